@@ -1,0 +1,95 @@
+"""The values that each step makes of one terminal's record: phases, modes, a detector's trace and its fronts."""
+
+from dataclasses import dataclass
+
+from surgelab.algorithms.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.arrays import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Phases:
+    """Phases A, B and C (or H_x and H_y, or a lone channel), evenly sampled, with skew removed and gaps bridged."""
+
+    quantity: Quantity
+    names: tuple[str, ...]
+    values: tuple[Floats, ...]
+    """In `unit`, on the file's side of the transformer, with the user's gain and polarity."""
+    unit: str
+    rate_hz: float
+    to_si: float = 1.0
+    """Turns `values` into primary volts, amperes or A/m, as far as the file tells how."""
+    to_primary: float = 1.0
+    """Turns `values` into primary values in the same `unit`."""
+    to_secondary: float | None = None
+    clipped: tuple[Flags | None, ...] = ()
+    """For each channel, the samples at the recorder's limit, or None where there are none."""
+    missing: Flags | None = None
+    """Samples that were bridged over a gap. No front is taken from them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """Clarke components, in the phases' unit."""
+
+    aerial: Floats
+    """The aerial mode that this fault excites most."""
+    aerial_name: str
+    other_aerial: Floats | None = None
+    other_name: str = ""
+    ground: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A detector's signed output. `values[k]` belongs to `start_s + k·step_s`, with the filter's delay removed."""
+
+    detector: str
+    label: str
+    values: Floats
+    start_s: float
+    step_s: float
+    width_s: float
+    """How long the response to one step lasts."""
+    noise: float = 0.0
+    threshold: float = 0.0
+    """Fronts are where the magnitude exceeds it."""
+    onset_s: float | None = None
+    """The first front, from a detector that times it by a rule of its own."""
+    windows: tuple[tuple[str, float, float], ...] = ()
+    """Named spans of the record that the detector learnt from."""
+
+
+@dataclass(frozen=True)
+class Front:
+    time_s: float
+    height: float
+    """The trace's signed peak."""
+    sigma_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """All that is derived from one terminal's record. Times count from its first sample."""
+
+    setup: TerminalSetup
+    voltages: Phases | None
+    currents: Phases | None
+    phases: Phases
+    """The quantity that the fronts are taken from."""
+    modes: Modes
+    trace: Trace
+    ground_trace: Trace | None
+    fronts: tuple[Front, ...]
+    """The trace's peaks above the threshold around the event, in order of time; cursors snap to them."""
+    first: Front | None
+    """The event's first arrival."""
+    frequency_hz: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.setup.name
+
+    @property
+    def rate_hz(self) -> float:
+        return self.phases.rate_hz

@@ -1,0 +1,43 @@
+"""An analysis with everything computed from it, as the window, the report and the command line show it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.evidence import Evidence
+from surgelab.algorithms.location import Location, Wavefront
+from surgelab.algorithms.signals import Signals
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    analysis: Analysis
+    signals: tuple[Signals, ...]
+    """The ticked terminals."""
+    evidence: Evidence | None
+    """None without a line."""
+    automatic: Location | None
+    """The answer before any cursor set by hand."""
+    location: Location | None
+    """None where `refusal` says why there is no answer."""
+    refusal: str
+    wavefronts: tuple[Wavefront, ...]
+    """Every cursor to show, found or set by hand; first arrivals are here even without an answer."""
+    offsets_s: Mapping[str, float]
+    """Plot time = time in a record + its offset, with any clock error found removed. Zero is the earliest arrival."""
+    origin_ns: int | None
+    """The absolute time of plot time zero."""
+    focus_s: tuple[float, float]
+    """The span of plot time that shows the event."""
+
+    def at(self, terminal: str) -> Signals:
+        return next(signals for signals in self.signals if signals.name == terminal)
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """What one method says of the event, or why it cannot say."""
+
+    method: str
+    location: Location | None
+    refusal: str = ""

@@ -1,0 +1,1 @@
+"""Finds where a power line faulted from the travelling waves in its records."""

@@ -1,0 +1,1 @@
+"""The main window: the only part of the application that imports Qt."""

@@ -1,0 +1,1 @@
+"""Icons, example events, lessons and the report template."""

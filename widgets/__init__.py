@@ -1,0 +1,1 @@
+"""Qt views. They show values and emit signals; they open no files and know no application."""
