@@ -1,0 +1,1 @@
+"""The plots: signals with their cursors, the lattice and the spectrum."""
