@@ -1,0 +1,63 @@
+"""A fault, and the current it draws from the network's Thévenin equivalent."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgelab.algorithms.arrays import Complexes
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import Place
+from surgelab.algorithms.location import FAULT_TYPES
+
+BALANCED: Complexes = np.exp(-2j * np.pi / 3 * np.arange(3))
+"""Phases A, B and C of a positive-sequence set."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    section: str
+    distance_km: float
+    fault_type: str = "AG"
+    resistance_ohm: float = 10.0
+    """Between the two phases of AB, BC and CA; otherwise in each faulted phase."""
+    angle_deg: float = 90.0
+    """Of the voltage across the fault as it starts: 0 at a rising zero, 90 at the crest."""
+
+    def __post_init__(self) -> None:
+        if self.fault_type not in FAULT_TYPES:
+            raise InputError(f"{self.fault_type} is no fault type; choose from {', '.join(FAULT_TYPES)}")
+        if not 0 <= self.resistance_ohm <= 1e9:
+            raise InputError(f"the fault's resistance must be from 0 to 1e9 ohms, not {self.resistance_ohm:g}")
+        if not math.isfinite(self.angle_deg):
+            raise InputError(f"the inception angle must be a number of degrees, not {self.angle_deg:g}")
+
+    @property
+    def place(self) -> Place:
+        return Place(self.section, self.distance_km)
+
+    @property
+    def phases(self) -> list[int]:
+        return ["ABC".index(letter) for letter in self.fault_type.removesuffix("G")]
+
+    @property
+    def grounded(self) -> bool:
+        return self.fault_type.endswith("G")
+
+    def turn(self, phase_a: complex) -> complex:
+        """Turns the load flow's phasors so that the voltage across the fault is sin(ωt + angle)."""
+        first, *others = self.phases
+        across = phase_a * (BALANCED[first] - (BALANCED[others[0]] if len(others) == 1 else 0))
+        return complex(np.exp(1j * (math.radians(self.angle_deg - 90) - np.angle(across))))
+
+    def currents(self, voltages: Complexes, aerial_ohm: Complexes, ground_ohm: Complexes) -> Complexes:
+        """What each phase loses to the fault, given the voltages it would have without it: a row a phase."""
+        phases = self.phases
+        leg_ohm = self.resistance_ohm / (2 if len(phases) == 2 and not self.grounded else 1)
+        common = voltages[phases].mean(axis=0)
+        drawn = np.zeros_like(voltages)
+        if len(phases) > 1:
+            drawn[phases] = (voltages[phases] - common) / (aerial_ohm + leg_ohm)
+        if self.grounded:
+            drawn[phases] += common / (aerial_ohm + len(phases) / 3 * (ground_ohm - aerial_ohm) + leg_ohm)
+        return drawn

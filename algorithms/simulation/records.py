@@ -1,0 +1,171 @@
+"""From a line and a fault to the records that its terminals would hold. They carry no trace of the true place."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import Line
+from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record
+from surgelab.algorithms.simulation.conductors import Losses
+from surgelab.algorithms.simulation.fault import BALANCED, Fault
+from surgelab.algorithms.simulation.laplace import Grid
+from surgelab.algorithms.simulation.network import Network, build_network, peak_volts
+from surgelab.algorithms.simulation.recorder import Recorder
+from surgelab.algorithms.simulation.transient import Drive, Transient, solve_transient
+
+OVERSAMPLING = 6
+MOST_SAMPLES_AFTER = 250_000
+MOST_SAMPLES_BEFORE = 2_000_000
+RELAY_RATE_HZ = 50e3
+"""Below it a record is read for its phasors, so it needs whole cycles."""
+NOON_NS = 1_767_268_800 * NS_PER_S  # 2026-01-01T12:00
+
+
+@dataclass(frozen=True)
+class _Take:
+    """One terminal's sampling."""
+
+    node: str
+    start_ns: int
+    """From the fault, by a true clock."""
+    samples: int
+
+
+def simulate(
+    line: Line,
+    fault: Fault,
+    recorder: Recorder = Recorder(),  # noqa: B008
+    *,
+    losses: Losses = "constant",
+    nodes: Sequence[str] | None = None,
+    seed: int = 0,
+) -> dict[str, Record]:
+    """Records of VA VB VC in kV and IA IB IC in A, at `nodes`: by default the line's ends and named terminals.
+
+    `seed` draws the noise, the time of day and each terminal's sampling phase.
+    """
+    return next(simulate_angles(line, fault, [fault.angle_deg], recorder, losses=losses, nodes=nodes, seed=seed))
+
+
+def simulate_angles(
+    line: Line,
+    fault: Fault,
+    angles_deg: Iterable[float],
+    recorder: Recorder = Recorder(),  # noqa: B008
+    *,
+    losses: Losses = "constant",
+    nodes: Sequence[str] | None = None,
+    seed: int = 0,
+) -> Iterator[dict[str, Record]]:
+    """The same fault at each inception angle, solving the network once. The nth is `simulate` with `seed + n`."""
+    nodes = recorded_nodes(line) if nodes is None else nodes
+    for node in (*nodes, *dict(recorder.clock_errors_us)):
+        if node not in line.nodes:
+            raise InputError(f"{node} is not a node of the line ({', '.join(line.nodes)})")
+    network = build_network(line, fault.place, losses)
+    before, after = _samples(network, recorder)
+    early_s = max(0.0, -1e-6 * min((terminal.delay_us for terminal in line.terminals), default=0.0))
+    grid = Grid(1 / recorder.rate_hz, after + 2 + math.ceil(early_s * recorder.rate_hz), OVERSAMPLING)
+    transient = solve_transient(network, grid.s)
+    passed = recorder.response(grid.s) * grid.taper
+    for number, angle_deg in enumerate(angles_deg):
+        drive = transient.drive(replace(fault, angle_deg=angle_deg), passed)
+        records = {}
+        for node in nodes:
+            random = np.random.default_rng([seed + number, line.nodes.index(node)])
+            # Recorders start when they please: a start a fixed time before the fault would give its instant away.
+            lead = before * (1 + 0.02 * random.random()) + random.random()
+            take = _Take(node, -round(lead * NS_PER_S / recorder.rate_hz), before + after)
+            clean = _waveforms(line, transient, drive, grid, recorder, take)
+            start_ns = fault_stamp_ns(seed + number) + take.start_ns
+            start_ns += round(1e3 * dict(recorder.clock_errors_us).get(node, 0.0))
+            records[node] = Record(
+                _channels(clean, line, network, node, recorder, random),
+                recorder.rate_hz,
+                Clock(start_ns, start_ns + round(before * NS_PER_S / recorder.rate_hz), 0, 0.0),
+                frequency_hz=network.frequency_hz,
+                station=node,
+                device="SurgeLab simulator",
+                name=f"{node} (simulated)",
+            )
+        yield records
+
+
+def recorded_nodes(line: Line) -> tuple[str, ...]:
+    named = {terminal.name for terminal in line.terminals}
+    return tuple(node for node in line.nodes if node in line.ends or node in named)
+
+
+def fault_stamp_ns(seed: int) -> int:
+    """The absolute time of the fault simulated with this seed."""
+    return NOON_NS + int(np.random.default_rng(seed).integers(3600 * NS_PER_S))
+
+
+def _samples(network: Network, recorder: Recorder) -> tuple[int, int]:
+    """Before the fault, enough to judge the noise; after it, enough for an echo from everywhere."""
+    cycle_s = 1 / network.frequency_hz
+    before_s = max(2e-3, 500 / recorder.rate_hz)
+    after_s = max(3e-3, 4.5 * sum(branch.length_km / branch.section.speed_km_s() for branch in network.branches))
+    if recorder.sensor:
+        # A predictor of |H|² learns from four of its periods.
+        before_s = 2.5 * cycle_s
+    if recorder.rate_hz < RELAY_RATE_HZ:
+        before_s, after_s = 4 * cycle_s, 6 * cycle_s
+    before = round((before_s if recorder.before_s is None else recorder.before_s) * recorder.rate_hz)
+    after = math.ceil((recorder.after_s or after_s) * recorder.rate_hz)
+    for count, most, side in ((before, MOST_SAMPLES_BEFORE, "before"), (after, MOST_SAMPLES_AFTER, "after")):
+        if count > most:
+            raise InputError(f"{count:,} samples {side} the fault are over {most:,}: lower the rate or the duration")
+    return before, after + math.ceil(0.02 * before) + 1
+
+
+def _waveforms(line: Line, transient: Transient, drive: Drive, grid: Grid, recorder: Recorder, take: _Take) -> Floats:
+    """The three voltages and three currents, filtered and sampled."""
+    node, network = take.node, transient.network
+    metered = line.metered_section(node).name
+    key = next((node, b.far) for b in network.branches if b.section.name == metered and node in (b.near, b.far))
+    times_s = take.start_ns / NS_PER_S - line.terminal(node).delay_us * 1e-6 + np.arange(take.samples) * grid.step_s
+
+    omega = 2 * math.pi * network.frequency_hz
+    before = np.concatenate([transient.before.voltages[node], transient.before.currents[key]])
+    phasors = np.outer(before * drive.turn * recorder.response(np.array([1j * omega])), BALANCED).reshape(6, 1)
+    values: Floats = phasors.real * np.cos(omega * times_s) - phasors.imag * np.sin(omega * times_s)
+
+    # Nothing is added before the first wave can arrive, so the inversion's small errors cannot give early warning.
+    first = int(np.searchsorted(times_s, network.earliest_s(node) - grid.step_s / 2))
+    if (count := min(take.samples - first, grid.samples)) > 0:
+        # The grid's first sample is put one step before the fault, and the record's samples fall on later ones.
+        skipped = max(int(times_s[first] / grid.step_s) + 1, 0)
+        shift = np.exp(grid.s * (times_s[first] - skipped * grid.step_s))
+        aerial, ground = transient.aerial, transient.ground
+        for rows, spectra in (
+            (values[:3], drive.phases(aerial.voltages[node] * shift, ground.voltages[node] * shift)),
+            (values[3:], drive.phases(aerial.currents[key] * shift, ground.currents[key] * shift)),
+        ):
+            change = grid.invert(spectra)[:, skipped : skipped + count]
+            rows[:, first : first + change.shape[1]] += change
+    return values
+
+
+def _channels(
+    clean: Floats, line: Line, network: Network, node: str, recorder: Recorder, random: np.random.Generator
+) -> tuple[Channel, ...]:
+    rated_v = max(map(peak_volts, network.sources.values())) / math.sqrt(2)
+    rated_a = rated_v / line.metered_section(node).surge_ohm
+    kilovolts = recorder.digitise(clean[:3], rated_v, random) / 1e3
+    amperes = recorder.digitise(clean[3:], rated_a, random)
+    channels = [Channel(f"V{phase}", "kV", row, phase) for phase, row in zip("ABC", kilovolts, strict=True)]
+    channels += [Channel(f"I{phase}", "A", row, phase) for phase, row in zip("ABC", amperes, strict=True)]
+    if recorder.sensor:
+        from surgelab.algorithms.magnetic import field_from_currents
+
+        quarter_cycles = np.sqrt(2) * rated_a * np.stack([BALANCED.real, BALANCED.imag], axis=1)
+        rated_field = float(np.sqrt(np.mean(np.square(field_from_currents(list(quarter_cycles), recorder.sensor)))))
+        field = np.array(field_from_currents(list(clean[3:]), recorder.sensor))
+        hx, hy = recorder.digitise(field, rated_field, random)
+        channels += [Channel("HX", "A/m", hx), Channel("HY", "A/m", hy)]
+    return tuple(channels)
