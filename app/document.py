@@ -1,0 +1,63 @@
+"""The open analysis, its file and its undo history."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from surgelab.algorithms.analysis import Analysis
+
+
+@dataclass(frozen=True)
+class Step:
+    label: str
+    analysis: Analysis
+
+
+class Document:
+    def __init__(self, analysis: Analysis, path: Path | None = None, *, unsaved: bool = False) -> None:
+        self.analysis = analysis
+        self.path = path
+        self._saved = None if unsaved else analysis
+        self._undo: list[Step] = []
+        self._redo: list[Step] = []
+        self._dragging: str | None = None
+
+    @property
+    def modified(self) -> bool:
+        return self.analysis != self._saved
+
+    @property
+    def undo_label(self) -> str | None:
+        return self._undo[-1].label if self._undo else None
+
+    @property
+    def redo_label(self) -> str | None:
+        return self._redo[-1].label if self._redo else None
+
+    def edit(self, analysis: Analysis, label: str, *, dragging: bool = False) -> None:
+        """Edits with `dragging` make one step with the edit of the same label that ends the drag."""
+        if self._dragging != label:
+            if analysis == self.analysis:
+                return
+            self._undo.append(Step(label, self.analysis))
+            self._redo.clear()
+        self.analysis = analysis
+        self._dragging = label if dragging else None
+        if not dragging and self._undo[-1].analysis == analysis:
+            self._undo.pop()
+
+    def undo(self) -> None:
+        self._move(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._move(self._redo, self._undo)
+
+    def mark_saved(self, analysis: Analysis, path: Path) -> None:
+        """Takes the analysis that was written, as edits may have been made meanwhile."""
+        self._saved, self.path = analysis, path
+
+    def _move(self, source: list[Step], target: list[Step]) -> None:
+        self._dragging = None
+        if source:
+            step = source.pop()
+            target.append(Step(step.label, self.analysis))
+            self.analysis = step.analysis

@@ -1,0 +1,33 @@
+"""Message boxes. Their text is always plain, as it may quote a file."""
+
+from typing import Literal
+
+from PySide6.QtCore import QCoreApplication, Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+Button = QMessageBox.StandardButton
+
+
+def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "SurgeLab", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def tell(parent: QWidget, text: str, icon: QMessageBox.Icon = QMessageBox.Icon.Warning, details: str = "") -> None:
+    box = message_box(parent, icon, text)
+    box.setDetailedText(details)
+    box.setStandardButtons(Button.Ok)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def ask_to_save(parent: QWidget, name: str) -> Literal["save", "discard", "cancel"]:
+    question = QCoreApplication.translate("prompts", "Save the changes to “{name}”?").format(name=name)
+    box = message_box(parent, QMessageBox.Icon.Question, question)
+    box.setStandardButtons(Button.Save | Button.Discard | Button.Cancel)
+    box.setDefaultButton(Button.Save)
+    answer = box.exec()
+    box.deleteLater()
+    return "save" if answer == Button.Save else "discard" if answer == Button.Discard else "cancel"
