@@ -1,0 +1,48 @@
+"""Sets up a private environment in .venv, if need be, and runs SurgeLab from it.
+
+python installer/run.py              open the window
+python installer/run.py ARGUMENTS    run `surgelab ARGUMENTS`
+python installer/run.py test [...]   run the tests; anything further goes to pytest
+python installer/run.py setup        only set up, with the tools for testing and checking
+python installer/run.py bundle       build the desktop bundle in dist/
+"""
+
+import signal
+import sys
+
+OLDEST_PYTHON = (3, 11)
+EXTRAS = {"test": "test", "setup": "test", "bundle": "bundle"}
+
+
+def main() -> int:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"SurgeLab needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    # An older Python could not even parse these.
+    import system_packages
+    from environment import ROOT, python, say, set_up
+
+    arguments = sys.argv[1:]
+    task = arguments[0] if arguments else "open"
+    set_up(EXTRAS.get(task))
+    advice = system_packages.ensure_qt_libraries() if task == "open" or task in EXTRAS else ""
+    # Ctrl+C is for the program that is run, which then ends in its own way.
+    signal.signal(signal.SIGINT, lambda number, frame: None)
+    if task == "setup":
+        code = 0
+    elif task == "test":
+        code = python("-m", "pytest", "-n", "auto", "--dist", "worksteal", *arguments[1:], folder=ROOT)
+    elif task == "bundle":
+        code = python(str(ROOT / "installer" / "bundle.py"), folder=ROOT)
+    else:
+        code = python("-m", "surgelab", *arguments)
+    # Last, so that it is not lost above the failure that it explains.
+    if advice:
+        say(advice)
+    return code
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except KeyboardInterrupt:
+        sys.exit("Stopped. The next run goes on from here.")
