@@ -1,0 +1,177 @@
+"""The small parts that the panels are made of."""
+
+import html
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette, QWheelEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+Tone = Literal["plain", "muted", "good", "warning", "accent"]
+
+# The themes put their colours in these palette roles, so a label follows a change of theme by itself.
+TONE_ROLES: dict[Tone, QPalette.ColorRole] = {
+    "plain": QPalette.ColorRole.WindowText,
+    "muted": QPalette.ColorRole.PlaceholderText,
+    "good": QPalette.ColorRole.LinkVisited,
+    "warning": QPalette.ColorRole.BrightText,
+    "accent": QPalette.ColorRole.Link,
+}
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that wraps, and shows `text` as it is."""
+    return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""
+
+
+def scaled(font: QFont, scale: float, bold: bool = False) -> QFont:
+    font = QFont(font)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    return font
+
+
+class Text(QLabel):
+    """Plain text that wraps and can be copied."""
+
+    def __init__(self, text: str = "", tone: Tone = "plain", scale: float = 1.0, bold: bool = False) -> None:
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setForegroundRole(TONE_ROLES[tone])
+        if scale != 1 or bold:
+            self.setFont(scaled(self.font(), scale, bold))
+
+    def say(self, text: str, tone: Tone | None = None) -> None:
+        """Shows the text; with none, the label takes no room."""
+        self.setText(text)
+        self.setVisible(bool(text))
+        if tone and TONE_ROLES[tone] != self.foregroundRole():
+            self.setForegroundRole(TONE_ROLES[tone])
+
+    def minimumSizeHint(self) -> QSize:
+        # A long word, such as a path, must not widen the panel.
+        return QSize(0, self.fontMetrics().height())
+
+
+class ShortText(Text):
+    """One line, shortened in the middle where it does not fit."""
+
+    def __init__(self, text: str = "", tone: Tone = "plain", scale: float = 1.0, bold: bool = False) -> None:
+        super().__init__(text, tone, scale, bold)
+        self.setWordWrap(False)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width())
+            painter.drawText(self.rect(), self.alignment(), text)
+
+
+class Choice(QComboBox):
+    """A list of labelled values."""
+
+    chosen = Signal(object)
+    """The value, when the user picks one."""
+
+    def __init__(self, name: str, items: Iterable[tuple[str, Any]] = (), tip: str = "") -> None:
+        super().__init__()
+        self._values: list[Any] = []
+        self.setAccessibleName(name)
+        self.setToolTip(plain_tip(tip))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.set_items(items)
+        self.activated.connect(self._activated)
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def set_items(self, items: Iterable[tuple[str, Any]]) -> None:
+        pairs = list(items)
+        self._values = [value for _, value in pairs]
+        labels = [label for label, _ in pairs]
+        if labels != [self.itemText(index) for index in range(self.count())]:
+            self.clear()
+            self.addItems(labels)
+
+    def set_value(self, value: Any) -> None:
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # Scrolling a panel must not change the settings that pass under the pointer.
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def _activated(self) -> None:
+        self.chosen.emit(self.value)
+
+
+def link(text: str, tip: str, slot: Callable[[], object] | None = None) -> QToolButton:
+    """A quiet button, for actions beside a heading."""
+    button = QToolButton(text=text, toolTip=plain_tip(tip), autoRaise=True)
+    button.setProperty("link", True)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.setCursor(Qt.CursorShape.PointingHandCursor)
+    if slot:
+        button.clicked.connect(lambda: slot())
+    return button
+
+
+def row(*parts: QWidget | QLayout | None, spacing: int = 6) -> QHBoxLayout:
+    """Parts side by side; None is a gap that stretches."""
+    layout = QHBoxLayout()
+    _fill(layout, parts, spacing)
+    return layout
+
+
+def column(*parts: QWidget | QLayout | None, spacing: int = 6, margin: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, parts, spacing)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    return layout
+
+
+def _fill(layout: QBoxLayout, parts: Iterable[QWidget | QLayout | None], spacing: int) -> None:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+
+
+def empty(layout: QLayout) -> None:
+    while (item := layout.takeAt(0)) is not None:
+        if (widget := item.widget()) is not None:
+            widget.hide()
+            widget.deleteLater()
+
+
+def heading(title: str, *buttons: QWidget) -> QHBoxLayout:
+    label = Text(title.upper(), "muted", 0.88, bold=True)
+    label.setWordWrap(False)
+    font = label.font()
+    font.setLetterSpacing(QFont.SpacingType.AbsoluteSpacing, 0.6)
+    label.setFont(font)
+    return row(label, None, *buttons, spacing=0)
