@@ -1,0 +1,183 @@
+"""The .cfg. Lines are known by their place and shape, as vendors' revision years cannot be relied on."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.record import Channel, Clock
+from surgelab.formats.comtrade.stamps import parse_clock
+from surgelab.formats.limits import check_shape
+from surgelab.formats.tables import parse_number
+from surgelab.formats.text import PADDING
+from surgelab.formats.timebase import checked_rate
+
+BINARY_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
+_COUNTS = re.compile(r"(\d{1,12}) *, *(\d{1,12}) *([AD]) *(?:, *(\d{1,12}) *(?!\3)[AD])?[ ,]*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Analogue:
+    channel: Channel
+    """All but the values."""
+    gain: float
+    offset: float
+    stored_max: float
+
+
+@dataclass(frozen=True)
+class Config:
+    station: str
+    device: str
+    revision: int
+    analogues: tuple[Analogue, ...]
+    status_names: tuple[str, ...]
+    frequency_hz: float | None
+    rates: tuple[tuple[float, int], ...]
+    """Each rate with the number of its last sample. Empty where only the stamps give the time."""
+    samples: int
+    clock: Clock
+    data_type: str
+    stamp_unit_s: float
+    warnings: tuple[str, ...]
+
+
+class _Lines:
+    def __init__(self, text: str) -> None:
+        self._lines = [line.strip(PADDING + " \t") for line in text.split("\n")]
+        self.number = 0
+
+    def take(self, what: str | None, *, may_be_blank: bool = False) -> list[str]:
+        """The next line's fields. With `what` None, the line is optional."""
+        while self.number < len(self._lines):
+            self.number += 1
+            if (line := self._lines[self.number - 1]) or may_be_blank:
+                return [field.strip(PADDING + " \t\xa0") for field in line.split(",")]
+        if what is None:
+            return [""]
+        raise InputError(f"the configuration ends before {what}")
+
+    def value(self, text: str, what: str, default: float | None = None) -> float:
+        try:
+            return parse_number(text)
+        except InputError:
+            if default is None:
+                raise InputError(f"line {self.number}: {what} is “{text[:40]}”, not a number") from None
+            return default
+
+
+def is_config(text: str) -> bool:
+    return any(_COUNTS.fullmatch(line.strip()) for line in text.lstrip().split("\n", 3)[1:3])
+
+
+def parse_config(text: str) -> Config:
+    lines = _Lines(re.sub(r"\n\s*\n", "\n", text) if text.count("\n\n") > text.count("\n") / 3 else text)
+    station, device, revision = _identity(lines.take("the station's name"))
+    analogue_count, status_count, warnings = _counts(lines)
+    analogues = tuple(_analogue(lines, k + 1) for k in range(analogue_count))
+    status_names = tuple(_status_name(lines, k + 1) for k in range(status_count))
+    frequency_hz = lines.value(lines.take("the line frequency", may_be_blank=True)[0] or "0", "the line frequency")
+    rates, samples = _rates(lines)
+    check_shape(samples, analogue_count, status_count)
+    start, trigger = (",".join(lines.take("the stamps", may_be_blank=True)) for _ in range(2))
+    data_type = lines.take("the data type")[0].upper().replace(" ", "")
+    if data_type != "ASCII" and data_type not in BINARY_TYPES:
+        raise InputError(
+            f"line {lines.number}: the data type is “{data_type[:40]}”, not ASCII, BINARY, BINARY32 or FLOAT32"
+        )
+    multiplier = lines.value(lines.take(None)[0], "the time multiplier", 1.0)
+    zone, quality = lines.take(None)[0], lines.take(None)
+    clock, clock_warnings = parse_clock(start, trigger, zone, quality, month_first=revision == 1991)
+    base_s = 1e-9 if re.search(r"\.\d{7}", start) else 1e-6
+    return Config(
+        station,
+        device,
+        revision,
+        analogues,
+        status_names,
+        frequency_hz if frequency_hz > 0 else None,
+        rates,
+        samples,
+        clock,
+        data_type,
+        base_s * (multiplier if 0 < multiplier < 1e12 else 1.0),
+        (*warnings, *clock_warnings),
+    )
+
+
+def _identity(fields: list[str]) -> tuple[str, str, int]:
+    while len(fields) > 3 and not fields[-1]:
+        fields.pop()
+    if len(fields) > 2 and re.fullmatch(r"(19|20)\d\d", fields[-1]):
+        year = int(fields[-1])
+        return ",".join(fields[:-2]), fields[-2], 1991 if year <= 1991 else 1999 if year < 2010 else 2013
+    return fields[0], fields[1] if len(fields) > 1 else "", 1991
+
+
+def _counts(lines: _Lines) -> tuple[int, int, list[str]]:
+    line = ",".join(lines.take("the channel counts"))
+    if not (match := _COUNTS.fullmatch(line)):
+        raise InputError(f"line {lines.number} should count the channels, as in 6,4A,2D, but is “{line[:40]}”")
+    total, first, second = int(match[1]), int(match[2]), int(match[4] or 0)
+    analogue, status = (first, second) if match[3].upper() == "A" else (second, first)
+    check_shape(0, analogue, status)
+    if not analogue + status:
+        raise InputError("it has no channels")
+    mismatch = f"The configuration counts {total} channels, but lists {analogue} analogue and {status} status ones."
+    return analogue, status, [] if total == analogue + status else [mismatch]
+
+
+def _analogue(lines: _Lines, number: int) -> Analogue:
+    fields = lines.take(f"analogue channel {number}")
+    if len(fields) < 7:
+        raise InputError(f"line {lines.number} should describe analogue channel {number}, but has too few fields")
+    if len(fields) > 13 and fields[-1].upper() in ("P", "S"):
+        if re.fullmatch(r"[-+]?\d+", fields[5]):
+            raise InputError(f"line {lines.number} has too many fields: its numbers seem to have decimal commas")
+        fields[1:-11] = [",".join(fields[1:-11])]
+    _, name, phase, circuit, unit, gain, offset, skew, _, top, primary, secondary, side = (fields + [""] * 6)[:13]
+    turns = lines.value(primary, "the primary", 0.0), lines.value(secondary, "the secondary", 0.0)
+    channel = Channel(
+        name or f"Channel {number}",
+        unit,
+        np.empty(0),
+        phase,
+        circuit,
+        lines.value(skew or "0", "the skew"),
+        turns[0] / turns[1] if min(turns) > 1e-12 and max(turns) < 1e12 else None,
+        side.upper() == "S",
+    )
+    return Analogue(
+        channel,
+        lines.value(gain, f"the multiplier of {channel.name}"),
+        lines.value(offset or "0", f"the offset of {channel.name}"),
+        lines.value(top, "the maximum", 0.0),
+    )
+
+
+def _status_name(lines: _Lines, number: int) -> str:
+    fields = lines.take(f"status channel {number}")
+    if len(fields) < 2:
+        raise InputError(f"line {lines.number} should describe status channel {number}, but has too few fields")
+    return fields[1] or f"Status {number}"
+
+
+def _rates(lines: _Lines) -> tuple[tuple[tuple[float, int], ...], int]:
+    count = int(lines.value(lines.take("the number of rates")[0], "the number of rates"))
+    rates = []
+    for _ in range(max(count, 1)):
+        rate, last, extra = (*lines.take("the sampling rates"), "", "")[:3]
+        if extra:
+            raise InputError(f"line {lines.number} should hold a rate and a sample count, with no decimal comma")
+        rates.append((lines.value(rate or "0", "the rate"), int(lines.value(last, "the sample count"))))
+    ends = [last for _, last in rates]
+    if min(ends) < 0:
+        raise InputError(f"line {lines.number}: the sample count is below zero")
+    if ends != sorted(ends):
+        # Some recorders give each rate's own count in place of its last sample's number.
+        rates = [(rate, sum(ends[: k + 1])) for k, (rate, _) in enumerate(rates)]
+    used = [(rate, last) for (rate, last), (_, before) in zip(rates, [(0, 0), *rates], strict=False) if last > before]
+    if not all(rate for rate, _ in used or rates):
+        return (), rates[-1][1]
+    return tuple((checked_rate(rate), last) for rate, last in used or rates[:1]), rates[-1][1]

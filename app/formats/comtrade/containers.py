@@ -1,0 +1,79 @@
+"""The three ways a configuration and its data are kept: side by side, in a .cff, or in a zip."""
+
+import io
+import re
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.record import Record
+from surgelab.formats.comtrade.config import parse_config
+from surgelab.formats.comtrade.reader import assemble
+from surgelab.formats.files import Loader, companion, folded, naming
+from surgelab.formats.limits import MAX_TEXT_BYTES, check_bytes
+from surgelab.formats.text import decode, marked_encoding
+
+_SECTION = re.compile(
+    rb"--- *file +type *: *([a-z]{3})[^\r\n:]{0,20}(?:: *(\d{1,15}))? *-* *(?:\r\n|\n|\r)", re.IGNORECASE
+)
+
+
+def read_pair(path: Path, loader: Loader) -> Record:
+    config = parse_config(decode(loader.load(path, MAX_TEXT_BYTES)))
+    if (data_path := companion(path, ".dat")) is None or data_path == path:
+        raise InputError(f"its samples are in {path.stem}.dat, which is not beside it")
+    with naming(data_path.name):
+        return assemble(config, loader.load(data_path))
+
+
+def read_combined(path: Path, loader: Loader) -> Record:
+    return _combined(loader.load(path))
+
+
+def _combined(data: bytes) -> Record:
+    if (marked_encoding(data) or "utf-8").startswith(("utf-16", "utf-32")):
+        data = decode(data).encode()
+    sections: dict[bytes, bytes] = {}
+    marker = _SECTION.search(data)
+    while marker and marker[1].upper() != b"DAT":
+        following = _SECTION.search(data, marker.end())
+        sections[marker[1].upper()] = data[marker.end() : following.start() if following else None]
+        marker = following
+    if b"CFG" not in sections or marker is None:
+        raise InputError(f"it has no {'DAT' if b'CFG' in sections else 'CFG'} section")
+    check_bytes(len(sections[b"CFG"]), "its configuration holds", MAX_TEXT_BYTES)
+    return assemble(parse_config(decode(sections[b"CFG"])), data[marker.end() :])
+
+
+def read_zipped(path: Path, loader: Loader) -> Record:
+    """Unpacks into memory, so a member's name is never used as a path."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(loader.load(path))) as archive:
+            members = {folded(m.filename): m for m in archive.infolist() if "__MACOSX" not in m.filename}
+            records = [name for name in members if name.endswith((".cfg", ".cff"))]
+            if len(records) != 1:
+                hint = "; unzip it and open one" if records else " (a spreadsheet must be saved as CSV)"
+                raise InputError(f"the zip holds {len(records) or 'no'} COMTRADE records{hint}")
+            if records[0].endswith(".cff"):
+                return _combined(_unpacked(archive, members[records[0]]))
+            check_bytes(members[records[0]].file_size, "its configuration unzips to", MAX_TEXT_BYTES)
+            config = parse_config(decode(_unpacked(archive, members[records[0]])))
+            if (data := members.get(f"{records[0][:-4]}.dat")) is None:
+                raise InputError(f"the zip holds no .dat for {PurePosixPath(members[records[0]].filename).name}")
+            return assemble(config, _unpacked(archive, data))
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError) as error:
+        raise InputError(f"the zip is damaged or cut short ({error})") from error
+
+
+def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    check_bytes(member.file_size, "it unzips to")
+    if member.flag_bits & 1:
+        raise InputError("the zip needs a password; unzip it first")
+    # Python bounds the output of deflate alone.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("the zip is packed by a method other than deflate; unzip it first")
+    with archive.open(member) as file:
+        return file.read(member.file_size)

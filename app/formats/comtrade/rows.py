@@ -1,0 +1,153 @@
+"""The rows of a .dat, as they are stored."""
+
+import io
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surgelab.algorithms.arrays import Flags, Floats
+from surgelab.algorithms.errors import InputError
+from surgelab.formats.comtrade.aligned import aligned_columns
+from surgelab.formats.comtrade.config import BINARY_TYPES, Config
+from surgelab.formats.limits import check_shape
+from surgelab.formats.text import decode, marked_encoding
+
+Column = NDArray[Any]
+_PADDING = b"\0\x1a \t\r\n"
+_TEXT_ROW = re.compile(rb"\s*\d+ *, *[-+\d.eE]* *,[-+\d.eE, \t]+[\r\n]")
+
+
+@dataclass(frozen=True)
+class Rows:
+    numbers: Column
+    stamps: Column
+    analogue: list[Column]
+    status: list[Flags]
+    warnings: tuple[str, ...] = ()
+
+
+def row_type(data_type: str, analogue_count: int, status_count: int) -> np.dtype[np.void]:
+    return np.dtype(
+        [
+            ("number", "<u4"),
+            ("stamp", "<u4"),
+            ("analogue", BINARY_TYPES[data_type], (analogue_count,)),
+            ("status", "u1", (2 * -(-status_count // 16),)),
+        ]
+    )
+
+
+def read_rows(data: bytes, config: Config) -> Rows:
+    if config.data_type == "ASCII":
+        return _text_rows(data, config)
+    if _TEXT_ROW.match(data):
+        rows = _text_rows(data, config)
+        note = f"The configuration says {config.data_type}, but the data are text and were read so."
+        return Rows(rows.numbers, rows.stamps, rows.analogue, rows.status, (note, *rows.warnings))
+    return _binary_rows(data, config)
+
+
+def _binary_rows(data: bytes, config: Config) -> Rows:
+    layout = row_type(config.data_type, len(config.analogues), len(config.status_names))
+    count = len(data) // layout.itemsize
+    warnings = []
+    declared_bytes = config.samples * layout.itemsize
+    if config.samples and count >= config.samples and not data[declared_bytes:].strip(_PADDING + b"\xff"):
+        count = config.samples
+    else:
+        # A file that was cut short may be filled up with padding, which must not pass for samples.
+        count = min(count, -(-len(data.rstrip(b"\0\x1a")) // layout.itemsize))
+        if spare := len(data[count * layout.itemsize :].rstrip(_PADDING)):
+            warnings.append(f"The data end with {spare} bytes that are not a whole sample.")
+    check_shape(count, len(config.analogues), len(config.status_names))
+    table = np.frombuffer(data, layout, count)
+    aligned = _aligned_count(table["number"])
+    if aligned < 3 <= count and len(data) != declared_bytes:
+        raise InputError(
+            f"the data do not fit the configuration: rows of {layout.itemsize} bytes are not numbered in order, "
+            f"and {config.samples:,} of them would take {declared_bytes:,} bytes, not {len(data):,}"
+        )
+    if aligned < 3 <= count:
+        warnings.append("The samples are not numbered in order: check that the data belong to this configuration.")
+    elif aligned < min(count, config.samples or count):
+        warnings.append(f"The data are damaged after sample {aligned:,}: the rows lose their numbering.")
+        # The break lies somewhere in the last row that still has its number.
+        table = table[: aligned - 1]
+    bits = np.unpackbits(table["status"].T, axis=0, count=len(config.status_names), bitorder="little")
+    return Rows(table["number"], table["stamp"], list(table["analogue"].T), list(bits.view(np.bool_)), tuple(warnings))
+
+
+def _aligned_count(numbers: Column) -> int:
+    """How many rows come before the numbering is lost for good, as it is after a lost or added byte."""
+    if len(numbers) < 3:
+        return len(numbers)
+    in_order = np.diff(numbers) == 1
+    if in_order[-1] or (numbers == numbers[0]).all():
+        return len(numbers)
+    runs = np.flatnonzero(in_order[1:] & in_order[:-1])
+    return int(runs[-1]) + 3 if len(runs) else 0
+
+
+def _text_rows(data: bytes, config: Config) -> Rows:
+    if marked_encoding(data) or b"\n" not in data[:100_000]:
+        data = decode(data).encode()
+    first_status = 2 + len(config.analogues)
+    width = first_status + len(config.status_names)
+    if b"\0" in data[:200].rstrip(_PADDING):
+        raise InputError("the configuration says ASCII, but the data are binary")
+    warnings: list[str] = []
+    columns = aligned_columns(data, width)
+    if columns is None:
+        check_shape(data.count(b"\n"), len(config.analogues), len(config.status_names))
+        columns = list(_table(data.rstrip(_PADDING), width, config.samples, warnings).T)
+    if data[-1:] not in _PADDING and 0 < len(columns[0]) < config.samples and not warnings:
+        # The cut may have fallen inside the last number.
+        columns = [column[:-1] for column in columns]
+    status = [column > 0 for column in columns[first_status:]]
+    return Rows(columns[0], columns[1], columns[2:first_status], status, tuple(warnings))
+
+
+def _table(data: bytes, width: int, samples: int, warnings: list[str]) -> Floats:
+    if not data:
+        return np.empty((0, width))
+    for kind in (np.int64, np.float64):
+        try:
+            table = np.loadtxt(io.BytesIO(data), kind, delimiter=",", comments=None, ndmin=2, encoding="latin-1")
+        except (ValueError, OverflowError):
+            continue
+        if table.shape[1] == width:
+            return table
+        break
+    return _ragged_table(data, width, samples, warnings)
+
+
+def _ragged_table(data: bytes, width: int, samples: int, warnings: list[str]) -> Floats:
+    """The slow way, for empty fields, wrapped rows and damage. What cannot be read is a missing value."""
+    rows = [line.rstrip(_PADDING).split(b",") for line in data.splitlines() if line.strip(_PADDING + b",")]
+    rows = [row[:width] if not b"".join(row[width:]).strip() else row for row in rows]
+    if 2 * sum(len(row) == width for row in rows) < len(rows) or not rows:
+        fields = [field for row in rows for field in (row if row[-1] else row[:-1])]
+        if len(fields) != width * samples or not fields:
+            found = len(rows[0]) if rows else 0
+            raise InputError(f"the data have {found} fields in a row, where the configuration needs {width}")
+        rows = [fields[start : start + width] for start in range(0, len(fields), width)]
+    if len(rows[-1]) != width:
+        warnings.append("The data end with a row that is not whole.")
+        rows.pop()
+    table = np.full((len(rows), width), np.nan)
+    damaged = []
+    for index, row in enumerate(rows):
+        try:
+            if len(row) != width:
+                raise ValueError
+            table[index] = [float(field) if field.strip() else np.nan for field in row]
+        except ValueError:
+            damaged.append(index + 1)
+    if len(damaged) == len(rows):
+        raise InputError("the data hold no row of numbers")
+    if damaged:
+        warnings.append(f"{len(damaged):,} of the rows cannot be read; the first is row {damaged[0]:,}.")
+    return table

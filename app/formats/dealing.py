@@ -1,0 +1,45 @@
+"""Taking one terminal's channels out of a file that holds several."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.record import Record
+
+
+def deal(record: Record, indexes: Sequence[int]) -> Record:
+    """The chosen channels alone. Three or six of them are taken as phases A, B and C, in that order."""
+    channels = [record.channels[index] for index in indexes]
+    if len(channels) in (3, 6):
+        channels = [replace(channel, phase=channel.phase or "ABC"[k % 3]) for k, channel in enumerate(channels)]
+    return replace(record, channels=tuple(channels), name=f"{record.name}:{','.join(c.name for c in channels)}")
+
+
+def channel_indexes(record: Record, wanted: Sequence[str]) -> list[int]:
+    """Channels by name, in any letter case, or by number from 1."""
+    indexes = [_index(record, name.strip()) for name in wanted]
+    if len(set(indexes)) < len(indexes):
+        raise InputError("a channel is named twice")
+    return indexes
+
+
+def _index(record: Record, wanted: str) -> int:
+    names = [channel.name for channel in record.channels]
+    matches = [k for k, name in enumerate(names) if name == wanted]
+    matches = matches or [k for k, name in enumerate(names) if _plain(name) == _plain(wanted)]
+    if len(matches) > 1:
+        numbers = " and ".join(str(k + 1) for k in matches)
+        raise InputError(f"channels {numbers} are all named {wanted}; give the number of the one you mean")
+    if matches:
+        return matches[0]
+    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    close = difflib.get_close_matches(wanted.upper(), names, 1) or difflib.get_close_matches(wanted, names, 1)
+    hint = f" (did you mean {close[0]}?)" if close else ""
+    listed = ", ".join(names[:40]) + (", …" if len(names) > 40 else "")
+    raise InputError(f"it has no channel “{wanted}”{hint}; its channels are {listed}")
+
+
+def _plain(name: str) -> str:
+    return "".join(name.casefold().split())
