@@ -78,6 +78,7 @@ class Location:
     warnings: tuple[str, ...] = ()
     speed_km_s: float | None = None
     """The aerial speed that the echoes gave, where the line has none."""
+    speed_sigma_km_s: float = 0.0
     clock_errors_us: tuple[tuple[str, float], ...] = ()
     """How far a terminal's stamps were found to run ahead of the first terminal's."""
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from surgelab.algorithms.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.analysis import DetectorSettings, Quantity, TerminalSetup
 from surgelab.algorithms.arrays import Flags, Floats
 
 
@@ -80,11 +80,21 @@ class Signals:
     trace: Trace
     ground_trace: Trace | None
     fronts: tuple[Front, ...]
-    """The trace's peaks above the threshold around the event, in order of time; cursors snap to them."""
+    """The trace's peaks that stand out around the event, in order of time; cursors snap to them."""
     first: Front | None
     """The event's first arrival."""
     frequency_hz: float
     warnings: tuple[str, ...] = ()
+    onset_s: float | None = None
+    """Roughly where the event starts, whatever the detector makes of it. None where there is no event."""
+    kink: bool = False
+    """The fronts are changes of slope, so the traces are those of the modes' slopes."""
+    direction: int = 0
+    """+1 where the first wave came from the metered section, −1 from behind, 0 where the record cannot tell."""
+    doubt: str = ""
+    """Why the first front found may not be the event's first."""
+    detector: DetectorSettings = DetectorSettings()
+    """What the traces were made with, including the window that `auto` chose."""
 
     @property
     def name(self) -> str:

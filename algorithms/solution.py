@@ -7,6 +7,7 @@ from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.evidence import Evidence
 from surgelab.algorithms.location import Location, Wavefront
 from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.terminal import Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Solution:
     """The absolute time of plot time zero."""
     focus_s: tuple[float, float]
     """The span of plot time that shows the event."""
+    readings: tuple[Reading, ...] = ()
+    """Kept, like `signals`, so that the next solution need not repeat them."""
 
     def at(self, terminal: str) -> Signals:
         return next(signals for signals in self.signals if signals.name == terminal)

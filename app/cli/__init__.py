@@ -8,7 +8,7 @@ import click
 from surgelab.algorithms.errors import InputError
 from surgelab.version import VERSION
 
-COMMANDS = ("open", "locate", "batch", "folder", "info", "convert", "simulate", "sweep", "train")
+COMMANDS = ("open", "locate", "batch", "folder", "info", "convert", "simulate", "sweep", "exercises", "train")
 
 
 class _Commands(click.Group):

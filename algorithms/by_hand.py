@@ -1,0 +1,121 @@
+"""The last step again, with the cursors that the user set. The distance follows the cursor moved last."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from surgelab.algorithms import two_ended
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.errors import UnsuitedError
+from surgelab.algorithms.evidence import Evidence
+from surgelab.algorithms.location import Candidate, Location, Wavefront
+from surgelab.algorithms.one_ended import ECHO_ROLES, from_echo, from_ground_lag
+from surgelab.algorithms.routes import apart_km, describe_place
+from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.speeds import Speed, speed_remarks
+
+PHASOR_METHODS = ("impedance", "zero-sequence")
+TIMING_ROLES = ("first", "ground", *ECHO_ROLES)
+
+
+def merged(found: Sequence[Wavefront], analysis: Analysis, signals: Sequence[Signals]) -> tuple[Wavefront, ...]:
+    """The fronts found, with those set by hand in their place and last, in the order that they were set."""
+    fronts = {front.key: front for front in found}
+    steps_s = {terminal.name: 1 / terminal.rate_hz for terminal in signals}
+    for cursor in analysis.cursors:
+        old = fronts.pop(cursor.key, None) or Wavefront(cursor.terminal, cursor.role, 0.0, cursor.node)
+        if cursor.time_s is not None and cursor.terminal in steps_s:
+            # Nobody places a cursor by eye to better than a third of a sample.
+            sigma_s = max(old.sigma_s, steps_s[cursor.terminal] / 3)
+            fronts[cursor.key] = replace(old, time_s=cursor.time_s, sigma_s=sigma_s, by_hand=True)
+    return tuple(fronts.values())
+
+
+def moves_distance(analysis: Analysis, evidence: Evidence, automatic: Location | None) -> bool:
+    if (automatic.method if automatic else analysis.settings.method) in PHASOR_METHODS:
+        return False
+    ticked = {signals.name for signals in evidence.signals}
+    return any(cursor.role in TIMING_ROLES and cursor.terminal in ticked for cursor in analysis.cursors)
+
+
+def relocate(
+    analysis: Analysis, evidence: Evidence, automatic: Location | None, fronts: Sequence[Wavefront]
+) -> Location:
+    line = evidence.line
+    speed = Speed(automatic.speed_km_s, automatic.speed_sigma_km_s) if automatic and automatic.speed_km_s else None
+    firsts = {front.terminal: front for front in fronts if front.role == "first"}
+    later = [front for front in fronts if front.role in TIMING_ROLES[1:] and front.terminal in firsts]
+    leading = _leading(analysis, evidence, fronts, later)
+    if leading is None:
+        placed = two_ended.from_arrivals(line, evidence.timing, list(firsts.values()), speed)
+    else:
+        wanted = (analysis.chosen_section, automatic and automatic.section, line.metered_section(leading.terminal).name)
+        section = next(name for name in wanted if isinstance(name, str) and name in [s.name for s in line.sections])
+        if leading.role == "ground":
+            placed = from_ground_lag(line, firsts[leading.terminal], leading, section)
+        else:
+            placed = from_echo(line, firsts[leading.terminal], leading, section, speed)
+    used = {front.key for front in placed.wavefronts if front.used}
+    placed = replace(
+        placed,
+        wavefronts=tuple(replace(front, used=front.key in used) for front in fronts),
+        reason=f"From cursors set by hand. {placed.reason}",
+        detector=evidence.signals[0].trace.detector,
+    )
+    return _beside(placed, automatic, analysis, evidence, speed) if automatic else placed
+
+
+def _leading(
+    analysis: Analysis, evidence: Evidence, fronts: Sequence[Wavefront], later: Sequence[Wavefront]
+) -> Wavefront | None:
+    """The later front that the distance is taken from, or None where it comes from the first arrivals."""
+    if analysis.settings.method == "two-ended":
+        return None
+    last = next((front for front in reversed(fronts) if front.by_hand and front.role in TIMING_ROLES), None)
+    if last in later:
+        return last
+    echoes = [front for front in later if front.role != "ground" or front.used]
+    paired = len(two_ended.timed(fronts, evidence.timing)) > 1 and analysis.settings.method != "one-ended"
+    if paired and (analysis.chosen_section or not any(front.used for front in echoes)):
+        return next((front for front in reversed(echoes) if front.by_hand and analysis.chosen_section), None)
+    if not echoes:
+        raise UnsuitedError(
+            "A distance needs a first arrival and an echo at one terminal, or two timed first arrivals."
+        )
+    here = last.terminal if last else None
+    return max(
+        echoes, key=lambda front: (front.terminal == here, front.by_hand, front.used, front.role == "fault-echo")
+    )
+
+
+def _beside(
+    placed: Location, automatic: Location, analysis: Analysis, evidence: Evidence, speed: Speed | None
+) -> Location:
+    """Keeps what the cursors do not change: the fault type, the warnings and the other candidates."""
+    line, details, rivals = evidence.line, placed.details, list(automatic.candidates)
+    if automatic.place:
+        details = (*details, ("Found automatically", describe_place(line, automatic.place)))
+    if automatic.status == "ambiguous" and automatic.place:
+        likelihood = max(0.0, 1 - sum(rival.likelihood for rival in rivals))
+        place, uncertainty_km = automatic.place, automatic.uncertainty_km or 0.0
+        rivals.insert(
+            0,
+            Candidate(
+                place.section, place.distance_km, uncertainty_km, likelihood, automatic.reason, automatic.wavefronts
+            ),
+        )
+    if placed.place:
+        reach_km = placed.uncertainty_km or 0.0
+        rivals = [c for c in rivals if apart_km(line, c.place, placed.place) > math.hypot(reach_km, c.uncertainty_km)]
+    # Nudging a cursor does not settle a doubt; choosing a candidate does.
+    unsettled = automatic.status == "ambiguous" and placed.status == "located" and not analysis.chosen_section
+    stale = speed_remarks(line, speed)
+    return replace(
+        placed,
+        status="ambiguous" if unsettled else placed.status,
+        fault_type=automatic.fault_type,
+        details=details,
+        candidates=placed.candidates or tuple(rivals),
+        warnings=tuple(dict.fromkeys([*placed.warnings, *(w for w in automatic.warnings if w not in stale)])),
+        clock_errors_us=automatic.clock_errors_us,
+    )

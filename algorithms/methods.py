@@ -1,0 +1,57 @@
+"""The locating methods, and what every answer gets whichever of them gave it."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import replace
+
+from surgelab.algorithms import auto, two_ended
+from surgelab.algorithms.analysis import METHOD_NAMES
+from surgelab.algorithms.by_hand import PHASOR_METHODS
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.evidence import Evidence
+from surgelab.algorithms.fault_type import fault_type
+from surgelab.algorithms.location import Location
+from surgelab.algorithms.towers import tower_warning
+
+
+def _later(name: str) -> Callable[[Evidence], Location]:
+    return lambda evidence: importlib.import_module(f"surgelab.algorithms.{name}").locate(evidence)
+
+
+METHODS: dict[str, Callable[[Evidence], Location]] = {
+    "auto": auto.locate,
+    "two-ended": two_ended.locate,
+    "one-ended": _later("echoes"),
+    "classic": _later("classic"),
+    "neural": _later("neural"),
+    "impedance": _later("impedance"),
+    "zero-sequence": _later("feeder"),
+}
+
+
+def locate(evidence: Evidence, method: str) -> Location:
+    """Raises UnsuitedError where the method cannot use these records."""
+    if method not in METHODS:
+        raise InputError(f"there is no method called {method}; choose from {', '.join(METHOD_NAMES)}")
+    quiet = auto.without_fronts(evidence) if method not in ("auto", *PHASOR_METHODS) else None
+    location = quiet or METHODS[method](evidence)
+    remarks = [f"{s.name}: {warning}" for s in evidence.signals for warning in s.setup.record.warnings]
+    if location.method not in PHASOR_METHODS:
+        location = _of_fronts(location, evidence)
+    if location.section and location.status != "external":
+        remarks.append(tower_warning(evidence.line.section(location.section)))
+    return replace(location, warnings=tuple(filter(None, dict.fromkeys([*location.warnings, *remarks]))))
+
+
+def _of_fronts(location: Location, evidence: Evidence) -> Location:
+    timed_at = {front.terminal for front in location.wavefronts if front.used}
+    doubts = [signals.doubt for signals in evidence.signals if signals.doubt and signals.name in timed_at]
+    if doubts and location.status in ("located", "external"):
+        location = replace(location, status="ambiguous", reason=" ".join([location.reason, *doubts]))
+    remarks = [warning for signals in evidence.signals for warning in signals.warnings]
+    return replace(
+        location,
+        detector=evidence.signals[0].trace.detector,
+        fault_type=fault_type(evidence.signals) if location.status in ("located", "ambiguous") else None,
+        warnings=(*location.warnings, *evidence.timing.warnings, *remarks),
+    )

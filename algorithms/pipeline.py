@@ -1,0 +1,154 @@
+"""From an analysis to its solution, repeating only the steps whose inputs changed."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from surgelab.algorithms import by_hand, methods
+from surgelab.algorithms.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.errors import InputError, Progress, UnsuitedError, no_progress
+from surgelab.algorithms.evidence import Evidence, Timing
+from surgelab.algorithms.framing import frame
+from surgelab.algorithms.location import Location
+from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.solution import Opinion, Solution
+from surgelab.algorithms.terminal import Reading, modes_at, read_terminal
+from surgelab.algorithms.timing import align_clocks, check_leads, common_onsets
+from surgelab.algorithms.tracing import trace_signals
+from surgelab.algorithms.two_ended import first_arrivals
+
+USUAL_FREQUENCY_HZ = 60.0
+
+
+def solve(analysis: Analysis, previous: Solution | None = None, progress: Progress = no_progress) -> Solution:
+    if previous and (quick := resolve_quickly(analysis, previous)):
+        return quick
+    setups = _ticked(analysis)
+    if not setups:
+        return Solution(analysis, (), None, None, None, "Tick at least one terminal.", (), {}, None, (0.0, 1e-3))
+    readings = []
+    for done, setup in enumerate(setups):
+        progress(0.6 * done / len(setups))
+        readings.append(_reading(setup, previous))
+    timing = align_clocks(setups)
+    frequency_hz = _frequency_hz(analysis, setups)
+    progress(0.6)
+    signals = _signals(analysis, setups, readings, timing, frequency_hz, previous)
+    progress(0.8)
+    evidence, automatic, refusal = None, None, "Give the line's length, or load a line file."
+    if analysis.line:
+        timing = check_leads(timing, {s.name: s.first.time_s for s in signals if s.first}, analysis.line)
+        evidence = Evidence(analysis.line, signals, timing, analysis.settings, frequency_hz, analysis.model)
+        try:
+            automatic, refusal = methods.locate(evidence, analysis.settings.method), ""
+        except UnsuitedError as error:
+            refusal = str(error)
+    offsets_s, origin_ns, focus_s = frame(signals, timing, analysis.line, automatic)
+    found = Solution(
+        analysis, signals, evidence, automatic, automatic, refusal, (), offsets_s, origin_ns, focus_s, tuple(readings)
+    )
+    return _with_cursors(analysis, found)
+
+
+def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
+    """The new solution where only cursors, text or the view changed; else None."""
+    old = previous.analysis
+    if (old.line, old.terminals, old.settings, old.model) != (
+        analysis.line,
+        analysis.terminals,
+        analysis.settings,
+        analysis.model,
+    ):
+        return None
+    # A refusal of the method itself is not kept once cursors have given an answer, so it has to be found again.
+    if previous.evidence and previous.automatic is None and old.cursors and not analysis.cursors:
+        return None
+    return _with_cursors(analysis, previous)
+
+
+def opinions(solution: Solution, progress: Progress = no_progress) -> tuple[Opinion, ...]:
+    """What each method makes of the same records, without the cursors set by hand."""
+    if solution.evidence is None:
+        return ()
+    said = []
+    for done, method in enumerate(methods.METHODS):
+        progress(done / len(methods.METHODS))
+        # Training a network takes seconds, so it is asked only when the user has one.
+        if method == "auto" or (method == "neural" and solution.evidence.model is None):
+            continue
+        try:
+            said.append(Opinion(method, methods.locate(solution.evidence, method)))
+        except UnsuitedError as error:
+            said.append(Opinion(method, None, str(error)))
+    return tuple(said)
+
+
+def _ticked(analysis: Analysis) -> list[TerminalSetup]:
+    setups = [setup for setup in analysis.terminals if setup.enabled]
+    for setup in setups:
+        if analysis.line and setup.name not in analysis.line.nodes:
+            raise InputError(
+                f"{setup.record.name}: the line has no terminal {setup.name}; it has {', '.join(analysis.line.nodes)}"
+            )
+    return setups
+
+
+def _frequency_hz(analysis: Analysis, setups: Sequence[TerminalSetup]) -> float:
+    stated = [analysis.line.frequency_hz if analysis.line else None, *(s.record.frequency_hz for s in setups)]
+    return next(filter(None, stated), USUAL_FREQUENCY_HZ)
+
+
+def _reading(setup: TerminalSetup, previous: Solution | None) -> Reading:
+    for signals, reading in zip(previous.signals, previous.readings, strict=True) if previous else ():
+        if (
+            replace(signals.setup, name=setup.name, threshold=setup.threshold, clock_offset_us=setup.clock_offset_us)
+            == setup
+        ):
+            return reading
+    return read_terminal(setup)
+
+
+def _signals(
+    analysis: Analysis,
+    setups: Sequence[TerminalSetup],
+    readings: Sequence[Reading],
+    timing: Timing,
+    frequency_hz: float,
+    previous: Solution | None,
+) -> tuple[Signals, ...]:
+    surveys = {setup.name: reading.survey for setup, reading in zip(setups, readings, strict=True)}
+    onsets_s = common_onsets(surveys, timing, analysis.line)
+    detector = analysis.settings.detector
+    if detector.name == "auto" and detector.window_us is None and any(s.bursts for s in surveys.values()):
+        # One window for all, so that a slow front is timed at the same point of its rise everywhere.
+        detector = replace(detector, window_us=max(survey.window_us for survey in surveys.values() if survey.bursts))
+    signals = []
+    for setup, reading in zip(setups, readings, strict=True):
+        old = None
+        with suppress(ValueError):
+            if previous and previous.analysis.settings.aerial == analysis.settings.aerial:
+                old = previous.signals[previous.readings.index(reading)]
+        onset_s = onsets_s[setup.name]
+        if old and (old.onset_s, old.setup, old.detector, old.frequency_hz) == (onset_s, setup, detector, frequency_hz):
+            signals.append(old)
+            continue
+        modes = old.modes if old and old.onset_s == onset_s else modes_at(reading, onset_s, analysis.settings.aerial)
+        signals.append(trace_signals(setup, reading, modes, onset_s, detector, frequency_hz))
+    return tuple(signals)
+
+
+def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
+    automatic, evidence = found.automatic, found.evidence
+    known = {
+        front.key: front for front in (*first_arrivals(found.signals), *(automatic.wavefronts if automatic else ()))
+    }
+    fronts = by_hand.merged(list(known.values()), analysis, found.signals)
+    location: Location | None = replace(automatic, wavefronts=fronts) if automatic else None
+    refusal = "" if automatic else found.refusal
+    if evidence and by_hand.moves_distance(analysis, evidence, automatic):
+        try:
+            location, refusal = by_hand.relocate(analysis, evidence, automatic, fronts), ""
+            fronts = location.wavefronts
+        except UnsuitedError as error:
+            location, refusal = None, str(error)
+    return replace(found, analysis=analysis, location=location, refusal=refusal, wavefronts=fronts)

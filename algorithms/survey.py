@@ -1,0 +1,135 @@
+"""A first look through a whole record, whatever the user's filter: where its disturbances start, and how sharply."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgelab.algorithms.arrays import Flags, Floats
+from surgelab.algorithms.detectors import AUTO_WINDOW_US
+from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
+from surgelab.algorithms.modes import aerial_plane
+from surgelab.algorithms.noise import block_means, block_samples, levelled, noise_floor, noise_of, widened
+from surgelab.algorithms.signals import Phases
+
+# Below this rate one sample spans more than 3 km of line, and a recorder's filter has removed the fronts.
+SLOWEST_RATE_HZ = 50e3
+# Instrument transformers pass little above 500 kHz, so faster records are averaged down to look for events.
+SURVEY_RATE_HZ = 1e6
+# Gaussian noise stays under 5.5 σ in ten million samples; real noise has somewhat longer tails.
+EVENT_CONTRAST = 7.0
+# At this contrast noise moves a front by a few hundredths of the window, so a longer one has nothing to add.
+CLEAR_CONTRAST = 25.0
+LONGEST_WINDOW_US = 32.0
+# Coupling from other circuits and lightning leaders put precursors of up to a sixth of its height before a front.
+PRECURSOR_SHARE = 0.2
+# Echoes of one event follow within a round trip, which is 2 ms on a 300 km line.
+QUIET_S = 2e-3
+
+
+@dataclass(frozen=True)
+class Burst:
+    """One disturbance with its echoes."""
+
+    onset_s: float
+    height: float
+    size: float
+    """The root of its energy: a fault rings on, a stray pulse does not."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    bursts: tuple[Burst, ...] = ()
+    window_us: float = AUTO_WINDOW_US
+    """The shortest differentiator-smoother window in which the fronts stand clear of the noise."""
+    contrast: float = 0.0
+    kink: bool = False
+    """The fronts are changes of slope, not steps, as when a fault starts at a voltage zero."""
+
+    @property
+    def main(self) -> Burst | None:
+        """The first large burst: breaker restrikes that follow a fault may be larger still."""
+        largest = max((burst.size for burst in self.bursts), default=0.0)
+        return next((burst for burst in self.bursts if burst.size >= 0.3 * largest), None)
+
+
+@dataclass(frozen=True)
+class _Coarse:
+    plane: list[Floats]
+    step_s: float
+    floor: float
+    missing: Flags | None
+
+
+def survey(phases: Phases) -> Survey:
+    if phases.rate_hz < SLOWEST_RATE_HZ:
+        return Survey()
+    factor = max(1, int(phases.rate_hz / SURVEY_RATE_HZ))
+    coarse = _Coarse(
+        aerial_plane([block_means(values, factor) for values in phases.values]),
+        factor / phases.rate_hz,
+        noise_floor(phases.values),
+        None if phases.missing is None else block_means(phases.missing.astype(np.float64), factor) > 0,
+    )
+    half = max(2, half_taps(AUTO_WINDOW_US, 1 / coarse.step_s))
+    if len(coarse.plane[0]) < 16 * half:
+        return Survey()
+    looks = [_look(coarse, half)]
+    if kinked := _kinked(coarse, half, looks[0]):
+        return kinked
+    while looks[-1].contrast < CLEAR_CONTRAST and 2 * looks[-1].window_us <= LONGEST_WINDOW_US * 1.01:
+        half *= 2
+        looks.append(_look(coarse, half))
+    # A longer window blurs the timing, so it must earn its place.
+    best = max(look.contrast for look in looks)
+    return next(look for look in looks if look.contrast >= min(CLEAR_CONTRAST, 0.8 * best))
+
+
+def _look(coarse: _Coarse, half: int, *, kink: bool = False) -> Survey:
+    width_s = 2 * half * coarse.step_s
+    block = block_samples(width_s, coarse.step_s)
+    traces = [smoothed_difference(mode, half) for mode in coarse.plane]
+    if kink:
+        traces = [smoothed_difference(trace, half) for trace in traces]
+    traces = [levelled(trace, block) for trace in traces]
+    if coarse.missing is not None:
+        hidden = widened(coarse.missing, 2 * half + 1)
+        traces = [np.where(hidden, 0.0, trace) for trace in traces]
+    noise = max(*(noise_of(trace, block) for trace in traces), coarse.floor, 1e-300)
+    size = np.sqrt(np.sum(np.square(traces), axis=0))
+    size[: 2 * half] = size[-2 * half :] = 0
+    return Survey(_bursts(size, noise, coarse.step_s, half), width_s * 1e6, float(size.max()) / noise, kink)
+
+
+def _bursts(size: Floats, noise: float, step_s: float, half: int) -> tuple[Burst, ...]:
+    above = np.flatnonzero(size > max(EVENT_CONTRAST * noise, 0.05 * float(size.max())))
+    if not above.size:
+        return ()
+    bursts = []
+    for run in np.split(above, np.flatnonzero(np.diff(above) * step_s > QUIET_S) + 1):
+        heights = size[run]
+        start = max(0, run[0] - round(100e-6 / step_s))
+        # Once the event is certain, its first front needs less proof than the event did.
+        floor = max(5 * noise, PRECURSOR_SHARE * float(heights[run < run[0] + 2 * QUIET_S / step_s].max()))
+        onset = start + int(np.argmax(size[start : run[-1] + 1] >= floor))
+        peak = onset + int(np.argmax(size[onset : onset + half + 1]))
+        bursts.append(Burst((peak + 0.5) * step_s, float(size[peak]), float(np.linalg.norm(heights))))
+    return tuple(bursts)
+
+
+def _kinked(coarse: _Coarse, half: int, stepped: Survey) -> Survey | None:
+    """The survey of the slope, if the first front leaves the slope changed where a step's would fall back."""
+    if stepped.contrast < CLEAR_CONTRAST / 2:
+        return None
+    sloped = _look(coarse, half, kink=True)
+    if sloped.main is None or sloped.contrast < CLEAR_CONTRAST / 2:
+        return None
+    at = round(sloped.main.onset_s / coarse.step_s)
+    # The slowest real step has finished rising 15 µs after it began.
+    hold = max(3 * half, round(15e-6 / coarse.step_s))
+    start, end = at - 5 * half, at + hold + 2 * half
+    if start < 0 or end > len(coarse.plane[0]):
+        return None
+    slopes = np.array([smoothed_difference(mode[start:end], half) for mode in coarse.plane])
+    change = slopes[:, 5 * half : 5 * half + hold + 1] - slopes[:, half : 2 * half].mean(axis=1, keepdims=True)
+    steepest = change[:, np.argmax(np.sum(change**2, axis=0))]
+    return sloped if np.min(steepest @ change[:, 2 * half :]) > 0.5 * steepest @ steepest else None

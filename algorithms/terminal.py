@@ -1,0 +1,95 @@
+"""One terminal's record, from its channels to its modes: the steps that no filter setting changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgelab.algorithms.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.channels import find_sets, unit_of
+from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import TYPICAL_SURGE_OHM
+from surgelab.algorithms.modes import aerial_plane, modes_of
+from surgelab.algorithms.phases import phases_of
+from surgelab.algorithms.signals import Modes, Phases
+from surgelab.algorithms.survey import CLEAR_CONTRAST, Survey, survey
+
+FEWEST_SAMPLES = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A terminal's quantities, the one that carries the fronts, and the disturbances in it."""
+
+    voltages: Phases | None
+    currents: Phases | None
+    phases: Phases
+    survey: Survey
+    both_clear: bool = False
+    """Voltage and current both show the first front, so its direction can be told."""
+
+
+def read_terminal(setup: TerminalSetup) -> Reading:
+    record = setup.record
+    if record.samples < FEWEST_SAMPLES:
+        raise InputError(f"{record.name}: it holds {record.samples} samples, too few to analyse")
+    voltages, currents = phases_of(setup, "voltage"), phases_of(setup, "current")
+    quantity: Quantity | None = setup.quantity or ("magnetic" if find_sets(record).field else None)
+    if quantity is None and voltages and currents:
+        of_voltage, of_current = survey(voltages), survey(currents)
+        both_clear = min(of_voltage.contrast, of_current.contrast) > CLEAR_CONTRAST / 2
+        if _current_is_better(voltages, of_voltage, currents, of_current):
+            return Reading(voltages, currents, currents, of_current, both_clear)
+        return Reading(voltages, currents, voltages, of_voltage, both_clear)
+    if quantity == "magnetic":
+        phases = phases_of(setup, "magnetic")
+    else:
+        phases = {"voltage": voltages, "current": currents, None: currents or voltages}[quantity]
+    if phases is None:
+        names = ", ".join(channel.name for channel in record.channels[:12]) or "none"
+        raise InputError(f"{record.name}: it has no {quantity or 'voltage or current'} channels (it has: {names})")
+    return Reading(voltages, currents, phases, survey(phases))
+
+
+def _current_is_better(voltages: Phases, of_voltage: Survey, currents: Phases, of_current: Survey) -> bool:
+    """Current transformers pass fronts more faithfully, but a bus that reflects like an open end leaves them none."""
+    if of_voltage.main is None or of_current.main is None:
+        return of_voltage.main is None
+    if of_current.kink != of_voltage.kink:
+        return of_voltage.kink
+    if of_current.contrast < min(of_voltage.contrast / 4, 2 * CLEAR_CONTRAST):
+        return False
+    if not (unit_of(voltages.unit)[0] and unit_of(currents.unit)[0]):
+        return True
+    wave_volts = of_current.main.height * currents.to_si * TYPICAL_SURGE_OHM["overhead"]
+    return wave_volts > 0.3 * of_voltage.main.height * voltages.to_si
+
+
+def front_changes(phases: Phases, onset_s: float | None, window_us: float, length_us: float) -> Floats:
+    """Each channel's steps from just before the onset until `length_us` after it, less the slope it had before."""
+    if onset_s is None:
+        return np.zeros((len(phases.values), 1))
+    half, at = half_taps(window_us, phases.rate_hz), round(onset_s * phases.rate_hz)
+    start, end = max(0, at - 8 * half), at + 2 * half + round(length_us * 1e-6 * phases.rate_hz)
+    steps = np.array([smoothed_difference(values[start:end], half) for values in phases.values])
+    return np.asarray((steps - steps[:, : 3 * half].mean(axis=1, keepdims=True))[:, max(0, at - half - start) :])
+
+
+def modes_at(reading: Reading, onset_s: float | None, aerial: str) -> Modes:
+    # A window longer than the transformers' ringing shows the phases that the fault itself moved.
+    front = front_changes(reading.phases, onset_s, max(reading.survey.window_us, 20.0), 10.0)
+    return modes_of(reading.phases.values, reading.phases.names, front, aerial)
+
+
+def direction_at(reading: Reading, onset_s: float | None) -> int:
+    """A wave from ahead moves voltage and current opposite ways; one from behind moves them together."""
+    voltages, currents = reading.voltages, reading.currents
+    if not (reading.both_clear and voltages and currents and len(voltages.values) == len(currents.values) == 3):
+        return 0
+    volts, amperes = (
+        np.ravel(aerial_plane(list(front_changes(phases, onset_s, max(reading.survey.window_us, 20.0), 0.0))))
+        for phases in (voltages, currents)
+    )
+    agreement = float(volts @ amperes) / (float(np.linalg.norm(volts) * np.linalg.norm(amperes)) or 1.0)
+    return 0 if abs(agreement) < 0.5 else -1 if agreement > 0 else 1

@@ -1,0 +1,69 @@
+"""Locating from files in one call, for programs and the command line."""
+
+from collections.abc import Mapping
+from os import PathLike, fspath
+from pathlib import Path
+
+from surgelab.algorithms.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
+from surgelab.algorithms.errors import InputError, UnsuitedError
+from surgelab.algorithms.line import Line, plain_line
+from surgelab.algorithms.location import Location
+from surgelab.algorithms.record import Record
+from surgelab.algorithms.solution import Solution
+from surgelab.formats import read_source
+from surgelab.linefile import read_line
+from surgelab.solving import solve
+
+FileName = str | PathLike[str]
+
+
+def locate(
+    records: Mapping[str, Record | FileName],
+    *,
+    line: FileName | None = None,
+    length_km: float | None = None,
+    method: str = "auto",
+    detector: str = "auto",
+) -> Location:
+    """Locates the fault in each terminal's record or file, on a line given by its file or by its length alone.
+
+    Raises InputError, whose message names the file and the cause, for bad input or a method that cannot use it.
+    """
+    settings = Settings(method, DetectorSettings(detector))
+    return answer(solve(assemble(records, line, length_km, settings)))
+
+
+def assemble(
+    records: Mapping[str, Record | FileName],
+    line: FileName | None,
+    length_km: float | None,
+    settings: Settings,
+    base: Path | None = None,
+) -> Analysis:
+    if not records:
+        raise InputError("give at least one terminal's record")
+    chosen = _line(list(records), line, length_km)
+    terminals = tuple(
+        TerminalSetup(name, record if isinstance(record, Record) else read_source(fspath(record), base))
+        for name, record in records.items()
+    )
+    return Analysis(chosen, terminals, settings)
+
+
+def answer(solution: Solution) -> Location:
+    if solution.location is None:
+        names = ", ".join(setup.record.name for setup in solution.analysis.terminals if setup.record.name)
+        raise UnsuitedError(f"{names}: {solution.refusal}" if names else solution.refusal)
+    return solution.location
+
+
+def _line(terminals: list[str], path: FileName | None, length_km: float | None) -> Line:
+    if path is not None and length_km is None:
+        return read_line(Path(path))
+    if length_km is None or path is not None:
+        raise InputError("give either a line file or a length")
+    if len(terminals) > 2:
+        raise InputError(f"a length describes a line with two ends; {len(terminals)} terminals need a line file")
+    if set(terminals) <= {"A", "B"}:
+        return plain_line(length_km)
+    return plain_line(length_km, *terminals) if len(terminals) == 2 else plain_line(length_km, terminals[0], "far end")

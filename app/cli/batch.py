@@ -1,0 +1,51 @@
+"""`surgelab batch`: every event of a jobs file."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from surgelab.algorithms.analysis import DetectorSettings, Settings
+from surgelab.algorithms.errors import InputError, no_progress
+from surgelab.answers import headline, location_json
+from surgelab.api import answer, assemble
+from surgelab.jobs import Job, read_jobs
+from surgelab.parallel import map_on_cores
+from surgelab.solving import solve
+
+
+@click.command()
+@click.argument("jobs_file", metavar="JOBS.csv", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object an event.")
+def command(jobs_file: Path, as_json: bool) -> None:
+    """Locates each event of a table with the columns event, line, records, method and detector."""
+    try:
+        jobs = read_jobs(jobs_file)
+    except InputError as error:
+        if not as_json:
+            raise
+        click.echo(json.dumps({"status": "error", "error": str(error)}))
+        raise SystemExit(1) from error
+    failed = False
+    for result, text in map_on_cores(run_job, jobs, no_progress):
+        failed |= result["status"] == "error"
+        click.echo(json.dumps(result) if as_json else f"{result['event']}: {text}")
+    if failed:
+        raise SystemExit(1)
+
+
+def run_job(job: Job) -> tuple[dict[str, Any], str]:
+    """The job's result as JSON and as text. Whatever goes wrong with one job, the others go on."""
+    try:
+        if job.error:
+            raise InputError(job.error)
+        settings = Settings(job.method or "auto", DetectorSettings(job.detector or "auto"))
+        analysis = assemble(job.records, job.line, None, settings, job.base)
+        location = answer(solve(analysis))
+    except Exception as error:
+        cause = str(error) if isinstance(error, InputError) else f"unexpected {type(error).__name__}: {error}"
+        return {"event": job.event, "status": "error", "error": cause}, f"Error: {cause}"
+    assert analysis.line
+    text = "\n  Warning: ".join([headline(location, analysis.line), *location.warnings])
+    return {"event": job.event, **location_json(location, analysis.line)}, text

@@ -1,0 +1,109 @@
+"""`surgelab locate`: one event, from its records or from a saved analysis."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from surgelab.algorithms.analysis import DETECTOR_NAMES, METHOD_NAMES, Analysis, Settings
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.solution import Solution
+from surgelab.answers import location_json, readable
+from surgelab.api import answer, assemble
+from surgelab.jobs import parse_assignments
+from surgelab.solving import solve
+
+FILE = click.Path(path_type=Path)
+
+
+@click.command()
+@click.argument("sources", nargs=-1, required=True, metavar="A=FILE [B=FILE …] | ANALYSIS.h5")
+@click.option("--line", type=FILE, help="The line file.")
+@click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
+@click.option("--method", type=click.Choice(METHOD_NAMES), help="[default: auto]")
+@click.option("--detector", type=click.Choice(DETECTOR_NAMES), help="[default: auto]")
+@click.option("--window", "window_us", type=float, metavar="µS", help="The differentiator-smoother's window.")
+@click.option("--wavelet", help="For dwt and modwt.  [default: db2]")
+@click.option("--level", type=int, help="For dwt and modwt.  [default: 1]")
+@click.option("--low", "low_hz", type=float, metavar="HZ", help="The iir filter's lower cut-off.")
+@click.option("--high", "high_hz", type=float, metavar="HZ", help="Its upper cut-off, which makes it a band-pass.")
+@click.option("--order", type=int, help="Its order.  [default: 4]")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--save", type=FILE, metavar="OUT.h5", help="Save the analysis, with its records.")
+@click.option("--report", type=FILE, metavar="OUT.pdf", help="Write a report, as .pdf or .html.")
+@click.option("--paper", type=click.Choice(["A4", "Letter"], case_sensitive=False), default="A4", show_default=True)
+@click.option("--export", "exports", type=FILE, multiple=True, help="Write the result as .csv, .kml or .geojson.")
+@click.option("--title", help="The event's title, for the report and the saved analysis.")
+@click.option("--engineer", help="The engineer's name, likewise.")
+@click.option("--comment", help="A comment, likewise.")
+def command(
+    sources: tuple[str, ...],
+    line: Path | None,
+    length: float | None,
+    as_json: bool,
+    save: Path | None,
+    report: Path | None,
+    paper: str,
+    exports: tuple[Path, ...],
+    **choices: Any,
+) -> None:
+    """Locates the fault in one event."""
+    try:
+        solution = solve(_chosen(_analysis(sources, line, length), choices))
+        location = answer(solution)
+        _write(solution, save, report, paper, exports)
+    except InputError as error:
+        if not as_json:
+            raise
+        click.echo(json.dumps({"status": "error", "error": str(error)}))
+        raise SystemExit(1) from error
+    assert solution.analysis.line
+    shown = location, solution.analysis.line
+    click.echo(json.dumps(location_json(*shown)) if as_json else readable(*shown))
+
+
+def _analysis(sources: tuple[str, ...], line: Path | None, length_km: float | None) -> Analysis:
+    if (
+        len(sources) == 1
+        and line is None
+        and length_km is None
+        and ("=" not in sources[0] or Path(sources[0]).exists())
+    ):
+        from surgelab.analysis_file import load_analysis
+
+        return load_analysis(Path(sources[0]))
+    if (line is None) == (length_km is None):
+        raise click.UsageError("give either --line or --length")
+    try:
+        records = parse_assignments(sources)
+    except InputError as error:
+        raise click.UsageError(str(error)) from error
+    return assemble(records, line, length_km, Settings())
+
+
+def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:
+    """The options given take the place of the defaults, or of a saved analysis's own."""
+    given = {name: value for name, value in choices.items() if value is not None}
+    texts = {name: given.pop(name) for name in ("title", "engineer", "comment") if name in given}
+    settings = analysis.settings
+    method, name = given.pop("method", settings.method), given.pop("detector", settings.detector.name)
+    settings = replace(settings, method=method, detector=replace(settings.detector, name=name, **given))
+    return replace(analysis, settings=settings, **texts)
+
+
+def _write(solution: Solution, save: Path | None, report: Path | None, paper: str, exports: tuple[Path, ...]) -> None:
+    if save:
+        from surgelab.analysis_file import save_analysis
+
+        save_analysis(solution.analysis, save)
+    if report:
+        from surgelab.report import write_report
+
+        for warning in write_report(solution, report, paper):
+            click.echo(f"Warning: {warning}", err=True)
+    for path in exports:
+        from surgelab.report.exports import write_export
+
+        write_export(solution, path)
