@@ -24,6 +24,9 @@ BATCH_S = 0.1
 
 
 def core_count() -> int:
+    """One inside a worker, whose siblings have the others."""
+    if multiprocessing.parent_process():
+        return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

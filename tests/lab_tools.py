@@ -1,0 +1,53 @@
+"""Lines and measurements that the simulator's and the lab's tests share."""
+
+import math
+
+import numpy as np
+
+from surgelab.algorithms.line import Line, Section
+from surgelab.algorithms.simulation import fault_stamp_ns
+
+CONDUCTOR = {"r1_ohm_km": 0.256184, "l1_mh_km": 1.304, "c1_nf_km": 9.086}
+CONDUCTOR |= {"r0_ohm_km": 0.58449, "l0_mh_km": 3.713, "c0_nf_km": 5.176}
+Z1, Z0 = math.sqrt(1.304e-3 / 9.086e-9), math.sqrt(3.713e-3 / 5.176e-9)
+V1, V0 = 1 / math.sqrt(1.304e-3 * 9.086e-9), 1 / math.sqrt(3.713e-3 * 5.176e-9)
+OMEGA = 2 * math.pi * 60
+LINE = Line((Section("A", "B", 120, **CONDUCTOR),))
+TEE = Line(tuple(Section(end, "T", km, **CONDUCTOR) for end, km in (("A", 100), ("B", 140), ("C", 120))))
+
+
+def times_s(record, seed=0):
+    """From the fault."""
+    return (record.clock.start_ns - fault_stamp_ns(seed)) / 1e9 + record.times_s()
+
+
+def rows(record, initial="V"):
+    return np.array([channel.values for channel in record.channels if channel.name[0] == initial])
+
+
+def phasors(times, values, omega=OMEGA):
+    basis = np.stack([np.cos(omega * times), -np.sin(omega * times)], axis=1)
+    real, imaginary = np.linalg.lstsq(basis, values.T, rcond=None)[0]
+    return real + 1j * imaginary
+
+
+def load_flow(record, initial="V", seed=0):
+    times = times_s(record, seed)
+    return phasors(times[times < -1e-5], rows(record, initial)[:, times < -1e-5])
+
+
+def change(record, initial="V", seed=0):
+    """What the fault added to the three phases."""
+    steady = np.outer(load_flow(record, initial, seed), np.exp(1j * OMEGA * times_s(record, seed))).real
+    return rows(record, initial) - steady
+
+
+def alpha(phases):
+    return phases[0] - phases.mean(axis=0)
+
+
+def height(times, values, at_s, half_s=1e-6):
+    """A front's step: the gap between straight lines fitted just before and just after it."""
+    sides = [(times > at_s + low * half_s) & (times < at_s + (low + 2) * half_s) for low in (-3, 1)]
+    before, after = (np.polyfit(times[side] - at_s, values[side], 1)[1] for side in sides)
+    return after - before
