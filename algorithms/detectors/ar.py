@@ -1,0 +1,24 @@
+"""The error of an autoregressive prediction one sample ahead (Oliveira Neto, 2016)."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.detectors.prediction import judge, plan
+from surgelab.algorithms.signals import Trace
+
+ORDER = 6
+
+
+def coefficients(signal: Floats, order: int = ORDER) -> Floats:
+    """a in x[k] = Σ aₙ·x[k−n], by least squares on the forward and backward predictions together."""
+    spans = sliding_window_view(signal, order + 1)
+    both = np.vstack([spans[:, ::-1], spans])
+    return np.linalg.lstsq(both[:, 1:], both[:, 0], rcond=1e-9)[0].astype(np.float64)
+
+
+def trace(signal: Floats, rate_hz: float, frequency_hz: float, threshold: float | None = None) -> Trace:
+    laid = plan(signal, rate_hz, frequency_hz, "ar")
+    taps = np.concatenate([[1.0], -coefficients(signal[laid.start : laid.middle])])
+    errors = np.concatenate([np.zeros(ORDER), np.convolve(signal, taps, "valid")])
+    return judge("ar", f"AR({ORDER}) prediction error", signal, errors, rate_hz, laid, threshold)

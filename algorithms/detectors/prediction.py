@@ -1,0 +1,124 @@
+"""What the two predicting detectors share: where they learn, their threshold, and the guard against false starts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgelab.algorithms.arrays import Floats, Integers
+from surgelab.algorithms.errors import UnsuitedError
+from surgelab.algorithms.noise import FINEST_SHARE, levelled, noise_of
+from surgelab.algorithms.signals import Trace
+
+PERIODS = 2
+"""In the fitting window, and again in the threshold window."""
+MARGIN = 1.1
+FEWEST_SAMPLES = 48
+CLEARANCE_S = 2e-3
+"""A weak first front may lead the plain disturbance by a round trip on a 300 km line."""
+HOLD_S = 10e-6
+"""A fault's front keeps the signal off its course for longer than this; noise and spikes do not."""
+RESPONSE_SAMPLES = 6
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Sample indexes: the fit runs from `start` to `middle`, and the threshold is set from there to `end`."""
+
+    start: int
+    middle: int
+    end: int
+    disturbed: int | None
+    """Roughly where the event is."""
+    signal_hz: float
+
+
+def sinusoid(signal: Floats, rate_hz: float, frequency_hz: float) -> tuple[Floats, float]:
+    """The sine, cosine and constant that fit best, and the RMS that they leave."""
+    at = np.arange(0, len(signal), max(1, len(signal) // 4000))
+    angles = 2 * np.pi * frequency_hz / rate_hz * at
+    basis = np.column_stack([np.sin(angles), np.cos(angles), np.ones(len(at))])
+    # Over a sliver of a period the three cannot be told apart, and the least solution is the sane one.
+    terms = np.linalg.lstsq(basis, signal[at], rcond=1e-3)[0]
+    return terms, float(np.std(signal[at] - basis @ terms))
+
+
+def plan(signal: Floats, rate_hz: float, frequency_hz: float, detector: str) -> Plan:
+    """The published windows, moved up to the event in a long record and shrunk in a short one."""
+    disturbed = _disturbance(signal, rate_hz)
+    room = len(signal) // 2 if disturbed is None else disturbed
+    if room < 2 * FEWEST_SAMPLES:
+        raise UnsuitedError(
+            f"the {detector} detector learns from the healthy signal and needs {2 * FEWEST_SAMPLES} samples of it "
+            f"before the event; this record has {room}"
+        )
+    # |H|² swings at twice the line's frequency, a current at the frequency itself.
+    healthy = signal[: min(int(0.95 * room), round(2 * rate_hz / frequency_hz))]
+    doubled = healthy.min() >= 0 and (
+        sinusoid(healthy, rate_hz, 2 * frequency_hz)[1] < 1.5 * sinusoid(healthy, rate_hz, frequency_hz)[1]
+    )
+    signal_hz = frequency_hz * (2 if doubled else 1)
+    wanted = max(round(2 * PERIODS * rate_hz / signal_hz), FEWEST_SAMPLES)
+    if disturbed is None:
+        end = min(wanted, len(signal) * 9 // 10)
+    else:
+        end = room - max(round(min(CLEARANCE_S * rate_hz, max(room - wanted, 0.03 * room))), RESPONSE_SAMPLES)
+    start = max(0, end - wanted)
+    return Plan(start, (start + end) // 2, end, disturbed, signal_hz)
+
+
+def judge(
+    detector: str, label: str, signal: Floats, errors: Floats, rate_hz: float, laid: Plan, threshold: float | None
+) -> Trace:
+    """The trace of `errors`, whose last is that of the signal's last sample."""
+    skipped = len(signal) - len(errors)
+    quiet = errors[laid.middle - skipped : laid.end - skipped]
+    floor = FINEST_SHARE * float(np.abs(signal[laid.start : laid.end]).max())
+    if threshold is None:
+        threshold = max(MARGIN * float(np.abs(quiet).max()), floor)
+    crossings = laid.end + np.flatnonzero(np.abs(errors[laid.end - skipped :]) > threshold)
+    onset = _first_lasting(signal, crossings, rate_hz, floor)
+    return Trace(
+        detector,
+        label,
+        errors,
+        skipped / rate_hz,
+        1 / rate_hz,
+        RESPONSE_SAMPLES / rate_hz,
+        noise=max(float(quiet.std()), floor / 5),
+        threshold=threshold,
+        onset_s=None if onset is None else onset / rate_hz,
+        windows=(
+            ("fit", laid.start / rate_hz, laid.middle / rate_hz),
+            ("threshold", laid.middle / rate_hz, laid.end / rate_hz),
+        ),
+    )
+
+
+def _disturbance(signal: Floats, rate_hz: float) -> int | None:
+    reach, block = 4, 128
+    if len(signal) < block:
+        return None
+    steps = np.abs(levelled(signal[reach:] - signal[:-reach], block))
+    floor = FINEST_SHARE * float(np.abs(signal).max())
+    least = max(8 * noise_of(steps, block), floor, 0.01 * float(steps.max()))
+    return _first_lasting(signal, reach + np.flatnonzero(steps > least), rate_hz, floor)
+
+
+def _first_lasting(signal: Floats, crossings: Integers, rate_hz: float, floor: float) -> int | None:
+    """The first crossing after which the signal stays off the course that it had been taking."""
+    hold = max(7, round(HOLD_S * rate_hz))
+    past = 3 * hold
+    # The course is a parabola that ends a little early, so that the foot of a slow front does not bend it.
+    steps = np.arange(-past - 2, hold)
+    basis = np.vander(steps / past, 3)
+    extend = basis @ np.linalg.pinv(basis[:past])
+    crossings = crossings[(crossings >= past + 2) & (crossings + hold <= len(signal))]
+    for first in range(0, len(crossings), 2048):
+        batch = crossings[first : first + 2048]
+        spans = signal[batch[:, None] + steps]
+        off = np.abs(spans - spans[:, :past] @ extend.T)
+        limit = np.maximum(4 * np.sqrt((off[:, :past] ** 2).mean(axis=1)), floor)
+        lasting = np.minimum(np.median(off[:, -hold:], axis=1), np.median(off[:, -hold:][:, :7], axis=1)) > limit
+        if lasting.any():
+            return int(batch[np.argmax(lasting)])
+    return None

@@ -1,0 +1,111 @@
+"""Deciding whether there is a fault on the line, and from which meters to locate it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from surgelab.algorithms.errors import InputError, UnsuitedError
+from surgelab.algorithms.evidence import Evidence
+from surgelab.algorithms.impedance.one_end import from_one_end
+from surgelab.algorithms.impedance.two_ends import from_all_ends
+from surgelab.algorithms.location import Location
+from surgelab.algorithms.phasors.areas import Area, Flows
+from surgelab.algorithms.phasors.fault_type import fault_type
+from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
+from surgelab.algorithms.phasors.meters import Meter
+from surgelab.algorithms.phasors.survey import (
+    Survey,
+    cautions,
+    check_polarity,
+    in_steady_stretch,
+    survey,
+    window_details,
+)
+
+FORMS = ("auto", "reactance", "takagi", "synchronised", "unsynchronised")
+ONE_ENDED_FORMS = ("reactance", "takagi")
+INSIDE_SHARE = 0.3
+"""A fault inside draws more than any one meter carries; errors of ratio and saturation fake much less than this."""
+LEAST_DIP = 0.03
+"""Of the voltage. Switching a load or a capacitor bank is planned to stay under this."""
+
+
+def locate(evidence: Evidence) -> Location:
+    return locate_in(survey_for(evidence), evidence.settings.impedance_form)
+
+
+def survey_for(evidence: Evidence) -> Survey:
+    form = evidence.settings.impedance_form
+    if form not in FORMS:
+        raise InputError(f"there is no impedance form {form!r}; choose from {', '.join(FORMS)}")
+    return survey(evidence, believe_clocks=form != "unsynchronised")
+
+
+def locate_in(surveyed: Survey, form: str) -> Location:
+    meters = surveyed.measurement.meters
+    if form not in ("auto", *ONE_ENDED_FORMS) and len(meters) < 2:
+        raise UnsuitedError(f"The {form} form needs voltages and currents from both ends of the line.")
+    if form == "synchronised" and surveyed.doubts_rad:
+        raise UnsuitedError(
+            f"The clock at {', '.join(surveyed.doubts_rad)} does not agree with the load's angle across the line. "
+            "Use the unsynchronised form."
+        )
+    if not surveyed.measurement.disturbed:
+        return Location("no_event", "impedance", reason="The voltages and currents hold steady throughout.")
+    if not any(map(_sees_fault, meters)):
+        return _without_fault(meters)
+    location, used = _locate(surveyed, form)
+    if location.status == "located" and not in_steady_stretch(surveyed.measurement):
+        location = replace(location, status="ambiguous")
+    return replace(
+        location,
+        details=(*location.details, *window_details(surveyed)),
+        warnings=(*location.warnings, *cautions(surveyed, used)),
+    )
+
+
+def _sees_fault(meter: Meter) -> bool:
+    """A voltage that dips or a current that rises, by more than load does."""
+    before, during = np.abs(meter.before.phasors), np.abs(meter.during.phasors)
+    dips = (during[VOLTAGES] < (1 - LEAST_DIP) * before[VOLTAGES]).any()
+    rises = (during[CURRENTS] > 1.5 * before[CURRENTS].max()).any()
+    to_earth = abs(meter.change[CURRENTS].sum()) > 0.1 * before[CURRENTS].max()
+    opened = (during[CURRENTS] < 0.1 * before[CURRENTS]).any() and not rises
+    return bool((dips or rises or to_earth) and not opened)
+
+
+def _without_fault(meters: tuple[Meter, ...]) -> Location:
+    for meter in meters:
+        if np.abs(meter.during.phasors[CURRENTS]).min() < 0.1 * np.abs(meter.before.phasors[CURRENTS]).min():
+            reason = f"The current at {meter.name} stops without first rising: a breaker opened, with no fault current."
+            return Location("no_event", "impedance", reason=reason)
+    reason = "The currents change, but no more than with load: no voltage dips and little flows to earth."
+    return Location("no_event", "impedance", reason=reason)
+
+
+def _locate(surveyed: Survey, form: str) -> tuple[Location, tuple[str, ...]]:
+    """The answer, and the meters that it rests on."""
+    changes = surveyed.changes
+    for area in surveyed.areas:
+        if area.trunk and form not in ONE_ENDED_FORMS:
+            check_polarity(surveyed, area)
+    lost = {area: Flows(surveyed.network, area, changes).lost_currents() for area in surveyed.areas}
+    through_a = max(np.linalg.norm(change[CURRENTS]) for change in changes.values())
+    inside = [area for area in lost if area.trunk and np.linalg.norm(lost[area]) > INSIDE_SHARE * through_a]
+    area = max(inside or lost, key=lambda area: float(np.linalg.norm(lost[area])))
+    if not area.trunk or (form in ONE_ENDED_FORMS and inside):
+        return from_one_end(surveyed, area, area.meters[0], reactance=form == "reactance"), area.meters[:1]
+    if inside:
+        return from_all_ends(surveyed, area), area.meters
+    return _passing_through(surveyed, area, float(np.linalg.norm(lost[area]) / through_a)), area.meters
+
+
+def _passing_through(surveyed: Survey, area: Area, share: float) -> Location:
+    changes = surveyed.changes
+    nearest = max(changes, key=lambda name: float(np.linalg.norm(changes[name][VOLTAGES])))
+    reason = (
+        f"The fault current passes through: only {share:.0%} of it stays between {' and '.join(area.meters)}. "
+        f"The voltage changes most at {nearest}, so the fault is at or beyond that terminal."
+    )
+    kind = fault_type(changes[nearest][CURRENTS], changes[nearest][VOLTAGES])
+    return Location("external", "impedance", fault_type=kind, reason=reason)

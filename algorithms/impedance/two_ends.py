@@ -1,0 +1,127 @@
+"""From two ends or more: the place where the distributed-line equations give one voltage from both sides."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.location import Candidate, Location
+from surgelab.algorithms.phasors.areas import Area, Flows, Meeting
+from surgelab.algorithms.phasors.fault_type import AERIAL, fault_type, loops
+from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
+from surgelab.algorithms.phasors.network import has_earth_return, positive_sequence
+from surgelab.algorithms.phasors.survey import Survey, distortion_share, is_feeder, polar
+
+CONSTANTS_SHARE = 0.01
+"""Of the line's length: what transformers of class 1 and line constants good to a few per cent leave."""
+POOR_FIT_SHARE = 0.1
+
+
+def from_all_ends(surveyed: Survey, area: Area) -> Location:
+    network, changes = surveyed.network, surveyed.changes
+    flows = Flows(network, area, changes)
+    # The aerial modes do not depend on the earth's resistivity, nor on a parallel line's coupling.
+    meeting = flows.meet(AERIAL)
+    place, kind = meeting.place, fault_type(meeting.currents, meeting.voltages)
+    section = network.line.section(place.section)
+    trunk_km = sum(s.length_km for s in area.trunk)
+    misfit_km = meeting.misfit_v / meeting.slope_v_km
+    uncertainty_km = math.hypot(
+        surveyed.measuring_km(area, meeting, AERIAL),
+        misfit_km,
+        CONSTANTS_SHARE * trunk_km,
+        _distortion_km(surveyed, area, meeting),
+    )
+    start, end = (flows.entering(section, node)[0] for node in (section.from_node, section.to_node))
+    near, far = section.from_node, section.to_node
+    mode = AERIAL @ meeting.currents
+    mode = mode.conj() / np.linalg.norm(mode) @ AERIAL
+    location = Location(
+        "located",
+        "impedance",
+        place.section,
+        place.distance_km,
+        uncertainty_km,
+        kind,
+        reason=f"The change in voltage, carried along the line from {' and from '.join(area.meters)}, agrees here. "
+        "The fault's resistance and the sources do not enter.",
+        formula=(
+            f"ΔV_{near}·cosh γd − Zc·ΔI_{near}·sinh γd = ΔV_{far}·cosh γ(L−d) − Zc·ΔI_{far}·sinh γ(L−d)",
+            *(
+                f"ΔV_{node} = {polar(mode @ state[VOLTAGES] / 1e3, 'kV')}, "
+                f"ΔI_{node} = {polar(mode @ state[CURRENTS] / 1e3, 'kA')}"
+                for node, state in ((near, start), (far, end))
+            ),
+            f"γ·Zc = {polar(positive_sequence(network.series_ohm_km[section.name]), 'Ω/km')}, "
+            f"L = {section.length_km:g} km: d = {place.distance_km:.2f} km",
+        ),
+        details=(
+            ("Form", "distributed line, " + ("unsynchronised" if surveyed.doubts_rad else "synchronised")),
+            ("Fault current", f"{np.abs(meeting.currents).max() / 1e3:.3g} kA"),
+            *_resistance(surveyed, area, meeting, kind),
+        ),
+    )
+    if misfit_km > POOR_FIT_SHARE * trunk_km:
+        warning = (
+            "The voltages from the two sides agree nowhere on the line. Check the line's constants, the "
+            "transformer ratios and the order of the phases."
+        )
+        return replace(location, status="ambiguous", warnings=(warning,))
+    return _with_branches(surveyed, area, location, place, uncertainty_km)
+
+
+def _distortion_km(surveyed: Survey, area: Area, meeting: Meeting) -> float:
+    """A saturated transformer loses about as much of the fundamental as it adds in harmonics."""
+    line, total = surveyed.network.line, np.linalg.norm(meeting.currents)
+    return math.hypot(
+        *(
+            max(distortion_share(meter) - 0.02, 0.0)
+            * 2
+            * line.distance_km(meter.name, meeting.place)
+            * float(np.linalg.norm(meter.change[CURRENTS]) / total)
+            for meter in map(surveyed.measurement.meter, area.meters)
+        )
+    )
+
+
+def _resistance(surveyed: Survey, area: Area, meeting: Meeting, kind: str) -> list[tuple[str, str]]:
+    to_earth = len(kind.removesuffix("G")) == 1
+    if to_earth and not all(map(has_earth_return, area.trunk)):
+        return []
+    voltages, currents = loops(kind) @ surveyed.fault_voltages(area, meeting.place), loops(kind) @ meeting.currents
+    ohms = max((np.vdot(currents, voltages) / np.vdot(currents, currents)).real, 0.0)
+    return [("Fault resistance", f"{ohms:.1f} Ω" + ("" if to_earth else " a phase"))]
+
+
+def _with_branches(surveyed: Survey, area: Area, location: Location, place: Place, uncertainty_km: float) -> Location:
+    """A branch with no record may hold the fault, or feed it."""
+    line = surveyed.network.line
+    rivals, warnings = [], []
+    for tap in area.taps:
+        if line.distance_km(tap, place) <= uncertainty_km:
+            for branch in area.laterals_at(tap):
+                half_km = branch.length_km / 2
+                why = f"A fault anywhere on {branch.name}, which has no record, appears at {tap}."
+                rivals.append(Candidate(branch.name, half_km, half_km, 0.0, why))
+                warnings.append(why)
+    if area.taps and not rivals and not is_feeder(surveyed.measurement):
+        fed = Flows(surveyed.network, area, surveyed.changes, fed=True).meet(AERIAL).place
+        if (shift_km := _apart_km(line, place, fed)) > uncertainty_km:
+            why = (
+                f"The branch at {', '.join(area.taps)} has no record. A strong source on it would move the fault here."
+            )
+            rivals.append(Candidate(fed.section, fed.distance_km, uncertainty_km, 0.0, why))
+            warnings.append(f"A source on the branch with no record could move the fault by up to {shift_km:.1f} km.")
+            uncertainty_km += shift_km
+    if not rivals:
+        return location
+    shared = tuple(replace(rival, likelihood=1 / (len(rivals) + 1)) for rival in rivals)
+    return replace(
+        location, status="ambiguous", uncertainty_km=uncertainty_km, candidates=shared, warnings=tuple(warnings)
+    )
+
+
+def _apart_km(line: Line, one: Place, other: Place) -> float:
+    """On a tree, the distance between two places is the largest difference of their distances from an end."""
+    return max(abs(line.distance_km(end, one) - line.distance_km(end, other)) for end in line.ends)
