@@ -6,7 +6,8 @@ from pathlib import Path
 
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.line import KM_PER_MILE, Tower
-from surgelab.formats.tables import parse_number, read_rows
+from surgelab.formats.files import naming
+from surgelab.formats.tables import numbered_rows, parse_number
 
 COLUMNS = ("name", "distance", "latitude", "longitude")
 HEADINGS = {
@@ -24,17 +25,15 @@ KM_PER_UNIT = {
 
 def read_towers(path: str | Path) -> tuple[Tower, ...]:
     """The towers in order of distance. Distances are in km unless their heading says m, mi or ft."""
-    rows = [(number, row) for number, row in enumerate(read_rows(Path(path)), 1) if any(cell.strip() for cell in row)]
+    rows = numbered_rows(path)
     columns, km_per_unit = dict(zip(COLUMNS, range(4), strict=True)), 1.0
     if rows and not any(_is_number(cell) for cell in rows[0][1]):
         columns, km_per_unit = _read_headings(rows.pop(0)[1])
     towers = []
     for number, row in rows:
-        cells = {key: row[index].strip() for key, index in columns.items() if index < len(row)}
-        try:
+        cells = {key: row[index] for key, index in columns.items() if index < len(row)}
+        with naming(f"{path}: line {number}"):
             towers.append(_tower(cells, km_per_unit))
-        except InputError as error:
-            raise InputError(f"{path}, row {number}: {error}") from error
     distances_km = [tower.distance_km for tower in towers]
     if len(set(distances_km)) < 2:
         raise InputError(f"{path}: a tower list needs two towers or more at different distances: name, distance")
@@ -82,6 +81,7 @@ def _number(cells: dict[str, str], key: str, least: float, most: float) -> float
 
 def _is_number(text: str) -> bool:
     try:
-        return math.isfinite(parse_number(text))
-    except ValueError:
+        parse_number(text)
+    except InputError:
         return False
+    return True

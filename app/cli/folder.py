@@ -1,0 +1,112 @@
+"""`surgelab folder`: pairs a folder's records, locates every event and shows where the faults cluster."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import click
+import numpy as np
+
+from surgelab.algorithms.analysis import DETECTOR_NAMES, METHOD_NAMES, DetectorSettings, Settings
+from surgelab.algorithms.clusters import find_clusters
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.lattice import unfold
+from surgelab.algorithms.line import Line, plain_line
+from surgelab.algorithms.location import Location
+from surgelab.algorithms.units import KILOMETRES
+from surgelab.answers import location_json
+from surgelab.cli.lab_options import FILE, assignments, progress_bar
+from surgelab.folder import summary
+from surgelab.folder.events import Event, Search, locate_folder
+from surgelab.linefile import read_line
+from surgelab.report.wording import on_line, uncertainty_text
+
+STRIP_COLUMNS = 60
+ORDERS = ("time", "place", "status", "name")
+
+
+@click.command("folder")
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.option("--line", type=FILE, help="The line file.  [default: the nearest line.toml to each record]")
+@click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
+@click.option("--station", "stations", multiple=True, metavar="A=NAME", help="A terminal's station in its records.")
+@click.option("--method", type=click.Choice(METHOD_NAMES), default="auto", show_default=True)
+@click.option("--detector", type=click.Choice(DETECTOR_NAMES), default="auto", show_default=True)
+@click.option("--sort", "order", type=click.Choice(ORDERS), default="time", show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each event.")
+@click.option("--csv", "table", type=FILE, help="Write the table to this file.")
+def command(
+    folder: Path,
+    line: Path | None,
+    length: float | None,
+    stations: tuple[str, ...],
+    method: str,
+    detector: str,
+    order: str,
+    as_json: bool,
+    table: Path | None,
+) -> None:
+    """Pairs the records in a folder by station and time, and locates every event."""
+    if line and length:
+        raise click.UsageError("give either --line or --length")
+    named, settings = assignments(stations, "--station"), Settings(method, DetectorSettings(detector))
+    try:
+        chosen = read_line(line) if line else plain_line(length) if length else None
+        with progress_bar("Locating") as progress:
+            events = list(locate_folder(Search(folder, chosen, named, settings), progress))
+    except InputError as error:
+        if not as_json:
+            raise
+        events = [Event(str(folder), error=str(error))]
+    events.sort(key=lambda event: _sort_key(event, order))
+    click.echo("\n".join(map(_json, events) if as_json else _readable(events)))
+    if table:
+        summary.write_events(events, table)
+    if any(event.error for event in events):
+        raise SystemExit(1)
+
+
+def _sort_key(event: Event, order: str) -> tuple[bool, str, float]:
+    place = on_line(event.location)
+    if order == "place" and event.line and place:
+        return False, f"{event.line.name} {place.section}", place.distance_km
+    text = {"time": event.time, "status": summary.status_name(event), "name": event.name}.get(order, "")
+    return not text, text, 0.0
+
+
+def _json(event: Event) -> str:
+    result = location_json(event.location, event.line) if event.location else {"status": "error", "error": event.error}
+    records = {node: str(path) for node, path in event.records.items()}
+    return json.dumps({"event": event.name, "time": event.time or None, "records": records, **result})
+
+
+def _readable(events: Sequence[Event]) -> Iterator[str]:
+    rows = [("Time", "Ends", "Status", "Place", "", "Type", "Event"), *map(_row, events)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row, event in zip(rows, (None, *events), strict=True):
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
+        if event:
+            yield from (f"    {text}" for text in (event.location.warnings if event.location else [event.error]))
+    yield f"\n{summary.tally(events)}"
+    for line, locations in summary.by_line(events).items():
+        if sum(location.status == "located" for location in locations) > 1:
+            yield f"\nLocated faults along {line.name or 'the line'}:"
+            yield from _strips(line, locations)
+            yield from (f"  {summary.cluster_text(line, c, KILOMETRES)}" for c in find_clusters(line, locations))
+
+
+def _row(event: Event) -> tuple[str, ...]:
+    location, place = event.location, summary.place_text(event, KILOMETRES)
+    within = uncertainty_text(location.uncertainty_km or 0.0, KILOMETRES) if location and place else ""
+    fault_type = (location and location.fault_type) or ""
+    return event.time, " ".join(event.records), summary.status_name(event), place, within, fault_type, event.name
+
+
+def _strips(line: Line, locations: Sequence[Location]) -> Iterator[str]:
+    """A row of characters for each run of the line, with the count of faults in each stretch."""
+    places = [location.place for location in locations if location.status == "located" and location.place]
+    for chain in unfold(line):
+        if along_km := [km for place in places if (km := chain.position_km(place)) is not None]:
+            counts, _ = np.histogram(np.clip(along_km, 0, chain.length_km), STRIP_COLUMNS, (0, chain.length_km))
+            strip = "".join("-" if count == 0 else str(count) if count < 10 else "#" for count in counts)
+            yield f"  {chain.nodes[0]} |{strip}| {chain.nodes[-1]}  {chain.length_km:g} km"

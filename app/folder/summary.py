@@ -1,0 +1,61 @@
+"""A folder's events as rows, for the screen and for a spreadsheet, and their clusters in words."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from surgelab.algorithms.clusters import Cluster
+from surgelab.algorithms.line import Line
+from surgelab.algorithms.location import Location
+from surgelab.algorithms.towers import span_of
+from surgelab.algorithms.units import DistanceUnit
+from surgelab.folder.events import Event
+from surgelab.formats.tables import write_rows
+from surgelab.report import wording
+from surgelab.report.exports import RESULT_COLUMNS, result_cells
+
+
+def status_name(event: Event) -> str:
+    return wording.STATUS_NAMES[event.location.status] if event.location else "Error"
+
+
+def place_text(event: Event, unit: DistanceUnit) -> str:
+    """With the station that the distance counts from, as the pairing may have guessed which end that is."""
+    if event.line is None or (place := wording.on_line(event.location)) is None:
+        return ""
+    start = event.line.section(place.section).from_node
+    station = event.stations.get(start, start)
+    return wording.place_text(event.line, place, unit, f"{start} ({station})" if station not in ("", start) else start)
+
+
+def tally(events: Sequence[Event]) -> str:
+    counts = Counter(status_name(event).lower() for event in events)
+    return f"{len(events)} in all: " + ", ".join(f"{count} {name}" for name, count in counts.most_common())
+
+
+def by_line(events: Iterable[Event]) -> dict[Line, list[Location]]:
+    locations = defaultdict(list)
+    for event in events:
+        if event.line and event.location:
+            locations[event.line].append(event.location)
+    return locations
+
+
+def cluster_text(line: Line, cluster: Cluster, unit: DistanceUnit) -> str:
+    span = span_of(line, cluster.place, cluster.reach_km)
+    where = f"{wording.place_text(line, cluster.place, unit)} {wording.uncertainty_text(cluster.reach_km, unit)}"
+    return f"{len(cluster.members)} faults at {where}" + (f", {span.text}" if span else "")
+
+
+def write_events(events: Iterable[Event], path: Path) -> None:
+    rows: list[Iterable[object]] = [("event", "time", "line", *RESULT_COLUMNS, "records")]
+    for event in events:
+        failed = {"status": "error", "reason": event.error}
+        cells = (
+            result_cells(event.line, event.location)
+            if event.line and event.location
+            else map(failed.get, RESULT_COLUMNS)
+        )
+        records = ";".join(f"{node}={file}" for node, file in event.records.items())
+        rows.append((event.name, event.time, event.line and event.line.name, *cells, records))
+    write_rows(path, rows)

@@ -1,0 +1,125 @@
+"""A figure as plain marks, in points from its top left corner. The PDF and the HTML page both draw these."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from surgelab.report.fonts import text_width
+
+WIDTH = 500.0
+"""The text block, which fits both A4 and Letter."""
+
+INK = "#1b1f24"
+MUTED = "#59636e"
+RULE = "#d5dae0"
+PANEL = "#f2f5f8"
+PAPER = "#ffffff"
+NAVY = "#123a5c"
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE = "#0072b2"
+ORANGE = "#d55e00"
+GREEN = "#009e73"
+PURPLE = "#a8447f"
+OCHRE = "#b07800"
+
+Point = tuple[float, float]
+Anchor = Literal["start", "middle", "end"]
+ANCHOR_SHARE: dict[Anchor, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
+
+
+@dataclass(frozen=True)
+class Stroke:
+    points: tuple[Point, ...]
+    colour: str
+    width: float = 0.6
+    dash: float = 0.0
+
+
+@dataclass(frozen=True)
+class Box:
+    x: float
+    y: float
+    width: float
+    height: float
+    fill: str
+
+
+@dataclass(frozen=True)
+class Dot:
+    x: float
+    y: float
+    radius: float
+    fill: str
+    edge: str
+
+
+@dataclass(frozen=True)
+class Text:
+    x: float
+    y: float
+    """The baseline."""
+    text: str
+    size: float = 7.5
+    colour: str = MUTED
+    anchor: Anchor = "start"
+    bold: bool = False
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        width = text_width(self.text, self.size, self.bold)
+        left = self.x - width * ANCHOR_SHARE[self.anchor]
+        return left, self.y - 0.8 * self.size, left + width, self.y + 0.25 * self.size
+
+
+Mark = Stroke | Box | Dot | Text
+
+
+@dataclass
+class Drawing:
+    height: float
+    marks: list[Mark] = field(default_factory=list)
+    taken: list[tuple[float, float, float, float]] = field(default_factory=list)
+
+    def add(self, *marks: Mark) -> None:
+        self.marks += marks
+        self.taken += (mark.bounds for mark in marks if isinstance(mark, Text))
+
+    def line(self, start: Point, end: Point, colour: str, width: float = 0.6, dash: float = 0.0) -> None:
+        self.add(Stroke((start, end), colour, width, dash))
+
+    def cross(self, x: float, y: float, arm: float, width: float) -> None:
+        for rise in (arm, -arm):
+            self.line((x - arm, y - rise), (x + arm, y + rise), ORANGE, width)
+        self.taken.append((x - arm, y - arm, x + arm, y + arm))
+
+    def label(self, choices: Iterable[Text], *, backing: str = "") -> Text | None:
+        """Writes the first choice that stays on the page and covers no other text."""
+        for text in choices:
+            left, top, right, bottom = text.bounds
+            clash = any(left < r + 2 and right > l_ - 2 and top < b and bottom > t for l_, t, r, b in self.taken)
+            if not clash and left >= -1 and right <= WIDTH + 1 and top >= -1 and bottom <= self.height + 1:
+                if backing:
+                    self.add(Box(left - 1, top, right - left + 2, bottom - top, backing))
+                self.add(text)
+                return text
+        return None
+
+    def legend(self, entries: Iterable[tuple[str, str]], right: float, y: float) -> None:
+        """Names and colours in a row that ends at `right`."""
+        for name, colour in reversed(list(entries)):
+            text = Text(right, y, shortened(name, 90, 7.5), anchor="end")
+            self.add(text)
+            left = text.bounds[0]
+            self.line((left - 12, y - 2.4), (left - 3, y - 2.4), colour, 1.4)
+            right = left - 20
+
+
+def shortened(text: str, width: float, size: float, bold: bool = False) -> str:
+    """One line of at most this width. The tables give in full what a figure shortens."""
+    text = " ".join(text.split())
+    if text_width(text, size, bold) <= width:
+        return text
+    text = text[: int(width)]
+    while text and text_width(text + "…", size, bold) > width:
+        text = text[:-1]
+    return text + "…"

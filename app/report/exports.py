@@ -1,0 +1,81 @@
+"""An answer as a table for a spreadsheet, or as a place on a map."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from surgelab import geography
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.location import Location
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.towers import span_of
+from surgelab.atomic import replacing
+from surgelab.formats.files import naming
+from surgelab.formats.tables import write_rows
+from surgelab.report import wording
+
+MAP_WRITERS = {".kml": geography.kml, ".geojson": geography.geojson}
+PLACE_COLUMNS = ("section", "distance_km", "uncertainty_km", "towers", "latitude", "longitude")
+RESULT_COLUMNS = ("status", *PLACE_COLUMNS, "fault_type", "method", "detector", "reason", "warnings")
+
+
+def write_export(solution: Solution, path: Path) -> None:
+    """A map or a CSV of the result, by the extension; the wavefronts where a CSV's name holds `wavefronts`."""
+    suffix = path.suffix.lower()
+    if suffix in MAP_WRITERS:
+        write_map(solution, path)
+    elif suffix == ".csv":
+        (write_wavefronts if "wavefronts" in path.stem.lower() else write_result)(solution, path)
+    else:
+        raise InputError(f"{path}: an export's name must end in .csv, .kml or .geojson")
+
+
+def write_map(solution: Solution, path: Path) -> None:
+    with naming(path):
+        text = MAP_WRITERS[path.suffix.lower()](solution)
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def write_result(solution: Solution, path: Path) -> None:
+    """A row for the answer, and one for each rival."""
+    line, location = solution.analysis.line, solution.location
+    if line is None or location is None:
+        raise InputError(f"{path}: there is no result to write. {solution.refusal}")
+    event = (wording.event_title(solution), wording.event_time(solution)[0])
+    rows = [("event", "time", *RESULT_COLUMNS), (*event, *result_cells(line, location))]
+    for rival in location.candidates:
+        place = _place_cells(line, rival.place, rival.uncertainty_km)
+        rows.append(
+            (*event, "candidate", *place, location.fault_type, location.method, location.detector, rival.reason, "")
+        )
+    write_rows(path, rows)
+
+
+def result_cells(line: Line, location: Location) -> tuple[object, ...]:
+    """One for each of `RESULT_COLUMNS`."""
+    place = _place_cells(line, wording.on_line(location), location.uncertainty_km or 0.0)
+    how = (location.fault_type, location.method, location.detector)
+    return location.status, *place, *how, location.reason, " ".join(location.warnings)
+
+
+def _place_cells(line: Line, place: Place | None, uncertainty_km: float) -> tuple[object, ...]:
+    if place is None:
+        return (None,) * len(PLACE_COLUMNS)
+    span = span_of(line, place, uncertainty_km)
+    position = [round(degrees, 6) for degrees in span.position] if span and span.position else [None, None]
+    return place.section, round(place.distance_km, 4), round(uncertainty_km, 4), span and span.text, *position
+
+
+def write_wavefronts(solution: Solution, path: Path) -> None:
+    write_rows(path, _wavefront_rows(solution))
+
+
+def _wavefront_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
+    yield "terminal", "role", "node", "stamp", "record_us", "plot_us", "sigma_us", "polarity", "used", "by_hand"
+    for front in sorted(solution.wavefronts, key=lambda front: (front.terminal, front.time_s)):
+        # With its T, a spreadsheet leaves the stamp as text and keeps the nanoseconds.
+        stamp = wording.stamp_text(solution.at(front.terminal).setup.record.clock, front.time_s).replace(" ", "T")
+        times_s = (front.time_s, front.time_s + solution.offsets_s[front.terminal], front.sigma_s)
+        flags = (int(front.polarity), int(front.used), int(front.by_hand))
+        yield front.terminal, front.role, front.node, stamp, *(round(time_s * 1e6, 4) for time_s in times_s), *flags

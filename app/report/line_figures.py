@@ -1,0 +1,192 @@
+"""The one-line diagram, the towers around the fault and Bewley's lattice."""
+
+from itertools import pairwise
+
+from surgelab.algorithms.lattice import Chain, unfold
+from surgelab.algorithms.layout import lay_out
+from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.location import Location
+from surgelab.algorithms.prediction import Prediction
+from surgelab.algorithms.scale import Scale, time_unit
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.towers import Span, route_per_conductor
+from surgelab.algorithms.units import DistanceUnit
+from surgelab.report.axes import Axes
+from surgelab.report.drawing import (
+    BLUE,
+    INK,
+    MUTED,
+    OCHRE,
+    ORANGE,
+    PAPER,
+    PURPLE,
+    WIDTH,
+    Anchor,
+    Box,
+    Dot,
+    Drawing,
+    Point,
+    Stroke,
+    Text,
+    shortened,
+)
+from surgelab.report.wording import front_name, on_line
+
+MARGIN = 26.0
+BAND = "#f7d3b8"
+LATTICE_HEIGHT = 230.0
+MOST_PANELS = 3
+AROUND: tuple[tuple[float, float, Anchor], ...] = (
+    (0, -9, "middle"),
+    (0, 16, "middle"),
+    (9, 3, "start"),
+    (-9, 3, "end"),
+    (6, -8, "start"),
+    (-6, -8, "end"),
+    (6, 14, "start"),
+    (-6, 14, "end"),
+)
+
+
+def one_line_diagram(line: Line, location: Location | None, monitored: set[str], unit: DistanceUnit) -> Drawing:
+    layout = lay_out(line)
+    depth = min(44.0 * (len({y for _, y in layout.values()}) - 1), 104.0)
+    drawing = Drawing(depth + 50)
+    at = {node: (MARGIN + x * (WIDTH - 2 * MARGIN), 24 + y * depth) for node, (x, y) in layout.items()}
+
+    def point(name: str, distance_km: float) -> Point:
+        section = line.section(name)
+        (x0, y0), (x1, y1) = at[section.from_node], at[section.to_node]
+        share = min(max(distance_km / section.length_km, 0.0), 1.0)
+        return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+
+    place = on_line(location)
+    if location and place:
+        reach_km = location.uncertainty_km or 0.0
+        drawing.line(*(point(place.section, place.distance_km + side) for side in (-reach_km, reach_km)), BAND, 9)
+    for section in line.sections:
+        colour, width = (OCHRE, 4.0) if section.kind == "cable" else (MUTED, 1.5)
+        (x0, y0), (x1, y1) = at[section.from_node], at[section.to_node]
+        drawing.line((x0, y0), (x1, y1), colour, width)
+        if x0 == x1 or y0 == y1:
+            drawing.taken.append((min(x0, x1), min(y0, y1) - 1, max(x0, x1), max(y0, y1) + 1))
+    for node, (x, y) in at.items():
+        radius = 4.2 if node in monitored or node in line.ends else 1.6
+        drawing.add(Dot(x, y, radius, *((BLUE, BLUE) if node in monitored else (PAPER, MUTED))))
+    rivals = [candidate.place for candidate in location.candidates] if location else []
+    places = list(enumerate(filter(None, [place, *rivals]), 1))
+    for _, marked in places:
+        drawing.cross(*point(marked.section, marked.distance_km), *((4.6, 2.4) if marked is place else (3.6, 1.0)))
+    small = len(line.sections) > 8
+    for node in sorted(line.nodes, key=lambda node: (node not in monitored, node not in line.ends)):
+        size, name = 9.5 if node in monitored or not small else 6.5, shortened(node, 120, 9.5)
+        _label_near(drawing, at[node], Text(0, 0, name, size, INK, bold=node in monitored), AROUND)
+    for number, marked in places:
+        text = (f"{number}: " if rivals else "") + unit.text(marked.distance_km)
+        _label_near(
+            drawing, point(marked.section, marked.distance_km), Text(0, 0, text, 8.5, ORANGE, bold=True), AROUND
+        )
+    for section in () if small else line.sections:
+        text = unit.text(section.length_km, ".6g") + (" cable" if section.kind == "cable" else "")
+        spots = (point(section.name, share * section.length_km) for share in (0.5, 0.3, 0.7))
+        any(_label_near(drawing, spot, Text(0, 0, text, 8), AROUND[1:4]) for spot in spots)
+    return drawing
+
+
+def _label_near(drawing: Drawing, spot: Point, like: Text, offsets: tuple[tuple[float, float, Anchor], ...]) -> bool:
+    x, y = spot
+    choices = (Text(x + dx, y + dy, like.text, like.size, like.colour, side, like.bold) for dx, dy, side in offsets)
+    return drawing.label(choices) is not None
+
+
+def tower_strip(line: Line, place: Place, uncertainty_km: float, span: Span) -> Drawing:
+    """The towers to search, to scale, under the band of the uncertainty."""
+    drawing, ground = Drawing(48), 34.0
+    scale = Scale(span.covered[0].distance_km, span.covered[-1].distance_km + 1e-9, 2 * MARGIN, WIDTH - 2 * MARGIN)
+    at_km = span.before.distance_km + span.past_km
+    reach_km = uncertainty_km * route_per_conductor(line.section(place.section))
+    start, end = (min(max(scale.pixel(at_km + side), scale.start), scale.end) for side in (-reach_km, reach_km))
+    drawing.add(Box(start, 3, end - start, ground - 3, BAND))
+    drawing.line((MARGIN, ground), (WIDTH - MARGIN, ground), MUTED, 0.5)
+    xs = [scale.pixel(tower.distance_km) for tower in span.covered]
+    half = min(4.5, (scale.end - scale.start) / len(xs) / 3)
+    for x in xs:
+        drawing.add(Stroke(((x - half, ground), (x, 6), (x + half, ground), (x - half / 2, 20)), MUTED))
+        drawing.line((x - 1.3 * half, 11), (x + 1.3 * half, 11), MUTED)
+    for x0, x1 in pairwise(xs):
+        drawing.add(Stroke(tuple((x0 + (x1 - x0) * k / 12, 11 + _sag(k / 12)) for k in range(13)), INK, 0.6))
+    span_km = span.after.distance_km - span.before.distance_km
+    drawing.cross(scale.pixel(at_km), 11 + _sag(span.past_km / span_km if span_km else 0.0), 4.2, 2.2)
+    for tower in (span.before, span.after, span.covered[0], span.covered[-1], *span.covered):
+        nearest, name = tower in (span.before, span.after), shortened(tower.name, 100, 8.5)
+        drawing.label(
+            [Text(scale.pixel(tower.distance_km), 45, name, 8.5, INK if nearest else MUTED, "middle", nearest)]
+        )
+    return drawing
+
+
+def _sag(share: float) -> float:
+    return 28 * share * (1 - share)
+
+
+def lattice(solution: Solution, prediction: Prediction, unit: DistanceUnit) -> Drawing:
+    """A panel for each chain of the line that holds the fault or a recorder, with time running down."""
+    monitored = [signals.name for signals in solution.signals]
+    trunk, *branches = unfold(prediction.line, monitored)
+    branches = [c for c in branches if c.position_km(prediction.place) is not None or set(c.nodes[1:]) & {*monitored}]
+    chains = [trunk, *branches][:MOST_PANELS]
+    fronts_s = [
+        f.time_s - prediction.fault_s[f.terminal] for f in solution.wavefronts if f.terminal in prediction.fault_s
+    ]
+    end_s = min(1.15 * max([prediction.horizon_s / 2, *fronts_s]), prediction.horizon_s)
+    drawing, left, gap = Drawing(LATTICE_HEIGHT + 34), 40.0, 22.0
+    total_km = sum(chain.length_km for chain in chains)
+    shares = [max(chain.length_km / total_km, 0.25) for chain in chains]
+    factor, time_name = time_unit(end_s)
+    drawing.add(Text(left - 12, 10, time_name, anchor="end", bold=True))
+    for chain, share in zip(chains, shares, strict=True):
+        width = share / sum(shares) * (WIDTH - 46 - gap * (len(chains) - 1))
+        axes = Axes(drawing, left, 20, width, LATTICE_HEIGHT, (0, chain.length_km), (0, end_s), downwards=True)
+        axes.y_ticks(factor, labelled=chain is trunk)
+        axes.x_ticks(1 / unit.km, unit.name)
+        _waves(axes, chain, prediction)
+        _nodes(axes, chain, solution, prediction, chain.nodes if chain is trunk else chain.nodes[1:])
+        left += width + gap
+    return drawing
+
+
+def _waves(axes: Axes, chain: Chain, prediction: Prediction) -> None:
+    end_s = axes.ys[1]
+    for leg in sorted(prediction.waves.legs, key=lambda leg: leg.strength):
+        start_km, end_km = (chain.position_km(Place(leg.section, km)) for km in (leg.start_km, leg.end_km))
+        if start_km is None or end_km is None or leg.start_s >= end_s or leg.end_s <= leg.start_s:
+            continue
+        stop_s = min(leg.end_s, end_s)
+        stop_km = start_km + (end_km - start_km) * (stop_s - leg.start_s) / (leg.end_s - leg.start_s)
+        ends = [(axes.across.pixel(km), axes.up.pixel(t)) for km, t in ((start_km, leg.start_s), (stop_km, stop_s))]
+        width = 0.15 + min(leg.strength, 1.0)
+        axes.drawing.line(ends[0], ends[1], *((OCHRE, 0.6, 2.5) if leg.mode == "ground" else (BLUE, width, 0.0)))
+    if (fault_km := chain.position_km(prediction.place)) is not None:
+        x = axes.across.pixel(fault_km)
+        axes.drawing.line((x, axes.top), (x, axes.bottom), ORANGE, 0.6, 2.5)
+        axes.drawing.cross(x, axes.top, 3.6, 1.8)
+
+
+def _nodes(axes: Axes, chain: Chain, solution: Solution, prediction: Prediction, measured: tuple[str, ...]) -> None:
+    drawing = axes.drawing
+    for node in sorted(chain.nodes, key=lambda node: node not in prediction.fault_s):
+        x = axes.across.pixel(chain.node_km(node))
+        drawing.line((x, axes.top), (x, axes.bottom), MUTED, 1.1 if node in prediction.fault_s else 0.4)
+        _label_near(
+            drawing, (x, axes.top), Text(0, 0, shortened(node, 90, 9), 9, INK, bold=True), AROUND[:1] + AROUND[4:6]
+        )
+    for front in sorted(solution.wavefronts, key=lambda front: not front.used):
+        if front.terminal in measured and front.terminal in prediction.fault_s:
+            time_s = front.time_s - prediction.fault_s[front.terminal]
+            if axes.up.holds(time_s):
+                x, y = axes.across.pixel(chain.node_km(front.terminal)), axes.up.pixel(time_s)
+                colour, inwards = ORANGE if front.by_hand else PURPLE, 1 if x < axes.left + axes.width / 2 else -1
+                name = shortened(front_name(front), 110, 7.5)
+                flag = Text(x + 7 * inwards, y + 2.5, name, 7.5, colour, "start" if inwards > 0 else "end", front.used)
+                drawing.label([flag], backing=PAPER)
+                drawing.add(Dot(x, y, 2.6, colour if front.used else PAPER, colour))

@@ -1,0 +1,154 @@
+"""Every setting and source file, so that another engineer can repeat the result."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import fields
+from datetime import datetime
+
+from surgelab.algorithms.analysis import TerminalSetup
+from surgelab.algorithms.detectors import suited
+from surgelab.algorithms.line import LIGHT_KM_S, Line, Section
+from surgelab.algorithms.record import Clock
+from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import DistanceUnit
+from surgelab.report import wording
+from surgelab.report.blocks import Block, Heading, Paragraph, Table
+from surgelab.version import VERSION
+
+TERMINALS_ACROSS = 3
+CONSTANT_PREFIXES = ("r", "l1", "l0", "c", "x")
+
+
+def provenance(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
+    analysis = solution.analysis
+    yield from (Heading("Settings"), Table((), tuple(_settings(solution))))
+    columns = [_terminal(solution, setup, unit) for setup in analysis.terminals]
+    for start in range(0, len(columns), TERMINALS_ACROSS):
+        group, setups = columns[start : start + TERMINALS_ACROSS], analysis.terminals[start : start + TERMINALS_ACROSS]
+        labels = dict.fromkeys(label for column in group for label in column if column[label])
+        rows = tuple((label, *(column.get(label) or "–" for column in group)) for label in labels)
+        yield Table(("Terminal", *(setup.name for setup in setups)), rows)
+    if analysis.line:
+        yield from (Heading("Line"), *_line(analysis.line, unit))
+    files = tuple((setup.name, file.name, file.sha256) for setup in analysis.terminals for file in setup.record.files)
+    yield Heading("Source files")
+    yield Table(("At", "File", "SHA-256"), files, unbroken=2) if files else Paragraph("The records came from no file.")
+    made = datetime.now().astimezone().isoformat(" ", "seconds")
+    yield Paragraph(f"Made by SurgeLab {VERSION} on {made}.", muted=True)
+
+
+def _settings(solution: Solution) -> Iterator[tuple[str, str]]:
+    analysis, settings = solution.analysis, solution.analysis.settings
+    location, first = solution.location, solution.signals[0] if solution.signals else None
+    yield "Method", _chosen(settings.method, location.method if location else "")
+    yield "Detector", _chosen(settings.detector.name, first.trace.detector if first else "")
+    detector = suited(first.detector, first.rate_hz) if first else settings.detector
+    parameters = {
+        "ds": f"window {detector.window_us or 0:g} µs",
+        "dwt": f"wavelet {detector.wavelet}, level {detector.level}",
+        "iir": f"order {detector.order}, from {detector.low_hz or 0:g} Hz"
+        + (f" to {detector.high_hz:g} Hz" if detector.high_hz else ""),
+    }
+    if first and (text := parameters.get(first.trace.detector.replace("modwt", "dwt"))):
+        yield "Filter", text
+    yield "Aerial mode", settings.aerial
+    window = "auto" if settings.phasor_window_s is None else f"{settings.phasor_window_s * 1e3:g} ms after inception"
+    yield (
+        "Phasor methods",
+        f"impedance form {settings.impedance_form}, feeder form {settings.feeder_form}, window {window}",
+    )
+    if first:
+        yield "Power frequency", f"{first.frequency_hz:g} Hz"
+    if location and location.speed_km_s:
+        yield "Speed from the echoes", _speed(location.speed_km_s)
+    if analysis.chosen_section:
+        yield "Section chosen by hand", analysis.chosen_section
+    if analysis.model:
+        yield "Neural network", "the trained model kept with the analysis"
+
+
+def _chosen(asked: str, used: str) -> str:
+    return f"{asked}: {used}" if used and used != asked else asked
+
+
+def _terminal(solution: Solution, setup: TerminalSetup, unit: DistanceUnit) -> dict[str, str]:
+    record, line = setup.record, solution.analysis.line
+    stamp = wording.stamp_text(record.clock)
+    rate = f"{record.rate_hz / 1e6:.6g} MHz" if record.rate_hz >= 1e6 else f"{record.rate_hz / 1e3:.6g} kHz"
+    described = {
+        "Station": record.station,
+        "Recorder": record.device,
+        "Sampling": f"{record.samples:,} samples at {rate}",
+        "First sample": stamp,
+        "Clock": f"{_clock_state(record.clock)}, {wording.zone_text(record.clock)}" if stamp else "no date",
+    }
+    if not setup.enabled:
+        return described | {"Fronts from": "not used"}
+    errors_us = dict(solution.location.clock_errors_us) if solution.location else {}
+    terminal = line.terminal(setup.name) if line else None
+    return described | {
+        "Clock offset, set": f"{setup.clock_offset_us:g} µs",
+        "Clock error, found": f"{errors_us[setup.name]:.3f} µs" if setup.name in errors_us else "",
+        **_reading(solution.at(setup.name)),
+        "Secondary delay": f"{terminal.delay_us:g} µs" if terminal else "",
+        "Neighbouring lines": ", ".join(unit.text(km, "g") for km in terminal.neighbours_km) if terminal else "",
+    }
+
+
+def _reading(signals: Signals) -> dict[str, str]:
+    setup, trace, magnetic = signals.setup, signals.trace, signals.phases.quantity == "magnetic"
+    trace_unit = f"({signals.phases.unit})²" if magnetic else signals.phases.unit
+    conductors = ", ".join(f"({x:g}, {y:g})" for x, y in setup.sensor.conductors_m)
+    return {
+        "Fronts from": _chosen(setup.quantity or "auto", signals.phases.quantity),
+        "Voltage channels": ", ".join(signals.voltages.names) if signals.voltages else "",
+        "Current channels": ", ".join(signals.currents.names) if signals.currents else "",
+        "Field sensor, m": "({:g}, {:g}); phases {}".format(*setup.sensor.position_m, conductors) if magnetic else "",
+        "Gains": f"voltage {setup.voltage_gain:g}, current {setup.current_gain:g}",
+        "Current polarity": "into the line" if setup.polarity > 0 else "reversed",
+        "Aerial mode": signals.modes.aerial_name,
+        "Noise": f"{trace.noise:.3g} {trace_unit}",
+        "Threshold": f"{trace.threshold:.3g} {trace_unit}, {'automatic' if setup.threshold is None else 'by hand'}",
+    }
+
+
+def _clock_state(clock: Clock) -> str:
+    if clock.error_s is None:
+        return "quality not stated"
+    return {0.0: "locked", math.inf: "failed"}.get(clock.error_s, f"within {clock.error_s * 1e6:g} µs")
+
+
+def _speed(speed_km_s: float) -> str:
+    return f"{speed_km_s:,.0f} km/s ({speed_km_s / LIGHT_KM_S:.4f} c)"
+
+
+def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:
+    constants = {
+        text: number for number, text in enumerate(dict.fromkeys(filter(None, map(_constants, line.sections))), 1)
+    }
+    rows = tuple(
+        (
+            section.name,
+            section.kind,
+            unit.text(section.length_km, ".6g"),
+            _speed(section.speed_km_s()) + ("" if section.v1_km_s else ", assumed"),
+            f"{section.speed_km_s('ground'):,.0f} km/s" + ("" if section.v0_km_s else ", assumed"),
+            str(len(section.towers) or "–"),
+            f"set {constants[text]}" if (text := _constants(section)) else "–",
+        )
+        for section in line.sections
+    )
+    yield Table(("Section", "Kind", "Length", "Aerial speed", "Ground-mode speed", "Towers", "Constants"), rows, (2,))
+    if constants:
+        yield Paragraph("\n".join(f"Set {number}: {text}" for text, number in constants.items()), muted=True)
+
+
+def _constants(section: Section) -> str:
+    """The electrical constants that the line file gives, under their names there."""
+    given = ((f.name, getattr(section, f.name)) for f in fields(section) if f.name.startswith(CONSTANT_PREFIXES))
+    return "; ".join(f"{name} = {_numbers(value)}" for name, value in given if value is not None)
+
+
+def _numbers(value: object) -> str:
+    return f"[{', '.join(map(_numbers, value))}]" if isinstance(value, tuple) else f"{value:.6g}"
