@@ -89,5 +89,14 @@ class Loader:
         self._digests[path.name] = self._pool.submit(lambda: hashlib.sha256(data).hexdigest())
         return data
 
+    def note(self, path: Path) -> None:
+        """Takes the fingerprint of a file that another library reads."""
+        self._digests[path.name] = self._pool.submit(_digest, path)
+
     def sources(self) -> tuple[SourceFile, ...]:
         return tuple(SourceFile(name, digest.result()) for name, digest in self._digests.items())
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

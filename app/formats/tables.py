@@ -16,7 +16,7 @@ from surgelab.formats.files import naming
 from surgelab.formats.text import read_text
 
 DELIMITERS = ("\t", ";", ",", "|")
-_DECLARED = re.compile(r'\A"?sep=(.)"?[ \t;,]*(?=\n)', re.IGNORECASE)
+DECLARED_DELIMITER = re.compile(r'\A"?sep=(.)"?[ \t;,]*(?=\n)', re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’.,])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -33,8 +33,8 @@ def numbered_rows(path: str | Path) -> list[tuple[int, list[str]]]:
     with naming(path):
         if text.startswith("PK\x03\x04") or "\0" in text:
             raise InputError("it is not a text table; save it as CSV")
-        declared = _DECLARED.match(text)
-        text = _DECLARED.sub("", text)
+        declared = DECLARED_DELIMITER.match(text)
+        text = DECLARED_DELIMITER.sub("", text)
         delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _regularity(text, mark))
         try:
             reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")

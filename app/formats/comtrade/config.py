@@ -14,6 +14,8 @@ from surgelab.formats.text import PADDING
 from surgelab.formats.timebase import checked_rate
 
 BINARY_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
+SIMULATED = "(run time)"
+"""Ends the device's name where SurgeLab wrote a simulation's time as a date in 1970."""
 _COUNTS = re.compile(r"(\d{1,12}) *, *(\d{1,12}) *([AD]) *(?:, *(\d{1,12}) *(?!\3)[AD])?[ ,]*", re.IGNORECASE)
 
 

@@ -1,0 +1,115 @@
+"""`surgelab info`: what records hold."""
+
+import json
+import math
+import sys
+from typing import Any
+
+import click
+import numpy as np
+
+from surgelab.algorithms.channels import find_sets
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record, format_stamp
+from surgelab.formats import read_source
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object a file.")
+@click.pass_context
+def command(context: click.Context, files: tuple[str, ...], as_json: bool) -> None:
+    """Show the channels, clock and warnings of records."""
+    failed = False
+    for number, source in enumerate(files):
+        try:
+            record = read_source(source)
+        except InputError as error:
+            failed = True
+            problem = {"status": "error", "error": str(error), "file": source}
+            click.echo(json.dumps(problem) if as_json else _printable(f"Error: {error}"), err=not as_json)
+        else:
+            about = describe(record) | {"file": source}
+            click.echo(json.dumps(about) if as_json else "\n" * bool(number) + _readable(record, about))
+    context.exit(int(failed))
+
+
+def describe(record: Record) -> dict[str, Any]:
+    clock, sets = record.clock, find_sets(record)
+    start, trigger = (
+        None if ns is None or clock.simulated else format_stamp(ns) for ns in (clock.start_ns, clock.trigger_ns)
+    )
+    found = {"voltages": sets.voltages, "currents": sets.currents, "field": sets.field}
+    return {
+        "samples": record.samples,
+        "start": start,
+        "trigger": trigger,
+        "utc_offset_min": clock.utc_offset_min,
+        "clock": _clock_state(clock),
+        "rate_hz": record.rate_hz,
+        "duration_s": record.duration_s,
+        "frequency_hz": record.frequency_hz,
+        "station": record.station,
+        "device": record.device,
+        "channels": [_channel(channel) for channel in record.channels],
+        "status_channels": [status.name for status in record.status_channels],
+        "phases": {kind: [record.channels[k].name for k in indexes] for kind, indexes in found.items() if indexes},
+        "warnings": list(record.warnings),
+    }
+
+
+def _channel(channel: Channel) -> dict[str, Any]:
+    low, high = float(np.fmin.reduce(channel.values)), float(np.fmax.reduce(channel.values))
+    return {
+        "name": channel.name,
+        "unit": channel.unit,
+        "min": None if math.isnan(low) else low,
+        "max": None if math.isnan(high) else high,
+        "phase": channel.phase,
+        "ratio": channel.ratio,
+        "secondary": channel.secondary,
+        "skew_us": channel.skew_us,
+    }
+
+
+def _clock_state(clock: Clock) -> str:
+    if clock.start_ns is None:
+        return "unusable"
+    if clock.simulated:
+        origin = "the instrument's own trigger" if clock.error_s else "the start of the run"
+        return f"{clock.start_ns / NS_PER_S:.9g} s from {origin}"
+    if clock.error_s is None:
+        return "quality not stated"
+    return "failed" if clock.error_s == math.inf else f"within {clock.error_s:g} s" if clock.error_s else "locked"
+
+
+def _readable(record: Record, about: dict[str, Any]) -> str:
+    offset = about["utc_offset_min"]
+    zone = "" if offset is None else f" UTC{'-' if offset < 0 else '+'}{abs(offset) // 60:02d}:{abs(offset) % 60:02d}"
+    facts = {
+        "Recorder": ", ".join(filter(None, (record.station, record.device))),
+        "Samples": f"{record.samples:,} at {record.rate_hz:,.10g} Hz, {record.duration_s * 1e3:,.6g} ms",
+        "Start": about["start"] and about["start"] + zone,
+        "Trigger": about["trigger"],
+        "Clock": about["clock"],
+        **{kind.capitalize(): ", ".join(names) for kind, names in about["phases"].items()},
+    }
+    lines = [record.name, *(f"  {label:<9} {text}" for label, text in facts.items() if text)]
+    if record.channels:
+        width = max(7, *(len(channel.name) for channel in record.channels))
+        lines.append(f"  {'No.':>4}  {'Channel':<{width}}  {'Unit':<6} {'Min':>12} {'Max':>12}")
+        for number, channel in enumerate(about["channels"], 1):
+            low, high = ("missing" if channel[key] is None else f"{channel[key]:.6g}" for key in ("min", "max"))
+            side = f"  secondary, ratio {channel['ratio']:g}" if channel["secondary"] and channel["ratio"] else ""
+            lines.append(f"  {number:>4}  {channel['name']:<{width}}  {channel['unit']:<6} {low:>12} {high:>12}{side}")
+    if names := about["status_channels"]:
+        lines.append(f"  {len(names)} status channels: {', '.join(names[:8])}{', ...' if len(names) > 8 else ''}")
+    return "\n".join(map(_printable, [*lines, *(f"  Warning: {warning}" for warning in record.warnings)]))
+
+
+def _printable(line: str) -> str:
+    """A file's names must not steer the terminal, nor fail on one that lacks their letters."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return (
+        "".join(letter if letter.isprintable() else " " for letter in line).encode(encoding, "replace").decode(encoding)
+    )

@@ -1,0 +1,143 @@
+"""ATP's .pl4, in its Pisa and older layouts, and PlotXY's .adf."""
+
+import re
+import struct
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.record import Channel
+from surgelab.formats.columns import Table, rises, run_table
+from surgelab.formats.files import Loader
+from surgelab.formats.grid import SPACES, is_number, read_grid
+from surgelab.formats.limits import check_shape
+from surgelab.formats.tables import parse_number
+from surgelab.formats.text import decode
+
+SIGNATURE = re.compile(rb"\x84?[ \d]\d-[A-Za-z]{3}-\d\d  ?[ \d]\d[.:]")
+Variable = tuple[str, str, str]
+"""The first name, the second name and the unit. A node voltage or a control signal has only a first."""
+
+_GROUND = "TERRA"
+_PISA_BRANCH_UNITS = {"6": "W", "7": "J", "8": "V", "9": "A"}
+_SCAN = "it is a frequency scan, not a run in time"
+
+
+def read_pl4(path: Path, loader: Loader) -> Table:
+    data = loader.load(path)
+    if len(data) < 80 or not (data[0] == 0x84 or SIGNATURE.match(data)):
+        raise InputError("it is in neither of ATP's binary layouts; set NEWPL4=2 in ATP's STARTUP file and run again")
+    variables, first, last = _pisa_header(data) if data[0] == 0x84 else _older_header(data)
+    row_bytes = 4 * (len(variables) + 1)
+    end = last - 1 if first < last <= len(data) + 1 else len(data)
+    if re.search(rb"IHSPL4 *= *[2-9]", data[end:]):
+        raise InputError(_SCAN)
+    rows, spare = divmod(end - first + 1, row_bytes)
+    check_shape(rows, len(variables))
+    values = np.frombuffer(data, "<f4", rows * (len(variables) + 1), first - 1).reshape(rows, len(variables) + 1)
+    # Some versions close the run with a row whose time is −9999.
+    columns = (values[:-1] if rows and values[-1, 0] == -9999 else values).T.astype(np.float64, order="C")
+    if not (np.isfinite(columns[0]).all() and rises(columns[0])):
+        raise InputError("its first column is not a rising time: it is a frequency scan, empty or damaged")
+    warnings = []
+    claimed, uneven_claim = divmod(last - first, row_bytes)
+    if claimed > rows and not uneven_claim:
+        warnings.append(f"The header declares {claimed:,} samples and the file holds {rows:,}, which were read.")
+    elif spare:
+        warnings.append(f"The data end with {spare} bytes that are not a whole sample.")
+    return run_table([Channel("time", "s", columns[0]), *_channels(variables, list(columns[1:]))], tuple(warnings))
+
+
+def _check_header(data: bytes, count: int, header_end: int, first: int) -> None:
+    if count < 1:
+        raise InputError("its header names no variable")
+    check_shape(0, count)
+    if not header_end < first <= len(data) + 1:
+        raise InputError("its header claims more than the file holds")
+
+
+def _name(data: bytes, start: int) -> str:
+    return data[start : start + 6].decode("latin-1").strip(" \0")
+
+
+def _pisa_header(data: bytes) -> tuple[list[Variable], int, int]:
+    (words,) = struct.unpack_from("<I", data, 20)
+    doubled, first, last, scan = struct.unpack_from("<4i", data, 48)
+    names_at = 20 + 4 * words
+    _check_header(data, doubled // 2, names_at + 8 * doubled, first)
+    if scan > 1 or (words >= 15 and struct.unpack_from("<i", data, 76)[0] > 0):
+        raise InputError(_SCAN)
+    variables = []
+    for at in range(names_at, names_at + 16 * (doubled // 2), 16):
+        kind, one, two = chr(data[at + 3]), _name(data, at + 4), _name(data, at + 10)
+        if kind in _PISA_BRANCH_UNITS:
+            variables.append((one or _GROUND, two or _GROUND, _PISA_BRANCH_UNITS[kind]))
+        else:
+            variables.append((one, "", "V") if kind == "4" else _control(one, two))
+    return variables, first, last
+
+
+def _older_header(data: bytes) -> tuple[list[Variable], int, int]:
+    nodes, voltages, doubled, others, machines, first, last = struct.unpack_from("<7i", data, 19)
+    if min(nodes, others) < 0:
+        raise InputError("its header is damaged")
+    pairs_at = 47 + 6 * (others + nodes) + 4 * max(machines, 0)
+    _check_header(data, doubled // 2, pairs_at + 4 * doubled, first)
+
+    def name(index: int) -> str:
+        if not 0 < index <= nodes + others:
+            return f"#{index}"
+        return _name(data, 47 + 6 * (others + index - 1 if index <= nodes else index - nodes - 1)) or _GROUND
+
+    variables = []
+    for k, (one, two) in enumerate(struct.iter_unpack("<2i", data[pairs_at : pairs_at + 8 * (doubled // 2)])):
+        if k < voltages // 2:
+            variables.append((name(one), name(two) if two else "", "V"))
+        elif one > nodes:
+            variables.append(_control(name(one), name(two)))
+        else:
+            variables.append((name(one), name(two or 1), "A"))
+    return variables, first, last
+
+
+def _control(family: str, name: str) -> Variable:
+    return (name if family in ("TACS", "MODELS") else f"{family} {name}".strip()), "", ""
+
+
+def _channels(variables: list[Variable], columns: list[np.typing.NDArray[np.float64]]) -> list[Channel]:
+    """A branch is named FROM-TO. ATP's nodes end in their phase's letter."""
+    names = ["-".join(filter(None, (one, two))) for one, two, _ in variables]
+    uses = Counter(names)
+    firsts = {(one, unit) for one, _, unit in variables}
+    channels = []
+    for k, (name, (one, _, unit), values) in enumerate(zip(names, variables, columns, strict=True)):
+        phased = one.endswith(("A", "B", "C")) and all((one[:-1] + letter, unit) in firsts for letter in "ABC")
+        name = f"{unit}:{name}" if uses[name] > 1 and unit not in ("A", "") else name
+        channels.append(Channel(name or f"Channel {k + 1}", unit, values, one[-1] if phased else ""))
+    return channels
+
+
+def read_adf(path: Path, loader: Loader) -> Table:
+    text = decode(loader.load(path))
+    options = re.split(r"//|%", text.partition("\n")[0])[0].split()
+    commas = "/ac" in map(str.lower, options)
+    stepped = bool(options) and is_number(options[0]) and len(options) <= 3
+    body = text[text.find("\n") :] if stepped or commas or not options else text
+    grid = read_grid(body.replace(",", " ") if commas else body, SPACES)
+    names = next((row for row in reversed(grid.head) if len(row) == len(grid.values)), [])
+    channels = [Channel(names[k] if names else f"Column {k + 1}", "", values) for k, values in enumerate(grid.values)]
+    table = run_table([with_atp_unit(channel) for channel in channels], grid.warnings)
+    if not stepped:
+        return table
+    if (step_s := parse_number(options[0])) <= 0:
+        raise InputError(f"its first line gives a step of {step_s:g} s")
+    return replace(table, time_column=None, rate_hz=1 / step_s)
+
+
+def with_atp_unit(channel: Channel) -> Channel:
+    """ATP's converters put v before a voltage's name, and i before a current's: vBusa, iBusaLinea."""
+    marked = None if channel.unit else re.match(r"([vi])[A-Z\d]", channel.name)
+    return replace(channel, unit="V" if marked[1] == "v" else "A") if marked else channel

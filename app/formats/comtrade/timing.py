@@ -1,0 +1,108 @@
+"""When each row was sampled. The rate rules; sample numbers and stamps show where rows were lost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.errors import InputError
+from surgelab.formats.comtrade.config import Config
+from surgelab.formats.comtrade.rows import Column
+from surgelab.formats.timebase import TimeBase, time_base, uneven
+
+NO_STAMP = 0xFFFFFFFF
+_SHORT_COUNTER = 2.0**16
+
+
+def timed(numbers: Column, stamps: Column, config: Config) -> TimeBase:
+    if not config.rates:
+        if (ticks := _ticks(stamps)) is None:
+            raise InputError("it gives neither a sampling rate nor a time stamp for its first and last samples")
+        return time_base(ticks * config.stamp_unit_s, config.stamp_unit_s)
+    places, notes = _places(numbers)
+    base = _from_rates(config.rates, len(numbers), places)
+    if places is None and not _stamps_agree(stamps, base, config):
+        base = _reconciled(stamps, base, config)
+    return replace(base, warnings=(*notes, *base.warnings))
+
+
+def _filled(column: Column, known: Column) -> Floats:
+    return np.interp(np.arange(len(column)), np.flatnonzero(known), column[known])
+
+
+def _ticks(stamps: Column) -> Floats | None:
+    """The stamps, with wraps undone and blanks filled. None where they tell nothing."""
+    ticks = stamps.astype(np.float64)
+    known = np.isfinite(ticks) & (ticks != NO_STAMP)
+    if not (known[0] and known[-1]) or ticks[known].min() == ticks[known].max():
+        return None
+    if ticks[known].max() < 2.0**32:
+        counter = _SHORT_COUNTER if ticks[known].max() < _SHORT_COUNTER else 2.0**32
+        ticks[known] += counter * np.cumsum(np.diff(ticks[known], prepend=ticks[0]) < -counter / 2)
+    return _filled(ticks, known)
+
+
+def _places(numbers: Column) -> tuple[Floats | None, list[str]]:
+    """Each row's place among the samples, where the numbers show that rows were lost."""
+    if (np.diff(numbers) == 1).all() or (numbers == numbers[0]).all():
+        return None, []
+    known = np.abs(numbers) < 2**32
+    rows, counted = np.flatnonzero(known), numbers[known].astype(np.float64)
+    skipped = np.diff(counted) - np.diff(rows)
+    # A short counter wraps, and some recorders count afresh at each rate.
+    skipped[(counted[1:] <= 1) | (skipped == -_SHORT_COUNTER)] = 0
+    if not skipped.any():
+        return None, []
+    if skipped.min() >= 0 and np.count_nonzero(skipped) <= max(len(skipped) / 4, 1) and skipped.sum() < 10 * len(rows):
+        lost = np.zeros(len(numbers))
+        lost[rows[1:]] = skipped
+        return np.arange(len(numbers)) + np.cumsum(lost), []
+    row = int(rows[np.argmax(skipped != 0) + 1]) + 1
+    return None, [f"The sample numbers are out of order at row {row:,}; the rows were taken as they come."]
+
+
+def _from_rates(rates: tuple[tuple[float, int], ...], rows: int, places: Floats | None) -> TimeBase:
+    """The step into a segment's first sample is at the new rate."""
+    samples = rows if places is None else int(places[-1]) + 1
+    ends = np.minimum([last for _, last in rates[:-1]] + [samples], samples)
+    counts = np.diff(ends, prepend=0)
+    used = np.array([rate for rate, _ in rates])[counts > 0]
+    if (used.min() == used.max() and places is None) or rows == 1:
+        return TimeBase(float(used[0]))
+    corners = np.append(0, ends[counts > 0])
+    corners_s = np.append(0, np.cumsum(counts[counts > 0] / used))
+    elapsed_s = np.interp(1 + (np.arange(rows) if places is None else places), corners, corners_s)
+    return uneven(elapsed_s - elapsed_s[0], float(used.max()))
+
+
+def _elapsed_s(base: TimeBase, rows: int) -> Floats:
+    return np.arange(rows) / base.rate_hz if base.uneven_times_s is None else base.uneven_times_s
+
+
+def _stamps_agree(stamps: Column, base: TimeBase, config: Config) -> bool:
+    """A quick look at the two ends. Relays that write nine decimals may still count microseconds."""
+    span = float(stamps[-1]) - float(stamps[0])
+    counted_s = (len(stamps) - 1) / base.rate_hz if base.uneven_times_s is None else float(base.uneven_times_s[-1])
+    units_s = (config.stamp_unit_s, 1e3 * config.stamp_unit_s)
+    return span == 0 or any(abs(span * unit_s - counted_s) <= 1.5 * unit_s for unit_s in units_s)
+
+
+def _reconciled(stamps: Column, base: TimeBase, config: Config) -> TimeBase:
+    """Stamps that follow the rate but for a few leaps forward mark gaps. Any other quarrel, the rate wins."""
+    if (ticks := _ticks(stamps)) is None:
+        return base
+    elapsed_s = _elapsed_s(base, len(ticks))
+    steps_s = np.diff(elapsed_s)
+    for unit_s in (config.stamp_unit_s, 1e3 * config.stamp_unit_s):
+        excess_s = np.diff(ticks) * unit_s - steps_s
+        leaps = np.abs(excess_s) > np.maximum(1.01 * unit_s, steps_s / 2)
+        # Recorders that add up a rounded step drift by a little.
+        if leaps.mean() > 0.01 or abs(excess_s[~leaps].sum()) > 0.02 * elapsed_s[-1] + unit_s:
+            continue
+        if not leaps.any():
+            return base
+        if excess_s[leaps].min() > 0 and excess_s[leaps].sum() < 100 * elapsed_s[-1]:
+            return uneven(elapsed_s + np.append(0, np.cumsum(excess_s * leaps)), base.rate_hz)
+    stamped_s = (ticks[-1] - ticks[0]) * config.stamp_unit_s
+    note = f"The rows' stamps span {stamped_s:.6g} s but the rate gives {elapsed_s[-1]:.6g} s; the rate was used."
+    return replace(base, warnings=(*base.warnings, note))

@@ -1,0 +1,148 @@
+"""HDF5: SurgeLab's own lossless layout, and the care that any HDF5 file from elsewhere needs."""
+
+import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+import h5py
+import numpy as np
+
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.record import Channel, Clock, Record, SourceFile, StatusChannel
+from surgelab.atomic import replacing
+from surgelab.formats.files import check_file, naming
+from surgelab.formats.limits import MAX_CHANNELS, MAX_VALUES, check_bytes, check_shape
+from surgelab.formats.timebase import checked_rate
+
+VERSION = 1
+VERSION_KEY = "surgelab_record"
+MAX_OBJECTS = 5 * MAX_CHANNELS
+_FILTERS = (1, 2, 3, 4, 5, 6, 32000)
+"""The filters built into h5py. Any other would have it look for a plug-in to run."""
+T = TypeVar("T")
+
+
+@contextmanager
+def open_safely(path: str | Path) -> Iterator[Any]:
+    """The file, for reading, once it is known to point at no other file and to claim no more than it holds."""
+    with naming(path):
+        check_file(Path(path))
+        try:
+            with h5py.File(path, "r", locking=False) as file:
+                _check(file)
+                yield file
+        except (InputError, PermissionError):
+            raise
+        except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, IndexError) as error:
+            raise InputError(f"it is not a sound HDF5 file of this kind: damaged, or cut short ({error})") from error
+
+
+def _check(file: Any) -> None:
+    links: list[tuple[bytes, int]] = []
+
+    def note(name: bytes, info: Any) -> bool | None:
+        links.append((name, info.type))
+        return len(links) > MAX_OBJECTS or None
+
+    file.id.links.visit(note, info=True)
+    if len(links) > MAX_OBJECTS:
+        raise InputError(f"it holds over {MAX_OBJECTS:,} objects, which is the limit")
+    for name, kind in links:
+        if kind not in (h5py.h5l.TYPE_HARD, h5py.h5l.TYPE_SOFT):
+            raise InputError(f"{name.decode(errors='replace')} is a link to another file, which is never followed")
+    total_bytes = 0
+    for name, kind in links:
+        if kind == h5py.h5l.TYPE_HARD and isinstance(item := file[name], h5py.Dataset):
+            total_bytes += _checked_bytes(item)
+            check_bytes(total_bytes, "its data unpack to at least", 8 * MAX_VALUES)
+
+
+def _checked_bytes(dataset: Any) -> int:
+    """What the dataset takes in memory as 64-bit numbers."""
+    if dataset.is_virtual or dataset.external:
+        raise InputError(f"{dataset.name} keeps its data in another file, which is never followed")
+    properties = dataset.id.get_create_plist()
+    if any(properties.get_filter(k)[0] not in _FILTERS for k in range(properties.get_nfilters())):
+        raise InputError(f"{dataset.name} is compressed by a plug-in; save it with gzip or without compression")
+    size = math.prod(dataset.shape or (0,))
+    if size > MAX_VALUES:
+        raise InputError(f"{dataset.name} claims {size:,} values; the limit is {MAX_VALUES:,}")
+    if dataset.chunks:
+        check_bytes(math.prod(dataset.chunks) * dataset.dtype.itemsize, f"a chunk of {dataset.name} unpacks to")
+        needed = math.prod(-(-length // chunk) for length, chunk in zip(dataset.shape, dataset.chunks, strict=True))
+        whole = dataset.id.get_num_chunks() >= needed
+    else:
+        stored = dataset.id.get_storage_size()
+        whole = size <= stored <= dataset.file.id.get_filesize()
+    if size and not whole:
+        raise InputError(f"{dataset.name} claims {size:,} values, more than the file holds")
+    return int(size * max(dataset.dtype.itemsize, 1 if dataset.dtype.kind == "b" else 8))
+
+
+def write_hdf5(record: Record, path: Path) -> None:
+    # Through a Python file, a full disk is an ordinary OSError.
+    with replacing(path) as partial, partial.open("w+b") as stream, h5py.File(stream, "w") as file:
+        put_record(file, record)
+
+
+def put_record(group: Any, record: Record) -> None:
+    """One dataset a channel, numbered from 0 under `channels` and `status`; all else is JSON in `description`."""
+    description = {
+        **{key: getattr(record, key) for key in ("rate_hz", "frequency_hz", "station", "device", "name", "warnings")},
+        "clock": asdict(record.clock),
+        "files": [asdict(file) for file in record.files],
+        "channels": [{f.name: getattr(c, f.name) for f in fields(c) if f.name != "values"} for c in record.channels],
+        "status": [channel.name for channel in record.status_channels],
+    }
+    group.attrs[VERSION_KEY] = VERSION
+    group["description"] = np.bytes_(json.dumps(description, default=lambda number: number.item()))
+    arrays = {f"channels/{k}": channel.values for k, channel in enumerate(record.channels)}
+    if record.uneven_times_s is not None:
+        arrays["times_s"] = record.uneven_times_s
+    for name, values in arrays.items():
+        group.create_dataset(name, data=values, fletcher32=True)
+    for k, status in enumerate(record.status_channels):
+        group.create_dataset(f"status/{k}", data=status.values, compression="gzip", fletcher32=True)
+
+
+def get_record(group: Any) -> Record:
+    """Reads what `put_record` wrote, from a file opened with `open_safely`."""
+    if int(group.attrs[VERSION_KEY]) > VERSION:
+        raise InputError("a later SurgeLab wrote it; upgrade to open it")
+    about = dict(json.loads(group["description"][()]))
+    channels = tuple(
+        _built(Channel, entry, values=np.asarray(group[f"channels/{k}"], np.float64))
+        for k, entry in enumerate(about.pop("channels"))
+    )
+    status = tuple(
+        StatusChannel(str(name), np.asarray(group[f"status/{k}"], np.bool_))
+        for k, name in enumerate(about.pop("status"))
+    )
+    times_s = np.asarray(group["times_s"], np.float64) if "times_s" in group else None
+    shapes = {c.values.shape for c in channels} | {s.values.shape for s in status}
+    if len(shapes) != 1 or len(shape := shapes.pop()) != 1 or not shape[0]:
+        raise InputError("its channels are empty or differ in length")
+    check_shape(shape[0], len(channels), len(status))
+    if times_s is not None and not (times_s.shape == shape and (np.diff(times_s) > 0).all() and times_s[-1] < 1e12):
+        raise InputError("its times do not rise with its samples")
+    clock = _built(Clock, about.pop("clock"))
+    if any(abs(stamp or 0) >= 2**63 for stamp in (clock.start_ns, clock.trigger_ns)):
+        raise InputError("its start time is impossible")
+    files = tuple(_built(SourceFile, entry) for entry in about.pop("files"))
+    warnings = tuple(map(str, about.pop("warnings")))
+    checked_rate(about["rate_hz"])
+    rest = {"channels": channels, "status_channels": status, "uneven_times_s": times_s}
+    return _built(Record, about, clock=clock, files=files, warnings=warnings, **rest)
+
+
+def _built(kind: type[T], stored: Any, **ready: Any) -> T:
+    """A dataclass from stored fields, each of which must have the type that the class declares."""
+    declared = kind.__annotations__
+    for key, value in dict(stored).items():
+        if not (isinstance(value, declared[key]) or (type(value) is int and isinstance(0.0, declared[key]))):
+            raise InputError(f"its description is damaged at {key}")
+    return kind(**stored, **ready)
