@@ -1,0 +1,130 @@
+"""What dragging does in the signal plots, by what was picked up."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import QCoreApplication, QPointF
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.scale import Scale, Span
+from surgelab.algorithms.solution import Solution
+from surgelab.widgets.plots import editing
+from surgelab.widgets.plots.backdrop import overview_window
+from surgelab.widgets.plots.board import Board, HeldThreshold
+from surgelab.widgets.plots.canvas import Drag, Modifiers
+from surgelab.widgets.plots.flags import Flag
+from surgelab.widgets.plots.frame import Frame
+from surgelab.widgets.plots.notes import Pin
+from surgelab.widgets.plots.overlay import REACH_PX, Threshold
+
+translate = QCoreApplication.translate
+
+SNAP_PX = 6
+# Desktops take one modifier or another for themselves, so any of them frees a cursor.
+FREEING = Modifiers.ShiftModifier | Modifiers.ControlModifier | Modifiers.AltModifier
+
+
+def drag_cursor(board: Board, solution: Solution, frame: Frame, flag: Flag, start: QPointF) -> Drag:
+    key, time = flag.front.key, frame.band(flag.front.terminal).time
+    board.select(key)
+
+    def moved(analysis: Analysis, point: QPointF, modifiers: Modifiers) -> Analysis:
+        time_s = time.value(min(max(flag.x + point.x() - start.x(), time.start), time.end))
+        if not modifiers & FREEING:
+            time_s = editing.snapped_s(solution, key, time_s, SNAP_PX * time.per_pixel)
+        # Let go where it was picked up, a cursor has not been set by hand.
+        return analysis if time_s == flag.front.time_s else editing.with_cursor_at(analysis, key, time_s)
+
+    return _editing(board, solution, translate("plots", "Move cursor"), moved)
+
+
+def drag_threshold(board: Board, solution: Solution, threshold: Threshold, start: QPointF) -> Drag:
+    strip = threshold.strip
+    held_y = min(threshold.ys, key=lambda y: abs(y - start.y()))
+    held_y = min(max(held_y, strip.area.top()), strip.area.bottom())
+
+    def moved(analysis: Analysis, point: QPointF, modifiers: Modifiers) -> Analysis:
+        y = min(max(held_y + point.y() - start.y(), strip.area.top()), strip.area.bottom())
+        level = strip.height.value(y) if strip.row.squared else abs(strip.height.value(y))
+        # Zero would make every sample a front.
+        level = max(level, abs(strip.height.per_pixel) / 4)
+        value = float(level**0.5 if strip.row.squared else level)
+        board.held_threshold = HeldThreshold(strip.row.terminal, strip.row.key, strip.height, value)
+        board.marked.emit()
+        return editing.with_threshold(analysis, strip.row.terminal, value)
+
+    return _editing(board, solution, translate("plots", "Move threshold"), moved)
+
+
+def drag_note(board: Board, solution: Solution, frame: Frame, pin: Pin, start: QPointF) -> Drag | None:
+    strip = frame.strip(pin.note.terminal, pin.note.row)
+    if strip is None:
+        return None
+
+    def moved(analysis: Analysis, point: QPointF, modifiers: Modifiers) -> Analysis:
+        time_s, value = strip.data_at(pin.point + point - start)
+        return editing.with_note(analysis, pin.index, replace(pin.note, time_s=time_s, value=value))
+
+    return _editing(board, solution, translate("plots", "Move note"), moved)
+
+
+def drag_view(board: Board, time: Scale, start: QPointF) -> Drag:
+    span = board.span
+    return Drag(
+        lambda point, _: board.look_at(span.shifted((start.x() - point.x()) * time.per_pixel)),
+        cancel=lambda: board.look_at(span),
+        click=lambda: board.select(None),
+    )
+
+
+def drag_zoom_box(board: Board, time: Scale, start: QPointF) -> Drag:
+    def sweep(span: Span | None) -> None:
+        board.swept = span
+        board.marked.emit()
+
+    def finish() -> None:
+        span, board.swept = board.swept, None
+        board.look_at(span if span and span.length_s > REACH_PX * time.per_pixel else board.span)
+
+    return Drag(lambda point, _: sweep(_between(time, start, point)), finish, lambda: sweep(None))
+
+
+def drag_overview(board: Board, frame: Frame, start: QPointF) -> Drag:
+    """Carries the marked window along the record or, from elsewhere, sweeps out a new one."""
+    span, whole = board.span, frame.whole
+    carried = holds_window(frame, start)
+
+    def move(point: QPointF, modifiers: Modifiers) -> None:
+        shift_s = (point.x() - start.x()) * whole.per_pixel
+        board.look_at(span.shifted(shift_s) if carried else _between(whole, start, point))
+
+    return Drag(
+        move,
+        cancel=lambda: board.look_at(span),
+        click=lambda: board.look_at(span.shifted(whole.value(start.x()) - span.middle_s)),
+    )
+
+
+def holds_window(frame: Frame, point: QPointF) -> bool:
+    window = overview_window(frame)
+    return window.width() < frame.overview.width() - 1 and window.adjusted(-REACH_PX, 0, REACH_PX, 0).contains(point)
+
+
+def _between(time: Scale, one: QPointF, other: QPointF) -> Span:
+    left, right = sorted(min(max(point.x(), time.start), time.end) for point in (one, other))
+    return Span(time.value(left), time.value(right))
+
+
+def _editing(
+    board: Board, solution: Solution, label: str, moved: Callable[[Analysis, QPointF, Modifiers], Analysis]
+) -> Drag:
+    """A drag that edits live and makes one undo step."""
+    before = latest = board.analysis or solution.analysis
+
+    def move(point: QPointF, modifiers: Modifiers) -> None:
+        nonlocal latest
+        if (analysis := moved(before, point, modifiers)) != latest:
+            latest = analysis
+            board.edit(latest, label, dragging=True)
+
+    return Drag(move, lambda: board.edit(latest, label), lambda: board.edit(before, label))

@@ -1,0 +1,119 @@
+"""The edits that the signal plots make to the analysis: cursors, thresholds and notes."""
+
+import itertools
+from dataclasses import replace
+
+from PySide6.QtCore import QCoreApplication
+
+from surgelab.algorithms.analysis import Analysis, Cursor, Note
+from surgelab.algorithms.fronts import find_fronts
+from surgelab.algorithms.location import Role
+from surgelab.algorithms.solution import Solution
+from surgelab.widgets.plots.board import Board, CursorKey
+
+translate = QCoreApplication.translate
+
+# The ground mode lags by a tenth of the travel time or so: 0.5 ms covers the longest lines.
+GROUND_LAG_S = 0.5e-3
+
+
+def offered_roles(solution: Solution, terminal: str) -> list[tuple[Role, str]]:
+    """Each role and node that a cursor at this terminal can take."""
+    line = solution.analysis.line
+    shown = [(front.role, front.node) for front in solution.wavefronts if front.terminal == terminal]
+    roles: list[tuple[Role, str]] = [("first", "")]
+    if line:
+        roles.append(("fault-echo", ""))
+        roles += [("far-echo", end) for end in line.ends if end != terminal]
+        roles += [("junction", node) for node in line.nodes if node not in (*line.ends, terminal)]
+    if solution.at(terminal).modes.ground is not None:
+        roles.append(("ground", ""))
+    number = next(str(n) for n in itertools.count(1) if ("marker", str(n)) not in shown)
+    return [*roles, ("marker", number)]
+
+
+def snap_times_s(solution: Solution, key: CursorKey) -> list[float]:
+    """The fronts that a cursor is drawn to. Where the analysis timed one for this cursor, that time stands for it."""
+    terminal, role, _ = key
+    signals = solution.at(terminal)
+    fronts = list(signals.fronts)
+    if role == "ground" and (trace := signals.ground_trace) and signals.first:
+        start_s = signals.first.time_s - trace.width_s
+        fronts = find_fronts(trace, trace.threshold, start_s, start_s + GROUND_LAG_S)
+    found_s = [w.time_s for w in (solution.automatic.wavefronts if solution.automatic else ()) if w.key == key]
+    apart_s = signals.trace.width_s / 4
+    return sorted([*found_s, *(f.time_s for f in fronts if all(abs(f.time_s - at_s) > apart_s for at_s in found_s))])
+
+
+def snapped_s(solution: Solution, key: CursorKey, time_s: float, reach_s: float) -> float:
+    near_s = (at_s for at_s in snap_times_s(solution, key) if abs(at_s - time_s) <= reach_s)
+    return min(near_s, key=lambda at_s: abs(at_s - time_s), default=time_s)
+
+
+def with_cursor_at(analysis: Analysis, key: CursorKey, time_s: float) -> Analysis:
+    """A cursor stays within its record."""
+    terminal, role, node = key
+    time_s = min(max(float(time_s), 0.0), analysis.terminal(terminal).record.duration_s)
+    return analysis.with_cursor(Cursor(terminal, role, time_s, node))
+
+
+def without_hand(analysis: Analysis, key: CursorKey) -> Analysis:
+    cursors = tuple(cursor for cursor in analysis.cursors if cursor.key != key)
+    return replace(analysis, cursors=cursors) if cursors else analysis.without_cursors()
+
+
+def with_threshold(analysis: Analysis, terminal: str, threshold: float | None) -> Analysis:
+    return analysis.with_terminal(replace(analysis.terminal(terminal), threshold=threshold))
+
+
+def with_note(analysis: Analysis, index: int, note: Note | None) -> Analysis:
+    """Replaces a note, adds one past the end, or with None or no text removes it."""
+    kept = (note,) if note and note.text.strip() else ()
+    return replace(analysis, notes=(*analysis.notes[:index], *kept, *analysis.notes[index + 1 :]))
+
+
+def place_cursor(board: Board, key: CursorKey, time_s: float, replacing: CursorKey | None = None) -> None:
+    """Adds or moves a cursor; with `replacing`, that one takes the new role."""
+    if board.solution and board.analysis:
+        analysis = board.analysis if replacing in (None, key) else _removed(board.solution, board.analysis, replacing)
+        label = translate("plots", "Move cursor") if board.cursor(key) else translate("plots", "Add cursor")
+        board.select(key)
+        board.edit(with_cursor_at(analysis, key, time_s), label)
+        board.reveal(time_s + board.offsets_s[key[0]])
+
+
+def remove_cursor(board: Board, key: CursorKey) -> None:
+    if board.solution and board.analysis:
+        board.select(None)
+        board.edit(_removed(board.solution, board.analysis, key), translate("plots", "Remove cursor"))
+
+
+def reset_cursor(board: Board, key: CursorKey) -> None:
+    if board.analysis:
+        board.edit(without_hand(board.analysis, key), translate("plots", "Reset cursor"))
+
+
+def reset_cursors(board: Board) -> None:
+    if board.analysis:
+        board.edit(board.analysis.without_cursors(), translate("plots", "Reset cursors"))
+
+
+def reset_threshold(board: Board, terminal: str) -> None:
+    if board.analysis:
+        board.edit(with_threshold(board.analysis, terminal, None), translate("plots", "Reset threshold"))
+
+
+def set_note(board: Board, index: int, note: Note | None) -> None:
+    if board.analysis:
+        label = translate("plots", "Edit note") if note else translate("plots", "Remove note")
+        label = translate("plots", "Add note") if index >= len(board.analysis.notes) else label
+        board.edit(with_note(board.analysis, index, note), label)
+
+
+def _removed(solution: Solution, analysis: Analysis, key: CursorKey) -> Analysis:
+    """A cursor that the analysis would find again has to be struck out; any other is simply dropped."""
+    terminal, role, node = key
+    found = solution.automatic.wavefronts if solution.automatic else ()
+    if role == "first" or any(front.key == key for front in found):
+        return analysis.with_cursor(Cursor(terminal, role, None, node))
+    return without_hand(analysis, key)

@@ -1,0 +1,98 @@
+"""The cursors' flags: their words, and places for them that never overlap."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QCoreApplication, QRectF
+from PySide6.QtGui import QFontMetricsF
+
+from surgelab.algorithms.location import Role, Wavefront
+from surgelab.algorithms.scale import duration_text
+from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.frame import Band
+
+translate = QCoreApplication.translate
+
+GAP_PX = 3
+PADDING_PX = 10
+# A flag further than this from its cursor is hard to follow, so the words are shortened first.
+FURTHEST_PX = 40
+# The wording, from 0 (fullest) to 2 (initials), of the cursors that matter and of the rest, in the order tried.
+WORDINGS = ((0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2))
+
+
+@dataclass(frozen=True)
+class Flag:
+    front: Wavefront
+    x: float
+    area: QRectF
+    words: str
+
+
+def role_words(role: Role) -> tuple[str, str]:
+    """A role's name, and its short form."""
+    return {
+        "first": (translate("plots", "first arrival"), translate("plots", "1st")),
+        "fault-echo": (translate("plots", "fault echo"), translate("plots", "fault")),
+        "far-echo": (translate("plots", "far-end echo"), translate("plots", "far")),
+        "junction": (translate("plots", "junction echo"), translate("plots", "jct")),
+        "neighbour": (translate("plots", "neighbour's echo"), translate("plots", "nbr")),
+        "ground": (translate("plots", "ground mode"), translate("plots", "gnd")),
+        "marker": (translate("plots", "marker"), translate("plots", "M")),
+    }[role]
+
+
+def cursor_name(role: Role, node: str = "") -> str:
+    name = role_words(role)[0]
+    return f"{name} {node}" if role == "marker" else f"{name} ({node})" if node else name
+
+
+def place_flags(board: Board, band: Band, metrics: QFontMetricsF) -> list[Flag]:
+    fronts = [w for w in board.cursors() if w.terminal == band.terminal and band.time.holds(w.time_s)]
+    xs = [band.time.pixel(front.time_s) for front in fronts]
+    wordings = [_wordings(board, front) for front in fronts]
+    matters = [front.used or front.by_hand or front.role == "first" for front in fronts]
+    for main, other in WORDINGS:
+        words = [wording[main if matter else other] for wording, matter in zip(wordings, matters, strict=True)]
+        widths = [min(metrics.horizontalAdvance(text), band.lane.width() / 3) + PADDING_PX for text in words]
+        lefts = spread(xs, widths, band.lane.left(), band.lane.right())
+        fits = sum(widths) + GAP_PX * len(widths) <= band.lane.width()
+        if fits and all(a - FURTHEST_PX <= x <= a + w + FURTHEST_PX for x, a, w in zip(xs, lefts, widths, strict=True)):
+            break
+    return [
+        Flag(front, x, QRectF(left, band.lane.top() + 4, width, metrics.height() + 4), text)
+        for front, x, left, width, text in zip(fronts, xs, lefts, widths, words, strict=True)
+    ]
+
+
+def spread(centres: Sequence[float], widths: Sequence[float], start: float, end: float) -> list[float]:
+    """Left edges as near as can be to centred on the ascending `centres`: touching boxes move as one."""
+    groups: list[list[int]] = []
+
+    def edges(group: list[int]) -> list[float]:
+        within = [0.0]
+        for k in group:
+            within.append(within[-1] + widths[k] + GAP_PX)
+        wanted = sum(centres[k] - widths[k] / 2 - at for k, at in zip(group, within, strict=False)) / len(group)
+        left = max(min(wanted, end + GAP_PX - within[-1]), start)
+        return [left + at for at in within]
+
+    for index in range(len(centres)):
+        groups.append([index])
+        while len(groups) > 1 and edges(groups[-2])[-1] > edges(groups[-1])[0]:
+            groups[-2:] = [groups[-2] + groups[-1]]
+    return [left for group in groups for left in edges(group)[:-1]]
+
+
+def _wordings(board: Board, front: Wavefront) -> tuple[str, str, str]:
+    name, short = role_words(front.role)
+    if front.role in ("junction", "marker"):
+        name, short = cursor_name(front.role, front.node), f"{short} {front.node}".strip()
+    full, first = name, board.cursor((front.terminal, "first", ""))
+    if first and front.role != "first":
+        delay_s = front.time_s - first.time_s
+        distance = board.display.time_mode == "distance" and front.role != "ground"
+        full += f"  {board.axis().echo_text(delay_s) if distance else duration_text(delay_s, '+')}"
+    if front.by_hand and front.role != "marker":
+        return translate("plots", "{0} · by hand").format(full), f"{name} *", f"{short} *"
+    return full, name, short

@@ -1,0 +1,143 @@
+"""Where everything lies in the signal plots, for one size and one view. Painting and the mouse both read it."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QFontMetricsF
+
+from surgelab.algorithms.scale import Scale
+from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.curves import Outline
+from surgelab.widgets.plots.rows import Row
+
+MARGIN_PX = 8
+ROW_GAP_PX = 3
+# Rows share the height, down to this many lines of text each; past that the stack scrolls.
+LEAST_ROW_LINES = 3.6
+FOOT_PX = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A row in its place. `time` maps its terminal's record time."""
+
+    row: Row
+    area: QRectF
+    time: Scale
+    height: Scale
+    outlines: tuple[Outline, ...]
+
+    def point(self, time_s: float, value: float) -> QPointF:
+        return QPointF(self.time.pixel(time_s), self.height.pixel(value))
+
+    def data_at(self, point: QPointF) -> tuple[float, float]:
+        """The record time and the value of the nearest point of the row."""
+        x = min(max(point.x(), self.area.left() + 1), self.area.right() - 1)
+        return self.time.value(x), self.height.value(min(max(point.y(), self.area.top()), self.area.bottom()))
+
+    def threshold_levels(self, threshold: float | None = None) -> tuple[float, ...]:
+        """The plotted values at which a threshold lies; by default, the trace's own."""
+        if self.row.trace is None or not self.row.has_threshold:
+            return ()
+        threshold = self.row.trace.threshold if threshold is None else threshold
+        return (threshold**2,) if self.row.squared else (threshold, -threshold)
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """One terminal: a lane for its cursors' flags, and its rows below."""
+
+    terminal: str
+    lane: QRectF
+    area: QRectF
+    time: Scale
+    strips: tuple[Strip, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    overview: QRectF
+    whole: Scale
+    """Plot time along the overview."""
+    body: QRectF
+    axis: QRectF
+    time: Scale
+    bands: tuple[Band, ...]
+    hidden_px: int
+    """How much taller the stack is than the body."""
+
+    @property
+    def stack(self) -> QRectF:
+        """The body with its margins."""
+        return QRectF(0, self.body.top(), self.body.right() + MARGIN_PX, self.body.height())
+
+    def band(self, terminal: str) -> Band:
+        return next(band for band in self.bands if band.terminal == terminal)
+
+    def strip(self, terminal: str, key: str) -> Strip | None:
+        return next((s for b in self.bands for s in b.strips if (b.terminal, s.row.key) == (terminal, key)), None)
+
+    def band_at(self, point: QPointF) -> Band | None:
+        bands = self.bands if self.stack.contains(point) else ()
+        return next((band for band in bands if band.lane.top() <= point.y() <= band.area.bottom()), None)
+
+    def strip_at(self, point: QPointF) -> Strip | None:
+        band = self.band_at(point)
+        strips = band.strips if band and point.y() >= band.area.top() else ()
+        return next((strip for strip in strips if point.y() <= strip.area.bottom() + ROW_GAP_PX), None)
+
+
+def lay_out(board: Board, width: float, height: float, metrics: QFontMetricsF, scroll_px: int = 0) -> Frame:
+    line_px = round(metrics.height())
+    left = round(metrics.horizontalAdvance("−00.00")) + MARGIN_PX + 6
+    across = max(width - left - MARGIN_PX, 10)
+    overview = QRectF(left, 4, across, 2.4 * line_px // 1)
+    axis = QRectF(left, height - line_px - 7, across, line_px + 7)
+    body = QRectF(left, overview.bottom() + MARGIN_PX, across, max(axis.top() - overview.bottom() - MARGIN_PX, 10))
+    time = Scale(board.span.start_s, board.span.end_s, body.left(), body.right())
+
+    rows = [row for stack in board.rows.values() for row in stack]
+    lane_px, binary_px = line_px + 14, line_px + 4
+    fixed_px = lane_px * len(board.rows) + binary_px * sum(row.binary for row in rows)
+    sharing = max(sum(not row.binary for row in rows), 1)
+    row_px = max((body.height() - fixed_px) // sharing, round(LEAST_ROW_LINES * line_px))
+
+    bands, y = [], body.top() - scroll_px
+    for terminal, stack in board.rows.items():
+        lane = QRectF(left, y, across, lane_px)
+        own_time, strips, y = time.shifted(-board.offsets_s[terminal]), [], lane.bottom()
+        for row in stack:
+            area = QRectF(left, y, across, (binary_px if row.binary else row_px) - ROW_GAP_PX)
+            strips.append(_strip(board, row, area, own_time, line_px))
+            y = area.bottom() + ROW_GAP_PX
+        bands.append(Band(terminal, lane, QRectF(left, lane.bottom(), across, y - lane.bottom()), own_time, (*strips,)))
+    extent = board.extent()
+    whole = Scale(extent.start_s, extent.end_s, overview.left(), overview.right())
+    return Frame(overview, whole, body, axis, time, tuple(bands), max(round(y + scroll_px - body.bottom()), 0))
+
+
+def _strip(board: Board, row: Row, area: QRectF, time: Scale, title_px: float) -> Strip:
+    outlines = tuple(curve.outline(time) for curve in row.curves)
+    if (held := board.held_threshold) and (held.terminal, held.row) == (row.terminal, row.key):
+        return Strip(row, area, time, held.height, outlines)
+    low, high = _value_range(row, outlines)
+    magnified = board.magnified.get((row.terminal, row.key), 1.0)
+    centre = 0.0 if row.trace else (low + high) / 2
+    low, high = centre + (low - centre) / magnified, centre + (high - centre) / magnified
+    return Strip(row, area, time, Scale(low, high, area.bottom() - FOOT_PX, area.top() + title_px), outlines)
+
+
+def _value_range(row: Row, outlines: tuple[Outline, ...]) -> tuple[float, float]:
+    """What is in view, and for a detector its threshold too."""
+    if row.binary:
+        return 0.0, 1.0
+    bounds = [bound for outline in outlines if (bound := outline.bounds())] or [(0.0, 0.0)]
+    low, high = min(low for low, _ in bounds), max(high for _, high in bounds)
+    if row.trace:
+        threshold = row.trace.threshold ** (1 + row.squared) if row.has_threshold else 0.0
+        high = max(high, -low, threshold) or 1.0
+        return (0.0 if row.squared else -high), high
+    # A flat line, or one that differs only by rounding, still needs a scale.
+    if high - low <= 1e-9 * abs(high):
+        return low - (abs(low) or 1.0), high + (abs(high) or 1.0)
+    return low, high

@@ -1,0 +1,58 @@
+"""The keyboard in the signal plots."""
+
+from PySide6.QtCore import Qt
+
+from surgelab.algorithms.location import Wavefront
+from surgelab.algorithms.solution import Solution
+from surgelab.widgets.plots import editing
+from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.canvas import Modifiers
+
+Key = Qt.Key
+PAN_SHARE = 0.1
+
+
+def press_key(board: Board, solution: Solution, key: int, modifiers: Modifiers) -> bool:
+    """Tells whether the key meant anything."""
+    cursor = board.cursor(board.selected)
+    if key in (Key.Key_Left, Key.Key_Right):
+        way = 1 if key == Key.Key_Right else -1
+        if cursor:
+            editing.place_cursor(board, cursor.key, _stepped_s(solution, cursor, way, modifiers))
+        else:
+            board.look_at(board.span.shifted(way * PAN_SHARE * board.span.length_s))
+    elif key in (Key.Key_Up, Key.Key_Down):
+        _select_next(board, cursor, 1 if key == Key.Key_Down else -1)
+    elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):
+        board.zoom_step(2.0 if key == Key.Key_Minus else 0.5)
+    elif key == Key.Key_Home:
+        board.zoom_to_event()
+    elif key == Key.Key_End:
+        board.zoom_to_record()
+    elif cursor and key in (Key.Key_Delete, Key.Key_Backspace):
+        editing.remove_cursor(board, cursor.key)
+    elif cursor and key == Key.Key_R and not modifiers & Modifiers.ControlModifier:
+        editing.reset_cursor(board, cursor.key)
+    elif cursor and key == Key.Key_Escape:
+        board.select(None)
+    else:
+        return False
+    return True
+
+
+def _stepped_s(solution: Solution, cursor: Wavefront, way: int, modifiers: Modifiers) -> float:
+    """One sample on; a tenth with Shift; the next front with Ctrl."""
+    step_s = 1 / solution.at(cursor.terminal).rate_hz
+    if modifiers & Modifiers.ControlModifier:
+        ahead_s = (
+            s for s in editing.snap_times_s(solution, cursor.key)[::way] if (s - cursor.time_s) * way > step_s / 20
+        )
+        return next(ahead_s, cursor.time_s)
+    return cursor.time_s + way * step_s * (0.1 if modifiers & Modifiers.ShiftModifier else 1.0)
+
+
+def _select_next(board: Board, cursor: Wavefront | None, way: int) -> None:
+    if cursors := board.cursors()[::way]:
+        chosen = cursors[(cursors.index(cursor) + 1) % len(cursors) if cursor else 0]
+        board.select(chosen.key)
+        board.reveal(board.plot_time(chosen))

@@ -1,0 +1,84 @@
+"""Where everything lies in the lattice: a panel for each chain of the line, and a lane for each terminal's trace."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QFontMetricsF
+
+from surgelab.algorithms.lattice import Chain, unfold
+from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.scale import Scale, Span
+
+MARGIN_PX = 10
+PANEL_GAP_PX = 26
+LANE_GAP_PX = 8
+# The traces' lanes together take at most this share of the width.
+LANES_SHARE = 0.44
+WIDEST_LANE_PX = 150
+
+
+@dataclass(frozen=True)
+class Panel:
+    chain: Chain
+    along: Scale
+    """Kilometres along the chain."""
+
+    def node_x(self, node: str) -> float:
+        return self.along.pixel(self.chain.node_km(node))
+
+
+@dataclass(frozen=True)
+class LatticeFrame:
+    panels: tuple[Panel, ...]
+    lanes: dict[str, QRectF]
+    body: QRectF
+    line_y: float
+    """Where the line itself is drawn, above the body."""
+    time: Scale
+
+    def x_of(self, place: Place) -> float:
+        positions = ((panel, panel.chain.position_km(place)) for panel in self.panels)
+        return next(panel.along.pixel(km) for panel, km in positions if km is not None)
+
+    def place_at(self, x: float) -> Place:
+        panel = min(self.panels, key=lambda panel: max(panel.along.start - x, x - panel.along.end))
+        return panel.chain.place_at(panel.along.value(x))
+
+    def node_x(self, node: str) -> float:
+        return next(panel.node_x(node) for panel in self.panels if node in panel.chain.nodes)
+
+    def lane_at(self, point: QPointF) -> str | None:
+        return next((terminal for terminal, lane in self.lanes.items() if lane.contains(point)), None)
+
+
+def lay_out_lattice(
+    line: Line, terminals: Sequence[str], span: Span, size: tuple[float, float], metrics: QFontMetricsF
+) -> LatticeFrame:
+    line_px = round(metrics.height())
+    left, top = round(metrics.horizontalAdvance("−0000")) + MARGIN_PX + 4, 3 * line_px + 16
+    body = QRectF(left, top, max(size[0] - left - MARGIN_PX, 10), max(size[1] - top - line_px - 10, 10))
+    chains = unfold(line, terminals)
+    lane_px = min(LANES_SHARE * body.width() / max(len(terminals), 1), WIDEST_LANE_PX) // 1
+    gaps_px = PANEL_GAP_PX * (len(chains) - 1) + MARGIN_PX * 2
+    px_per_km = max(body.width() - gaps_px - len(terminals) * lane_px, 10) / line.length_km
+
+    panels, lanes, x = [], {}, body.left()
+
+    def add_lane(terminal: str, gap_first: bool) -> None:
+        nonlocal x
+        lanes[terminal] = QRectF(x + LANE_GAP_PX * gap_first, top, lane_px - LANE_GAP_PX, body.height())
+        x += lane_px
+
+    if chains[0].nodes[0] in terminals:
+        add_lane(chains[0].nodes[0], gap_first=False)
+    else:
+        x += MARGIN_PX
+    for chain in chains:
+        panels.append(Panel(chain, Scale(0.0, chain.length_km, x, x := x + chain.length_km * px_per_km)))
+        # The far end's trace comes first, next to its own node; then those of any recorders along the way.
+        for node in reversed(chain.nodes[1:]):
+            if node in terminals:
+                add_lane(node, gap_first=True)
+        x += PANEL_GAP_PX
+    return LatticeFrame(tuple(panels), lanes, body, top - 12, Scale(span.start_s, span.end_s, top, body.bottom()))

@@ -1,0 +1,168 @@
+"""The lattice's content for one solution and trial, and its painting."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from PySide6.QtCore import QCoreApplication, QPointF, QRectF
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from surgelab.algorithms.lattice import Arrival
+from surgelab.algorithms.line import Mode, Place
+from surgelab.algorithms.prediction import Prediction
+from surgelab.algorithms.scale import Scale, time_unit
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import DistanceUnit
+from surgelab.widgets.plots import ink
+from surgelab.widgets.plots.curves import Curve
+from surgelab.widgets.plots.flags import role_words, spread
+from surgelab.widgets.plots.lattice_frame import LatticeFrame
+from surgelab.widgets.plots.overlay import cursor_colour
+from surgelab.widgets.theme import colours
+
+translate = QCoreApplication.translate
+
+
+@dataclass(frozen=True, eq=False)
+class LatticeScene:
+    solution: Solution
+    prediction: Prediction
+    zeros_s: Mapping[str, float]
+    """Each record's time at the top of the axis. It is the answer's fault instant, and a trial leaves it alone."""
+    traces: Mapping[str, tuple[Curve, ...]]
+    unit: DistanceUnit
+
+    @property
+    def launch_s(self) -> float:
+        """When the predicted waves set out, on the axis."""
+        fault_s = self.prediction.fault_s
+        leader = min(self.prediction.synchronised or fault_s, default=None)
+        return 0.0 if leader is None else fault_s[leader] - self.zeros_s[leader]
+
+    def arrivals(self, terminal: str) -> list[tuple[float, Arrival]]:
+        """With their times on the axis."""
+        return [(time_s - self.zeros_s[terminal], arrival) for time_s, arrival in self.prediction.arrivals(terminal)]
+
+
+def paint_axes(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, magnified: float) -> None:
+    """All that a trial leaves alone: the grid, the line and the measured traces."""
+    palette, body, metrics = colours(), frame.body, QFontMetricsF(painter.font())
+    factor, unit = time_unit(frame.time.high - frame.time.low)
+    ink.text(painter, palette.text, QRectF(body.left() - 5, frame.line_y - 4, 0, 0), unit, ink.RIGHT)
+    for y, words in frame.time.ticks(2.6 * metrics.height(), factor):
+        ink.line(painter, ink.pen(palette.grid, opacity=0.7), body.left(), y, body.right(), y)
+        ink.text(painter, palette.muted, QRectF(body.left() - 5, y, 0, 0), words, ink.RIGHT)
+    _paint_line(painter, scene, frame)
+    for terminal, lane in frame.lanes.items():
+        painter.fillRect(lane, ink.tint(palette.grid, 0.24))
+        title = translate("plots", "Measured at {0}").format(terminal)
+        title = title if metrics.horizontalAdvance(title) < lane.width() - 8 else terminal
+        ink.text(painter, palette.muted, QRectF(lane.left(), lane.bottom() + 4, lane.width(), metrics.height()), title)
+        time = frame.time.shifted(scene.zeros_s[terminal])
+        outlines = [curve.outline(time) for curve in scene.traces[terminal]]
+        bounds = [bound for outline in outlines if (bound := outline.bounds())]
+        reach = (max((max(-low, high) for low, high in bounds), default=0.0) or 1.0) / magnified
+        across = Scale(-reach, reach, lane.left() + 3, lane.right() - 3)
+        with ink.inside(painter, lane):
+            for curve, outline in zip(scene.traces[terminal], outlines, strict=True):
+                ink.curve(painter, curve.colour, across.pixel(outline.values), time.pixel(outline.times_s))
+
+
+def paint_waves(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, now_s: float | None) -> None:
+    """With `now_s`, the time since the fault, the waves are drawn in full only as far as they have come."""
+    palette, body, time = colours(), frame.body, frame.time.shifted(-scene.launch_s)
+    fault_x = frame.x_of(scene.prediction.place)
+    with ink.inside(painter, body):
+        ink.line(painter, ink.pen(palette.fault, opacity=0.7), fault_x, body.top(), fault_x, body.bottom())
+        if now_s is None:
+            _paint_legs(painter, scene, frame, time, 1.0)
+        else:
+            y = min(max(time.pixel(now_s), body.top()), body.bottom())
+            with ink.inside(painter, QRectF(body.left(), y, body.width(), body.bottom() - y)):
+                _paint_legs(painter, scene, frame, time, 0.2)
+            with ink.inside(painter, QRectF(body.left(), body.top(), body.width(), y - body.top())):
+                _paint_legs(painter, scene, frame, time, 1.0)
+            ink.line(painter, ink.pen(palette.text), body.left(), y, body.right(), y)
+        for terminal, lane in frame.lanes.items():
+            _paint_arrivals(painter, scene, frame, terminal, lane)
+
+
+def paint_fault(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, *, active: bool) -> None:
+    """The handle on the line, with its distance."""
+    palette, place, metrics = colours(), scene.prediction.place, QFontMetricsF(painter.font())
+    x, y = frame.x_of(place), frame.line_y
+    section = scene.prediction.line.section(place.section)
+    words = translate("plots", "{0} from {1}").format(scene.unit.text(place.distance_km), section.from_node)
+    width = min(metrics.horizontalAdvance(words) + 12, frame.body.width())
+    area = QRectF(spread([x], [width], frame.body.left(), frame.body.right())[0], 2, width, metrics.height() + 4)
+    ink.line(painter, ink.pen(palette.fault), x, area.bottom(), x, frame.body.top())
+    ink.badge(painter, palette.fault, area, words, filled=True)
+    if active:
+        painter.setPen(ink.pen(palette.fault, opacity=0.0))
+        painter.setBrush(ink.tint(palette.fault, 0.3))
+        painter.drawEllipse(QPointF(x, y), 12, 12)
+    ink.shape(painter, palette.fault, [(x, y - 8), (x + 7, y), (x, y + 8), (x - 7, y)])
+
+
+def mode_colour(mode: Mode) -> str:
+    return colours().aerial if mode == "aerial" else colours().ground
+
+
+def _paint_line(painter: QPainter, scene: LatticeScene, frame: LatticeFrame) -> None:
+    palette, body, y, metrics = colours(), frame.body, frame.line_y, QFontMetricsF(painter.font())
+    for panel in frame.panels:
+        xs = [panel.node_x(node) for node in panel.chain.nodes]
+        for section, left, right in zip(panel.chain.sections, xs, xs[1:], strict=False):
+            ink.line(painter, ink.pen(palette.text, 5 if section.kind == "cable" else 2), left, y, right, y)
+            words = scene.unit.text(section.length_km, ".4g")
+            if metrics.horizontalAdvance(words) < right - left:
+                ink.text(painter, palette.muted, QRectF(left, body.bottom() + 4, right - left, metrics.height()), words)
+        room = max((xs[-1] - xs[0]) / len(xs), 24)
+        widths = [min(metrics.horizontalAdvance(node) + 8, room) for node in panel.chain.nodes]
+        lefts = spread(xs, widths, body.left(), body.right() + 8)
+        for node, x, left, width in zip(panel.chain.nodes, xs, lefts, widths, strict=True):
+            ink.line(painter, ink.pen(palette.muted), x, y, x, body.bottom())
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(ink.pen(palette.text, 1.5))
+            painter.setBrush(ink.tint(palette.text if node in frame.lanes else palette.background))
+            painter.drawEllipse(QPointF(x + 0.5, y), 4, 4)
+            ink.caption(painter, palette.text, left + width, y - 7 - metrics.height(), node, width + 1)
+
+
+def _paint_legs(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, time: Scale, opacity: float) -> None:
+    for leg in reversed(scene.prediction.waves.legs):
+        if leg.end_s > time.low and leg.start_s < time.high and leg.end_s > leg.start_s:
+            # Cut to the view, for a leg that is magnified a thousandfold would overflow the painter.
+            run = Scale(
+                leg.start_s, leg.end_s, *(frame.x_of(Place(leg.section, km)) for km in (leg.start_km, leg.end_km))
+            )
+            start_s, end_s = max(leg.start_s, time.low), min(leg.end_s, time.high)
+            weight = min(leg.strength, 1.0)
+            style = ink.SOLID if leg.mode == "aerial" else ink.DASHED
+            stroke = ink.pen(mode_colour(leg.mode), 1 + weight, style, opacity * (0.18 + 0.82 * weight**0.7))
+            ink.line(painter, stroke, run.pixel(start_s), time.pixel(start_s), run.pixel(end_s), time.pixel(end_s))
+
+
+def _paint_arrivals(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, terminal: str, lane: QRectF) -> None:
+    """Predicted arrivals point into the lane from the line's side; the measured cursors, from the other."""
+    node_x, metrics = frame.node_x(terminal), QFontMetricsF(painter.font())
+    near, far, inward = (lane.right(), lane.left(), -1) if node_x > lane.right() else (lane.left(), lane.right(), 1)
+    named: list[tuple[float, str, str]] = []
+    for time_s, arrival in scene.arrivals(terminal):
+        if frame.time.holds(time_s):
+            y, size = frame.time.pixel(time_s), 4.0 if arrival.role else 2.5
+            colour = colours().predicted if arrival.mode == "aerial" else colours().ground
+            tip = near + inward * size
+            corners = [(tip, y), (tip - inward * 2 * size, y - size), (tip - inward * 2 * size, y + size)]
+            ink.shape(painter, colour, corners, filled=arrival.mode == "aerial")
+            if arrival.role:
+                ink.line(painter, ink.pen(colour, style=ink.DOTTED), tip, y, far, y)
+                named.append((y, colour, role_words(arrival.role)[1]))
+    line_px = metrics.height() - 4
+    tops = spread([y - line_px / 2 - 2 for y, _, _ in named], [line_px] * len(named), lane.top(), lane.bottom())
+    for (_, colour, words), top in zip(named, tops, strict=True):
+        area = QRectF(lane.left() + 5, top, lane.width() - 10, line_px)
+        ink.text(painter, colour, area, words, ink.LEFT if inward > 0 else ink.RIGHT)
+    for front in scene.solution.wavefronts:
+        if front.terminal == terminal and frame.time.holds(time_s := front.time_s - scene.zeros_s[terminal]):
+            y = frame.time.pixel(time_s)
+            ink.line(painter, ink.pen(cursor_colour(front), 3), far, y, far - inward * 14, y)

@@ -1,0 +1,202 @@
+"""The Lattice tab: try a place and a speed, and see the predicted arrivals slide over the measured ones."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QDoubleSpinBox, QLabel, QSlider, QWidget
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Place
+from surgelab.algorithms.prediction import NO_TRIAL, Trial, pacing_section, predict, with_predicted_cursors
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import KILOMETRES, DistanceUnit
+from surgelab.widgets.controls import Choice, ShortText, column, link, plain_tip, row
+from surgelab.widgets.plots.lattice_canvas import LatticeCanvas
+from surgelab.widgets.plots.lattice_scene import LatticeScene
+from surgelab.widgets.plots.rows import RowMaker
+from surgelab.widgets.theme import colours
+
+SLIDER_STEPS_PER_C = 10_000
+
+
+class LatticeView(QWidget):
+    edited = Signal(Analysis, str, bool)
+    tried = Signal(Trial)
+    """The place and speed on trial, for the signal plots to show too."""
+
+    def __init__(self, parent: QWidget | None = None, latest: Callable[[], Analysis | None] = lambda: None) -> None:
+        """`latest` gives the analysis to edit, where that can be newer than the solution's."""
+        super().__init__(parent)
+        self.trial = NO_TRIAL
+        self._latest, self._unit, self._maker = latest, KILOMETRES, RowMaker()
+        self._solution: Solution | None = None
+        self._given: Place | None = None
+        self.canvas = LatticeCanvas()
+        self.section = Choice(self.tr("Section"), tip=self.tr("The section that the trial fault is on"))
+        self.section.setMaximumWidth(120)
+        self.distance = QDoubleSpinBox(decimals=2, singleStep=0.1, keyboardTracking=False)
+        self.distance.setAccessibleName(self.tr("Trial distance"))
+        self.speed = QDoubleSpinBox(decimals=4, singleStep=0.0005, suffix=" c", keyboardTracking=False)
+        self.speed.setRange(0.1, 1.02)
+        self.slider = QSlider(Qt.Orientation.Horizontal, pageStep=20, minimumWidth=40, maximumWidth=160)
+        for control in (self.speed, self.slider):
+            control.setAccessibleName(self.tr("Trial speed"))
+        self.use_button = link(
+            self.tr("Use these"),
+            self.tr("Moves the cursors to the predicted arrivals, and puts a changed speed into the line"),
+            self.use_trial,
+        )
+        self.back_button = link(self.tr("End trial"), self.tr("Back to the answer's place and speed"), self.end_trial)
+        self.pointed = ShortText(tone="muted")
+        self.key = QLabel(textFormat=Qt.TextFormat.RichText, minimumWidth=1)
+        tools = row(QLabel(self.tr("Fault")), self.section, self.distance, QLabel(self.tr("Speed")), self.speed)
+        tools.addLayout(row(self.slider, None, self.use_button, self.back_button), 1)
+        status = row(self.pointed, self.key, spacing=12)
+        status.setStretch(0, 1)
+        for bar in (tools, status):
+            bar.setContentsMargins(8, 3, 8, 3)
+        self.setLayout(column(tools, self.canvas, status, spacing=0))
+        self.setFocusProxy(self.canvas)
+
+        self.canvas.moved.connect(self._try_place)
+        self.canvas.pointed.connect(self.pointed.setText)
+        self.canvas.theme_changed.connect(self._refresh)
+        self.section.chosen.connect(self._typed_place)
+        self.distance.valueChanged.connect(self._typed_place)
+        self.speed.valueChanged.connect(self._try_speed)
+        self.slider.valueChanged.connect(self._slid)
+
+    def show_solution(self, solution: Solution) -> None:
+        """A trial outlasts a change of filter, but not of the line or the cursors."""
+        previous, self._solution = self._solution, solution
+        old, new = previous.analysis if previous else None, solution.analysis
+        if old is None or old.line != new.line:
+            self.canvas.fit()
+        if self.trial != NO_TRIAL and (old is None or (old.line, old.cursors) != (new.line, new.cursors)):
+            self.trial = NO_TRIAL
+            self.tried.emit(NO_TRIAL)
+        self._refresh()
+
+    def show_place(self, place: Place | None) -> None:
+        """Draws the lattice of this place instead of the answer's."""
+        self._given = place
+        self._refresh()
+
+    def show_time(self, after_fault_s: float | None) -> None:
+        """Marks a moment, and fades the waves that are still to come."""
+        self.canvas.now_s = after_fault_s
+        self.canvas.viewport().update()
+
+    def set_unit(self, unit: DistanceUnit) -> None:
+        self._unit = unit
+
+    def clear(self) -> None:
+        self._solution, self._given, self.trial, self._maker = None, None, NO_TRIAL, RowMaker()
+        self.canvas.drag = None
+        self.canvas.show_content(None)
+
+    def end_trial(self) -> None:
+        self._try(NO_TRIAL)
+
+    def use_trial(self) -> None:
+        if self._solution and (content := self.canvas.content):
+            analysis = self._latest() or self._solution.analysis
+            if self.trial.speed_km_s:
+                analysis = replace(analysis, line=content.prediction.line)
+            if self.trial.place:
+                analysis = with_predicted_cursors(analysis, content.prediction)
+            self.end_trial()
+            self.edited.emit(analysis, self.tr("Use the lattice's trial"), False)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _try(self, trial: Trial) -> None:
+        self.trial = trial
+        solution, content = self._solution, self.canvas.content
+        if solution and content and (prediction := predict(solution, self._filled(solution, trial))):
+            self.canvas.show_content(replace(content, prediction=prediction), same_traces=True)
+        self._show_controls()
+        self.tried.emit(self._filled(solution, trial) if solution and trial != NO_TRIAL else trial)
+
+    def _try_place(self, place: Place) -> None:
+        self._try(replace(self.trial, place=place))
+
+    def _try_speed(self, share_of_c: float) -> None:
+        self._try(replace(self.trial, speed_km_s=share_of_c * LIGHT_KM_S))
+
+    def _slid(self, steps: int) -> None:
+        self._try_speed(steps / SLIDER_STEPS_PER_C)
+
+    def _typed_place(self) -> None:
+        if content := self.canvas.content:
+            section = content.prediction.line.section(self.section.value)
+            self._try_place(Place(section.name, min(self.distance.value() * self._unit.km, section.length_km)))
+
+    def _filled(self, solution: Solution, trial: Trial) -> Trial:
+        """With no answer there is still a lattice to explore, from the middle of the line."""
+        line, answer = solution.analysis.line, solution.location.place if solution.location else None
+        if line is None or trial.place:
+            return trial
+        given = self._given if self._given and self._given.section in [s.name for s in line.sections] else None
+        middle = Place(pacing_section(line).name, pacing_section(line).length_km / 2)
+        return replace(trial, place=given or answer or middle)
+
+    def _refresh(self) -> None:
+        solution = self._solution
+        if solution is None or not self.isVisible():
+            return
+        base = predict(solution, self._filled(solution, NO_TRIAL))
+        prediction = base if self.trial == NO_TRIAL else predict(solution, self._filled(solution, self.trial))
+        content = None
+        if base and prediction:
+            traces = self._maker.traces(solution)
+            zeros_s = {name: base.fault_s.get(name, -solution.offsets_s[name]) for name in traces}
+            content = LatticeScene(solution, prediction, zeros_s, traces, self._unit)
+        self.canvas.message = self.tr("The lattice needs the line, and records fast enough to show its waves.")
+        self.canvas.show_content(content)
+        self._show_controls()
+        palette = colours()
+        keys = [
+            (palette.aerial, self.tr("━ aerial")),
+            (palette.ground, self.tr("╍ ground")),
+            (palette.predicted, self.tr("▶ predicted")),
+            (palette.cursor, self.tr("▬ cursor")),
+        ]
+        self.key.setText("&emsp;".join(f"<span style='color:{colour}'>{words}</span>" for colour, words in keys))
+
+    def _show_controls(self) -> None:
+        content, controls = self.canvas.content, (self.section, self.distance, self.speed, self.slider)
+        for button in (self.use_button, self.back_button):
+            button.setEnabled(content is not None and self.trial != NO_TRIAL)
+        for control in controls:
+            control.setEnabled(content is not None)
+            control.blockSignals(True)
+        if content:
+            line, place, pacing = (
+                content.prediction.line,
+                content.prediction.place,
+                pacing_section(content.prediction.line),
+            )
+            section, share = line.section(place.section), pacing.speed_km_s() / LIGHT_KM_S
+            self.section.set_items((s.name, s.name) for s in line.sections)
+            self.section.set_value(section.name)
+            self.section.setVisible(len(line.sections) > 1)
+            self.distance.setSuffix(f" {self._unit.name}")
+            self.distance.setMaximum(section.length_km / self._unit.km)
+            self.distance.setValue(place.distance_km / self._unit.km)
+            self.distance.setToolTip(
+                plain_tip(self.tr("The trial fault's distance from {0}").format(section.from_node))
+            )
+            self.speed.setValue(share)
+            self.speed.setToolTip(plain_tip(f"{pacing.speed_km_s():,.0f} km/s"))
+            # Wide enough for the power-frequency speed of an overhead line, and for any cable.
+            typical, spread = (speed / LIGHT_KM_S for speed in TYPICAL_SPEED_KM_S[pacing.kind])
+            low, high = min(typical - spread - 0.04, share), max(min(typical + spread + 0.04, 1.0), share)
+            self.slider.setRange(math.floor(low * SLIDER_STEPS_PER_C), round(high * SLIDER_STEPS_PER_C))
+            self.slider.setValue(round(share * SLIDER_STEPS_PER_C))
+        for control in controls:
+            control.blockSignals(False)

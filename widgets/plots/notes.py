@@ -1,0 +1,66 @@
+"""Notes pinned to a point of a row."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from surgelab.algorithms.analysis import Note
+from surgelab.widgets.plots import ink
+from surgelab.widgets.plots.frame import Frame
+from surgelab.widgets.theme import colours
+
+WIDEST_PX = 200
+MOST_LINES = 4
+LEADER_PX = 12
+_WRAPPED = int(Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.TextWordWrap)
+
+
+@dataclass(frozen=True)
+class Pin:
+    index: int
+    """In the analysis's notes."""
+    note: Note
+    point: QPointF
+    area: QRectF
+
+
+def place_notes(notes: tuple[Note, ...], frame: Frame, metrics: QFontMetricsF) -> list[Pin]:
+    """Each note in view, with its box on the first side of its point that is free."""
+    pins: list[Pin] = []
+    for index, note in enumerate(notes):
+        strip = frame.strip(note.terminal, note.row)
+        if strip is None or not strip.time.holds(note.time_s):
+            continue
+        point = strip.point(note.time_s, note.value)
+        point.setY(min(max(point.y(), strip.area.top() + 2), strip.area.bottom() - 2))
+        size = metrics.boundingRect(QRectF(0, 0, WIDEST_PX, 0), _WRAPPED, note.text).size()
+        width, height = min(size.width(), WIDEST_PX) + 10, min(size.height(), MOST_LINES * metrics.height()) + 4
+        sides = [
+            QRectF(point.x() + dx, point.y() + dy, width, height)
+            for dx in (LEADER_PX, -LEADER_PX - width)
+            for dy in (-LEADER_PX / 2 - height, LEADER_PX / 2)
+        ]
+        room = frame.band(note.terminal).area
+        free = [area for area in sides if not any(area.intersects(pin.area) for pin in pins)] or sides
+        pins.append(Pin(index, note, point, max(free, key=lambda area: _share_inside(area, room))))
+    return pins
+
+
+def paint_note(painter: QPainter, pin: Pin) -> None:
+    palette, area, point = colours(), pin.area, pin.point
+    corner_x, corner_y = (
+        min(max(point.x(), area.left() + 1), area.right() - 1),
+        min(max(point.y(), area.top() + 1), area.bottom() - 1),
+    )
+    ink.line(painter, ink.pen(palette.warning), point.x(), point.y(), corner_x, corner_y)
+    ink.badge(painter, palette.warning, area, "", filled=False)
+    painter.drawEllipse(point, 3, 3)
+    with ink.inside(painter, area.adjusted(5, 2, -4, -2)):
+        painter.setPen(ink.tint(palette.text))
+        painter.drawText(area.adjusted(5, 2, -4, 1000), _WRAPPED, pin.note.text)
+
+
+def _share_inside(area: QRectF, room: QRectF) -> float:
+    common = area.intersected(room)
+    return round(common.width() * common.height() / (area.width() * area.height()), 2)

@@ -1,0 +1,142 @@
+"""What lies over the curves and can be picked up: cursors, thresholds and notes, with the predicted arrivals."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QCoreApplication, QPointF, QRectF
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from surgelab.algorithms.lattice import Arrival
+from surgelab.algorithms.location import Wavefront
+from surgelab.algorithms.prediction import NO_TRIAL
+from surgelab.widgets.plots import ink
+from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.flags import Flag, place_flags
+from surgelab.widgets.plots.frame import ROW_GAP_PX, Band, Frame, Strip
+from surgelab.widgets.plots.notes import Pin, paint_note, place_notes
+from surgelab.widgets.theme import colours
+
+translate = QCoreApplication.translate
+
+REACH_PX = 5
+THRESHOLD_REACH_PX = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Threshold:
+    strip: Strip
+    ys: tuple[float, ...]
+    area: QRectF
+    words: str
+    by_hand: bool
+
+
+Target = Flag | Pin | Threshold
+
+
+class Overlay:
+    def __init__(self, board: Board, frame: Frame, metrics: QFontMetricsF) -> None:
+        self._board, self._frame = board, frame
+        self.flags = [flag for band in frame.bands for flag in place_flags(board, band, metrics)]
+        self.pins = place_notes(board.solution.analysis.notes if board.solution else (), frame, metrics)
+        strips = (strip for band in frame.bands for strip in band.strips if strip.threshold_levels())
+        self.thresholds = [self._threshold(strip, metrics) for strip in strips]
+
+    def target_at(self, point: QPointF) -> Target | None:
+        band = self._frame.band_at(point)
+        if band is None or point.x() < band.area.left() - REACH_PX:
+            return None
+        pins = (pin for pin in self.pins if pin.area.contains(point) or _near(pin.point, point))
+        labelled: list[Target] = [*pins, *(t for t in (*self.flags, *self.thresholds) if t.area.contains(point))]
+        near = [f for f in self.flags if f.front.terminal == band.terminal and abs(f.x - point.x()) <= REACH_PX]
+        near.sort(key=lambda flag: (round(abs(flag.x - point.x())), flag.front.key != self._board.selected))
+        strip = self._frame.strip_at(point)
+        lines = [
+            t
+            for t in self.thresholds
+            if t.strip is strip and any(abs(y - point.y()) <= THRESHOLD_REACH_PX for y in t.ys)
+        ]
+        return next(iter([*labelled, *near, *lines]), None)
+
+    def arrival_at(self, point: QPointF) -> Arrival | None:
+        band, prediction = self._frame.band_at(point), self._board.prediction
+        if band is None or prediction is None or point.y() < band.area.bottom() - 3 * REACH_PX:
+            return None
+        near = (
+            a for at_s, a in prediction.arrivals(band.terminal) if abs(band.time.pixel(at_s) - point.x()) < REACH_PX
+        )
+        return max(near, key=lambda arrival: arrival.strength, default=None)
+
+    def paint(self, painter: QPainter, hovered: Target | None) -> None:
+        with ink.inside(painter, self._frame.stack):
+            for band in self._frame.bands:
+                self._paint_predictions(painter, band)
+            for threshold in self.thresholds:
+                _paint_threshold(painter, threshold, threshold is hovered)
+            for flag in self.flags:
+                self._paint_cursor(painter, flag, flag is hovered)
+            for pin in self.pins:
+                paint_note(painter, pin)
+            if swept := self._board.swept:
+                time, body = self._frame.time, self._frame.body
+                area = QRectF(time.pixel(swept.start_s), body.top(), swept.length_s / time.per_pixel, body.height())
+                painter.fillRect(area, ink.tint(colours().aerial, 0.18))
+
+    def _threshold(self, strip: Strip, metrics: QFontMetricsF) -> Threshold:
+        terminal, solution, held = strip.row.terminal, self._board.solution, self._board.held_threshold
+        value = held.value if held and held.terminal == terminal else None
+        by_hand = value is not None or bool(solution and solution.analysis.terminal(terminal).threshold is not None)
+        levels = strip.threshold_levels(value)
+        words = translate("plots", "threshold {0}").format(strip.row.unit.text(levels[0]))
+        words = translate("plots", "{0} · by hand").format(words) if by_hand else words
+        ys, width = tuple(strip.height.pixel(level) for level in levels), metrics.horizontalAdvance(words) + 8
+        # Outside the band between the lines, where the trace mostly runs; and under the row's title.
+        top = ys[0] - metrics.height() if strip.row.squared else ys[1] + 1
+        top = min(max(top, strip.height.end), strip.area.bottom() - metrics.height())
+        return Threshold(strip, ys, QRectF(strip.area.right() - width, top, width, metrics.height()), words, by_hand)
+
+    def _paint_predictions(self, painter: QPainter, band: Band) -> None:
+        prediction, bottom = self._board.prediction, band.area.bottom() - ROW_GAP_PX
+        for time_s, arrival in prediction.arrivals(band.terminal) if prediction and band.strips else ():
+            if band.time.holds(time_s):
+                x, size = band.time.pixel(time_s), 4.0 if arrival.role else 2.5
+                colour = colours().ground if arrival.mode == "ground" else colours().predicted
+                corners = [(x, bottom - 2 * size), (x - size, bottom), (x + size, bottom)]
+                ink.shape(painter, colour, corners, filled=arrival.mode == "aerial")
+                if arrival.role and self._board.trial != NO_TRIAL:
+                    ink.line(painter, ink.pen(colour, style=ink.DASHED), x, band.area.top(), x, bottom - 2 * size)
+
+    def _paint_cursor(self, painter: QPainter, flag: Flag, hovered: bool) -> None:
+        front, area, band = flag.front, flag.area, self._frame.band(flag.front.terminal)
+        colour, top, bottom = cursor_colour(front), band.area.top(), band.area.bottom() - ROW_GAP_PX
+        selected, decides = front.key == self._board.selected, front.used or front.role == "first"
+        if selected or hovered:
+            glow = ink.tint(colour, 0.25 if selected else 0.14)
+            painter.fillRect(QRectF(int(flag.x) - 3, top, 7, bottom - top), glow)
+            painter.setPen(ink.pen(colour, opacity=0.0))
+            painter.setBrush(ink.tint(colour, 0.4 if selected else 0.2))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.drawRoundedRect(QRectF(area.toRect()).adjusted(-2, -2, 2, 2), 5, 5)
+        stroke = ink.pen(colour) if decides else ink.pen(colour, style=ink.DASHED, opacity=0.75)
+        ink.line(painter, stroke, flag.x, top, flag.x, bottom)
+        foot_x = min(max(flag.x, area.left() + 4), area.right() - 4)
+        ink.line(painter, ink.pen(colour), foot_x, area.bottom() - 1, flag.x, top)
+        ink.badge(painter, colour, area, flag.words, filled=decides)
+
+
+def cursor_colour(front: Wavefront) -> str:
+    return colours().muted if front.role == "marker" else colours().by_hand if front.by_hand else colours().cursor
+
+
+def _paint_threshold(painter: QPainter, threshold: Threshold, hovered: bool) -> None:
+    colour, area = colours().by_hand if threshold.by_hand else colours().aerial, threshold.strip.area
+    with ink.inside(painter, area):
+        for y in threshold.ys:
+            if hovered:
+                painter.fillRect(QRectF(area.left(), int(y) - 2, area.width(), 5), ink.tint(colour, 0.2))
+            if area.top() <= y <= area.bottom():
+                ink.line(painter, ink.pen(colour, style=ink.DASHED, opacity=0.8), area.left(), y, area.right(), y)
+        ink.caption(painter, colour, threshold.area.right(), threshold.area.top(), threshold.words)
+
+
+def _near(first: QPointF, second: QPointF) -> bool:
+    return (first - second).manhattanLength() <= 2 * REACH_PX

@@ -1,0 +1,80 @@
+"""The words under the signal plots: what is under the pointer, and the time between cursors."""
+
+from PySide6.QtCore import QCoreApplication, QPointF
+
+from surgelab.algorithms.lattice import FAULT, Arrival
+from surgelab.algorithms.location import Wavefront
+from surgelab.algorithms.scale import duration_text
+from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.flags import Flag, cursor_name, role_words
+from surgelab.widgets.plots.frame import Frame
+from surgelab.widgets.plots.notes import Pin
+from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
+
+translate = QCoreApplication.translate
+GAP = "    "
+
+
+def pointer_text(board: Board, frame: Frame, overlay: Overlay, point: QPointF | None, target: Target | None) -> str:
+    if isinstance(target, Flag):
+        return _cursor_text(board, target.front)
+    if isinstance(target, Threshold):
+        return translate("plots", "Drag the threshold; a double-click takes it from the noise again")
+    if isinstance(target, Pin):
+        return " ".join(target.note.text.split())
+    if point is not None and frame.overview.contains(point):
+        return translate("plots", "The whole record: click to go there, drag to choose a span")
+    if point is not None and (arrival := overlay.arrival_at(point)):
+        return arrival_text(arrival)
+    strip = frame.strip_at(point) if point is not None else None
+    if point is None or strip is None:
+        selected = board.cursor(board.selected)
+        return _cursor_text(board, selected) if selected else translate("plots", "Scroll to zoom; right-click for more")
+    if point.x() < strip.area.left():
+        return translate("plots", "Scroll here to magnify the row; a double-click fits it again")
+    parts = [strip.row.terminal, board.axis().text(frame.time.value(point.x()))]
+    for curve in strip.row.curves:
+        if (value := curve.value_at(strip.time.value(point.x()))) is not None:
+            parts.append(f"{curve.name} {strip.row.unit.text(value)}".strip())
+    return GAP.join(parts)
+
+
+def interval_text(board: Board) -> str:
+    """Between the last two cursors selected; failing that, between the two that give the distance."""
+    selected, reference = board.cursor(board.selected), board.cursor(board.reference)
+    pair = [front for front in board.cursors() if front.used] or [w for w in board.cursors() if w.role == "first"]
+    if selected and reference:
+        pair = [reference, selected]
+    elif selected and selected not in pair[:2]:
+        first = board.cursor((selected.terminal, "first", ""))
+        pair = [first, selected] if first and first != selected else [*pair[:1], selected]
+    if len(pair) < 2 or board.solution is None:
+        return ""
+    offsets_s, (start, end) = board.solution.offsets_s, pair[:2]
+    interval_s = end.time_s + offsets_s[end.terminal] - start.time_s - offsets_s[start.terminal]
+    text = f"Δt {_short_name(start)} → {_short_name(end)} = {duration_text(interval_s)}"
+    if start.terminal == end.terminal:
+        return text if "ground" in (start.role, end.role) else f"{text} ≙ {board.axis().echo_text(abs(interval_s))}"
+    evidence = board.solution.evidence
+    doubted = evidence and not {start.terminal, end.terminal} <= evidence.timing.trusted
+    # The plots place such records by the answer, so this interval is no measurement.
+    return translate("plots", "{0} (clocks not used)").format(text) if doubted else text
+
+
+def arrival_text(arrival: Arrival) -> str:
+    fault = translate("plots", "fault")
+    route = " → ".join(fault if node == FAULT else node for node in (FAULT, *arrival.turns, arrival.node))
+    name = role_words(arrival.role)[0] if arrival.role else translate("plots", "later echo")
+    return translate("plots", "Predicted {0}: {1}").format(name, arrival.node if arrival.role == "neighbour" else route)
+
+
+def _cursor_text(board: Board, front: Wavefront) -> str:
+    # The flag under a drag is the one that was picked up; the cursor has moved on since.
+    front = board.cursor(front.key) or front
+    how = translate("plots", "set by hand") if front.by_hand else translate("plots", "found")
+    name = f"{front.terminal} {cursor_name(front.role, front.node)}, {how}"
+    return GAP.join((name, board.axis().text(board.plot_time(front))))
+
+
+def _short_name(front: Wavefront) -> str:
+    return f"{front.terminal} {role_words(front.role)[1]}{front.node if front.role == 'marker' else ''}"

@@ -1,0 +1,89 @@
+"""The list in which rows are ticked on and off."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget, QWidgetAction
+
+from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.rows import channel_rows, level_rows, standard_rows, status_rows
+
+KEY_ROLE = Qt.ItemDataRole.UserRole
+State = Qt.CheckState
+
+
+class RowMenu(QMenu):
+    """Stays open while rows are ticked, and the plots follow behind it."""
+
+    def __init__(self, parent: QWidget, board: Board) -> None:
+        super().__init__(parent)
+        self._board = board
+        self.tree = _Tree(headerHidden=True, accessibleName=self.tr("Rows"), frameShape=QTreeWidget.Shape.NoFrame)
+        holder = QWidgetAction(self)
+        holder.setDefaultWidget(self.tree)
+        self.addAction(holder)
+        self.addSeparator()
+        self.predictions = self.addAction(self.tr("Predicted arrivals"))
+        self.predictions.setCheckable(True)
+        self.predictions.triggered.connect(self._show_predictions)
+        self.addAction(self.tr("Rows that suit the event"), self._show_defaults)
+        self.aboutToShow.connect(self._fill)
+        self.tree.itemChanged.connect(self._ticked)
+
+    def _fill(self) -> None:
+        terminals = self._board.solution.signals if self._board.solution else ()
+        channels = {key: name for signals in terminals for key, name in channel_rows(signals).items()}
+        changing, steady = {}, {}
+        for signals in terminals:
+            for (key, name), status in zip(
+                status_rows(signals).items(), signals.setup.record.status_channels, strict=True
+            ):
+                (changing if status.values.any() and not status.values.all() else steady)[key] = name
+        lacking = {
+            "other-phases": not any(
+                (s.voltages and s.currents) or (s.phases.quantity == "magnetic" and s.currents) for s in terminals
+            ),
+            "other-aerial": all(s.modes.other_aerial is None for s in terminals),
+            "ground": all(s.modes.ground is None for s in terminals),
+            "ground-detector": all(s.ground_trace is None for s in terminals),
+        }
+        self.tree.blockSignals(True)
+        self.tree.clear()
+        self._add_rows(self.tree.invisibleRootItem(), {k: n for k, n in standard_rows().items() if not lacking.get(k)})
+        for title, rows in (
+            (self.tr("Wavelet levels"), level_rows()),
+            (self.tr("Channels"), channels),
+            (self.tr("Status channels that change"), changing),
+            (self.tr("Steady status channels"), {k: name for k, name in steady.items() if k not in changing}),
+        ):
+            if rows:
+                group = QTreeWidgetItem(self.tree, [title])
+                group.setFlags(group.flags() | Qt.ItemFlag.ItemIsAutoTristate)
+                self._add_rows(group, rows)
+                group.setExpanded(group.checkState(0) == State.PartiallyChecked)
+        self.tree.blockSignals(False)
+        self.predictions.setChecked(self._board.display.predictions)
+        self.tree.setFocus()
+
+    def _add_rows(self, parent: QTreeWidgetItem, rows: Mapping[str, str]) -> None:
+        shown = self._board.row_keys()
+        for key, name in rows.items():
+            item = QTreeWidgetItem(parent, [name])
+            item.setData(0, KEY_ROLE, key)
+            item.setCheckState(0, State.Checked if key in shown else State.Unchecked)
+
+    def _ticked(self, item: QTreeWidgetItem) -> None:
+        if key := item.data(0, KEY_ROLE):
+            keys = self._board.row_keys()
+            self._board.show_rows(keys | {key} if item.checkState(0) == State.Checked else keys - {key})
+
+    def _show_predictions(self, shown: bool) -> None:
+        self._board.change_display(predictions=shown)
+
+    def _show_defaults(self) -> None:
+        self._board.show_rows(None)
+
+
+class _Tree(QTreeWidget):
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().averageCharWidth() * 42, self.fontMetrics().height() * 19)

@@ -1,0 +1,210 @@
+"""The rows that a terminal can show, and their curves."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from PySide6.QtCore import QCoreApplication
+
+from surgelab.algorithms.analysis import DetectorSettings
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.detectors import PREDICTORS, detect
+from surgelab.algorithms.envelope import Envelope
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.phases import even_values
+from surgelab.algorithms.prediction import resolves_waves
+from surgelab.algorithms.record import Channel
+from surgelab.algorithms.scale import Unit
+from surgelab.algorithms.signals import Phases, Signals, Trace
+from surgelab.algorithms.solution import Solution
+from surgelab.widgets.plots.curves import Curve
+from surgelab.widgets.theme import colours
+
+translate = QCoreApplication.translate
+T = TypeVar("T")
+
+WAVELET_LEVELS = range(1, 7)
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    terminal: str
+    key: str
+    title: str
+    curves: tuple[Curve, ...]
+    unit: Unit
+    trace: Trace | None = None
+    """Set for a filter's output, which is drawn about zero."""
+    squared: bool = False
+
+    @property
+    def binary(self) -> bool:
+        return self.key.startswith("status:")
+
+    @property
+    def has_threshold(self) -> bool:
+        return self.key in ("detector", "squared")
+
+
+def standard_rows() -> dict[str, str]:
+    """Keys and names, in the order in which they are stacked."""
+    return {
+        "phases": translate("plots", "Phases"),
+        "other-phases": translate("plots", "Phases of the other quantity"),
+        "aerial": translate("plots", "Aerial mode"),
+        "other-aerial": translate("plots", "Other aerial mode"),
+        "ground": translate("plots", "Ground mode"),
+        "detector": translate("plots", "Detector"),
+        "squared": translate("plots", "Detector, squared"),
+        "ground-detector": translate("plots", "Detector on the ground mode"),
+    }
+
+
+def level_rows() -> dict[str, str]:
+    return {f"level:{level}": translate("plots", "Level {0}").format(level) for level in WAVELET_LEVELS}
+
+
+def channel_rows(signals: Signals) -> dict[str, str]:
+    return {f"channel:{k}:{channel.name}": channel.name for k, channel in enumerate(signals.setup.record.channels)}
+
+
+def status_rows(signals: Signals) -> dict[str, str]:
+    return {f"status:{k}:{status.name}": status.name for k, status in enumerate(signals.setup.record.status_channels)}
+
+
+def default_rows(solution: Solution) -> frozenset[str]:
+    """As much as a laptop shows well: the fewer the terminals, the more rows each."""
+    count = len(solution.signals)
+    if not resolves_waves(solution):
+        return frozenset(("phases", "other-phases", "ground")[: 3 if count < 3 else 2])
+    return frozenset(("phases", "detector", "aerial", "ground")[: 4 if count == 1 else 3 if count == 2 else 2])
+
+
+class RowMaker:
+    """Makes rows, and keeps what it derived from each array for as long as some row shows it."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, tuple[object, Any]] = {}
+        self._earlier: dict[Hashable, tuple[object, Any]] = {}
+        self._secondary = False
+        self._wavelet = ""
+
+    def make(self, solution: Solution, keys: Iterable[str], *, secondary: bool = False) -> dict[str, tuple[Row, ...]]:
+        self._kept, self._earlier = {}, self._kept
+        self._secondary, self._wavelet = secondary, solution.analysis.settings.detector.wavelet
+        wanted, rows = set(keys), {}
+        for signals in solution.signals:
+            offered = (*standard_rows(), *level_rows(), *channel_rows(signals), *status_rows(signals))
+            made = (self._row(signals, key) for key in offered if key in wanted)
+            rows[signals.name] = tuple(row for row in made if row)
+        self._earlier = {}
+        return rows
+
+    def aerial_curve(self, signals: Signals) -> Curve:
+        return self._curve("", colours().aerial, signals.modes.aerial, signals.rate_hz)
+
+    def traces(self, solution: Solution) -> dict[str, tuple[Curve, ...]]:
+        """Each terminal's detector output, for the lattice: the ground mode's lies under the aerial one's."""
+        rows = self.make(solution, ("detector", "ground-detector"))
+        return {terminal: tuple(row.curves[0] for row in reversed(stack)) for terminal, stack in rows.items()}
+
+    def _trace_curve(self, trace: Trace, colour: str, *, squared: bool = False) -> Curve:
+        values = self._keep(trace.values, "squared", lambda: trace.values**2) if squared else trace.values
+        return replace(self._curve("", colour, values, 1 / trace.step_s), start_s=trace.start_s)
+
+    def _row(self, signals: Signals, key: str) -> Row | None:
+        modes, palette, names = signals.modes, colours(), standard_rows()
+        match key.split(":", 2):
+            case ["phases"]:
+                return self._phases_row(signals, key, signals.phases)
+            case ["other-phases"]:
+                others = (
+                    p for p in (signals.currents, signals.voltages) if p and p.quantity != signals.phases.quantity
+                )
+                return next((self._phases_row(signals, key, phases) for phases in others), None)
+            case ["aerial"]:
+                return self._mode_row(signals, key, modes.aerial_name, modes.aerial, palette.aerial)
+            case ["other-aerial"] if modes.other_aerial is not None:
+                return self._mode_row(signals, key, modes.other_name, modes.other_aerial, palette.phases[2])
+            case ["ground"] if modes.ground is not None:
+                return self._mode_row(signals, key, "", modes.ground, palette.ground)
+            case ["detector" | "squared"]:
+                return self._trace_row(signals, key, names[key], signals.trace, palette.detector)
+            case ["ground-detector"] if signals.ground_trace:
+                return self._trace_row(signals, key, names[key], signals.ground_trace, palette.ground)
+            case ["level", level]:
+                return self._level_row(signals, key, int(level))
+            case ["channel", index, _]:
+                return self._channel_row(signals, key, signals.setup.record.channels[int(index)])
+            case ["status", index, _]:
+                return self._status_row(signals, key, int(index))
+        return None
+
+    def _phases_row(self, signals: Signals, key: str, phases: Phases) -> Row:
+        curves = []
+        for k, (name, values) in enumerate(zip(phases.names, phases.values, strict=True)):
+            curve = self._curve(name, colours().phases[k % 3], values, phases.rate_hz)
+            if phases.clipped and (flags := phases.clipped[k]) is not None:
+                curve = replace(curve, clipped=self._keep(flags, "indexes", partial(np.flatnonzero, flags)))
+            curves.append(curve)
+        title = {
+            "voltage": translate("plots", "Voltages"),
+            "current": translate("plots", "Currents"),
+            "magnetic": translate("plots", "Magnetic field"),
+        }[phases.quantity]
+        return Row(signals.name, key, title, tuple(curves), self._unit(phases))
+
+    def _mode_row(self, signals: Signals, key: str, name: str, values: Floats, colour: str) -> Row:
+        is_clarke = len(signals.phases.values) == 3
+        title = f"{standard_rows()[key]} {name}".strip() if is_clarke else name
+        curve = self._curve("", colour, values, signals.rate_hz)
+        return Row(signals.name, key, title, (curve,), self._unit(signals.phases))
+
+    def _trace_row(self, signals: Signals, key: str, title: str, trace: Trace, colour: str) -> Row:
+        # A predictor's error is in units of its own.
+        squared, unit = key == "squared", Unit() if trace.detector in PREDICTORS else self._unit(signals.phases)
+        curve = self._trace_curve(trace, colour, squared=squared)
+        unit = replace(unit, power=2) if squared else unit
+        return Row(signals.name, key, f"{title}: {trace.label}", (curve,), unit, trace, squared)
+
+    def _level_row(self, signals: Signals, key: str, level: int) -> Row | None:
+        settings, aerial = DetectorSettings("modwt", wavelet=self._wavelet, level=level), signals.modes.aerial
+        try:
+            trace = self._keep(
+                aerial, settings, lambda: detect(aerial, signals.rate_hz, signals.frequency_hz, settings)
+            )
+        except InputError as error:
+            return Row(signals.name, key, str(error), (), Unit())
+        top_khz = signals.rate_hz / 2**level / 1e3
+        return self._trace_row(signals, key, f"{top_khz / 2:.4g} – {top_khz:.4g} kHz", trace, colours().detector)
+
+    def _channel_row(self, signals: Signals, key: str, channel: Channel) -> Row:
+        record = signals.setup.record
+        values = self._keep(channel, "even", lambda: even_values(record, channel))
+        gain = (channel.ratio or 1.0) ** (channel.secondary - self._secondary)
+        curve = self._curve("", colours().aerial, values, record.rate_hz)
+        return Row(signals.name, key, channel.name, (curve,), Unit.of(channel.unit, gain))
+
+    def _status_row(self, signals: Signals, key: str, index: int) -> Row:
+        record = signals.setup.record
+        status = record.status_channels[index]
+        values = self._keep(
+            status, "even", lambda: np.floor(even_values(record, Channel("", "", status.values.astype(np.float64))))
+        )
+        return Row(signals.name, key, status.name, (self._curve("", colours().good, values, record.rate_hz),), Unit())
+
+    def _unit(self, phases: Phases) -> Unit:
+        return Unit.of(phases.unit, (self._secondary and phases.to_secondary) or phases.to_primary)
+
+    def _curve(self, name: str, colour: str, values: Floats, rate_hz: float) -> Curve:
+        return Curve(name, colour, self._keep(values, "envelope", lambda: Envelope(values)), 0.0, 1 / rate_hz)
+
+    def _keep(self, source: object, purpose: Hashable, derive: Callable[[], T]) -> T:
+        # Holding the source keeps its id from being given to another array.
+        key = id(source), purpose
+        if key not in self._kept:
+            self._kept[key] = self._earlier.get(key) or (source, derive())
+        derived: T = self._kept[key][1]
+        return derived

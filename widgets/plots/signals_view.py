@@ -1,0 +1,132 @@
+"""The Signals tab: every terminal's rows on one time axis, with their cursors."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QLabel, QScrollBar, QToolButton, QWidget
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.prediction import NO_TRIAL, Trial
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import DistanceUnit
+from surgelab.widgets.controls import Choice, ShortText, column, link, plain_tip, row
+from surgelab.widgets.plots import editing
+from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.readout import interval_text
+from surgelab.widgets.plots.row_chooser import RowMenu
+from surgelab.widgets.plots.signal_canvas import SignalCanvas
+from surgelab.widgets.plots.time_axis import TimeMode
+
+
+class SignalsView(QWidget):
+    edited = Signal(Analysis, str, bool)
+    """The changed analysis, a label for undo, and whether a drag is still going on."""
+    trial_dropped = Signal()
+
+    def __init__(self, parent: QWidget | None = None, latest: Callable[[], Analysis | None] = lambda: None) -> None:
+        """`latest` gives the analysis to edit, where that can be newer than the solution's."""
+        super().__init__(parent)
+        self.board = board = Board(self, latest)
+        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, singleStep=20, visible=False)
+        self.canvas = SignalCanvas(board, self.scroll_bar)
+        self.pointed = ShortText(tone="muted")
+        self.interval = QLabel(textFormat=Qt.TextFormat.PlainText)
+        self.interval.setToolTip(plain_tip(self.tr("Click one cursor and then another to measure between them.")))
+        self.interval.setMinimumWidth(1)
+
+        self.rows_button = link(self.tr("Rows"), self.tr("Show or hide phases, modes, wavelet levels and channels"))
+        self.rows_menu = RowMenu(self, board)
+        self.rows_button.setMenu(self.rows_menu)
+        self.rows_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.time_choice = _compact(
+            self.tr("Time axis"),
+            self.tr(
+                "Time from the earliest arrival, by the clock, or as v·t/2 from each terminal's own first arrival, "
+                "where an echo stands at the distance it came from."
+            ),
+        )
+        self.side_choice = _compact(
+            self.tr("Units"), self.tr("Values on the line or at the recorder, where the file gives the ratio.")
+        )
+        self.side_choice.set_items([(self.tr("Primary"), False), (self.tr("Secondary"), True)])
+        self.event_button = link(self.tr("Event"), self.tr("Zoom to the event (Home)"), board.zoom_to_event)
+        self.record_button = link(self.tr("Whole record"), self.tr("Show it all (End)"), board.zoom_to_record)
+        self.trial_button = link(
+            self.tr("End trial"), self.tr("The dashed lines are a trial from the lattice"), self.trial_dropped.emit
+        )
+        self.cursor_button = link(
+            self.tr("Add cursor…"),
+            self.tr(
+                "Or right-click a plot. A dragged cursor snaps to the fronts unless Shift is held; "
+                "the arrow keys move it by a sample."
+            ),
+            self.canvas.type_cursor,
+        )
+        self.reset_button = link(self.tr("Reset cursors"), self.tr("Forget those set by hand"), self.reset_cursors)
+        tools = row(
+            *(self.rows_button, self.time_choice, self.side_choice, self.event_button, self.record_button, None),
+            *(self.trial_button, self.cursor_button, self.reset_button),
+            spacing=4,
+        )
+        status = row(self.pointed, self.interval, spacing=12)
+        status.setStretch(0, 1)
+        for bar in (tools, status):
+            bar.setContentsMargins(8, 3, 8, 3)
+        self.setLayout(column(tools, row(self.canvas, self.scroll_bar, spacing=0), status, spacing=0))
+        self.setFocusProxy(self.canvas)
+
+        board.edited.connect(self.edited)
+        board.marked.connect(self._show_state)
+        board.redrawn.connect(self._show_state)
+        self.canvas.pointed.connect(self.pointed.setText)
+        self.canvas.theme_changed.connect(board.change_display)
+        self.time_choice.chosen.connect(self._choose_time)
+        self.side_choice.chosen.connect(self._choose_side)
+        self._show_state()
+
+    def show_solution(self, solution: Solution) -> None:
+        self.board.show_solution(solution)
+
+    def show_trial(self, trial: Trial) -> None:
+        """Lays the arrivals of a trial place and speed over the measured ones."""
+        self.board.show_trial(trial)
+
+    def set_unit(self, unit: DistanceUnit) -> None:
+        if unit != self.board.unit:
+            self.board.unit = unit
+            self.board.redrawn.emit()
+
+    def clear(self) -> None:
+        """Forgets the event, so that the next solution is framed afresh."""
+        self.canvas.drag = None
+        self.board.clear()
+
+    def reset_cursors(self) -> None:
+        editing.reset_cursors(self.board)
+
+    def _choose_time(self, mode: TimeMode) -> None:
+        self.board.change_display(time_mode=mode)
+
+    def _choose_side(self, secondary: bool) -> None:
+        self.board.change_display(secondary=secondary)
+
+    def _show_state(self) -> None:
+        board, solution = self.board, self.board.solution
+        self.interval.setText(interval_text(board))
+        modes = {"relative": self.tr("Time"), "absolute": self.tr("Clock time"), "distance": board.unit.name}
+        if board.origin_ns is None:
+            del modes["absolute"]
+        self.time_choice.set_items((name, mode) for mode, name in modes.items())
+        self.time_choice.set_value(board.display.time_mode if board.display.time_mode in modes else "relative")
+        channels = (c for signals in (solution.signals if solution else ()) for c in signals.setup.record.channels)
+        self.side_choice.setEnabled(any(channel.ratio not in (None, 1) for channel in channels))
+        self.side_choice.set_value(board.display.secondary and self.side_choice.isEnabled())
+        self.trial_button.setVisible(board.trial != NO_TRIAL)
+        self.reset_button.setEnabled(bool(solution and solution.analysis.cursors))
+
+
+def _compact(name: str, tip: str) -> Choice:
+    choice = Choice(name, tip=tip)
+    choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    choice.setSizePolicy(choice.sizePolicy().Policy.Maximum, choice.sizePolicy().Policy.Fixed)
+    return choice

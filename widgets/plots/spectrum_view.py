@@ -1,0 +1,151 @@
+"""The Spectrum tab: what the event holds at each frequency, against the noise before it and the filter's response."""
+
+import html
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPen, QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.detectors import frequency_response
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.scale import Span, duration_text
+from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.spectrum import Spectrum, spectrum_of
+from surgelab.widgets.controls import Choice, ShortText, column, row
+from surgelab.widgets.plots import ink
+from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.plots.readout import GAP
+from surgelab.widgets.theme import colours
+
+DEPTH_DB = 140
+
+
+class FrequencyAxis(pg.AxisItem):
+    def logTickStrings(self, values: list[float], scale: float, spacing: float | None) -> list[str]:
+        """Every tick where there is room, else those at 1, 2 and 5."""
+        frequencies_hz = [float(f"{10**value:.4g}") for value in values]
+        wide = abs(self.range[1] - self.range[0]) > 1
+        return ["" if wide and f"{hz:e}"[0] not in "125" else pg.siFormat(hz, suffix="Hz") for hz in frequencies_hz]
+
+
+class SpectrumView(QWidget):
+    def __init__(self, parent: QWidget | None = None, shown_span: Callable[[], Span | None] = lambda: None) -> None:
+        """`shown_span` gives the plot time that the signal plots show."""
+        super().__init__(parent)
+        self.curves: dict[str, tuple[Floats, Floats]] = {}
+        """Frequencies and decibels, by the name in the legend."""
+        self._solution: Solution | None = None
+        self._shown_span = shown_span
+        self.plot = ThemedPlot(name=self.tr("Spectrum"), axisItems={"bottom": FrequencyAxis("bottom")})
+        self.plot.setLogMode(x=True)
+        self.plot.showGrid(x=True, y=True, alpha=0.15)
+        self.legend = self.plot.addLegend(offset=(10, -10))
+        self.mode = Choice(self.tr("Mode"), [(self.tr("Aerial mode"), "aerial"), (self.tr("Ground mode"), "ground")])
+        self.stretch = Choice(
+            self.tr("Stretch"),
+            [(self.tr("What Signals shows"), "view"), (self.tr("The whole record"), "record")],
+            self.tr(
+                "A longer stretch reaches lower frequencies. The noise is that of the same length before the event."
+            ),
+        )
+        self.pointed, self.remark = ShortText(tone="muted"), ShortText(tone="muted")
+        self.remark.setAlignment(ink.RIGHT)
+        for choice in (self.mode, self.stretch):
+            choice.setMaximumWidth(190)
+            choice.chosen.connect(self._refresh)
+        tools, status = row(self.mode, self.stretch, self.remark), row(self.pointed)
+        for bar in (tools, status):
+            bar.setContentsMargins(8, 3, 8, 3)
+        self.setLayout(column(tools, self.plot, status, spacing=0))
+        self.plot.theme_changed.connect(self._refresh)
+        self.plot.scene().sigMouseMoved.connect(self._read_out)
+
+    def show_solution(self, solution: Solution) -> None:
+        self._solution = solution
+        self._refresh()
+
+    def clear(self) -> None:
+        self._solution, self.curves = None, {}
+        self.plot.clear()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        solution = self._solution
+        if solution is None or not self.isVisible():
+            return
+        self.plot.clear()
+        self.curves = {}
+        self.plot.set_labels("", self.tr("dB below the strongest"))
+        self.legend.setLabelTextColor(colours().text)
+        self.legend.setBrush(ink.tint(colours().background, 0.85))
+        span = self._shown_span() or Span(*solution.focus_s)
+        whole = self.stretch.value == "record"
+        self.remark.setText("" if whole else self.tr("Over {0}").format(duration_text(span.length_s)))
+        spectra = [
+            self._spectra(s, None if whole else span.shifted(-solution.offsets_s[s.name])) for s in solution.signals
+        ]
+        palette = (*colours().phases, colours().ground, colours().cursor)
+        for k, (signals, (event, noise)) in enumerate(zip(solution.signals, spectra, strict=True)):
+            if event:
+                # Each terminal has its own reference, as one may give volts and another amperes.
+                strongest, colour = float(event.densities.max()), palette[k % len(palette)]
+                self._draw(signals.name, event.frequencies_hz, event.densities, strongest, ink.pen(colour, 1.5))
+                if noise:
+                    name, stroke = self.tr("{0} before the event").format(signals.name), ink.pen(colour, opacity=0.4)
+                    self._draw(name, noise.frequencies_hz, noise.densities, strongest, stroke)
+        if not self.curves:
+            self.remark.setText(self.tr("Nothing to show: this stretch is too short, or the record has no such mode."))
+            return
+        lowest_db = min(float(np.percentile(levels_db, 5)) for _, levels_db in self.curves.values())
+        low_hz, high_hz = (f(hz[k] for hz, _ in self.curves.values()) for f, k in ((min, 0), (max, -1)))
+        for signals in {signals.rate_hz: signals for signals in solution.signals}.values():
+            self._draw_response(signals, low_hz)
+        self.plot.setRange(xRange=np.log10([low_hz, high_hz]), yRange=(min(lowest_db - 10, -40), 3), padding=0.01)
+
+    def _spectra(self, signals: Signals, span: Span | None) -> tuple[Spectrum | None, Spectrum | None]:
+        """Of a span of the record or all of it, and of as much again before the event."""
+        values, rate_hz = signals.modes.ground if self.mode.value == "ground" else signals.modes.aerial, signals.rate_hz
+        if values is None:
+            return None, None
+        if span:
+            stretch = values[max(round(span.start_s * rate_hz), 0) : max(round(span.end_s * rate_hz), 0)]
+        else:
+            stretch = values
+        quiet = max(round(((signals.onset_s or 0.0) - 2 * signals.trace.width_s) * rate_hz), 0)
+        return spectrum_of(stretch, rate_hz), spectrum_of(values[max(quiet - len(stretch), 0) : quiet], rate_hz)
+
+    def _draw_response(self, signals: Signals, low_hz: float) -> None:
+        frequencies_hz = np.geomspace(low_hz, signals.rate_hz / 2, 600)
+        try:
+            gains = frequency_response(signals.detector, signals.rate_hz, frequencies_hz)
+        except InputError as error:
+            self.remark.setText(str(error))
+            return
+        if signals.kink:
+            gains = gains * np.abs(np.sin(2 * np.pi * frequencies_hz / signals.rate_hz))
+        name = self.tr("Filter: {0}").format(signals.trace.label)
+        name = f"{name} ({signals.name})" if name in self.curves else name
+        stroke, shade = ink.pen(colours().detector, 1.5, ink.DASHED), ink.tint(colours().detector, 0.07)
+        self._draw(name, frequencies_hz, gains, float(gains.max()), stroke, fillLevel=-DEPTH_DB, brush=shade)
+
+    def _draw(self, name: str, hz: Floats, sizes: Floats, reference: float, stroke: QPen, **fill: object) -> None:
+        levels_db = 20 * np.log10(np.maximum(sizes / (reference or 1.0), 10 ** (-DEPTH_DB / 20)))
+        self.curves[name] = hz, levels_db
+        stroke.setCosmetic(True)
+        self.plot.plot(hz, levels_db, name=html.escape(name), pen=stroke, antialias=True, **fill)
+
+    def _read_out(self, position: QPointF) -> None:
+        at_hz = 10 ** min(max(self.plot.getViewBox().mapSceneToView(position).x(), -3), 12)
+        levels = (
+            f"{name} {np.interp(at_hz, hz, levels_db):z.0f} dB".replace(" -", " −")
+            for name, (hz, levels_db) in self.curves.items()
+            if hz[0] <= at_hz <= hz[-1]
+        )
+        self.pointed.setText(GAP.join([pg.siFormat(at_hz, suffix="Hz"), *levels]) if self.curves else "")

@@ -1,0 +1,40 @@
+"""The signal plots' view as JSON, for a saved analysis. Whatever cannot be understood is left at its default."""
+
+import math
+from typing import Any, get_args
+
+from surgelab.algorithms.scale import Span
+from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.time_axis import TimeMode
+
+
+def view_state(board: Board) -> dict[str, Any]:
+    display = board.display
+    return {
+        "rows": None if display.rows is None else sorted(display.rows),
+        "time": display.time_mode,
+        "secondary": display.secondary,
+        "predictions": display.predictions,
+        "span_s": None if board.following else [board.span.start_s, board.span.end_s],
+        "magnified": [[terminal, row, factor] for (terminal, row), factor in board.magnified.items()],
+    }
+
+
+def restore_view(board: Board, state: object) -> None:
+    """To be called before the event's first solution."""
+    if not isinstance(state, dict):
+        return
+    rows, mode = state.get("rows"), state.get("time")
+    board.change_display(
+        rows=frozenset(map(str, rows)) if isinstance(rows, list) else None,
+        time_mode=mode if mode in get_args(TimeMode) else "relative",
+        secondary=state.get("secondary") is True,
+        predictions=state.get("predictions") is not False,
+    )
+    match state.get("span_s"):
+        case [float(start_s), float(end_s)] if 0 < end_s - start_s < math.inf:
+            board.span, board.following = Span(start_s, end_s), False
+    for entry in magnified if isinstance(magnified := state.get("magnified"), list) else ():
+        match entry:
+            case [str(terminal), str(row), float(factor)] if 1 <= factor <= 1e6:
+                board.magnified[terminal, row] = factor
