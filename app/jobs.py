@@ -1,6 +1,7 @@
 """Jobs files, and the `A=FILE` assignments that they share with the command line."""
 
 import difflib
+import functools
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -8,9 +9,10 @@ from pathlib import Path
 
 from surgelab.algorithms.analysis import DETECTOR_NAMES, METHOD_NAMES, TerminalSetup
 from surgelab.algorithms.errors import InputError
-from surgelab.formats import read_source
-from surgelab.formats.files import find, resolve
+from surgelab.formats import read, read_source
+from surgelab.formats.files import find, naming, resolve
 from surgelab.formats.tables import numbered_rows
+from surgelab.synchrophasors import as_waveforms, meters
 
 COLUMNS = ("event", "line", "records", "method", "detector")
 # A semicolon in a file's name is not followed by a terminal's name and an equals sign.
@@ -89,4 +91,14 @@ def parse_assignments(items: Iterable[str]) -> dict[str, str]:
 
 
 def read_terminals(records: Mapping[str, str], base: Path | None = None) -> tuple[TerminalSetup, ...]:
-    return tuple(TerminalSetup(name, read_source(source, base)) for name, source in records.items())
+    """A file that holds several terminals is read once."""
+    read_once = functools.cache(read)
+    terminals = []
+    for name, source in records.items():
+        record = read_source(source, base, read_once)
+        with naming(source):
+            record = as_waveforms(record)
+            if (by_meter := meters(record)) and name not in by_meter:
+                raise InputError(f"it has no meter {name}; its meters are {', '.join(by_meter)}")
+        terminals.append(TerminalSetup(name, by_meter.get(name, record)))
+    return tuple(terminals)

@@ -1,7 +1,8 @@
 """Columns of numbers, from whatever file, and the finding of time among them."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -57,10 +58,20 @@ class Answers:
 class UnclearTableError(InputError):
     """The table is readable, but its time base must be asked for."""
 
-    def __init__(self, message: str, table: Table | None = None, time_column: int | None = None) -> None:
+    def __init__(self, message: str, table: Table, time_column: int | None = None) -> None:
         super().__init__(message)
         self.table = table
         self.time_column = time_column
+
+
+def distinct(columns: Iterable[Channel]) -> tuple[Channel, ...]:
+    """Columns of one name are numbered, so that each can be asked for."""
+    seen: Counter[str] = Counter()
+    named = []
+    for column in columns:
+        seen[column.name] += 1
+        named.append(column if seen[column.name] == 1 else replace(column, name=f"{column.name} #{seen[column.name]}"))
+    return tuple(named)
 
 
 def run_table(channels: list[Channel], warnings: tuple[str, ...] = (), station: str = "") -> Table:

@@ -4,8 +4,11 @@ import difflib
 from collections.abc import Sequence
 from dataclasses import replace
 
+from surgelab.algorithms.channels import find_sets
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import Record
+
+MOST_SETS = 12
 
 
 def deal(record: Record, indexes: Sequence[int]) -> Record:
@@ -14,6 +17,32 @@ def deal(record: Record, indexes: Sequence[int]) -> Record:
     if len(channels) in (3, 6):
         channels = [replace(channel, phase=channel.phase or "ABC"[k % 3]) for k, channel in enumerate(channels)]
     return replace(record, channels=tuple(channels), name=f"{record.name}:{','.join(c.name for c in channels)}")
+
+
+def terminal_groups(record: Record) -> list[list[int]]:
+    """A guess at each terminal's channels, where a file has several three-phase sets of a kind; else nothing."""
+    left = list(range(len(record.channels)))
+    voltages: list[list[int]] = []
+    currents: list[list[int]] = []
+    while len(voltages) + len(currents) < MOST_SETS:
+        sets = find_sets(replace(record, channels=tuple(record.channels[k] for k in left)))
+        found = [[left[k] for k in one] if one and len(one) == 3 else [] for one in (sets.voltages, sets.currents)]
+        if not any(found):
+            break
+        voltages += filter(None, found[:1])
+        currents += filter(None, found[1:])
+        left = [k for k in left if k not in found[0] + found[1]]
+    if max(len(voltages), len(currents)) < 2:
+        return []
+    groups, spare = sorted(voltages), sorted(currents)
+    if len(groups) < 2:
+        return spare
+    for group, fallback in zip(groups, spare if len(spare) == len(groups) else [[]] * len(groups), strict=True):
+        # A branch is named after its nodes.
+        node = record.channels[group[0]].name
+        group += next((one for one in spare if node in record.channels[one[0]].name.split("-")), fallback)
+    dealt = [k for group in groups for k in group]
+    return groups if len(set(dealt)) == len(dealt) else [group[:3] for group in groups]
 
 
 def channel_indexes(record: Record, wanted: Sequence[str]) -> list[int]:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record
 from surgelab.formats import own_csv
-from surgelab.formats.columns import Table, is_time_name, time_unit_of
+from surgelab.formats.columns import Table, distinct, is_time_name, time_unit_of
 from surgelab.formats.files import Loader
 from surgelab.formats.grid import SPACES, Grid, cells_of, is_number, read_grid
 from surgelab.formats.headings import is_unit, name_and_unit, stated_quantity, stated_rate_hz
@@ -27,10 +28,15 @@ _SCOPE_WORDS = re.compile(
 )
 
 
-def read_delimited(path: Path, loader: Loader) -> Table:
+def read_delimited(path: Path, loader: Loader) -> Record | Table:
     text = decode(loader.load(path))
     if "\0" in text[:2000]:
         raise InputError("it is no record that SurgeLab knows: not COMTRADE, ATP, PSCAD, MATLAB, HDF5 or a text table")
+    if _may_hold_phasors(text):
+        from surgelab.synchrophasors import read_table
+
+        if rebuilt := read_table(path):
+            return rebuilt
     declared = DECLARED_DELIMITER.match(text)
     grid = read_grid(DECLARED_DELIMITER.sub("", text, 1), declared[1] if declared and declared[1] != '"' else None)
     grid.values[np.abs(grid.values) > OVERRANGE] = np.nan
@@ -44,10 +50,15 @@ def read_delimited(path: Path, loader: Loader) -> Table:
     # An oscilloscope counts from its own trigger, which says nothing of another instrument's time.
     triggered = bool(_SCOPE_WORDS.search(above)) or bool(times[0] < 0)
     clock = Clock(simulated=True, error_s=math.inf if triggered else None)
-    record = Record(tuple(columns), 1.0, clock, warnings=grid.warnings)
+    record = Record(distinct(columns), 1.0, clock, warnings=grid.warnings)
     unit = time_unit_of(notes.get("horizontal units", notes.get("hunit", "")))
     table = Table(record, None, unit, stated_rate_hz(notes), start_s)
     return own_csv.described(_dated(table, grid.dates) if grid.dates else table, grid)
+
+
+def _may_hold_phasors(text: str) -> bool:
+    """A first look for three magnitudes, which spares other tables a slow second reading."""
+    return len(re.findall(r"(?i)[VUI][ _]?L?[ABC123]N?[\W_]*(m|rms|abs)", text[:10_000])) >= 3
 
 
 def _notes(grid: Grid) -> dict[str, str]:
@@ -60,7 +71,7 @@ def _notes(grid: Grid) -> dict[str, str]:
         )
         key, unit = name_and_unit(key.strip("#%/ "))
         notes[key.lower()] = f"{value.strip('= ')} {unit}".strip()
-    for keys, values in zip(rows, rows[1:], strict=False):
+    for keys, values in pairwise(rows):
         if "Increment" in keys:
             notes |= {key.lower(): value for key, value in zip(keys, values, strict=False)}
     return notes
