@@ -16,10 +16,18 @@ class Document:
     def __init__(self, analysis: Analysis, path: Path | None = None, *, unsaved: bool = False) -> None:
         self.analysis = analysis
         self.path = path
+        self.line_path: Path | None = None
         self._saved = None if unsaved else analysis
         self._undo: list[Step] = []
         self._redo: list[Step] = []
         self._dragging: str | None = None
+
+    @property
+    def name(self) -> str:
+        if self.path:
+            return self.path.stem
+        line, records = self.analysis.line, (Path(terminal.record.name).stem for terminal in self.analysis.terminals)
+        return self.analysis.title or next(records, "") or (line.name if line else "") or "Untitled"
 
     @property
     def modified(self) -> bool:

@@ -9,6 +9,8 @@ from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QDialog,
+    QDialogButtonBox,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -175,3 +177,31 @@ def heading(title: str, *buttons: QWidget) -> QHBoxLayout:
     font.setLetterSpacing(QFont.SpacingType.AbsoluteSpacing, 0.6)
     label.setFont(font)
     return row(label, None, *buttons, spacing=0)
+
+
+def literal(text: str) -> str:
+    """For a button or a menu item, where a lone & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def dialog_buttons(dialog: QDialog) -> QDialogButtonBox:
+    """OK and Cancel, for a dialog that is deleted once closed."""
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
+
+
+def sentence(text: str) -> str:
+    """Messages start in lower case for the command line. One that starts with a file's name keeps it as it is."""
+    first = text.partition(" ")[0]
+    return text[0].upper() + text[1:] if first.isalpha() and first.isascii() else text
+
+
+def set_flag(widget: QWidget, name: str, raised: bool) -> None:
+    """Sets a property that the style sheet reads."""
+    if raised != bool(widget.property(name)):
+        widget.setProperty(name, raised)
+        widget.style().polish(widget)
+        widget.update()

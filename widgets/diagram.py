@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from surgelab.algorithms.layout import Point, lay_out
 from surgelab.algorithms.line import Line, Place, Section
+from surgelab.algorithms.units import KILOMETRES, DistanceUnit
 from surgelab.widgets.theme import colours
-from surgelab.widgets.units import KILOMETRES, DistanceUnit
 
 MARGIN_PX = 14
 NODE_PX = 5.0
@@ -30,7 +30,7 @@ class LineDiagram(QWidget):
         self._monitored: frozenset[str] = frozenset()
         self._points: dict[str, Point] = {}
         self._pickable = False
-        self._unit = KILOMETRES
+        self._unit: DistanceUnit | None = KILOMETRES
         self.setAccessibleName(self.tr("One-line diagram"))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Minimum)
 
@@ -45,7 +45,8 @@ class LineDiagram(QWidget):
         self.fault, self.rivals, self._true_place = place, tuple(rivals), true_place
         self.update()
 
-    def set_unit(self, unit: DistanceUnit) -> None:
+    def set_unit(self, unit: DistanceUnit | None) -> None:
+        """None leaves the lengths out."""
         self._unit = unit
         self.update()
 
@@ -134,6 +135,8 @@ class LineDiagram(QWidget):
         for node in sorted(line.nodes, key=lambda node: (node not in self._monitored, node not in line.ends)):
             below = self._points[node][1] > self._points[line.ends[0]][1]
             write(node, self._pixel(node) + QPointF(0, (height / 2 + 7) * (1 if below else -1)), theme.text)
+        if self._unit is None:
+            return
         for section in line.sections:
             stroke, text = self._stroke(section), self._unit.text(section.length_km, ".5g")
             if metrics.horizontalAdvance(text) < abs(stroke.dx()) + 8:

@@ -1,12 +1,14 @@
 """Fields for typed numbers and text. Their undo keys go to the window, whose history covers every edit."""
 
 import math
+from contextlib import suppress
+from typing import Any
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLineEdit, QToolTip
+from PySide6.QtWidgets import QLineEdit, QToolTip, QWidget
 
-from surgelab.widgets.controls import plain_tip
+from surgelab.widgets.controls import plain_tip, set_flag
 
 TYPING_PAUSE_MS = 600
 
@@ -22,77 +24,62 @@ class Field(QLineEdit):
     """A line of text that is given on Enter, on leaving it, or after a pause in typing."""
 
     entered = Signal(object)
+    typing = False
 
     def __init__(self, name: str, tip: str = "", placeholder: str = "") -> None:
         super().__init__(accessibleName=name, toolTip=plain_tip(tip), placeholderText=placeholder)
-        self.typing = False
+        self.value: Any = None
+        self._unit = ""
         self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._give)
         self.textEdited.connect(self._typed)
         self.editingFinished.connect(self.finish)
 
-    def show_text(self, text: str) -> None:
-        if not self.typing and text != self.text().strip():
-            self.setText(text)
+    def read(self) -> Any:
+        """What the text means. Raises ValueError, with a message for the user."""
+        return self.text().strip()
 
-    def finish(self) -> None:
-        """Gives what is being typed at once."""
-        self._pause.stop()
+    def written(self, value: Any) -> str:
+        return str(value)
+
+    def set_value(self, value: Any) -> None:
+        self.value = value
         if self.typing:
-            self._give()
-
-    def event(self, event: QEvent) -> bool:
-        return False if is_undo_key(event) and not self.typing else super().event(event)
-
-    def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("0" * 11), super().sizeHint().height())
-
-    def _typed(self) -> None:
-        self.typing = True
-        self._pause.start()
-
-    def _give(self) -> None:
-        self.typing = False
-        self.entered.emit(self.text().strip())
-
-
-class NumberField(Field):
-    """Gives a float, or None where it is optional and left empty. A decimal comma is a decimal point."""
-
-    def __init__(self, name: str, unit: str = "", tip: str = "", placeholder: str = "", *, optional: bool = True):
-        super().__init__(name, tip, placeholder)
-        self.value: float | None = None
-        self.above = 0.0
-        """Numbers must exceed this."""
-        self._optional = optional
-        self.set_unit(unit)
+            return
+        text = "" if value is None else self.written(value)
+        # Text that means the same stays, or a pause after “181.” would take the point away.
+        with suppress(ValueError):
+            if (shown := self.read()) is not None and self.written(shown) == text:
+                return
+        self.setText(text)
+        self.setCursorPosition(0)
 
     def set_unit(self, unit: str) -> None:
         self._unit = unit
         self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(unit) + 4 if unit else 0, 0)
         self.update()
 
-    def set_value(self, value: float | None) -> None:
-        shown = self._number()
-        self.value = value
-        # Text that means the same stays, or a pause after “181.” would take the point away.
-        if not self.typing and (value is None or shown is None or not math.isclose(shown, value, rel_tol=1e-9)):
-            self.setText("" if value is None else f"{value:.7g}")
-            self.setCursorPosition(0)
-
-    def finish(self) -> None:
-        super().finish()
-        if self.typing:
-            message = self.tr("“{text}” is not a number above {least:g}.")
-            if self.above == -math.inf:
-                message = self.tr("“{text}” is not a number.")
-            message = (
-                message.format(text=self.text(), least=self.above) if self.text() else self.tr("A number is needed.")
-            )
-            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain_tip(message), self)
+    def finish(self) -> bool:
+        """Gives what is being typed at once. Text that means nothing is explained and put back, giving False."""
+        self._pause.stop()
+        if self.typing and (problem := self._give()):
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain_tip(problem), self)
             self.typing = False
             self.set_value(self.value)
-            self._mark(wrong=False)
+            set_flag(self, "wrong", False)
+            return False
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Enter on a wrong value must not go on to a dialog's OK button.
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter) or self.finish():
+            super().keyPressEvent(event)
+
+    def event(self, event: QEvent) -> bool:
+        return False if not self.typing and is_undo_key(event) else super().event(event)
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("0" * 11), super().sizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -101,23 +88,52 @@ class NumberField(Field):
             right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
             painter.drawText(self.rect().adjusted(0, 0, -7, 0), right, self._unit)
 
-    def _number(self) -> float | None:
+    def _typed(self) -> None:
+        self.typing = True
+        self._pause.start()
+
+    def _give(self) -> str:
+        """Returns what is wrong with the text, if anything."""
         try:
-            number = float("".join(self.text().split()).replace(",", ".").replace("−", "-"))
-        except ValueError:
+            self.value = self.read()
+        except ValueError as error:
+            set_flag(self, "wrong", True)
+            return str(error)
+        set_flag(self, "wrong", False)
+        self.typing = False
+        self.entered.emit(self.value)
+        return ""
+
+
+class NumberField(Field):
+    """Gives a float, or None where it is optional and left empty. A decimal comma is a decimal point."""
+
+    def __init__(self, name: str, unit: str = "", tip: str = "", placeholder: str = "", *, optional: bool = True):
+        super().__init__(name, tip, placeholder)
+        self.above = 0.0
+        """Numbers must exceed this."""
+        self._optional = optional
+        self.set_unit(unit)
+
+    def read(self) -> float | None:
+        text = "".join(self.text().removesuffix(self._unit).split())
+        if not text and self._optional:
             return None
-        return number if self.above < number < math.inf else None
+        try:
+            number = float(text.replace(",", ".").replace("−", "-"))
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise ValueError(self.tr("Type a number, such as 12.5"))
+        if number <= self.above:
+            raise ValueError(self.tr("Type a number above {least:g}").format(least=round(self.above, 9) + 0.0))
+        return number
 
-    def _give(self) -> None:
-        number = self._number()
-        sound = number is not None or (self._optional and not self.text().strip())
-        self._mark(wrong=not sound)
-        if sound:
-            self.typing, self.value = False, number
-            self.entered.emit(number)
+    def written(self, value: float) -> str:
+        return f"{value:.7g}"
 
-    def _mark(self, wrong: bool) -> None:
-        if wrong != bool(self.property("wrong")):
-            self.setProperty("wrong", wrong)
-            self.style().polish(self)
-            self.update()
+
+def finish_typing(parent: QWidget) -> bool:
+    """Gives whatever is still being typed in a widget's fields. False where one of them held no sound value."""
+    outcomes = [field.finish() for field in parent.findChildren(Field)]
+    return all(outcomes)

@@ -1,39 +1,76 @@
-"""The main window."""
+"""The main window: the welcome page or the open event, and the host of the parts that add to it."""
 
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
-from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QTabWidget, QWidget
+from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
+from PySide6.QtGui import (
+    QAction,
+    QCloseEvent,
+    QDragEnterEvent,
+    QDragLeaveEvent,
+    QDragMoveEvent,
+    QDropEvent,
+    QKeySequence,
+)
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.errors import Progress
 from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import KILOMETRES, MILES
 from surgelab.document import Document
-from surgelab.window import prompts
+from surgelab.examples import examples
+from surgelab.widgets.controls import sentence
+from surgelab.widgets.welcome import WelcomePage
+from surgelab.window import preferences, prompts
 from surgelab.window.host import Menu, T
+from surgelab.window.line_tools import LineTools
+from surgelab.window.menus import Menus, describe
+from surgelab.window.opening import Opening
 from surgelab.window.parts import install_parts
+from surgelab.window.recovery import Copy, Recovery, abandoned
+from surgelab.window.saving import Saving
 from surgelab.window.session import Session
+from surgelab.window.status import Status
+from surgelab.window.themes import apply_theme, window_icon
 from surgelab.window.workers import Task, Workers
+from surgelab.window.workspace import Workspace
+
+USUAL_SIZE_PX = (1500, 900)
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__()
+        apply_theme(preferences.text("theme"))
+        super().__init__(windowIcon=window_icon(), acceptDrops=True)
+        self.unit = MILES if preferences.text("unit") == MILES.name else KILOMETRES
+        self.examples = examples()
         self.workers = Workers(self)
         self.session = Session(self.workers)
-        self.tabs = QTabWidget()
-        self.setCentralWidget(self.tabs)
-        self.menus = {n: self.menuBar().addMenu(n.title()) for n in ("file", "edit", "view", "analysis", "lab", "help")}
-        self.menus["export"] = self.menus["file"].addMenu("Export")
-        self._shown = {}
+        self.recovery = Recovery(self.session, self.workers)
+        self.opening, self.line_tools = Opening(self), LineTools(self)
+        self.saving = Saving(self, self.session, self.workers)
+        self.welcome = WelcomePage([(example.title, example.summary) for example in self.examples])
+        self.workspace = Workspace(self.session, self.workers)
+        self.workspace.set_unit(self.unit)
+        self.tabs = self.workspace.tabs
+        self.status = Status(self.workers)
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(self._pages)
         self._parts = install_parts(self)
-        self.miles = False
-        self.on_solved(self._show_tabs)
-        self.resize(1366, 730)
-
-    def load_parts(self) -> None:
-        for _ in self._parts:
-            pass
+        self._connect()
+        self._show_title()
+        self._show_recent()
+        self._rescues = {copy.folder: self._offer_rescue(copy) for copy in abandoned()}
+        self.workspace.restoreState(preferences.state("panels"))
+        if not self.restoreGeometry(preferences.state("geometry")):
+            self.resize(self.screen().availableSize().boundedTo(QSize(*USUAL_SIZE_PX)))
 
     @property
     def main_window(self) -> QMainWindow:
@@ -47,10 +84,12 @@ class MainWindow(QMainWindow):
     def solution(self) -> Solution | None:
         return self.session.solution
 
+    @property
+    def miles(self) -> bool:
+        return self.unit == MILES
+
     def open_analysis(self, analysis: Analysis) -> bool:
-        self.load_parts()
-        self.session.open(Document(analysis))
-        return True
+        return self.open_document(Document(analysis))
 
     def edit(self, analysis: Analysis, label: str, *, dragging: bool = False) -> None:
         self.session.edit(analysis, label, dragging=dragging)
@@ -65,13 +104,7 @@ class MainWindow(QMainWindow):
         self.session.view_states[key] = state
 
     def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None = None) -> None:
-        self.tabs.addTab(view, title)
-        if shown:
-            self._shown[view] = shown
-
-    def _show_tabs(self, solution: Solution) -> None:
-        for view, shown in self._shown.items():
-            self.tabs.setTabVisible(self.tabs.indexOf(view), shown(solution))
+        self.workspace.add_tab(view, title, shown)
 
     def add_action(
         self,
@@ -83,17 +116,129 @@ class MainWindow(QMainWindow):
         shortcut: QKeySequence | str | None = None,
         needs_event: bool = True,
     ) -> QAction:
-        action = self.menus[menu].addAction(text)
-        action.triggered.connect(lambda: slot())
-        if shortcut:
-            action.setShortcut(shortcut)
-        return action
+        return self.menus.add(menu, text, slot, tip, shortcut, needs_event)
 
     def run(self, label: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         self.workers.submit(Task(label, work, done, self.show_error))
 
     def show_error(self, message: str) -> None:
-        prompts.tell(self, message, QMessageBox.Icon.Warning)
+        prompts.tell(self, sentence(message))
+
+    def open_document(self, document: Document | None) -> bool:
+        """None goes back to the welcome page. False where the user chose to stay with unsaved work."""
+        if not self.saving.may_leave():
+            return False
+        self.load_parts()
+        self.recovery.clear()
+        self.session.open(document)
+        if document and document.path:
+            preferences.add_recent([document.path])
+        if document is None:
+            self._show_recent()
+        self._pages.setCurrentWidget(self.workspace if document else self.welcome)
+        (self.tabs if document else self.welcome.open).setFocus()
+        self.workspace.ask_for_length()
+        return True
+
+    def load_parts(self) -> None:
+        for _ in self._parts:
+            pass
+
+    def load_parts_gradually(self) -> None:
+        """Loads a part whenever the window is idle."""
+        for _ in self._parts:
+            QTimer.singleShot(0, self, self.load_parts_gradually)
+            return
+
+    def set_miles(self, miles: bool) -> None:
+        self.unit = MILES if miles else KILOMETRES
+        preferences.remember("unit", self.unit.name)
+        self.workspace.set_unit(self.unit)
+        self.session.repeat()
+
+    def forget_recent(self) -> None:
+        preferences.set_recent([])
+        self._show_recent()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        self.dragMoveEvent(event)
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        if _files(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            self.workspace.terminals.aim(self.mapToGlobal(event.position().toPoint()))
+
+    def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
+        self.workspace.terminals.aim(None)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        node = self.workspace.terminals.aim(self.mapToGlobal(event.position().toPoint()))
+        self.workspace.terminals.aim(None)
+        if paths := _files(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            self.activateWindow()
+            self.opening.open(paths, node)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.saving.may_leave():
+            event.ignore()
+            return
+        preferences.remember("geometry", self.saveGeometry())
+        preferences.remember("panels", self.workspace.saveState())
+        self.recovery.clear()
         self.workers.close()
+        for copy, _ in self._rescues.values():
+            copy.lock.unlock()
+
+    def _connect(self) -> None:
+        welcome, workspace, tools = self.welcome, self.workspace, self.line_tools
+        welcome.open_wanted.connect(lambda: self.opening.choose())
+        welcome.example_chosen.connect(lambda index: self.opening.open_example(self.examples[index]))
+        welcome.recent_chosen.connect(lambda index: self.opening.open(self._recent[index], afresh=True))
+        workspace.line.load_wanted.connect(tools.load)
+        workspace.line.editor_wanted.connect(tools.edit)
+        workspace.terminals.record_wanted.connect(self.opening.choose)
+        workspace.result.copy_wanted.connect(workspace.copy_result)
+        workspace.result.speed_taken.connect(tools.take_speed)
+        workspace.result.export.setMenu(self.menus.by_name["export"])
+        self.status.stop_wanted.connect(self.session.stop)
+        self.session.changed.connect(self._show_title)
+        self.saving.saved.connect(lambda name: self.status.announce(self.tr("Saved {name}").format(name=name)))
+        self.recovery.failed.connect(
+            lambda why: self.status.announce(self.tr("No recovery copy: {why}").format(why=why))
+        )
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+
+    def _follow_system(self) -> None:
+        if preferences.text("theme", "system") == "system":
+            apply_theme("system")
+
+    def _show_title(self) -> None:
+        document = self.session.document
+        self.setWindowTitle(f"{document.name.replace('[*]', '[*][*]')}[*] – SurgeLab" if document else "SurgeLab[*]")
+        self.setWindowModified(bool(document and document.modified))
+
+    def _show_recent(self) -> None:
+        self._recent = preferences.recent()
+        self.welcome.show_recent([describe(paths) for paths in self._recent])
+
+    def _offer_rescue(self, copy: Copy) -> tuple[Copy, QWidget]:
+        def recover() -> None:
+            self.run(self.tr("Opening"), lambda _: copy.load(), partial(self._recovered, copy))
+
+        def discard() -> None:
+            copy.delete()
+            self._rescues.pop(copy.folder)[1].deleteLater()
+
+        return copy, self.welcome.offer_rescue(copy.name, recover, discard)
+
+    def _recovered(self, copy: Copy, document: Document) -> None:
+        if copy.folder in self._rescues and self.open_document(document):
+            self.recovery.adopt(copy)
+            self._rescues.pop(copy.folder)[1].deleteLater()
+
+
+def _files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]

@@ -39,11 +39,19 @@ class Session(QObject):
     def solving(self) -> bool:
         return self._workers.busy_with(self._label)
 
+    @property
+    def lagging(self) -> bool:
+        """The solution on show has been out of date for long enough to mislead."""
+        return any(task.label == self._label and task.slow for task in self._workers.watched())
+
     def with_view(self, analysis: Analysis) -> Analysis:
-        """The analysis with what the window shows at this moment."""
+        """The analysis with what the window shows at this moment, for saving."""
         if self.solution is None:
             return analysis
-        return replace(analysis, view={**analysis.view, **{key: state() for key, state in self.view_states.items()}})
+        view = {**analysis.view, **{key: state() for key, state in self.view_states.items()}}
+        # A network trained for this solution goes along, so that the file gives the same answer anywhere.
+        model = analysis.model if self.solving else self.solution.analysis.model
+        return replace(analysis, view=view, model=model)
 
     def open(self, document: Document | None) -> None:
         self._workers.cancel(self._label)
@@ -79,6 +87,12 @@ class Session(QObject):
             task = Task(self._label, lambda progress: _solve(analysis, previous, progress), self._finished, self._fail)
             self._workers.submit(task)
             self._solving_for = analysis
+
+    def repeat(self) -> None:
+        """Has the listeners show the solution again."""
+        if self.solution:
+            self._publish(self.solution)
+        self.changed.emit()
 
     def stop(self) -> None:
         """Cancels all the work that the user can see."""

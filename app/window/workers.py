@@ -2,15 +2,18 @@
 
 import gc
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from surgelab.algorithms.errors import CancelledError, InputError, Progress
 
 POLL_MS = 100
+# Work shorter than this is not shown, as the progress bar would only flicker.
+SLOW_S = 0.25
 
 
 @dataclass(eq=False)
@@ -26,7 +29,12 @@ class Task:
     cancelled: bool = False
     result: Any = None
     error: Exception | None = None
+    asked_s: float = field(default_factory=time.monotonic)
     thread: threading.Thread = field(init=False)
+
+    @property
+    def slow(self) -> bool:
+        return time.monotonic() - self.asked_s > SLOW_S
 
     def progress(self, share: float) -> None:
         if self.cancelled:
@@ -40,6 +48,8 @@ class Workers(QObject):
     crashed = Signal(str)
     """The label of a task that met an unexpected error, which is then raised on the interface thread."""
     _ended = Signal(object)
+    _busy: ClassVar[set[int]] = set()
+    """The identities of the instances with work running; the lab has one of its own."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -93,6 +103,7 @@ class Workers(QObject):
     def _start(self, task: Task) -> None:
         # Qt objects must die on the interface thread, so while workers run only `_poll` collects cycles.
         gc.disable()
+        self._busy.add(id(self))
         if not self._timer.isActive():
             self._timer.start()
         self._running[task.label] = task
@@ -135,4 +146,6 @@ class Workers(QObject):
 
     def _rest(self) -> None:
         self._timer.stop()
-        gc.enable()
+        self._busy.discard(id(self))
+        if not self._busy:
+            gc.enable()

@@ -1,0 +1,150 @@
+"""Which record is at which node of the line."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from string import ascii_uppercase
+
+from surgelab.algorithms.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import Line
+from surgelab.algorithms.record import NS_PER_S, Record
+
+# Two clocks in the world's furthest zones differ by this much, so records further apart are of different events.
+SAME_EVENT_S = 26 * 3600
+
+
+def fresh_names(taken: Sequence[str]) -> Iterator[str]:
+    letters = (letter + (str(turn) if turn else "") for turn in count() for letter in ascii_uppercase)
+    return (name for name in letters if name not in taken)
+
+
+def sites(analysis: Analysis) -> tuple[str, ...]:
+    """The nodes that hold a record or are expected to: the line's ends, or two ends where there is no line yet."""
+    held = [terminal.name for terminal in analysis.terminals]
+    if line := analysis.line:
+        return tuple(dict.fromkeys([*(node for node in line.nodes if node in held or node in line.ends), *held]))
+    spare = fresh_names(held)
+    return tuple(sorted([*held, *(next(spare) for _ in range(2 - len(held)))]))
+
+
+def vacant(analysis: Analysis) -> list[str]:
+    held = {terminal.name for terminal in analysis.terminals}
+    return [site for site in sites(analysis) if site not in held]
+
+
+def same_event(first: Record, second: Record) -> bool:
+    """False only where the stamps rule it out."""
+    if first.clock.start_ns is None or second.clock.start_ns is None:
+        return True
+    return abs(first.clock.start_ns - second.clock.start_ns) <= SAME_EVENT_S * NS_PER_S
+
+
+def with_records(analysis: Analysis, records: Sequence[tuple[str | None, Record]]) -> Analysis:
+    """Adds records at the nodes dealt to them, else at those their names point to, else at the free ends in order."""
+    line, waiting = analysis.line, []
+    for name, record in records:
+        if name and (line is None or name in line.nodes):
+            analysis = with_record(analysis, name, record)
+        else:
+            waiting.append(record)
+    held = [terminal.name for terminal in analysis.terminals]
+    if line:
+        free = _free_nodes(line, held, len(waiting))
+    else:
+        spare = fresh_names(held)
+        free = [next(spare) for _ in range(max(len(waiting), 2 - len(held)))]
+    unnamed = []
+    for record in sorted(waiting, key=lambda record: record.name.casefold()):
+        if node := next((node for node in free if _points_to(record, node, line)), None):
+            analysis = with_record(analysis, node, record)
+            free.remove(node)
+        else:
+            unnamed.append(record)
+    for node, record in zip(free, unnamed, strict=False):
+        analysis = with_record(analysis, node, record)
+    return _ordered(analysis)
+
+
+def with_record(analysis: Analysis, node: str, record: Record) -> Analysis:
+    return _ordered(without_record(analysis, node).with_terminal(TerminalSetup(node, record)))
+
+
+def without_record(analysis: Analysis, node: str) -> Analysis:
+    """Its cursors and notes go with it."""
+    return replace(
+        analysis,
+        terminals=tuple(terminal for terminal in analysis.terminals if terminal.name != node),
+        cursors=tuple(cursor for cursor in analysis.cursors if cursor.terminal != node),
+        notes=tuple(note for note in analysis.notes if note.terminal != node),
+        chosen_section=None,
+    )
+
+
+def swapped(analysis: Analysis, first: str, second: str) -> Analysis:
+    """Exchanges what is at two nodes, of which one may be vacant."""
+    return _renamed(analysis, {first: second, second: first})
+
+
+def with_line(analysis: Analysis, line: Line) -> Analysis:
+    """Changes the line. Records at nodes that it lacks move to its free ends, unless their stations name a node."""
+    before = analysis.line.nodes if analysis.line else ()
+    names: dict[str, str] = {}
+    for terminal in analysis.terminals:
+        known = (t.name for t in line.terminals if _is_station(terminal.record, t.station))
+        # Once the user has seen a record at a node of a line, it stays there.
+        if (node := next(known, None)) and node not in names.values() and not (before and terminal.name in line.nodes):
+            names[terminal.name] = node
+    for terminal in analysis.terminals:
+        if terminal.name not in names and terminal.name in line.nodes and terminal.name not in names.values():
+            names[terminal.name] = terminal.name
+    homeless = [terminal for terminal in analysis.terminals if terminal.name not in names]
+    free = sorted(_free_nodes(line, list(names.values()), len(homeless)), key=lambda node: node in before)
+    for terminal in sorted(homeless, key=lambda t: not any(_points_to(t.record, node, line) for node in free)):
+        names[terminal.name] = next((node for node in free if _points_to(terminal.record, node, line)), free[0])
+        free.remove(names[terminal.name])
+    kept = analysis.chosen_section if any(s.name == analysis.chosen_section for s in line.sections) else None
+    return _renamed(replace(analysis, line=line, chosen_section=kept), names)
+
+
+def _free_nodes(line: Line, held: Sequence[str], needed: int) -> list[str]:
+    free = [node for node in dict.fromkeys((*line.ends, *line.nodes)) if node not in held]
+    if len(free) < needed:
+        raise InputError(
+            f"there are {len(held) + needed} records, but the line has only the nodes {', '.join(line.nodes)}; "
+            "remove a record, or add a section to the line"
+        )
+    return free
+
+
+def _is_station(record: Record, station: str) -> bool:
+    return bool(station) and record.station.strip().casefold() == station.strip().casefold()
+
+
+def _points_to(record: Record, node: str, line: Line | None) -> bool:
+    if _is_station(record, node) or (line is not None and _is_station(record, line.terminal(node).station)):
+        return True
+    words = re.split(r"[\W_]+", record.name.rsplit(".", 1)[0].casefold())
+    # A lone letter amid a name is as likely to be a phase or a circuit.
+    return node.casefold() in (words if len(node) > 1 else words[-1:])
+
+
+def _renamed(analysis: Analysis, names: Mapping[str, str]) -> Analysis:
+    if all(old == new for old, new in names.items()):
+        return _ordered(analysis)
+    # An echo's cursor names the node where it turned round, which means nothing from another end.
+    cursors = (c for c in analysis.cursors if c.role == "marker" or not c.node)
+    moved = replace(
+        analysis,
+        terminals=tuple(replace(t, name=names.get(t.name, t.name)) for t in analysis.terminals),
+        cursors=tuple(replace(c, terminal=names.get(c.terminal, c.terminal)) for c in cursors),
+        notes=tuple(replace(n, terminal=names.get(n.terminal, n.terminal)) for n in analysis.notes),
+        chosen_section=None,
+    )
+    return _ordered(moved)
+
+
+def _ordered(analysis: Analysis) -> Analysis:
+    order = sites(analysis)
+    return replace(analysis, terminals=tuple(sorted(analysis.terminals, key=lambda t: order.index(t.name))))

@@ -1,0 +1,87 @@
+"""`surgelab open`, which is also what `surgelab` alone does."""
+
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+import click
+
+from surgelab.algorithms import placement
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import plain_line
+from surgelab.document import Document
+from surgelab.dropped import sort_files
+from surgelab.examples import examples
+
+
+@click.command("open")
+@click.argument("items", nargs=-1, metavar="[ANALYSIS.h5 | A=FILE B=FILE…]")
+@click.option("--line", "line_path", type=click.Path(path_type=Path), help="The line file.")
+@click.option("--length", "length_km", type=float, help="A plain line's length in km, in place of a line file.")
+def command(items: tuple[str, ...], line_path: Path | None, length_km: float | None) -> None:
+    """Opens the window: on its welcome page, on a saved analysis, or on records."""
+    if line_path and length_km is not None:
+        raise click.UsageError("give --line or --length, not both")
+    document = _read(items, line_path, length_km) if items or line_path or length_km is not None else None
+
+    def instead_of_aborting(reason: str) -> NoReturn:
+        # Qt aborts as soon as this returns, so the process has to end here.
+        status = _without_window(document, f"Qt could not reach a screen ({reason})")
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(os.environ.get(name) for name in screens):
+        sys.exit(_without_window(document, "there is no screen (neither DISPLAY nor WAYLAND_DISPLAY is set)"))
+    try:
+        from surgelab.window.start import run
+    except ImportError as error:
+        sys.exit(_without_window(document, f"Qt could not be loaded ({error})"))
+    sys.exit(run(document, instead_of_aborting))
+
+
+def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | None) -> Document:
+    from surgelab.formats import read_source
+    from surgelab.jobs import parse_assignments, read_terminals
+
+    named = [item for item in items if "=" in item and not Path(item).exists()]
+    dropped = sort_files([Path(item) for item in items if item not in named], line_path)
+    if dropped.document:
+        if named or length_km is not None:
+            raise click.UsageError("a saved analysis brings its own line and records")
+        return dropped.document
+    analysis = Analysis(dropped.line, read_terminals(parse_assignments(named)) if named else ())
+    for terminal in analysis.terminals:
+        if dropped.line and terminal.name not in dropped.line.nodes:
+            raise InputError(f"the line has no terminal {terminal.name}; it has {', '.join(dropped.line.nodes)}")
+    analysis = placement.with_records(analysis, [(None, read_source(str(path))) for path in dropped.records])
+    if length_km is not None:
+        if len(sites := placement.sites(analysis)) != 2:
+            raise click.UsageError("--length is for a line with two ends; give a line file for more")
+        analysis = placement.with_line(analysis, plain_line(length_km, *sites))
+    document = Document(analysis)
+    document.line_path = dropped.line_path
+    return document
+
+
+def _without_window(document: Document | None, reason: str) -> int:
+    """Prints the location that the window would have shown, and gives the exit status."""
+    from surgelab.answers import readable
+    from surgelab.solving import solve
+
+    click.echo(f"No window opened: {reason}.", err=True)
+    try:
+        if document is None:
+            document = Document(examples()[0].load())
+            click.echo(f"The example “{document.name}”, as `surgelab locate` gives it:")
+        solution = solve(document.analysis)
+        if solution.location is None or solution.analysis.line is None:
+            raise InputError(solution.refusal)
+    except InputError as error:
+        click.echo(f"Error: {error}", err=True)
+        return 1
+    click.echo(readable(solution.location, solution.analysis.line))
+    return 0

@@ -1,0 +1,126 @@
+"""Editing, loading and saving the line, and calibrating its speed."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from surgelab.algorithms import placement
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.units import MILES
+from surgelab.widgets.calibration import CalibrationDialog
+from surgelab.widgets.controls import sentence
+from surgelab.widgets.line_editor.dialog import LineEditor
+from surgelab.window import file_dialogs, prompts
+from surgelab.window.saving import file_name
+from surgelab.window.workers import Task
+
+if TYPE_CHECKING:
+    from surgelab.window.main_window import MainWindow
+
+
+class LineTools(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+
+    def edit(self) -> None:
+        window, analysis = self._window, self._window.analysis
+        line = analysis.line if analysis else None
+        held = [terminal.name for terminal in analysis.terminals] if analysis else []
+        editor = LineEditor(line, placement.sites(analysis) if analysis and not line else held, window.unit, window)
+        editor.load_wanted.connect(lambda: self._read(editor, editor.show_line))
+        editor.save_wanted.connect(partial(self._write, editor))
+        editor.accepted.connect(lambda: self._take_edited(editor))
+        editor.open()
+
+    def load(self) -> None:
+        if path := self._choose(self._window):
+            self._window.opening.open([path])
+
+    def save(self) -> None:
+        if self._window.analysis and self._window.analysis.line:
+            self._write(self._window, self._window.analysis.line)
+        else:
+            self._window.show_error(self.tr("There is no line to save: type its length first."))
+
+    def take_speed(self, speed_km_s: float, save: bool) -> None:
+        from surgelab.algorithms.calibration import with_speed
+
+        if (analysis := self._window.analysis) and analysis.line:
+            self._use(lambda: with_speed(analysis.line, speed_km_s), self.tr("wave speed"), save)
+
+    def calibrate(self) -> None:
+        from surgelab.algorithms.calibration import calibrate_speed
+
+        window, solution = self._window, self._window.solution
+        if solution is None or solution.analysis.line is None:
+            window.show_error(self.tr("Calibration needs the records and the line's length."))
+            return
+        location, label = solution.location, self.tr("Calibrating")
+        found = location.place if location and location.status != "external" else None
+        dialog = CalibrationDialog(solution.analysis.line, found, window.unit, window)
+
+        def ask(place: Place | None) -> None:
+            def failed(message: str) -> None:
+                dialog.show_problem(sentence(message))
+
+            window.workers.submit(Task(label, lambda _: calibrate_speed(solution, place), dialog.show_speed, failed))
+
+        dialog.asked.connect(ask)
+        dialog.withdrawn.connect(lambda: window.workers.cancel(label))
+        dialog.finished.connect(lambda: window.workers.cancel(label))
+        dialog.accepted.connect(lambda: self.take_speed(dialog.speed_km_s or 0.0, dialog.save.isChecked()))
+        dialog.ask()
+        dialog.open()
+
+    def _take_edited(self, editor: LineEditor) -> None:
+        self._window.menus.set_miles(editor.draft.unit == MILES)
+        self._use(editor.draft.line, self.tr("change of line"))
+
+    def _use(self, make: Callable[[], Line], label: str, save: bool = False) -> None:
+        window = self._window
+        try:
+            line = make()
+            if window.analysis is None:
+                window.open_analysis(Analysis(None, ()))
+            window.edit(placement.with_line(window.analysis or Analysis(None, ()), line), label)
+        except InputError as error:
+            window.show_error(str(error))
+        else:
+            if save:
+                self._write(window, line)
+
+    def _choose(self, parent: QWidget) -> Path | None:
+        return file_dialogs.ask_file(parent, self.tr("Load a line file"), self.tr("Line files (*.toml)"))
+
+    def _read(self, parent: QWidget, show: Callable[[Line], None]) -> None:
+        from surgelab.linefile import read_line
+
+        try:
+            if path := self._choose(parent):
+                show(read_line(path))
+        except InputError as error:
+            prompts.tell(parent, str(error))
+
+    def _write(self, parent: QWidget, line: Line) -> None:
+        from surgelab.linefile import write_line
+
+        document = self._window.session.document
+        suggested = (document and document.line_path) or file_name(line.name or "line", ".toml")
+        path = file_dialogs.ask_target(parent, self.tr("Save the line"), self.tr("Line files (*.toml)"), suggested)
+        if path is None:
+            return
+        try:
+            write_line(line, path)
+        except InputError as error:
+            prompts.tell(parent, str(error))
+            return
+        if document:
+            document.line_path = path
+        self._window.status.announce(self.tr("Saved {name}").format(name=path.name))

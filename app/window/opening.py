@@ -1,0 +1,89 @@
+"""Opens whatever the user chose or dropped: records, a line file, an analysis, or a mix of them."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+
+from surgelab.algorithms import placement
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.record import Record
+from surgelab.document import Document
+from surgelab.dropped import Dropped, sort_files
+from surgelab.examples import Example
+from surgelab.window import file_dialogs, preferences
+
+if TYPE_CHECKING:
+    from surgelab.window.main_window import MainWindow
+
+
+class Opening(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+
+    def choose(self, node: str | None = None) -> None:
+        if node:
+            title = self.tr("Open the record at {node}").format(node=node)
+        else:
+            title = self.tr("Open records, a line file or an analysis")
+        kinds = self.tr("All files (*);;COMTRADE (*.cfg *.CFG *.cff *.CFF *.zic *.ZIC);;Analyses (*.h5)")
+        if paths := file_dialogs.ask_files(self._window, title, kinds):
+            self.open(paths, node, afresh=node is None and len(paths) > 1)
+
+    def open_example(self, example: Example) -> None:
+        self._window.run(self.tr("Opening"), lambda _: example.load(), self._window.open_analysis)
+
+    def open(self, paths: list[Path], node: str | None = None, *, afresh: bool = False) -> None:
+        """Records go to `node`, else to the open event's vacant ends if they fit there, else into a new event."""
+        self._window.load_parts()
+        if len(paths) == 1 and paths[0].is_dir():
+            from surgelab.window.folder import open_folder
+
+            open_folder(self._window, paths[0])
+            return
+        self._window.run(self.tr("Opening"), lambda _: sort_files(paths), partial(self._sorted, node, afresh))
+
+    def _sorted(self, node: str | None, afresh: bool, dropped: Dropped) -> None:
+        from surgelab.window.records import open_records
+
+        if dropped.document:
+            self._window.open_document(dropped.document)
+        elif dropped.records:
+            open_records(self._window, dropped.records, partial(self._place, node, afresh, dropped))
+        else:
+            self._place(node, False, dropped, [])
+
+    def _place(self, node: str | None, afresh: bool, dropped: Dropped, read: list[tuple[str | None, Record]]) -> None:
+        window, current = self._window, self._window.analysis
+        records = [record for _, record in read]
+        if not (records or dropped.line):
+            return
+        try:
+            if current and node in placement.sites(current) and node and len(records) == 1 and not dropped.line:
+                window.edit(placement.with_record(current, node, records[0]), self.tr("choice of record"))
+            elif current and _joins(current, records, afresh):
+                analysis = placement.with_line(current, dropped.line) if dropped.line else current
+                window.edit(placement.with_records(analysis, read), self.tr("opening of files"))
+            elif not window.open_document(Document(placement.with_records(Analysis(dropped.line, ()), read))):
+                return
+        except InputError as error:
+            window.show_error(str(error))
+            return
+        if dropped.line_path and window.session.document:
+            window.session.document.line_path = dropped.line_path
+        if dropped.records:
+            preferences.add_recent([*dropped.records, *filter(None, [dropped.line_path])])
+            file_dialogs.remember_folder(dropped.records[0])
+        window.workspace.ask_for_length()
+
+
+def _joins(current: Analysis, records: list[Record], afresh: bool) -> bool:
+    if not records or not current.terminals:
+        return True
+    held = [terminal.record for terminal in current.terminals]
+    repeated = any(new.files and new.files == old.files for new in records for old in held)
+    related = all(placement.same_event(held[0], record) for record in records)
+    return not afresh and related and not repeated and len(records) <= len(placement.vacant(current))

@@ -1,0 +1,76 @@
+"""Saves the open analysis, and asks before unsaved work is given up."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from surgelab.algorithms.errors import Progress
+from surgelab.widgets.fields import finish_typing
+from surgelab.window import file_dialogs, preferences, prompts
+from surgelab.window.session import Session
+from surgelab.window.workers import Task, Workers
+
+
+def file_name(name: str, suffix: str) -> Path:
+    """A name that every system accepts."""
+    return Path((re.sub(r'[\\/:*?"<>|\s]+', " ", name).strip(" .")[:100] or "untitled") + suffix)
+
+
+class Saving(QObject):
+    saved = Signal(str)
+    """The file's name."""
+
+    def __init__(self, window: QWidget, session: Session, workers: Workers) -> None:
+        super().__init__(window)
+        self._window, self._session, self._workers = window, session, workers
+        self._label = self.tr("Saving")
+
+    def save(self, ask_where: bool = False) -> None:
+        finish_typing(self._window)
+        if (document := self._session.document) is None:
+            return
+        path = document.path
+        if path is None or ask_where:
+            suggested = path or file_name(document.name, ".h5")
+            path = file_dialogs.ask_target(
+                self._window, self.tr("Save the analysis"), self.tr("Analyses (*.h5)"), suggested
+            )
+        if (target := path) is None:
+            return
+        analysis = document.analysis
+        whole = self._session.with_view(analysis)
+
+        def work(progress: Progress) -> None:
+            from surgelab.analysis_file import save_analysis
+
+            save_analysis(whole, target, progress)
+
+        def done(_: None) -> None:
+            document.mark_saved(analysis, target)
+            preferences.add_recent([target])
+            self._session.changed.emit()
+            self.saved.emit(target.name)
+
+        self._wait()
+        self._workers.submit(Task(self._label, work, done, lambda message: prompts.tell(self._window, message)))
+
+    def may_leave(self) -> bool:
+        """True where the work is saved, or the user gives it up."""
+        finish_typing(self._window)
+        self._wait()
+        document = self._session.document
+        if document is None or not document.modified:
+            return True
+        answer = prompts.ask_to_save(self._window, document.name)
+        if answer == "save":
+            self.save()
+            self._wait()
+        return answer == "discard" or (answer == "save" and not document.modified)
+
+    def _wait(self) -> None:
+        """A save is never overtaken: the window keeps drawing, but takes no input, until it has ended."""
+        loop = QEventLoop()
+        while self._workers.busy_with(self._label):
+            loop.processEvents(loop.ProcessEventsFlag.ExcludeUserInputEvents | loop.ProcessEventsFlag.WaitForMoreEvents)

@@ -1,0 +1,91 @@
+"""Starts the application."""
+
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from types import TracebackType
+from typing import NoReturn
+
+from PySide6.QtCore import (
+    QCoreApplication,
+    QLibraryInfo,
+    QLocale,
+    QMessageLogContext,
+    QTimer,
+    QtMsgType,
+    QTranslator,
+    qInstallMessageHandler,
+)
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from surgelab.algorithms.errors import InputError
+from surgelab.document import Document
+from surgelab.window import prompts
+from surgelab.window.main_window import MainWindow
+from surgelab.window.themes import RESOURCES, window_icon
+
+# Long enough for the welcome page to be drawn before the plots' libraries are imported.
+SETTLE_MS = 60
+
+
+def run(document: Document | None, no_screen: Callable[[str], NoReturn]) -> int:
+    """Shows the window until it is closed. Where Qt would abort for want of a screen, calls `no_screen` instead."""
+    application = start_application(no_screen)
+    window = MainWindow()
+    sys.excepthook = ErrorReporter(window)
+    # Python's own handler would wait for the next event. Unsaved work is in the recovery copy.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window.show()
+    if document:
+        window.open_document(document)
+    QTimer.singleShot(SETTLE_MS, window, window.load_parts_gradually)
+    return application.exec()
+
+
+def start_application(no_screen: Callable[[str], NoReturn]) -> QApplication:
+    complaints: list[str] = []
+
+    def listen(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
+        if kind == QtMsgType.QtFatalMsg:
+            no_screen("; ".join(complaint.rstrip(".") for complaint in complaints[:2]) or message.splitlines()[0])
+        complaints.append(message.strip())
+
+    qInstallMessageHandler(listen)
+    application = QApplication(["surgelab"], applicationName="SurgeLab")
+    qInstallMessageHandler(None)
+    application.setDesktopFileName("surgelab")
+    application.setWindowIcon(window_icon())
+    translator = QTranslator(application)
+    # Qt's own buttons are translated only along with the rest, so that no dialog mixes two languages.
+    if translator.load(QLocale(), "surgelab", "_", str(RESOURCES / "translations")):
+        application.installTranslator(translator)
+        own = QTranslator(application)
+        if own.load(QLocale(), "qtbase", "_", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
+            application.installTranslator(own)
+    return application
+
+
+class ErrorReporter:
+    """Shows an uncaught exception and carries on. The analysis is immutable, so no error can leave it half changed."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self._window = window
+
+    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        details = "".join(traceback.format_exception(kind, error, trace))
+        # An error in painting or dragging repeats many times a second; one box is enough.
+        told = any(box.isVisible() and box.detailedText() for box in self._window.findChildren(QMessageBox))
+        if isinstance(error, InputError):
+            self._window.show_error(str(error))
+        elif not told:
+            if sys.stderr:
+                sys.stderr.write(details)
+            text = QCoreApplication.translate(
+                "start",
+                "SurgeLab met an error that it did not expect. Your work is kept, and can be saved.\n\n{error}\n\n"
+                "Please include the details if you report it.",
+            )
+            summary = f"{kind.__name__}: {error}"[:300]
+            prompts.tell(self._window, text.format(error=summary), QMessageBox.Icon.Critical, details)
+            self._window.recovery.write()

@@ -1,0 +1,144 @@
+"""The page of an open event: the line and filter on the left, the plots in the middle, the result on the right."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication, QSplitter, QStackedWidget, QTabWidget, QWidget
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import DistanceUnit
+from surgelab.widgets.controls import Text, sentence
+from surgelab.widgets.panels.comment import CommentPanel
+from surgelab.widgets.panels.filter import FilterPanel
+from surgelab.widgets.panels.line import LinePanel
+from surgelab.widgets.panels.method import DetailsPanel, MethodPanel
+from surgelab.widgets.panels.panel import Sidebar
+from surgelab.widgets.panels.result import ResultPanel
+from surgelab.widgets.panels.terminals import TerminalsPanel
+from surgelab.window.session import Session
+from surgelab.window.workers import Task, Workers
+
+USUAL_WIDTHS_PX = [264, 800, 300]
+# The other methods wait for a lull, so that they never slow a drag or a run of filter changes.
+OPINIONS_PAUSE_MS = 300
+OPINIONS = "opinions"
+
+
+class Workspace(QSplitter):
+    def __init__(self, session: Session, workers: Workers) -> None:
+        super().__init__(childrenCollapsible=False, handleWidth=1)
+        self._session, self._workers = session, workers
+        self._conditions: dict[QWidget, Callable[[Solution], bool]] = {}
+        self._opinions_of: object = None
+        self._wanted_tab: object = None
+        self.line, self.terminals, self.filter = LinePanel(), TerminalsPanel(), FilterPanel()
+        self.result, self.method, self.details = ResultPanel(), MethodPanel(), DetailsPanel()
+        self.comment = CommentPanel()
+        self._panels = (self.line, self.terminals, self.filter, self.result, self.method, self.details, self.comment)
+        self.left = Sidebar(self.line, self.terminals, self.filter, self.comment, None)
+        self.right = Sidebar(self.result, self.method, self.details, None)
+        self.tabs, self.notice = QTabWidget(), Text(tone="muted", scale=1.2)
+        self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.notice.setMargin(60)
+        self._centre = QStackedWidget()
+        self._centre.addWidget(self.notice)
+        self._centre.addWidget(self.tabs)
+        for part in (self.left, self._centre, self.right):
+            self.addWidget(part)
+        self.setStretchFactor(1, 1)
+        self.setSizes(USUAL_WIDTHS_PX)
+        for panel in self._panels:
+            panel.edited.connect(session.edit)
+        self.comment.typed.connect(partial(session.edit, dragging=True))
+        self._lull = QTimer(self, singleShot=True, interval=OPINIONS_PAUSE_MS)
+        self._lull.timeout.connect(self._ask_opinions)
+        session.changed.connect(self.refresh)
+        session.failed.connect(self._failed)
+        session.opened_listeners.append(self._opened)
+        session.solved_listeners.append(self._solved)
+        session.view_states["tab"] = lambda: self.tabs.tabText(self.tabs.currentIndex())
+        workers.polled.connect(lambda: self.result.show_waiting(session.lagging))
+
+    def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None) -> None:
+        self.tabs.addTab(view, title)
+        if shown:
+            self._conditions[view] = shown
+
+    def show_tab(self, number: int) -> None:
+        """Counts the visible tabs from one."""
+        visible = [index for index in range(self.tabs.count()) if self.tabs.isTabVisible(index)]
+        if number <= len(visible):
+            self.tabs.setCurrentIndex(visible[number - 1])
+
+    def set_unit(self, unit: DistanceUnit) -> None:
+        for panel in self._panels:
+            panel.unit = unit
+
+    def ask_for_length(self) -> None:
+        if self._session.analysis and self._session.analysis.line is None:
+            self.left.show()
+            self.line.length.setFocus()
+
+    def copy_result(self) -> None:
+        QApplication.clipboard().setText(self.result.as_text())
+
+    def refresh(self) -> None:
+        for panel in self._panels:
+            panel.show_state(self._session.analysis or Analysis(None, ()), self._session.solution)
+
+    def _opened(self, analysis: Analysis) -> None:
+        self.result.problem, self._wanted_tab = "", analysis.view.get("tab")
+        self.tabs.setCurrentIndex(0)
+        self._forget_opinions()
+        self._show_notice(self.tr("Looking for the event…"))
+
+    def _solved(self, solution: Solution) -> None:
+        self.result.problem = ""
+        self.refresh()
+        for view, shown in self._conditions.items():
+            if (wanted := shown(solution)) != self.tabs.isTabVisible(index := self.tabs.indexOf(view)):
+                self.tabs.setTabVisible(index, wanted)
+        for index in range(self.tabs.count()):
+            if self.tabs.tabText(index) == self._wanted_tab and self.tabs.isTabVisible(index):
+                self.tabs.setCurrentIndex(index)
+        self._wanted_tab = None
+        if solution.signals:
+            self._centre.setCurrentWidget(self.tabs)
+        elif solution.analysis.terminals:
+            self._show_notice(solution.refusal)
+        else:
+            self._show_notice(self.tr("Drop the records here, or on the terminal that each belongs to."))
+        if solution.evidence is None:
+            self._forget_opinions()
+        elif solution.evidence is not self._opinions_of:
+            self._workers.cancel(OPINIONS)
+            self.method.table.setEnabled(False)
+            self._lull.start()
+
+    def _failed(self, message: str) -> None:
+        self.result.problem = message
+        self._forget_opinions()
+        self._show_notice(sentence(message))
+        self.refresh()
+
+    def _show_notice(self, text: str) -> None:
+        self.notice.setText(text)
+        self._centre.setCurrentWidget(self.notice)
+
+    def _forget_opinions(self) -> None:
+        self._workers.cancel(OPINIONS)
+        self._opinions_of = None
+        self.method.show_opinions(())
+
+    def _ask_opinions(self) -> None:
+        from surgelab.algorithms.pipeline import opinions
+
+        if (solution := self._session.solution) and solution.evidence:
+            self._opinions_of = solution.evidence
+            work = partial(opinions, solution)
+            self._workers.submit(Task(OPINIONS, work, self.method.show_opinions, self._no_opinions, quiet=True))
+
+    def _no_opinions(self, _: str) -> None:
+        self.method.show_opinions(())

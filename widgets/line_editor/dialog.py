@@ -1,0 +1,147 @@
+"""The line editor's dialog: the sheets under a live one-line diagram."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
+
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import Line, Section
+from surgelab.algorithms.units import KILOMETRES, MILES, DistanceUnit
+from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, link, row, sentence
+from surgelab.widgets.diagram import LineDiagram
+from surgelab.widgets.fields import Field, NumberField, finish_typing
+from surgelab.widgets.line_editor.draft import UNKNOWN_KM, Draft, SpeedForm
+from surgelab.widgets.line_editor.electrical import ElectricalSheet
+from surgelab.widgets.line_editor.nodes import NodeSheet
+from surgelab.widgets.line_editor.sections import SectionSheet
+from surgelab.widgets.panels.panel import form
+
+
+class LineEditor(QDialog):
+    load_wanted = Signal()
+    save_wanted = Signal(object)
+    """The `Line` to write."""
+
+    def __init__(self, line: Line | None, recorded: Sequence[str], unit: DistanceUnit, parent: QWidget) -> None:
+        """Without a line, it starts one that joins the `recorded` nodes."""
+        super().__init__(parent, windowTitle=self.tr("Line editor"))
+        self._recorded = recorded
+        if len(recorded) > 2:
+            self.draft = Draft([Section(node, "Tee" if "T" in recorded else "T", UNKNOWN_KM) for node in recorded])
+        else:
+            start, end = recorded if len(recorded) == 2 else ("A", "B")
+            self.draft = Draft([Section(start, end, UNKNOWN_KM)])
+        self.draft.unit = unit
+        self.name = Field(self.tr("Line name"), placeholder=self.tr("North – South 230 kV"))
+        self.name.entered.connect(self._set_name)
+        self.frequency = NumberField(self.tr("Frequency"), "Hz", placeholder=self.tr("as recorded"))
+        self.frequency.setMinimumWidth(self.fontMetrics().averageCharWidth() * 19)
+        self.frequency.entered.connect(self._set_frequency)
+        self.units = Choice(self.tr("Distances in"), ((self.tr("Kilometres"), KILOMETRES), (self.tr("Miles"), MILES)))
+        self.units.set_value(unit)
+        self.units.chosen.connect(self._set_unit)
+        forms = ((self.tr("Speed"), "speed"), (self.tr("Fraction of c"), "share"), (self.tr("Travel time"), "time"))
+        tip = self.tr("How the speeds are typed. Relays usually give the travel time from end to end.")
+        self.speed_form = Choice(self.tr("Speeds as"), forms, tip)
+        self.speed_form.chosen.connect(self._set_speed_form)
+        self.diagram, self.problem = LineDiagram(), Text(tone="warning")
+        self.diagram.setMinimumHeight(110)
+        self.sections, self.electrical = SectionSheet(self.draft), ElectricalSheet(self.draft)
+        self.nodes = NodeSheet(self.draft)
+        self.tabs = QTabWidget(documentMode=True)
+        titles = (self.tr("&Sections"), self.tr("&Electrical data"), self.tr("&Terminals"))
+        for sheet, title in zip((self.sections, self.electrical, self.nodes), titles, strict=True):
+            self.tabs.addTab(sheet, title)
+            sheet.changed.connect(self._refresh)
+        self.tabs.setCornerWidget(self._shape_buttons())
+
+        buttons = dialog_buttons(self)
+        self.ok = buttons.button(buttons.StandardButton.Ok)
+        self.load = buttons.addButton(self.tr("&Load line file…"), buttons.ButtonRole.ResetRole)
+        self.save = buttons.addButton(self.tr("Save line &file…"), buttons.ButtonRole.ResetRole)
+        self.load.clicked.connect(self.load_wanted)
+        self.save.clicked.connect(self._save)
+        self.ok.setDefault(True)
+        top = row(
+            form((self.tr("&Name"), self.name), (self.tr("Frequency"), self.frequency)),
+            form((self.tr("&Distances in"), self.units), (self.tr("Speeds &as"), self.speed_form)),
+            spacing=24,
+        )
+        top.setStretch(0, 3)
+        top.setStretch(1, 2)
+        layout = column(top, self.diagram, self.tabs, self.problem, buttons, spacing=8, margin=14)
+        layout.setStretchFactor(self.tabs, 1)
+        self.setLayout(layout)
+        self.resize(980, 560)
+        self.show_line(line)
+
+    def show_line(self, line: Line | None) -> None:
+        if line:
+            self.draft.take(line)
+        self._refresh()
+        self.sections.focus_missing_length()
+
+    def line(self) -> Line | None:
+        """None where the draft is no line; the dialog then says why."""
+        try:
+            return self.draft.line()
+        except InputError as error:
+            self.problem.say(sentence(str(error)))
+            return None
+
+    def accept(self) -> None:
+        if finish_typing(self) and self.line():
+            super().accept()
+
+    def _shape_buttons(self) -> QWidget:
+        def at_last(change: Callable[[int], object]) -> Callable[[], None]:
+            def reshape() -> None:
+                finish_typing(self)
+                self.tabs.setCurrentWidget(self.sections)
+                self.sections.reshape(change, len(self.draft.sections) - 1)
+
+            return reshape
+
+        tip = self.tr("Cut the last section in two, as where an overhead line goes into cable.")
+        self.add_section = link(self.tr("+ Section"), tip, at_last(self.draft.split))
+        tip = self.tr("Cut the last section in two and join a branch there.")
+        self.add_tee = link(self.tr("+ Tee"), tip, at_last(self.draft.add_tee))
+        holder = QWidget()
+        holder.setLayout(row(self.add_section, self.add_tee))
+        return holder
+
+    def _refresh(self) -> None:
+        self.name.set_value(self.draft.name)
+        self.frequency.set_value(self.draft.frequency_hz)
+        for sheet in (self.sections, self.electrical, self.nodes):
+            sheet.refresh()
+        unknown = [section.name for section in self.draft.sections if section.length_km == UNKNOWN_KM]
+        self.diagram.set_unit(None if unknown else self.draft.unit)
+        try:
+            self.diagram.show_line(self.draft.line(sketch=True), self._recorded)
+            self.problem.say(
+                self.tr("Type the length of {names}.").format(names=", ".join(unknown)) if unknown else " "
+            )
+        except InputError as error:
+            self.problem.say(sentence(str(error)))
+
+    def _save(self) -> None:
+        if finish_typing(self) and (line := self.line()):
+            self.save_wanted.emit(line)
+
+    def _set_name(self, name: str) -> None:
+        self.draft.name = name
+
+    def _set_frequency(self, frequency_hz: float | None) -> None:
+        self.draft.frequency_hz = frequency_hz
+
+    def _set_unit(self, unit: DistanceUnit) -> None:
+        finish_typing(self)
+        self.draft.unit = unit
+        self._refresh()
+
+    def _set_speed_form(self, speed_form: SpeedForm) -> None:
+        finish_typing(self)
+        self.draft.speed_form = speed_form
+        self._refresh()

@@ -1,0 +1,93 @@
+"""A line while it is being edited, when it may not yet be a tree."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import LIGHT_KM_S, Line, Section, Terminal
+from surgelab.algorithms.placement import fresh_names
+from surgelab.algorithms.units import KILOMETRES, DistanceUnit
+
+SpeedForm = Literal["speed", "share", "time"]
+
+UNKNOWN_KM = 0.0
+"""The length of a section for which none has been typed. No line accepts it."""
+
+
+@dataclass
+class Draft:
+    sections: list[Section]
+    name: str = ""
+    frequency_hz: float | None = None
+    terminals: dict[str, Terminal] = field(default_factory=dict)
+    unit: DistanceUnit = KILOMETRES
+    speed_form: SpeedForm = "speed"
+
+    @property
+    def nodes(self) -> list[str]:
+        return list(dict.fromkeys(node for s in self.sections for node in (s.from_node, s.to_node) if node))
+
+    def take(self, line: Line) -> None:
+        self.sections, self.name, self.frequency_hz = list(line.sections), line.name, line.frequency_hz
+        self.terminals = {terminal.name: terminal for terminal in line.terminals}
+
+    def line(self, sketch: bool = False) -> Line:
+        """Raises InputError where the draft is no line. A sketch makes up the missing lengths, for the diagram."""
+        if not all(section.from_node and section.to_node for section in self.sections):
+            raise InputError("every section needs a name for the node at each end")
+        stand_in_km = max((section.length_km for section in self.sections), default=0.0) or 1.0
+        sections = (replace(s, length_km=s.length_km or stand_in_km) if sketch else s for s in self.sections)
+        terminals = (terminal for terminal in self.terminals.values() if terminal.name in self.nodes)
+        return Line(tuple(sections), self.name, self.frequency_hz, tuple(terminals))
+
+    def terminal(self, node: str) -> Terminal:
+        return self.terminals.get(node, Terminal(node))
+
+    def rename(self, old: str, new: str) -> None:
+        names = {old: new}
+        self.sections = [
+            replace(s, from_node=names.get(s.from_node, s.from_node), to_node=names.get(s.to_node, s.to_node))
+            for s in self.sections
+        ]
+        if old in self.terminals:
+            self.terminals[new] = replace(self.terminals.pop(old), name=new)
+
+    def split(self, index: int, stem: str = "J") -> str:
+        """Cuts a section in two at a new node, which it returns. The lengths are for the user to type."""
+        names = (stem + (str(number) if number else "") for number in range(len(self.nodes) + 1))
+        node = next(name for name in names if name not in self.nodes)
+        whole = replace(self.sections[index], length_km=UNKNOWN_KM, towers=())
+        self.sections[index : index + 1] = [replace(whole, to_node=node), replace(whole, from_node=node)]
+        return node
+
+    def add_tee(self, index: int) -> None:
+        junction = self.split(index, "T")
+        self.sections.append(Section(next(fresh_names(self.nodes)), junction, UNKNOWN_KM))
+
+    def add_branch(self, index: int) -> None:
+        self.sections.append(Section(self.sections[index].to_node, next(fresh_names(self.nodes)), UNKNOWN_KM))
+
+    def set_length(self, index: int, length_km: float) -> None:
+        old = self.sections[index]
+        # Whoever typed a travel time measured that, so it stays when the length is corrected.
+        scale = length_km / old.length_km if self.speed_form == "time" and old.length_km else 1.0
+        v1, v0 = (speed and speed * scale for speed in (old.v1_km_s, old.v0_km_s))
+        self.sections[index] = replace(old, length_km=length_km, v1_km_s=v1, v0_km_s=v0)
+
+    @property
+    def speed_unit(self) -> str:
+        return {"speed": f"{self.unit.name}/s", "share": "c", "time": "µs"}[self.speed_form]
+
+    def shown_speed(self, section: Section, speed_km_s: float | None) -> float | None:
+        if speed_km_s is None:
+            return None
+        if self.speed_form == "time":
+            return 1e6 * section.length_km / speed_km_s or None
+        return speed_km_s / (LIGHT_KM_S if self.speed_form == "share" else self.unit.km)
+
+    def speed_km_s(self, section: Section, shown: float | None) -> float | None:
+        if shown is None:
+            return None
+        if self.speed_form == "time":
+            return 1e6 * section.length_km / shown or None
+        return shown * (LIGHT_KM_S if self.speed_form == "share" else self.unit.km)

@@ -1,0 +1,107 @@
+"""Each section's electrical data: sequence values, or phase matrices."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
+
+from surgelab.algorithms.line import Section
+from surgelab.algorithms.units import DistanceUnit
+from surgelab.widgets.controls import Text, column, dialog_buttons, link
+from surgelab.widgets.fields import NumberField, finish_typing
+from surgelab.widgets.line_editor.draft import Draft
+from surgelab.widgets.line_editor.sheet import Sheet
+
+SEQUENCE = {
+    "r1_ohm_km": ("R₁", "Ω"),
+    "l1_mh_km": ("L₁", "mH"),
+    "c1_nf_km": ("C₁", "nF"),
+    "r0_ohm_km": ("R₀", "Ω"),
+    "l0_mh_km": ("L₀", "mH"),
+    "c0_nf_km": ("C₀", "nF"),
+}
+MATRICES = {"r_ohm_km": ("R", "Ω"), "x_ohm_km": ("X", "Ω"), "c_nf_km": ("C", "nF")}
+
+
+class ElectricalSheet(Sheet):
+    def __init__(self, draft: Draft) -> None:
+        titles = [(self.tr("Section"), 0), *((symbol, 1) for symbol, _ in SEQUENCE.values()), ("", 0)]
+        hint = self.tr("Optional. The impedance methods and the simulator need them; travelling waves do not.")
+        super().__init__(draft, titles, hint)
+
+    def make_row(self, index: int) -> dict[str, Any]:
+        fields: dict[str, Any] = {"name": Text()}
+        fields["name"].setWordWrap(False)
+        for key, (symbol, _) in SEQUENCE.items():
+            fields[key] = NumberField(symbol)
+            if key.startswith("r"):
+                fields[key].above = -math.ulp(0.0)
+            fields[key].entered.connect(partial(self._set, index, key))
+        fields["matrices"] = link("", self.tr("3×3 phase matrices."), partial(self._open_matrices, index))
+        return fields
+
+    def show_row(self, index: int) -> None:
+        fields, section, unit = self.rows[index], self.draft.sections[index], self.draft.unit
+        fields["name"].setText(section.name)
+        for key, (_, symbol) in SEQUENCE.items():
+            per_km = getattr(section, key)
+            fields[key].set_unit(f"{symbol}/{unit.name}")
+            fields[key].set_value(per_km and per_km * unit.km)
+        given = any(getattr(section, key) for key in MATRICES)
+        fields["matrices"].setText(self.tr("Matrices ✓") if given else self.tr("Matrices…"))
+
+    def _set(self, index: int, key: str, value: float | None) -> None:
+        change: dict[str, Any] = {key: value and value / self.draft.unit.km}
+        self._replace(index, replace(self.draft.sections[index], **change))
+
+    def _open_matrices(self, index: int) -> None:
+        dialog = MatrixDialog(self.draft.sections[index], self.draft.unit, self)
+        dialog.accepted.connect(lambda: self._replace(index, dialog.section()))
+        dialog.open()
+
+    def _replace(self, index: int, section: Section) -> None:
+        self.draft.sections[index] = section
+        self.changed.emit()
+
+
+class MatrixDialog(QDialog):
+    def __init__(self, section: Section, unit: DistanceUnit, parent: QWidget) -> None:
+        super().__init__(parent, windowTitle=self.tr("Phase matrices of {section}").format(section=section.name))
+        self._section, self._unit = section, unit
+        self.cells: dict[str, list[list[NumberField]]] = {}
+        layout = column(spacing=6, margin=14)
+        for key, (symbol, unit_name) in MATRICES.items():
+            self.cells[key] = [[NumberField(f"{symbol} {a}{b}", placeholder=a + b) for b in "abc"] for a in "abc"]
+            matrix, grid = getattr(section, key), QGridLayout(spacing=4)
+            for i, cells in enumerate(self.cells[key]):
+                for j, cell in enumerate(cells):
+                    cell.above = -math.inf
+                    cell.set_value(matrix[i][j] * unit.km if matrix else None)
+                    # The matrices are symmetric, so each mutual term is typed once.
+                    cell.entered.connect(self.cells[key][j][i].set_value)
+                    grid.addWidget(cell, i, j)
+            layout.addWidget(Text(f"{symbol}, {unit_name}/{unit.name}", bold=True))
+            layout.addLayout(grid)
+        self.problem = Text(tone="warning")
+        layout.addWidget(self.problem)
+        layout.addWidget(dialog_buttons(self))
+        self.setLayout(layout)
+
+    def section(self) -> Section:
+        matrices: dict[str, Any] = {
+            key: tuple(tuple((cell.value or 0.0) / self._unit.km for cell in cells) for cells in rows)
+            if rows[0][0].value is not None
+            else None
+            for key, rows in self.cells.items()
+        }
+        return replace(self._section, **matrices)
+
+    def accept(self) -> None:
+        if not finish_typing(self):
+            return
+        if any(len({cell.value is None for cells in rows for cell in cells}) > 1 for rows in self.cells.values()):
+            self.problem.say(self.tr("Fill in all of a matrix, or none of it."))
+        else:
+            super().accept()

@@ -1,0 +1,47 @@
+"""A table of fields, with a row for each section or node of a draft."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
+
+from surgelab.widgets.controls import Text, column, empty
+from surgelab.widgets.line_editor.draft import Draft
+
+
+class Sheet(QScrollArea):
+    changed = Signal()
+
+    def __init__(self, draft: Draft, titles: Sequence[tuple[str, int]], hint: str) -> None:
+        """Takes each column's title and its share of the width."""
+        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.draft = draft
+        self.rows: list[dict[str, Any]] = []
+        self._titles = titles
+        self._grid = QGridLayout(spacing=4)
+        content = QWidget()
+        content.setLayout(column(self._grid, Text(hint, "muted"), None, spacing=8, margin=10))
+        self.setWidget(content)
+
+    def refresh(self) -> None:
+        if len(self.rows) != (count := self.count()):
+            empty(self._grid)
+            for place, (title, share) in enumerate(self._titles):
+                self._grid.addWidget(Text(title, "muted"), 0, place)
+                self._grid.setColumnStretch(place, share)
+            self.rows = [self.make_row(index) for index in range(count)]
+            for index, fields in enumerate(self.rows, start=1):
+                for place, field in enumerate(fields.values()):
+                    self._grid.addWidget(field, index, place)
+        for index in range(count):
+            self.show_row(index)
+
+    def count(self) -> int:
+        return len(self.draft.sections)
+
+    def make_row(self, index: int) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def show_row(self, index: int) -> None:
+        raise NotImplementedError

@@ -1,0 +1,93 @@
+"""How one record is read: its channel mapping, polarity, gains and clock offset."""
+
+import math
+from dataclasses import replace
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QWidget
+
+from surgelab.algorithms.analysis import TerminalSetup
+from surgelab.algorithms.channels import find_sets
+from surgelab.widgets.controls import Choice, ShortText, Text, column, dialog_buttons, plain_tip
+from surgelab.widgets.fields import NumberField, finish_typing
+from surgelab.widgets.panels.panel import form
+
+
+class ChannelDialog(QDialog):
+    def __init__(self, setup: TerminalSetup, parent: QWidget) -> None:
+        super().__init__(parent, windowTitle=self.tr("Channels at {node}").format(node=setup.name))
+        self._setup, self._found = setup, find_sets(setup.record)
+        self.voltages = self._phase_lists(self.tr("Voltage"), setup.voltages or self._found.voltages)
+        self.currents = self._phase_lists(self.tr("Current"), setup.currents or self._found.currents)
+        tip = self.tr("Multiplies the channels, for a transformer ratio that the file lacks or has wrong.")
+        self.voltage_gain = NumberField(self.tr("Voltage gain"), "×", tip, "1")
+        self.current_gain = NumberField(self.tr("Current gain"), "×", tip, "1")
+        self.voltage_gain.set_value(setup.voltage_gain)
+        self.current_gain.set_value(setup.current_gain)
+        self.reversed = QCheckBox(self.tr("&Reversed: the currents are wired out of the line"))
+        self.reversed.setToolTip(plain_tip(self.tr("Polarity tells a fault on the line from one beyond its ends.")))
+        self.reversed.setChecked(setup.polarity < 0)
+        tip = self.tr("Added to this record's time stamps. One microsecond moves a two-ended answer by 150 m.")
+        self.offset = NumberField(self.tr("Clock offset"), "µs", tip, "0")
+        self.offset.above = -math.inf
+        self.offset.set_value(setup.clock_offset_us)
+        self.problem = Text(tone="warning")
+
+        grid = QGridLayout()
+        for index, title in enumerate((self.tr("Phase A"), self.tr("Phase B"), self.tr("Phase C"), self.tr("Gain"))):
+            grid.addWidget(Text(title, "muted"), 0, index + 1)
+            grid.setColumnStretch(index + 1, 2 if index < 3 else 1)
+        voltages = (Text(self.tr("Voltages")), *self.voltages, self.voltage_gain)
+        currents = (Text(self.tr("Currents")), *self.currents, self.current_gain)
+        for line, widgets in enumerate((voltages, currents), start=1):
+            for index, widget in enumerate(widgets):
+                grid.addWidget(widget, line, index)
+        buttons = dialog_buttons(self)
+        buttons.addButton(buttons.StandardButton.RestoreDefaults).clicked.connect(self._restore)
+        rest = form((self.tr("Polarity"), self.reversed), (self.tr("Clock &offset"), self.offset))
+        name = ShortText(setup.record.name, bold=True)
+        self.setLayout(column(name, grid, rest, self.problem, None, buttons, spacing=10, margin=14))
+        self.resize(680, 0)
+
+    def setup(self) -> TerminalSetup:
+        voltages, currents = _picked(self.voltages), _picked(self.currents)
+        return replace(
+            self._setup,
+            voltages=None if voltages == self._found.voltages else voltages,
+            currents=None if currents == self._found.currents else currents,
+            polarity=-1 if self.reversed.isChecked() else 1,
+            voltage_gain=self.voltage_gain.value or 1.0,
+            current_gain=self.current_gain.value or 1.0,
+            clock_offset_us=self.offset.value or 0.0,
+        )
+
+    def accept(self) -> None:
+        voltages, currents = _picked(self.voltages) or (), _picked(self.currents) or ()
+        if len({*voltages, *currents}) < len(voltages) + len(currents):
+            self.problem.say(self.tr("A channel is chosen twice."))
+        elif 2 in (len(voltages), len(currents)):
+            self.problem.say(self.tr("Choose all three phases, or a single channel."))
+        elif finish_typing(self):
+            super().accept()
+
+    def _phase_lists(self, quantity: str, chosen: tuple[int, ...] | None) -> list[Choice]:
+        channels = self._setup.record.channels
+        items = [("—", None), *((f"{c.name} ({c.unit})" if c.unit else c.name, i) for i, c in enumerate(channels))]
+        lists = [Choice(f"{quantity} {phase}", items) for phase in "ABC"]
+        _show(lists, chosen)
+        return lists
+
+    def _restore(self) -> None:
+        _show(self.voltages, self._found.voltages)
+        _show(self.currents, self._found.currents)
+        self.reversed.setChecked(False)
+        for field, value in ((self.voltage_gain, 1), (self.current_gain, 1), (self.offset, 0)):
+            field.set_value(value)
+
+
+def _show(lists: list[Choice], chosen: tuple[int, ...] | None) -> None:
+    for choice, index in zip(lists, (*(chosen or ()), None, None, None), strict=False):
+        choice.set_value(index)
+
+
+def _picked(lists: list[Choice]) -> tuple[int, ...] | None:
+    return tuple(choice.value for choice in lists if choice.value is not None) or None

@@ -1,0 +1,136 @@
+"""The detector, its settings and each terminal's threshold."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from surgelab.algorithms.analysis import AERIAL_NAMES, DetectorSettings
+from surgelab.widgets.controls import Choice, Text, column, heading, link
+from surgelab.widgets.fields import NumberField
+from surgelab.widgets.panels.panel import Panel, form
+
+MOST_LEVELS = 10
+MOST_ORDER = 8
+
+
+class FilterPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        detectors = (
+            (self.tr("Automatic"), "auto"),
+            (self.tr("Differentiator-smoother"), "ds"),
+            (self.tr("Wavelet, decimated"), "dwt"),
+            (self.tr("Wavelet, undecimated"), "modwt"),
+            (self.tr("Butterworth"), "iir"),
+            (self.tr("Autoregressive"), "ar"),
+            (self.tr("Kalman"), "kalman"),
+        )
+        tip = self.tr("The filter that turns each wavefront into a peak. Every one is corrected for its own delay.")
+        self.detector = Choice(self.tr("Detector"), detectors, tip)
+        self.detector.chosen.connect(self._set_detector)
+        tip = self.tr("A longer window rejects more noise; a shorter one keeps close fronts apart.")
+        self.window_us = NumberField(self.tr("Window"), "µs", tip)
+        self.wavelet = Choice(self.tr("Wavelet"), tip=self.tr("Short wavelets, such as db2, time a front best."))
+        tip = self.tr("Each level looks an octave lower: level 1 is the top half of the record's band.")
+        self.level = Choice(self.tr("Level"), ((str(n), n) for n in range(1, MOST_LEVELS + 1)), tip)
+        self.low = NumberField(self.tr("Low cut-off"), "kHz", self.tr("Frequencies below this are removed."))
+        tip = self.tr("Frequencies above this are removed. Leave it empty for a high-pass.")
+        self.high = NumberField(self.tr("High cut-off"), "kHz", tip, self.tr("none"))
+        tip = self.tr("A higher order cuts more steeply, and rings for longer after a front.")
+        self.order = Choice(self.tr("Order"), ((str(n), n) for n in range(1, MOST_ORDER + 1)), tip)
+        tip = self.tr("The aerial mode that is filtered. Automatic takes the one that this fault excites most.")
+        modes = [(f"{'α' if len(name) == 1 else 'β'} {name}", name) for name in AERIAL_NAMES[1:]]
+        self.aerial = Choice(self.tr("Mode"), [(self.tr("Automatic"), "auto"), *modes], tip)
+        self.aerial.chosen.connect(self._set_aerial)
+        for name, choice in (("wavelet", self.wavelet), ("level", self.level), ("order", self.order)):
+            choice.chosen.connect(partial(self._set, name))
+        self.window_us.entered.connect(partial(self._set, "window_us"))
+        self.low.entered.connect(lambda khz: self._set("low_hz", khz and khz * 1e3))
+        self.high.entered.connect(lambda khz: self._set("high_hz", khz and khz * 1e3))
+        self._users = {
+            self.window_us: ("auto", "ds"),
+            self.wavelet: ("dwt", "modwt"),
+            self.level: ("dwt", "modwt"),
+            self.low: ("iir",),
+            self.high: ("iir",),
+            self.order: ("iir",),
+        }
+        self.thresholds: dict[str, NumberField] = {}
+        self._form = form(*((field.accessibleName(), field) for field in (*self._users, self.aerial)))
+        self.reset = link(self.tr("Reset"), self.tr("Back to the automatic filter and thresholds."), self._reset)
+        self.setLayout(column(heading(self.tr("Filter"), self.reset), self.detector, self._form, spacing=4))
+
+    def refresh(self) -> None:
+        settings = self.analysis.settings.detector
+        self.detector.set_value(settings.name)
+        for field, detectors in self._users.items():
+            self._form.setRowVisible(field, settings.name in detectors)
+        if settings.name in self._users[self.wavelet] and not self.wavelet.count():
+            from surgelab.algorithms.detectors.wavelet import wavelet_names
+
+            self.wavelet.set_items((name, name) for name in wavelet_names())
+        self.wavelet.set_value(settings.wavelet)
+        self.level.set_value(settings.level)
+        self.order.set_value(settings.order)
+        self.aerial.set_value(self.analysis.settings.aerial)
+        self.window_us.set_value(settings.window_us)
+        self.low.set_value(settings.low_hz and settings.low_hz / 1e3)
+        self.high.set_value(settings.high_hz and settings.high_hz / 1e3)
+        if self.solution and self.solution.signals:
+            from surgelab.algorithms.detectors import suited
+
+            open_values = replace(settings, window_us=None, low_hz=None)
+            automatic = suited(open_values, self.solution.signals[0].rate_hz)
+            self._suggest(self.window_us, automatic.window_us)
+            self._suggest(self.low, automatic.low_hz and automatic.low_hz / 1e3)
+        self._show_thresholds()
+
+    def _show_thresholds(self) -> None:
+        ticked = [terminal for terminal in self.analysis.terminals if terminal.enabled]
+        if [terminal.name for terminal in ticked] != list(self.thresholds):
+            for field in self.thresholds.values():
+                self._form.removeRow(field)
+            self.thresholds = {terminal.name: self._add_threshold(terminal.name) for terminal in ticked}
+        found = {s.name: s for s in self.solution.signals if s.setup.threshold is None} if self.solution else {}
+        for terminal in ticked:
+            self.thresholds[terminal.name].set_value(terminal.threshold)
+            signals = found.get(terminal.name)
+            self._suggest(self.thresholds[terminal.name], signals.trace.threshold if signals else None)
+
+    def _add_threshold(self, node: str) -> NumberField:
+        name = self.tr("Threshold {node}").format(node=node if len(node) < 7 else node[:5] + "…")
+        tip = self.tr("Peaks above this count as fronts. Empty takes it from the noise. Its line can be dragged, too.")
+        field = NumberField(name, tip=tip)
+        field.entered.connect(partial(self._set_threshold, node))
+        label = Text(name)
+        label.setWordWrap(False)
+        self._form.addRow(label, field)
+        return field
+
+    def _suggest(self, field: NumberField, value: float | None) -> None:
+        field.setPlaceholderText(self.tr("auto") + (f": {value:.4g}" if value else ""))
+
+    def _set(self, name: str, value: Any) -> None:
+        settings = self.analysis.settings
+        settings = replace(settings, detector=replace(settings.detector, **{name: value}))
+        self.edited.emit(replace(self.analysis, settings=settings), self.tr("filter setting"))
+
+    def _set_detector(self, name: str) -> None:
+        if name != self.analysis.settings.detector.name:
+            self._start_afresh(replace(self.analysis.settings.detector, name=name), self.analysis.settings.aerial)
+
+    def _reset(self) -> None:
+        self._start_afresh(DetectorSettings(), "auto")
+
+    def _start_afresh(self, detector: DetectorSettings, aerial: str) -> None:
+        # Each detector's trace has a scale of its own, so a typed threshold cannot carry over.
+        terminals = tuple(replace(terminal, threshold=None) for terminal in self.analysis.terminals)
+        settings = replace(self.analysis.settings, detector=detector, aerial=aerial)
+        self.edited.emit(replace(self.analysis, settings=settings, terminals=terminals), self.tr("detector"))
+
+    def _set_aerial(self, name: str) -> None:
+        self.edited.emit(replace(self.analysis, settings=replace(self.analysis.settings, aerial=name)), self.tr("mode"))
+
+    def _set_threshold(self, node: str, threshold: float | None) -> None:
+        setup = replace(self.analysis.terminal(node), threshold=threshold)
+        self.edited.emit(self.analysis.with_terminal(setup), self.tr("threshold"))

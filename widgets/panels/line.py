@@ -1,0 +1,65 @@
+"""The line: its diagram with the fault on it, and the length that is all a plain line needs."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+
+from surgelab.algorithms.line import LIGHT_KM_S, Line, plain_line
+from surgelab.algorithms.placement import sites
+from surgelab.widgets.controls import ShortText, Text, column, heading, link, plain_tip
+from surgelab.widgets.diagram import LineDiagram
+from surgelab.widgets.fields import NumberField
+from surgelab.widgets.panels.panel import Panel, form
+
+
+class LinePanel(Panel):
+    load_wanted = Signal()
+    editor_wanted = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.name = ShortText()
+        self.diagram = LineDiagram()
+        tip = self.tr("The conductor's length between the two ends. An error in it moves the answer by half as much.")
+        self.length = NumberField(self.tr("Line length"), "km", tip, self.tr("type it here"), optional=False)
+        self.length.entered.connect(self._set_length)
+        self.speed = Text(tone="muted")
+        self.load = link(self.tr("Load…"), self.tr("Read the line from a line file."), self.load_wanted.emit)
+        self.edit = link(self.tr("Edit…"), self.tr("Sections, tees, cables and speeds."), self.editor_wanted.emit)
+        self._form = form((self.tr("Length"), self.length))
+        title = heading(self.tr("Line"), self.load, self.edit)
+        self.setLayout(column(title, self.name, self.diagram, self._form, self.speed, spacing=3))
+
+    def refresh(self) -> None:
+        line, location = self.analysis.line, self.solution.location if self.solution else None
+        plain = len(line.sections) == 1 if line else len(sites(self.analysis)) == 2
+        self.name.say(line.name if line else "")
+        self.name.setToolTip(plain_tip(self.name.text()))
+        self.diagram.setVisible(line is not None)
+        self.diagram.set_unit(self.unit)
+        self.diagram.show_line(line, (terminal.name for terminal in self.analysis.terminals if terminal.enabled))
+        if location and location.status in ("located", "ambiguous"):
+            self.diagram.show_fault(location.place, (rival.place for rival in location.candidates))
+        else:
+            self.diagram.show_fault(None)
+        self._form.setRowVisible(self.length, plain)
+        self.length.set_unit(self.unit.name)
+        self.length.set_value(line.length_km / self.unit.km if line else None)
+        if line:
+            self.speed.say(self._speeds(line))
+        else:
+            self.speed.say("" if plain else self.tr("Three or more ends: load a line file, or choose Edit."))
+
+    def _speeds(self, line: Line) -> str:
+        shares = sorted({f"{section.speed_km_s() / LIGHT_KM_S:.4f}" for section in line.sections})
+        speeds = shares[0] if len(shares) == 1 else f"{shares[0]} – {shares[-1]}"
+        if all(section.v1_km_s for section in line.sections):
+            return self.tr("Wave speed {speeds} c").format(speeds=speeds)
+        return self.tr("Wave speed {speeds} c, assumed").format(speeds=speeds)
+
+    def _set_length(self, length: float) -> None:
+        if line := self.analysis.line:
+            line = replace(line, sections=(replace(line.sections[0], length_km=length * self.unit.km),))
+        else:
+            line = plain_line(length * self.unit.km, *sites(self.analysis))
+        self.edited.emit(replace(self.analysis, line=line), self.tr("line length"))

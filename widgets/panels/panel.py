@@ -1,0 +1,49 @@
+"""What the panels have in common."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QWidget
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import KILOMETRES
+from surgelab.widgets.controls import column
+
+
+class Panel(QWidget):
+    """Shows the analysis as it stands and the newest solution, which may lag behind it."""
+
+    edited = Signal(object, str)
+    """The changed analysis, and the undo step's name."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.analysis = Analysis(None, ())
+        self.solution: Solution | None = None
+        self.unit = KILOMETRES
+
+    def show_state(self, analysis: Analysis, solution: Solution | None) -> None:
+        self.analysis, self.solution = analysis, solution
+        self.refresh()
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+
+class Sidebar(QScrollArea):
+    def __init__(self, *panels: QWidget | None) -> None:
+        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        content = QWidget()
+        content.setLayout(column(*panels, spacing=12, margin=10))
+        self.setWidget(content)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 34)
+
+
+def form(*rows: tuple[str, QWidget]) -> QFormLayout:
+    layout = QFormLayout(fieldGrowthPolicy=QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setVerticalSpacing(4)
+    for label, field in rows:
+        layout.addRow(label, field)
+    return layout

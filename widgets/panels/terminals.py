@@ -1,0 +1,163 @@
+"""A card for each end of the line, saying which record is there and how it is read."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton
+
+from surgelab.algorithms.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.placement import sites, swapped, without_record
+from surgelab.algorithms.record import format_stamp
+from surgelab.widgets.controls import (
+    Choice,
+    ShortText,
+    Tone,
+    column,
+    empty,
+    heading,
+    link,
+    literal,
+    plain_tip,
+    row,
+    scaled,
+    set_flag,
+)
+from surgelab.widgets.panels.channels import ChannelDialog
+from surgelab.widgets.panels.panel import Panel
+
+
+class TerminalCard(QFrame):
+    def __init__(self, node: str) -> None:
+        super().__init__(objectName="card")
+        self.node = node
+        self.tick = QCheckBox(literal(self.fontMetrics().elidedText(node, Qt.TextElideMode.ElideRight, 70)))
+        self.tick.setFont(scaled(self.font(), 1.1, bold=True))
+        self.tick.setToolTip(plain_tip(self.tr("Untick to locate without the record at {node}.").format(node=node)))
+        self.file, self.facts = ShortText(), ShortText(tone="muted", scale=0.92)
+        tip = self.tr("What the fronts are timed on. Automatic takes whichever shows them more clearly.")
+        self.quantity = Choice(self.tr("Quantity at {node}").format(node=node), tip=tip)
+        self.channels = link(self.tr("Channels…"), self.tr("Channel mapping, polarity, gain and clock offset."))
+        self.add = link(self.tr("Open…"), self.tr("Choose the record of this end, or drop it here."))
+        self.more = link("⋯", self.tr("Move this record to another end, replace it or remove it."))
+        self.more.setAccessibleName(self.tr("More for {node}").format(node=node))
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.more.setMenu(QMenu(self))
+        top = row(self.tick, self.file, self.add, self.more, spacing=4)
+        top.setStretchFactor(self.file, 1)
+        self.setLayout(column(top, self.facts, row(self.quantity, self.channels, spacing=2), spacing=2, margin=6))
+
+    def show_setup(self, setup: TerminalSetup | None, used: Quantity | None, clock: tuple[str, Tone]) -> None:
+        for control in (self.quantity, self.channels, self.more, self.facts):
+            control.setVisible(setup is not None)
+        self.add.setVisible(setup is None)
+        self.tick.setEnabled(setup is not None)
+        self.tick.setChecked(setup is not None and setup.enabled)
+        if setup is None:
+            self.file.say(self.tr("Drop a record here"), "muted")
+            self.setToolTip("")
+            return
+        record = setup.record
+        self.file.say(record.name or self.tr("Unnamed record"), "plain" if setup.enabled else "muted")
+        rate = f"{record.rate_hz / 1e6:.4g} MHz" if record.rate_hz >= 1e6 else f"{record.rate_hz / 1e3:.4g} kHz"
+        self.facts.say(" · ".join(filter(None, (record.station, rate, clock[0]))), clock[1])
+        start = format_stamp(record.clock.start_ns) if record.clock.start_ns and not record.clock.simulated else ""
+        size = self.tr("{samples} samples at {rate}").format(samples=record.samples, rate=rate)
+        lines = (record.name, record.station, record.device, start, size, *record.warnings)
+        self.setToolTip(plain_tip("\n".join(filter(None, lines))))
+        names = {"current": self.tr("Currents"), "voltage": self.tr("Voltages"), "magnetic": self.tr("Magnetic field")}
+        automatic = self.tr("Automatic")
+        if used and setup.quantity is None:
+            automatic = self.tr("Auto: {quantity}").format(quantity=names[used].lower())
+        self.quantity.set_items([(automatic, None), *((label, name) for name, label in names.items())])
+        self.quantity.set_value(setup.quantity)
+
+
+class TerminalsPanel(Panel):
+    record_wanted = Signal(str)
+    """The node for which the user wants to choose a file."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cards: dict[str, TerminalCard] = {}
+        self.swap = link(self.tr("⇅ Swap ends"), self.tr("Put each record at the other end."), self._swap_ends)
+        self._stack = column(spacing=5)
+        self.setLayout(column(heading(self.tr("Terminals"), self.swap), self._stack, spacing=3))
+
+    def aim(self, screen_point: QPoint | None) -> str | None:
+        """Lights the card that files are being dragged over, and gives its node."""
+        aimed = None
+        for node, card in self.cards.items():
+            under = screen_point is not None and card.visibleRegion().contains(card.mapFromGlobal(screen_point))
+            set_flag(card, "target", under)
+            aimed = node if under else aimed
+        return aimed
+
+    def refresh(self) -> None:
+        nodes = sites(self.analysis)
+        if nodes != tuple(self.cards):
+            empty(self._stack)
+            self.cards = {node: self._add_card(node) for node in nodes}
+        self.swap.setVisible(len(nodes) == 2 and bool(self.analysis.terminals))
+        setups = {terminal.name: terminal for terminal in self.analysis.terminals}
+        used = {signals.name: signals.phases.quantity for signals in self.solution.signals} if self.solution else {}
+        for node, card in self.cards.items():
+            card.show_setup(setups.get(node), used.get(node), self._clock(node))
+
+    def _clock(self, node: str) -> tuple[str, Tone]:
+        evidence = self.solution.evidence if self.solution else None
+        if evidence is None or len(evidence.signals) < 2 or node not in evidence.timing.offsets_s:
+            return "", "muted"
+        location = self.solution.location if self.solution else None
+        if error_us := dict(location.clock_errors_us if location else ()).get(node):
+            return self.tr("clock {error:+.1f} µs").format(error=error_us), "warning"
+        if node in evidence.timing.trusted:
+            return self.tr("clock ✓"), "muted"
+        return self.tr("clock not trusted"), "warning"
+
+    def _add_card(self, node: str) -> TerminalCard:
+        card = TerminalCard(node)
+        card.tick.clicked.connect(partial(self._tick, node))
+        card.quantity.chosen.connect(partial(self._set_quantity, node))
+        card.channels.clicked.connect(lambda: self._open_channels(node))
+        card.add.clicked.connect(lambda: self.record_wanted.emit(node))
+        card.more.menu().aboutToShow.connect(partial(self._fill_menu, card))
+        self._stack.addWidget(card)
+        return card
+
+    def _fill_menu(self, card: TerminalCard) -> None:
+        menu, node, line = card.more.menu(), card.node, self.analysis.line
+        held = {terminal.name for terminal in self.analysis.terminals}
+        menu.clear()
+        for other in line.nodes if line else self.cards:
+            if other != node:
+                text = self.tr("Swap with {node}") if other in held else self.tr("Move to {node}")
+                menu.addAction(text.format(node=literal(other)), partial(self._swap, node, other))
+        menu.addSeparator()
+        menu.addAction(self.tr("Replace record…"), lambda: self.record_wanted.emit(node))
+        menu.addAction(self.tr("Remove record"), partial(self._remove, node))
+
+    def _tick(self, node: str, ticked: bool) -> None:
+        self._change(replace(self.analysis.terminal(node), enabled=ticked), self.tr("choice of terminals"))
+
+    def _set_quantity(self, node: str, quantity: Quantity | None) -> None:
+        # A threshold in amperes means nothing for volts.
+        if quantity != (setup := self.analysis.terminal(node)).quantity:
+            self._change(replace(setup, quantity=quantity, threshold=None), self.tr("quantity"))
+
+    def _open_channels(self, node: str) -> None:
+        dialog = ChannelDialog(self.analysis.terminal(node), self)
+        dialog.accepted.connect(lambda: self._change(dialog.setup(), self.tr("channels")))
+        dialog.open()
+
+    def _change(self, setup: TerminalSetup, label: str) -> None:
+        self.edited.emit(self.analysis.with_terminal(setup), label)
+
+    def _swap_ends(self) -> None:
+        self._swap(*self.cards)
+
+    def _swap(self, first: str, second: str) -> None:
+        self.edited.emit(swapped(self.analysis, first, second), self.tr("move of records"))
+
+    def _remove(self, node: str) -> None:
+        self.edited.emit(without_record(self.analysis, node), self.tr("removal of a record"))
