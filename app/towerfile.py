@@ -1,5 +1,6 @@
 """Tower lists: a CSV of name, distance and, if known, latitude and longitude."""
 
+import itertools
 import math
 import re
 from pathlib import Path
@@ -46,16 +47,15 @@ def read_towers(path: str | Path) -> tuple[Tower, ...]:
 
 
 def _read_headings(headings: list[str]) -> tuple[dict[str, int], float]:
-    """Columns by their headings, or in the standard order where the headings are in another language."""
+    """Columns by their headings. In another language, the name and the distance are the first two."""
     words = [re.findall(r"[^\W\d_]+", heading.lower()) for heading in headings]
     columns: dict[str, int] = {}
     for key, pattern in HEADINGS.items():
         found = (i for i, heading in enumerate(words) if any(re.match(pattern, word) for word in heading))
         if (index := next((i for i in found if i not in columns.values()), None)) is not None:
             columns[key] = index
-    if "distance" not in columns:
-        columns = {key: index for index, key in enumerate(COLUMNS)} | columns
-    columns.setdefault("name", next(i for i in range(len(COLUMNS)) if i not in columns.values()))
+    for key in COLUMNS[:2]:
+        columns.setdefault(key, next(i for i in itertools.count() if i not in columns.values()))
     unit_words = words[columns["distance"]] if columns["distance"] < len(words) else []
     return columns, next((KM_PER_UNIT[word] for word in unit_words if word in KM_PER_UNIT), 1.0)
 

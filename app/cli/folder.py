@@ -15,9 +15,10 @@ from surgelab.algorithms.line import Line, plain_line
 from surgelab.algorithms.location import Location
 from surgelab.algorithms.units import KILOMETRES
 from surgelab.answers import location_json
-from surgelab.cli.lab_options import FILE, assignments, progress_bar
+from surgelab.cli.lab_options import FILE, progress_bar
 from surgelab.folder import summary
 from surgelab.folder.events import Event, Search, locate_folder
+from surgelab.folder.stations import parse_stations
 from surgelab.linefile import read_line
 from surgelab.report.wording import on_line, uncertainty_text
 
@@ -49,8 +50,8 @@ def command(
     """Pairs the records in a folder by station and time, and locates every event."""
     if line and length:
         raise click.UsageError("give either --line or --length")
-    named, settings = assignments(stations, "--station"), Settings(method, DetectorSettings(detector))
     try:
+        named, settings = parse_stations(stations), Settings(method, DetectorSettings(detector))
         chosen = read_line(line) if line else plain_line(length) if length else None
         with progress_bar("Locating") as progress:
             events = list(locate_folder(Search(folder, chosen, named, settings), progress))

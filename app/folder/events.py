@@ -80,7 +80,8 @@ def find_events(search: Search, progress: Progress = no_progress) -> list[Event]
             raise InputError(f"the line has no terminal {strange[0]}; it has {', '.join(line.nodes)}")
         assigned = assign_nodes(sightings, line, search.stations)
         failed += [Event(s.path.as_posix(), error=f"{s.path.name}: {s.error}") for s in assigned if s.error]
-        events += [_event(search, line, group) for group in pair([s for s in assigned if s.node])]
+        stations = {s.node: s.station for s in assigned if s.node}
+        events += [_event(search, line, stations, group) for group in pair([s for s in assigned if s.node])]
     return sorted(events, key=lambda event: (not event.time, event.time, event.name)) + failed
 
 
@@ -101,7 +102,7 @@ def _line_beside(folder: Path, record: Path, known: dict[Path, Line]) -> Line:
     return known[path]
 
 
-def _event(search: Search, line: Line, group: Sequence[Sighting]) -> Event:
+def _event(search: Search, line: Line, stations: Mapping[str, str], group: Sequence[Sighting]) -> Event:
     """Of two records at one terminal, the faster shows the fronts better."""
     best = {s.node: s for s in sorted(group, key=lambda s: s.rate_hz)}
     used = [best[node] for node in line.nodes if node in best]
@@ -113,7 +114,7 @@ def _event(search: Search, line: Line, group: Sequence[Sighting]) -> Event:
         _name([s.path for s in used]),
         line,
         {s.node: search.folder.absolute() / s.path for s in used},
-        {s.node: s.station for s in used},
+        {**stations, **{s.node: s.station for s in used}},
         search.settings,
         next(filter(None, (wording.stamp_text(s.clock)[:23] for s in used)), ""),
         tuple(remarks),

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.line import Line, Terminal
 from surgelab.algorithms.record import Clock
 
-NAME_STATIONS = 'Name the stations in the line file, as station = "…" under each [terminal.X].'
+NAME_STATIONS = 'Name the stations, as in A=NORTH, or in the line file with station = "NORTH" under [terminal.A].'
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class Sighting:
 
 def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", text.casefold())
+
+
+def parse_stations(items: Iterable[str]) -> dict[str, str]:
+    """Nodes and their stations, from `A=NAME`."""
+    parts = [[part.strip() for part in item.partition("=")] for item in items if item.strip()]
+    if wrong := ["".join(pair) for pair in parts if not all(pair)]:
+        raise InputError(f"“{wrong[0]}” should name a terminal and its station, as in A=NORTH")
+    return {node: station for node, _, station in parts}
 
 
 def assign_nodes(sightings: Sequence[Sighting], line: Line, given: Mapping[str, str]) -> list[Sighting]:

@@ -63,7 +63,9 @@ def one_line_diagram(line: Line, location: Location | None, monitored: set[str],
     place = on_line(location)
     if location and place:
         reach_km = location.uncertainty_km or 0.0
-        drawing.line(*(point(place.section, place.distance_km + side) for side in (-reach_km, reach_km)), BAND, 9)
+        drawing.add(
+            Stroke(tuple(point(place.section, place.distance_km + km) for km in (-reach_km, reach_km)), BAND, 9)
+        )
     for section in line.sections:
         colour, width = (OCHRE, 4.0) if section.kind == "cable" else (MUTED, 1.5)
         (x0, y0), (x1, y1) = at[section.from_node], at[section.to_node]

@@ -99,12 +99,12 @@ def _terminal(solution: Solution, setup: TerminalSetup, unit: DistanceUnit) -> d
 def _reading(signals: Signals) -> dict[str, str]:
     setup, trace, magnetic = signals.setup, signals.trace, signals.phases.quantity == "magnetic"
     trace_unit = f"({signals.phases.unit})²" if magnetic else signals.phases.unit
-    conductors = ", ".join(f"({x:g}, {y:g})" for x, y in setup.sensor.conductors_m)
+    sensor, *conductors = (f"({x:g}, {y:g})" for x, y in (setup.sensor.position_m, *setup.sensor.conductors_m))
     return {
         "Fronts from": _chosen(setup.quantity or "auto", signals.phases.quantity),
         "Voltage channels": ", ".join(signals.voltages.names) if signals.voltages else "",
         "Current channels": ", ".join(signals.currents.names) if signals.currents else "",
-        "Field sensor, m": "({:g}, {:g}); phases {}".format(*setup.sensor.position_m, conductors) if magnetic else "",
+        "Field sensor, m": f"{sensor}; phases {', '.join(conductors)}" if magnetic else "",
         "Gains": f"voltage {setup.voltage_gain:g}, current {setup.current_gain:g}",
         "Current polarity": "into the line" if setup.polarity > 0 else "reversed",
         "Aerial mode": signals.modes.aerial_name,

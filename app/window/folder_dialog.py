@@ -1,0 +1,239 @@
+"""Locates a folder's events off the interface thread, and opens any one in the main window."""
+
+import math
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QObject, Signal
+from PySide6.QtWidgets import QFileDialog
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.clusters import find_clusters
+from surgelab.algorithms.errors import CancelledError, InputError, Progress
+from surgelab.algorithms.line import Line, plain_line
+from surgelab.algorithms.units import KILOMETRES, MILES
+from surgelab.folder import summary
+from surgelab.folder.events import LINE_FILE, Event, Search, locate_folder
+from surgelab.folder.stations import parse_stations
+from surgelab.linefile import read_line
+from surgelab.report import wording
+from surgelab.widgets.controls import plain_tip
+from surgelab.widgets.folder_view import Cell, FolderView
+from surgelab.window import file_dialogs, prompts
+from surgelab.window.host import Host
+
+CLUSTERS_LISTED = 5
+LAST = "\uffff"
+
+
+class FolderDialog(QObject):
+    _advanced = Signal(int)
+    _found = Signal(object)
+    _ended = Signal(str)
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host.main_window)
+        self.view = view = FolderView()
+        self.events: list[Event] = []
+        self._host, self._unit = host, KILOMETRES
+        self._folder: Path | None = None
+        self._line_file: Path | None = None
+        self._stop: threading.Event | None = None
+        host.main_window.installEventFilter(self)
+        self.destroyed.connect(view.deleteLater)
+        self._offer_lines("folder")
+        self._advanced.connect(view.progress.setValue)
+        self._found.connect(self._add)
+        self._ended.connect(self._end)
+        view.choose.clicked.connect(self._choose_folder)
+        view.line_source.chosen.connect(self._choose_line)
+        view.start.clicked.connect(self._start_or_stop)
+        view.shown_line.chosen.connect(self._show_line)
+        view.selected.connect(self._select)
+        view.activated.connect(self._open)
+        view.save.clicked.connect(self._save)
+        self._show_line(None)
+
+    def show_folder(self, path: Path | None) -> None:
+        if path and self._stop is None:
+            self._use(path)
+        elif self._folder is None:
+            self._choose_folder()
+        if self._folder:
+            self.view.show()
+            self.view.raise_()
+            self.view.activateWindow()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The view has no parent, so that the main window can come in front of it; it closes with that window."""
+        if event.type() == QEvent.Type.Hide and not event.spontaneous():
+            self.view.close()
+        return False
+
+    def _choose_folder(self) -> None:
+        parent = self.view if self.view.isVisible() else self._host.main_window
+        if name := QFileDialog.getExistingDirectory(parent, self.tr("Folder"), str(file_dialogs.last_folder())):
+            self._use(file_dialogs.remember_folder(Path(name)))
+
+    def _use(self, folder: Path) -> None:
+        """Starts at once where the folder holds its line; otherwise the user must first say what the line is."""
+        self._folder = folder
+        self.view.folder.setText(str(folder))
+        self._clear()
+        if any(folder.rglob(LINE_FILE)):
+            self._offer_lines("folder")
+            self._start_or_stop()
+            return
+        if self.view.line_source.value == "folder":
+            self._offer_lines("open" if self._host.analysis and self._host.analysis.line else "length")
+        self.view.tally.setText(self.tr("Choose the line, then Locate all."))
+
+    def _offer_lines(self, source: str) -> None:
+        sources = [
+            (self.tr("The {0} beside each record").format(LINE_FILE), "folder"),
+            (self.tr("The open event's line"), "open"),
+            (self.tr("A plain line of this length"), "length"),
+            *([(self._line_file.name, "file")] if self._line_file else []),
+            (self.tr("Choose a line file…"), "ask"),
+        ]
+        self.view.line_source.set_items(sources)
+        self.view.line_source.set_value(source)
+        self.view.length.setVisible(source == "length")
+
+    def _choose_line(self, source: str) -> None:
+        if source == "ask":
+            path = file_dialogs.ask_file(self.view, self.tr("Line file"), self.tr("Line files (*.toml)"))
+            self._line_file = path or self._line_file
+            source = "file" if self._line_file else "folder"
+        self._offer_lines(source)
+
+    def _line(self) -> Line | None:
+        source, analysis = self.view.line_source.value, self._host.analysis
+        self.view.length.finish()
+        if source == "file" and self._line_file:
+            return read_line(self._line_file)
+        if source == "open" and analysis and analysis.line:
+            return analysis.line
+        if source == "length" and self.view.length.value:
+            return plain_line(self.view.length.value * self._unit.km)
+        if source != "folder":
+            raise InputError(self.tr("Type the line's length, or choose its line file."))
+        return None
+
+    def _clear(self) -> None:
+        self.events, self._unit = [], MILES if self._host.miles else KILOMETRES
+        self.view.length.set_unit(self._unit.name)
+        self.view.clear()
+        self._show_line(None)
+
+    def _start_or_stop(self) -> None:
+        if self._stop:
+            self._stop.set()
+            return
+        try:
+            search = Search(self._folder or Path(), self._line(), parse_stations(self.view.stations.text().split(";")))
+        except InputError as error:
+            prompts.tell(self.view, str(error))
+            return
+        self._clear()
+        self._stop = stop = threading.Event()
+        self.view.show_running(True)
+        self.view.tally.setText(self.tr("Reading the records…"))
+        self._host.run(
+            self.tr("Locating a folder"), lambda progress: self._work(search, stop, progress), lambda _: None
+        )
+
+    def _work(self, search: Search, stop: threading.Event, progress: Progress) -> None:
+        """On a worker's thread. What was found before a stop stays in the table."""
+
+        def report(share: float) -> None:
+            progress(share)
+            if stop.is_set():
+                raise CancelledError
+            self._advanced.emit(round(1000 * share))
+
+        outcome = self.tr("Stopped.")
+        try:
+            with suppress(CancelledError):
+                for event in locate_folder(search, report):
+                    self._found.emit(event)
+                outcome = ""
+        except InputError as error:
+            outcome = str(error)
+        finally:
+            self._ended.emit(outcome)
+
+    def _add(self, event: Event) -> None:
+        self.events.append(event)
+        self.view.add_event(self._cells(event))
+        self.view.tally.setText(summary.tally(self.events))
+        if len(self.events) == 1:
+            self.view.fit_columns()
+
+    def _cells(self, event: Event) -> list[Cell]:
+        location, place = event.location, wording.on_line(event.location)
+        span, uncertainty_km = wording.span_at(event.line, location), location and location.uncertainty_km
+        # Places sort by line, then section, then distance.
+        along = f"{event.line.name}\n{place.section}\n{place.distance_km:012.4f}" if event.line and place else LAST
+        within = (
+            (wording.uncertainty_text(uncertainty_km, self._unit), uncertainty_km) if place and uncertainty_km else None
+        )
+        texts = (event.time, event.name, " ".join(event.records), summary.status_name(event))
+        more = (location.fault_type or "", location.method) if location else ("", "")
+        return [
+            *((text, text or LAST) for text in texts),
+            (summary.place_text(event, self._unit), along),
+            within or ("", math.inf),
+            (span.name, along) if span else ("", LAST),
+            *((text, text or LAST) for text in (*more, _remarks(event))),
+        ]
+
+    def _end(self, outcome: str) -> None:
+        self._stop = None
+        view, lines = self.view, summary.by_line(self.events)
+        view.show_running(False)
+        view.fit_columns()
+        view.save.setEnabled(bool(self.events))
+        view.tally.setText(f"{outcome} {summary.tally(self.events) if self.events else ''}".strip())
+        view.shown_line.set_items((line.name or f"{line.length_km:g} km", line) for line in lines)
+        self._show_line(max(lines, key=lambda line: len(lines[line]), default=None))
+
+    def _show_line(self, line: Line | None) -> None:
+        locations = {k: event.location for k, event in enumerate(self.events) if event.location and event.line == line}
+        clusters = find_clusters(line, list(locations.values())) if line else []
+        listed = [summary.cluster_text(line, cluster, self._unit) for cluster in clusters[:CLUSTERS_LISTED] if line]
+        self.view.shown_line.set_value(line)
+        self.view.shown_line.setVisible(line is not None and len(summary.by_line(self.events)) > 1)
+        self.view.plot.show_faults(line, locations, clusters, self._unit)
+        self.view.clusters.setText("\n".join(listed) or (self.tr("No two faults lie together.") if line else ""))
+
+    def _select(self, index: int) -> None:
+        event = self.events[index]
+        self.view.open_event.setEnabled(bool(event.records))
+        self.view.details.setText(f"{event.location.reason} {_remarks(event)}" if event.location else event.error)
+        self.view.details.setToolTip(plain_tip(self.view.details.text()))
+        if event.location and self._stop is None and event.line != self.view.shown_line.value:
+            self._show_line(event.line)
+        self.view.plot.select(index)
+
+    def _open(self, index: int) -> None:
+        event = self.events[index]
+        if event.records:
+            self._host.run(self.tr("Opening the event"), lambda _: event.load(), self._opened)
+
+    def _opened(self, analysis: Analysis) -> None:
+        if self._host.open_analysis(analysis):
+            self._host.main_window.raise_()
+            self._host.main_window.activateWindow()
+
+    def _save(self) -> None:
+        if path := file_dialogs.ask_target(self.view, self.tr("Save the table"), "CSV (*.csv)", Path("events.csv")):
+            try:
+                summary.write_events(self.events, path)
+            except InputError as error:
+                prompts.tell(self.view, str(error))
+
+
+def _remarks(event: Event) -> str:
+    return " ".join(event.location.warnings) if event.location else event.error

@@ -1,0 +1,108 @@
+"""Previews and saves the open event's report."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pypdfium2
+from PySide6.QtCore import QLocale, QObject, Qt
+from PySide6.QtGui import QImage
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.errors import Progress
+from surgelab.algorithms.pipeline import opinions
+from surgelab.algorithms.solution import Opinion
+from surgelab.algorithms.units import KILOMETRES, MILES
+from surgelab.report import PAPERS, write_report
+from surgelab.report.content import describe
+from surgelab.report.pdf import render_pdf
+from surgelab.solving import solve
+from surgelab.widgets.report_preview import PAGE_PX, ReportPreview
+from surgelab.window import file_dialogs, preferences
+from surgelab.window.host import Host
+
+LETTER_LANDS = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
+
+
+@dataclass(frozen=True)
+class _Rendered:
+    pages: list[QImage]
+    warnings: tuple[str, ...]
+    opinions: tuple[Opinion, ...]
+
+
+class ReportDialog(QObject):
+    """It is modal, so the event cannot change under it."""
+
+    def __init__(self, host: Host, analysis: Analysis, stem: str) -> None:
+        paper = preferences.text("report/paper", "Letter" if QLocale().territory() in LETTER_LANDS else "A4")
+        self.view = ReportPreview(host.main_window, analysis, PAPERS, paper if paper in PAPERS else PAPERS[0])
+        super().__init__(self.view)
+        self._host, self._analysis, self._stem = host, analysis, stem
+        self._unit = MILES if host.miles else KILOMETRES
+        self._opinions: tuple[Opinion, ...] | None = None
+        self._open = True
+        self.view.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.view.engineer.setText(analysis.engineer or preferences.text("report/engineer"))
+        self.view.changed.connect(self._preview)
+        self.view.save_requested.connect(self._save)
+        self.view.finished.connect(self._finish)
+        self.view.open()
+        self._preview()
+
+    def _preview(self) -> None:
+        analysis, previous, paper = self.view.annotated(self._analysis), self._host.solution, self.view.paper.value
+        width_px, unit, known = PAGE_PX * self.view.devicePixelRatioF(), self._unit, self._opinions
+
+        def render(progress: Progress) -> _Rendered:
+            # The window's own solution may still be catching up with the last edit.
+            solution = solve(analysis, previous, progress)
+            said = opinions(solution, progress) if known is None else known
+            content, warnings = render_pdf(describe(solution, unit, said), paper)
+            return _Rendered(_pictures(content, width_px, progress), warnings, said)
+
+        self._host.run(self.tr("Laying out the report"), render, self._show)
+
+    def _show(self, rendered: _Rendered) -> None:
+        if self._open:
+            self._opinions = rendered.opinions
+            self.view.show_pages(rendered.pages)
+            self._say(self.tr("{0} pages.").format(len(rendered.pages)), rendered.warnings)
+
+    def _save(self, suffix: str) -> None:
+        kind = self.tr("PDF (*.pdf)") if suffix == ".pdf" else self.tr("Web page (*.html)")
+        path = file_dialogs.ask_target(self.view, self.tr("Save the report"), kind, Path(self._stem + suffix))
+        if path is None:
+            return
+        analysis, previous, paper = self.view.annotated(self._analysis), self._host.solution, self.view.paper.value
+        unit, saved = self._unit, self.tr("Saved {0}.").format(path.name)
+        self._host.run(
+            self.tr("Writing {0}").format(path.name),
+            lambda progress: write_report(solve(analysis, previous, progress), path, paper, unit),
+            lambda warnings: self._say(saved, warnings),
+        )
+
+    def _say(self, text: str, warnings: tuple[str, ...]) -> None:
+        if self._open:
+            self.view.status.say(" ".join([text, *warnings]), "warning" if warnings else "muted")
+
+    def _finish(self) -> None:
+        self._open = False
+        annotated = self.view.annotated(self._analysis)
+        preferences.remember("report/paper", self.view.paper.value)
+        preferences.remember("report/engineer", annotated.engineer)
+        if annotated != self._analysis and self._host.analysis is self._analysis:
+            self._host.edit(annotated, self.tr("Annotate the report"))
+
+
+def _pictures(pdf: bytes, width_px: float, progress: Progress) -> list[QImage]:
+    images = []
+    with pypdfium2.PdfDocument(pdf) as document:
+        for index, page in enumerate(document):
+            progress(index / len(document))
+            bitmap = page.render(scale=width_px / page.get_width(), rev_byteorder=True)
+            size = (bitmap.width, bitmap.height, bitmap.stride)
+            images.append(QImage(bytes(bitmap.buffer), *size, QImage.Format.Format_RGB888).copy())
+            # PDFium is not thread-safe, so nothing of it may be left for the collector on another thread.
+            bitmap.close()
+            page.close()
+    return images

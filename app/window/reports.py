@@ -1,0 +1,115 @@
+"""The menu items for the report, the exports and tower lists."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QInputDialog
+
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import Section, Tower
+from surgelab.algorithms.towers import tower_warning
+from surgelab.window import file_dialogs
+from surgelab.window.host import Host
+
+LONGEST_STEM = 60
+
+
+def install(host: Host) -> None:
+    _Reports(host)
+
+
+class _Reports(QObject):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host.main_window)
+        self._host = host
+        tip = self.tr("Preview the report, and save it as PDF or HTML")
+        host.add_action("file", self.tr("&Report…"), self._report, tip=tip, shortcut="Ctrl+P")
+        host.add_action("export", self.tr("Res&ult as CSV…"), lambda: self._export("result", ".csv"))
+        host.add_action("export", self.tr("&Wavefronts as CSV…"), lambda: self._export("wavefronts", ".csv"))
+        tip = self.tr("The fault and the towers to search, for a map. It needs a tower list with coordinates.")
+        host.add_action("export", self.tr("Place as &KML…"), lambda: self._export("place", ".kml"), tip=tip)
+        host.add_action("export", self.tr("Place as &GeoJSON…"), lambda: self._export("place", ".geojson"), tip=tip)
+        tip = self.tr("A CSV of name, distance and, if known, latitude and longitude")
+        host.add_action("analysis", self.tr("Load a to&wer list…"), self._load_towers, tip=tip)
+        self._remove = host.add_action("analysis", self.tr("Remove a tower list"), self._remove_towers)
+        self._remove.setVisible(False)
+        host.on_solved(lambda _: self._remove.setVisible(any(section.towers for section in self._sections())))
+
+    def _stem(self) -> str:
+        """A name that every system takes for a file."""
+        from surgelab.report.wording import event_title
+
+        title = event_title(self._host.solution) if self._host.solution else ""
+        return " ".join(re.sub(r"[^\w\s,()-]", " ", title)[:LONGEST_STEM].split()) or self.tr("fault")
+
+    def _report(self) -> None:
+        from surgelab.window.report_dialog import ReportDialog
+
+        if self._host.analysis:
+            ReportDialog(self._host, self._host.analysis, self._stem())
+
+    def _export(self, what: str, suffix: str) -> None:
+        from surgelab import geography
+        from surgelab.report import exports
+        from surgelab.solving import solve
+
+        analysis, previous = self._host.analysis, self._host.solution
+        if analysis is None:
+            return
+        try:
+            # Better said before a file's name is asked for.
+            if what == "place" and previous:
+                geography.features(previous)
+        except InputError as error:
+            self._host.show_error(self.tr("No map can be made: {0}.").format(error))
+            return
+        kind = f"{suffix[1:].upper()} (*{suffix})"
+        suggested = Path(f"{self._stem()} {what}{suffix}")
+        write = {"result": exports.write_result, "wavefronts": exports.write_wavefronts}.get(what, exports.write_map)
+        if path := file_dialogs.ask_target(self._host.main_window, self.tr("Export"), kind, suggested):
+            label = self.tr("Writing {0}").format(path.name)
+            self._host.run(label, lambda progress: write(solve(analysis, previous, progress), path), lambda _: None)
+
+    def _sections(self) -> tuple[Section, ...]:
+        analysis = self._host.analysis
+        return analysis.line.sections if analysis and analysis.line else ()
+
+    def _ask_section(self, sections: list[Section]) -> Section | None:
+        """The faulted section is offered first."""
+        if len(sections) < 2:
+            return next(iter(sections), None)
+        names, solution = [section.name for section in sections], self._host.solution
+        faulted = solution.location.section if solution and solution.location else None
+        question = self.tr("The section, whose distances count from its first node:")
+        current = names.index(faulted) if faulted in names else 0
+        name, chosen = QInputDialog.getItem(self._host.main_window, self.tr("Towers"), question, names, current, False)
+        return sections[names.index(name)] if chosen else None
+
+    def _load_towers(self) -> None:
+        from surgelab.towerfile import read_towers
+
+        if not self._sections():
+            self._host.show_error(self.tr("Give the line's length, or load a line file, before its towers."))
+        if (section := self._ask_section(list(self._sections()))) is None:
+            return
+        title = self.tr("Towers of {0}, with distances from {1}").format(section.name, section.from_node)
+        if path := file_dialogs.ask_file(self._host.main_window, title, self.tr("Tower lists (*.csv *.tsv *.txt)")):
+            try:
+                towers = read_towers(path)
+            except InputError as error:
+                self._host.show_error(str(error))
+                return
+            self._set_towers(section, towers, self.tr("Load a tower list"))
+            if warning := tower_warning(replace(section, towers=towers)):
+                self._host.show_error(warning)
+
+    def _remove_towers(self) -> None:
+        if section := self._ask_section([section for section in self._sections() if section.towers]):
+            self._set_towers(section, (), self.tr("Remove a tower list"))
+
+    def _set_towers(self, section: Section, towers: tuple[Tower, ...], label: str) -> None:
+        if (analysis := self._host.analysis) and analysis.line:
+            sections = tuple(replace(s, towers=towers) if s.name == section.name else s for s in analysis.line.sections)
+            self._host.edit(replace(analysis, line=replace(analysis.line, sections=sections)), label)

@@ -1,0 +1,136 @@
+"""A folder's events in a table that sorts, above the places where they cluster."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QModelIndex, QSortFilterProxyModel, Qt, Signal
+from PySide6.QtGui import QStandardItem, QStandardItemModel
+from PySide6.QtWidgets import QLabel, QLineEdit, QProgressBar, QPushButton, QSplitter, QTableView, QWidget
+
+from surgelab.widgets.controls import Choice, ShortText, Text, column, plain_tip, row
+from surgelab.widgets.fields import NumberField
+from surgelab.widgets.folder_plot import ClusterPlot
+
+SORT_ROLE = Qt.ItemDataRole.UserRole + 1
+WIDEST_COLUMN_PX = 300
+
+Cell = tuple[str, str | float]
+"""What is shown, and what is sorted by."""
+
+
+class FolderView(QWidget):
+    selected = Signal(int)
+    activated = Signal(int)
+    """Each gives an event by the order in which it was added, however the table is sorted."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle(self.tr("Folder of events"))
+        self.folder = ShortText(bold=True)
+        self.choose = QPushButton(self.tr("&Folder…"))
+        self.line_source = Choice(self.tr("Line"))
+        self.length = NumberField(self.tr("Length"), "km")
+        tip = self.tr("Needed only where neither the line nor the records' names say which end a station is.")
+        self.stations = QLineEdit(placeholderText=self.tr("A=NORTH; B=SOUTH (optional)"))
+        self.stations.setToolTip(plain_tip(tip))
+        self.start = QPushButton(self.tr("&Locate all"))
+        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.tally = ShortText(tone="muted")
+        self.details = ShortText()
+        self.shown_line = Choice(self.tr("Line shown"))
+        self.plot = ClusterPlot()
+        self.clusters = Text()
+        self.open_event = QPushButton(self.tr("&Open the event"))
+        self.save = QPushButton(self.tr("&Save as CSV…"))
+        self.table = QTableView()
+        self._model = QStandardItemModel(self)
+        self._sorted = QSortFilterProxyModel(self, sortRole=SORT_ROLE)
+        self._set_up_table()
+        self._lay_out()
+        self.clear()
+        self.show_running(False)
+        self.plot.picked.connect(self.select)
+        self.open_event.clicked.connect(lambda: self._activate(self.table.currentIndex()))
+
+    def clear(self) -> None:
+        self._model.setRowCount(0)
+        self.details.setText("")
+        self.open_event.setEnabled(False)
+        self.save.setEnabled(False)
+
+    def add_event(self, cells: Sequence[Cell]) -> None:
+        items = [QStandardItem(text) for text, _ in cells]
+        for item, (text, key) in zip(items, cells, strict=True):
+            item.setData(key, SORT_ROLE)
+            item.setToolTip(plain_tip(text))
+        self._model.appendRow(items)
+
+    def fit_columns(self) -> None:
+        for index in range(self._model.columnCount() - 1):
+            self.table.resizeColumnToContents(index)
+            self.table.setColumnWidth(index, min(self.table.columnWidth(index), WIDEST_COLUMN_PX))
+
+    def select(self, event: int) -> None:
+        self.table.setCurrentIndex(self._sorted.mapFromSource(self._model.index(event, 0)))
+
+    def show_running(self, running: bool) -> None:
+        self.progress.setValue(0)
+        self.progress.setVisible(running)
+        self.start.setText(self.tr("Sto&p") if running else self.tr("&Locate all"))
+        for control in (self.choose, self.line_source, self.length, self.stations):
+            control.setEnabled(not running)
+
+    def _activate(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.activated.emit(self._sorted.mapToSource(index).row())
+
+    def _moved(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.selected.emit(self._sorted.mapToSource(index).row())
+
+    def _set_up_table(self) -> None:
+        self._model.setHorizontalHeaderLabels(
+            self.tr("Time|Event|Ends|Status|Place|Uncertainty|Towers|Type|Method|Remarks").split("|")
+        )
+        self._sorted.setSourceModel(self._model)
+        table = self.table
+        table.setAccessibleName(self.tr("Events"))
+        table.setModel(self._sorted)
+        table.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        table.setTabKeyNavigation(False)
+        table.setShowGrid(False)
+        table.setWordWrap(False)
+        table.setAlternatingRowColors(True)
+        table.verticalHeader().hide()
+        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        table.horizontalHeader().setStretchLastSection(True)
+        table.horizontalHeader().setHighlightSections(False)
+        table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        table.setSortingEnabled(True)
+        table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        table.activated.connect(self._activate)
+        table.selectionModel().currentRowChanged.connect(self._moved)
+
+    def _lay_out(self) -> None:
+        labels = QLabel(self.tr("Li&ne")), QLabel(self.tr("S&tations"))
+        labels[0].setBuddy(self.line_source)
+        labels[1].setBuddy(self.stations)
+        upper, lower, side, splitter = QWidget(), QWidget(), QWidget(), QSplitter(Qt.Orientation.Vertical)
+        upper.setLayout(column(self.table, self.details))
+        side.setLayout(column(self.shown_line, self.clusters, None))
+        side.setFixedWidth(290)
+        lower.setLayout(row(self.plot, side, spacing=12))
+        for part in (upper, lower):
+            splitter.addWidget(part)
+        splitter.setChildrenCollapsible(False)
+        splitter.setSizes([330, 200])
+        top, foot = row(self.choose, self.folder), row(self.tally, self.progress, self.save, self.open_event)
+        top.setStretch(1, 1)
+        foot.setStretch(0, 1)
+        choices = row(labels[0], self.line_source, self.length, labels[1], self.stations, self.start)
+        self.length.setMaximumWidth(120)
+        layout = column(top, choices, splitter, foot, spacing=8, margin=12)
+        layout.setStretchFactor(splitter, 1)
+        self.setLayout(layout)
+        self.resize(1160, min(680, self.screen().availableGeometry().height() - 70))
