@@ -1,8 +1,10 @@
-"""Lines and measurements that the simulator's and the lab's tests share."""
+"""Lines, measurements and gestures that the simulator's and the lab's tests share."""
 
 import math
 
 import numpy as np
+from PySide6.QtCore import QCoreApplication, QPointF, Qt
+from PySide6.QtTest import QTest
 
 from surgelab.algorithms.line import Line, Section
 from surgelab.algorithms.simulation import fault_stamp_ns
@@ -51,3 +53,54 @@ def height(times, values, at_s, half_s=1e-6):
     sides = [(times > at_s + low * half_s) & (times < at_s + (low + 2) * half_s) for low in (-3, 1)]
     before, after = (np.polyfit(times[side] - at_s, values[side], 1)[1] for side in sides)
     return after - before
+
+
+def settle(qtbot, lab):
+    qtbot.waitUntil(lambda: lab.workers.idle, timeout=120_000)
+    QCoreApplication.processEvents()
+
+
+def click(button):
+    assert button.isVisible()
+    assert button.isEnabled()
+    QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPointF(9, button.height() / 2).toPoint())
+
+
+def choose(choice, text):
+    assert choice.isEnabled()
+    choice.setCurrentIndex(index := choice.findText(text, Qt.MatchFlag.MatchStartsWith))
+    assert index >= 0
+    choice.activated.emit(index)
+
+
+def type_into(field, text):
+    assert field.isVisible()
+    assert field.isEnabled()
+    field.selectAll()
+    QTest.keyClicks(field, text)
+    QTest.keyClick(field, Qt.Key.Key_Return)
+
+
+def drag(widget, start, end):
+    QTest.mousePress(widget, Qt.MouseButton.LeftButton, pos=start.toPoint())
+    for point in ((start + end) / 2, end):
+        QTest.mouseMove(widget, point.toPoint())
+    QTest.mouseRelease(widget, Qt.MouseButton.LeftButton, pos=end.toPoint())
+
+
+def drag_cursor(lab, terminal, role, time_s):
+    canvas = lab.signals.canvas
+    flag = next(flag for flag in canvas.overlay.flags if flag.front.key[:2] == (terminal, role))
+    start = flag.area.center()
+    x = canvas.frame.band(terminal).time.pixel(time_s)
+    drag(canvas.viewport(), start, start + QPointF(x - flag.x, 0))
+
+
+def drag_onto_fronts(lab, echo_km=None):
+    """As a student who reads the plots rightly; or who, at a lone terminal, takes an echo from `echo_km` away."""
+    run = lab.bench.run
+    for node in run.scenario.monitored:
+        arrival_s = run.arrival_s(node)
+        if len(run.scenario.monitored) == 1:
+            drag_cursor(lab, node, "fault-echo", arrival_s + 2 * (echo_km or run.scenario.distance_km) / V1)
+        drag_cursor(lab, node, "first", arrival_s)

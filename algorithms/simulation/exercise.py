@@ -9,6 +9,7 @@ from surgelab.algorithms.line import Line, Place, Section
 from surgelab.algorithms.location import FAULT_TYPES
 from surgelab.algorithms.simulation.scenario import Scenario, apart_km
 
+MOST_EXERCISES = 999
 # Full marks for a cursor within a sample of its front, or for what is a span or two on a long line.
 FULL_MARKS_SAMPLES = 1.0
 FULL_MARKS_SHARE = 0.003

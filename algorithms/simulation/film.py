@@ -15,7 +15,7 @@ from surgelab.algorithms.simulation.transient import solve_transient
 
 FRAMES = 720
 POINTS = 280
-CROSSINGS = 3.0
+CROSSINGS = 2.5
 """The film lasts this many runs of the longest way across the line: enough for every first echo."""
 
 

@@ -48,4 +48,5 @@ class Grid:
         """The samples of each tapered spectrum along the last axis."""
         fine = np.fft.irfft(spectra)[..., : self.samples * self.oversampling : self.oversampling]
         undamping = np.exp(self.damping * self.step_s * np.arange(self.samples))
-        return fine * (undamping * self.oversampling / self.step_s)
+        values: Floats = fine * (undamping * self.oversampling / self.step_s)
+        return values

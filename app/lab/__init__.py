@@ -1,0 +1,1 @@
+"""The teaching lab's files: presets, lessons, sweeps and sets of exercises."""

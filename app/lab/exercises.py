@@ -1,0 +1,106 @@
+"""Numbered sets of exercises: records for the students, a key for the teacher, and the marking of answer sheets."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from surgelab.algorithms.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.errors import InputError, Progress, no_progress
+from surgelab.algorithms.line import Place
+from surgelab.algorithms.simulation.exercise import MOST_EXERCISES, Mark, draw_exercise, full_marks_km, mark_answer
+from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.formats import read, record_files
+from surgelab.formats.files import naming
+from surgelab.formats.tables import parse_number, read_rows, write_rows
+from surgelab.lab.saving import make_folder, write_records
+from surgelab.linefile import read_line, write_line
+
+LINE_FILE = "line.toml"
+SHEET_FILE = "answers.csv"
+SHEET_COLUMNS = ("exercise", "section", "distance_km")
+KEY_COLUMNS = (*SHEET_COLUMNS, "tolerance_km", "fault_type", "resistance_ohm", "angle_deg", "set_seed")
+
+
+@dataclass(frozen=True)
+class MarkedAnswer:
+    exercise: str
+    mark: Mark | None
+    """None where `note` says why the row could not be marked."""
+    note: str = ""
+
+
+def write_set(base: Scenario, count: int, seed: int, folder: Path, key: Path, progress: Progress = no_progress) -> None:
+    """The folder gets the line, a blank answer sheet and a numbered folder of records for each exercise."""
+    if not 1 <= count <= MOST_EXERCISES:
+        raise InputError(f"a set has from 1 to {MOST_EXERCISES} exercises, not {count}")
+    if key.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"{key}: the key must lie outside the students' folder")
+    if folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder}: is not empty; a set needs a folder of its own")
+    drawn = {f"{n:0{max(2, len(str(count)))}}": draw_exercise(base, seed, n) for n in range(1, count + 1)}
+    first = next(iter(drawn.values()))
+    first.check()
+    tolerance_km = round(full_marks_km(base.line, base.rate_hz), 3)
+    answers = (
+        (int(name), s.section, s.distance_km, tolerance_km, s.fault_type, s.resistance_ohm, s.angle_deg, seed)
+        for name, s in drawn.items()
+    )
+    # The key comes first, so that no set is ever left without one.
+    write_rows(key, [KEY_COLUMNS, *answers])
+    make_folder(folder)
+    write_line(first.told_line(), folder / LINE_FILE)
+    only_section = base.line.sections[0].name if len(base.line.sections) == 1 else ""
+    write_rows(folder / SHEET_FILE, [SHEET_COLUMNS, *((int(name), only_section, "") for name in drawn)])
+    for done, (name, scenario) in enumerate(drawn.items()):
+        progress(done / count)
+        write_records({t.name: t.record for t in scenario.analysis().terminals}, folder / name)
+    progress(1.0)
+
+
+def open_exercise(folder: Path) -> Analysis:
+    """One numbered folder of a set."""
+    folder = folder.resolve()
+    if not (folder.parent / LINE_FILE).is_file() or not (paths := record_files(folder)):
+        raise InputError(f"{folder}: is no exercise; choose one of the numbered folders beside the set's {LINE_FILE}")
+    terminals = tuple(TerminalSetup(record.station or Path(record.name).stem, record) for record in map(read, paths))
+    return Analysis(read_line(folder.parent / LINE_FILE), terminals, title=f"Exercise {folder.name}")
+
+
+def mark_sheet(sheet: Path, key: Path, line_file: Path) -> list[MarkedAnswer]:
+    """A result for each row of the sheet. A bad row costs that row alone."""
+    line = read_line(line_file)
+    truths = {row["exercise"].lstrip("0"): row for row in _read_table(key, KEY_COLUMNS[:4])}
+    marked = []
+    for row in _read_table(sheet, SHEET_COLUMNS):
+        try:
+            if (truth := truths.get(row["exercise"].lstrip("0"))) is None:
+                raise InputError("not in the key")
+            if not row["distance_km"]:
+                raise InputError("not answered")
+            answer, true_place = (Place(r["section"], parse_number(r["distance_km"])) for r in (row, truth))
+            if not 0 <= answer.distance_km <= line.section(answer.section).length_km:
+                raise InputError(f"{row['distance_km']} km is not on section {answer.section}")
+            if not (tolerance_km := parse_number(truth["tolerance_km"])) > 0:
+                raise InputError("the key's tolerance_km must be above zero")
+            mark = mark_answer(line, true_place, answer, tolerance_km)
+            marked.append(MarkedAnswer(row["exercise"], mark, "measured from the wrong end?" if mark.mirrored else ""))
+        except ValueError as error:
+            marked.append(MarkedAnswer(row["exercise"], None, str(error)))
+    return marked
+
+
+def marks_text(marked: list[MarkedAnswer]) -> str:
+    lines = []
+    for each in marked:
+        result = f"{each.mark.points} points, {each.mark.error_km:.2f} km off" if each.mark else "0 points"
+        lines.append(f"{each.exercise}: {result}" + (f" ({each.note})" if each.note else ""))
+    total = sum(each.mark.points for each in marked if each.mark)
+    return "\n".join([*lines, f"Total: {total} of {100 * len(marked)}"])
+
+
+def _read_table(path: Path, columns: tuple[str, ...]) -> list[dict[str, str]]:
+    rows = [[cell.strip() for cell in row] for row in read_rows(path)]
+    header = [cell.lower() for cell in rows[0]] if rows else []
+    with naming(path):
+        if missing := [column for column in columns if column not in header]:
+            raise InputError(f"its first row must name the column {missing[0]}")
+    return [dict.fromkeys(header, "") | dict(zip(header, row, strict=False)) for row in rows[1:] if any(row)]

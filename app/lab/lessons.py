@@ -1,0 +1,36 @@
+"""The lessons that ship with the lab."""
+
+import re
+from functools import cache
+from typing import Any
+
+from surgelab.algorithms.simulation.lesson import Lesson, Option, Step
+from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.lab.presets import RESOURCES, starting_scenario
+from surgelab.linefile import read_toml
+
+# The spaces in a formula, or before a unit, where a line should not break.
+UNBROKEN = re.compile(r" (?=[=/−+] )|(?<= /) |(?<=\d) (?=(?:km|m|µs|Ω|k?Hz|dB)\b)")
+
+
+@cache
+def lessons() -> tuple[Lesson, ...]:
+    found = []
+    for path in sorted(RESOURCES.glob("lessons/*.toml")):
+        data = read_toml(path)
+        base = starting_scenario(data["preset"]).with_values(data["set"])
+        found.append(Lesson(data["title"], tuple(_step(base, table) for table in data["step"])))
+    return tuple(found)
+
+
+def _step(base: Scenario, table: dict[str, Any]) -> Step:
+    """A step starts from its lesson's values, whatever the student did in the step before."""
+    for key in ("text", "question", "hint", "praise"):
+        table[key] = UNBROKEN.sub("\N{NO-BREAK SPACE}", table.get(key, ""))
+    return Step(
+        scenario=base.with_values(table.pop("set", {})),
+        options=tuple(Option(**option) for option in table.pop("options", ())),
+        free=tuple(table.pop("free", ())),
+        hidden=table.pop("hidden", table["kind"] == "find"),
+        **table,
+    )

@@ -1,0 +1,41 @@
+"""The systems that ship with the lab: a folder each, with a line file and the values that the lab starts from."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from surgelab import resources
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.simulation.scenario import Scenario, plain_scenario
+from surgelab.linefile import read_line, read_toml
+
+RESOURCES = Path(resources.__file__).parent
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    title: str
+    summary: str
+    order: int
+    scenario: Scenario
+
+
+@cache
+def presets() -> tuple[Preset, ...]:
+    found = []
+    for path in RESOURCES.glob("presets/*/preset.toml"):
+        data = read_toml(path)
+        scenario = plain_scenario(read_line(path.with_name("line.toml"))).with_values(data.pop("set"))
+        found.append(Preset(path.parent.name, scenario=scenario, **data))
+    return tuple(sorted(found, key=lambda preset: preset.order))
+
+
+def starting_scenario(preset: str | None, line: Path | None = None) -> Scenario:
+    """A preset's scenario, or a plain fault on a line file's line."""
+    by_name = {each.name: each.scenario for each in presets()}
+    if line is not None and preset is None:
+        return plain_scenario(read_line(line))
+    if line is not None or preset not in by_name:
+        raise InputError(f"give either a line file or one of the presets {', '.join(by_name)}")
+    return by_name[preset]

@@ -1,0 +1,118 @@
+"""Reading sweep files, running sweeps on all cores, and writing what they found."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from surgelab.algorithms.analysis import Analysis, Cursor
+from surgelab.algorithms.errors import InputError, Progress, no_progress
+from surgelab.algorithms.simulation.scenario import READERS
+from surgelab.algorithms.simulation.sweep import Case, Outcome, Series, Sweep, read_points, shown
+from surgelab.algorithms.solution import Solution
+from surgelab.formats.files import naming
+from surgelab.formats.tables import write_rows
+from surgelab.lab.presets import RESOURCES, starting_scenario
+from surgelab.linefile import read_toml
+from surgelab.parallel import map_on_cores
+from surgelab.solving import solve
+
+SWEEP_KEYS = {"title": str, "summary": str, "preset": str, "line": str, "repeats": int, "set": dict, "vary": dict}
+SERIES_KEYS = {"label": str, "set": dict, "published_km": list}
+RESULT_COLUMNS = (
+    *("status", "found_section", "found_km", "uncertainty_km", "found_type", "error_km", "error_percent", "wrong"),
+    *("published_km", "note"),
+)
+
+
+def shipped_sweeps() -> dict[str, Path]:
+    """By name, with table 6.10 after 6.9."""
+    paths = sorted(RESOURCES.glob("sweeps/*.toml"), key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(3), path.stem))
+    return {path.stem: path for path in paths}
+
+
+def read_sweep(path: Path) -> Sweep:
+    data = read_toml(path)
+    with naming(path):
+        _check_keys(data, SWEEP_KEYS | {"series": list})
+        line = path.parent / data["line"] if "line" in data else None
+        base = starting_scenario(data.get("preset"), line).with_values(data.get("set", {}))
+        if not (axes := [(name, read_points(name, given)) for name, given in data.get("vary", {}).items()]):
+            raise InputError('a sweep needs a [vary] table, with a line such as distance_km = "5:115:5"')
+        series = tuple(map(_series, data.get("series", ()))) or (Series(),)
+        title = data.get("title", path.stem)
+        sweep = Sweep(title, base, *axes[0], series, data.get("repeats", 1), data.get("summary", ""))
+        for axis in axes[1:]:
+            sweep = sweep.crossed_with(*axis)
+        return sweep
+
+
+def run_sweep(sweep: Sweep, progress: Progress = no_progress, workers: int | None = None) -> Iterator[Outcome]:
+    return map_on_cores(run_case, sweep.cases(), progress, workers)
+
+
+def run_case(case: Case) -> Outcome:
+    try:
+        solution = solve(case.scenario.analysis())
+        if case.scenario.whole_samples and solution.location:
+            solution = solve(_on_whole_samples(solution), solution)
+    except InputError as error:
+        return Outcome(case, None, str(error))
+    return Outcome(case, solution.location, solution.refusal)
+
+
+def write_outcomes(sweep: Sweep, outcomes: Sequence[Outcome], path: Path) -> None:
+    """A row for each case, with every value needed to run it again."""
+    write_rows(path, [("series", *READERS, *RESULT_COLUMNS), *(_row(sweep, outcome) for outcome in outcomes)])
+
+
+def _on_whole_samples(solution: Solution) -> Analysis:
+    """Puts a cursor on the detector's sample nearest to each front that the answer uses."""
+    cursors = []
+    for front in solution.wavefronts:
+        if front.used:
+            trace = solution.at(front.terminal).trace
+            time_s = trace.start_s + round((front.time_s - trace.start_s) / trace.step_s) * trace.step_s
+            cursors.append(Cursor(front.terminal, front.role, time_s, front.node))
+    return replace(solution.analysis, cursors=tuple(cursors))
+
+
+def _row(sweep: Sweep, outcome: Outcome) -> list[object]:
+    case, found, error_km = outcome.case, outcome.location, outcome.error_km
+    series = sweep.series[case.series]
+    scenario = replace(case.scenario, terminals=case.scenario.monitored)
+    values = (getattr(scenario, name) for name in READERS)
+    results = (
+        outcome.status,
+        *((found.section, found.distance_km, found.uncertainty_km, found.fault_type) if found else [None] * 4),
+        error_km,
+        None if error_km is None else 100 * error_km / scenario.line.length_km,
+        shown(outcome.wrong),
+        series.published_km[case.point] if series.published_km else None,
+        " ".join(found.warnings) if found else outcome.refusal,
+    )
+    return [
+        series.label,
+        *(value if type(value) in (int, float) else shown(value) for value in values),
+        *(round(value, 4) if isinstance(value, float) else "" if value is None else value for value in results),
+    ]
+
+
+def _series(table: Any) -> Series:
+    _check_keys(table, SERIES_KEYS)
+    published = table.get("published_km", [])
+    if not all(type(km) in (int, float) for km in published):
+        raise InputError("published_km takes a list of numbers")
+    return Series(table.get("label", ""), table.get("set", {}), tuple(published))
+
+
+def _check_keys(table: object, kinds: Mapping[str, type]) -> None:
+    words = {str: "text in quotation marks", int: "a whole number", dict: "a table", list: "a list"}
+    if not isinstance(table, dict):
+        raise InputError("each series must be a [[series]] table")
+    for key, value in table.items():
+        if key not in kinds:
+            raise InputError(f"{key} is not a key here; choose from {', '.join(kinds)}")
+        if type(value) is not kinds[key]:
+            raise InputError(f"{key} takes {words[kinds[key]]}")

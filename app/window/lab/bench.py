@@ -1,0 +1,149 @@
+"""The experiment on the bench, what the student may see and touch of it, and its newest result."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.pipeline import resolve_quickly
+from surgelab.algorithms.simulation.blind import blinded, cursor_place
+from surgelab.algorithms.simulation.run import Run
+from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.algorithms.solution import Solution
+from surgelab.lab.running import run_scenario
+from surgelab.solving import solve
+from surgelab.widgets.lab.scenario_form import distance_step_km
+from surgelab.window.workers import Task, Workers
+
+RUNNING = "Simulating"
+
+
+class Bench(QObject):
+    changed = Signal()
+    """The scenario, or what may be seen and touched of it."""
+    started = Signal()
+    """The next result is of another experiment, which views should frame afresh."""
+    solved = Signal()
+    failed = Signal(str)
+
+    def __init__(self, workers: Workers, scenario: Scenario) -> None:
+        super().__init__(workers)
+        self.workers = workers
+        self.scenario = scenario
+        self.free: Collection[str] | None = None
+        """The values that may be changed; None is all."""
+        self.hidden = False
+        """The fault's place is a secret."""
+        self.blind = False
+        """The locator's answer is too, and the student's cursors stand in for it."""
+        self.run: Run | None = None
+        """None for records from files, whose truth is unknown."""
+        self.solution: Solution | None = None
+        self._running: Scenario | None = None
+
+    @property
+    def settled(self) -> bool:
+        """The result is that of the scenario as it stands."""
+        return self.run is not None and self.run.scenario == self.scenario
+
+    @property
+    def line(self) -> Line:
+        return (self.solution and self.solution.analysis.line) or self.scenario.line
+
+    def shown_solution(self) -> Solution | None:
+        return blinded(self.solution, self.line) if self.blind and self.solution else self.solution
+
+    def answer(self) -> Place | None:
+        """Where the student's cursors point."""
+        return cursor_place(blinded(self.solution, self.line), self.line) if self.solution else None
+
+    def start(
+        self, scenario: Scenario, free: Collection[str] | None = None, *, hidden: bool = False, blind: bool = False
+    ) -> None:
+        self.scenario = scenario
+        self._reset(free, hidden, blind)
+        self._simulate()
+
+    def open_records(self, analysis: Analysis) -> None:
+        self._reset((), hidden=True, blind=True)
+        self.workers.submit(Task(RUNNING, partial(solve, analysis, None), self._took_solution, self._fail))
+
+    def reveal(self) -> None:
+        self.hidden = False
+        self.changed.emit()
+        self.solved.emit()
+
+    def change(self, values: Mapping[str, object]) -> None:
+        try:
+            scenario = self.scenario.with_values(values)
+        except InputError as error:
+            self.failed.emit(str(error))
+            return
+        length_km = scenario.line.section(scenario.section).length_km
+        self.scenario = replace(scenario, distance_km=min(scenario.distance_km, length_km))
+        self.changed.emit()
+        # A slider outruns the simulator. Letting each run finish keeps the plots moving; the last value comes next.
+        if self._running is None:
+            self._simulate()
+
+    def move_fault(self, place: Place) -> None:
+        needed = {"distance_km"} if place.section == self.scenario.section else {"distance_km", "section"}
+        if not self.hidden and (self.free is None or needed <= set(self.free)):
+            step_km = distance_step_km(self.scenario.line.section(place.section).length_km)
+            self.change(
+                {"section": place.section, "distance_km": round(round(place.distance_km / step_km) * step_km, 6)}
+            )
+
+    def edit(self, analysis: Analysis) -> None:
+        """Takes a cursor, a threshold or a note from the plots."""
+        if (old := self.solution) is None or self._running is not None:
+            return
+        # The locator must not see a student's cursors, or it would move the time axis under them.
+        asked = analysis.without_cursors() if self.blind else analysis
+        earlier = replace(old, analysis=old.analysis.without_cursors()) if self.blind else old
+
+        def took(solution: Solution) -> None:
+            self._took_solution(replace(solution, analysis=analysis))
+
+        if quick := resolve_quickly(asked, earlier):
+            took(quick)
+        else:
+            self.workers.submit(Task(RUNNING, partial(solve, asked, earlier), took, self._fail))
+
+    def _reset(self, free: Collection[str] | None, hidden: bool, blind: bool) -> None:
+        self.free, self.hidden, self.blind = free, hidden, blind
+        self.run = self.solution = self._running = None
+        self.started.emit()
+        self.changed.emit()
+
+    def _simulate(self) -> None:
+        self._running = self.scenario
+        self.workers.submit(Task(RUNNING, partial(run_scenario, self.scenario, self.run), self._took_run, self._fail))
+
+    def _took_run(self, run: Run) -> None:
+        solution = run.solution
+        if self.blind and self.run and self.solution and run.simulated is self.run.simulated:
+            solution = replace(solution, analysis=replace(solution.analysis, cursors=self.solution.analysis.cursors))
+        self.run, self.solution = run, solution
+        self._catch_up()
+        self.solved.emit()
+
+    def _took_solution(self, solution: Solution) -> None:
+        self.solution = solution
+        if self.run and not self.blind:
+            self.run = replace(self.run, solution=solution)
+        self.solved.emit()
+
+    def _fail(self, message: str) -> None:
+        if not self._catch_up():
+            self.failed.emit(message)
+
+    def _catch_up(self) -> bool:
+        ran, self._running = self._running, None
+        if behind := ran is not None and ran != self.scenario:
+            self._simulate()
+        return behind

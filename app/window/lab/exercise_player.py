@@ -1,0 +1,127 @@
+"""Exercises in the window: hidden faults with a score, and numbered sets."""
+
+import secrets
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.errors import Progress
+from surgelab.algorithms.simulation.exercise import draw_exercise, full_marks_km, mark_answer
+from surgelab.algorithms.simulation.scenario import READERS, Scenario
+from surgelab.lab.exercises import LINE_FILE, mark_sheet, marks_text, open_exercise, write_set
+from surgelab.widgets.lab.exercise_panel import ExercisePanel
+from surgelab.widgets.lab.scenario_form import FAULT_VALUES
+from surgelab.widgets.lab.verdict import length_text
+from surgelab.window import file_dialogs, prompts
+from surgelab.window.host import T
+from surgelab.window.lab.bench import Bench
+from surgelab.window.workers import Task
+
+FREE = tuple(name for name in READERS if name not in (*FAULT_VALUES, "clock_error_us", "speeds", "method"))
+CSV = "CSV (*.csv)"
+
+
+def ask_folder(parent: QWidget, title: str) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, str(file_dialogs.last_folder()))
+    return file_dialogs.remember_folder(Path(name)) if name else None
+
+
+class ExercisePlayer(QObject):
+    def __init__(self, bench: Bench, show_tab: Callable[[str], None]) -> None:
+        super().__init__(bench)
+        self.panel = panel = ExercisePanel()
+        self.active = False
+        self.scores: list[int] = []
+        self._bench, self._show_tab = bench, show_tab
+        self._monitored: tuple[str, ...] = ()
+        panel.fresh.clicked.connect(lambda: self.enter())
+        panel.submit.clicked.connect(self._score)
+        panel.make.clicked.connect(self._make_set)
+        panel.open.clicked.connect(self._open)
+        panel.mark.clicked.connect(self._mark)
+        bench.changed.connect(self._follow)
+
+    def enter(self, base: Scenario | None = None) -> None:
+        scenario = draw_exercise(base or self._bench.scenario, secrets.randbelow(10**9), 1)
+        self._monitored = scenario.monitored
+        self.panel.show_task(alone=len(scenario.monitored) == 1, scored=True)
+        self._bench.start(scenario, FREE, hidden=True, blind=True)
+        self._show_tab("signals")
+
+    def _follow(self) -> None:
+        self.panel.submit.setEnabled(self._bench.hidden)
+        # Other terminals may be unable to place the hidden fault.
+        if self.active and self._bench.free and self._bench.scenario.monitored != self._monitored:
+            self.enter()
+
+    def _score(self) -> None:
+        bench, panel = self._bench, self.panel
+        if not bench.settled or (answer := bench.answer()) is None:
+            panel.reply.say(self.tr("Place every cursor first: drag it by its flag or its line."), "warning")
+            return
+        scenario = bench.scenario
+        tolerance_km = full_marks_km(scenario.line, scenario.rate_hz)
+        mark = mark_answer(scenario.line, scenario.place, answer, tolerance_km)
+        self.scores.append(mark.points)
+        if mark.mirrored:
+            advice = self.tr("That is the mirror place: you took the far end's echo for the fault's.")
+        elif mark.points == 100:
+            advice = self.tr("A crew would walk straight to it.")
+        elif mark.points >= 50:
+            advice = self.tr("Zoom in, and put each cursor on its peak: full marks are within {near}.")
+        else:
+            advice = self.tr("A cursor is on the wrong front. The Waves tab shows which is which.")
+        panel.score.say(self.tr("{n} of 100").format(n=mark.points), "good" if mark.points >= 50 else "warning")
+        panel.reply.say(advice.format(near=length_text(tolerance_km)), "plain")
+        total = self.tr("Faults tried: {count}. Mean score: {mean:.0f}.")
+        panel.total.say(total.format(count=len(self.scores), mean=sum(self.scores) / len(self.scores)))
+        bench.reveal()
+
+    def _make_set(self) -> None:
+        if not (folder := ask_folder(self.panel, self.tr("An empty folder for the students"))):
+            return
+        suggested = folder.with_name(f"{folder.name} key.csv")
+        if key := file_dialogs.ask_target(self.panel, self.tr("Save the key, for yourself"), CSV, suggested):
+            count = self.panel.count.value()
+            work = partial(write_set, self._bench.scenario, count, secrets.randbelow(10**9), folder, key)
+            done = self.tr("{count} exercises are in {folder}.\nTheir key is {key}.")
+            self._work(
+                self.tr("Making the set"), work, lambda _: self._tell(done.format(count=count, folder=folder, key=key))
+            )
+
+    def _open(self) -> None:
+        if folder := ask_folder(self.panel, self.tr("A numbered folder of a set")):
+            self._work(self.tr("Opening the exercise"), lambda _: open_exercise(folder), self._show_opened)
+
+    def _show_opened(self, analysis: Analysis) -> None:
+        if self.active:
+            self.panel.show_task(alone=len(analysis.terminals) == 1, scored=False)
+            self.panel.score.say(analysis.title, "plain")
+            self._bench.open_records(analysis)
+            self._show_tab("signals")
+
+    def _mark(self) -> None:
+        panel = self.panel
+        if not (
+            (key := file_dialogs.ask_file(panel, self.tr("The set's key"), CSV))
+            and (line := file_dialogs.ask_file(panel, self.tr("The set's line file"), f"{LINE_FILE} (*.toml)"))
+            and (sheets := file_dialogs.ask_files(panel, self.tr("The filled-in answer sheets"), CSV))
+        ):
+            return
+
+        def show(texts: list[str]) -> None:
+            named = list(zip(sheets, texts, strict=True))
+            totals = "\n".join(f"{sheet.name}: {text.splitlines()[-1]}" for sheet, text in named)
+            self._tell(totals, "\n\n".join(f"{sheet}\n{text}" for sheet, text in named))
+
+        self._work(self.tr("Marking"), lambda _: [marks_text(mark_sheet(sheet, key, line)) for sheet in sheets], show)
+
+    def _work(self, label: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        self._bench.workers.submit(Task(label, work, done, partial(prompts.tell, self.panel)))
+
+    def _tell(self, text: str, details: str = "") -> None:
+        prompts.tell(self.panel, text, QMessageBox.Icon.Information, details)

@@ -1,0 +1,129 @@
+"""Leading a student through the lessons."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject
+
+from surgelab.algorithms.simulation.blind import true_cursors
+from surgelab.algorithms.simulation.exercise import full_marks_km, mark_answer
+from surgelab.algorithms.simulation.lesson import Step
+from surgelab.algorithms.simulation.run import Run
+from surgelab.lab.lessons import lessons
+from surgelab.widgets.lab.lesson_panel import LessonPanel
+from surgelab.widgets.lab.verdict import length_text
+from surgelab.window.lab.bench import Bench
+
+# A lesson passes a cursor that is a pixel or two off without zooming; an exercise asks for more.
+LENIENCE = 3
+
+
+class LessonPlayer(QObject):
+    def __init__(self, bench: Bench, show_tab: Callable[[str], None]) -> None:
+        super().__init__(bench)
+        self.panel = panel = LessonPanel()
+        self.active = False
+        self.lesson = self.number = 0
+        self.passed: set[tuple[int, int]] = set()
+        self._bench, self._show_tab = bench, show_tab
+        self._answered = False
+        panel.lessons.chosen.connect(lambda lesson: self.go_to(lesson, 0))
+        panel.back.clicked.connect(lambda: self._move(-1))
+        panel.next.clicked.connect(lambda: self._move(1))
+        panel.checked.connect(self._check)
+        panel.hint.clicked.connect(lambda: panel.say(self.step.hint, "muted"))
+        panel.give_up.clicked.connect(self._show_answer)
+        bench.solved.connect(self._follow)
+
+    @property
+    def step(self) -> Step:
+        return lessons()[self.lesson].steps[self.number]
+
+    def enter(self) -> None:
+        self.go_to(self.lesson, self.number)
+
+    def go_to(self, lesson: int, number: int) -> None:
+        self.lesson, self.number, self._answered = lesson, number, False
+        step = self.step
+        self.panel.show_step(step)
+        self._bench.start(step.scenario, step.free, hidden=step.hidden, blind=step.kind == "find")
+        self._show_tab(step.tab)
+        self._show_progress()
+
+    def _places(self) -> list[tuple[int, int]]:
+        return [(k, number) for k, lesson in enumerate(lessons()) for number in range(len(lesson.steps))]
+
+    def _move(self, by: int) -> None:
+        places = self._places()
+        self.go_to(*places[places.index((self.lesson, self.number)) + by])
+
+    def _show_progress(self) -> None:
+        panel, places, here = self.panel, self._places(), (self.lesson, self.number)
+        done = [[(k, n) in self.passed for n in range(len(lesson.steps))] for k, lesson in enumerate(lessons())]
+        titles = (f"{k + 1}. {lesson.title}" + ("  ✓" if all(done[k]) else "") for k, lesson in enumerate(lessons()))
+        panel.lessons.set_items((title, k) for k, title in enumerate(titles))
+        panel.lessons.set_value(self.lesson)
+        panel.show_progress(done[self.lesson], self.number)
+        panel.back.setEnabled(here != places[0])
+        panel.next.setEnabled(here != places[-1])
+        panel.next.setDefault(self._answered)
+        panel.show_answered(self._answered)
+
+    def _follow(self) -> None:
+        step, run = self.step, self._bench.run
+        if self.active and run and step.kind == "goal":
+            value = step.measured(run)
+            self.panel.reading.say(step.reading.format(value) if value < float("inf") else self.tr("No answer."))
+
+    def _check(self) -> None:
+        if (run := self._bench.run) is None or not self._bench.settled:
+            self.panel.say(self.tr("There is no result to check yet."), "muted")
+        elif objection := self._objection(self.step, run):
+            self.panel.say(objection, "warning")
+        else:
+            self.passed.add((self.lesson, self.number))
+            self._conclude("✓ " + self.step.praise)
+
+    def _objection(self, step: Step, run: Run) -> str:
+        """Why the answer will not do; nothing where it is right."""
+        if step.kind == "choice":
+            chosen = self.panel.options.checkedId()
+            return step.options[chosen].reply if chosen >= 0 else self.tr("Choose an answer first.")
+        if step.kind == "goal":
+            return "" if step.reached(run) else self.tr("Not there yet.") + " " + step.hint
+        if step.kind == "number":
+            if (typed := self.panel.number.value) is None:
+                return self.tr("Type a number first.")
+            side = self.tr("Too high.") if typed > step.measured(run) else self.tr("Too low.")
+            return "" if step.accepts(run, typed) else f"{side} {step.hint}"
+        if (answer := self._bench.answer()) is None:
+            return self.tr("Place every cursor first: drag it by its flag or its line.")
+        scenario = run.scenario
+        mark = mark_answer(
+            scenario.line, scenario.place, answer, LENIENCE * full_marks_km(scenario.line, scenario.rate_hz)
+        )
+        if mark.points == 100:
+            return ""
+        return self.tr("That is {error} from the fault.").format(error=length_text(mark.error_km)) + " " + step.hint
+
+    def _show_answer(self) -> None:
+        step, run, solution = self.step, self._bench.run, self._bench.solution
+        if run is None or solution is None:
+            return
+        if step.kind == "choice":
+            self.panel.options.button([option.right for option in step.options].index(True)).setChecked(True)
+        elif step.kind == "number":
+            self.panel.number.typing = False
+            self.panel.number.set_value(float(f"{step.measured(run):.4g}"))
+        elif step.kind == "goal":
+            self._bench.change(step.solution)
+        else:
+            self._bench.edit(true_cursors(run, solution.analysis))
+        self._conclude(step.praise)
+
+    def _conclude(self, reply: str) -> None:
+        self._answered = True
+        self._show_progress()
+        self.panel.say(reply, "good")
+        self.panel.next.setFocus()
+        if self._bench.hidden:
+            self._bench.reveal()

@@ -1,0 +1,101 @@
+"""Every lesson, played through the window by a student who first gets each step wrong."""
+
+import pytest
+from lab_tools import choose, click, drag_onto_fronts, settle, type_into
+
+from surgelab.lab.lessons import lessons
+
+# Worked by hand from the lessons' own words: a number, an option, a control and its value, or the hidden place.
+ANSWERS = {
+    "Reflection and the lattice": [103.3, "Returns most of it, inverted", ("distance_km", "60"), ("A-B", 43.7)],
+    "Modes and the two speeds": [75.3, ("fault_type", "CA"), 96.0, "Smears it", 1.52],
+    "Choosing a filter": ["wider, but no taller", ("window_us", "12"), ("window_us", "60"), ("cutoff_hz", "60")],
+    "Sampling rate and noise": [1453.0, ("rate_hz", "1000"), ("angle_deg", "75"), ("common_noise", None)],
+    "One end against two": [("A-B", 77.4), 2.9, ("method", "One-ended"), "B's echo"],
+    "The tee": [66.7, ("distance_km", "120"), 100.0, ("C-T", 71.3)],
+}
+
+
+def work_control(lab, name, value):
+    knob = (lab.form.knobs | lab.filters.form.knobs)[name]
+    if hasattr(knob, "field"):
+        type_into(knob.field, value)
+    elif hasattr(knob, "choice"):
+        choose(knob.choice, value)
+    else:
+        click(knob.box)
+
+
+def answer_wrongly(lab, step, answer):
+    panel = lab.lessons.panel
+    if step.kind == "number":
+        type_into(panel.number, str(answer * 1.5))
+        assert panel.reply.text().startswith("Too high")
+    elif step.kind == "choice":
+        wrong = next(k for k, option in enumerate(step.options) if not option.right)
+        click(panel.options.button(wrong))
+        click(panel.check)
+        assert panel.reply.text() == step.options[wrong].reply
+    else:
+        click(panel.check)
+        assert panel.reply.text().startswith("Not there yet" if step.kind == "goal" else "Place every cursor")
+
+
+def answer_rightly(qtbot, lab, step, answer):
+    panel = lab.lessons.panel
+    if step.kind == "number":
+        type_into(panel.number, str(answer).replace(".", ","))
+        return
+    if step.kind == "choice":
+        click(next(button for button in panel.options.buttons() if button.text().startswith(answer)))
+    elif step.kind == "goal":
+        before = panel.reading.text()
+        work_control(lab, *answer)
+        settle(qtbot, lab)
+        assert panel.reading.text() != before
+    else:
+        drag_onto_fronts(lab)
+        assert (lab.bench.answer().section, lab.bench.answer().distance_km) == pytest.approx(answer, abs=0.3)
+    click(panel.check)
+
+
+@pytest.mark.parametrize("number", range(6), ids=list(ANSWERS))
+def test_a_lesson_is_played_through(qtbot, lab, number):
+    lesson, panel = lessons()[number], lab.lessons.panel
+    lab.open_at("lessons")
+    choose(panel.lessons, f"{number + 1}. {lesson.title}")
+    for count, (step, answer) in enumerate(zip(lesson.steps, ANSWERS[lesson.title], strict=True)):
+        if count:
+            click(panel.next)
+        settle(qtbot, lab)
+        assert panel.question.text() == step.question
+        assert (lab.verdict.truth.text() == "hidden") == step.hidden
+        answer_wrongly(lab, step, answer)
+        assert (number, count) not in lab.lessons.passed
+        answer_rightly(qtbot, lab, step, answer)
+        assert panel.reply.text() == f"✓ {step.praise}"
+        assert lab.verdict.truth.text() != "hidden"
+    assert panel.lessons.currentText().endswith("✓")
+
+
+def test_show_me_gives_a_right_answer_at_every_step_but_no_tick(qtbot, lab):
+    lab.open_at("lessons")
+    panel = lab.lessons.panel
+    for count in range(sum(len(lesson.steps) for lesson in lessons())):
+        if count:
+            click(panel.next)
+        settle(qtbot, lab)
+        click(panel.give_up)
+        settle(qtbot, lab)
+        assert len(lab.lessons.passed) == count
+        click(panel.check)
+        assert len(lab.lessons.passed) == count + 1, panel.reply.text()
+    assert not panel.next.isEnabled()
+
+
+def test_a_step_frees_only_its_own_controls(qtbot, lab):
+    lab.open_at("lessons")
+    lab.lessons.go_to(0, 1)
+    assert [name for name, knob in lab.form.knobs.items() if knob.isEnabled()] == ["resistance_ohm"]
+    lab.waves.waves.pick(80)
+    assert lab.bench.scenario.distance_km == 30

@@ -1,0 +1,122 @@
+"""The filter explorer: a detector's answer to a step, a ramp, each frequency and the simulated record."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.simulation.responses import Response, filter_responses, record_response
+from surgelab.algorithms.simulation.run import Run
+from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.widgets.controls import Text, column
+from surgelab.widgets.lab.scenario_form import FILTER_VALUES, ScenarioForm
+from surgelab.widgets.plots import ink
+from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.theme import colours
+
+FLOOR_DB = -100
+MOST_DOTS = 90
+
+
+class ResponsePlot(ThemedPlot):
+    """The filter's input in grey, its output in colour, and the output before the last change as a dashed ghost."""
+
+    def __init__(self, name: str, bottom: str, left: str = "") -> None:
+        super().__init__(name=name)
+        self.response: Response | None = None
+        self._ghost: Response | None = None
+        self.set_labels(bottom, left)
+        self.plotItem.showGrid(y=True, alpha=0.15)
+        self.theme_changed.connect(self._draw)
+
+    def show_response(self, response: Response | None, remember: bool) -> None:
+        old = self.response
+        if not remember:
+            self._ghost = None
+        elif old and response and not np.array_equal(old.output, response.output):
+            self._ghost = old
+        self.response = response
+        self._draw()
+
+    def _draw(self) -> None:
+        self.plotItem.clear()
+        if (response := self.response) is None:
+            return
+        theme = colours()
+        if response.input is not None:
+            self._add(*response.input, pen=pg.mkPen(ink.tint(theme.muted, 0.6)))
+        if self._ghost:
+            self._add(self._ghost.xs, self._ghost.output, pen=pg.mkPen(theme.ground, style=ink.DASHED))
+        dots = {"symbol": "o", "symbolSize": 4, "symbolPen": None, "symbolBrush": theme.aerial}
+        few = len(response.xs) <= MOST_DOTS
+        self._add(
+            response.xs, response.output, pen=pg.mkPen(theme.aerial, width=2 if few else 1), **dots if few else {}
+        )
+
+    def _add(self, xs: Floats, ys: Floats, **style: object) -> None:
+        self.plotItem.plot(xs, ys, antialias=True, **style)
+
+
+class FiltersPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.form = ScenarioForm([("", ("detector", *FILTER_VALUES))], across=True)
+        self.note = Text(tone="muted")
+        self.step = ResponsePlot("Step response", "µs")
+        self.ramp = ResponsePlot("Ramp response", "µs")
+        self.gain = ResponsePlot("Frequency response", "Hz", "dB")
+        self.record = ResponsePlot("The record, filtered", self.tr("µs after the first front"))
+        self.gain.plotItem.setLogMode(x=True)
+        self.gain.plotItem.setYRange(FLOOR_DB, 10, padding=0)
+        decades = enumerate(("10", "100", "1 k", "10 k", "100 k", "1 M", "10 M"), 1)
+        self.gain.plotItem.getAxis("bottom").setTicks([list(decades), []])
+        self._record_title = Text(bold=True)
+        grid = QGridLayout()
+        grid.setSpacing(4)
+        for k, (title, plot) in enumerate(
+            (
+                (Text(self.tr("A step of 1"), bold=True), self.step),
+                (Text(self.tr("A ramp of 1 in 100 µs"), bold=True), self.ramp),
+                (Text(self.tr("Gain at each frequency"), bold=True), self.gain),
+                (self._record_title, self.record),
+            )
+        ):
+            grid.addLayout(column(title, plot, spacing=2), *divmod(k, 2))
+            grid.setColumnStretch(k % 2, 1)
+            grid.setRowStretch(k // 2, 1)
+        layout = column(self.form, self.note, grid, margin=6)
+        layout.setStretchFactor(grid, 1)
+        self.setLayout(layout)
+        self._remember = False
+
+    def forget(self) -> None:
+        """The next responses have nothing to be compared with."""
+        self._remember = False
+
+    def show_filter(self, scenario: Scenario) -> None:
+        responses: tuple[Response | None, ...] = (None, None, None)
+        try:
+            if scenario.detector in PREDICTORS:
+                note = self.tr("This detector learns to predict the healthy signal, so it has no fixed response.")
+            else:
+                responses = filter_responses(scenario.filter, scenario.rate_hz)
+                note = self.tr("Grey goes in and blue comes out. The dashed curve is the one before your last change.")
+            self.note.say(note, "muted")
+        except InputError as error:
+            self.note.say(str(error), "warning")
+        for plot, response in zip((self.step, self.ramp, self.gain), responses, strict=True):
+            plot.show_response(response, self._remember)
+        self._remember = True
+
+    def show_run(self, run: Run | None) -> None:
+        """None keeps the record out of sight, as the way it is framed would give a hidden fault away."""
+        if run is None:
+            self._record_title.setText(self.tr("The record is on the Signals tab"))
+            self.record.show_response(None, remember=False)
+            return
+        signals = run.solution.signals[0]
+        title = self.tr("Terminal {name}, in {unit}").format(name=signals.name, unit=signals.phases.unit)
+        self._record_title.setText(title)
+        self.record.show_response(record_response(run, signals), remember=False)

@@ -1,0 +1,205 @@
+"""The voltage along the line at one instant, and at the terminals over time."""
+
+import html
+from typing import Literal
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QMouseEvent
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.lattice import Chain, unfold
+from surgelab.algorithms.line import Place
+from surgelab.algorithms.simulation.film import Film, Stretch
+from surgelab.algorithms.simulation.run import Run
+from surgelab.widgets.plots import ink
+from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.theme import colours
+
+Showing = Literal["modes", "phases"]
+"""What the fault adds, by mode; or the whole voltage of each phase."""
+
+GAP_SHARE = 0.065
+# A wide pen is too slow to animate on a longer curve.
+MOST_BOLD_SAMPLES = 2500
+
+
+def curve_colours(showing: Showing) -> tuple[str, ...]:
+    return (colours().aerial, colours().ground) if showing == "modes" else colours().phases
+
+
+class _Draggable(ThemedPlot):
+    """A plot that neither pans nor zooms: the left button picks a value along x."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name=name)
+        self.plotItem.setMouseEnabled(False, False)
+        self.plotItem.hideButtons()
+        self.setCursor(Qt.CursorShape.SizeHorCursor)
+
+    def pick(self, x: float) -> None:
+        raise NotImplementedError
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            self.pick(self.plotItem.vb.mapSceneToView(self.mapToScene(event.position().toPoint())).x())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        event.accept()
+
+    def add_text(self, text: str, colour: str, at: tuple[float, float], anchor: tuple[float, float]) -> None:
+        item = pg.TextItem(text, colour, anchor=anchor, fill=ink.tint(colours().background, 0.7))
+        item.setPos(QPointF(*at))
+        self.addItem(item, ignoreBounds=True)
+
+
+class WaveView(_Draggable):
+    """The tree is unfolded as in the lattice: a trunk, then each other branch from its junction."""
+
+    picked = Signal(object)
+    """The `Place` that the user dragged the fault to."""
+
+    def __init__(self) -> None:
+        super().__init__("Waves along the line")
+        self.curves: list[list[pg.PlotCurveItem]] = []
+        self._film: Film | None = None
+        self._starts_km: dict[Chain, float] = {}
+        self._showing: Showing = "modes"
+        self._frame = 0
+        # The margins are the lattice's, so that each wave lies above its line there.
+        self.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−0000") + 4)
+        self.plotItem.getAxis("bottom").setStyle(hideOverlappingLabels=False)
+        self.plotItem.setContentsMargins(4, 8, 20, 2)
+        self.set_labels("", "kV")
+        self.theme_changed.connect(self._draw)
+
+    def show_film(self, film: Film, showing: Showing) -> None:
+        self._film, self._showing, self._starts_km = film, showing, {}
+        start_km = 0.0
+        for chain in unfold(film.line):
+            self._starts_km[chain] = start_km
+            start_km += chain.length_km + GAP_SHARE * film.line.length_km
+        self._draw()
+
+    def show_frame(self, frame: int) -> None:
+        self._frame = frame
+        for stretch, curves in zip(self._film.stretches if self._film else (), self.curves, strict=True):
+            for curve, values in zip(curves, self._values(stretch, frame), strict=True):
+                curve.setData(curve.xData, values)
+
+    def x_of(self, place: Place) -> float:
+        found = ((start_km, chain.position_km(place)) for chain, start_km in self._starts_km.items())
+        return next(start_km + km for start_km, km in found if km is not None)
+
+    def pick(self, x: float) -> None:
+        if self._starts_km:
+            chain, start_km = min(self._starts_km.items(), key=lambda c: max(c[1] - x, x - c[1] - c[0].length_km))
+            self.picked.emit(chain.place_at(x - start_km))
+
+    def _values(self, stretch: Stretch, frame: int) -> Floats:
+        assert self._film
+        change = stretch.change_kv[:, :, frame]
+        if self._showing == "modes":
+            return self._film.modes(change)
+        return change + self._film.load_flow_kv(stretch.phasors_kv, self._film.times_s[frame])
+
+    def _draw(self) -> None:
+        if (film := self._film) is None:
+            return
+        self.plotItem.clear()
+        theme = colours()
+        frames = range(0, len(film.times_s), 6)
+        top_kv = 1.15 * max(1e-3, *(float(np.abs(self._values(s, k)).max()) for s in film.stretches for k in frames))
+        self.curves = []
+        for stretch in film.stretches:
+            first, last = (self.x_of(Place(stretch.section, km)) for km in stretch.distances_km[[0, -1]])
+            cable = film.line.section(stretch.section).kind == "cable"
+            self.addItem(pg.PlotCurveItem([first, last], [0, 0], pen=pg.mkPen(theme.muted, width=5 if cable else 1)))
+            xs = np.linspace(first, last, len(stretch.distances_km))
+            self.curves.append([self._add_curve(xs, colour) for colour in curve_colours(self._showing)])
+        nodes = [(at + chain.node_km(node), node) for chain, at in self._starts_km.items() for node in chain.nodes]
+        for x, _ in nodes:
+            self.addItem(upright := pg.InfiniteLine(x, pen=pg.mkPen(theme.grid)))
+            upright.setZValue(-1)
+        self.plotItem.getAxis("bottom").setTicks([nodes, []])
+        fault_x, end_x = self.x_of(film.fault.place), nodes[-1][0]
+        self.addItem(pg.InfiniteLine(fault_x, pen=pg.mkPen(theme.fault, style=ink.DASHED)))
+        self.addItem(pg.ScatterPlotItem([fault_x], [0], symbol="x", size=15, pen=None, brush=theme.fault))
+        label = f"{film.fault.fault_type}, {film.fault.distance_km:g} km"
+        self.add_text(label, theme.fault, (fault_x, top_kv), (1.05 if fault_x > end_x / 2 else -0.05, 0))
+        self.plotItem.setRange(xRange=(-0.028 * end_x, 1.004 * end_x), yRange=(-top_kv, top_kv), padding=0)
+        self.show_frame(self._frame)
+
+    def _add_curve(self, xs: Floats, colour: str) -> pg.PlotCurveItem:
+        fill = {"fillLevel": 0, "brush": ink.tint(colour, 0.22)} if self._showing == "modes" else {}
+        curve = pg.PlotCurveItem(xs, np.zeros_like(xs), pen=pg.mkPen(colour, width=2), antialias=True, **fill)
+        self.addItem(curve)
+        return curve
+
+
+class TraceView(_Draggable):
+    """Each terminal's recorded voltages in a lane of its own, drawn bold as far as the film has run."""
+
+    scrubbed = Signal(float)
+    """Seconds after the fault."""
+
+    def __init__(self) -> None:
+        super().__init__("Voltages at the terminals")
+        self.lanes: dict[str, tuple[Floats, Floats]] = {}
+        """Microseconds from the fault, and a row of kilovolts for each curve."""
+        self._bold: list[tuple[pg.PlotCurveItem, Floats, Floats]] = []
+        self._showing: Showing = "modes"
+        self._span_us = (0.0, 1.0)
+        self._time_s = 0.0
+        self.now = pg.InfiniteLine(0)
+        self.plotItem.hideAxis("left")
+        self.set_labels(self.tr("µs after the fault"))
+        self.theme_changed.connect(self._draw)
+
+    def show_run(self, run: Run, showing: Showing) -> None:
+        film = run.film
+        self._showing, self._span_us = showing, (1e6 * film.times_s[0], 1e6 * film.times_s[-1])
+        self.lanes = {}
+        for node in run.scenario.monitored:
+            times_s, phases, change = run.voltages_kv(node)
+            self.lanes[node] = 1e6 * times_s, film.modes(change) if showing == "modes" else phases
+        self._draw()
+
+    def show_time(self, time_s: float) -> None:
+        self._time_s = time_s
+        self.now.setValue(1e6 * time_s)
+        for curve, xs, ys in self._bold:
+            count = int(np.searchsorted(xs, 1e6 * time_s))
+            curve.setData(xs[:count], ys[:count])
+
+    def pick(self, x: float) -> None:
+        self.scrubbed.emit(x * 1e-6)
+
+    def _draw(self) -> None:
+        if not self.lanes:
+            return
+        self.plotItem.clear()
+        theme, self._bold = colours(), []
+        top_kv = max(1e-3, *(float(np.abs(values).max()) for _, values in self.lanes.values()))
+        for lane, (node, (xs, values)) in enumerate(self.lanes.items()):
+            self.addItem(pg.InfiniteLine(-lane, angle=0, pen=pg.mkPen(theme.grid)))
+            for ys, colour in zip(0.44 * values / top_kv - lane, curve_colours(self._showing), strict=True):
+                self.addItem(pg.PlotCurveItem(xs, ys, pen=pg.mkPen(ink.tint(colour, 0.35))))
+                bold = pg.PlotCurveItem(pen=pg.mkPen(colour, width=2 if len(xs) < MOST_BOLD_SAMPLES else 1))
+                self.addItem(bold)
+                self._bold.append((bold, xs, ys))
+            self.add_text(f"{node}   ±{top_kv:.3g} kV", theme.text, (self._span_us[1], 0.5 - lane), (1, 0))
+        self.now.setPen(pg.mkPen(theme.cursor, width=2))
+        self.addItem(self.now)
+        self.plotItem.setRange(xRange=self._span_us, yRange=(0.5 - len(self.lanes), 0.5), padding=0)
+        self.show_time(self._time_s)
+
+
+def key_html(names: tuple[str, ...], showing: Showing) -> str:
+    """A legend as rich text."""
+    pairs = zip(names, curve_colours(showing), strict=True)
+    return " &nbsp; ".join(f'<span style="color:{colour}">━ {html.escape(name)}</span>' for name, colour in pairs)

@@ -1,0 +1,136 @@
+"""The animation: waves on the line, the lattice and the terminals' traces, all at one instant."""
+
+import numpy as np
+from PySide6.QtCore import QElapsedTimer, Qt, QTimer
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QLabel, QSplitter, QWidget
+
+from surgelab.algorithms.lattice import trace_waves
+from surgelab.algorithms.prediction import Prediction
+from surgelab.algorithms.simulation.film import FRAMES
+from surgelab.algorithms.simulation.run import Run
+from surgelab.algorithms.units import KILOMETRES
+from surgelab.widgets.controls import Choice, column, row
+from surgelab.widgets.lab.knobs import Slider
+from surgelab.widgets.lab.parts import button
+from surgelab.widgets.lab.wave_view import TraceView, WaveView, key_html
+from surgelab.widgets.plots.lattice_canvas import LatticeCanvas
+from surgelab.widgets.plots.lattice_scene import LatticeScene
+
+TICK_MS = 30
+FILM_S = 15.0
+# The lattice opens on the first part of its horizon, which must hold the whole film.
+LATTICE_HORIZON = 1.4
+# Paused here, the first fronts are well on their way: a picture that explains itself.
+OPENING_FRAME = FRAMES // 16
+
+
+class WavesPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._run: Run | None = None
+        self._position = 0.0
+        self._clock = QElapsedTimer()
+        self._timer = QTimer(self, interval=TICK_MS)
+        self.waves, self.traces, self.lattice = WaveView(), TraceView(), LatticeCanvas()
+        self.play = button(self.tr("Play"), self.tr("Plays or pauses the waves (Ctrl+P)."))
+        self.play.setCheckable(True)
+        self.play.setShortcut("Ctrl+P")
+        self.play.setMinimumWidth(72)
+        self.scrubber = Slider(self.tr("Time after the fault"))
+        self.scrubber.setRange(0, FRAMES - 1)
+        self.scrubber.setPageStep(FRAMES // 24)
+        self.time = QLabel(alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.time.setMinimumWidth(self.fontMetrics().horizontalAdvance("00000.0 µs"))
+        self.pace = Choice(self.tr("Playing speed"), [(f"{pace:g} ×", pace) for pace in (0.25, 0.5, 1, 2, 4)])
+        self.pace.set_value(1)
+        self.pace.setFixedWidth(78)
+        views = [(self.tr("What the fault adds, by mode"), "modes"), (self.tr("Whole phase voltages"), "phases")]
+        self.showing = Choice(self.tr("What to show"), views)
+        self.showing.setFixedWidth(self.fontMetrics().horizontalAdvance(views[0][0]) + 48)
+        self._key = QLabel(textFormat=Qt.TextFormat.RichText)
+
+        along = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        both = QSplitter(childrenCollapsible=False)
+        for splitter, parts, sizes in (
+            (along, (self.waves, self.lattice), [850, 1150]),
+            (both, (along, self.traces), [1250, 750]),
+        ):
+            for part in parts:
+                splitter.addWidget(part)
+            splitter.setSizes(sizes)
+        transport = row(self.play, self.scrubber, self.time, self.pace)
+        layout = column(row(self._key, None, self.showing), both, transport, margin=6)
+        layout.setStretchFactor(both, 1)
+        self.setLayout(layout)
+
+        self.play.toggled.connect(self._set_playing)
+        self._timer.timeout.connect(self._advance)
+        self.scrubber.valueChanged.connect(self._show_frame)
+        self.scrubber.actionTriggered.connect(self._pause)
+        self.traces.scrubbed.connect(self._scrub_to)
+        self.showing.chosen.connect(self._draw)
+        self.waves.theme_changed.connect(self._draw)
+        self.rewind()
+
+    def show_run(self, run: Run) -> None:
+        self._run = run
+        line, fault = run.film.line, run.film.fault
+        horizon_s = LATTICE_HORIZON * float(run.film.times_s[-1])
+        waves = trace_waves(line, fault.place, horizon_s, ground=fault.grounded)
+        truth = Prediction(line, fault.place, waves, horizon_s, {}, frozenset())
+        self.lattice.show_content(LatticeScene(run.solution, truth, {}, {}, KILOMETRES))
+        self._draw()
+
+    def rewind(self) -> None:
+        self._pause()
+        self.lattice.fit()
+        self.scrubber.setValue(OPENING_FRAME)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._pause()
+
+    def _draw(self) -> None:
+        if self._run:
+            showing = self.showing.value
+            self.waves.show_film(self._run.film, showing)
+            self.traces.show_run(self._run, showing)
+            names = (self.tr("aerial mode"), self.tr("ground mode")) if showing == "modes" else ("A", "B", "C")
+            self._key.setText(key_html(names, showing))
+            self._show_frame(self.scrubber.value())
+
+    def _show_frame(self, frame: int) -> None:
+        if self._run:
+            time_s = float(self._run.film.times_s[frame])
+            self.waves.show_frame(frame)
+            self.traces.show_time(time_s)
+            self.lattice.now_s = time_s
+            self.lattice.viewport().update()
+            self.time.setText(f"{1e6 * time_s:.1f} µs")
+
+    def _scrub_to(self, time_s: float) -> None:
+        if self._run:
+            self._pause()
+            self.scrubber.setValue(int(np.argmin(np.abs(self._run.film.times_s - time_s))))
+
+    def _pause(self) -> None:
+        self.play.setChecked(False)
+
+    def _set_playing(self, playing: bool) -> None:
+        self.play.setText(self.tr("Pause") if playing else self.tr("Play"))
+        self.play.setShortcut("Ctrl+P")
+        if not playing:
+            self._timer.stop()
+            return
+        if self.scrubber.value() in (OPENING_FRAME, FRAMES - 1):
+            self.scrubber.setValue(0)
+        self._position = self.scrubber.value()
+        self._clock.start()
+        self._timer.start()
+
+    def _advance(self) -> None:
+        # By the clock, so that a slow computer drops frames and keeps the pace.
+        self._position += self._clock.restart() / 1e3 * self.pace.value * FRAMES / FILM_S
+        self.scrubber.setValue(int(self._position))
+        if self._position >= FRAMES - 1:
+            self._pause()
