@@ -1,7 +1,6 @@
 """Line files: TOML with a table for each section and terminal."""
 
 import difflib
-import math
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -21,8 +20,10 @@ from surgelab.formats.text import read_text
 VERSION = 1
 MAX_SECTIONS = 2000
 
+_TOP_KEYS = ("version", "name", "frequency_hz")
 _MATRIX_KEYS = ("r_ohm_km", "x_ohm_km", "c_nf_km")
 _NUMBER_KEYS = ("v1_km_s", "v0_km_s", "r1_ohm_km", "l1_mh_km", "c1_nf_km", "r0_ohm_km", "l0_mh_km", "c0_nf_km")
+_NUMBER_LIST = re.compile(r"\[\n((?: *[-+\d.e]+,\n)+) *\]")
 _SYNTAX_HINTS = (
     (r"[“”„‘’«»]", 'use straight quotation marks: "'),
     (r"=\s*[-+]?\d+,\d", "write decimals with a point"),
@@ -41,7 +42,7 @@ def read_line(path: str | Path) -> Line:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """TOML in any encoding. A syntax error is quoted, with the likely cure."""
-    text = re.sub(r"(?m)^[^\S\n]+|[^\S\n]+$", "", read_text(path))
+    text = re.sub(r"(?m)^[^\S\n]+|[^\S\n]+$", "", read_text(path).replace("\xa0", " "))
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -59,7 +60,11 @@ def write_line(line: Line, path: str | Path) -> None:
     terminals = [tomli_w.dumps({"terminal": data.pop("terminal")})] if "terminal" in data else []
     parts = [tomli_w.dumps(data), *(f"[[section]]\n{section}" for section in sections), *terminals]
     with replacing(Path(path)) as partial:
-        partial.write_text("\n".join(parts), encoding="utf-8")
+        partial.write_text(_NUMBER_LIST.sub(_on_one_line, "\n".join(parts)), "utf-8", "replace")
+
+
+def _on_one_line(numbers: re.Match[str]) -> str:
+    return f"[{' '.join(numbers[1].split()).removesuffix(',')}]"
 
 
 def line_to_dict(line: Line) -> dict[str, Any]:
@@ -81,7 +86,7 @@ def line_from_dict(data: Mapping[str, Any], origin: str, base: Path | None = Non
     with naming(origin):
         if isinstance(data, Mapping) and _number(data.get("version", VERSION), "version") > VERSION:
             raise InputError("a later SurgeLab wrote it; upgrade to open it")
-        table = _table(data, ("version", "name", "frequency_hz", "section", "terminal"))
+        table = _table(data, (*_TOP_KEYS, "section", "terminal"))
         listed = table.get("section", [])
         listed = [listed] if isinstance(listed, Mapping) else _list(listed, "section")
         if not 0 < len(listed) <= MAX_SECTIONS:
@@ -151,15 +156,23 @@ def _table(data: object, optional: Iterable[str], required: tuple[str, ...] = ()
     table: dict[str, Any] = {}
     for typed, value in data.items():
         if (key := str(typed).strip().lower()) not in known:
-            close = difflib.get_close_matches(key, known, 1) or [k for k in known if k.startswith(f"{key}_")]
-            hint = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(known)}"
-            raise InputError(f"unknown key “{typed}”; {hint}")
+            raise InputError(f"unknown key “{typed}”; {_advice(key, known)}")
         if key in table:
             raise InputError(f"{key} is given twice, in different letter case")
         table[key] = value
     if missing := [key for key in required if key not in table]:
         raise InputError(f"it needs {' and '.join(missing)}")
     return table
+
+
+def _advice(key: str, known: list[str]) -> str:
+    if key in _TOP_KEYS and "length_km" in known:
+        return f"{key} belongs above the first [[section]]"
+    close = difflib.get_close_matches(key, known, 1) or [k for k in known if k.startswith(f"{key}_")]
+    if not close:
+        return f"the keys here are {', '.join(known)}"
+    in_other_units = "_km" in close[0] and re.search(r"_(m|mi|miles?|ft)(_|$)", key)
+    return f"did you mean {close[0]}?" + " Its value must be in kilometres." * bool(in_other_units)
 
 
 def _list(value: object, key: str) -> list[Any]:
@@ -180,7 +193,7 @@ def _number(value: object, key: str) -> float:
             raise InputError(f"{key}: the comma in “{value}” could mark decimals or thousands; write it with a point")
         with naming(key):
             return parse_number(value)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e15 or math.isnan(value):
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e15:
         raise InputError(f"{key} must be a number, not {str(value)[:40]}")
     return float(value)
 

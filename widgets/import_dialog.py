@@ -71,7 +71,7 @@ class ImportDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.time_column.currentIndexChanged.connect(self._changed)
         self.time_unit.currentIndexChanged.connect(self._changed)
-        self.rate.textEdited.connect(self._changed)
+        self.rate.entered.connect(self._changed)
         title = Text(file_name, scale=1.15, bold=True)
         self.setLayout(
             column(title, self.question, self._time_row, self.table, self.outcome, buttons, spacing=10, margin=14)
@@ -109,16 +109,10 @@ class ImportDialog(QDialog):
         return ImportChoices(
             time_column,
             self.time_unit.value if time_column is not None else "",
-            self._typed_rate_hz() if asked and time_column is None else None,
+            self.rate.value if asked and time_column is None else None,
             {k: unit for k, box in self._units.items() if (unit := box.currentText().strip()) and k != time_column},
             terminals,
         )
-
-    def _typed_rate_hz(self) -> float | None:
-        try:
-            return float("".join(self.rate.text().split()).replace(",", "."))
-        except ValueError:
-            return None
 
     def _table(self, terminal_names: Sequence[str]) -> QTableWidget:
         table = QTableWidget(len(self._columns), 4)
@@ -152,7 +146,9 @@ class ImportDialog(QDialog):
         box = Choice(name.format(name=self._columns[at_row].name), zip(items, items, strict=True))
         box.setEditable(True)
         box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        box.setCompleter(None)
+        if completer := box.completer():
+            # Typing “A” must not become “A/m”.
+            completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
         box.currentTextChanged.connect(partial(self._spread, at_row, at_column))
         table.setCellWidget(at_row, at_column, box)
         # The table would otherwise narrow the selection to the row whose box takes the focus.

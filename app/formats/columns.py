@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.arrays import Floats, Integers
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record, StatusChannel
 from surgelab.formats.limits import check_shape
@@ -25,7 +25,8 @@ _TIME_UNITS = {
     "ns": r"ns|nsecs?|nano ?seconds?|нс|纳秒",
 }
 _TIME_NAME = re.compile(
-    r"(.*[./])?(t|tout|times?|time ?(stamp|axis|vector)|x[-_ ]?(axis|value)|seconds?|tempo|tiempo|temps|zeit|время|时间)",
+    r"(.*[./])?(t|tout|times?|time ?(stamp|axis|vector)|x[-_ ]?(axis|value)|seconds?"
+    r"|tempo|tiempo|temps|zeit|время|时间)",
     re.IGNORECASE,
 )
 _COUNTER_NAME = re.compile(r"(x|n|k|#|no\.?|index|samples?( (no\.?|number))?|sequence|row|column 1)", re.IGNORECASE)
@@ -180,7 +181,7 @@ def _assumed_unit(table: Table, time_column: int, warnings: list[str]) -> str:
     return "s"
 
 
-def _usable_rows(times: Floats, warnings: list[str]) -> np.typing.NDArray[np.intp]:
+def _usable_rows(times: Floats, warnings: list[str]) -> Integers:
     kept = np.flatnonzero(np.isfinite(times))
     if len(kept) < 2:
         raise InputError("fewer than two rows have a time")
@@ -194,7 +195,7 @@ def _usable_rows(times: Floats, warnings: list[str]) -> np.typing.NDArray[np.int
         except InputError:
             if repeated.mean() < 0.1:
                 warnings.append(f"{repeated.sum():,} of the times are given twice; the later row of each was kept.")
-                return kept[~repeated]
+                kept = kept[~repeated]
     return kept
 
 

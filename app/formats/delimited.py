@@ -79,7 +79,7 @@ def _notes(grid: Grid) -> dict[str, str]:
 
 def _columns(grid: Grid, notes: dict[str, str]) -> list[Channel]:
     rows = [row for line in grid.head_lines if (row := _headings(line, grid)) and not own_csv.is_description(line)]
-    labelled = {line_row[0].lower(): k for line_row in grid.head if line_row and (k := _pick(line_row, grid))}
+    labelled = {row[0].lower(): _pick(row, grid) for row in grid.head if row}
     names: list[str] = labelled.get("tracename", [])
     units: list[str] = labelled.get("vunit", [])
     if rows and not names:

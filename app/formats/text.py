@@ -96,7 +96,7 @@ def _as_western(word: str) -> float:
         if letter in _SIGNS:
             score -= 3 if before.isascii() else 8
         elif letter.lower() in _WESTERN_COMMON:
-            score -= (3 if before.isascii() else 6) + 3 * (before.islower() and letter.isupper()) + 2 * (len(word) == 1)
+            score -= (3 if before.isascii() else 6) + letter.isupper() * (4 if before.islower() else 1)
         else:
             score += _UNLIKELY
     return score

@@ -110,7 +110,7 @@ def _text_rows(data: bytes, config: Config) -> Rows:
     return Rows(columns[0], columns[1], columns[2:first_status], status, tuple(warnings))
 
 
-def _table(data: bytes, width: int, samples: int, warnings: list[str]) -> Floats:
+def _table(data: bytes, width: int, samples: int, warnings: list[str]) -> Column:
     if not data:
         return np.empty((0, width))
     for kind in (np.int64, np.float64):

@@ -56,7 +56,7 @@ def _places(numbers: Column) -> tuple[Floats | None, list[str]]:
     if skipped.min() >= 0 and np.count_nonzero(skipped) <= max(len(skipped) / 4, 1) and skipped.sum() < 10 * len(rows):
         lost = np.zeros(len(numbers))
         lost[rows[1:]] = skipped
-        return np.arange(len(numbers)) + np.cumsum(lost), []
+        return np.cumsum(lost + 1) - 1, []
     row = int(rows[np.argmax(skipped != 0) + 1]) + 1
     return None, [f"The sample numbers are out of order at row {row:,}; the rows were taken as they come."]
 

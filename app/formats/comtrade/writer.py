@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Channel, Clock, Record, format_stamp
+from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record, format_stamp
 from surgelab.atomic import replacing
 from surgelab.formats.comtrade.config import SIMULATED
 from surgelab.formats.comtrade.rows import row_type
@@ -105,8 +105,10 @@ def _zone(offset_min: int | None) -> str:
 
 def _quality(clock: Clock) -> str:
     """Blank where the recorder did not say: every code would claim something."""
-    if clock.start_ns is None or (clock.error_s or 0) > 10:
+    # A stamp gets at least six decimals, so a coarser one must be owned up to here.
+    error_s = max(clock.error_s or 0, clock.resolution_ns / NS_PER_S if clock.resolution_ns > 1000 else 0)
+    if clock.start_ns is None or error_s > 10:
         return "F"
-    if not clock.error_s:
+    if not error_s:
         return "" if clock.error_s is None else "0"
-    return f"{max(math.ceil(math.log10(clock.error_s) - 1e-9) + 10, 1):X}"
+    return f"{max(math.ceil(math.log10(error_s) - 1e-9) + 10, 1):X}"
