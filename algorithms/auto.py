@@ -1,10 +1,20 @@
 """`auto`: picks the method that the records suit, and checks one kind of evidence against another."""
 
-from surgelab.algorithms import two_ended
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from surgelab.algorithms import echoes, feeder, impedance, two_ended
 from surgelab.algorithms.errors import UnsuitedError
 from surgelab.algorithms.evidence import Evidence
-from surgelab.algorithms.location import Location
+from surgelab.algorithms.line import Line
+from surgelab.algorithms.location import Candidate, Location
+from surgelab.algorithms.routes import apart_km, describe_place
+from surgelab.algorithms.speeds import speed_found
 from surgelab.algorithms.survey import SLOWEST_RATE_HZ
+
+# Two answers this close send a crew to the same few towers.
+SAME_PLACE_KM = 1.0
 
 
 def without_fronts(evidence: Evidence) -> Location | None:
@@ -27,7 +37,103 @@ def without_fronts(evidence: Evidence) -> Location | None:
 
 def locate(evidence: Evidence) -> Location:
     if max(signals.rate_hz for signals in evidence.signals) < SLOWEST_RATE_HZ:
-        from surgelab.algorithms import feeder, impedance
+        return _by_phasors(evidence)
+    if quiet := without_fronts(evidence):
+        # A fault can build up too gently to launch a front.
+        with suppress(UnsuitedError):
+            return _by_phasors(evidence)
+        return quiet
+    firsts = two_ended.first_arrivals(evidence.signals)
+    arrivals = two_ended.timed_arrivals(evidence.line, evidence.timing, firsts)
+    if len(arrivals) < 2:
+        return _checked_by_impedance(evidence, echoes.locate(evidence))
+    by_clocks = two_ended.from_arrivals(evidence.line, evidence.timing, firsts)
+    with suppress(UnsuitedError):
+        if by_clocks.status == "ambiguous":
+            by_echoes = echoes.locate(evidence, arrivals)
+            return replace(by_echoes, reason=f"{by_clocks.reason} {by_echoes.reason}", clock_errors_us=())
+        return _checked_by_echoes(evidence, by_clocks, echoes.locate(evidence))
+    return by_clocks
 
-        return (feeder if feeder.suits(evidence) else impedance).locate(evidence)
-    return without_fronts(evidence) or two_ended.locate(evidence)
+
+def _by_phasors(evidence: Evidence) -> Location:
+    return feeder.locate(evidence) if feeder.suits(evidence) else impedance.locate(evidence)
+
+
+def _apart_km(line: Line, one: Location | Candidate, other: Location | Candidate) -> tuple[float, float]:
+    """The distance between two answers, and the most that their uncertainties allow."""
+    assert one.place and other.place
+    return apart_km(line, one.place, other.place), math.hypot(one.uncertainty_km or 0, other.uncertainty_km or 0)
+
+
+def _checked_by_echoes(evidence: Evidence, by_clocks: Location, by_echoes: Location) -> Location:
+    line = evidence.line
+    if by_echoes.place is None:
+        return by_clocks
+    apart, allowed = _apart_km(line, by_clocks, by_echoes)
+    where = describe_place(line, by_echoes.place)
+    if apart <= max(SAME_PLACE_KM, 1.5 * allowed):
+        return by_clocks if by_clocks.status == "external" else _confirmed(evidence, by_clocks, by_echoes)
+    if by_echoes.status != "located":
+        return replace(by_clocks, details=(*by_clocks.details, ("Echoes", "too unclear to check this")))
+    slips = "; ".join(f"{name}'s clock were {error_us:+.1f} µs out" for name, error_us in by_echoes.clock_errors_us)
+    warning = f"The echoes disagree: they put the fault {where}, as the first arrivals would if {slips}."
+    if by_clocks.status == "external" and not _same_polarity(evidence):
+        return replace(by_clocks, warnings=(*by_clocks.warnings, warning))
+    return replace(
+        by_clocks,
+        status="ambiguous",
+        reason=f"The clocks and the echoes disagree by {apart:.1f} km. {by_clocks.reason}",
+        candidates=(by_echoes.as_candidate(0.5),),
+        warnings=(*by_clocks.warnings, warning),
+    )
+
+
+def _same_polarity(evidence: Evidence) -> bool:
+    """A fault on the line draws current into it at every end; one outside draws it through."""
+    currents = [s for s in evidence.signals if s.first and s.phases.quantity == "current"]
+    marks = {(s.modes.aerial_name, s.first.height > 0) for s in currents if s.first}
+    return len(currents) == len(evidence.signals) and len(marks) == 1
+
+
+def _confirmed(evidence: Evidence, by_clocks: Location, by_echoes: Location) -> Location:
+    """The first arrivals' answer, at the speed that the echoes found and with the echoes named."""
+    line, sure = evidence.line, by_echoes.status == "located"
+    fronts = [replace(front, used=False) for front in by_echoes.wavefronts]
+    found = two_ended.from_arrivals(line, evidence.timing, fronts, speed_found(by_echoes) if sure else None)
+    if found.status != "located":
+        return by_clocks
+    assert by_echoes.place
+    apart, allowed = _apart_km(line, found, by_echoes)
+    check = ("Echoes", f"{describe_place(line, by_echoes.place)} ± {by_echoes.uncertainty_km or 0:.2f} km")
+    found = replace(found, details=(*found.details, check))
+    if apart <= allowed or not sure:
+        return replace(found, reason=f"{found.reason} The echoes agree.")
+    warning = (
+        f"The echoes put the fault {apart:.2f} km from here; check the terminal delays. The uncertainty covers both."
+    )
+    return replace(found, uncertainty_km=max(apart, found.uncertainty_km or 0), warnings=(*found.warnings, warning))
+
+
+def _checked_by_impedance(evidence: Evidence, by_echoes: Location) -> Location:
+    """A record that is long enough for phasors gives a rough place, which tells mirror-image candidates apart."""
+    try:
+        rough = impedance.locate(evidence)
+    except UnsuitedError:
+        return by_echoes
+    if rough.status != "located" or rough.place is None or by_echoes.place is None:
+        return by_echoes
+    line, guide = evidence.line, f"{describe_place(evidence.line, rough.place)} ± {rough.uncertainty_km or 0:.1f} km"
+    places = by_echoes.all_candidates()
+    near = [place for place in places if (gap := _apart_km(line, place, rough))[0] <= 1.5 * gap[1]]
+    details = (*by_echoes.details, ("Impedance", guide))
+    if not near or (near[0] is not places[0] and len(near) > 1):
+        warning = f"The impedance method disagrees: it puts the fault {guide}."
+        rivals = (*by_echoes.candidates, rough.as_candidate(0.0))
+        return replace(by_echoes, status="ambiguous", candidates=rivals, warnings=(*by_echoes.warnings, warning))
+    # The impedance settles a choice between well-heard rivals; it cannot make a faint echo certain.
+    if by_echoes.status == "ambiguous" and len(near) == 1 and near[0].likelihood >= 0.2:
+        chosen = echoes.locate(evidence, chosen=places.index(near[0]))
+        reason = f"{chosen.reason} Of the places that fit the echoes, only this one agrees with the impedance."
+        return replace(chosen, reason=reason, details=(*chosen.details, ("Impedance", guide)))
+    return replace(by_echoes, details=details)

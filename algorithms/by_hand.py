@@ -8,11 +8,11 @@ from surgelab.algorithms import two_ended
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.errors import UnsuitedError
 from surgelab.algorithms.evidence import Evidence
-from surgelab.algorithms.location import Candidate, Location, Wavefront
+from surgelab.algorithms.location import Location, Wavefront
 from surgelab.algorithms.one_ended import ECHO_ROLES, from_echo, from_ground_lag
 from surgelab.algorithms.routes import apart_km, describe_place
 from surgelab.algorithms.signals import Signals
-from surgelab.algorithms.speeds import Speed, speed_remarks
+from surgelab.algorithms.speeds import Speed, speed_found, speed_remarks
 
 PHASOR_METHODS = ("impedance", "zero-sequence")
 TIMING_ROLES = ("first", "ground", *ECHO_ROLES)
@@ -42,7 +42,7 @@ def relocate(
     analysis: Analysis, evidence: Evidence, automatic: Location | None, fronts: Sequence[Wavefront]
 ) -> Location:
     line = evidence.line
-    speed = Speed(automatic.speed_km_s, automatic.speed_sigma_km_s) if automatic and automatic.speed_km_s else None
+    speed = speed_found(automatic)
     firsts = {front.terminal: front for front in fronts if front.role == "first"}
     later = [front for front in fronts if front.role in TIMING_ROLES[1:] and front.terminal in firsts]
     leading = _leading(analysis, evidence, fronts, later)
@@ -92,18 +92,10 @@ def _beside(
     placed: Location, automatic: Location, analysis: Analysis, evidence: Evidence, speed: Speed | None
 ) -> Location:
     """Keeps what the cursors do not change: the fault type, the warnings and the other candidates."""
-    line, details, rivals = evidence.line, placed.details, list(automatic.candidates)
+    line, details = evidence.line, placed.details
+    rivals = automatic.all_candidates() if automatic.status == "ambiguous" else []
     if automatic.place:
         details = (*details, ("Found automatically", describe_place(line, automatic.place)))
-    if automatic.status == "ambiguous" and automatic.place:
-        likelihood = max(0.0, 1 - sum(rival.likelihood for rival in rivals))
-        place, uncertainty_km = automatic.place, automatic.uncertainty_km or 0.0
-        rivals.insert(
-            0,
-            Candidate(
-                place.section, place.distance_km, uncertainty_km, likelihood, automatic.reason, automatic.wavefronts
-            ),
-        )
     if placed.place:
         reach_km = placed.uncertainty_km or 0.0
         rivals = [c for c in rivals if apart_km(line, c.place, placed.place) > math.hypot(reach_km, c.uncertainty_km)]

@@ -19,7 +19,7 @@ TYPICAL_SPEED_KM_S: dict[Kind, tuple[float, float]] = {
     "cable": (0.595 * LIGHT_KM_S, 0.065 * LIGHT_KM_S),
 }
 # The earth return slows an overhead line's ground-mode front; a cable's screen carries both modes alike.
-TYPICAL_GROUND_SHARE: dict[Kind, float] = {"overhead": 0.9, "cable": 1.0}
+TYPICAL_GROUND_SHARE: dict[Kind, float] = {"overhead": 0.93, "cable": 1.0}
 TYPICAL_SURGE_OHM: dict[Kind, float] = {"overhead": 380.0, "cable": 35.0}
 
 

@@ -80,8 +80,23 @@ class Location:
     """The aerial speed that the echoes gave, where the line has none."""
     speed_sigma_km_s: float = 0.0
     clock_errors_us: tuple[tuple[str, float], ...] = ()
-    """How far a terminal's stamps were found to run ahead of the first terminal's."""
+    """How far a terminal's stamps were found to run ahead of the best clock's."""
+    likelihood: float | None = None
+    """This place's share of the evidence, where the method weighs places against each other."""
 
     @property
     def place(self) -> Place | None:
         return None if self.section is None or self.distance_km is None else Place(self.section, self.distance_km)
+
+    def as_candidate(self, likelihood: float) -> Candidate:
+        """This answer as another's rival. It must have a place."""
+        assert self.section is not None and self.distance_km is not None
+        return Candidate(
+            self.section, self.distance_km, self.uncertainty_km or 0.0, likelihood, self.reason, self.wavefronts
+        )
+
+    def all_candidates(self) -> list[Candidate]:
+        """The best guess, then its rivals."""
+        rest = max(0.0, 1 - sum(rival.likelihood for rival in self.candidates))
+        best = [self.as_candidate(rest if self.likelihood is None else self.likelihood)] if self.place else []
+        return [*best, *self.candidates]

@@ -84,17 +84,19 @@ class Signals:
     first: Front | None
     """The event's first arrival."""
     frequency_hz: float
+    detector: DetectorSettings
+    """What the traces were made with, including the window that `auto` chose."""
     warnings: tuple[str, ...] = ()
     onset_s: float | None = None
     """Roughly where the event starts, whatever the detector makes of it. None where there is no event."""
+    front_window_us: float = 0.0
+    """The shortest differentiator-smoother window in which its fronts stand clear of the noise."""
     kink: bool = False
     """The fronts are changes of slope, so the traces are those of the modes' slopes."""
     direction: int = 0
     """+1 where the first wave came from the metered section, −1 from behind, 0 where the record cannot tell."""
     doubt: str = ""
     """Why the first front found may not be the event's first."""
-    detector: DetectorSettings = DetectorSettings()
-    """What the traces were made with, including the window that `auto` chose."""
 
     @property
     def name(self) -> str:

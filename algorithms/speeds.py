@@ -6,10 +6,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Kind, Line, Place, Section
+from surgelab.algorithms.location import Location
 
 Z95 = 1.96
 # Even a measured speed shifts this much with the front's bandwidth and the conductors' sag.
 GIVEN_SPEED_SIGMA = 0.0005
+# A line whose speed nobody has measured has not had its secondary cables or its uneven sag allowed for either.
+UNSURVEYED_SIGMA_S = 1e-6
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,10 @@ class Speed:
 
     km_s: float
     sigma_km_s: float
+
+
+def speed_found(location: Location | None) -> Speed | None:
+    return Speed(location.speed_km_s, location.speed_sigma_km_s) if location and location.speed_km_s else None
 
 
 def measured_kind(line: Line) -> Kind | None:
@@ -50,7 +57,10 @@ def travel_sigma_s(line: Line, speed: Speed | None, place: Place, weights: Itera
     """The standard error, from the speeds alone, of a weighted sum of travel times from nodes to a place."""
     # Like sections share their error, so that it cancels for a fault half-way between two terminals.
     errors_s: dict[tuple[Kind, float | None], float] = defaultdict(float)
+    unsurveyed_s = 0.0
     for node, weight in weights:
+        if any(section.v1_km_s is None for section, _ in line.route(node, place)):
+            unsurveyed_s = math.hypot(unsurveyed_s, weight * UNSURVEYED_SIGMA_S / 2**0.5)
         for section, km in line.route(node, place):
             if section.v1_km_s is not None:
                 sigma = GIVEN_SPEED_SIGMA
@@ -59,7 +69,7 @@ def travel_sigma_s(line: Line, speed: Speed | None, place: Place, weights: Itera
             else:
                 sigma = typical_sigma(section.kind)
             errors_s[section.kind, section.v1_km_s] += weight * sigma * km / section.speed_km_s()
-    return math.hypot(*errors_s.values())
+    return math.hypot(*errors_s.values(), unsurveyed_s)
 
 
 def speed_remarks(line: Line, speed: Speed | None) -> tuple[str, ...]:

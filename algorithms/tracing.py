@@ -55,6 +55,7 @@ def trace_signals(
             *filter(None, [doubt]),
         ),
         onset_s=onset_s,
+        front_window_us=reading.survey.window_us,
         kink=kink,
         direction=direction_at(reading, onset_s),
         doubt=doubt,

@@ -38,10 +38,22 @@ def locate(evidence: Evidence) -> Location:
 
 
 @dataclass(frozen=True)
-class _Arrival:
+class TimedArrival:
     terminal: str
     time_s: float
+    """On the shared axis, at the line's own end of the secondary cable."""
     sigma_s: float
+
+
+def timed_arrivals(line: Line, timing: Timing, fronts: Sequence[Wavefront]) -> list[TimedArrival]:
+    return [
+        TimedArrival(
+            front.terminal,
+            front.time_s + timing.offsets_s[front.terminal] - line.terminal(front.terminal).delay_us * 1e-6,
+            math.hypot(front.sigma_s, timing.sigmas_s[front.terminal], 1e-9),
+        )
+        for front in timed(fronts, timing)
+    ]
 
 
 @dataclass(frozen=True)
@@ -62,14 +74,7 @@ def from_arrivals(line: Line, timing: Timing, fronts: Sequence[Wavefront], speed
         raise UnsuitedError(
             " ".join(["The two-ended method needs a first front at two terminals with good clocks.", *timing.warnings])
         )
-    arrivals = [
-        _Arrival(
-            front.terminal,
-            front.time_s + timing.offsets_s[front.terminal] - line.terminal(front.terminal).delay_us * 1e-6,
-            math.hypot(front.sigma_s, timing.sigmas_s[front.terminal], 1e-9),
-        )
-        for front in firsts
-    ]
+    arrivals = timed_arrivals(line, timing, firsts)
     paced = at_speed(line, speed.km_s if speed else None)
     trials = [trial for section in paced.sections if (trial := _try(paced, section, arrivals))]
     best = min(trials, key=lambda trial: trial.misfit)
@@ -96,7 +101,7 @@ def from_arrivals(line: Line, timing: Timing, fronts: Sequence[Wavefront], speed
     return _judged(location, paced, best.place, names)
 
 
-def _try(line: Line, section: Section, arrivals: Sequence[_Arrival]) -> _Trial | None:
+def _try(line: Line, section: Section, arrivals: Sequence[TimedArrival]) -> _Trial | None:
     at_ends_s, variance, weights = [], 0.0, []
     for end, sign in ((section.from_node, -1), (section.to_node, 1)):
         side = [a for a in arrivals if near_end(line, a.terminal, section) == end]

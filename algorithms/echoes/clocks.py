@@ -1,0 +1,52 @@
+"""What the first arrivals at terminals with good clocks add to the search, and the error of the other clocks."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.echoes.paths import Stretch
+from surgelab.algorithms.echoes.scoring import travel_s
+from surgelab.algorithms.evidence import Evidence
+from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.location import Wavefront
+from surgelab.algorithms.two_ended import TimedArrival
+
+# A clock that calls itself locked is still wrong now and then.
+SILENTLY_WRONG = 0.005
+
+
+def score_arrivals(
+    line: Line, stretch: Stretch, arrivals: Sequence[TimedArrival], km: Floats, slownesses: Floats
+) -> Floats:
+    """Log odds, as `scoring.score` gives them, that these first arrivals came from each place."""
+    if len(arrivals) < 2:
+        return np.zeros((len(slownesses), len(km)))
+    crossing_s = sum(section.travel_s() for section in line.sections)
+    starts_s = np.array([a.time_s - np.outer(slownesses, travel_s(line, stretch, a.terminal, km)) for a in arrivals])
+    # The grids of places and speeds are coarser than a good front's timing.
+    sigma_s = math.hypot(max(a.sigma_s for a in arrivals), 0.5e-6, 0.001 * crossing_s)
+    misfit = np.sum((starts_s - starts_s.mean(axis=0)) ** 2, axis=0) / sigma_s**2
+    gain = (len(arrivals) - 1) * math.log(crossing_s / sigma_s / math.sqrt(math.pi))
+    return np.asarray(np.logaddexp(gain - misfit / 2, math.log(SILENTLY_WRONG)))
+
+
+def clock_errors_us(
+    evidence: Evidence, line: Line, place: Place, firsts: Sequence[Wavefront]
+) -> tuple[tuple[str, float], ...]:
+    """How far each terminal's stamps run ahead of the best clock's, given where the fault is."""
+    starts_s = {
+        front.terminal: front.time_s
+        + evidence.timing.offsets_s[front.terminal]
+        - line.terminal(front.terminal).delay_us * 1e-6
+        - line.travel_s(front.terminal, place)
+        for front in firsts
+        if evidence.at(front.terminal).setup.record.clock.start_ns is not None
+    }
+    reference = max(starts_s, key=lambda name: name in evidence.timing.trusted, default=None)
+    return tuple(
+        (name, (start_s - starts_s[reference]) * 1e6)
+        for name, start_s in starts_s.items()
+        if reference and name != reference
+    )

@@ -1,0 +1,97 @@
+"""Scores places on a stretch by how well the fronts that they predict match what the terminals heard."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.echoes import paths
+from surgelab.algorithms.echoes.listening import Heard, height_classes, horizon_s
+from surgelab.algorithms.echoes.paths import Arrivals, FaultModel, Stretch
+from surgelab.algorithms.line import Line, Mode, Place
+
+# Stations on one line are mostly built alike.
+UNLIKE_BUSES = 0.03
+
+
+def log_sum(values: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
+    """The logarithm of the sum of the exponentials."""
+    top = np.max(values, axis=axis, keepdims=True)
+    return np.asarray(np.log(np.sum(np.exp(values - top), axis=axis)) + np.squeeze(top, axis=axis))
+
+
+def travel_s(line: Line, stretch: Stretch, node: str, km: Floats, mode: Mode = "aerial") -> Floats:
+    section = stretch.section
+    if stretch.outside:
+        return sum(s.travel_s(mode) for s in line.path(node, section.from_node)) + km / section.speed_km_s(mode)
+    start_s, end_s = (line.travel_s(node, Place(section.name, at), mode) for at in (0.0, section.length_km))
+    return start_s + (end_s - start_s) * km / section.length_km
+
+
+def score(line: Line, stretch: Stretch, heard: Sequence[Heard], km: Floats, slownesses: Floats) -> Floats:
+    """Log odds against mere clutter: a row for each factor on the travel times, a column for each place."""
+    faults = [paths.ONE_PHASE, paths.BETWEEN_PHASES]
+    # Echoes that went one way as ground waves can be predicted only from a known ground-mode speed.
+    if not stretch.outside and all(s.v0_km_s and s.v1_km_s for s in line.sections) and any(h.ground for h in heard):
+        faults.append(paths.ONE_PHASE_WITH_GROUND_WAVES)
+    buses = _bus_prior(line, heard)
+    by_fault = [log_sum(_score_fault(line, stretch, fault, heard, km, slownesses) + buses, axis=2) for fault in faults]
+    lags = sum(_score_ground_lag(line, stretch, terminal, km) for terminal in heard)
+    return np.asarray(log_sum(np.array(by_fault), axis=0) - np.log(len(faults)) + lags)
+
+
+def _bus_prior(line: Line, heard: Sequence[Heard]) -> Floats:
+    signs = paths.bus_signs(line)
+    prior = np.where(np.ptp(signs, axis=1) == 0, 1.0, UNLIKE_BUSES)
+    open_bus = {terminal.terminal: terminal.open_bus for terminal in heard}
+    for end, column in zip(line.ends, signs.T, strict=True):
+        # Two or more other lines on a bus make it a lower impedance than this line's.
+        chance = 0.01 if len(line.terminal(end).neighbours_km) > 1 else open_bus.get(end, 0.5)
+        prior *= np.where(column > 0, chance, 1 - chance)
+    return np.asarray(np.log(prior / prior.sum()))
+
+
+def _score_fault(
+    line: Line, stretch: Stretch, fault: FaultModel, heard: Sequence[Heard], km: Floats, slownesses: Floats
+) -> Floats:
+    total = np.zeros((len(slownesses), len(km), len(paths.bus_signs(line))))
+    for terminal in heard:
+        span_s = horizon_s(line, terminal.terminal)
+        expected = paths.arrivals(line, stretch, fault, terminal.terminal, terminal.is_current, span_s)
+        places, delays_s, heights = _merged(expected, km, 2 * terminal.width_s, span_s)
+        if not places.size:
+            continue
+        columns, table = terminal.log_odds.shape[1], terminal.log_odds.ravel()
+        rows = height_classes(heights.astype(np.float32)).T * columns
+        starts = np.flatnonzero(np.diff(places, prepend=-1))
+        for scores, slowness in zip(total, slownesses, strict=True):
+            at = np.minimum(delays_s * (slowness / terminal.step_s) + 0.5, columns - 1).astype(np.int32)
+            scores[places[starts]] += np.add.reduceat(table.take(rows + at), starts, axis=1).T
+    return total
+
+
+def _merged(expected: Arrivals, km: Floats, apart_s: float, span_s: float) -> tuple[Floats, Floats, Floats]:
+    """Each place's later fronts in one list, those too close to be told apart summed, lest one peak count twice."""
+    delays_s = expected.fixed_s + np.outer(km, expected.per_km_s)
+    order = np.argsort(delays_s, axis=1)
+    delays_s = np.take_along_axis(delays_s, order, axis=1)
+    places, ranks = np.nonzero(delays_s < span_s)
+    delays_s, order = delays_s[places, ranks], order[places, ranks]
+    starts = np.flatnonzero((ranks == 0) | (np.diff(delays_s, prepend=0) > apart_s))
+    weights = np.mean(expected.heights**2, axis=1)[order]
+    centres_s = np.add.reduceat(delays_s * weights, starts) / np.add.reduceat(weights, starts)
+    heights = np.add.reduceat(expected.heights.astype(np.float32)[order], starts)
+    later = ranks[starts] > 0
+    return places[starts][later], centres_s[later], heights[later]
+
+
+def _score_ground_lag(line: Line, stretch: Stretch, heard: Heard, km: Floats) -> Floats:
+    if heard.ground is None or any(section.kind == "cable" for section in line.sections):
+        return np.zeros_like(km)
+    lags_s = travel_s(line, stretch, heard.terminal, km, "ground") - travel_s(line, stretch, heard.terminal, km)
+    # Soil changes the lag by a factor of two either way; a given speed leaves only its change with distance.
+    # Now and then the front taken for the ground mode's is something else, such as a transformer's ringing.
+    spread, mistaken = (0.25, 0.03) if all(section.v0_km_s for section in line.sections) else (0.6, 0.15)
+    blur_s = 3 * heard.width_s
+    mismatch = np.log((heard.ground.lag_s + blur_s) / (lags_s + blur_s)) / spread
+    return np.asarray(np.log(mistaken + (1 - mistaken) * np.exp(-0.5 * mismatch**2) / spread))
