@@ -11,12 +11,11 @@ import numpy as np
 
 from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.phasors.rebuild import rebuild
+from surgelab.algorithms.phasors.rebuild import NOTE, rebuild
 from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record
 from surgelab.formats.files import naming
 from surgelab.formats.tables import numbered_rows, parse_number
 
-NOTE = "These waveforms are rebuilt from synchrophasors: they hold the power frequency and nothing else."
 STATE_S = 0.2
 """How long each row is held in a table without times."""
 LONGEST_S = 600.0

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from surgelab.algorithms.arrays import Complexes
 from surgelab.algorithms.errors import InputError, UnsuitedError
 from surgelab.algorithms.evidence import Evidence
 from surgelab.algorithms.feeder.published import published_place
 from surgelab.algorithms.line import Line, Place, Section
 from surgelab.algorithms.location import Location
 from surgelab.algorithms.phasors.areas import Area, Flows, Meeting, States
-from surgelab.algorithms.phasors.fault_type import GROUND, fault_type
+from surgelab.algorithms.phasors.fault_type import AERIAL, GROUND, fault_type
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.phasors.meters import measure
 from surgelab.algorithms.phasors.network import require_constants
@@ -26,6 +27,7 @@ from surgelab.algorithms.phasors.survey import (
     survey,
     window_details,
 )
+from surgelab.algorithms.routes import apart_km
 
 METHOD = "zero-sequence"
 FORMS = ("auto", "balanced", "unbalanced")
@@ -36,6 +38,7 @@ LEAST_EARTH_SHARE = 0.003
 """Of the load current: what unlike sensors make of a change in balanced load."""
 STANDING_SHARE = 0.02
 """Of the load current: what they make of the load itself."""
+FINEST_KM = 0.01
 RESISTIVE_RAD = math.radians(20)
 
 
@@ -119,7 +122,7 @@ def _least_a(surveyed: Survey) -> float:
 def _located(surveyed: Survey, area: Area, form: str) -> Location:
     line, states = surveyed.network.line, _states(surveyed)
     meeting = Flows(surveyed.network, area, states).meet(GROUND)
-    place, current = meeting.place, complex(meeting.currents.sum())
+    place, current = _upstream(line, area, meeting.place), complex(meeting.currents.sum())
     voltages = surveyed.fault_voltages(area, place)
     # The fault is a resistance, so its current keeps step with its own phase's voltage.
     phase = int(np.argmax((voltages.conj() * current).real / np.abs(voltages).clip(1e-9)))
@@ -131,9 +134,10 @@ def _located(surveyed: Survey, area: Area, form: str) -> Location:
     uncertainty_km = math.hypot(
         surveyed.measuring_km(area, meeting, GROUND),
         2 * meeting.misfit_v / meeting.slope_v_km,
-        _loads_km(surveyed, area, meeting, phase),
+        _loads_km(surveyed, area, meeting, phase, GROUND),
+        _discord_km(surveyed, area, meeting, phase),
         SENSOR_SHARE * fed_km,
-        0.01,
+        FINEST_KM,
     )
     if form == "auto":
         formula = _formula(surveyed, area, meeting)
@@ -171,15 +175,29 @@ def _located(surveyed: Survey, area: Area, form: str) -> Location:
     )
 
 
-def _loads_km(surveyed: Survey, area: Area, meeting: Meeting, phase: int) -> float:
+def _loads_km(surveyed: Survey, area: Area, meeting: Meeting, phase: int, modes: Complexes) -> float:
     """Loads in the area draw current at places unknown, and an untransposed line couples it to the zero sequence."""
     loads = meeting.currents - np.eye(3)[phase] * meeting.currents.sum()
     series, line = surveyed.network.series_ohm_km, surveyed.network.line
     drops = (
-        sum(km * (GROUND[0] @ series[section.name] @ loads) for section, km in line.route(name, meeting.place))
+        sum(km * (modes @ series[section.name] @ loads) for section, km in line.route(name, meeting.place))
         for name in area.meters
     )
-    return float(max(map(abs, drops)) / meeting.slope_v_km)
+    return float(max(map(np.linalg.norm, drops)) / meeting.slope_v_km)
+
+
+def _discord_km(surveyed: Survey, area: Area, meeting: Meeting, phase: int) -> float:
+    """The aerial modes feel the loads but not the earth. If they differ by more than loads explain, Z₀ is wrong."""
+    aerial = Flows(surveyed.network, area, _states(surveyed)).meet(AERIAL)
+    explained_km = _loads_km(surveyed, area, aerial, phase, AERIAL) + surveyed.measuring_km(area, aerial, AERIAL)
+    apart = apart_km(surveyed.network.line, aerial.place, meeting.place)
+    return 1.2 * apart if apart > explained_km else 0.0
+
+
+def _upstream(line: Line, area: Area, place: Place) -> Place:
+    """A fault at a node reads better as the end of the section before it than as 0 km into the next."""
+    before = [section for section in area.trunk if section.to_node == line.section(place.section).from_node]
+    return Place(before[0].name, before[0].length_km) if before and place.distance_km < FINEST_KM / 2 else place
 
 
 def _formula(surveyed: Survey, area: Area, meeting: Meeting) -> tuple[str, ...]:

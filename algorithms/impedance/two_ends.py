@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from surgelab.algorithms.arrays import Complexes
 from surgelab.algorithms.line import Line, Place
 from surgelab.algorithms.location import Candidate, Location
 from surgelab.algorithms.phasors.areas import Area, Flows, Meeting
@@ -12,6 +13,7 @@ from surgelab.algorithms.phasors.fault_type import AERIAL, fault_type, loops
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.phasors.network import has_earth_return, positive_sequence
 from surgelab.algorithms.phasors.survey import Survey, distortion_share, is_feeder, polar
+from surgelab.algorithms.routes import apart_km
 
 CONSTANTS_SHARE = 0.01
 """Of the line's length: what transformers of class 1 and line constants good to a few per cent leave."""
@@ -21,14 +23,13 @@ POOR_FIT_SHARE = 0.1
 def from_all_ends(surveyed: Survey, area: Area) -> Location:
     network, changes = surveyed.network, surveyed.changes
     flows = Flows(network, area, changes)
-    # The aerial modes do not depend on the earth's resistivity, nor on a parallel line's coupling.
-    meeting = flows.meet(AERIAL)
+    trunk_km = sum(s.length_km for s in area.trunk)
+    meeting, modes = _meeting(network.line, area, flows, trunk_km)
     place, kind = meeting.place, fault_type(meeting.currents, meeting.voltages)
     section = network.line.section(place.section)
-    trunk_km = sum(s.length_km for s in area.trunk)
     misfit_km = meeting.misfit_v / meeting.slope_v_km
     uncertainty_km = math.hypot(
-        surveyed.measuring_km(area, meeting, AERIAL),
+        surveyed.measuring_km(area, meeting, modes),
         misfit_km,
         CONSTANTS_SHARE * trunk_km,
         _distortion_km(surveyed, area, meeting),
@@ -71,6 +72,22 @@ def from_all_ends(surveyed: Survey, area: Area) -> Location:
     return _with_branches(surveyed, area, location, place, uncertainty_km)
 
 
+def _meeting(line: Line, area: Area, flows: Flows, trunk_km: float) -> tuple[Meeting, Complexes]:
+    """The aerial modes do not depend on the earth's resistivity, nor on a parallel line's coupling.
+
+    But on an untransposed line the earth current leaks into them, which all three modes together cancel. So the ground
+    mode is let in where it agrees with them, which shows its constants to be good.
+    """
+    aerial = flows.meet(AERIAL)
+    if all(map(has_earth_return, area.trunk)):
+        every = np.eye(3, dtype=np.complex128)
+        whole = flows.meet(every)
+        off_km = math.hypot(apart_km(line, aerial.place, whole.place), whole.misfit_v / whole.slope_v_km)
+        if off_km < 2 * CONSTANTS_SHARE * trunk_km:
+            return whole, every
+    return aerial, AERIAL
+
+
 def _distortion_km(surveyed: Survey, area: Area, meeting: Meeting) -> float:
     """A saturated transformer loses about as much of the fundamental as it adds in harmonics."""
     line, total = surveyed.network.line, np.linalg.norm(meeting.currents)
@@ -107,7 +124,7 @@ def _with_branches(surveyed: Survey, area: Area, location: Location, place: Plac
                 warnings.append(why)
     if area.taps and not rivals and not is_feeder(surveyed.measurement):
         fed = Flows(surveyed.network, area, surveyed.changes, fed=True).meet(AERIAL).place
-        if (shift_km := _apart_km(line, place, fed)) > uncertainty_km:
+        if (shift_km := apart_km(line, place, fed)) > uncertainty_km:
             why = (
                 f"The branch at {', '.join(area.taps)} has no record. A strong source on it would move the fault here."
             )
@@ -120,8 +137,3 @@ def _with_branches(surveyed: Survey, area: Area, location: Location, place: Plac
     return replace(
         location, status="ambiguous", uncertainty_km=uncertainty_km, candidates=shared, warnings=tuple(warnings)
     )
-
-
-def _apart_km(line: Line, one: Place, other: Place) -> float:
-    """On a tree, the distance between two places is the largest difference of their distances from an end."""
-    return max(abs(line.distance_km(end, one) - line.distance_km(end, other)) for end in line.ends)

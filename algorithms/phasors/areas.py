@@ -9,6 +9,7 @@ from surgelab.algorithms.arrays import Complexes
 from surgelab.algorithms.line import Line, Place, Section
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.phasors.network import REVERSED, Network
+from surgelab.algorithms.routes import clamped, walk
 
 States = Mapping[str, Complexes]
 """Each meter's state, with the current positive into its metered section."""
@@ -134,10 +135,4 @@ class Flows:
 
 def place_along(line: Line, start: str, end: str, km: float) -> Place:
     """The place so far from one node towards another, and no further than either."""
-    node, path = start, line.path(start, end)
-    for section in path:
-        if km <= section.length_km or section is path[-1]:
-            break
-        km, node = km - section.length_km, section.other_end(node)
-    km = min(max(km, 0.0), section.length_km)
-    return Place(section.name, km if node == section.from_node else section.length_km - km)
+    return clamped(line, walk(line, start, end, km, lambda _: 1.0))

@@ -5,6 +5,8 @@ import numpy as np
 from surgelab.algorithms.arrays import Complexes, Floats
 
 SAMPLES_A_CYCLE = 32
+NOTE = "These waveforms are rebuilt from synchrophasors: they hold the power frequency and nothing else."
+"""The warning by which such a record is known."""
 
 
 def rebuild(times_s: Floats, phasors: Complexes, frequency_hz: float, first_turn: float = 0.0) -> tuple[Floats, float]:

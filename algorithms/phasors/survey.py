@@ -14,6 +14,7 @@ from surgelab.algorithms.phasors.areas import Area, Flows, Meeting, areas_of, in
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.phasors.meters import Measurement, Meter, check_primary, measure
 from surgelab.algorithms.phasors.network import Network, positive_sequence, require_constants
+from surgelab.algorithms.phasors.rebuild import NOTE
 
 HIGHEST_FEEDER_KV = 52.0
 """Where medium voltage ends."""
@@ -79,7 +80,10 @@ def is_feeder(measurement: Measurement) -> bool:
 def survey(evidence: Evidence, *, believe_clocks: bool = True) -> Survey:
     measurement = measure(evidence.signals, evidence.frequency_hz, evidence.settings.phasor_window_s)
     check_primary(measurement)
-    network = Network(evidence.line, evidence.frequency_hz, measurement.frequency_hz)
+    # A table of phasors may have been drawn at a guessed frequency, which must not scale the line's reactance.
+    rebuilt = any(NOTE in signals.setup.record.warnings for signals in evidence.signals)
+    nominal_hz = evidence.frequency_hz
+    network = Network(evidence.line, nominal_hz, nominal_hz if rebuilt else measurement.frequency_hz)
     areas = areas_of(evidence.line, [meter.name for meter in measurement.meters])
     turns, doubts_rad = {measurement.meters[0].name: 1 + 0j}, dict[str, float]()
     waiting = list(turns)

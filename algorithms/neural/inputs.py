@@ -1,0 +1,71 @@
+"""The network's inputs, taken from a record in the same way for training and for use."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgelab.algorithms.analysis import DetectorSettings
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.errors import UnsuitedError
+from surgelab.algorithms.fronts import NOISE_MULTIPLE, find_fronts
+from surgelab.algorithms.signals import Front, Phases, Trace
+from surgelab.algorithms.tracing import filtered
+
+FAINTEST_ECHO = 0.02
+"""Of the first front."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    angle_deg: float
+    """Of the faulted voltage at the first arrival, from its rising zero."""
+    first: Front
+    echo: Front
+    frequency_hz: float
+
+    @property
+    def t1_s(self) -> float:
+        """From the voltage's last zero."""
+        return self.angle_deg % 180 / 360 / self.frequency_hz
+
+    @property
+    def delay_s(self) -> float:
+        return self.echo.time_s - self.first.time_s
+
+    @property
+    def vector(self) -> tuple[float, float, float]:
+        return self.angle_deg, self.t1_s, self.t1_s + self.delay_s
+
+
+def take_inputs(aerial: Floats, voltages: Phases, frequency_hz: float, first_s: float, delay_s: float) -> Inputs | None:
+    """Times the fronts expected at `first_s` and `delay_s` later. None where either is not there."""
+    trace = filtered(aerial, voltages, DetectorSettings())
+    first = _front_near(trace, first_s, NOISE_MULTIPLE * trace.noise, trace.width_s + 2e-6)
+    if first is None:
+        return None
+    faintest = max(NOISE_MULTIPLE * trace.noise, FAINTEST_ECHO * abs(first.height))
+    echo = _front_near(trace, first.time_s + delay_s, faintest, trace.width_s / 3)
+    if echo is None or echo.time_s - first.time_s < trace.width_s / 2:
+        return None
+    angle_deg = _angle_deg(aerial, voltages.rate_hz, frequency_hz, first.time_s, trace.width_s)
+    return Inputs(angle_deg, first, echo, frequency_hz)
+
+
+def _front_near(trace: Trace, time_s: float, threshold: float, within_s: float) -> Front | None:
+    fronts = find_fronts(trace, threshold, time_s - within_s, time_s + within_s + trace.step_s)
+    return max((f for f in fronts if abs(f.time_s - time_s) <= within_s), key=lambda f: abs(f.height), default=None)
+
+
+def _angle_deg(aerial: Floats, rate_hz: float, frequency_hz: float, time_s: float, clear_s: float) -> float:
+    end = int((time_s - 2 * clear_s) * rate_hz)
+    at = np.arange(max(0, end - round(rate_hz / frequency_hz)), max(end, 0))
+    turned = 2 * np.pi * frequency_hz * (at / rate_hz - time_s)
+    basis = np.column_stack([np.sin(turned), np.cos(turned)])
+    terms = np.linalg.lstsq(basis, aerial[at], rcond=None)[0]
+    if len(at) < 8 or np.std(aerial[at] - basis @ terms) >= 0.2 * math.hypot(*terms):
+        raise UnsuitedError(
+            "The network needs the inception angle, and this record shows no power-frequency voltage before the "
+            "fault. Use the one-ended method."
+        )
+    return math.degrees(math.atan2(terms[1], terms[0])) % 360

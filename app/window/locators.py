@@ -1,0 +1,209 @@
+"""The tabs and menu items of the impedance, feeder, magnetic-field and neural locators."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.errors import InputError, Progress
+from surgelab.algorithms.phasors.meters import lack
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import KILOMETRES, MILES
+from surgelab.widgets.controls import column
+from surgelab.window import file_dialogs
+from surgelab.window.host import Host
+
+if TYPE_CHECKING:
+    from surgelab.algorithms.phasors.study import Study
+
+
+def install(host: Host) -> None:
+    Locators(host)
+
+
+def _has_phasors(solution: Solution) -> bool:
+    return any(not lack(signals) for signals in solution.signals)
+
+
+def _on_feeder(solution: Solution) -> bool:
+    method = solution.location.method if solution.location else solution.analysis.settings.method
+    return method == "zero-sequence" and _has_phasors(solution) and solution.evidence is not None
+
+
+def _magnetic(solution: Solution) -> bool:
+    return any(signals.phases.quantity == "magnetic" for signals in solution.signals)
+
+
+def _predicted(solution: Solution) -> bool:
+    return _magnetic(solution) or any(signals.trace.detector in PREDICTORS for signals in solution.signals)
+
+
+def _neural(solution: Solution) -> bool:
+    return solution.analysis.settings.method == "neural" or solution.analysis.model is not None
+
+
+class Tab(QWidget):
+    """Builds its page when first shown, and draws only while it is in front."""
+
+    def __init__(self, owner: "Locators", name: str, shown: Callable[[Solution], bool]) -> None:
+        super().__init__()
+        self._owner, self._name, self._shown = owner, name, shown
+        self.page: Any = None
+        self.setLayout(column())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.refresh()
+
+    def refresh(self) -> None:
+        solution = self._owner.host.solution
+        if not (self.isVisible() and solution and self._shown(solution)):
+            return
+        if self.page is None:
+            module = importlib.import_module(f"surgelab.widgets.locators.{self._name}_page")
+            self.page = getattr(module, f"{self._name.title()}Page")()
+            self._owner.wire(self.page)
+            if layout := self.layout():
+                layout.addWidget(self.page)
+        self._owner.fill(self.page, solution)
+
+
+class Locators(QObject):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host.main_window)
+        self.host = host
+        self._studied: tuple[Solution, Study] | None = None
+        self._trainings = 0
+        self.tabs = []
+        for name, title, shown in (
+            ("phasors", self.tr("Phasors"), _has_phasors),
+            ("feeder", self.tr("Feeder"), _on_feeder),
+            ("prediction", self.tr("Prediction"), _predicted),
+            ("field", self.tr("Field map"), _magnetic),
+            ("network", self.tr("Network"), _neural),
+        ):
+            self.tabs.append(Tab(self, name, shown))
+            host.add_tab(self.tabs[-1], title, shown)
+        host.on_opened(self._opened)
+        host.on_solved(self._refresh)
+        tip = self.tr("Computes the field at a sensor under the line from the phase currents, and locates from it")
+        host.add_action("analysis", self.tr("Locate from the magnetic &field"), self.use_field, tip=tip)
+        tip = self.tr("Trains on faults simulated for this line and sampling rate, and locates with the network")
+        host.add_action("analysis", self.tr("&Train the neural network"), self.train, tip=tip)
+
+    def wire(self, page: Any) -> None:
+        page.edited.connect(self._edit)
+        if hasattr(page, "train_requested"):
+            page.train_requested.connect(self.train)
+            page.load_requested.connect(self.load)
+            page.save_requested.connect(self.save)
+
+    def fill(self, page: Any, solution: Solution) -> None:
+        unit = MILES if self.host.miles else KILOMETRES
+        if not hasattr(page, "show_study"):
+            page.show_solution(solution, unit)
+            return
+        if self._studied:
+            page.study = self._studied[1]
+            page.show_solution(self._studied[0], unit)
+        if not (self._studied and self._studied[0] is solution):
+            self._study(solution)
+
+    def _study(self, solution: Solution) -> None:
+        from surgelab.algorithms.phasors.study import study
+
+        def done(found: "Study") -> None:
+            self._studied = solution, found
+            self._refresh()
+
+        if self._studied and _same_track(self._studied[0].analysis, solution.analysis):
+            # Without the track a study takes milliseconds, and a drag must not wait its turn.
+            self._studied = solution, study(solution, self._studied[1].track)
+            self._refresh()
+        else:
+            self.host.run(self.tr("Taking phasors"), lambda progress: study(solution, None, progress), done)
+
+    def _opened(self, analysis: Analysis) -> None:
+        self._studied = None
+
+    def _refresh(self, solution: Solution | None = None) -> None:
+        for tab in self.tabs:
+            tab.refresh()
+
+    def _edit(self, change: Callable[[Analysis], Analysis], label: str, dragging: bool) -> None:
+        if self.host.analysis:
+            self.host.edit(change(self.host.analysis), label, dragging=dragging)
+
+    def use_field(self) -> None:
+        from surgelab.algorithms.channels import find_sets
+        from surgelab.widgets.locators.prediction_page import with_detector
+
+        if (analysis := self.host.analysis) is None:
+            return
+        for setup in (setup for setup in analysis.terminals if setup.enabled):
+            sets = find_sets(setup.record)
+            if not sets.field and len(setup.currents or sets.currents or ()) != 3:
+                text = self.tr("{name} has neither HX and HY nor three phase currents, so it gives no field.")
+                self.host.show_error(text.format(name=setup.record.name))
+                return
+            analysis = analysis.with_terminal(replace(setup, quantity="magnetic"))
+        name = analysis.settings.detector.name
+        self.host.edit(with_detector(analysis, name if name in PREDICTORS else "ar"), self.tr("magnetic field"))
+
+    def train(self) -> None:
+        if (analysis := self.host.analysis) is None:
+            return
+        # Training again with the same seed would only repeat the last network.
+        seed = self._trainings = self._trainings + bool(self.host.solution and self.host.solution.analysis.model)
+
+        def work(progress: Progress) -> dict[str, Any]:
+            from surgelab.models import purpose_for, train_model
+
+            return train_model(*purpose_for(analysis), seed, progress)
+
+        def done(model: dict[str, Any]) -> None:
+            if self.host.analysis and self.host.analysis.line == analysis.line:
+                self._use(model)
+
+        self.host.run(self.tr("Training the network"), work, done)
+
+    def load(self) -> None:
+        from surgelab.models import read_model
+
+        if path := file_dialogs.ask_file(self.host.main_window, self.tr("Load a network"), self._filters()):
+            try:
+                self._use(read_model(path))
+            except InputError as error:
+                self.host.show_error(str(error))
+
+    def save(self) -> None:
+        from surgelab.models import write_model
+
+        model = self.host.solution.analysis.model if self.host.solution else None
+        title, suggested = self.tr("Save the network"), Path("network.json")
+        if model and (path := file_dialogs.ask_target(self.host.main_window, title, self._filters(), suggested)):
+            try:
+                write_model(model, path)
+            except InputError as error:
+                self.host.show_error(str(error))
+
+    def _filters(self) -> str:
+        return self.tr("SurgeLab network (*.json)")
+
+    def _use(self, model: dict[str, Any]) -> None:
+        def change(analysis: Analysis) -> Analysis:
+            return replace(analysis, model=model, settings=replace(analysis.settings, method="neural"))
+
+        self._edit(change, self.tr("network"), False)
+
+
+def _same_track(old: Analysis, new: Analysis) -> bool:
+    settings = replace(old.settings, phasor_window_s=new.settings.phasor_window_s)
+    return (old.line, old.terminals, settings) == (new.line, new.terminals, new.settings)

@@ -1,0 +1,1 @@
+"""The tabs of the impedance, feeder, magnetic-field and neural locators."""

@@ -1,0 +1,103 @@
+"""What the locators' tabs share."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+
+from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.units import KILOMETRES, DistanceUnit
+from surgelab.widgets.controls import Choice, Text
+from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.theme import colours
+
+
+class Page(QWidget):
+    edited = Signal(object, str, bool)
+    """A function from the analysis to the changed one, the undo step's name, and whether a drag goes on."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.solution: Solution | None = None
+        self.unit: DistanceUnit = KILOMETRES
+
+    def show_solution(self, solution: Solution, unit: DistanceUnit = KILOMETRES) -> None:
+        self.solution, self.unit = solution, unit
+        self.redraw()
+
+    def redraw(self) -> None:
+        """Draws everything afresh, in the theme's colours."""
+
+    def set_settings(self, label: str, dragging: bool = False, **changes: Any) -> None:
+        def change(analysis: Analysis) -> Analysis:
+            return replace(analysis, settings=replace(analysis.settings, **changes))
+
+        self.edited.emit(change, label, dragging)
+
+    def set_terminal(self, name: str, label: str, dragging: bool = False, **changes: Any) -> None:
+        def change(analysis: Analysis) -> Analysis:
+            return analysis.with_terminal(replace(analysis.terminal(name), **changes))
+
+        self.edited.emit(change, label, dragging)
+
+    def terminal_choice(self) -> Choice:
+        choice = Choice(self.tr("Terminal"))
+        choice.chosen.connect(self.redraw)
+        return choice
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self.__dict__.get("solution"):
+            self.redraw()
+
+
+def offer(choice: Choice, names: Sequence[str]) -> str:
+    """Lists the names, and gives the chosen one: the same as before if it is still there."""
+    chosen = choice.value if choice.value in names else names[0]
+    choice.set_items((name, name) for name in names)
+    choice.set_value(chosen)
+    return str(chosen)
+
+
+def caption(text: str) -> Text:
+    label = Text(text, "muted")
+    label.setWordWrap(False)
+    label.setMinimumWidth(label.sizeHint().width())
+    return label
+
+
+def words(plot: ThemedPlot, text: str, colour: str, at: tuple[float, float], anchor: tuple[float, float]) -> None:
+    item = pg.TextItem(text, colour, anchor=anchor)
+    item.setPos(*at)
+    plot.plotItem.addItem(item, ignoreBounds=True)
+
+
+def titled(plot: ThemedPlot, *entries: tuple[str, str]) -> None:
+    """A legend of texts and colours above the plot, where it covers nothing."""
+    marked = (f'<span style="color:{colour}">{html.escape(text)}</span>' for text, colour in entries)
+    plot.plotItem.setTitle(("&nbsp;" * 6).join(marked), size="9pt", color=colours().text)
+
+
+class Table(QTreeWidget):
+    """A few rows of plain text, as tall as they need."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(rootIsDecorated=False, uniformRowHeights=True)
+        self.setAccessibleName(name)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+
+    def show_rows(self, heading: Sequence[str], rows: Sequence[Sequence[str]], most: int = 8) -> None:
+        self.clear()
+        self.setColumnCount(len(heading))
+        self.setHeaderLabels(list(heading))
+        self.addTopLevelItems([QTreeWidgetItem(list(row)) for row in rows])
+        rows_px = min(len(rows), most) * max(self.sizeHintForRow(0), 0)
+        self.setFixedHeight(self.header().sizeHint().height() + rows_px + 2 * self.frameWidth() + 2)

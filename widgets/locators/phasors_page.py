@@ -1,0 +1,209 @@
+"""The Phasors tab: a terminal's phasor diagram, its currents, and the distance against time."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from surgelab.algorithms.phasors.fit import CURRENTS
+from surgelab.algorithms.phasors.meters import Measurement, Meter
+from surgelab.algorithms.phasors.network import TO_SEQUENCES
+from surgelab.algorithms.phasors.study import Study
+from surgelab.algorithms.phasors.survey import polar
+from surgelab.widgets.controls import Choice, Text, column, link, row
+from surgelab.widgets.locators.page import Page, Table, caption, offer
+from surgelab.widgets.locators.phasor_diagram import PhasorDiagram
+from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.plots.ink import tint
+from surgelab.widgets.theme import colours
+
+AXIS_PX = 62
+
+
+class StudyPage(Page):
+    """A tab that draws a study, which is worked out off the interface thread."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.study = Study()
+        tip = self.tr("Which equations turn the phasors into a distance.")
+        self.form = Choice(self.tr("Form"), tip=tip)
+        self.form.chosen.connect(self._choose_form)
+        self.verdict = Text()
+
+    def show_study(self, study: Study) -> None:
+        self.study = study
+        self.redraw()
+
+    def redraw(self) -> None:
+        if self.solution is None:
+            return
+        settings, on_feeder = self.solution.analysis.settings, self.study.method == "zero-sequence"
+        feeder_forms = {
+            "auto": self.tr("Section by section"),
+            "balanced": self.tr("Balanced, as published"),
+            "unbalanced": self.tr("Unbalanced, as published"),
+        }
+        impedance_forms = {
+            "auto": self.tr("Automatic"),
+            "reactance": self.tr("Reactance, one end"),
+            "takagi": self.tr("Takagi, one end"),
+            "synchronised": self.tr("Two ends, synchronised"),
+            "unsynchronised": self.tr("Two ends, unsynchronised"),
+        }
+        self.form.set_items((label, name) for name, label in (feeder_forms if on_feeder else impedance_forms).items())
+        self.form.set_value(settings.feeder_form if on_feeder else settings.impedance_form)
+        self.verdict.say(self.study.refusal or self._says(), "warning" if self.study.refusal else "plain")
+
+    def _says(self) -> str:
+        location, surveyed = self.study.location, self.study.survey
+        if location is None or surveyed is None or location.place is None:
+            return location.reason if location else ""
+        section = surveyed.network.line.section(location.place.section)
+        text = self.tr("By phasors: {distance} ± {doubt} from {node} on {section}, {kind}").format(
+            distance=self.unit.text(location.place.distance_km),
+            doubt=self.unit.text(location.uncertainty_km or 0.0),
+            node=section.from_node,
+            section=section.name,
+            kind=location.fault_type,
+        )
+        return text if location.status == "located" else self.tr("{answer} (in doubt)").format(answer=text)
+
+    def _choose_form(self, form: str) -> None:
+        setting = "feeder_form" if self.study.method == "zero-sequence" else "impedance_form"
+        self.set_settings(self.tr("form"), False, **{setting: form})
+
+
+class PhasorsPage(StudyPage):
+    def __init__(self) -> None:
+        super().__init__()
+        self.terminal = self.terminal_choice()
+        states = ((self.tr("Fault"), "during"), (self.tr("Load"), "before"), (self.tr("Fault − load"), "change"))
+        self.state = Choice(self.tr("Phasors shown"), states)
+        self.components = Choice(self.tr("Components"), ((self.tr("Phases"), False), (self.tr("Sequences"), True)))
+        for choice in (self.state, self.components):
+            choice.chosen.connect(self.redraw)
+        tip = self.tr("Puts the window back in the stretch where the fault is steady.")
+        self.reset = link(self.tr("Automatic window"), tip, lambda: self._set_window(None, False))
+        self.diagram, self.table = PhasorDiagram(), Table(self.tr("Phasors"))
+        self.currents = ThemedPlot(name=self.tr("Currents"))
+        self.track = ThemedPlot(name=self.tr("Distance against time"))
+        self.track.setXLink(self.currents)
+        self.windows = [self._window(), self._window()]
+        self._framed: object = None
+        for plot in (self.currents, self.track):
+            plot.getAxis("left").setWidth(AXIS_PX)
+            plot.setMinimumHeight(100)
+        beside = column(
+            row(self.terminal, self.state, self.components), self.table, row(caption(self.tr("Form")), self.form), None
+        )
+        top = row(self.diagram, beside)
+        top.setStretch(0, 4)
+        top.setStretch(1, 5)
+        layout = column(top, row(self.verdict, self.reset), self.currents, self.track, spacing=4, margin=6)
+        for index, stretch in ((0, 5), (2, 3), (3, 4)):
+            layout.setStretch(index, stretch)
+        self.setLayout(layout)
+
+    def redraw(self) -> None:
+        super().redraw()
+        measurement = self.study.measurement
+        for plot in (self.diagram, self.currents, self.track):
+            # The windows stay, or a drag would end at its first step.
+            for item in [item for item in plot.plotItem.items if item not in self.windows]:
+                plot.removeItem(item)
+        for window in self.windows:
+            window.setVisible(bool(measurement and measurement.disturbed))
+        if self.solution is None or measurement is None:
+            self.table.clear()
+            return
+        self.reset.setVisible(self.solution.analysis.settings.phasor_window_s is not None)
+        taken = [meter.name for meter in measurement.meters]
+        meter = measurement.meter(offer(self.terminal, [s.name for s in self.solution.signals if s.name in taken]))
+        self._draw_phasors(meter)
+        self._draw_currents(measurement, meter)
+        self._draw_track()
+        start_ms = 1e3 * measurement.window_s
+        for plot, window in zip((self.currents, self.track), self.windows, strict=True):
+            if window not in plot.plotItem.items:
+                plot.addItem(window, ignoreBounds=True)
+            window.setBrush(tint(colours().cursor, 0.14))
+            window.setHoverBrush(tint(colours().cursor, 0.26))
+            for edge in window.lines:
+                edge.setPen(colours().cursor)
+            if not window.moving:
+                window.blockSignals(True)
+                window.setRegion((start_ms, start_ms + 1e3 * measurement.cycles / measurement.frequency_hz))
+                window.blockSignals(False)
+
+    def _draw_phasors(self, meter: Meter) -> None:
+        load, fault = meter.before.phasors, meter.during.phasors
+        states = np.array([load, fault, fault - load]) * np.exp(-1j * np.angle(load[0]))
+        if self.components.value:
+            states = (states.reshape(3, 2, 3) @ TO_SEQUENCES.T).reshape(3, 6)
+        names = [kind + part for kind in "VI" for part in ("₀₁₂" if self.components.value else "abc")]
+        self.diagram.show_phasors(states[("before", "during", "change").index(self.state.value)], names)
+        shown = states[:2] / np.repeat([1e3, 1], 3)
+        third = self.state.value == "change"
+        if third:
+            shown[0] = shown[1] - shown[0]
+        rows = [
+            (name, *(polar(value, "kV" if k < 3 else "A") for value in shown[::-1, k])) for k, name in enumerate(names)
+        ]
+        self.table.show_rows(
+            (self.tr("RMS"), self.tr("Fault"), self.tr("Fault − load") if third else self.tr("Load")), rows
+        )
+
+    def _draw_currents(self, measurement: Measurement, meter: Meter) -> None:
+        waves, cycle_s = meter.waves, 1 / measurement.frequency_hz
+        times_ms = 1e3 * (waves.start_s + np.arange(waves.values.shape[1]) / waves.rate_hz - meter.onset_s)
+        near = (times_ms > -1e4 * cycle_s) & (times_ms < 4e4 * cycle_s)
+        for values, colour in zip(waves.values[CURRENTS], colours().phases, strict=True):
+            self.currents.plot(times_ms[near], values[near], pen=colour, antialias=True)
+        self.currents.set_labels("", self.tr("Current, A"))
+        if self._framed != (framed := (measurement.steady_s, meter.name, meter.onset_s)):
+            self._framed = framed
+            last_ms = min(times_ms[-1], 1e3 * (measurement.steady_s[1] + 2 * cycle_s))
+            first_ms = max(times_ms[0], -2e3 * cycle_s) if measurement.disturbed else times_ms[near][0]
+            self.currents.setXRange(first_ms, last_ms, padding=0.01)
+            self.currents.enableAutoRange(axis="y")
+
+    def _draw_track(self) -> None:
+        track, location, surveyed = self.study.track, self.study.location, self.study.survey
+        left = self.tr("{unit} from {node}").format(unit=self.unit.name, node=track.origin) if track else ""
+        self.track.set_labels(self.tr("ms after the inception. Drag the shaded window."), left)
+        if track is None or location is None or surveyed is None:
+            return
+        colour = colours().aerial
+        values = track.distances_km / self.unit.km
+        known = np.isfinite(values)
+        self.track.plot(1e3 * track.times_s, values, pen=colour, connect="finite", antialias=True)
+        self.track.plot(
+            1e3 * track.times_s[known],
+            values[known],
+            pen=None,
+            symbol="o",
+            symbolSize=4,
+            symbolPen=None,
+            symbolBrush=colour,
+        )
+        if location.place and known.any():
+            answer = surveyed.network.line.distance_km(track.origin, location.place) / self.unit.km
+            pen = pg.mkPen(colours().fault, style=Qt.PenStyle.DashLine)
+            self.track.addItem(pg.InfiniteLine(answer, 0, pen=pen))
+            # The first and last windows straddle a change, and would flatten the rest.
+            low, high = np.quantile(values[known], [0.15, 0.85])
+            reach = max(high - low, surveyed.network.line.length_km / self.unit.km / 100)
+            self.track.setYRange(min(low - 2 * reach, answer), max(high + 2 * reach, answer))
+
+    def _window(self) -> pg.LinearRegionItem:
+        window = pg.LinearRegionItem()
+        window.setCursor(Qt.CursorShape.SizeHorCursor)
+        for edge in window.lines:
+            edge.setMovable(False)
+        window.sigRegionChanged.connect(lambda item: self._set_window(item.getRegion()[0] / 1e3, True))
+        window.sigRegionChangeFinished.connect(lambda item: self._set_window(item.getRegion()[0] / 1e3, False))
+        return window
+
+    def _set_window(self, start_s: float | None, dragging: bool) -> None:
+        start_s = None if start_s is None else max(float(start_s), 0.0)
+        self.set_settings(self.tr("phasor window"), dragging, phasor_window_s=start_s)
