@@ -9,12 +9,9 @@ from surgelab.algorithms.errors import UnsuitedError
 from surgelab.algorithms.evidence import Evidence
 from surgelab.algorithms.line import Line
 from surgelab.algorithms.location import Candidate, Location
-from surgelab.algorithms.routes import apart_km, describe_place
+from surgelab.algorithms.routes import SAME_PLACE_KM, apart_km, describe_place
 from surgelab.algorithms.speeds import speed_found
 from surgelab.algorithms.survey import SLOWEST_RATE_HZ
-
-# Two answers this close send a crew to the same few towers.
-SAME_PLACE_KM = 1.0
 
 
 def without_fronts(evidence: Evidence) -> Location | None:

@@ -51,7 +51,7 @@ def _of_fronts(location: Location, evidence: Evidence) -> Location:
     remarks = [warning for signals in evidence.signals for warning in signals.warnings]
     return replace(
         location,
-        detector=evidence.signals[0].trace.detector,
+        detector=location.detector or evidence.signals[0].trace.detector,
         fault_type=fault_type(evidence.signals) if location.status in ("located", "ambiguous") else None,
         warnings=(*location.warnings, *evidence.timing.warnings, *remarks),
     )

@@ -56,7 +56,6 @@ def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: 
     for channel in channels:
         factor, even = gain * _to_si(channel) / to_si, even_values(record, channel)
         values.append(even if factor == 1 else even * factor)
-    gaps = np.any([~np.isfinite(channel.values) for channel in channels], axis=0)
     return Phases(
         quantity,
         tuple(channel.name for channel in channels),
@@ -67,7 +66,7 @@ def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: 
         to_primary=_to_primary(lead),
         to_secondary=1.0 if lead.secondary else 1 / lead.ratio if lead.ratio else None,
         clipped=tuple(_on_even_times(record, _clipped(channel.values)) for channel in channels),
-        missing=_on_even_times(record, gaps if gaps.any() else None),
+        missing=_missing(record, channels),
     )
 
 
@@ -77,6 +76,16 @@ def _to_primary(channel: Channel) -> float:
 
 def _to_si(channel: Channel) -> float:
     return unit_of(channel.unit)[1] * _to_primary(channel)
+
+
+def _missing(record: Record, channels: list[Channel]) -> Flags | None:
+    """Missing values, and lost rows: a lone step much longer than those on both sides of it."""
+    flags = np.asarray(np.any([~np.isfinite(channel.values) for channel in channels], axis=0))
+    if record.uneven_times_s is not None:
+        steps_s = np.pad(np.diff(record.uneven_times_s), 1, mode="reflect")
+        lost = np.flatnonzero(steps_s[1:-1] > 1.5 * np.maximum(steps_s[:-2], steps_s[2:]))
+        flags[lost] = flags[lost + 1] = True
+    return _on_even_times(record, flags) if flags.any() else None
 
 
 def _on_even_times(record: Record, flags: Flags | None) -> Flags | None:

@@ -4,6 +4,9 @@ from collections.abc import Callable
 
 from surgelab.algorithms.line import Line, Place, Section
 
+# Two answers this close send a crew to the same few towers.
+SAME_PLACE_KM = 1.0
+
 
 def near_end(line: Line, node: str, section: Section) -> str:
     """The end of a section that is reached first from a node."""

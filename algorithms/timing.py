@@ -23,9 +23,13 @@ def align_clocks(setups: Sequence[TerminalSetup]) -> Timing:
     ranked = sorted(setups, key=lambda s: (s.record.clock.start_ns is None, bool(_complaint(s.record.clock))))
     reference = ranked[0].record
     offsets, sigmas, warnings = {}, {}, []
+    if len(setups) > 1 and reference.files and all(setup.record.files == reference.files for setup in setups):
+        return _from_one_file(setups)
     for setup in setups:
         clock, offset_ns = setup.record.clock, 0
         complaint = _complaint(clock)
+        if not complaint and clock.simulated != reference.clock.simulated:
+            complaint = f"one of its record and {ranked[0].name}'s has a date, and the other only a time column"
         if clock.start_utc_ns is not None and reference.clock.start_utc_ns is not None:
             offset_ns = clock.start_utc_ns - reference.clock.start_utc_ns
             zone_ns = round(offset_ns / ZONE_STEP_NS) * ZONE_STEP_NS
@@ -42,15 +46,35 @@ def align_clocks(setups: Sequence[TerminalSetup]) -> Timing:
             sigmas[setup.name] = _sigma_s(clock)
         elif len(setups) > 1:
             warnings.append(f"{setup.name}'s clock cannot be trusted: {complaint}.")
+    if len(sigmas) > 1 and reference.clock.simulated:
+        warnings.append("The records carry no dates; their time columns are taken to count from the same instant.")
     origin_ns = None if reference.clock.simulated else reference.clock.start_ns
     return Timing(offsets, frozenset(sigmas), sigmas, origin_ns, tuple(warnings))
+
+
+def _from_one_file(setups: Sequence[TerminalSetup]) -> Timing:
+    """Channels dealt out from one file were sampled together, whatever its clock says of the time of day."""
+    clock, offsets = setups[0].record.clock, {setup.name: setup.clock_offset_us * 1e-6 for setup in setups}
+    if len(
+        {
+            tuple(channel.name for channel in setup.record.channels) + (setup.voltages, setup.currents)
+            for setup in setups
+        }
+    ) < len(setups):
+        warning = "The same channels of one file were given for two terminals, so their arrivals are not compared."
+        return Timing(offsets, frozenset(), {}, None, (warning,))
+    return Timing(offsets, frozenset(offsets), dict.fromkeys(offsets, 0.0), None if clock.simulated else clock.start_ns)
 
 
 def _complaint(clock: Clock) -> str:
     if clock.start_ns is None:
         return "its record has no usable time stamp"
     if clock.error_s == math.inf:
-        return "the recorder flags it as failed"
+        return (
+            "its time counts from the instrument's own trigger"
+            if clock.simulated
+            else "the recorder flags it as failed"
+        )
     if clock.error_s is not None and clock.error_s > WORST_CLOCK_S * 1.01:
         return f"the recorder says it may be {clock.error_s * 1e6:,.0f} µs out"
     if clock.resolution_ns > WORST_CLOCK_S * NS_PER_S * 1.01 and not clock.simulated:

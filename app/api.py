@@ -10,7 +10,7 @@ from surgelab.algorithms.line import Line, plain_line
 from surgelab.algorithms.location import Location
 from surgelab.algorithms.record import Record
 from surgelab.algorithms.solution import Solution
-from surgelab.formats import read_source
+from surgelab.jobs import read_terminals
 from surgelab.linefile import read_line
 from surgelab.solving import solve
 
@@ -43,10 +43,9 @@ def assemble(
     if not records:
         raise InputError("give at least one terminal's record")
     chosen = _line(list(records), line, length_km)
-    terminals = tuple(
-        TerminalSetup(name, record if isinstance(record, Record) else read_source(fspath(record), base))
-        for name, record in records.items()
-    )
+    files = {name: fspath(record) for name, record in records.items() if not isinstance(record, Record)}
+    read = {setup.name: setup for setup in read_terminals(files, base)}
+    terminals = tuple(TerminalSetup(name, r) if isinstance(r, Record) else read[name] for name, r in records.items())
     return Analysis(chosen, terminals, settings)
 
 

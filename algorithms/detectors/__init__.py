@@ -7,7 +7,7 @@ import numpy as np
 
 from surgelab.algorithms.analysis import DETECTOR_NAMES, DetectorSettings
 from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.detectors import ds, iir, wavelet
+from surgelab.algorithms.detectors import ar, ds, iir, kalman, wavelet
 from surgelab.algorithms.errors import InputError, UnsuitedError
 from surgelab.algorithms.signals import Trace
 
@@ -18,7 +18,7 @@ FILTERS: dict[str, Callable[[Floats, float, DetectorSettings], Trace]] = {
     "modwt": wavelet.undecimated,
     "iir": iir.trace,
 }
-PREDICTORS = ("ar", "kalman")
+PREDICTORS: dict[str, Callable[[Floats, float, float, float | None], Trace]] = {"ar": ar.trace, "kalman": kalman.trace}
 """These learn the healthy signal, and set their own threshold and onset."""
 
 # `auto` takes the shortest window that a current transformer's rise time fills, which keeps close fronts apart.
@@ -39,9 +39,7 @@ def detect(
     signal: Floats, rate_hz: float, frequency_hz: float, settings: DetectorSettings, threshold: float | None = None
 ) -> Trace:
     if settings.name in PREDICTORS:
-        import importlib
-
-        return importlib.import_module(f"{__name__}.{settings.name}").trace(signal, rate_hz, frequency_hz, threshold)
+        return PREDICTORS[settings.name](signal, rate_hz, frequency_hz, threshold)
     if settings.name not in FILTERS:
         raise InputError(f"there is no detector called {settings.name}; choose from {', '.join(DETECTOR_NAMES)}")
     return FILTERS[settings.name](signal, rate_hz, suited(settings, rate_hz))

@@ -37,4 +37,4 @@ def trace(signal: Floats, rate_hz: float, settings: DetectorSettings) -> Trace:
         raise InputError(f"the differentiator-smoother's window must be above zero, not {window_us:g} µs")
     half, step_s = half_taps(window_us, rate_hz), 1 / rate_hz
     width_s = 2 * half * step_s
-    return Trace("ds", f"DS {width_s * 1e6:.3g} µs", smoothed_difference(signal, half), step_s / 2, step_s, width_s)
+    return Trace("ds", f"DS {width_s * 1e6:.4g} µs", smoothed_difference(signal, half), step_s / 2, step_s, width_s)
