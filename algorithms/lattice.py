@@ -44,6 +44,11 @@ class Arrival:
     role: Role | None
     """None for the later echoes, which have no name."""
 
+    @property
+    def turned_at(self) -> str:
+        """The node that names a far-end or junction echo."""
+        return next((node for node in self.turns if node not in (self.node, FAULT)), "")
+
 
 @dataclass(frozen=True)
 class Waves:
@@ -122,7 +127,8 @@ def _role(ends: tuple[str, ...], node: str, turns: tuple[str, ...], mode: Mode) 
         return "fault-echo"
     if len(turns) == 1 and turns[0] in ends:
         return "far-echo"
-    if turns[:-1] in ((), (node,)) and turns[-1] not in (*ends, FAULT):
+    junctions = [turn for turn in turns if turn not in (*ends, node, FAULT)]
+    if junctions and turns in ((junctions[0],), (node, junctions[0]), (junctions[0], FAULT)):
         return "junction"
     return None
 

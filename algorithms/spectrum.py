@@ -10,7 +10,7 @@ FEWEST_SAMPLES = 16
 # About a pixel each on a logarithmic axis of three or four decades.
 BANDS_PER_DECADE = 120
 # A flat-topped window keeps a front near either end of the stretch at its full size.
-TAPERED_SHARE = 0.1
+TAPERED_SHARE = 0.06
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,8 +26,7 @@ def paint_backdrop(painter: QPainter, board: Board, frame: Frame) -> None:
         for band in frame.bands:
             _paint_name(painter, band)
             for strip in band.strips:
-                if strip.area.intersects(frame.body):
-                    _paint_strip(painter, board, strip, [x for x, _ in ticks])
+                _paint_strip(painter, strip, [x for x, _ in ticks])
     muted, top = colours().muted, frame.axis.top()
     labels = frame.axis.adjusted(0, 4, 0, 0)
     title = axis.title(frame.time)
@@ -57,7 +56,9 @@ def _paint_overview(painter: QPainter, board: Board, frame: Frame) -> None:
         low, high = outline.bounds() or (0.0, 0.0)
         top = area.top() + k * lane_px
         height = Scale(low, high if high > low else low + 1, top + lane_px - 1.5, top + 1.5)
-        ink.curve(painter, palette.muted, time.pixel(outline.times_s), height.pixel(outline.values))
+        ink.curve(
+            painter, palette.muted, time.pixel(outline.times_s), height.pixel(outline.values), reduced=outline.reduced
+        )
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setPen(ink.pen(palette.aerial))
     painter.setBrush(ink.tint(palette.aerial, 0.2))
@@ -76,42 +77,36 @@ def _paint_name(painter: QPainter, band: Band) -> None:
     painter.restore()
 
 
-def _paint_strip(painter: QPainter, board: Board, strip: Strip, grid_xs: list[float]) -> None:
+def _paint_strip(painter: QPainter, strip: Strip, grid_xs: list[float]) -> None:
     palette, area, row = colours(), strip.area, strip.row
-    grid, line_px = ink.pen(palette.grid, opacity=0.7), QFontMetricsF(painter.font()).height()
-    painter.fillRect(area, ink.tint(palette.grid, 0.24))
+    grid, line_px = ink.tint(palette.grid, 0.7), QFontMetricsF(painter.font()).height()
+    left, top, width, height = map(int, (area.left(), area.top(), area.width(), area.height()))
+    painter.fillRect(area, ink.wash())
     for x in grid_xs:
-        ink.line(painter, grid, x, area.top(), x, area.bottom() - 1)
-    factor, unit = row.unit.suited(max(-strip.height.low, strip.height.high))
+        painter.fillRect(int(x), top, 1, height, grid)
+    factor, _ = row.unit.suited(max(-strip.height.low, strip.height.high))
     for y, words in [] if row.binary else _value_ticks(strip, factor, line_px):
-        ink.line(painter, grid, area.left(), y, area.right(), y)
+        painter.fillRect(left, int(y), width, 1, grid)
         label_y = min(y, area.bottom() - line_px / 2 + 1)
         ink.text(painter, palette.muted, QRectF(area.left() - 5, label_y, 0, 0), words, ink.RIGHT)
     with ink.inside(painter, area):
         _paint_windows(painter, strip)
-        clipped = _paint_curves(painter, strip)
-        _paint_title(painter, strip, unit, clipped, board.magnified.get((row.terminal, row.key), 1.0))
-
-
-def _paint_title(painter: QPainter, strip: Strip, unit: str, clipped: bool, magnified: float) -> None:
-    """On the right, clear of the first arrival, and above the curves' own height."""
-    palette, area, row = colours(), strip.area, strip.row
-    parts = [(palette.warning, translate("plots", "● clipped"))] if clipped else []
-    if magnified > 1.01:
-        parts.append((palette.warning, f"×{magnified:.3g}"))
-    parts += [(curve.colour, curve.name) for curve in row.curves if curve.name]
-    parts.append((palette.muted, f"{row.title}, {unit}" if unit else row.title))
-    x, top = area.right(), area.top() + row.binary
-    for k, (colour, words) in enumerate(reversed(parts)):
-        x = ink.caption(painter, colour, x, top, words, area.width() / (6 if k else 2))
+        _paint_curves(painter, strip)
+    for caption in strip.captions:
+        if row.binary:
+            painter.fillRect(caption.area, ink.tint(palette.background, 0.85))
+        ink.caption(painter, caption.colour, caption.area, caption.words)
 
 
 def _value_ticks(strip: Strip, factor: float, line_px: float) -> list[tuple[float, str]]:
-    """As sparse as still gives two, for one alone tells no scale."""
+    """At least two, for one alone tells no scale; every other one where they would crowd."""
     height_px = strip.height.start - strip.height.end
-    for spacing_px in (min(height_px / 3, 3 * line_px), height_px / 4.5, height_px / 6):
-        if len(ticks := strip.height.ticks(max(spacing_px, 0.8 * line_px), factor)) > 1:
+    for spacing_px in (min(height_px / 3, 3 * line_px), height_px / 5.5):
+        if len(ticks := strip.height.ticks(spacing_px, factor)) > 1:
             break
+    if len(ticks) > 2 and ticks[0][0] - ticks[1][0] < 1.2 * line_px:
+        zero = next((k for k, (_, words) in enumerate(ticks) if not words.strip("0.")), 0)
+        return ticks[zero % 2 :: 2] if len(ticks) > 3 else ticks[::2]
     return ticks
 
 
@@ -122,25 +117,22 @@ def _paint_windows(painter: QPainter, strip: Strip) -> None:
         if right > left:
             area = QRectF(left, strip.area.top(), right - left, strip.area.height())
             painter.fillRect(area, ink.tint(colours().phases[k % 3], 0.1))
-            top = area.bottom() - QFontMetricsF(painter.font()).height()
-            ink.caption(painter, colours().muted, right, top, name, area.width())
+            area.setHeight(QFontMetricsF(painter.font()).height())
+            area.moveBottom(strip.area.bottom())
+            ink.caption(painter, colours().muted, area, name)
 
 
-def _paint_curves(painter: QPainter, strip: Strip) -> bool:
-    """Tells whether any clipped sample is in view."""
-    any_clipped = False
+def _paint_curves(painter: QPainter, strip: Strip) -> None:
     for curve, outline in zip(strip.row.curves, strip.outlines, strict=True):
         xs, ys = strip.time.pixel(outline.times_s), strip.height.pixel(outline.values)
         if strip.row.binary:
             _paint_states(painter, strip, curve.colour, xs[np.flatnonzero(np.diff(outline.values, prepend=0))], xs)
             continue
-        ink.curve(painter, curve.colour, xs, ys)
+        ink.curve(painter, curve.colour, xs, ys, reduced=outline.reduced)
         if curve.step_s / strip.time.per_pixel > DOT_SPACING_PX:
             ink.dots(painter, curve.colour, xs, ys, 3.5)
-        if curve.clipped is not None and len((marks := curve.clipped_outline(strip.time)).values):
-            ink.dots(painter, colours().warning, strip.time.pixel(marks.times_s), strip.height.pixel(marks.values), 5)
-            any_clipped = True
-    return any_clipped
+    for marks in strip.clipped:
+        ink.dots(painter, colours().warning, strip.time.pixel(marks.times_s), strip.height.pixel(marks.values), 5)
 
 
 def _paint_states(painter: QPainter, strip: Strip, colour: str, changes: Floats, xs: Floats) -> None:

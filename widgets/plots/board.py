@@ -22,7 +22,7 @@ from surgelab.algorithms.scale import Scale, Span
 from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.units import KILOMETRES
 from surgelab.widgets.plots.curves import Curve
-from surgelab.widgets.plots.rows import Row, RowMaker, default_rows
+from surgelab.widgets.plots.rows import Row, RowMaker, default_rows, level_rows, standard_rows
 from surgelab.widgets.plots.time_axis import TimeAxis, TimeMode
 
 CursorKey = tuple[str, Role, str]
@@ -64,6 +64,9 @@ class Board(QObject):
 
     def clear(self) -> None:
         """Forgets the event, but not how the user likes events shown."""
+        if self.display.rows is not None:
+            general = self.display.rows.intersection((*standard_rows(), *level_rows()))
+            self.display = replace(self.display, rows=general or None)
         self.solution: Solution | None = None
         self.rows: dict[str, tuple[Row, ...]] = {}
         self.overview: dict[str, Curve] = {}

@@ -1,5 +1,6 @@
 """A signal trimmed to the view and the pixel width."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,8 +20,8 @@ class Outline:
     """The points are the bounds of bins, not samples."""
 
     def bounds(self) -> tuple[float, float] | None:
-        finite = self.values[np.isfinite(self.values)]
-        return (float(finite.min()), float(finite.max())) if finite.size else None
+        low, high = float(self.values.min(initial=math.inf)), float(self.values.max(initial=-math.inf))
+        return (low, high) if math.isfinite(high - low) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +48,15 @@ class Curve:
         index = round(self._index(time_s))
         return float(self.envelope.values[index]) if 0 <= index < len(self.envelope.values) else None
 
-    def clipped_outline(self, time: Scale) -> Outline:
+    def clipped_outline(self, time: Scale) -> Outline | None:
         """The first clipped sample under each pixel that has one."""
-        indexes = np.zeros(0, np.int64)
-        if self.clipped is not None:
-            edges = np.linspace(self._index(time.low), self._index(time.high), round(abs(time.end - time.start)) + 1)
-            found = np.searchsorted(self.clipped, np.ceil(edges).astype(np.int64))
-            indexes = self.clipped[found[:-1][np.diff(found) > 0]]
-        return Outline(self.start_s + indexes * self.step_s, self.envelope.values[indexes], True)
+        if self.clipped is None:
+            return None
+        edges = np.linspace(self._index(time.low), self._index(time.high), round(abs(time.end - time.start)) + 1)
+        found = np.searchsorted(self.clipped, np.ceil(edges).astype(np.int64))
+        indexes = self.clipped[found[:-1][np.diff(found) > 0]]
+        values = self.envelope.values[indexes]
+        return Outline(self.start_s + indexes * self.step_s, values, True) if len(indexes) else None
 
     def _index(self, time_s: float) -> float:
         return (time_s - self.start_s) / self.step_s

@@ -2,19 +2,27 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QCoreApplication, QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
 from surgelab.algorithms.scale import Scale
 from surgelab.widgets.plots.board import Board
 from surgelab.widgets.plots.curves import Outline
 from surgelab.widgets.plots.rows import Row
+from surgelab.widgets.theme import colours
 
 MARGIN_PX = 8
 ROW_GAP_PX = 3
 # Rows share the height, down to this many lines of text each; past that the stack scrolls.
 LEAST_ROW_LINES = 3.6
 FOOT_PX = 4
+
+
+@dataclass(frozen=True)
+class Caption:
+    colour: str
+    words: str
+    area: QRectF
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +34,9 @@ class Strip:
     time: Scale
     height: Scale
     outlines: tuple[Outline, ...]
+    clipped: tuple[Outline, ...]
+    captions: tuple[Caption, ...]
+    """The title and the legend, from right to left: clear of the first arrival, and above the curves' own height."""
 
     def point(self, time_s: float, value: float) -> QPointF:
         return QPointF(self.time.pixel(time_s), self.height.pixel(value))
@@ -45,7 +56,7 @@ class Strip:
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """One terminal: a lane for its cursors' flags, and its rows below."""
+    """One terminal: a lane for its cursors' flags, and those of its rows that are not scrolled out of sight."""
 
     terminal: str
     lane: QRectF
@@ -108,7 +119,8 @@ def lay_out(board: Board, width: float, height: float, metrics: QFontMetricsF, s
         own_time, strips, y = time.shifted(-board.offsets_s[terminal]), [], lane.bottom()
         for row in stack:
             area = QRectF(left, y, across, (binary_px if row.binary else row_px) - ROW_GAP_PX)
-            strips.append(_strip(board, row, area, own_time, line_px))
+            if area.intersects(body):
+                strips.append(_strip(board, row, area, own_time, metrics))
             y = area.bottom() + ROW_GAP_PX
         bands.append(Band(terminal, lane, QRectF(left, lane.bottom(), across, y - lane.bottom()), own_time, (*strips,)))
     extent = board.extent()
@@ -116,15 +128,29 @@ def lay_out(board: Board, width: float, height: float, metrics: QFontMetricsF, s
     return Frame(overview, whole, body, axis, time, tuple(bands), max(round(y + scroll_px - body.bottom()), 0))
 
 
-def _strip(board: Board, row: Row, area: QRectF, time: Scale, title_px: float) -> Strip:
+def _strip(board: Board, row: Row, area: QRectF, time: Scale, metrics: QFontMetricsF) -> Strip:
+    palette, magnified = colours(), board.magnified.get((row.terminal, row.key), 1.0)
     outlines = tuple(curve.outline(time) for curve in row.curves)
-    if (held := board.held_threshold) and (held.terminal, held.row) == (row.terminal, row.key):
-        return Strip(row, area, time, held.height, outlines)
     low, high = _value_range(row, outlines)
-    magnified = board.magnified.get((row.terminal, row.key), 1.0)
     centre = 0.0 if row.trace else (low + high) / 2
     low, high = centre + (low - centre) / magnified, centre + (high - centre) / magnified
-    return Strip(row, area, time, Scale(low, high, area.bottom() - FOOT_PX, area.top() + title_px), outlines)
+    height = Scale(low, high, area.bottom() - FOOT_PX, area.top() + metrics.height())
+    if (held := board.held_threshold) and (held.terminal, held.row) == (row.terminal, row.key):
+        height = held.height
+    clipped = tuple(marks for curve in row.curves if (marks := curve.clipped_outline(time)))
+
+    unit = row.unit.suited(max(-height.low, height.high))[1]
+    parts = [(palette.muted, f"{row.title} [{unit}]" if unit else row.title)]
+    parts += [(curve.colour, curve.name) for curve in reversed(row.curves) if curve.name]
+    if magnified > 1.01:
+        parts.append((palette.warning, f"×{magnified:.3g}"))
+    if clipped:
+        parts.append((palette.warning, QCoreApplication.translate("plots", "● clipped")))
+    captions, right = [], area.right()
+    for colour, words in parts:
+        width = min(metrics.horizontalAdvance(words) + 9, area.width() / (7 if captions else 2.3))
+        captions.append(Caption(colour, words, QRectF(right := right - width, area.top(), width, metrics.height())))
+    return Strip(row, area, time, height, outlines, clipped, tuple(captions))
 
 
 def _value_range(row: Row, outlines: tuple[Outline, ...]) -> tuple[float, float]:

@@ -2,35 +2,46 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF
 
 from surgelab.algorithms.arrays import Floats
 from surgelab.widgets.theme import colours
 
-Align = Qt.AlignmentFlag
-LEFT = Align.AlignLeft | Align.AlignVCenter
-RIGHT = Align.AlignRight | Align.AlignVCenter
+LEFT, CENTRE, RIGHT = (
+    int(side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip)
+    for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight)
+)
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 
 # Qt's rasteriser goes wrong on coordinates far outside the picture.
 FURTHEST_PX = 20_000
 
 # Beyond this many pixels of ink a curve is a band of noise, which smoothing only slows down.
-MOST_SMOOTHED_PX = 9_000
+MOST_SMOOTHED_PX = 4_000
 
 
+@lru_cache(maxsize=512)
 def tint(colour: str, opacity: float = 1.0) -> QColor:
     tinted = QColor(colour)
     tinted.setAlphaF(opacity)
     return tinted
 
 
+@lru_cache(maxsize=512)
 def pen(colour: str, width: float = 1.0, style: Qt.PenStyle = SOLID, opacity: float = 1.0) -> QPen:
+    """Shared: copy it before changing it."""
     return QPen(tint(colour, opacity), width, style, Qt.PenCapStyle.FlatCap)
+
+
+def wash() -> QColor:
+    """The ground of a plot: a shade off the background, and opaque, which fills several times faster."""
+    back, grid = tint(colours().background), tint(colours().grid)
+    return QColor(*((3 * part(back) + part(grid)) // 4 for part in (QColor.red, QColor.green, QColor.blue)))
 
 
 @contextmanager
@@ -50,22 +61,25 @@ def line(painter: QPainter, stroke: QPen, x0: float, y0: float, x1: float, y1: f
     painter.drawLine(QLineF(x0, y0, x1, y1))
 
 
-def curve(painter: QPainter, colour: str, xs: Floats, ys: Floats, opacity: float = 1.0) -> None:
+def curve(painter: QPainter, colour: str, xs: Floats, ys: Floats, *, reduced: bool) -> None:
+    """A `reduced` curve runs through the bounds of bins, two points to a pixel or so."""
     if len(xs) < 2:
         return
     points = _polygon(xs, ys)
-    smooth = float(np.abs(np.diff(xs)).sum() + np.abs(np.diff(ys)).sum()) < MOST_SMOOTHED_PX
-    stroke = pen(colour, opacity=opacity)
-    stroke.setCosmetic(True)
-    painter.setPen(stroke)
+    smooth = bool(np.abs(xs[1:] - xs[:-1]).sum() + np.abs(ys[1:] - ys[:-1]).sum() < MOST_SMOOTHED_PX)
+    # On a high-density screen, only a pen that stays one device pixel wide keeps to Qt's fast path.
+    painter.setPen(pen(colour, 0.0))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
     painter.drawPolyline(points)
-    if smooth and painter.paintEngine().type() == painter.paintEngine().Type.Raster:
-        # A second one-pixel line gives weight at a fiftieth of the cost of a wider pen.
+    sharp_screen = painter.device().devicePixelRatioF() > 1
+    if smooth and (sharp_screen or not reduced) and painter.paintEngine().type() == QPaintEngine.Type.Raster:
+        # A second line gives weight at a small part of the cost of a wider pen.
         painter.drawPolyline(points.translated(0.35, 0.35))
 
 
 def dots(painter: QPainter, colour: str, xs: Floats, ys: Floats, size: float) -> None:
+    if not len(xs):
+        return
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(tint(colour), size, SOLID, Qt.PenCapStyle.RoundCap))
     painter.drawPoints(_polygon(xs, ys))
@@ -78,18 +92,15 @@ def shape(painter: QPainter, colour: str, corners: list[tuple[float, float]], *,
     painter.drawPolygon([QPointF(x, y) for x, y in corners])
 
 
-def text(painter: QPainter, colour: str, area: QRectF, words: str, align: Align = Align.AlignCenter) -> None:
+def text(painter: QPainter, colour: str, area: QRectF, words: str, align: int = CENTRE) -> None:
     painter.setPen(tint(colour))
-    painter.drawText(area, align | Qt.TextFlag.TextDontClip, words)
+    painter.drawText(area, align, words)
 
 
-def caption(painter: QPainter, colour: str, right: float, top: float, words: str, room: float = 1e4) -> float:
-    """Text that ends at `right`, shortened to the room it has. Returns where it starts."""
+def caption(painter: QPainter, colour: str, area: QRectF, words: str) -> None:
+    """Centred, and shortened to fit."""
     metrics = QFontMetricsF(painter.font())
-    words = metrics.elidedText(words, Qt.TextElideMode.ElideMiddle, room - 8)
-    width = metrics.horizontalAdvance(words) + 8
-    text(painter, colour, QRectF(right - width, top, width, metrics.height()), words)
-    return right - width
+    text(painter, colour, area, metrics.elidedText(words, Qt.TextElideMode.ElideMiddle, area.width() - 2))
 
 
 def badge(painter: QPainter, colour: str, area: QRectF, words: str, *, filled: bool) -> None:
@@ -97,13 +108,12 @@ def badge(painter: QPainter, colour: str, area: QRectF, words: str, *, filled: b
     painter.setPen(pen(colour))
     painter.setBrush(tint(colour if filled else colours().background))
     painter.drawRoundedRect(QRectF(area.toRect()).adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
-    words = QFontMetricsF(painter.font()).elidedText(words, Qt.TextElideMode.ElideRight, area.width() - 2)
-    text(painter, colours().background if filled else colour, area, words)
+    caption(painter, colours().background if filled else colour, area, words)
 
 
 def _polygon(xs: Floats, ys: Floats) -> QPolygonF:
     polygon: QPolygonF = pg.functions.create_qpolygonf(len(xs))
     points = pg.functions.ndarray_from_qpolygonf(polygon)
-    np.clip(xs, -FURTHEST_PX, FURTHEST_PX, out=points[:, 0])
-    np.clip(ys, -FURTHEST_PX, FURTHEST_PX, out=points[:, 1])
+    points[:, 0], points[:, 1] = xs, ys
+    points.clip(-FURTHEST_PX, FURTHEST_PX, out=points)
     return polygon

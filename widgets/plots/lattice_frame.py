@@ -60,7 +60,7 @@ def lay_out_lattice(
     body = QRectF(left, top, max(size[0] - left - MARGIN_PX, 10), max(size[1] - top - line_px - 10, 10))
     chains = unfold(line, terminals)
     lane_px = min(LANES_SHARE * body.width() / max(len(terminals), 1), WIDEST_LANE_PX) // 1
-    gaps_px = PANEL_GAP_PX * (len(chains) - 1) + MARGIN_PX * 2
+    gaps_px = PANEL_GAP_PX * (len(chains) - 1) + MARGIN_PX * (chains[0].nodes[0] not in terminals)
     px_per_km = max(body.width() - gaps_px - len(terminals) * lane_px, 10) / line.length_km
 
     panels, lanes, x = [], {}, body.left()

@@ -53,7 +53,7 @@ def paint_axes(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, magn
         ink.text(painter, palette.muted, QRectF(body.left() - 5, y, 0, 0), words, ink.RIGHT)
     _paint_line(painter, scene, frame)
     for terminal, lane in frame.lanes.items():
-        painter.fillRect(lane, ink.tint(palette.grid, 0.24))
+        painter.fillRect(lane, ink.wash())
         title = translate("plots", "Measured at {0}").format(terminal)
         title = title if metrics.horizontalAdvance(title) < lane.width() - 8 else terminal
         ink.text(painter, palette.muted, QRectF(lane.left(), lane.bottom() + 4, lane.width(), metrics.height()), title)
@@ -64,7 +64,13 @@ def paint_axes(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, magn
         across = Scale(-reach, reach, lane.left() + 3, lane.right() - 3)
         with ink.inside(painter, lane):
             for curve, outline in zip(scene.traces[terminal], outlines, strict=True):
-                ink.curve(painter, curve.colour, across.pixel(outline.values), time.pixel(outline.times_s))
+                ink.curve(
+                    painter,
+                    curve.colour,
+                    across.pixel(outline.values),
+                    time.pixel(outline.times_s),
+                    reduced=outline.reduced,
+                )
 
 
 def paint_waves(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, now_s: float | None) -> None:
@@ -125,7 +131,7 @@ def _paint_line(painter: QPainter, scene: LatticeScene, frame: LatticeFrame) -> 
             painter.setPen(ink.pen(palette.text, 1.5))
             painter.setBrush(ink.tint(palette.text if node in frame.lanes else palette.background))
             painter.drawEllipse(QPointF(x + 0.5, y), 4, 4)
-            ink.caption(painter, palette.text, left + width, y - 7 - metrics.height(), node, width + 1)
+            ink.caption(painter, palette.text, QRectF(left, y - 7 - metrics.height(), width, metrics.height()), node)
 
 
 def _paint_legs(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, time: Scale, opacity: float) -> None:
@@ -156,7 +162,8 @@ def _paint_arrivals(painter: QPainter, scene: LatticeScene, frame: LatticeFrame,
             ink.shape(painter, colour, corners, filled=arrival.mode == "aerial")
             if arrival.role:
                 ink.line(painter, ink.pen(colour, style=ink.DOTTED), tip, y, far, y)
-                named.append((y, colour, role_words(arrival.role)[1]))
+                several = len(scene.prediction.line.sections) > 1
+                named.append((y, colour, f"{role_words(arrival.role)[1]} {arrival.turned_at * several}".strip()))
     line_px = metrics.height() - 4
     tops = spread([y - line_px / 2 - 2 for y, _, _ in named], [line_px] * len(named), lane.top(), lane.bottom())
     for (_, colour, words), top in zip(named, tops, strict=True):

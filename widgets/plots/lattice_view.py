@@ -148,6 +148,7 @@ class LatticeView(QWidget):
     def _refresh(self) -> None:
         solution = self._solution
         if solution is None or not self.isVisible():
+            self.canvas.content = None
             return
         base = predict(solution, self._filled(solution, NO_TRIAL))
         prediction = base if self.trial == NO_TRIAL else predict(solution, self._filled(solution, self.trial))

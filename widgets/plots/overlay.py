@@ -88,11 +88,9 @@ class Overlay:
         levels = strip.threshold_levels(value)
         words = translate("plots", "threshold {0}").format(strip.row.unit.text(levels[0]))
         words = translate("plots", "{0} · by hand").format(words) if by_hand else words
-        ys, width = tuple(strip.height.pixel(level) for level in levels), metrics.horizontalAdvance(words) + 8
-        # Outside the band between the lines, where the trace mostly runs; and under the row's title.
-        top = ys[0] - metrics.height() if strip.row.squared else ys[1] + 1
-        top = min(max(top, strip.height.end), strip.area.bottom() - metrics.height())
-        return Threshold(strip, ys, QRectF(strip.area.right() - width, top, width, metrics.height()), words, by_hand)
+        ys, width = tuple(strip.height.pixel(level) for level in levels), metrics.horizontalAdvance(words) + 12
+        beside = strip.captions[-1].area
+        return Threshold(strip, ys, QRectF(beside.left() - width, beside.top(), width, beside.height()), words, by_hand)
 
     def _paint_predictions(self, painter: QPainter, band: Band) -> None:
         prediction, bottom = self._board.prediction, band.area.bottom() - ROW_GAP_PX
@@ -117,10 +115,18 @@ class Overlay:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.drawRoundedRect(QRectF(area.toRect()).adjusted(-2, -2, 2, 2), 5, 5)
         stroke = ink.pen(colour) if decides else ink.pen(colour, style=ink.DASHED, opacity=0.75)
-        ink.line(painter, stroke, flag.x, top, flag.x, bottom)
+        for start, end in self._clear_runs(band, flag.x):
+            ink.line(painter, stroke, flag.x, start, flag.x, end)
         foot_x = min(max(flag.x, area.left() + 4), area.right() - 4)
         ink.line(painter, ink.pen(colour), foot_x, area.bottom() - 1, flag.x, top)
         ink.badge(painter, colour, area, flag.words, filled=decides)
+
+    def _clear_runs(self, band: Band, x: float) -> list[tuple[float, float]]:
+        """The stretches of an upright line through a terminal's rows that strike out no title."""
+        titles = [*(c.area for strip in band.strips for c in strip.captions), *(t.area for t in self.thresholds)]
+        crossed = (area for area in titles if area.left() <= x < area.right() and band.area.contains(area.center()))
+        ys = sorted(y for area in crossed for y in (area.top() + 1, area.bottom() - 1))
+        return list(zip([band.area.top(), *ys[1::2]], [*ys[::2], band.area.bottom() - ROW_GAP_PX], strict=True))
 
 
 def cursor_colour(front: Wavefront) -> str:
@@ -135,7 +141,7 @@ def _paint_threshold(painter: QPainter, threshold: Threshold, hovered: bool) -> 
                 painter.fillRect(QRectF(area.left(), int(y) - 2, area.width(), 5), ink.tint(colour, 0.2))
             if area.top() <= y <= area.bottom():
                 ink.line(painter, ink.pen(colour, style=ink.DASHED, opacity=0.8), area.left(), y, area.right(), y)
-        ink.caption(painter, colour, threshold.area.right(), threshold.area.top(), threshold.words)
+        ink.caption(painter, colour, threshold.area, threshold.words)
 
 
 def _near(first: QPointF, second: QPointF) -> bool:

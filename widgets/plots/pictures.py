@@ -53,4 +53,4 @@ def _paint(view: QGraphicsView, painter: QPainter) -> None:
     area = view.viewport().rect()
     with painter:
         painter.fillRect(area, view.backgroundBrush())
-        QGraphicsView.render(view, painter, QRectF(area), area)
+        view.render(painter, QRectF(area), area)

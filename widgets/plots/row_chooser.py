@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget, QWidgetAction
 
 from surgelab.widgets.plots.board import Board
-from surgelab.widgets.plots.rows import channel_rows, level_rows, standard_rows, status_rows
+from surgelab.widgets.plots.rows import channel_rows, level_rows, offered_rows, status_rows
 
 KEY_ROLE = Qt.ItemDataRole.UserRole
 State = Qt.CheckState
@@ -28,7 +28,10 @@ class RowMenu(QMenu):
         self.predictions.triggered.connect(self._show_predictions)
         self.addAction(self.tr("Rows that suit the event"), self._show_defaults)
         self.aboutToShow.connect(self._fill)
-        self.tree.itemChanged.connect(self._ticked)
+        # Ticking a group changes its rows one by one; the plots follow once.
+        self._ticked = QTimer(self, singleShot=True, interval=0)
+        self._ticked.timeout.connect(self._show_ticked)
+        self.tree.itemChanged.connect(lambda: self._ticked.start())
 
     def _fill(self) -> None:
         terminals = self._board.solution.signals if self._board.solution else ()
@@ -39,17 +42,9 @@ class RowMenu(QMenu):
                 status_rows(signals).items(), signals.setup.record.status_channels, strict=True
             ):
                 (changing if status.values.any() and not status.values.all() else steady)[key] = name
-        lacking = {
-            "other-phases": not any(
-                (s.voltages and s.currents) or (s.phases.quantity == "magnetic" and s.currents) for s in terminals
-            ),
-            "other-aerial": all(s.modes.other_aerial is None for s in terminals),
-            "ground": all(s.modes.ground is None for s in terminals),
-            "ground-detector": all(s.ground_trace is None for s in terminals),
-        }
         self.tree.blockSignals(True)
         self.tree.clear()
-        self._add_rows(self.tree.invisibleRootItem(), {k: n for k, n in standard_rows().items() if not lacking.get(k)})
+        self._add_rows(self.tree.invisibleRootItem(), offered_rows(terminals))
         for title, rows in (
             (self.tr("Wavelet levels"), level_rows()),
             (self.tr("Channels"), channels),
@@ -72,10 +67,10 @@ class RowMenu(QMenu):
             item.setData(0, KEY_ROLE, key)
             item.setCheckState(0, State.Checked if key in shown else State.Unchecked)
 
-    def _ticked(self, item: QTreeWidgetItem) -> None:
-        if key := item.data(0, KEY_ROLE):
-            keys = self._board.row_keys()
-            self._board.show_rows(keys | {key} if item.checkState(0) == State.Checked else keys - {key})
+    def _show_ticked(self) -> None:
+        items = self.tree.findItems("", Qt.MatchFlag.MatchContains | Qt.MatchFlag.MatchRecursive)
+        keys = (item.data(0, KEY_ROLE) for item in items if item.checkState(0) == State.Checked)
+        self._board.show_rows(frozenset(filter(None, keys)))
 
     def _show_predictions(self, shown: bool) -> None:
         self._board.change_display(predictions=shown)

@@ -1,6 +1,6 @@
 """The rows that a terminal can show, and their curves."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ from PySide6.QtCore import QCoreApplication
 from surgelab.algorithms.analysis import DetectorSettings
 from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import PREDICTORS, detect
-from surgelab.algorithms.envelope import Envelope
+from surgelab.algorithms.envelope import Envelope, Samples
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.phases import even_values
 from surgelab.algorithms.prediction import resolves_waves
@@ -62,6 +62,21 @@ def standard_rows() -> dict[str, str]:
     }
 
 
+def offered_rows(terminals: Sequence[Signals]) -> dict[str, str]:
+    """The standard rows that some terminal has."""
+    present = {
+        "other-phases": any(map(_other_phases, terminals)),
+        "other-aerial": any(signals.modes.other_aerial is not None for signals in terminals),
+        "ground": any(signals.modes.ground is not None for signals in terminals),
+        "ground-detector": any(signals.ground_trace for signals in terminals),
+    }
+    return {key: name for key, name in standard_rows().items() if present.get(key, True)}
+
+
+def _other_phases(signals: Signals) -> Phases | None:
+    return next((p for p in (signals.currents, signals.voltages) if p and p.quantity != signals.phases.quantity), None)
+
+
 def level_rows() -> dict[str, str]:
     return {f"level:{level}": translate("plots", "Level {0}").format(level) for level in WAVELET_LEVELS}
 
@@ -78,7 +93,7 @@ def default_rows(solution: Solution) -> frozenset[str]:
     """As much as a laptop shows well: the fewer the terminals, the more rows each."""
     count = len(solution.signals)
     if not resolves_waves(solution):
-        return frozenset(("phases", "other-phases", "ground")[: 3 if count < 3 else 2])
+        return frozenset(("phases", "ground", "other-phases")[: 3 if count < 3 else 2])
     return frozenset(("phases", "detector", "aerial", "ground")[: 4 if count == 1 else 3 if count == 2 else 2])
 
 
@@ -119,11 +134,8 @@ class RowMaker:
         match key.split(":", 2):
             case ["phases"]:
                 return self._phases_row(signals, key, signals.phases)
-            case ["other-phases"]:
-                others = (
-                    p for p in (signals.currents, signals.voltages) if p and p.quantity != signals.phases.quantity
-                )
-                return next((self._phases_row(signals, key, phases) for phases in others), None)
+            case ["other-phases"] if phases := _other_phases(signals):
+                return self._phases_row(signals, key, phases)
             case ["aerial"]:
                 return self._mode_row(signals, key, modes.aerial_name, modes.aerial, palette.aerial)
             case ["other-aerial"] if modes.other_aerial is not None:
@@ -190,15 +202,19 @@ class RowMaker:
     def _status_row(self, signals: Signals, key: str, index: int) -> Row:
         record = signals.setup.record
         status = record.status_channels[index]
-        values = self._keep(
-            status, "even", lambda: np.floor(even_values(record, Channel("", "", status.values.astype(np.float64))))
-        )
+
+        def even() -> Samples:
+            if record.uneven_times_s is None:
+                return status.values.view(np.int8)
+            return np.floor(even_values(record, Channel("", "", status.values.astype(np.float64))))
+
+        values = self._keep(status, "even", even)
         return Row(signals.name, key, status.name, (self._curve("", colours().good, values, record.rate_hz),), Unit())
 
     def _unit(self, phases: Phases) -> Unit:
         return Unit.of(phases.unit, (self._secondary and phases.to_secondary) or phases.to_primary)
 
-    def _curve(self, name: str, colour: str, values: Floats, rate_hz: float) -> Curve:
+    def _curve(self, name: str, colour: str, values: Samples, rate_hz: float) -> Curve:
         return Curve(name, colour, self._keep(values, "envelope", lambda: Envelope(values)), 0.0, 1 / rate_hz)
 
     def _keep(self, source: object, purpose: Hashable, derive: Callable[[], T]) -> T:

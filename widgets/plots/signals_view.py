@@ -34,7 +34,9 @@ class SignalsView(QWidget):
         self.interval.setToolTip(plain_tip(self.tr("Click one cursor and then another to measure between them.")))
         self.interval.setMinimumWidth(1)
 
-        self.rows_button = link(self.tr("Rows"), self.tr("Show or hide phases, modes, wavelet levels and channels"))
+        self.rows_button = link(
+            self.tr("Rows") + " ▾", self.tr("Show or hide phases, modes, wavelet levels and channels")
+        )
         self.rows_menu = RowMenu(self, board)
         self.rows_button.setMenu(self.rows_menu)
         self.rows_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPen, QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -54,7 +54,7 @@ class SpectrumView(QWidget):
             ),
         )
         self.pointed, self.remark = ShortText(tone="muted"), ShortText(tone="muted")
-        self.remark.setAlignment(ink.RIGHT)
+        self.remark.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for choice in (self.mode, self.stretch):
             choice.setMaximumWidth(190)
             choice.chosen.connect(self._refresh)
@@ -105,7 +105,7 @@ class SpectrumView(QWidget):
             return
         lowest_db = min(float(np.percentile(levels_db, 5)) for _, levels_db in self.curves.values())
         low_hz, high_hz = (f(hz[k] for hz, _ in self.curves.values()) for f, k in ((min, 0), (max, -1)))
-        for signals in {signals.rate_hz: signals for signals in solution.signals}.values():
+        for signals in {(f"{s.rate_hz:.3g}", s.trace.label): s for s in solution.signals}.values():
             self._draw_response(signals, low_hz)
         self.plot.setRange(xRange=np.log10([low_hz, high_hz]), yRange=(min(lowest_db - 10, -40), 3), padding=0.01)
 
@@ -114,10 +114,7 @@ class SpectrumView(QWidget):
         values, rate_hz = signals.modes.ground if self.mode.value == "ground" else signals.modes.aerial, signals.rate_hz
         if values is None:
             return None, None
-        if span:
-            stretch = values[max(round(span.start_s * rate_hz), 0) : max(round(span.end_s * rate_hz), 0)]
-        else:
-            stretch = values
+        stretch = values[slice(*(max(round(s * rate_hz), 0) for s in (span.start_s, span.end_s)))] if span else values
         quiet = max(round(((signals.onset_s or 0.0) - 2 * signals.trace.width_s) * rate_hz), 0)
         return spectrum_of(stretch, rate_hz), spectrum_of(values[max(quiet - len(stretch), 0) : quiet], rate_hz)
 
@@ -132,14 +129,15 @@ class SpectrumView(QWidget):
             gains = gains * np.abs(np.sin(2 * np.pi * frequencies_hz / signals.rate_hz))
         name = self.tr("Filter: {0}").format(signals.trace.label)
         name = f"{name} ({signals.name})" if name in self.curves else name
-        stroke, shade = ink.pen(colours().detector, 1.5, ink.DASHED), ink.tint(colours().detector, 0.07)
-        self._draw(name, frequencies_hz, gains, float(gains.max()), stroke, fillLevel=-DEPTH_DB, brush=shade)
+        self._draw(name, frequencies_hz, gains, float(gains.max()), ink.pen(colours().detector, 1.5, ink.DASHED))
+        self.plot.plot(*self.curves[name], pen=None, fillLevel=-DEPTH_DB, brush=ink.tint(colours().detector, 0.05))
 
-    def _draw(self, name: str, hz: Floats, sizes: Floats, reference: float, stroke: QPen, **fill: object) -> None:
+    def _draw(self, name: str, hz: Floats, sizes: Floats, reference: float, stroke: QPen) -> None:
         levels_db = 20 * np.log10(np.maximum(sizes / (reference or 1.0), 10 ** (-DEPTH_DB / 20)))
         self.curves[name] = hz, levels_db
+        stroke = QPen(stroke)
         stroke.setCosmetic(True)
-        self.plot.plot(hz, levels_db, name=html.escape(name), pen=stroke, antialias=True, **fill)
+        self.plot.plot(hz, levels_db, name=html.escape(name), pen=stroke, antialias=True)
 
     def _read_out(self, position: QPointF) -> None:
         at_hz = 10 ** min(max(self.plot.getViewBox().mapSceneToView(position).x(), -3), 12)
