@@ -79,7 +79,7 @@ class Axes:
         for y, label in self.up.ticks(min(26, self.height / 5), factor):
             self.drawing.line((self.left, y), (self.right, y), RULE, 0.3)
             if labelled:
-                self.drawing.label([Text(self.left - 4, y + 2.4, label, 7, anchor="end")])
+                self.drawing.label([Text(self.left - 5, y + 2.4, label, 7, anchor="end")])
 
     def plot(self, curve: Curve, width: float = 0.55, *, dots: bool = False) -> None:
         times_s, values = curve.within(self.xs, int(self.width * COLUMNS_PER_POINT))

@@ -62,6 +62,8 @@ class Table:
 class Figure:
     drawing: Drawing
     caption: str
+    spare: bool = False
+    """It repeats the text, and gives way where page one would otherwise run over."""
 
 
 @dataclass(frozen=True)

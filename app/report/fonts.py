@@ -37,6 +37,8 @@ def in_typeface(character: str) -> bool:
 def subset(text: str, bold: bool) -> bytes:
     """The typeface with only the characters of `text`."""
     wanted = hb.SubsetInput()
+    # A character that the reader has no font for must show as a box, not as a gap.
+    wanted.flags = hb.SubsetFlags.NOTDEF_OUTLINE
     wanted.unicode_set.update({ord(character) for character in text})
     return bytes(hb.subset(_font(bold).face, wanted).blob.data)
 
@@ -45,7 +47,11 @@ def fonts_with(characters: set[str]) -> list[Path]:
     """The installed fonts that have any of the characters, the fullest and plainest first."""
     counts = {font.path: sum(ord(c) in font.characters for c in characters) for font in installed_fonts()}
     found = (path for path, count in counts.items() if count)
-    return sorted(found, key=lambda path: (-counts[path], sum(s in path.name.lower() for s in UNWANTED_STYLES)))
+    return sorted(found, key=lambda path: (-counts[path], _fanciness(path.name.lower())))
+
+
+def _fanciness(name: str) -> int:
+    return 2 * sum(style in name for style in UNWANTED_STYLES) + ("sans" not in name) + name.endswith(".otf")
 
 
 @cache

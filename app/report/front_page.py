@@ -14,7 +14,7 @@ from surgelab.report.line_figures import one_line_diagram, tower_strip
 
 # A feeder has dozens of ends; a crew sets out from a recorder or from an end of the faulted section.
 MOST_ENDS = 4
-RIVALS_ON_FRONT_PAGE = 3
+CANDIDATES_ON_FRONT_PAGE = 4
 WARNING_TEXT = "#9a5b00"
 
 
@@ -28,13 +28,13 @@ def front_page(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
     if line:
         drawing = one_line_diagram(line, location, {signals.name for signals in solution.signals}, unit)
         yield Figure(
-            drawing, "One-line diagram. A filled end has a record" + ("; a cross marks the fault." if place else ".")
+            drawing, "One-line diagram. A blue dot has a record" + ("; a cross marks the fault." if place else ".")
         )
     if line and location and place and span:
         caption = "The towers to search. The shaded band is the uncertainty."
-        yield Figure(tower_strip(line, place, location.uncertainty_km or 0.0, span), caption)
+        yield Figure(tower_strip(line, place, location.uncertainty_km or 0.0, span), caption, spare=True)
     if line and location and location.status == "ambiguous" and location.candidates:
-        yield candidates_table(line, location, unit, RIVALS_ON_FRONT_PAGE, reasons=False)
+        yield candidates_table(line, location, unit, CANDIDATES_ON_FRONT_PAGE, reasons=False)
     facts = [*_where(solution, span, unit), ("When", f"{stamp} ({source})" if stamp else source)]
     if location:
         facts += [("Fault type", wording.fault_text(location.fault_type))] if place else []
@@ -51,18 +51,15 @@ def front_page(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
 
 def candidates_table(line: Line, location: Location, unit: DistanceUnit, most: int | None, reasons: bool) -> Table:
     """The answer and its rivals, numbered as in the diagram."""
-    listed = [(c.place, c.uncertainty_km, f"{c.likelihood:.0%}", c.reason) for c in location.candidates[:most]]
-    if location.place:
-        rest = max(1 - sum(candidate.likelihood for candidate in location.candidates), 0.0)
-        listed.insert(0, (location.place, location.uncertainty_km or 0.0, f"{rest:.0%}", "The answer given."))
     rows = []
-    for number, (place, uncertainty_km, share, reason) in enumerate(listed, 1):
-        span = span_of(line, place, uncertainty_km)
-        last = [span.text if span else "", reason if reasons else ""]
-        where = wording.place_text(line, place, unit)
-        rows.append(
-            (str(number), where, wording.uncertainty_text(uncertainty_km, unit), share, "; ".join(filter(None, last)))
+    for number, candidate in enumerate(location.all_candidates()[:most], 1):
+        span = span_of(line, candidate.place, candidate.uncertainty_km)
+        last = "; ".join(filter(None, (span.text if span else "", candidate.reason if reasons else "")))
+        where = (
+            wording.place_text(line, candidate.place, unit),
+            wording.uncertainty_text(candidate.uncertainty_km, unit),
         )
+        rows.append((str(number), *where, f"{candidate.likelihood:.0%}", last))
     headings = ("Candidate", "Place", "Uncertainty", "Likelihood", "Why" if reasons else "Towers")
     kept = None if any(row[-1] for row in rows) else -1
     return Table(headings[:kept], tuple(row[:kept] for row in rows))
@@ -76,8 +73,9 @@ def _answer(solution: Solution, span: Span | None, unit: DistanceUnit) -> Answer
         headline = {"external": "At or beyond a terminal", "no_event": "No event in the records"}
         shown = headline.get(location.status, "The records give no place")
         return Answer(wording.STATUS_NAMES[location.status], MUTED, shown, "", (location.reason,))
+    start = wording.node_name(solution, line.section(place.section).from_node)
     parts = [f"{wording.uncertainty_text(location.uncertainty_km or 0.0, unit)} at 95 %", span.text if span else ""]
-    uncertainty, headline_text = "  ·  ".join(filter(None, parts)), wording.place_text(line, place, unit)
+    uncertainty, headline_text = "  ·  ".join(filter(None, parts)), wording.place_text(line, place, unit, start)
     if location.status == "located":
         return Answer("Fault located", NAVY, headline_text, uncertainty, (location.reason,))
     return Answer(

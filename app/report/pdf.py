@@ -19,15 +19,17 @@ CELL_PADDING = 2.6
 BLOCK_GAP = 9.0
 HEADING_HEIGHT = 24.0
 LINE_ALLOWANCE = 17.5
-OPENING_LINES = 5
+OPENING_LINES = 9
 PANELS = (blocks.Warnings, blocks.Formula)
 
 
 def render_pdf(report: blocks.Report, paper: str) -> tuple[bytes, tuple[str, ...]]:
     """The file's content, and warnings for the user."""
-    pages = _Pages(paper)
-    for block, following in zip(report.blocks, (*report.blocks[1:], None), strict=True):
-        pages.place(block, following)
+    pages = _lay_out(report.blocks, paper)
+    needed = tuple(block for block in report.blocks if not (isinstance(block, blocks.Figure) and block.spare))
+    if pages.signed_on > 1 and len(needed) < len(report.blocks):
+        pages.sheet.discard()
+        pages = _lay_out(needed, paper)
     warnings: tuple[str, ...] = ()
     if lacking := sorted(pages.sheet.lacking):
         codes = ", ".join(f"U+{ord(c):04X}" for c in lacking[:8]) + (" and others" if len(lacking) > 8 else "")
@@ -40,11 +42,19 @@ def render_pdf(report: blocks.Report, paper: str) -> tuple[bytes, tuple[str, ...
     return bytes(pages.sheet.output()), warnings
 
 
+def _lay_out(content: tuple[blocks.Block, ...], paper: str) -> "_Pages":
+    pages = _Pages(paper)
+    for block, following in zip(content, (*content[1:], None), strict=True):
+        pages.place(block, following)
+    return pages
+
+
 class _Pages:
     def __init__(self, paper: str) -> None:
         self.sheet = Sheet(paper)
         self.left = (self.sheet.w - WIDTH) / 2
         self.y = TOP
+        self.signed_on = 0
         self.sheet.add_page()
 
     def place(self, block: blocks.Block, following: blocks.Block | None) -> None:
@@ -101,8 +111,8 @@ class _Pages:
             lines = self.sheet.wrap(block.caption, WIDTH, CAPTION_SIZE)
             return block.drawing.height + 2 + len(lines) * CAPTION_SIZE * LEADING
         if isinstance(block, blocks.Table):
-            return LINE_ALLOWANCE * min(len(block.rows) + 1, OPENING_LINES)
-        return LINE_ALLOWANCE * (min(len(block.lines), OPENING_LINES) + 0.5 if isinstance(block, PANELS) else 1.5)
+            return LINE_ALLOWANCE * min(len(block.rows) + bool(block.headings), OPENING_LINES)
+        return LINE_ALLOWANCE * (min(len(block.lines), OPENING_LINES) + 0.5 if isinstance(block, PANELS) else 1)
 
     def _rule(self, colour: str, width: float = 0.5) -> None:
         self.sheet.stroke(Stroke(((self.left, self.y), (self.left + WIDTH, self.y)), colour, width))
@@ -209,7 +219,8 @@ class _Pages:
         return [width + spare for width in widths]
 
     def _signature(self, signature: blocks.Signature) -> None:
-        self._need(38)
+        self._need(32)
+        self.signed_on = self.sheet.page
         self.y = self.sheet.h - BOTTOM - 16
         step = (WIDTH + 20) / len(signature.fields)
         for index, (label, value) in enumerate(signature.fields):

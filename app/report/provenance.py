@@ -14,6 +14,7 @@ from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.units import DistanceUnit
 from surgelab.report import wording
 from surgelab.report.blocks import Block, Heading, Paragraph, Table
+from surgelab.report.signal_figures import trace_unit
 from surgelab.version import VERSION
 
 TERMINALS_ACROSS = 3
@@ -34,18 +35,17 @@ def provenance(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
     files = tuple((setup.name, file.name, file.sha256) for setup in analysis.terminals for file in setup.record.files)
     yield Heading("Source files")
     yield Table(("At", "File", "SHA-256"), files, unbroken=2) if files else Paragraph("The records came from no file.")
-    made = datetime.now().astimezone().isoformat(" ", "seconds")
-    yield Paragraph(f"Made by SurgeLab {VERSION} on {made}.", muted=True)
 
 
 def _settings(solution: Solution) -> Iterator[tuple[str, str]]:
     analysis, settings = solution.analysis, solution.analysis.settings
     location, first = solution.location, solution.signals[0] if solution.signals else None
+    yield "Made by", f"SurgeLab {VERSION}, on {datetime.now().astimezone().isoformat(' ', 'seconds')}"
     yield "Method", _chosen(settings.method, location.method if location else "")
     yield "Detector", _chosen(settings.detector.name, first.trace.detector if first else "")
     detector = suited(first.detector, first.rate_hz) if first else settings.detector
     parameters = {
-        "ds": f"window {detector.window_us or 0:g} µs",
+        "ds": f"window {detector.window_us or 0:.4g} µs",
         "dwt": f"wavelet {detector.wavelet}, level {detector.level}",
         "iir": f"order {detector.order}, from {detector.low_hz or 0:g} Hz"
         + (f" to {detector.high_hz:g} Hz" if detector.high_hz else ""),
@@ -98,7 +98,7 @@ def _terminal(solution: Solution, setup: TerminalSetup, unit: DistanceUnit) -> d
 
 def _reading(signals: Signals) -> dict[str, str]:
     setup, trace, magnetic = signals.setup, signals.trace, signals.phases.quantity == "magnetic"
-    trace_unit = f"({signals.phases.unit})²" if magnetic else signals.phases.unit
+    unit = trace_unit(signals)
     sensor, *conductors = (f"({x:g}, {y:g})" for x, y in (setup.sensor.position_m, *setup.sensor.conductors_m))
     return {
         "Fronts from": _chosen(setup.quantity or "auto", signals.phases.quantity),
@@ -108,8 +108,8 @@ def _reading(signals: Signals) -> dict[str, str]:
         "Gains": f"voltage {setup.voltage_gain:g}, current {setup.current_gain:g}",
         "Current polarity": "into the line" if setup.polarity > 0 else "reversed",
         "Aerial mode": signals.modes.aerial_name,
-        "Noise": f"{trace.noise:.3g} {trace_unit}",
-        "Threshold": f"{trace.threshold:.3g} {trace_unit}, {'automatic' if setup.threshold is None else 'by hand'}",
+        "Noise": unit.text(trace.noise),
+        "Threshold": f"{unit.text(trace.threshold)}, {'automatic' if setup.threshold is None else 'by hand'}",
     }
 
 

@@ -5,18 +5,20 @@ from pathlib import Path
 
 from fpdf import FPDF
 from fpdf.enums import Align, MethodReturnValue
+from fpdf.fonts import TTFFont
 
 from surgelab.report import fonts
 from surgelab.report.drawing import ANCHOR_SHARE, Anchor, Box, Dot, Drawing, Stroke, Text
 
 FAMILY = "report"
+# The formulas' signs that the typeface lacks, for a server with no fonts of its own.
+PLAIN_SIGNS = {"∠": " at ", "ᴴ": "^H", "ₙ": "_n", "⌊": "floor(", "⌋": ")"}
 
 
 class Sheet(FPDF):
     def __init__(self, paper: str) -> None:
         super().__init__(unit="pt", format=paper)
-        self.lacking: set[str] = set()
-        """The characters that no installed font has. Each is written as its code."""
+        self._undrawn: set[str] = set()
         self._stand_ins: list[Path] = []
         self.c_margin = 0
         # Otherwise "{nb}" in a user's text would turn into the number of pages.
@@ -24,6 +26,17 @@ class Sheet(FPDF):
         self.set_auto_page_break(False)
         self.add_font(FAMILY, "", fonts.typeface(bold=False))
         self.add_font(FAMILY, "B", fonts.typeface(bold=True))
+
+    @property
+    def lacking(self) -> set[str]:
+        """The characters that no installed font has, each of which was written as its code."""
+        return self._undrawn - PLAIN_SIGNS.keys()
+
+    def discard(self) -> None:
+        """Closes the font files, as `output` would."""
+        for font in self.fonts.values():
+            if isinstance(font, TTFFont):
+                font.close()
 
     def put(self, text: Text) -> None:
         """One line of text."""
@@ -73,17 +86,17 @@ class Sheet(FPDF):
         """Selects the fonts for a text, and returns it as they can show it."""
         text = fonts.printable(text)
         foreign = {c for c in text if c != "\n" and not fonts.in_typeface(c)}
-        self._find_stand_ins({c for c in foreign - self.lacking if unicodedata.category(c) != "Cf"})
+        self._find_stand_ins({c for c in foreign - self._undrawn if unicodedata.category(c) != "Cf"})
         self.set_font(FAMILY, "B" if bold else "", size)
         # Shaping is slow, and only joined, reordered or right-to-left scripts need it.
         self.set_text_shaping(bool(foreign) or any(map(unicodedata.combining, text)))
-        return "".join(f"[U+{ord(c):04X}]" if c in self.lacking else c for c in text)
+        return "".join(PLAIN_SIGNS.get(c, f"[U+{ord(c):04X}]") if c in self._undrawn else c for c in text)
 
     def _find_stand_ins(self, characters: set[str]) -> None:
         while characters := {c for c in characters if self.get_fallback_font(c) is None}:
             path = next((path for path in fonts.fonts_with(characters) if path not in self._stand_ins), None)
             if path is None:
-                self.lacking |= characters
+                self._undrawn |= characters
                 return
             self._stand_ins.append(path)
             try:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.by_hand import PHASOR_METHODS
+from surgelab.algorithms.detectors import PREDICTORS
 from surgelab.algorithms.location import Wavefront
 from surgelab.algorithms.prediction import resolves_waves
 from surgelab.algorithms.scale import Unit, duration_text, time_unit
@@ -17,11 +18,13 @@ from surgelab.report.drawing import (
     MUTED,
     OCHRE,
     ORANGE,
+    PAPER,
     PURPLE,
     WIDTH,
     Box,
     Dot,
     Drawing,
+    Stroke,
     Text,
     shortened,
 )
@@ -91,7 +94,7 @@ def close_ups(solution: Solution) -> Drawing | None:
         span_s, left, top = (-reach_s, reach_s), along * step + LEFT, down * height + TITLE_HEIGHT
         axes = Axes(drawing, left, top, step - LEFT, ROW_HEIGHT + 6, span_s, value_range([curve], span_s))
         factor, unit = _mode_unit(signals).suited(max(map(abs, axes.ys)))
-        title = shortened(f"{front.terminal}, {front_name(front)} ({unit})", axes.width, 8, True)
+        title = shortened(f"{front.terminal}: {front_name(front)}, {unit}", axes.width, 8, True)
         drawing.add(Text(left, top - 4, title, 8, INK, bold=True))
         axes.x_ticks(*time_unit(2 * reach_s))
         axes.y_ticks(factor)
@@ -134,7 +137,13 @@ def _wave_rows(solution: Solution, signals: Signals) -> Iterator[_Row]:
     traces = {"detector": _trace_curve(signals.trace, "aerial", INK)}
     if signals.ground_trace and any(f.role == "ground" and f.terminal == signals.name for f in solution.wavefronts):
         traces = {"ground-detector": _trace_curve(signals.ground_trace, "ground", OCHRE)} | traces
-    yield _Row(tuple(traces), f"Detector: {signals.trace.label}", list(traces.values()), unit, signals.trace.threshold)
+    yield _Row(
+        tuple(traces),
+        f"Detector: {signals.trace.label}",
+        list(traces.values()),
+        trace_unit(signals),
+        signals.trace.threshold,
+    )
 
 
 def _trace_curve(trace: Trace, name: str, colour: str) -> Curve:
@@ -142,7 +151,13 @@ def _trace_curve(trace: Trace, name: str, colour: str) -> Curve:
 
 
 def _mode_unit(signals: Signals) -> Unit:
-    return Unit.of(signals.phases.unit, signals.phases.to_primary, 2 if signals.phases.quantity == "magnetic" else 1)
+    return Unit.of(signals.phases.unit, signals.phases.to_primary)
+
+
+def trace_unit(signals: Signals) -> Unit:
+    """A predictor works on the field's magnitude squared."""
+    squared = signals.phases.quantity == "magnetic" and signals.trace.detector in PREDICTORS
+    return replace(_mode_unit(signals), power=2 if squared else 1)
 
 
 def _shifted(row: _Row, offset_s: float) -> _Row:
@@ -154,7 +169,7 @@ def _plot(drawing: Drawing, row: _Row, top: float, span_s: Range, numbered: bool
     axes = Axes(drawing, LEFT, top, WIDTH - LEFT, ROW_HEIGHT, span_s, value_range(row.curves, span_s, thresholds))
     factor, unit = row.unit.suited(max(map(abs, axes.ys)))
     drawing.add(
-        Text(LEFT, top - 3.5, shortened(f"{row.title} ({unit})" if unit else row.title, 260, 8), 8, INK, bold=True)
+        Text(LEFT, top - 3.5, shortened(f"{row.title}, {unit}" if unit else row.title, 260, 8), 8, INK, bold=True)
     )
     entries = [(curve.name, curve.colour) for curve in row.curves if curve.name]
     drawing.legend([*entries, *([("threshold", GREEN)] if thresholds else [])], WIDTH, top - 3.5)
@@ -196,14 +211,15 @@ def _cursors(plots: list[Axes], solution: Solution, terminal: str, top: float) -
             x, colour = _cursor_line(axes, front, time_s)
         name = shortened(front_name(front), 110, 7.5) + (" (by hand)" if front.by_hand else "")
         texts = (f"{name} {duration_text(time_s)}", name) if front.used else (name,)
-        flag = drawing.label(
+        choices = (
             Text(x + side, top + 1 - 9.5 * level, text, 7.5, colour, "start" if side > 0 else "end", front.used)
             for text in texts
             for level in (0, 1)
             for side in (2.5, -2.5)
         )
-        if flag:
-            drawing.line((x, flag.y - 6), (x, top + 3.5), colour, 0.7)
+        if flag := drawing.label(choices, backing=PAPER):
+            # Beneath the other flags.
+            drawing.marks.insert(0, Stroke(((x, flag.y - 6), (x, top + 3.5)), colour, 0.7))
 
 
 def _notes(solution: Solution, terminal: str, plots: list[tuple[_Row, Axes]]) -> None:

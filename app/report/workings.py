@@ -43,7 +43,8 @@ def workings(solution: Solution, opinions: Sequence[Opinion], unit: DistanceUnit
 
 
 def _signals(solution: Solution) -> Iterator[Block]:
-    caption = "Time counts from the earliest arrival at any terminal."
+    arrived = any(signals.first or signals.onset_s is not None for signals in solution.signals)
+    caption = f"Time counts from the {'earliest arrival at any terminal' if arrived else 'earliest sample'}."
     if shows_fronts(solution):
         caption += " Solid cursors give the distance; dashed ones support it."
     for signals in solution.signals:

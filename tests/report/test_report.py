@@ -52,6 +52,15 @@ def test_page_one_tells_the_crew_where_to_go(tmp_path):
         assert expected in first
 
 
+def test_the_picture_of_the_towers_gives_way_to_warnings_and_a_comment(tmp_path):
+    solution = changed(with_towers(solved(), towers_along(113.42, 301)), engineer="Engineer 7", comment="Line.\n" * 7)
+    assert "towers to search" in pages_of(solution, tmp_path, paper="Letter")[0]
+    location = replace(solution.location, warnings=("A warning.",) * 5)
+    first = pages_of(replace(solution, location=location), tmp_path, paper="Letter")[0]
+    assert "towers to search" not in first
+    assert "Signature" in first
+
+
 def test_the_later_pages_hold_all_that_repeats_the_result(tmp_path):
     time_s = solved().at("A").first.time_s + 1e-6
     notes = (Note("A", "aerial", time_s, 0.0, "Ringing"), Note("B", "level:3", 1e-4, 0.0, "Still healthy"))
@@ -76,7 +85,9 @@ def test_the_later_pages_hold_all_that_repeats_the_result(tmp_path):
 
 def test_a_cursor_is_drawn_on_its_front():
     marks = terminal_figure(solved(), solved().at("B")).marks
-    cursor = next(mark for mark in marks if isinstance(mark, Stroke) and mark.colour == PURPLE)
+    cursor = next(
+        mark for mark in marks if isinstance(mark, Stroke) and mark.colour == PURPLE and mark.points[0][1] > 80
+    )
     trace = np.array([mark for mark in marks if isinstance(mark, Stroke) and mark.width == 0.55][-1].points)
     peak = np.argmax(abs(trace[:, 1] - np.median(trace[:, 1])))
     assert trace[peak, 0] == pytest.approx(cursor.points[0][0], abs=2)
@@ -154,9 +165,13 @@ def test_a_character_that_no_font_has_is_shown_as_its_code_with_a_warning(tmp_pa
     assert "No installed font has U+5317" in pages[-1]
 
 
-def test_a_damaged_font_is_passed_over(tmp_path, monkeypatch):
-    (tmp_path / "bad.ttf").write_bytes(b"\0\1\0\0 damaged")
-    monkeypatch.setattr(fonts, "fonts_with", lambda characters: [tmp_path / "bad.ttf"])
+def test_the_formulas_need_no_installed_font(tmp_path, monkeypatch):
+    monkeypatch.setattr(fonts, "installed_fonts", tuple)
+    assert "[U+" not in " ".join(pages_of(solved("relay"), tmp_path) + pages_of(solved("feeder"), tmp_path))
+
+
+def test_a_font_that_cannot_be_loaded_is_passed_over(tmp_path, monkeypatch):
+    monkeypatch.setattr(fonts, "fonts_with", lambda characters: [tmp_path / "gone.ttf"])
     assert "U+5317" in write_report(changed(solved(), comment="北"), tmp_path / "out.pdf")[0]
 
 
