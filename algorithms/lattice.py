@@ -69,7 +69,7 @@ class _Wave:
     turns: tuple[str, ...] = ()
 
 
-def trace_waves(line: Line, place: Place, horizon_s: float, *, ground: bool = True, most_legs: int = 120) -> Waves:
+def trace_waves(line: Line, place: Place, horizon_s: float, *, ground: bool = True, most_legs: int = 300) -> Waves:
     """The strongest aerial waves that set out within the horizon and, with `ground`, the ground mode's first pass."""
     legs, arrivals = _follow(line, place, horizon_s, "aerial", most_legs)
     if ground:

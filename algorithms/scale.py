@@ -77,8 +77,7 @@ class Unit:
         size = abs(largest) ** (1 / self.power) * self.gain
         thousands = 0
         if size > 0 and self.symbol in _SYMBOLS.values():
-            # A square changes prefix earlier, or it would run to six digits.
-            thousands = min(max(math.floor(math.log10(size) / 3 + (0.34 if self.power > 1 else 0)), -2), 2)
+            thousands = min(max(math.floor(math.log10(size) / 3), -2), 2)
         name = _PREFIXES[thousands] + self.symbol
         name = f"({name})" if self.power > 1 and len(name) > 1 else name
         return (self.gain / 1000.0**thousands) ** self.power, name and name + _POWERS[self.power]

@@ -70,13 +70,14 @@ class Hand:
         QApplication.sendEvent(self.port, event)
 
     def choose(self, point, *texts):
-        """Opens the context menu and clicks through it."""
+        """Opens the context menu and goes through it."""
         reason = QContextMenuEvent.Reason.Mouse
         QApplication.sendEvent(self.port, QContextMenuEvent(reason, point, self.port.mapToGlobal(point)))
         menu = next(menu for menu in self.canvas.findChildren(QMenu) if menu.isVisible())
         for text in texts:
             item = next(item for item in menu.actions() if item.text().startswith(text))
-            self.qtbot.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(item).center())
+            menu.setActiveAction(item)
+            self.qtbot.keyClick(menu, Qt.Key.Key_Return)
             menu = menu.findChild(QMenu)
 
     def pick(self, choice, text):

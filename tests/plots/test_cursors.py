@@ -8,6 +8,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QDialog, QLineEdit
 
 from surgelab.algorithms.analysis import Cursor, DetectorSettings, Settings
+from surgelab.algorithms.scale import Span
+from surgelab.algorithms.signals import Front
+from surgelab.widgets.plots.editing import snapped_s
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 SPEED_KM_S = 298_702
@@ -213,3 +216,33 @@ def test_a_note_is_pinned_moved_edited_and_removed(signals):
     assert [note.text for note in bench.analysis.notes] == ["Ringing"]
     bench.choose(bench.canvas.overlay.pins[0].area.center().toPoint(), "Remove note")
     assert bench.analysis.notes == ()
+
+
+def test_a_ringing_front_snaps_to_its_first_strong_peak(solved):
+    solution = solved("two-ended")
+    rings = tuple(Front(at_us * 1e-6, height, 0.0) for at_us, height in ((10, 1), (13, 6), (16, -9), (19, 8)))
+    ringing = replace(solution, signals=(replace(solution.at("A"), fronts=rings),))
+    key = ("A", "marker", "1")
+    assert [snapped_s(ringing, key, 18e-6, reach_s) for reach_s in (9e-6, 1.5e-6, 0.5e-6)] == pytest.approx(
+        [13e-6, 19e-6, 18e-6]
+    )
+
+
+def test_a_signpost_leads_to_a_cursor_that_is_out_of_sight(signals):
+    bench = signals()
+    bench.view.board.look_at(Span(-10e-6, 20e-6))
+    (post,) = (post for post in bench.canvas.overlay.signposts if post.front.terminal == "B")
+    assert post.words == "first arrival ▸"
+    bench.click(post.area.center().toPoint())
+    assert bench.flag("B", "first").x == pytest.approx(bench.canvas.frame.body.center().x())
+    assert (bench.view.board.span.length_s, bench.analysis.cursors) == (pytest.approx(30e-6), ())
+
+
+def test_aligned_curves_hold_still_under_a_drag_and_realign_after_it(signals):
+    bench = signals()
+    bench.pick(bench.view.time_choice, "Aligned")
+    time, found_s = bench.canvas.frame.band("B").time, bench.front("B").time_s
+    drag_first(bench, "B", found_s + 30e-6, release=False)
+    assert bench.canvas.frame.band("B").time == time
+    bench.release(QPoint())
+    assert bench.flag("B", "first").x == pytest.approx(bench.flag("A", "first").x)

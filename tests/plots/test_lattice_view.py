@@ -34,6 +34,7 @@ def test_dragging_the_fault_slides_the_predictions_over_traces_that_stay_put(lat
     assert (bench.canvas.content.zeros_s, predicted_s(bench, "A", "first")) == (zeros_s, pytest.approx(first_s))
     assert predicted_s(bench, "A", "fault-echo") - first_s == pytest.approx(2 * tried_km / 298_702)
     assert bench.analysis.cursors == ()
+    assert bench.canvas.span.start_s < bench.canvas.content.launch_s < -40e-6
     bench.qtbot.mouseClick(bench.view.back_button, Qt.MouseButton.LeftButton)
     assert bench.canvas.content.prediction.place == start
 

@@ -35,13 +35,19 @@ def row_keys(bench, terminal="A"):
 
 
 def tick(bench, *names):
-    """Opens the Rows list and ticks or unticks by the keyboard."""
+    """Opens the Rows list and ticks or unticks: a row by a click, a group by the keyboard."""
     menu = bench.view.rows_menu
 
     def press():
         for name in names:
-            menu.tree.setCurrentItem(menu.tree.findItems(name, Qt.MatchFlag.MatchRecursive)[0])
-            bench.qtbot.keyClick(menu.tree, Key.Key_Space)
+            (item,) = menu.tree.findItems(name, Qt.MatchFlag.MatchRecursive)
+            menu.tree.scrollToItem(item)
+            if item.childCount():
+                menu.tree.setCurrentItem(item)
+                bench.qtbot.keyClick(menu.tree, Key.Key_Space)
+            else:
+                on_name = menu.tree.visualItemRect(item).center()
+                bench.qtbot.mouseClick(menu.tree.viewport(), Qt.MouseButton.LeftButton, pos=on_name)
         menu.close()
 
     QTimer.singleShot(0, press)

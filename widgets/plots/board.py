@@ -183,6 +183,10 @@ class Board(QObject):
             self.selected, self.reference = key, key and self.selected
             self.marked.emit()
 
+    def go_to(self, front: Wavefront) -> None:
+        self.select(front.key)
+        self.reveal(self.plot_time(front))
+
     def reveal(self, time_s: float) -> None:
         if not self.span.start_s <= time_s <= self.span.end_s:
             self.look_at(self.span.shifted(time_s - self.span.middle_s))
@@ -198,7 +202,7 @@ class Board(QObject):
     def _align(self, solution: Solution) -> bool:
         """Takes up the solution's time zero, and moves the view with it so that the curves stay where they are."""
         offsets_s = dict(solution.offsets_s)
-        if self.display.time_mode == "distance":
+        if self.display.time_mode in ("aligned", "distance"):
             offsets_s |= {name: -time_s for name, time_s in first_times_s(solution).items()}
         common = [name for name in offsets_s if name in self.offsets_s]
         if common:

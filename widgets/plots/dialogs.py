@@ -25,6 +25,7 @@ class CursorDialog(QDialog):
         self.setWindowTitle(self.tr("Cursor") if front else self.tr("Add a cursor"))
         self.terminal = Choice(self.tr("Terminal"), [(s.name, s.name) for s in solution.signals])
         self.role = Choice(self.tr("Role"), tip=self.tr("What the front is taken to be. A marker only measures."))
+        self.role.setMinimumContentsLength(18)
         self.on_plot, self.in_record = (QDoubleSpinBox(decimals=3, suffix=" µs") for _ in range(2))
         form = QFormLayout(self)
         form.addRow(self.tr("&Terminal"), self.terminal)

@@ -1,6 +1,7 @@
 """The edits that the signal plots make to the analysis: cursors, thresholds and notes."""
 
 import itertools
+import math
 from dataclasses import replace
 
 from PySide6.QtCore import QCoreApplication
@@ -8,6 +9,7 @@ from PySide6.QtCore import QCoreApplication
 from surgelab.algorithms.analysis import Analysis, Cursor, Note
 from surgelab.algorithms.fronts import find_fronts
 from surgelab.algorithms.location import Role
+from surgelab.algorithms.signals import Front
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots.board import Board, CursorKey
 
@@ -32,22 +34,26 @@ def offered_roles(solution: Solution, terminal: str) -> list[tuple[Role, str]]:
     return [*roles, ("marker", number)]
 
 
-def snap_times_s(solution: Solution, key: CursorKey) -> list[float]:
-    """The fronts that a cursor is drawn to. Where the analysis timed one for this cursor, that time stands for it."""
+def snap_fronts(solution: Solution, key: CursorKey) -> list[Front]:
+    """The fronts that a cursor is drawn to. The one that the analysis timed for this cursor outranks them all."""
     terminal, role, _ = key
     signals = solution.at(terminal)
     fronts = list(signals.fronts)
     if role == "ground" and (trace := signals.ground_trace) and signals.first:
         start_s = signals.first.time_s - trace.width_s
         fronts = find_fronts(trace, trace.threshold, start_s, start_s + GROUND_LAG_S)
-    found_s = [w.time_s for w in (solution.automatic.wavefronts if solution.automatic else ()) if w.key == key]
-    apart_s = signals.trace.width_s / 4
-    return sorted([*found_s, *(f.time_s for f in fronts if all(abs(f.time_s - at_s) > apart_s for at_s in found_s))])
+    for found in solution.automatic.wavefronts if solution.automatic else ():
+        if found.key == key:
+            fronts = [front for front in fronts if abs(front.time_s - found.time_s) > signals.trace.width_s / 4]
+            fronts.append(Front(found.time_s, math.inf, found.sigma_s))
+    return sorted(fronts, key=lambda front: front.time_s)
 
 
 def snapped_s(solution: Solution, key: CursorKey, time_s: float, reach_s: float) -> float:
-    near_s = (at_s for at_s in snap_times_s(solution, key) if abs(at_s - time_s) <= reach_s)
-    return min(near_s, key=lambda at_s: abs(at_s - time_s), default=time_s)
+    """A real front rings, so of the peaks within reach this takes the first that is at least half the tallest."""
+    near = [front for front in snap_fronts(solution, key) if abs(front.time_s - time_s) <= reach_s]
+    tallest = max((abs(front.height) for front in near), default=0.0)
+    return next((front.time_s for front in near if abs(front.height) >= tallest / 2), time_s)
 
 
 def with_cursor_at(analysis: Analysis, key: CursorKey, time_s: float) -> Analysis:

@@ -16,7 +16,7 @@ translate = QCoreApplication.translate
 GAP_PX = 3
 PADDING_PX = 10
 # A flag further than this from its cursor is hard to follow, so the words are shortened first.
-FURTHEST_PX = 40
+FURTHEST_PX = 12
 # The wording, from 0 (fullest) to 2 (initials), of the cursors that matter and of the rest, in the order tried.
 WORDINGS = ((0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2))
 
@@ -27,6 +27,8 @@ class Flag:
     x: float
     area: QRectF
     words: str
+    side: int = 0
+    """−1 or 1 for a signpost to the nearest cursor that is out of sight to the left or right."""
 
 
 def role_words(role: Role) -> tuple[str, str]:
@@ -48,10 +50,15 @@ def cursor_name(role: Role, node: str = "") -> str:
 
 
 def place_flags(board: Board, band: Band, metrics: QFontMetricsF) -> list[Flag]:
-    fronts = [w for w in board.cursors() if w.terminal == band.terminal and band.time.holds(w.time_s)]
-    xs = [band.time.pixel(front.time_s) for front in fronts]
-    wordings = [_wordings(board, front) for front in fronts]
-    matters = [front.used or front.by_hand or front.role == "first" for front in fronts]
+    own, time = [front for front in board.cursors() if front.terminal == band.terminal], band.time
+    before, after = [w for w in own if w.time_s < time.low], [w for w in own if w.time_s > time.high]
+    # Of those out of sight, one that decides the distance is worth going to before one that only supports it.
+    fronts = sorted(before, key=_matters)[-1:] + [front for front in own if time.holds(front.time_s)]
+    fronts += sorted(after, key=lambda front: not _matters(front))[:1]
+    sides = [int(front.time_s > time.high) - int(front.time_s < time.low) for front in fronts]
+    xs = [min(max(time.pixel(front.time_s), time.start), time.end) for front in fronts]
+    wordings = [_wordings(board, front, side) for front, side in zip(fronts, sides, strict=True)]
+    matters = [_matters(front) and not side for front, side in zip(fronts, sides, strict=True)]
     for main, other in WORDINGS:
         words = [wording[main if matter else other] for wording, matter in zip(wordings, matters, strict=True)]
         widths = [min(metrics.horizontalAdvance(text), band.lane.width() / 3) + PADDING_PX for text in words]
@@ -60,8 +67,8 @@ def place_flags(board: Board, band: Band, metrics: QFontMetricsF) -> list[Flag]:
         if fits and all(a - FURTHEST_PX <= x <= a + w + FURTHEST_PX for x, a, w in zip(xs, lefts, widths, strict=True)):
             break
     return [
-        Flag(front, x, QRectF(left, band.lane.top() + 4, width, metrics.height() + 4), text)
-        for front, x, left, width, text in zip(fronts, xs, lefts, widths, words, strict=True)
+        Flag(front, x, QRectF(left, band.lane.top() + 4, width, metrics.height() + 4), text, side)
+        for front, x, left, width, text, side in zip(fronts, xs, lefts, widths, words, sides, strict=True)
     ]
 
 
@@ -84,10 +91,18 @@ def spread(centres: Sequence[float], widths: Sequence[float], start: float, end:
     return [left for group in groups for left in edges(group)[:-1]]
 
 
-def _wordings(board: Board, front: Wavefront) -> tuple[str, str, str]:
+def _matters(front: Wavefront) -> bool:
+    return front.used or front.by_hand or front.role == "first"
+
+
+def _wordings(board: Board, front: Wavefront, side: int) -> tuple[str, str, str]:
     name, short = role_words(front.role)
-    if front.role in ("junction", "marker"):
+    line = board.solution.analysis.line if board.solution else None
+    if front.role in ("junction", "marker") or (front.role == "far-echo" and line and len(line.ends) > 2):
         name, short = cursor_name(front.role, front.node), f"{short} {front.node}".strip()
+    if side:
+        name, short = (f"◂ {words}" if side < 0 else f"{words} ▸" for words in (name, short))
+        return name, name, short
     full, first = name, board.cursor((front.terminal, "first", ""))
     if first and front.role != "first":
         delay_s = front.time_s - first.time_s

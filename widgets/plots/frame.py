@@ -44,7 +44,7 @@ class Strip:
     def data_at(self, point: QPointF) -> tuple[float, float]:
         """The record time and the value of the nearest point of the row."""
         x = min(max(point.x(), self.area.left() + 1), self.area.right() - 1)
-        return self.time.value(x), self.height.value(min(max(point.y(), self.area.top()), self.area.bottom()))
+        return self.time.value(x), self.height.value(min(max(point.y(), self.height.end), self.height.start))
 
     def threshold_levels(self, threshold: float | None = None) -> tuple[float, ...]:
         """The plotted values at which a threshold lies; by default, the trace's own."""
@@ -134,7 +134,7 @@ def _strip(board: Board, row: Row, area: QRectF, time: Scale, metrics: QFontMetr
     low, high = _value_range(row, outlines)
     centre = 0.0 if row.trace else (low + high) / 2
     low, high = centre + (low - centre) / magnified, centre + (high - centre) / magnified
-    height = Scale(low, high, area.bottom() - FOOT_PX, area.top() + metrics.height())
+    height = Scale(low, high, area.bottom() - FOOT_PX, area.top() + metrics.height() + 1)
     if (held := board.held_threshold) and (held.terminal, held.row) == (row.terminal, row.key):
         height = held.height
     clipped = tuple(marks for curve in row.curves if (marks := curve.clipped_outline(time)))
@@ -146,7 +146,8 @@ def _strip(board: Board, row: Row, area: QRectF, time: Scale, metrics: QFontMetr
         parts.append((palette.warning, f"×{magnified:.3g}"))
     if clipped:
         parts.append((palette.warning, QCoreApplication.translate("plots", "● clipped")))
-    captions, right = [], area.right()
+    captions: list[Caption] = []
+    right = area.right()
     for colour, words in parts:
         width = min(metrics.horizontalAdvance(words) + 9, area.width() / (7 if captions else 2.3))
         captions.append(Caption(colour, words, QRectF(right := right - width, area.top(), width, metrics.height())))
@@ -161,7 +162,7 @@ def _value_range(row: Row, outlines: tuple[Outline, ...]) -> tuple[float, float]
     low, high = min(low for low, _ in bounds), max(high for _, high in bounds)
     if row.trace:
         threshold = row.trace.threshold ** (1 + row.squared) if row.has_threshold else 0.0
-        high = max(high, -low, threshold) or 1.0
+        high = max(high, -low, 1.2 * threshold) or 1.0
         return (0.0 if row.squared else -high), high
     # A flat line, or one that differs only by rounding, still needs a scale.
     if high - low <= 1e-9 * abs(high):

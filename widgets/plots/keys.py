@@ -44,15 +44,11 @@ def _stepped_s(solution: Solution, cursor: Wavefront, way: int, modifiers: Modif
     """One sample on; a tenth with Shift; the next front with Ctrl."""
     step_s = 1 / solution.at(cursor.terminal).rate_hz
     if modifiers & Modifiers.ControlModifier:
-        ahead_s = (
-            s for s in editing.snap_times_s(solution, cursor.key)[::way] if (s - cursor.time_s) * way > step_s / 20
-        )
-        return next(ahead_s, cursor.time_s)
+        times_s = [front.time_s for front in editing.snap_fronts(solution, cursor.key)][::way]
+        return next((at_s for at_s in times_s if (at_s - cursor.time_s) * way > step_s / 20), cursor.time_s)
     return cursor.time_s + way * step_s * (0.1 if modifiers & Modifiers.ShiftModifier else 1.0)
 
 
 def _select_next(board: Board, cursor: Wavefront | None, way: int) -> None:
     if cursors := board.cursors()[::way]:
-        chosen = cursors[(cursors.index(cursor) + 1) % len(cursors) if cursor else 0]
-        board.select(chosen.key)
-        board.reveal(board.plot_time(chosen))
+        board.go_to(cursors[(cursors.index(cursor) + 1) % len(cursors) if cursor else 0])

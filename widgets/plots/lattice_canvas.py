@@ -32,7 +32,8 @@ class LatticeCanvas(Canvas):
         self.message = ""
         """Why there is nothing to draw."""
         self.now_s: float | None = None
-        self._span: Span | None = None
+        self.span = Span(0.0, 1e-3)
+        self._fitted = True
         self._magnified = 1.0
         self.theme_changed.connect(self.redraw)
 
@@ -43,31 +44,18 @@ class LatticeCanvas(Canvas):
         line, size = self.content.prediction.line, (self.width(), self.height())
         return lay_out_lattice(line, list(self.content.traces), self.span, size, self.metrics())
 
-    @property
-    def span(self) -> Span:
-        """By default, until every terminal has had the far end's echo."""
-        if self._span or self.content is None:
-            return self._span or Span(0.0, 1e-3)
-        horizon_s = self.content.prediction.horizon_s
-        return Span(-0.015 * horizon_s, 0.72 * horizon_s)
-
-    def show_content(self, content: LatticeScene | None, *, same_traces: bool = False) -> None:
-        if (
-            same_traces
-            and self.content
-            and content
-            and content.prediction.horizon_s != self.content.prediction.horizon_s
-        ):
-            # Another speed must move the waves, not the axis.
-            self._span = self.span
+    def show_content(self, content: LatticeScene | None, *, trial_only: bool = False) -> None:
+        """A trial moves the waves and not the axis, unless they would set out above it."""
         self.content = content
-        if not same_traces:
-            self.redraw()
+        if not trial_only:
+            self._frame_event()
+        elif not self.drag:
+            self._show_launch()
         self.hover()
 
     def fit(self) -> None:
-        self._span, self._magnified = None, 1.0
-        self.redraw()
+        self._fitted, self._magnified = True, 1.0
+        self._frame_event()
 
     def paint_backdrop(self, painter: QPainter) -> None:
         if self.content and (frame := self.frame):
@@ -108,7 +96,7 @@ class LatticeCanvas(Canvas):
 
         if not held:
             move(point, modifiers)
-        return Drag(move, cancel=lambda: self.moved.emit(before))
+        return Drag(move, self._show_launch, lambda: self.moved.emit(before), self._show_launch)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.fit()
@@ -153,8 +141,19 @@ class LatticeCanvas(Canvas):
     def _look_at(self, span: Span) -> None:
         if self.content:
             horizon_s = self.content.prediction.horizon_s
-            self._span = span.within(Span(-0.25 * horizon_s, horizon_s))
+            self.span, self._fitted = span.within(Span(-0.4 * horizon_s, horizon_s)), False
             self.redraw()
+
+    def _frame_event(self) -> None:
+        """From the fault until every terminal has had the far end's echo."""
+        if self.content and self._fitted:
+            horizon_s = self.content.prediction.horizon_s
+            self.span = Span(min(self.content.launch_s, 0.0) - 0.015 * horizon_s, 0.72 * horizon_s)
+        self.redraw()
+
+    def _show_launch(self) -> None:
+        if self.content and self._fitted and self.content.launch_s < self.span.start_s:
+            self._frame_event()
 
     def _on_fault(self, point: QPointF | None) -> bool:
         frame = self.frame
@@ -171,7 +170,7 @@ class LatticeCanvas(Canvas):
         if self.content is None or frame is None:
             return ""
         if point is None or self.drag or not frame.body.contains(point):
-            return self.tr("Drag the fault along the line; Shift drags finely")
+            return str(self.tr("Drag the fault along the line; Shift drags finely"))
         parts = [duration_text(frame.time.value(point.y()))]
         if terminal := frame.lane_at(point):
             near = [

@@ -37,11 +37,15 @@ class LatticeView(QWidget):
         self.canvas = LatticeCanvas()
         self.section = Choice(self.tr("Section"), tip=self.tr("The section that the trial fault is on"))
         self.section.setMaximumWidth(120)
-        self.distance = QDoubleSpinBox(decimals=2, singleStep=0.1, keyboardTracking=False)
+        self.distance = QDoubleSpinBox(decimals=2, singleStep=0.1)
         self.distance.setAccessibleName(self.tr("Trial distance"))
-        self.speed = QDoubleSpinBox(decimals=4, singleStep=0.0005, suffix=" c", keyboardTracking=False)
+        self.speed = QDoubleSpinBox(decimals=4, singleStep=0.0005, suffix=" c")
         self.speed.setRange(0.1, 1.02)
-        self.slider = QSlider(Qt.Orientation.Horizontal, pageStep=20, minimumWidth=40, maximumWidth=160)
+        for box in (self.distance, self.speed):
+            box.setKeyboardTracking(False)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setPageStep(20)
+        self.slider.setMaximumWidth(160)
         for control in (self.speed, self.slider):
             control.setAccessibleName(self.tr("Trial speed"))
         self.use_button = link(
@@ -51,7 +55,8 @@ class LatticeView(QWidget):
         )
         self.back_button = link(self.tr("End trial"), self.tr("Back to the answer's place and speed"), self.end_trial)
         self.pointed = ShortText(tone="muted")
-        self.key = QLabel(textFormat=Qt.TextFormat.RichText, minimumWidth=1)
+        self.key = QLabel(textFormat=Qt.TextFormat.RichText)
+        self.key.setMinimumWidth(1)
         tools = row(QLabel(self.tr("Fault")), self.section, self.distance, QLabel(self.tr("Speed")), self.speed)
         tools.addLayout(row(self.slider, None, self.use_button, self.back_button), 1)
         status = row(self.pointed, self.key, spacing=12)
@@ -100,6 +105,7 @@ class LatticeView(QWidget):
 
     def end_trial(self) -> None:
         self._try(NO_TRIAL)
+        self._refresh()
 
     def use_trial(self) -> None:
         if self._solution and (content := self.canvas.content):
@@ -118,7 +124,7 @@ class LatticeView(QWidget):
         self.trial = trial
         solution, content = self._solution, self.canvas.content
         if solution and content and (prediction := predict(solution, self._filled(solution, trial))):
-            self.canvas.show_content(replace(content, prediction=prediction), same_traces=True)
+            self.canvas.show_content(replace(content, prediction=prediction), trial_only=True)
         self._show_controls()
         self.tried.emit(self._filled(solution, trial) if solution and trial != NO_TRIAL else trial)
 

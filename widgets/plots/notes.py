@@ -33,7 +33,7 @@ def place_notes(notes: tuple[Note, ...], frame: Frame, metrics: QFontMetricsF) -
         if strip is None or not strip.time.holds(note.time_s):
             continue
         point = strip.point(note.time_s, note.value)
-        point.setY(min(max(point.y(), strip.area.top() + 2), strip.area.bottom() - 2))
+        point.setY(min(max(point.y(), strip.height.end), strip.height.start))
         size = metrics.boundingRect(QRectF(0, 0, WIDEST_PX, 0), _WRAPPED, note.text).size()
         width, height = min(size.width(), WIDEST_PX) + 10, min(size.height(), MOST_LINES * metrics.height()) + 4
         sides = [

@@ -36,7 +36,8 @@ Target = Flag | Pin | Threshold
 class Overlay:
     def __init__(self, board: Board, frame: Frame, metrics: QFontMetricsF) -> None:
         self._board, self._frame = board, frame
-        self.flags = [flag for band in frame.bands for flag in place_flags(board, band, metrics)]
+        placed = [flag for band in frame.bands for flag in place_flags(board, band, metrics)]
+        self.flags, self.signposts = [f for f in placed if not f.side], [f for f in placed if f.side]
         self.pins = place_notes(board.solution.analysis.notes if board.solution else (), frame, metrics)
         strips = (strip for band in frame.bands for strip in band.strips if strip.threshold_levels())
         self.thresholds = [self._threshold(strip, metrics) for strip in strips]
@@ -46,9 +47,11 @@ class Overlay:
         if band is None or point.x() < band.area.left() - REACH_PX:
             return None
         pins = (pin for pin in self.pins if pin.area.contains(point) or _near(pin.point, point))
-        labelled: list[Target] = [*pins, *(t for t in (*self.flags, *self.thresholds) if t.area.contains(point))]
+        labels: list[Target] = [*self.flags, *self.signposts, *self.thresholds]
+        labelled: list[Target] = [*pins, *(target for target in labels if target.area.contains(point))]
         near = [f for f in self.flags if f.front.terminal == band.terminal and abs(f.x - point.x()) <= REACH_PX]
-        near.sort(key=lambda flag: (round(abs(flag.x - point.x())), flag.front.key != self._board.selected))
+        # Of cursors that lie almost together, the one selected or the one that decides is the one meant.
+        near.sort(key=lambda f: abs(f.x - point.x()) - 3 * (f.front.key == self._board.selected) - 2 * f.front.used)
         strip = self._frame.strip_at(point)
         lines = [
             t
@@ -74,6 +77,8 @@ class Overlay:
                 _paint_threshold(painter, threshold, threshold is hovered)
             for flag in self.flags:
                 self._paint_cursor(painter, flag, flag is hovered)
+            for post in self.signposts:
+                ink.caption(painter, colours().aerial if post is hovered else colours().muted, post.area, post.words)
             for pin in self.pins:
                 paint_note(painter, pin)
             if swept := self._board.swept:

@@ -45,16 +45,18 @@ def interval_text(board: Board) -> str:
     pair = [front for front in board.cursors() if front.used] or [w for w in board.cursors() if w.role == "first"]
     if selected and reference:
         pair = [reference, selected]
-    elif selected and selected not in pair[:2]:
+    elif selected:
         first = board.cursor((selected.terminal, "first", ""))
-        pair = [first, selected] if first and first != selected else [*pair[:1], selected]
+        others = [front for front in (first, *pair) if front and front != selected]
+        pair = [selected, *others[:1]]
     if len(pair) < 2 or board.solution is None:
         return ""
-    offsets_s, (start, end) = board.solution.offsets_s, pair[:2]
+    offsets_s = board.solution.offsets_s
+    start, end = sorted(pair[:2], key=lambda front: front.time_s + offsets_s[front.terminal])
     interval_s = end.time_s + offsets_s[end.terminal] - start.time_s - offsets_s[start.terminal]
     text = f"Δt {_short_name(start)} → {_short_name(end)} = {duration_text(interval_s)}"
     if start.terminal == end.terminal:
-        return text if "ground" in (start.role, end.role) else f"{text} ≙ {board.axis().echo_text(abs(interval_s))}"
+        return text if "ground" in (start.role, end.role) else f"{text} ≙ {board.axis().echo_text(interval_s)}"
     evidence = board.solution.evidence
     doubted = evidence and not {start.terminal, end.terminal} <= evidence.timing.trusted
     # The plots place such records by the answer, so this interval is no measurement.

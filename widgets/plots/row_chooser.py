@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget, QWidgetAction
 
 from surgelab.widgets.plots.board import Board
@@ -18,7 +19,7 @@ class RowMenu(QMenu):
     def __init__(self, parent: QWidget, board: Board) -> None:
         super().__init__(parent)
         self._board = board
-        self.tree = _Tree(headerHidden=True, accessibleName=self.tr("Rows"), frameShape=QTreeWidget.Shape.NoFrame)
+        self.tree = _Tree()
         holder = QWidgetAction(self)
         holder.setDefaultWidget(self.tree)
         self.addAction(holder)
@@ -36,7 +37,8 @@ class RowMenu(QMenu):
     def _fill(self) -> None:
         terminals = self._board.solution.signals if self._board.solution else ()
         channels = {key: name for signals in terminals for key, name in channel_rows(signals).items()}
-        changing, steady = {}, {}
+        changing: dict[str, str] = {}
+        steady: dict[str, str] = {}
         for signals in terminals:
             for (key, name), status in zip(
                 status_rows(signals).items(), signals.setup.record.status_channels, strict=True
@@ -80,5 +82,25 @@ class RowMenu(QMenu):
 
 
 class _Tree(QTreeWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName(self.tr("Rows"))
+        self.setHeaderHidden(True)
+        self.setFrameShape(QTreeWidget.Shape.NoFrame)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """A click anywhere on a row ticks it; on a group's name, opens it."""
+        item = self.itemAt(event.position().toPoint())
+        before = (item.checkState(0), item.isExpanded()) if item else None
+        super().mouseReleaseEvent(event)
+        if item and before == (item.checkState(0), item.isExpanded()) and self._on_name(item, event):
+            if item.childCount():
+                item.setExpanded(not item.isExpanded())
+            else:
+                item.setCheckState(0, State.Unchecked if item.checkState(0) == State.Checked else State.Checked)
+
+    def _on_name(self, item: QTreeWidgetItem, event: QMouseEvent) -> bool:
+        return self.visualItemRect(item).contains(event.position().toPoint())
+
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().averageCharWidth() * 42, self.fontMetrics().height() * 19)
+        return QSize(self.fontMetrics().averageCharWidth() * 42, self.fontMetrics().height() * 17)

@@ -1,5 +1,6 @@
 """The stack of signal plots, and what the mouse does in it."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
@@ -78,7 +79,9 @@ class SignalCanvas(Canvas):
     def hover(self) -> None:
         point, target = self.pointer, self._target()
         shape = POINTER_SHAPES[type(target)] if target else Shape.ArrowCursor
-        if point is not None and not target and (self.drag or drags.holds_window(self.frame, point)):
+        if isinstance(target, Flag) and target.side:
+            shape = Shape.PointingHandCursor
+        elif point is not None and not target and (self.drag or drags.holds_window(self.frame, point)):
             shape = Shape.ClosedHandCursor if self.drag else Shape.OpenHandCursor
         if self.viewport().cursor().shape() != shape:
             self.viewport().setCursor(shape)
@@ -92,6 +95,8 @@ class SignalCanvas(Canvas):
         self._held = target = self.overlay.target_at(point)
         if solution is None or not board.rows:
             return None
+        if isinstance(target, Flag) and target.side:
+            return replace(drags.drag_view(board, frame.time, point), click=partial(board.go_to, target.front))
         if isinstance(target, Flag):
             return drags.drag_cursor(board, solution, frame, target, point)
         if isinstance(target, Pin):

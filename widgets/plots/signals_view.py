@@ -27,7 +27,9 @@ class SignalsView(QWidget):
         """`latest` gives the analysis to edit, where that can be newer than the solution's."""
         super().__init__(parent)
         self.board = board = Board(self, latest)
-        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, singleStep=20, visible=False)
+        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
+        self.scroll_bar.setSingleStep(20)
+        self.scroll_bar.hide()
         self.canvas = SignalCanvas(board, self.scroll_bar)
         self.pointed = ShortText(tone="muted")
         self.interval = QLabel(textFormat=Qt.TextFormat.PlainText)
@@ -43,8 +45,8 @@ class SignalsView(QWidget):
         self.time_choice = _compact(
             self.tr("Time axis"),
             self.tr(
-                "Time from the earliest arrival, by the clock, or as v·t/2 from each terminal's own first arrival, "
-                "where an echo stands at the distance it came from."
+                "Time counts from the earliest arrival. Aligned puts the first arrivals one above the other; so does "
+                "the distance axis, v·t/2, on which an echo stands at the distance it came from."
             ),
         )
         self.side_choice = _compact(
@@ -115,7 +117,12 @@ class SignalsView(QWidget):
     def _show_state(self) -> None:
         board, solution = self.board, self.board.solution
         self.interval.setText(interval_text(board))
-        modes = {"relative": self.tr("Time"), "absolute": self.tr("Clock time"), "distance": board.unit.name}
+        modes = {
+            "relative": self.tr("Time"),
+            "aligned": self.tr("Aligned"),
+            "absolute": self.tr("Clock time"),
+            "distance": board.unit.name,
+        }
         if board.origin_ns is None:
             del modes["absolute"]
         self.time_choice.set_items((name, mode) for mode, name in modes.items())

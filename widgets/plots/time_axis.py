@@ -1,4 +1,4 @@
-"""The three ways to read plot time: from the first arrival, by the clock, and as the distance of an echo."""
+"""The ways to read plot time: from an arrival, by the clock, and as the distance of an echo."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from surgelab.algorithms.record import format_stamp
 from surgelab.algorithms.scale import Scale, duration_text, round_step, time_unit
 from surgelab.algorithms.units import KILOMETRES, DistanceUnit
 
-TimeMode = Literal["relative", "absolute", "distance"]
+TimeMode = Literal["relative", "aligned", "absolute", "distance"]
 
 
 @dataclass(frozen=True)
