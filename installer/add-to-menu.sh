@@ -16,5 +16,5 @@ mkdir -p "$(dirname "$entry")" "$(dirname "$icon")"
 cp "$here/surgelab.svg" "$icon"
 # A desktop entry unescapes its command twice, and reads % as the start of a field code.
 program=$(printf '%s' "$here/surgelab" | sed -e 's/["`$\\]/\\&/g' -e 's/\\/\\\\/g' -e 's/%/%%/g')
-{ grep -v '^Exec=' "$here/surgelab.desktop"; printf 'Exec="%s"\n' "$program"; } >"$entry"
+{ grep -v '^Exec=' "$here/surgelab.desktop"; printf 'Exec="%s" open %%F\n' "$program"; } >"$entry"
 echo "SurgeLab is in the application menu. Run this again if you move $here."

@@ -1,7 +1,7 @@
 """Where along a line its faults fell: a dot each, piled up where they repeat."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import count
 
 import numpy as np
 import pyqtgraph as pg
@@ -16,7 +16,7 @@ from surgelab.algorithms.units import KILOMETRES, DistanceUnit
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 
-PILES = 70
+DOTS_ACROSS = 80
 GAP_SHARE = 0.06
 
 
@@ -35,6 +35,7 @@ class ClusterPlot(ThemedPlot):
         self.plotItem.setMouseEnabled(True, False)
         self.plotItem.hideButtons()
         self.plotItem.showAxis("top")
+        self.plotItem.getAxis("top").setHeight(self.fontMetrics().height() + 8)
         self.theme_changed.connect(self._draw)
         self._draw()
 
@@ -63,6 +64,7 @@ class ClusterPlot(ThemedPlot):
 
     def _draw(self) -> None:
         self.plotItem.clear()
+        self.plotItem.setVisible(self._line is not None)
         theme, branched = colours(), len(self._chains) > 1
         along = self.tr("Along the line ({0})") if not branched else self.tr("The trunk, then each branch ({0})")
         self.set_labels(along.format(self._unit.name), self.tr("Faults"))
@@ -77,7 +79,10 @@ class ClusterPlot(ThemedPlot):
         shade = QColor(theme.fault)
         shade.setAlphaF(0.2)
         for cluster in self._clusters:
-            x, reach = self.position(cluster.place), max(cluster.reach_km / self._unit.km, self._width() / PILES / 2)
+            x, reach = (
+                self.position(cluster.place),
+                max(cluster.reach_km / self._unit.km, self._width() / DOTS_ACROSS / 2),
+            )
             self.addItem(pg.LinearRegionItem((x - reach, x + reach), movable=False, brush=shade, pen=pg.mkPen(None)))
         tallest = self._draw_faults()
         step = -(-tallest // 4)
@@ -86,15 +91,16 @@ class ClusterPlot(ThemedPlot):
 
     def _draw_faults(self) -> int:
         """Returns the height of the tallest pile. An ambiguous event's best guess is hollow."""
-        theme, piles, spots, reaches = colours(), Counter[int](), [], []
-        for key, location in self._locations.items():
-            if location.place is None or location.status not in ("located", "ambiguous"):
-                continue
-            x, colour = self.position(location.place), theme.fault if key == self._selected else theme.aerial
-            piles[pile := round(x / self._width() * PILES)] += 1
+        theme, spots, reaches = colours(), [], []
+        faults = {k: f.place for k, f in self._locations.items() if f.place and f.status in ("located", "ambiguous")}
+        last_at: dict[int, float] = {}
+        for x, key in sorted((self.position(place), key) for key, place in faults.items()):
+            location, colour = self._locations[key], theme.fault if key == self._selected else theme.aerial
+            level = next(k for k in count(1) if k not in last_at or x - last_at[k] > self._width() / DOTS_ACROSS)
+            last_at[level] = x
             fill = colour if location.status == "located" else theme.background
             size = 13 if key == self._selected else 9
-            spots.append({"pos": (x, piles[pile]), "data": key, "pen": colour, "brush": fill, "size": size})
+            spots.append({"pos": (x, level), "data": key, "pen": colour, "brush": fill, "size": size})
             reaches.append(2 * (location.uncertainty_km or 0.0) / self._unit.km)
         if spots:
             xs, ys = np.array([spot["pos"] for spot in spots]).T
@@ -102,4 +108,4 @@ class ClusterPlot(ThemedPlot):
             dots = pg.ScatterPlotItem(spots)
             dots.sigClicked.connect(lambda _, points, *__: self.picked.emit(points[0].data()))
             self.addItem(dots)
-        return max(piles.values(), default=0) or 1
+        return max(last_at, default=1)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QModelIndex, QSortFilterProxyModel, Qt, Signal
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QLabel, QLineEdit, QProgressBar, QPushButton, QSplitter, QTableView, QWidget
 
-from surgelab.widgets.controls import Choice, ShortText, Text, column, plain_tip, row
+from surgelab.widgets.controls import Choice, ShortText, Text, column, heading, plain_tip, row
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.folder_plot import ClusterPlot
 
@@ -118,7 +118,7 @@ class FolderView(QWidget):
         labels[1].setBuddy(self.stations)
         upper, lower, side, splitter = QWidget(), QWidget(), QWidget(), QSplitter(Qt.Orientation.Vertical)
         upper.setLayout(column(self.table, self.details))
-        side.setLayout(column(self.shown_line, self.clusters, None))
+        side.setLayout(column(heading(self.tr("Clusters")), self.shown_line, self.clusters, None, margin=4))
         side.setFixedWidth(290)
         lower.setLayout(row(self.plot, side, spacing=12))
         for part in (upper, lower):

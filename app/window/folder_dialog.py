@@ -168,7 +168,8 @@ class FolderDialog(QObject):
         self.events.append(event)
         self.view.add_event(self._cells(event))
         self.view.tally.setText(summary.tally(self.events))
-        if len(self.events) == 1:
+        # Fitting looks at every row, so it is done each time that their number doubles.
+        if len(self.events).bit_count() == 1:
             self.view.fit_columns()
 
     def _cells(self, event: Event) -> list[Cell]:

@@ -89,7 +89,8 @@ class ReportDialog(QObject):
         self._open = False
         annotated = self.view.annotated(self._analysis)
         preferences.remember("report/paper", self.view.paper.value)
-        preferences.remember("report/engineer", annotated.engineer)
+        if self.view.engineer.isModified():
+            preferences.remember("report/engineer", annotated.engineer)
         if annotated != self._analysis and self._host.analysis is self._analysis:
             self._host.edit(annotated, self.tr("Annotate the report"))
 

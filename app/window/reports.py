@@ -26,6 +26,7 @@ class _Reports(QObject):
         self._host = host
         tip = self.tr("Preview the report, and save it as PDF or HTML")
         host.add_action("file", self.tr("&Report…"), self._report, tip=tip, shortcut="Ctrl+P")
+        host.add_action("export", self.tr("Report as PDF or &HTML…"), self._report, tip=tip)
         host.add_action("export", self.tr("Res&ult as CSV…"), lambda: self._export("result", ".csv"))
         host.add_action("export", self.tr("&Wavefronts as CSV…"), lambda: self._export("wavefronts", ".csv"))
         tip = self.tr("The fault and the towers to search, for a map. It needs a tower list with coordinates.")

@@ -104,6 +104,6 @@ def test_the_menu_entry_points_at_the_bundle_wherever_it_lies(tmp_path):
     script, private = ["sh", bundle / "add-to-menu.sh"], {**os.environ, "XDG_DATA_HOME": str(tmp_path / "data")}
     subprocess.run(script, env=private, check=True)
     entry = (tmp_path / "data/applications/surgelab.desktop").read_text()
-    assert re.findall("Exec=.*", entry) == [rf'Exec="{tmp_path}/100%% my \\$tools/surgelab"']
+    assert re.findall("Exec=.*", entry) == [rf'Exec="{tmp_path}/100%% my \\$tools/surgelab" open %F']
     subprocess.run([*script, "--remove"], env=private, check=True)
     assert not any(path.is_file() for path in (tmp_path / "data").rglob("*"))
