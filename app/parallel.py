@@ -2,7 +2,9 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -10,6 +12,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
+from multiprocessing.context import SpawnContext, SpawnProcess
+from types import ModuleType
 from typing import TypeVar
 
 from surgelab.algorithms.errors import InputError, Progress, no_progress
@@ -21,6 +25,21 @@ Result = TypeVar("Result")
 WORTH_WORKERS_S = 2.0
 # Batches this long hide the cost of sending them, and still let a cancel take effect at once.
 BATCH_S = 0.1
+
+
+class _ScriptlessProcess(SpawnProcess):
+    """A spawned process first runs its parent's script again, which a user's short script does not guard against."""
+
+    def start(self) -> None:
+        script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            super().start()
+        finally:
+            sys.modules["__main__"] = script
+
+
+class _ScriptlessContext(SpawnContext):
+    Process = _ScriptlessProcess
 
 
 def core_count() -> int:
@@ -69,7 +88,8 @@ def _on_workers(
     function: Callable[[Item], Result], items: Iterable[Item], size: int, count: int, report: Callable[[int], None]
 ) -> Iterator[Result]:
     # Forking a process that has threads, as the window has, can hang the child.
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare_worker)
+    context = multiprocessing.get_context("spawn") if b"__main__" in pickle.dumps(function) else _ScriptlessContext()
+    pool = ProcessPoolExecutor(count, context, _prepare_worker)
     source = iter(items)
     running: deque[Future[list[Result]]] = deque()
     done = 0

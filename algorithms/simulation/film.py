@@ -41,9 +41,14 @@ class Film:
     stretches: tuple[Stretch, ...]
     node_phasors_kv: dict[str, complex]
 
+    @property
+    def crest_kv(self) -> float:
+        return max(map(abs, self.node_phasors_kv.values()))
+
     def load_flow_kv(self, phasors_kv: Complexes | complex, times_s: Floats | float) -> Floats:
-        """The three phases had there been no fault: at many points at one time, or at one point at many."""
-        return np.outer(BALANCED, phasors_kv * np.exp(1j * self.omega * np.asarray(times_s))).real
+        """The three phases had there been no fault: by phase, then point, then time."""
+        turns = np.exp(1j * self.omega * np.asarray(times_s))
+        return np.asarray(np.multiply.outer(BALANCED, np.multiply.outer(phasors_kv, turns)).real)
 
     def modes(self, phases: Floats) -> Floats:
         """The aerial mode that this fault excites, and the ground mode."""

@@ -42,5 +42,5 @@ class Run:
         step_s = 1 / record.rate_hz
         shown = (times_s > film.times_s[0] - step_s) & (times_s < film.times_s[-1] + step_s)
         phases = np.array([channel.values[shown] for channel in record.channels[:3]])
-        seen = film.node_phasors_kv[node] * self.scenario.recorder.response(np.array([1j * film.omega]))
+        seen = film.node_phasors_kv[node] * self.scenario.recorder.response(np.array([1j * film.omega]))[0]
         return times_s[shown], phases, phases - film.load_flow_kv(seen, times_s[shown])

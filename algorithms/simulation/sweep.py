@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -105,11 +106,20 @@ class Tally:
     """A series in figures. The errors are of the cases that named a place."""
 
     label: str
-    cases: int
-    located: int
-    wrong: int
+    counts: tuple[int, int, int] | None
+    """Cases, located and wrong. None for a paper's row, which says nothing of its confidence."""
     errors_km: tuple[float, ...]
-    published: bool = False
+
+    def cells(self, published: str, unnamed: str) -> list[str]:
+        """The label, the three counts, and the mean and the worst error."""
+        errors = (length_text(of(self.errors_km)) if self.errors_km else "-" for of in (statistics.fmean, max))
+        if self.counts is None:
+            return [f"    {published}", str(len(self.errors_km)), "-", "-", *errors]
+        return [self.label or unnamed, *map(str, self.counts), *errors]
+
+
+def length_text(length_km: float) -> str:
+    return f"{1e3 * length_km:.0f} m" if length_km < 0.9995 else f"{length_km:.2f} km"
 
 
 def published_errors_km(sweep: Sweep, series: Series) -> list[float]:
@@ -127,10 +137,9 @@ def tallies(sweep: Sweep, outcomes: Iterable[Outcome]) -> list[Tally]:
         series = sweep.series[number]
         errors = tuple(error for outcome in own if (error := outcome.error_km) is not None)
         located = sum(outcome.status == "located" for outcome in own)
-        rows.append(Tally(series.label, len(own), located, sum(outcome.wrong for outcome in own), errors))
+        rows.append(Tally(series.label, (len(own), located, sum(outcome.wrong for outcome in own)), errors))
         if paper := published_errors_km(sweep, series):
-            wrong = sum(error > WRONG_BEYOND_KM for error in paper)
-            rows.append(Tally(series.label, len(paper), len(paper), wrong, tuple(paper), published=True))
+            rows.append(Tally(series.label, None, tuple(paper)))
     return rows
 
 

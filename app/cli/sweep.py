@@ -1,6 +1,5 @@
 """`surgelab sweep`: a locator's error over many simulated faults."""
 
-import statistics
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -95,11 +94,8 @@ def _chosen_sweep(
 
 
 def _summary(sweep: Sweep, outcomes: list[Outcome]) -> str:
-    rows = [("Series", "Cases", "Located", "Wrong", "Mean error", "Worst error")]
-    for tally in tallies(sweep, outcomes):
-        label = "  as published" if tally.published else tally.label or "all"
-        errors = (f"{of(tally.errors_km):.3f} km" if tally.errors_km else "-" for of in (statistics.fmean, max))
-        rows.append((label, str(tally.cases), str(tally.located), str(tally.wrong), next(errors), next(errors)))
+    rows = [["Series", "Cases", "Located", "Wrong", "Mean error", "Worst error"]]
+    rows += [tally.cells("as published", "all") for tally in tallies(sweep, outcomes)]
     width = max(len(row[0]) for row in rows)
     table = (row[0].ljust(width) + "".join(map(str.rjust, row[1:], (7, 9, 7, 13, 13))) for row in rows)
     refusals = dict.fromkeys(f"Refused: {outcome.refusal}" for outcome in outcomes if outcome.refusal)

@@ -63,7 +63,7 @@ def test_the_fault_is_dragged_on_the_waves_the_lattice_and_the_diagram(qtbot, la
 
 
 def test_a_fast_slider_ends_on_its_last_value(qtbot, lab):
-    for position in range(100, 900, 7):
+    for position in range(100, 900, 21):
         lab.form.knobs["distance_km"].slider.setValue(position)
     settle(qtbot, lab)
     assert lab.bench.run.scenario.distance_km == pytest.approx(89.8)

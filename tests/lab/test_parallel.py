@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 
 import pytest
 
@@ -33,3 +35,9 @@ def test_progress_can_cancel(workers):
 def test_a_workers_exception_reaches_the_caller():
     with pytest.raises(ValueError, match="negative"):
         list(map_on_cores(math.factorial, [3, -1], workers=2))
+
+
+def test_a_script_without_a_main_guard_runs_once(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("from surgelab.parallel import map_on_cores\nprint(list(map_on_cores(abs, [-1, -2], workers=2)))")
+    assert subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout == "[1, 2]\n"

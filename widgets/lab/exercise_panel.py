@@ -29,7 +29,7 @@ class ExercisePanel(QWidget):
                 self.total,
                 None,
                 heading(self.tr("Numbered sets")),
-                row(self.make, QLabel(self.tr("of")), self.count),
+                row(self.make, QLabel(self.tr("of")), self.count, None),
                 row(self.open, self.mark),
                 margin=6,
             )

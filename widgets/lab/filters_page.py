@@ -4,6 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from surgelab.algorithms.analysis import DetectorSettings
 from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import PREDICTORS
 from surgelab.algorithms.errors import InputError
@@ -18,6 +19,7 @@ from surgelab.widgets.theme import colours
 
 FLOOR_DB = -100
 MOST_DOTS = 90
+MOST_BOLD = 1200
 
 
 class ResponsePlot(ThemedPlot):
@@ -48,11 +50,15 @@ class ResponsePlot(ThemedPlot):
         if response.input is not None:
             self._add(*response.input, pen=pg.mkPen(ink.tint(theme.muted, 0.6)))
         if self._ghost:
-            self._add(self._ghost.xs, self._ghost.output, pen=pg.mkPen(theme.ground, style=ink.DASHED))
+            ghost = pg.PlotDataItem(self._ghost.xs, self._ghost.output, pen=pg.mkPen(theme.ground, style=ink.DASHED))
+            self.addItem(ghost, ignoreBounds=True)
         dots = {"symbol": "o", "symbolSize": 4, "symbolPen": None, "symbolBrush": theme.aerial}
         few = len(response.xs) <= MOST_DOTS
         self._add(
-            response.xs, response.output, pen=pg.mkPen(theme.aerial, width=2 if few else 1), **dots if few else {}
+            response.xs,
+            response.output,
+            pen=pg.mkPen(theme.aerial, width=2 if len(response.xs) <= MOST_BOLD else 1),
+            **dots if few else {},
         )
 
     def _add(self, xs: Floats, ys: Floats, **style: object) -> None:
@@ -89,13 +95,16 @@ class FiltersPage(QWidget):
         layout = column(self.form, self.note, grid, margin=6)
         layout.setStretchFactor(grid, 1)
         self.setLayout(layout)
-        self._remember = False
+        self._shown: tuple[DetectorSettings, float] | None = None
 
     def forget(self) -> None:
         """The next responses have nothing to be compared with."""
-        self._remember = False
+        self._shown = None
 
     def show_filter(self, scenario: Scenario) -> None:
+        earlier, self._shown = self._shown, (scenario.filter, scenario.rate_hz)
+        if earlier == self._shown:
+            return
         responses: tuple[Response | None, ...] = (None, None, None)
         try:
             if scenario.detector in PREDICTORS:
@@ -107,8 +116,7 @@ class FiltersPage(QWidget):
         except InputError as error:
             self.note.say(str(error), "warning")
         for plot, response in zip((self.step, self.ramp, self.gain), responses, strict=True):
-            plot.show_response(response, self._remember)
-        self._remember = True
+            plot.show_response(response, remember=earlier is not None)
 
     def show_run(self, run: Run | None) -> None:
         """None keeps the record out of sight, as the way it is framed would give a hidden fault away."""
@@ -117,6 +125,6 @@ class FiltersPage(QWidget):
             self.record.show_response(None, remember=False)
             return
         signals = run.solution.signals[0]
-        title = self.tr("Terminal {name}, in {unit}").format(name=signals.name, unit=signals.phases.unit)
+        title = self.tr("The record at {name} ({unit})").format(name=signals.name, unit=signals.phases.unit)
         self._record_title.setText(title)
         self.record.show_response(record_response(run, signals), remember=False)

@@ -33,7 +33,7 @@ class SweepPlot(ThemedPlot):
         super().__init__(name="Sweep errors")
         self._sweep: Sweep | None = None
         self._outcomes: Sequence[Outcome] = ()
-        self.legend = pg.LegendItem(colCount=3, verSpacing=-5, horSpacing=22)
+        self.legend = pg.LegendItem(colCount=2, verSpacing=-5, horSpacing=6)
         self.plotItem.layout.addItem(self.legend, 4, 1)
         self.plotItem.showGrid(y=True, alpha=0.15)
         self.plotItem.setMouseEnabled(False, False)
@@ -67,7 +67,9 @@ class SweepPlot(ThemedPlot):
                     error_km = outcome.error_km
                     heights.setdefault(outcome.case.point, []).append(top if error_km is None else _height(error_km))
             marks = [(xs[point], y) for point, ys in heights.items() for y in ys]
-            self.addItem(pg.ScatterPlotItem(pos=marks or None, symbol=symbol, size=7, pen=None, brush=colour))
+            self.addItem(
+                pg.ScatterPlotItem(*np.reshape(marks, (-1, 2)).T, symbol=symbol, size=7, pen=None, brush=colour)
+            )
             medians = [(xs[point], statistics.median(ys)) for point, ys in heights.items()]
             self._add_line(series.label, medians, pg.mkPen(colour, width=1.5), symbol, colour)
             if paper := published_errors_km(sweep, series):

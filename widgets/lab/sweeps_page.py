@@ -1,6 +1,5 @@
 """Setting up a sweep, and its plot and figures."""
 
-import statistics
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
@@ -22,7 +21,6 @@ from surgelab.algorithms.simulation.sweep import Outcome, Sweep, read_points, ta
 from surgelab.widgets.controls import Choice, Text, column, plain_tip, row
 from surgelab.widgets.lab.parts import counter
 from surgelab.widgets.lab.sweep_plot import SweepPlot, value_title
-from surgelab.widgets.lab.verdict import length_text
 
 MOST_TABLE_ROWS = 6
 
@@ -106,9 +104,7 @@ class SweepsPage(QWidget):
         rows = tallies(sweep, outcomes)
         self.table.setRowCount(len(rows))
         for line, tally in enumerate(rows):
-            label = "    " + self.tr("as published") if tally.published else tally.label or self.tr("all")
-            errors = (length_text(of(tally.errors_km)) if tally.errors_km else "–" for of in (statistics.fmean, max))
-            for place, text in enumerate((label, *map(str, (tally.cases, tally.located, tally.wrong)), *errors)):
+            for place, text in enumerate(tally.cells(self.tr("as published"), self.tr("all"))):
                 cell = QTableWidgetItem(text)
                 if place:
                     cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)

@@ -5,12 +5,9 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from surgelab.algorithms.line import Line, Place
 from surgelab.algorithms.simulation.run import Run
 from surgelab.algorithms.simulation.scenario import apart_km
+from surgelab.algorithms.simulation.sweep import length_text
 from surgelab.widgets.controls import Text, column
 from surgelab.widgets.diagram import LineDiagram
-
-
-def length_text(length_km: float) -> str:
-    return f"{1e3 * length_km:.0f} m" if length_km < 0.9995 else f"{length_km:.2f} km"
 
 
 def place_text(line: Line, place: Place) -> str:

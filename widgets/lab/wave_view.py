@@ -100,7 +100,7 @@ class WaveView(_Draggable):
             chain, start_km = min(self._starts_km.items(), key=lambda c: max(c[1] - x, x - c[1] - c[0].length_km))
             self.picked.emit(chain.place_at(x - start_km))
 
-    def _values(self, stretch: Stretch, frame: int) -> Floats:
+    def _values(self, stretch: Stretch, frame: int | slice) -> Floats:
         assert self._film
         change = stretch.change_kv[:, :, frame]
         if self._showing == "modes":
@@ -112,8 +112,9 @@ class WaveView(_Draggable):
             return
         self.plotItem.clear()
         theme = colours()
-        frames = range(0, len(film.times_s), 6)
-        top_kv = 1.15 * max(1e-3, *(float(np.abs(self._values(s, k)).max()) for s in film.stretches for k in frames))
+        # The scale never shrinks below the line's own voltage, so that a weak wave looks weak.
+        peaks_kv = (float(np.abs(self._values(stretch, slice(None, None, 4))).max()) for stretch in film.stretches)
+        top_kv = 1.15 * max(film.crest_kv, *peaks_kv)
         self.curves = []
         for stretch in film.stretches:
             first, last = (self.x_of(Place(stretch.section, km)) for km in stretch.distances_km[[0, -1]])
@@ -154,7 +155,7 @@ class TraceView(_Draggable):
         self._bold: list[tuple[pg.PlotCurveItem, Floats, Floats]] = []
         self._showing: Showing = "modes"
         self._span_us = (0.0, 1.0)
-        self._time_s = 0.0
+        self._time_s = self._crest_kv = 0.0
         self.now = pg.InfiniteLine(0)
         self.plotItem.hideAxis("left")
         self.set_labels(self.tr("µs after the fault"))
@@ -163,7 +164,7 @@ class TraceView(_Draggable):
     def show_run(self, run: Run, showing: Showing) -> None:
         film = run.film
         self._showing, self._span_us = showing, (1e6 * film.times_s[0], 1e6 * film.times_s[-1])
-        self.lanes = {}
+        self.lanes, self._crest_kv = {}, film.crest_kv
         for node in run.scenario.monitored:
             times_s, phases, change = run.voltages_kv(node)
             self.lanes[node] = 1e6 * times_s, film.modes(change) if showing == "modes" else phases
@@ -184,7 +185,7 @@ class TraceView(_Draggable):
             return
         self.plotItem.clear()
         theme, self._bold = colours(), []
-        top_kv = max(1e-3, *(float(np.abs(values).max()) for _, values in self.lanes.values()))
+        top_kv = max(self._crest_kv, *(float(np.abs(values).max()) for _, values in self.lanes.values()))
         for lane, (node, (xs, values)) in enumerate(self.lanes.items()):
             self.addItem(pg.InfiniteLine(-lane, angle=0, pen=pg.mkPen(theme.grid)))
             for ys, colour in zip(0.44 * values / top_kv - lane, curve_colours(self._showing), strict=True):

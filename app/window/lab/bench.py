@@ -44,6 +44,7 @@ class Bench(QObject):
         """None for records from files, whose truth is unknown."""
         self.solution: Solution | None = None
         self._running: Scenario | None = None
+        workers.crashed.connect(self._crashed)
 
     @property
     def settled(self) -> bool:
@@ -87,7 +88,8 @@ class Bench(QObject):
         self.scenario = replace(scenario, distance_km=min(scenario.distance_km, length_km))
         self.changed.emit()
         # A slider outruns the simulator. Letting each run finish keeps the plots moving; the last value comes next.
-        if self._running is None:
+        # Another method does not wait, as the run may be training a network.
+        if self._running is None or self._running.method != self.scenario.method:
             self._simulate()
 
     def move_fault(self, place: Place) -> None:
@@ -141,6 +143,10 @@ class Bench(QObject):
     def _fail(self, message: str) -> None:
         if not self._catch_up():
             self.failed.emit(message)
+
+    def _crashed(self, label: str) -> None:
+        if label == RUNNING:
+            self._fail(self.tr("This case met an unexpected error."))
 
     def _catch_up(self) -> bool:
         ran, self._running = self._running, None

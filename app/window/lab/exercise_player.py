@@ -12,10 +12,10 @@ from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.errors import Progress
 from surgelab.algorithms.simulation.exercise import draw_exercise, full_marks_km, mark_answer
 from surgelab.algorithms.simulation.scenario import READERS, Scenario
+from surgelab.algorithms.simulation.sweep import length_text
 from surgelab.lab.exercises import LINE_FILE, mark_sheet, marks_text, open_exercise, write_set
 from surgelab.widgets.lab.exercise_panel import ExercisePanel
 from surgelab.widgets.lab.scenario_form import FAULT_VALUES
-from surgelab.widgets.lab.verdict import length_text
 from surgelab.window import file_dialogs, prompts
 from surgelab.window.host import T
 from surgelab.window.lab.bench import Bench
@@ -79,6 +79,7 @@ class ExercisePlayer(QObject):
         panel.reply.say(advice.format(near=length_text(tolerance_km)), "plain")
         total = self.tr("Faults tried: {count}. Mean score: {mean:.0f}.")
         panel.total.say(total.format(count=len(self.scores), mean=sum(self.scores) / len(self.scores)))
+        panel.task.say(self.tr("The fault is on the diagram, and its waves can be played."))
         bench.reveal()
 
     def _make_set(self) -> None:

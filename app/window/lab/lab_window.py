@@ -184,6 +184,9 @@ class LabWindow(QMainWindow):
         self.signals.clear()
         self.waves.rewind()
         self.filters.forget()
+        if self.bench.hidden:
+            self.verdict.show_attempt(self.bench.line, self.bench.scenario.monitored, None)
+            self.filters.show_run(None)
 
     def _show_scenario(self) -> None:
         bench = self.bench
@@ -215,7 +218,7 @@ class LabWindow(QMainWindow):
             found = bench.solution.location
             parts = (found.reason, "\n".join(found.formula), *found.warnings) if found else ()
             self.reason.say("\n\n".join(filter(None, parts)))
-        self._stale = {self.waves, self.signals, self.filters}
+        self._stale = {self.waves, self.signals, self.filters, self.sweeps.page}
         self._refresh_view()
 
     def _refresh_view(self) -> None:
@@ -228,6 +231,8 @@ class LabWindow(QMainWindow):
             self.signals.show_solution(solution)
         elif view is self.filters:
             self.filters.show_run(None if bench.hidden else bench.run)
+        elif view is self.sweeps.page:
+            self.sweeps.preview()
         elif bench.run and not bench.hidden:
             self.waves.show_run(bench.run)
 

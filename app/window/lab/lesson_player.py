@@ -8,9 +8,9 @@ from surgelab.algorithms.simulation.blind import true_cursors
 from surgelab.algorithms.simulation.exercise import full_marks_km, mark_answer
 from surgelab.algorithms.simulation.lesson import Step
 from surgelab.algorithms.simulation.run import Run
+from surgelab.algorithms.simulation.sweep import length_text
 from surgelab.lab.lessons import lessons
 from surgelab.widgets.lab.lesson_panel import LessonPanel
-from surgelab.widgets.lab.verdict import length_text
 from surgelab.window.lab.bench import Bench
 
 # A lesson passes a cursor that is a pixel or two off without zooming; an exercise asks for more.

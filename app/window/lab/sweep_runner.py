@@ -1,5 +1,6 @@
 """Running sweeps from the window."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -52,6 +53,12 @@ class SweepRunner(QObject):
             if not (axis.values.isModified() or self._bench.hidden):
                 axis.suggest(self._bench.scenario)
 
+    def preview(self) -> None:
+        """Until there are results, the plot shows the chosen sweep's axes and what its paper found."""
+        if self.sweep is None:
+            with suppress(InputError):
+                self.page.show_outcomes(self.page.source.value or self.page.own_sweep(self._bench.scenario), [])
+
     def _offer(self, chosen: Sweep | None) -> None:
         page = self.page
         page.source.set_items([*self._sources, (self.tr("Open a sweep file…"), FROM_FILE)])
@@ -64,6 +71,7 @@ class SweepRunner(QObject):
         self.page.message.say("")
         if not isinstance(chosen, str):
             self._offer(chosen)
+            self.preview()
             return
         opened = None
         if path := file_dialogs.ask_file(self.page, self.tr("Open a sweep"), self.tr("Sweeps (*.toml)")):
