@@ -13,7 +13,6 @@ import numpy as np
 from surgelab.algorithms.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.errors import InputError, Progress, no_progress
 from surgelab.algorithms.record import Record
-from surgelab.atomic import replacing
 from surgelab.formats.files import naming
 from surgelab.linefile import line_from_dict, line_to_dict
 from surgelab.version import VERSION
@@ -40,13 +39,11 @@ def is_analysis(path: str | Path) -> bool:
 
 
 def save_analysis(analysis: Analysis, path: str | Path, progress: Progress = no_progress) -> None:
-    import h5py
-
+    from surgelab.atomic_hdf5 import creating_hdf5
     from surgelab.formats.hdf5 import put_record
 
     choices = choices_to_json(analysis)
-    # Through a Python file, a full disk is an OSError; HDF5's own driver can fail later, while closing.
-    with replacing(Path(path)) as partial, partial.open("w+b") as file, h5py.File(file, "w") as stored:
+    with creating_hdf5(Path(path)) as stored:
         stored.attrs.update(kind=KIND, version=FORMAT_VERSION, written_by=f"SurgeLab {VERSION}")
         stored.create_dataset("analysis", data=np.frombuffer(choices, np.uint8)).attrs["crc32"] = zlib.crc32(choices)
         for index, terminal in enumerate(analysis.terminals):

@@ -4,15 +4,16 @@ import gc
 import threading
 
 import pytest
-from PySide6.QtCore import QCoreApplication, QEvent
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QMessageBox, QRadioButton
 
 from surgelab.examples import example
 from surgelab.window import prompts
 from surgelab.window.main_window import MainWindow
 
-PATIENCE_MS = 120_000
+PATIENCE_MS = 60_000
 
 
 @pytest.fixture
@@ -74,3 +75,67 @@ def show_tab(window, title):
 def messages(window):
     """The texts of the message boxes that are open."""
     return [box.text() for box in window.findChildren(QMessageBox) if box.isVisible()]
+
+
+def click(widget):
+    assert widget.isVisible() and widget.isEnabled()
+    # A tick box reacts only on its box and label, not in the blank that its layout may give it.
+    at = QPoint(8, widget.height() // 2) if isinstance(widget, QCheckBox | QRadioButton) else widget.rect().center()
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=at)
+
+
+def type_into(field, text, end=Qt.Key.Key_Return):
+    assert field.isVisible() and field.isEnabled()
+    field.setFocus()
+    field.selectAll()
+    QTest.keyClick(field, Qt.Key.Key_Delete)
+    QTest.keyClicks(field, text)
+    if end:
+        QTest.keyClick(field, end)
+
+
+def pick(choice, label):
+    """Opens a drop-down list and walks to the entry that starts with `label`."""
+    assert choice.isVisible() and choice.isEnabled()
+    index = choice.findText(label, Qt.MatchFlag.MatchStartsWith)
+    assert index >= 0, label
+    choice.showPopup()
+    for key in (Qt.Key.Key_Home, *[Qt.Key.Key_Down] * index, Qt.Key.Key_Return):
+        QTest.keyClick(choice.view(), key)
+    choice.activateWindow()
+    QCoreApplication.processEvents()
+
+
+def press(window, keys):
+    """A shortcut, sent to whatever has the focus."""
+    window.activateWindow()
+    assert QTest.qWaitForWindowActive(window)
+    QTest.keySequence(window.focusWidget() or window, QKeySequence(keys))
+
+
+def drop(window, *paths, on=None):
+    """Drops files on the window, or on one of its widgets."""
+    QCoreApplication.processEvents()
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    point = on.mapTo(window, on.rect().center()) if on else window.rect().center()
+    for kind in (QDragEnterEvent, QDropEvent):
+        event = kind(
+            QPointF(point), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        )
+        QCoreApplication.sendEvent(window, event)
+        assert event.isAccepted()
+
+
+def answer_file_dialogs(monkeypatch, *paths):
+    """Has every file dialog choose these files."""
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path) for path in paths], ""))
+    for name in ("getOpenFileName", "getSaveFileName"):
+        monkeypatch.setattr(QFileDialog, name, lambda *_: (str(paths[0]) if paths else "", ""))
+
+
+def shown_km(window):
+    """The distance as the result panel shows it."""
+    number, unit = window.workspace.result.distance.text().split()
+    assert unit == "km"
+    return float(number)

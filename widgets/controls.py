@@ -1,12 +1,14 @@
 """The small parts that the panels are made of."""
 
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import Any, Literal
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QBoxLayout,
     QComboBox,
     QDialog,
@@ -14,7 +16,9 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QScrollArea,
     QSizePolicy,
+    QTabWidget,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -133,8 +137,13 @@ def link(text: str, tip: str, slot: Callable[[], object] | None = None) -> QTool
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.setCursor(Qt.CursorShape.PointingHandCursor)
     if slot:
-        button.clicked.connect(lambda: slot())
+        on_click(button, slot)
     return button
+
+
+def on_click(button: QAbstractButton, slot: Callable[[], object]) -> None:
+    """Keeps Qt from passing the button's checked state to a slot that happens to take an argument."""
+    button.clicked.connect(lambda: slot())
 
 
 def row(*parts: QWidget | QLayout | None, spacing: int = 6) -> QHBoxLayout:
@@ -205,3 +214,24 @@ def set_flag(widget: QWidget, name: str, raised: bool) -> None:
         widget.setProperty(name, raised)
         widget.style().polish(widget)
         widget.update()
+
+
+def order_tab_keys(parent: QWidget) -> None:
+    """Makes Tab follow the layout. Qt's own order is that of creation, which is wrong for rows added later."""
+    for before, after in pairwise(_tab_stops(parent)):
+        QWidget.setTabOrder(before, after)
+
+
+def _tab_stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+    if isinstance(part, QLayout):
+        for item in filter(None, map(part.itemAt, range(part.count()))):
+            yield from _tab_stops(item.widget() or item.layout())
+    elif isinstance(part, QScrollArea):
+        yield from _tab_stops(part.widget())
+    elif isinstance(part, QTabWidget):
+        for child in (part.tabBar(), part.cornerWidget(), part.currentWidget()):
+            yield from _tab_stops(child)
+    elif part is not None and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+        yield part
+    elif part is not None:
+        yield from _tab_stops(part.layout())

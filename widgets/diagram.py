@@ -6,7 +6,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from surgelab.algorithms.layout import Point, lay_out
+from surgelab.algorithms.analysis import Point
+from surgelab.algorithms.layout import lay_out
 from surgelab.algorithms.line import Line, Place, Section
 from surgelab.algorithms.units import KILOMETRES, DistanceUnit
 from surgelab.widgets.theme import colours

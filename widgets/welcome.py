@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QScrollArea, QSizePolicy, QWidget
 
-from surgelab.widgets.controls import ShortText, Text, column, empty, heading, link, plain_tip, row
+from surgelab.widgets.controls import ShortText, Text, column, empty, heading, link, on_click, plain_tip, row
 from surgelab.widgets.theme import colours
 
 PAGE_WIDTH_PX = 1040
@@ -82,7 +82,7 @@ class WelcomePage(QScrollArea):
         self.examples = [_Tile(title, Text(summary, "muted")) for title, summary in examples]
         grid = QGridLayout(spacing=10)
         for index, tile in enumerate(self.examples):
-            tile.clicked.connect(partial(self._emit, self.example_chosen.emit, index))
+            on_click(tile, partial(self.example_chosen.emit, index))
             grid.addWidget(tile, *divmod(index, EXAMPLES_A_ROW))
         self.recent: list[QPushButton] = []
         self._recent_grid, self._recent_box = QGridLayout(spacing=10), QWidget(visible=False)
@@ -110,7 +110,7 @@ class WelcomePage(QScrollArea):
         self.recent = [_Tile(name, ShortText(folder, "muted")) for name, folder in entries[:RECENT_SHOWN]]
         for index, tile in enumerate(self.recent):
             tile.setToolTip(plain_tip("\n".join(entries[index])))
-            tile.clicked.connect(partial(self._emit, self.recent_chosen.emit, index))
+            on_click(tile, partial(self.recent_chosen.emit, index))
             self._recent_grid.addWidget(tile, 0, index)
         self._recent_box.setVisible(bool(entries))
 
@@ -126,7 +126,3 @@ class WelcomePage(QScrollArea):
         notice.setLayout(column(line, margin=10))
         self._rescues.addWidget(notice)
         return notice
-
-    @staticmethod
-    def _emit(emit: Callable[[int], None], index: int, _: bool = False) -> None:
-        emit(index)

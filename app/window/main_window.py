@@ -29,7 +29,7 @@ from surgelab.window.host import Menu, T
 from surgelab.window.line_tools import LineTools
 from surgelab.window.menus import Menus, describe
 from surgelab.window.opening import Opening
-from surgelab.window.parts import install_parts
+from surgelab.window.parts import import_solver, install_parts
 from surgelab.window.recovery import Copy, Recovery, abandoned
 from surgelab.window.saving import Saving
 from surgelab.window.session import Session
@@ -149,6 +149,11 @@ class MainWindow(QMainWindow):
         for _ in self._parts:
             QTimer.singleShot(0, self, self.load_parts_gradually)
             return
+        self.warm_up()
+
+    def warm_up(self) -> None:
+        """Imports the solver while the user is still choosing files."""
+        self.workers.submit(Task("warm-up", import_solver, lambda _: None, self.show_error, quiet=True))
 
     def set_miles(self, miles: bool) -> None:
         self.unit = MILES if miles else KILOMETRES

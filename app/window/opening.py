@@ -1,5 +1,6 @@
 """Opens whatever the user chose or dropped: records, a line file, an analysis, or a mix of them."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,7 +35,11 @@ class Opening(QObject):
             self.open(paths, node, afresh=node is None and len(paths) > 1)
 
     def open_example(self, example: Example) -> None:
-        self._window.run(self.tr("Opening"), lambda _: example.load(), self._window.open_analysis)
+        truth = self.tr("Simulated. The true place is {distance} along {section}.")
+        truth = truth.format(distance=self._window.unit.text(example.distance_km), section=example.section)
+        self._window.run(
+            self.tr("Opening"), lambda _: replace(example.load(), comment=truth), self._window.open_analysis
+        )
 
     def open(self, paths: list[Path], node: str | None = None, *, afresh: bool = False) -> None:
         """Records go to `node`, else to the open event's vacant ends if they fit there, else into a new event."""

@@ -3,15 +3,39 @@
 import importlib
 from collections.abc import Iterator
 
+from surgelab.algorithms.errors import Progress
 from surgelab.window.host import Host
 
 
 def install_parts(host: Host) -> Iterator[None]:
     """Installs one part at each step, so that the window stays alive in between."""
-    for name in ("plots", "records", "locators", "lab", "reports", "folder"):
-        try:
-            module = importlib.import_module(f"surgelab.window.{name}")
-        except ImportError:
-            continue
-        module.install(host)
-        yield
+    from surgelab.window import plots
+
+    plots.install(host)
+    yield
+    from surgelab.window import records
+
+    records.install(host)
+    yield
+    from surgelab.window import locators
+
+    locators.install(host)
+    yield
+    from surgelab.window import lab
+
+    lab.install(host)
+    yield
+    from surgelab.window import reports
+
+    reports.install(host)
+    yield
+    from surgelab.window import folder
+
+    folder.install(host)
+    yield
+
+
+def import_solver(progress: Progress) -> None:
+    for name in ("surgelab.solving", "surgelab.analysis_file", "pywt", "scipy.signal"):
+        progress(0.0)
+        importlib.import_module(name)

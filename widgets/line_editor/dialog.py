@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.line import Line, Section
 from surgelab.algorithms.units import KILOMETRES, MILES, DistanceUnit
-from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, link, row, sentence
+from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, link, order_tab_keys, row, sentence
 from surgelab.widgets.diagram import LineDiagram
 from surgelab.widgets.fields import Field, NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import UNKNOWN_KM, Draft, SpeedForm
@@ -49,7 +49,7 @@ class LineEditor(QDialog):
         self.diagram.setMinimumHeight(110)
         self.sections, self.electrical = SectionSheet(self.draft), ElectricalSheet(self.draft)
         self.nodes = NodeSheet(self.draft)
-        self.tabs = QTabWidget(documentMode=True)
+        self.tabs = QTabWidget()
         titles = (self.tr("&Sections"), self.tr("&Electrical data"), self.tr("&Terminals"))
         for sheet, title in zip((self.sections, self.electrical, self.nodes), titles, strict=True):
             self.tabs.addTab(sheet, title)
@@ -62,7 +62,6 @@ class LineEditor(QDialog):
         self.save = buttons.addButton(self.tr("Save line &file…"), buttons.ButtonRole.ResetRole)
         self.load.clicked.connect(self.load_wanted)
         self.save.clicked.connect(self._save)
-        self.ok.setDefault(True)
         top = row(
             form((self.tr("&Name"), self.name), (self.tr("Frequency"), self.frequency)),
             form((self.tr("&Distances in"), self.units), (self.tr("Speeds &as"), self.speed_form)),
@@ -73,7 +72,10 @@ class LineEditor(QDialog):
         layout = column(top, self.diagram, self.tabs, self.problem, buttons, spacing=8, margin=14)
         layout.setStretchFactor(self.tabs, 1)
         self.setLayout(layout)
-        self.resize(980, 560)
+        for button in (self.load, self.save):
+            button.setAutoDefault(False)
+        self.ok.setDefault(True)
+        self.resize(980, 540)
         self.show_line(line)
 
     def show_line(self, line: Line | None) -> None:
@@ -93,6 +95,10 @@ class LineEditor(QDialog):
     def accept(self) -> None:
         if finish_typing(self) and self.line():
             super().accept()
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        order_tab_keys(self)
+        return super().focusNextPrevChild(next)
 
     def _shape_buttons(self) -> QWidget:
         def at_last(change: Callable[[int], object]) -> Callable[[], None]:

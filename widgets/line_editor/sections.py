@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from surgelab.algorithms.line import Section
 from surgelab.widgets.controls import Choice, link
-from surgelab.widgets.fields import Field, NumberField
+from surgelab.widgets.fields import Field, NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import Draft
 from surgelab.widgets.line_editor.sheet import Sheet
 
@@ -76,6 +76,7 @@ class SectionSheet(Sheet):
             fields[key].setEnabled(draft.speed_form != "time" or section.length_km > 0)
 
     def reshape(self, change: Callable[[int], object], index: int) -> None:
+        finish_typing(self)
         change(index)
         self.changed.emit()
         self.focus_missing_length()

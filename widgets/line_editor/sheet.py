@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
 from surgelab.widgets.controls import Text, column, empty
@@ -16,6 +16,7 @@ class Sheet(QScrollArea):
     def __init__(self, draft: Draft, titles: Sequence[tuple[str, int]], hint: str) -> None:
         """Takes each column's title and its share of the width."""
         super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.draft = draft
         self.rows: list[dict[str, Any]] = []
         self._titles = titles
@@ -34,6 +35,7 @@ class Sheet(QScrollArea):
             for index, fields in enumerate(self.rows, start=1):
                 for place, field in enumerate(fields.values()):
                     self._grid.addWidget(field, index, place)
+                    field.show()
         for index in range(count):
             self.show_row(index)
 

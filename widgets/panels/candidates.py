@@ -1,7 +1,6 @@
 """The places that an ambiguous event could be at. Clicking one moves the cursors to it."""
 
 from dataclasses import replace
-from functools import partial
 
 from PySide6.QtWidgets import QPushButton
 
@@ -38,7 +37,7 @@ class CandidateList(Panel):
             button.setToolTip(plain_tip(f"{candidate.reason}\n{self.tr('Click to move the cursors here.')}".strip()))
             here = shown is not None and shown.section == candidate.section
             off_km = abs(shown.distance_km - candidate.distance_km) if shown else 0.0
-            button.setChecked(here and off_km <= max(candidate.uncertainty_km, 0.01))
+            button.setChecked(bool(here and off_km <= max(candidate.uncertainty_km, 0.01)))
         self.setVisible(bool(self._candidates))
 
     def _text(self, rank: int, candidate: Candidate) -> str:
@@ -46,11 +45,11 @@ class CandidateList(Panel):
 
     def _add_button(self, index: int) -> QPushButton:
         button = QPushButton(objectName="candidate", checkable=True, minimumWidth=1)
-        button.clicked.connect(partial(self._choose, index))
+        button.clicked.connect(lambda: self._choose(index))
         self._stack.addWidget(button)
         return button
 
-    def _choose(self, index: int, _: bool = False) -> None:
+    def _choose(self, index: int) -> None:
         chosen = self.analysis.with_candidate(self._candidates[index])
         if index == 0:
             chosen = replace(chosen, chosen_section=None)

@@ -33,7 +33,7 @@ class CommentPanel(Panel):
         self.comment = _Comment(placeholderText=self.tr("Comment, for the report"), tabChangesFocus=True)
         self.comment.setAccessibleName(self.tr("Comment on the event"))
         self.comment.setUndoRedoEnabled(False)
-        self.comment.setFixedHeight(4 * self.fontMetrics().lineSpacing() + 6)
+        self.comment.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 10)
         self.comment.textChanged.connect(self._type)
         self.comment.left.connect(lambda: self.edited.emit(self.analysis, self.tr("comment")))
         self.setLayout(column(heading(self.tr("Event")), self.title, self.comment, spacing=4))

@@ -79,10 +79,10 @@ class FilterPanel(Panel):
         if self.solution and self.solution.signals:
             from surgelab.algorithms.detectors import suited
 
-            open_values = replace(settings, window_us=None, low_hz=None)
-            automatic = suited(open_values, self.solution.signals[0].rate_hz)
-            self._suggest(self.window_us, automatic.window_us)
-            self._suggest(self.low, automatic.low_hz and automatic.low_hz / 1e3)
+            asked, signals = self.solution.analysis.settings.detector, self.solution.signals[0]
+            used = suited(signals.detector, signals.rate_hz)
+            self._suggest(self.window_us, None if asked.window_us else used.window_us)
+            self._suggest(self.low, None if asked.low_hz else used.low_hz and used.low_hz / 1e3)
         self._show_thresholds()
 
     def _show_thresholds(self) -> None:
@@ -95,6 +95,9 @@ class FilterPanel(Panel):
         for terminal in ticked:
             self.thresholds[terminal.name].set_value(terminal.threshold)
             signals = found.get(terminal.name)
+            if signals:
+                adaptive = signals.trace.detector in ("ar", "kalman")
+                self.thresholds[terminal.name].set_unit("" if adaptive else signals.phases.unit)
             self._suggest(self.thresholds[terminal.name], signals.trace.threshold if signals else None)
 
     def _add_threshold(self, node: str) -> NumberField:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QWidget
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.units import KILOMETRES
-from surgelab.widgets.controls import column
+from surgelab.widgets.controls import column, order_tab_keys
 
 
 class Panel(QWidget):
@@ -38,6 +38,10 @@ class Sidebar(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 34)
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        order_tab_keys(self)
+        return super().focusNextPrevChild(next)
 
 
 def form(*rows: tuple[str, QWidget]) -> QFormLayout:

@@ -60,7 +60,8 @@ class TerminalCard(QFrame):
         record = setup.record
         self.file.say(record.name or self.tr("Unnamed record"), "plain" if setup.enabled else "muted")
         rate = f"{record.rate_hz / 1e6:.4g} MHz" if record.rate_hz >= 1e6 else f"{record.rate_hz / 1e3:.4g} kHz"
-        self.facts.say(" · ".join(filter(None, (record.station, rate, clock[0]))), clock[1])
+        station = record.station if record.station != self.node else ""
+        self.facts.say(" · ".join(filter(None, (station, rate, clock[0]))), clock[1])
         start = format_stamp(record.clock.start_ns) if record.clock.start_ns and not record.clock.simulated else ""
         size = self.tr("{samples} samples at {rate}").format(samples=record.samples, rate=rate)
         lines = (record.name, record.station, record.device, start, size, *record.warnings)
@@ -117,7 +118,7 @@ class TerminalsPanel(Panel):
 
     def _add_card(self, node: str) -> TerminalCard:
         card = TerminalCard(node)
-        card.tick.clicked.connect(partial(self._tick, node))
+        card.tick.clicked.connect(lambda: self._tick(node, card.tick.isChecked()))
         card.quantity.chosen.connect(partial(self._set_quantity, node))
         card.channels.clicked.connect(lambda: self._open_channels(node))
         card.add.clicked.connect(lambda: self.record_wanted.emit(node))

@@ -1,0 +1,72 @@
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtTest import QTest
+
+from surgelab.algorithms import placement
+from surgelab.algorithms.analysis import Analysis, Cursor
+from surgelab.algorithms.layout import lay_out
+from surgelab.algorithms.line import Line, Place, Section, Terminal, plain_line
+from surgelab.algorithms.record import Record
+from surgelab.widgets.diagram import LineDiagram
+
+TEE = Line((Section("A", "T", 100), Section("B", "T", 140), Section("C", "T", 120)))
+
+
+@given(st.lists(st.tuples(st.integers(0, 99), st.floats(0.1, 300)), min_size=1, max_size=25))
+def test_any_tree_is_laid_out_without_crossings(growth):
+    line = Line(tuple(Section(f"N{parent % (k + 1)}", f"N{k + 1}", km) for k, (parent, km) in enumerate(growth)))
+    points = lay_out(line)
+    assert len(set(points.values())) == len(line.nodes)
+    assert all(0 <= coordinate <= 1 for point in points.values() for coordinate in point)
+    for pair in combinations(line.sections, 2):
+        if len({node for section in pair for node in (section.from_node, section.to_node)}) == 4:
+            first, second = (QLineF(*points[section.from_node], *points[section.to_node]) for section in pair)
+            assert first.intersects(second)[0] != QLineF.IntersectionType.BoundedIntersection
+
+
+def test_a_long_chain_is_laid_out():
+    chain = Line(tuple(Section(f"N{k}", f"N{k + 1}", 1) for k in range(1200)))
+    assert lay_out(chain)["N600"] == pytest.approx((0.5, 0.5))
+
+
+def test_a_place_is_picked_by_mouse_and_keys(qtbot):
+    diagram, picked = LineDiagram(), []
+    qtbot.addWidget(diagram)
+    diagram.resize(800, 300)
+    diagram.show_line(TEE)
+    diagram.set_pickable(True)
+    diagram.picked.connect(picked.append)
+    QTest.mouseClick(diagram, Qt.MouseButton.LeftButton, pos=diagram.point_of(Place("C-T", 30)).toPoint())
+    diagram.show_fault(Place("B-T", 70))
+    QTest.keyClick(diagram, Qt.Key.Key_Right)
+    assert picked == [Place("C-T", pytest.approx(30, abs=1)), Place("B-T", pytest.approx(68.6))]
+
+
+def placed(line, *records):
+    return placement.with_records(Analysis(line, ()), [(None, Record((), 1e6, name=n, station=s)) for n, s in records])
+
+
+def files(analysis):
+    return {terminal.name: terminal.record.name for terminal in analysis.terminals}
+
+
+def test_records_go_where_their_names_point():
+    assert files(placed(None, ("x_B.cfg", ""))) == {"B": "x_B.cfg"}
+    assert files(placed(None, ("phase B east.cfg", ""), ("west.cfg", ""))) == {"A": "phase B east.cfg", "B": "west.cfg"}
+    named = plain_line(9, "South", "North")
+    assert files(placed(named, ("1 north.cfg", ""), ("2.cfg", ""))) == {"South": "2.cfg", "North": "1 north.cfg"}
+    stations = replace(plain_line(9), terminals=(Terminal("B", station="Elm"),))
+    assert files(placed(stations, ("1.cfg", "ELM "), ("2.cfg", ""))) == {"A": "2.cfg", "B": "1.cfg"}
+
+
+def test_a_line_loaded_later_takes_the_records_and_their_cursors():
+    analysis = placed(None, ("north.cfg", "Elm"), ("other.cfg", "")).with_cursor(Cursor("A", "first", 1e-3))
+    moved = placement.with_line(analysis, plain_line(9, "South", "North"))
+    assert files(moved) == {"South": "other.cfg", "North": "north.cfg"} and moved.cursors[0].terminal == "North"
+    stations = replace(plain_line(9), terminals=(Terminal("B", station="Elm"),))
+    assert files(placement.with_line(analysis, stations)) == {"A": "other.cfg", "B": "north.cfg"}
