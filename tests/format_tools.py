@@ -134,7 +134,9 @@ def pscad(folder, count=12, stem="run"):
     (folder / f"{stem}.inf").write_text("".join(entry.format(k=k + 1) for k in range(count)))
     for part, first in enumerate(range(0, count, 10), 1):
         columns = [TIMES_S, *(WAVES[:, 0] + k for k in range(first, min(first + 10, count)))]
-        np.savetxt(folder / f"{stem}_{part:02d}.out", np.column_stack(columns), "%22.13E", header="Case 7", comments="")
+        np.savetxt(
+            folder / f"{stem}_{part:02d}.out", np.column_stack(columns), "%22.13E", header="14 bus 230 kV", comments=""
+        )
     return folder / f"{stem}.inf"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QPersistentModelIndex, QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -37,6 +37,22 @@ class ImportChoices:
     """Empty where the whole file is one terminal's."""
 
 
+def _show(box: QComboBox, text: str) -> None:
+    with QSignalBlocker(box):
+        box.setCurrentIndex(max(box.findText(text), 0))
+        box.setEditText(text)
+
+
+class _Table(QTableWidget):
+    def selectionCommand(
+        self, index: QModelIndex | QPersistentModelIndex, event: QEvent | None = None
+    ) -> QItemSelectionModel.SelectionFlag:
+        # A box that takes the focus must not narrow the selection to its own row.
+        if event is None and self.selectionModel().isSelected(index):
+            return QItemSelectionModel.SelectionFlag.NoUpdate
+        return super().selectionCommand(index, event)
+
+
 class ImportDialog(QDialog):
     """`check` says what the choices come to, and whether they can be opened."""
 
@@ -67,6 +83,9 @@ class ImportDialog(QDialog):
         self.table = self._table(terminal_names)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
         self.open_button = buttons.button(QDialogButtonBox.StandardButton.Open)
+        clear = buttons.addButton(self.tr("Clear &Terminals"), QDialogButtonBox.ButtonRole.ResetRole)
+        clear.setAutoDefault(False)
+        clear.clicked.connect(self._clear)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.time_column.currentIndexChanged.connect(self._changed)
@@ -76,7 +95,7 @@ class ImportDialog(QDialog):
         self.setLayout(
             column(title, self.question, self._time_row, self.table, self.outcome, buttons, spacing=10, margin=14)
         )
-        self.resize(800, min(300 + self.table.verticalHeader().length(), 620))
+        self.resize(800, min(260 + self.table.verticalHeader().length(), 620))
 
     def ask_time(self, likely_column: int | None) -> None:
         self._time_row.show()
@@ -90,11 +109,11 @@ class ImportDialog(QDialog):
     def ask_terminals(self, proposed: dict[str, list[int]]) -> None:
         for name, indexes in proposed.items():
             for k in indexes:
-                self._terminals[k].setCurrentText(name)
+                _show(self._terminals[k], name)
         self.question.say(
             self.tr(
-                "This file may hold several terminals. Give each its channels, in the order of phases A, B and C; "
-                "select rows to set several at once. With none given, the whole file is one terminal."
+                "This file may hold several terminals. Check which channels go to each; select rows to set several "
+                "at once. Channels without a terminal are left out, unless none has one."
             )
         )
         self._changed()
@@ -115,7 +134,7 @@ class ImportDialog(QDialog):
         )
 
     def _table(self, terminal_names: Sequence[str]) -> QTableWidget:
-        table = QTableWidget(len(self._columns), 4)
+        table = _Table(len(self._columns), 4)
         table.setAccessibleName(self.tr("The file's columns"))
         table.setHorizontalHeaderLabels(
             [self.tr("Column"), self.tr("Unit"), self.tr("Terminal"), self.tr("First values")]
@@ -133,7 +152,7 @@ class ImportDialog(QDialog):
             name.setToolTip(plain_tip(" · ".join(filter(None, (channel.name, channel.circuit)))))
             table.setItem(k, _NAME, name)
             table.setItem(
-                k, _VALUES, QTableWidgetItem("    ".join(f"{v:.5g}" for v in channel.values[:PREVIEW_VALUES]))
+                k, _VALUES, QTableWidgetItem("    ".join(f"{v + 0:.5g}" for v in channel.values[:PREVIEW_VALUES]))
             )
             if channel.unit:
                 table.setItem(k, _UNIT, QTableWidgetItem(channel.unit))
@@ -151,8 +170,6 @@ class ImportDialog(QDialog):
             completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
         box.currentTextChanged.connect(partial(self._spread, at_row, at_column))
         table.setCellWidget(at_row, at_column, box)
-        # The table would otherwise narrow the selection to the row whose box takes the focus.
-        box.removeEventFilter(table)
         return box
 
     def _spread(self, at_row: int, at_column: int, text: str) -> None:
@@ -160,9 +177,12 @@ class ImportDialog(QDialog):
         selected = [index.row() for index in self.table.selectionModel().selectedRows()]
         for k in selected if at_row in selected else ():
             if k != at_row and isinstance(box := self.table.cellWidget(k, at_column), QComboBox):
-                box.blockSignals(True)
-                box.setCurrentText(text)
-                box.blockSignals(False)
+                _show(box, text)
+        self._changed()
+
+    def _clear(self) -> None:
+        for box in self._terminals:
+            _show(box, "")
         self._changed()
 
     def _changed(self) -> None:

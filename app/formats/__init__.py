@@ -16,8 +16,6 @@ from surgelab.formats.dealing import channel_indexes, deal
 from surgelab.formats.files import Loader, find, naming, resolve
 from surgelab.formats.kinds import FORMATS, PSCAD, head_of, identify
 
-SUFFIXES = (*(suffix for kind in FORMATS for suffix in kind.suffixes), ".dat", ".out")
-"""The extensions for a file dialog to show."""
 WRITERS = {
     ".cfg": "comtrade.writer:write_pair",
     ".dat": "comtrade.writer:write_pair",
@@ -104,6 +102,6 @@ def _is_record(path: Path) -> bool:
     with suppress(InputError, OSError):
         if suffix == ".inf":
             return bool(PSCAD.matches(head_of(path)))
-        if suffix in SUFFIXES and suffix not in (".dat", ".out"):
+        if any(suffix in kind.suffixes for kind in FORMATS):
             return read(path).samples > 0
     return False

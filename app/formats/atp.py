@@ -28,7 +28,7 @@ _SCAN = "it is a frequency scan, not a run in time"
 
 def read_pl4(path: Path, loader: Loader) -> Table:
     data = loader.load(path)
-    if len(data) < 80 or not (data[0] == 0x84 or SIGNATURE.match(data)):
+    if len(data) < 80 or not (data[0] == 0x84 or re.match(rb"[ \d]\d-", data)):
         raise InputError("it is in neither of ATP's binary layouts; set NEWPL4=2 in ATP's STARTUP file and run again")
     variables, first, last = _pisa_header(data) if data[0] == 0x84 else _older_header(data)
     row_bytes = 4 * (len(variables) + 1)
@@ -39,10 +39,14 @@ def read_pl4(path: Path, loader: Loader) -> Table:
     check_shape(rows, len(variables))
     values = np.frombuffer(data, "<f4", rows * (len(variables) + 1), first - 1).reshape(rows, len(variables) + 1)
     # Some versions close the run with a row whose time is −9999.
-    columns = (values[:-1] if rows and values[-1, 0] == -9999 else values).T.astype(np.float64, order="C")
-    if not (np.isfinite(columns[0]).all() and rises(columns[0])):
+    values = values[:-1] if rows and values[-1, 0] == -9999 else values
+    rising = int(np.argmin(np.append(np.diff(values[:, 0]) >= 0, False))) + 1
+    if rising <= len(values) / 2 or not rises(values[:rising, 0].astype(np.float64)):
         raise InputError("its first column is not a rising time: it is a frequency scan, empty or damaged")
+    columns = values[:rising].T.astype(np.float64, order="C")
     warnings = []
+    if rising < len(values):
+        warnings.append(f"Time stops rising after {rising:,} of its {len(values):,} samples; the rest were left out.")
     claimed, uneven_claim = divmod(last - first, row_bytes)
     if claimed > rows and not uneven_claim:
         warnings.append(f"The header declares {claimed:,} samples and the file holds {rows:,}, which were read.")
@@ -129,7 +133,8 @@ def read_adf(path: Path, loader: Loader) -> Table:
     grid = read_grid(body.replace(",", " ") if commas else body, SPACES)
     names = next((row for row in reversed(grid.head) if len(row) == len(grid.values)), [])
     channels = [Channel(names[k] if names else f"Column {k + 1}", "", values) for k, values in enumerate(grid.values)]
-    table = run_table([with_atp_unit(channel) for channel in channels], grid.warnings)
+    unnamed = () if names else (f"No line above the numbers gives {len(channels)} names, so the columns are numbered.",)
+    table = run_table([with_atp_unit(channel) for channel in channels], (*unnamed, *grid.warnings))
     if not stepped:
         return table
     if (step_s := parse_number(options[0])) <= 0:

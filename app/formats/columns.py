@@ -109,7 +109,7 @@ def to_record(table: Table, answers: Answers) -> Record:
     elif time_column is None:
         raise UnclearTableError(
             "no column is time and no sampling rate is given. Head a column “time (s)”, open the file in the "
-            "window, or use surgelab convert --rate",
+            f"window, or use surgelab convert --rate. {' '.join(warnings)}".strip(),
             table,
         )
     else:
@@ -131,8 +131,8 @@ def to_record(table: Table, answers: Answers) -> Record:
         raise InputError("it holds times but no channel")
     return replace(
         table.record,
-        channels=tuple(column for column in columns if column.unit != STATUS_UNIT),
-        status_channels=tuple(StatusChannel(c.name, c.values > 0) for c in columns if c.unit == STATUS_UNIT),
+        channels=tuple(column for column in columns if column.unit.lower() != STATUS_UNIT),
+        status_channels=tuple(StatusChannel(c.name, c.values > 0) for c in columns if c.unit.lower() == STATUS_UNIT),
         rate_hz=base.rate_hz,
         uneven_times_s=base.uneven_times_s,
         clock=_started(table.record.clock, start_s),

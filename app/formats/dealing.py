@@ -12,10 +12,8 @@ MOST_SETS = 12
 
 
 def deal(record: Record, indexes: Sequence[int]) -> Record:
-    """The chosen channels alone. Three or six of them are taken as phases A, B and C, in that order."""
+    """The chosen channels alone, in the order given."""
     channels = [record.channels[index] for index in indexes]
-    if len(channels) in (3, 6):
-        channels = [replace(channel, phase=channel.phase or "ABC"[k % 3]) for k, channel in enumerate(channels)]
     return replace(record, channels=tuple(channels), name=f"{record.name}:{','.join(c.name for c in channels)}")
 
 
@@ -34,15 +32,20 @@ def terminal_groups(record: Record) -> list[list[int]]:
         left = [k for k in left if k not in found[0] + found[1]]
     if max(len(voltages), len(currents)) < 2:
         return []
-    groups, spare = sorted(voltages), sorted(currents)
-    if len(groups) < 2:
-        return spare
-    for group, fallback in zip(groups, spare if len(spare) == len(groups) else [[]] * len(groups), strict=True):
-        # A branch is named after its nodes.
-        node = record.channels[group[0]].name
-        group += next((one for one in spare if node in record.channels[one[0]].name.split("-")), fallback)
-    dealt = [k for group in groups for k in group]
-    return groups if len(set(dealt)) == len(dealt) else [group[:3] for group in groups]
+    return _paired([channel.name for channel in record.channels], sorted(voltages), sorted(currents))
+
+
+def _paired(names: list[str], voltages: list[list[int]], currents: list[list[int]]) -> list[list[int]]:
+    """Currents go with the node that their branch is named after, or else with the voltages in the same order."""
+    groups, spare = [list(one) for one in voltages], list(currents)
+    for group in groups:
+        if own := next((one for one in spare if names[group[0]] in names[one[0]].split("-")), None):
+            group += own
+            spare.remove(own)
+    if len(bare := [group for group in groups if len(group) == 3]) == len(spare):
+        for group, own in zip(bare, spare, strict=True):
+            group += own
+    return groups if len(groups) > 1 else [group for group in groups if len(group) > 3] + spare
 
 
 def channel_indexes(record: Record, wanted: Sequence[str]) -> list[int]:

@@ -96,8 +96,8 @@ def _columns(grid: Grid, notes: dict[str, str]) -> list[Channel]:
     columns = []
     for k, values in enumerate(grid.values):
         name, unit = name_and_unit(names[k]) if names else ("", "")
-        unit = (units[k] if units else "") or unit
-        columns.append(Channel(name or f"Column {k + 1}", "" if unit.lower() in ("-", "sequence") else unit, values))
+        unit = next((u for u in (unit, *units[k : k + 1]) if u.lower() not in ("", "-", "sequence")), "")
+        columns.append(Channel(name or f"Column {k + 1}", unit, values))
     return columns
 
 

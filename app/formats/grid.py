@@ -18,6 +18,10 @@ _HEAD_LINES = 400
 _NUMERIC = re.compile(
     r"[-+−]?(\d[\d'’\xa0\u202f.,]*\d|\d\.?|[.,]\d+)([eEdD][-+−]?\d+|[-+]\d{3})?|[-+−]?\d{1,3}( \d{3})+[.,]\d+"
 )
+_OWED = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
+"""A negative number in a spreadsheet's accounting formats."""
+_NARROWED = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+"""East Asian keyboards type wide brackets and digits."""
 _MISSING = re.compile(r"|[-+]?(nan|inf|infinity|∞)|#?n/?a|null|none|[-–—?*]+", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")
 _DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[-+]\d\d:\d\d)?")
@@ -57,48 +61,47 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMERIC.fullmatch(cell))
+    return bool(_NUMERIC.fullmatch(cell) or _OWED.fullmatch(cell))
 
 
 def read_grid(text: str, delimiter: str | None = None) -> Grid:
+    """The layout is judged from rows well below the top, where no heading can be."""
     *lines, rest = (text + "\n").split("\n", _HEAD_LINES)
+    lines = [line.translate(_NARROWED) for line in lines]
     filled = [line for line in lines if re.search(r"\d", line)]
     sample = filled[len(filled) // 2 :][-40:]
     delimiter = delimiter or max((*DELIMITERS, SPACES), key=lambda mark: _numeric_share(sample, mark))
-    body = [cells_of(line, delimiter) for line in sample]
-    counts = Counter(k for row in body for k, cell in enumerate(row) if is_number(cell) or _is_blank(cell, "nan"))
+    rows, body = ([cells_of(line, delimiter) for line in part] for part in (lines, sample))
+    counts = Counter(k for row in body for k, cell in enumerate(row) if is_number(cell) or cell.lower() == "nan")
     places = sorted(k for k, count in counts.items() if count > len(body) / 2)
-    rows = [cells_of(line, delimiter) for line in lines]
-    first = next((k for k, row in enumerate(rows) if places and _is_data(row, places)), None)
-    if first is None:
-        raise InputError("it is no record that SurgeLab knows, and holds no table of numbers")
-    # A column that is blank where the sample was taken is still a channel, if it has a heading or another value.
-    width = max(len(row) for row in (rows[first], *body) if _is_data(row, places) or row is rows[first]) if body else 0
+    first = _first_data_row(rows, places)
     heading = next((row for row in reversed(rows[:first]) if row), [])
-    if delimiter != SPACES and not any(is_number(cell) for cell in heading):
-        width = max(width, len(heading))
-    width = max(width, places[-1] + 1)
-    blank = [
-        k
-        for k in range(places[0], width)
-        if all(_is_blank(row[k]) or is_number(row[k]) for row in body if k < len(row))
-    ]
-    places = sorted({*places, *blank})
+    headed = len(heading) if delimiter != SPACES and not any(map(is_number, heading)) else 0
+    width = max(Counter(map(len, body)).most_common(1)[0][0], len(rows[first]), headed, places[-1] + 1)
+    # A column that is blank in the sample may have values elsewhere.
+    worded = {k: cell for row in body for k, cell in enumerate(row) if k not in places and not _is_value(cell)}
+    places = [k for k in range(places[0], width) if k not in worded]
     check_shape(len(lines) - first + rest.count("\n"), len(places))
-    block = "\n".join([*lines[first:], rest])
     dated = places[0] > 0 and bool(_DATED.fullmatch(rows[first][0]))
+    margin = [row[: places[0]] for row in rows[first : first + 40] if places[0] > 1 and not dated and not any(heading)]
+    warnings = [
+        f"Column {k + 1} holds text, such as “{cell[:40]}”, and was left out."
+        for k, cell in sorted(worded.items())
+        if k < width and not (dated and k == 0) and not margin
+    ]
     grouping = _grouping_mark([cell for row in body for cell in row if is_number(cell)])
-    warnings: list[str] = []
+    block = "\n".join([*lines[first:], rest])
     dates: list[str] = []
-    values = _quickly(block, delimiter, grouping) if places == list(range(width)) else None
+    values = _quickly(block, delimiter, grouping) if len(places) == width else None
     if values is None or values.shape[1] != width:
         values = _carefully(block, first + 1, delimiter, grouping, places, width, dates if dated else None, warnings)
-    margin = [row[: places[0]] for row in rows[first : first + 40] if places[0] > 1 and not dated]
+    if not len(values):
+        raise InputError("its table holds no whole row of numbers")
     return Grid(rows[:first], lines[:first], margin, places, values.T.copy(), dates, delimiter, tuple(warnings))
 
 
-def _is_blank(cell: str, only: str = "") -> bool:
-    return cell.lower() == only if only else bool(_MISSING.fullmatch(cell))
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(_MISSING.fullmatch(cell))
 
 
 def _numeric_share(lines: list[str], delimiter: str) -> tuple[float, float]:
@@ -106,24 +109,25 @@ def _numeric_share(lines: list[str], delimiter: str) -> tuple[float, float]:
     rows = [cells_of(line, delimiter) for line in lines]
     cells = [cell for row in rows for cell in row if cell]
     # “1,2,3” passes for one grouped number, which it is only if nothing else fits.
-    sound = [
-        c for c in cells if (is_number(c) and c.count(",") + c.count(".") < 2) or _is_blank(c) or _DATED.fullmatch(c)
-    ]
+    sound = [c for c in cells if (_is_value(c) and c.count(",") + c.count(".") < 2) or _DATED.fullmatch(c)]
     cut = sum(len(row) > 1 for row in rows) > len(rows) / 2
     share = len(sound) / max(len(cells), 1)
     return (1.0 if cut and delimiter in "\t;|" and share > 0.2 else round(share, 1)), cut
 
 
-def _is_data(row: list[str], places: list[int]) -> bool:
-    cells = [row[k] if k < len(row) else "" for k in places]
-    # Where one column is left empty beside the numbers, the rows above put their labels in it.
-    labelled = places[0] == 1 and bool(row) and bool(re.match(r"[^\W\d]", row[0]))
-    numbers = sum(map(is_number, cells))
-    return (
-        not labelled
-        and numbers >= min(2, len(cells))
-        and (is_number(cells[0]) or (_is_blank(cells[0]) and bool(cells[0])))
-    )
+def _first_data_row(rows: list[list[str]], places: list[int]) -> int:
+    for number, row in enumerate(rows if places else ()):
+        lead, *others = (row[k] if k < len(row) else "" for k in places)
+        # Where one column is left empty beside the numbers, the rows above put their labels in it.
+        if places[0] == 1 and row and re.match(r"[^\W\d]", row[0]):
+            continue
+        if is_number(lead) and (not others or any(is_number(cell) or cell.lower() == "nan" for cell in others)):
+            return number
+        # A row whose first cell is spoilt, as against a setting (“Gain,1.5,1.5”) or numbered channels (“x,1,2”).
+        spoilt = _MISSING.fullmatch(lead) or re.match(r"#[A-Z]|.*\d", lead)
+        if spoilt and all(map(is_number, others)) and not all(cell.isdigit() for cell in others):
+            return number
+    raise InputError("it holds no rows of numbers, and is no other kind of record that SurgeLab knows")
 
 
 def _grouping_mark(numbers: list[str]) -> str:
@@ -193,8 +197,10 @@ def _value(cell: str, grouping: str) -> float | None:
     try:
         return float(cell)
     except ValueError:
-        if _is_blank(cell):
+        if _MISSING.fullmatch(cell):
             return np.nan
+    if (owed := _OWED.fullmatch(cell)) and (value := _value(owed[1] or owed[2], grouping)) is not None:
+        return -value
     try:
         # Fortran writes D for E, and leaves the letter out of a three-digit exponent.
         return parse_number(re.sub(r"(?<=[\d.])(?:[dD]|(?=[-+]\d{3}$))", "e", cell))

@@ -65,21 +65,23 @@ _REFUSED = {
 def identify(path: Path) -> tuple[Path, Format]:
     """The file that describes the record, which may be one beside `path`, and its format."""
     head, suffix = head_of(path), path.suffix.lower()
+    if suffix == ".dat" and (config := companion(path, ".cfg")):
+        return config, COMTRADE
     if found := next((kind for kind in FORMATS if kind.matches(head)), None):
         return path, found
-    if suffix in (".dat", ".hdr", ".inf") and (config := companion(path, ".cfg")):
+    if suffix in (".hdr", ".inf") and (config := companion(path, ".cfg")):
         return config, COMTRADE
     if suffix == ".out" and (index := pscad.index_of(path)):
         return index, PSCAD
+    if not head:
+        raise InputError("it is empty")
     if suffix in _REFUSED:
         raise InputError(_REFUSED[suffix])
     if suffix in (".hdr", ".inf") or (suffix == ".dat" and _is_comtrade_data(head)):
         raise InputError(f"it is part of a COMTRADE record, whose {path.stem}.cfg is not beside it")
-    if not head:
-        raise InputError("it is empty")
     named = next((kind for kind in FORMATS if suffix in kind.suffixes), TEXT)
     # Under the name of a binary format, text is a table. Anything else is damaged, and its reader says how.
-    return path, TEXT if named.name != "COMTRADE" and suffix != ".adf" and _is_table(head) else named
+    return path, TEXT if suffix not in (".cfg", ".cff", ".adf") and _is_table(head) else named
 
 
 def head_of(path: Path) -> bytes:

@@ -15,8 +15,8 @@ from surgelab.atomic import replacing
 from surgelab.formats.columns import STATUS_UNIT, Table
 from surgelab.formats.comtrade.stamps import parse_stamp
 from surgelab.formats.files import naming
-from surgelab.formats.grid import Grid
-from surgelab.formats.tables import guarded, parse_number
+from surgelab.formats.grid import Grid, cells_of
+from surgelab.formats.tables import DELIMITERS, guarded, parse_number
 from surgelab.formats.timebase import checked_rate
 
 _RECORD_KEYS = ("station", "device", "rate_hz", "frequency_hz")
@@ -70,11 +70,15 @@ def described(table: Table, grid: Grid) -> Table:
     """The table with whatever its `#` lines say."""
     notes: dict[str, str] = {}
     columns = list(table.record.channels)
-    for line, row in zip(grid.head_lines, grid.head, strict=True):
+    for line in grid.head_lines:
         if match := _DESCRIPTION.match(line):
+            # An editor that changes the table's delimiter may leave these lines as they were.
+            mark = line[match.end() :].lstrip('" ')[:1]
+            delimiter = mark if mark in DELIMITERS else grid.delimiter
+            row = cells_of(line, delimiter)
             with naming(f"the line # {match[1]}"):
                 if (key := match[1].lower()) not in _CHANNEL_KEYS:
-                    notes[key] = grid.delimiter.join(row).partition(":")[2].strip()
+                    notes[key] = delimiter.join(row).partition(":")[2].strip()
                     continue
                 for k, cell in enumerate(row[: len(columns)]):
                     if k and cell:

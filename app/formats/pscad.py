@@ -9,7 +9,7 @@ from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import Channel
 from surgelab.formats.columns import Table, run_table
 from surgelab.formats.files import Loader, companion, find, folded, naming
-from surgelab.formats.grid import SPACES, read_grid
+from surgelab.formats.grid import SPACES, is_number, read_grid
 from surgelab.formats.limits import MAX_TEXT_BYTES, check_shape
 from surgelab.formats.text import decode
 
@@ -41,7 +41,7 @@ def read_pscad(path: Path, loader: Loader) -> Table:
     channels = []
     for part in present:
         with naming(parts[part].name):
-            grid = read_grid(decode(loader.load(parts[part])), SPACES)
+            grid = read_grid(_without_title(decode(loader.load(parts[part]))), SPACES)
             numbers = [number for number in sorted(labels) if (number - 1) // PER_PART + 1 == part]
             if len(grid.values) != (width := (numbers[-1] - 1) % PER_PART + 2):
                 raise InputError(f"it has {len(grid.values)} columns, where the .inf needs {width}")
@@ -65,6 +65,12 @@ def read_pscad(path: Path, loader: Loader) -> Table:
     return run_table(
         [Channel(c.name, c.unit, c.values[: min(lengths)], circuit=c.circuit) for c in columns], tuple(warnings)
     )
+
+
+def _without_title(text: str) -> str:
+    """The project's description may start with numbers: “14 bus 230 kV”."""
+    title, _, rest = text.partition("\n")
+    return text if all(map(is_number, title.split())) else "\n" + rest
 
 
 def _parts(index: Path) -> dict[int, Path]:

@@ -5,6 +5,7 @@ how likely its reading is as words: a sum of log-probabilities.
 """
 
 import codecs
+import itertools
 import math
 import os
 import re
@@ -25,7 +26,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_SAMPLE_BYTES = 1 << 16
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]?[\x80-\xff][\x80-\xffA-Za-z]*")
 _UNLIKELY = -14.0
 _RUSSIAN_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфіїєъё"
@@ -48,11 +48,14 @@ def decode(data: bytes) -> str:
 def encoding_of(data: bytes) -> str:
     if marked := marked_encoding(data):
         return marked
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _chosen_encoding() or _likeliest_code_page(data)
-    return "utf-8"
+    if data.isascii():
+        return "utf-8"
+    # Code pages seldom form UTF-8 by chance, so a stray byte among many sound letters does not rule it out.
+    text = data.decode("utf-8", "replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 5 * strays:
+        return "utf-8"
+    return _chosen_encoding() or _likeliest_code_page(data)
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -77,7 +80,7 @@ def _chosen_encoding() -> str | None:
 
 
 def _likeliest_code_page(data: bytes) -> str:
-    words = _FOREIGN_WORD.findall(data[:_SAMPLE_BYTES])[:500]
+    words = [match[0][:200] for match in itertools.islice(_FOREIGN_WORD.finditer(data), 500)]
     scorers: dict[str, Callable[[str], float]] = {
         "cp1252": _as_western,
         "cp1251": _as_russian,

@@ -162,6 +162,27 @@ def test_an_unreadable_row_is_a_gap(tmp_path):
     assert warned(record, "row 6")
 
 
+@pytest.mark.parametrize(
+    ("dat", "doubted"),
+    [
+        (data().replace(b",", b";"), False),
+        (data().decode().encode("utf-16"), False),
+        (data().replace(b",1\r\n", b",\r\n1\r\n"), False),
+        (data().replace(b"\r\n", b",0\r\n"), True),
+    ],
+    ids=["semicolons", "utf-16", "wrapped rows", "a spare field"],
+)
+def test_text_rows_in_other_shapes(tmp_path, dat, doubted):
+    record = read(pair(tmp_path, dat=dat))
+    assert (np.array_equal(values_of(record), WAVES), bool(record.warnings)) == (True, doubted)
+
+
+def test_a_stamp_out_of_order_still_opens_with_a_warning(tmp_path):
+    stamps = [0 if k == 9 else 1000 * k for k in range(ROWS)]
+    record = read(pair(tmp_path, config(rates=f"0\n0,{ROWS}"), data(stamps=stamps)))
+    assert (record.rate_hz, warned(record, "stamps are damaged")) == (pytest.approx(1e6), True)
+
+
 def test_status_channels_alone(tmp_path):
     cfg = "\n".join(line for line in config("BINARY").replace("5,3A", "2,0A").splitlines() if ",kV," not in line)
     record = read(pair(tmp_path, cfg, b"".join(struct.pack("<IIH", k + 1, 0, 2) for k in range(ROWS))))

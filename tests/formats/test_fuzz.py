@@ -36,7 +36,16 @@ AWKWARD = [
     "²".encode(),
 ]
 STRUCTURE = {"s": {"time": tools.TIMES_S, "signals": {"values": tools.WAVES, "label": "V"}}}
-LINE = 'name = "n"\n[[section]]\nfrom = "A"\nto = "B"\nlength_km = 9.5\ntowers = [{name = "1", distance_km = 0}]\n[terminal.A]\nneighbours_km = [3]\nsource = {bus_nf = 2}\n'
+LINE = """name = "n"
+[[section]]
+from = "A"
+to = "B"
+length_km = 9.5
+towers = [{name = "1", distance_km = 0}]
+[terminal.A]
+neighbours_km = [3]
+source = {bus_nf = 2}
+"""
 DATED = "stamp,V\n" + "".join(f"2026-05-10T07:36:47.{k:06d}Z,{k % 7}\n" for k in range(20))
 
 

@@ -49,6 +49,11 @@ def test_a_run_cut_short_gives_both_counts(tmp_path):
     assert warned(read(saved(tmp_path, "run.pl4", RUN[:-530])), "40", "29")
 
 
+def test_a_run_that_ends_in_zeros_is_read_up_to_them(tmp_path):
+    record = read(saved(tmp_path, "run.pl4", RUN[:-520] + bytes(520)))
+    assert (record.samples, warned(record, "30 of its 40")) == (30, True)
+
+
 def test_terminals_dealt_from_one_run_share_its_clock(tmp_path):
     saved(tmp_path, "a, b.pl4", RUN)
     one, two = (read_source(f"a, b.pl4:{names}", tmp_path) for names in ("v1a, V1B,3", "V2A,V2B,V2C"))
@@ -62,6 +67,7 @@ def test_terminals_dealt_from_one_run_share_its_clock(tmp_path):
 def test_currents_are_proposed_for_the_node_they_leave(tmp_path):
     assert terminal_groups(read(saved(tmp_path, "run.pl4", RUN))) == [[0, 1, 2, 9, 10, 11], [3, 4, 5, 6, 7, 8]]
     assert terminal_groups(read_source("run.pl4:1,2,3,10,11,12", tmp_path)) == []
+    assert terminal_groups(read_source("run.pl4:1,2,3,7,8,9,10,11,12", tmp_path)) == [[0, 1, 2, 6, 7, 8], [3, 4, 5]]
 
 
 @pytest.mark.parametrize(

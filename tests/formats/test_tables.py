@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -34,6 +35,9 @@ SAVED = {
     "numpy": table("# time(s) VA(kV) VB(kV) VC(kV)", delimiter=" "),
     "index": "".join(f"{k - 1 if k else ''},{line}\n" for k, line in enumerate(table().splitlines())),
     "rate in the title": table("Sample rate: 1 MHz\nVA (kV),VB (kV),VC (kV)", None),
+    "wide brackets": table("time（ms）,VA（kV）,VB（kV）,VC（kV）", TIMES_S * 1e3),
+    "units twice": table("time (s),VA (kV),VB (kV),VC (kV)\n,-,-,-"),
+    "accounting negatives": re.sub(r",-([\d.]+)", r",(\1)", table()),
     "old Mac line ends": table().replace("\n", "\r"),
 }
 
@@ -149,6 +153,16 @@ def test_damage_is_missing_values_and_is_told(tmp_path):
     assert np.round(record.times_s() * 1e6).tolist() == [k for k in range(ROWS) if k not in (8, 11)]
     assert warned(record, "line 5")
     assert warned(record, "missing", "1 in VA")
+
+
+def test_nothing_is_dropped_in_silence(tmp_path):
+    record = opened(tmp_path, table("t (s),VA,VB,VC,note", row="{},ok").replace("\n0,", "\n#REF!,"))
+    assert (record.samples, warned(record, "line 2"), warned(record, "Column 5", "left out")) == (ROWS - 1, True, True)
+
+
+def test_a_stray_byte_does_not_spoil_utf_8(tmp_path):
+    (tmp_path / "t.csv").write_bytes("São João,Ток\n".encode() + b"\xa0,1\n")
+    assert read_rows(tmp_path / "t.csv")[0] == ["São João", "Ток"]
 
 
 def test_grouped_thousands_follow_the_files_decimal_mark(tmp_path):

@@ -16,7 +16,8 @@ from surgelab.formats.timebase import checked_rate
 BINARY_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 SIMULATED = "(run time)"
 """Ends the device's name where SurgeLab wrote a simulation's time as a date in 1970."""
-_COUNTS = re.compile(r"(\d{1,12}) *, *(\d{1,12}) *([AD]) *(?:, *(\d{1,12}) *(?!\3)[AD])?[ ,]*", re.IGNORECASE)
+# Russian recorders may write a Cyrillic А.
+_COUNTS = re.compile(r"(\d{1,12}) *, *(\d{1,12}) *([ADА]) *(?:, *(\d{1,12}) *(?!\3)[ADА])?[ ,]*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ def _counts(lines: _Lines) -> tuple[int, int, list[str]]:
     if not (match := _COUNTS.fullmatch(line)):
         raise InputError(f"line {lines.number} should count the channels, as in 6,4A,2D, but is “{line[:40]}”")
     total, first, second = int(match[1]), int(match[2]), int(match[4] or 0)
-    analogue, status = (first, second) if match[3].upper() == "A" else (second, first)
+    analogue, status = (second, first) if match[3].upper() == "D" else (first, second)
     check_shape(0, analogue, status)
     if not analogue + status:
         raise InputError("it has no channels")
@@ -173,6 +174,7 @@ def _rates(lines: _Lines) -> tuple[tuple[tuple[float, int], ...], int]:
         if extra:
             raise InputError(f"line {lines.number} should hold a rate and a sample count, with no decimal comma")
         rates.append((lines.value(rate or "0", "the rate"), int(lines.value(last, "the sample count"))))
+    rates = [(rate, last) for rate, last in rates if last] or rates
     ends = [last for _, last in rates]
     if min(ends) < 0:
         raise InputError(f"line {lines.number}: the sample count is below zero")

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,14 +66,15 @@ def _binary_rows(data: bytes, config: Config) -> Rows:
     check_shape(count, len(config.analogues), len(config.status_names))
     table = np.frombuffer(data, layout, count)
     aligned = _aligned_count(table["number"])
-    if aligned < 3 <= count and len(data) != declared_bytes:
+    fits = len(data) >= declared_bytes and not data[count * layout.itemsize :].strip(_PADDING)
+    if aligned < 3 <= count and not fits:
         raise InputError(
             f"the data do not fit the configuration: rows of {layout.itemsize} bytes are not numbered in order, "
             f"and {config.samples:,} of them would take {declared_bytes:,} bytes, not {len(data):,}"
         )
     if aligned < 3 <= count:
         warnings.append("The samples are not numbered in order: check that the data belong to this configuration.")
-    elif aligned < min(count, config.samples or count):
+    elif aligned < min(count, config.samples or count) - (len(data) == declared_bytes):
         warnings.append(f"The data are damaged after sample {aligned:,}: the rows lose their numbering.")
         # The break lies somewhere in the last row that still has its number.
         table = table[: aligned - 1]
@@ -94,6 +96,10 @@ def _aligned_count(numbers: Column) -> int:
 def _text_rows(data: bytes, config: Config) -> Rows:
     if marked_encoding(data) or b"\n" not in data[:100_000]:
         data = decode(data).encode()
+    for mark in (b";", b"\t"):
+        # Saved again by a spreadsheet, perhaps with decimal commas.
+        if re.match(rb"\s*\d+" + mark, data):
+            data = data.replace(b",", b".").replace(mark, b",")
     first_status = 2 + len(config.analogues)
     width = first_status + len(config.status_names)
     if b"\0" in data[:200].rstrip(_PADDING):
@@ -102,7 +108,7 @@ def _text_rows(data: bytes, config: Config) -> Rows:
     columns = aligned_columns(data, width)
     if columns is None:
         check_shape(data.count(b"\n"), len(config.analogues), len(config.status_names))
-        columns = list(_table(data.rstrip(_PADDING), width, config.samples, warnings).T)
+        columns = list(_table(data.rstrip(_PADDING), width, config, warnings).T)
     if data[-1:] not in _PADDING and 0 < len(columns[0]) < config.samples and not warnings:
         # The cut may have fallen inside the last number.
         columns = [column[:-1] for column in columns]
@@ -110,7 +116,7 @@ def _text_rows(data: bytes, config: Config) -> Rows:
     return Rows(columns[0], columns[1], columns[2:first_status], status, tuple(warnings))
 
 
-def _table(data: bytes, width: int, samples: int, warnings: list[str]) -> Column:
+def _table(data: bytes, width: int, config: Config, warnings: list[str]) -> Column:
     if not data:
         return np.empty((0, width))
     for kind in (np.int64, np.float64):
@@ -121,19 +127,24 @@ def _table(data: bytes, width: int, samples: int, warnings: list[str]) -> Column
         if table.shape[1] == width:
             return table
         break
-    return _ragged_table(data, width, samples, warnings)
+    return _ragged_table(data, width, config, warnings)
 
 
-def _ragged_table(data: bytes, width: int, samples: int, warnings: list[str]) -> Floats:
+def _ragged_table(data: bytes, width: int, config: Config, warnings: list[str]) -> Floats:
     """The slow way, for empty fields, wrapped rows and damage. What cannot be read is a missing value."""
     rows = [line.rstrip(_PADDING).split(b",") for line in data.splitlines() if line.strip(_PADDING + b",")]
     rows = [row[:width] if not b"".join(row[width:]).strip() else row for row in rows]
     if 2 * sum(len(row) == width for row in rows) < len(rows) or not rows:
         fields = [field for row in rows for field in (row if row[-1] else row[:-1])]
-        if len(fields) != width * samples or not fields:
-            found = len(rows[0]) if rows else 0
-            raise InputError(f"the data have {found} fields in a row, where the configuration needs {width}")
-        rows = [fields[start : start + width] for start in range(0, len(fields), width)]
+        found = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+        mismatch = f"data have {found} fields in a row, where the configuration needs {width}"
+        if fields and len(fields) == width * config.samples:
+            rows = [fields[start : start + width] for start in range(0, len(fields), width)]
+        elif config.status_names and found >= 2 + len(config.analogues):
+            warnings.append(f"The {mismatch}: check the channels, above all the status ones.")
+            rows = [(row + [b""] * width)[:width] if len(row) == found else row for row in rows]
+        else:
+            raise InputError(f"the {mismatch}")
     if len(rows[-1]) != width:
         warnings.append("The data end with a row that is not whole.")
         rows.pop()

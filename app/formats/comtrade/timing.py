@@ -8,7 +8,7 @@ from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.errors import InputError
 from surgelab.formats.comtrade.config import Config
 from surgelab.formats.comtrade.rows import Column
-from surgelab.formats.timebase import TimeBase, time_base, uneven
+from surgelab.formats.timebase import TimeBase, checked_rate, time_base, uneven
 
 NO_STAMP = 0xFFFFFFFF
 _SHORT_COUNTER = 2.0**16
@@ -16,14 +16,24 @@ _SHORT_COUNTER = 2.0**16
 
 def timed(numbers: Column, stamps: Column, config: Config) -> TimeBase:
     if not config.rates:
-        if (ticks := _ticks(stamps)) is None:
-            raise InputError("it gives neither a sampling rate nor a time stamp for its first and last samples")
-        return time_base(ticks * config.stamp_unit_s, config.stamp_unit_s)
+        return _from_stamps(stamps, config.stamp_unit_s)
     places, notes = _places(numbers)
     base = _from_rates(config.rates, len(numbers), places)
     if places is None and not _stamps_agree(stamps, base, config):
         base = _reconciled(stamps, base, config)
     return replace(base, warnings=(*notes, *base.warnings))
+
+
+def _from_stamps(stamps: Column, unit_s: float) -> TimeBase:
+    if (ticks := _ticks(stamps)) is None:
+        raise InputError("it gives neither a sampling rate nor a time stamp for its first and last samples")
+    try:
+        return time_base(ticks * unit_s, unit_s)
+    except InputError as error:
+        if not (step_s := float(np.median(np.diff(ticks))) * unit_s) > 0:
+            raise
+        note = f"The stamps are damaged ({error}); the samples were spaced at their usual step, so times may be wrong."
+        return TimeBase(checked_rate(1 / step_s), None, (note,))
 
 
 def _filled(column: Column, known: Column) -> Floats:
