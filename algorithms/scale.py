@@ -79,7 +79,7 @@ class Unit:
         if size > 0 and self.symbol in _SYMBOLS.values():
             thousands = min(max(math.floor(math.log10(size) / 3), -2), 2)
         name = _PREFIXES[thousands] + self.symbol
-        name = f"({name})" if self.power > 1 and len(name) > 1 else name
+        name = f"({name})" if self.power > 1 and (thousands or "/" in name) else name
         return (self.gain / 1000.0**thousands) ** self.power, name and name + _POWERS[self.power]
 
     def text(self, value: float) -> str:

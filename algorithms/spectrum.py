@@ -27,7 +27,10 @@ def spectrum_of(values: Floats, rate_hz: float) -> Spectrum | None:
     # The power frequency is far larger than the waves, and would leak over them. Differencing flattens it first,
     # and dividing by the difference's gain afterwards restores the true spectrum.
     steps = np.diff(values)
-    count = len(steps)
+    # Dropping at most 1.6 % from the end leaves a length with no large prime factor, which transforms far faster.
+    spare_bits = max(len(steps).bit_length() - 7, 0)
+    count = len(steps) >> spare_bits << spare_bits
+    steps = steps[:count]
     from_end = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
     window = np.sin(np.pi / 2 * np.minimum(from_end / (TAPERED_SHARE * count), 1)) ** 2
     frequencies_hz = np.fft.rfftfreq(count, 1 / rate_hz)[1:]

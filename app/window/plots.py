@@ -53,10 +53,10 @@ class Plots(QObject):
     def _add_actions(self) -> None:
         board, canvas, standard = self.signals.board, self.signals.canvas, QKeySequence.StandardKey
         self._add("view", self.tr("Zoom to the &event"), board.zoom_to_event, "Ctrl+0")
-        self._add("view", self.tr("Show the &whole record"), board.zoom_to_record, "Ctrl+Shift+0")
+        self._add("view", self.tr("Show the &whole record"), board.zoom_to_record)
         self._add("view", self.tr("Zoom &in"), lambda: board.zoom_step(0.5), QKeySequence(standard.ZoomIn))
         self._add("view", self.tr("Zoom &out"), lambda: board.zoom_step(2.0), QKeySequence(standard.ZoomOut))
-        self._add("view", self.tr("Choose &rows…"), self.signals.rows_button.showMenu)
+        self._add("view", self.tr("&Choose rows…"), self.signals.rows_button.showMenu)
         self._add("edit", self.tr("Add a c&ursor…"), canvas.type_cursor, "Ctrl+K")
         self._add("edit", self.tr("Add a &note…"), canvas.add_note, "Ctrl+T")
         self._host.add_action(

@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
+from surgelab.algorithms.analysis import Cursor
 from surgelab.algorithms.line import LIGHT_KM_S, Place
 from surgelab.algorithms.prediction import NO_TRIAL
+from surgelab.widgets.plots.pictures import svg_of
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 
@@ -87,15 +91,28 @@ def test_time_zooms_and_pans_and_an_arrival_tells_its_route(lattice):
     assert bench.canvas.span == opened
 
 
-def test_a_given_place_and_a_moment_are_shown(lattice):
+def test_waves_still_to_come_are_faded_at_a_given_moment(lattice):
     bench = lattice("one-ended")
-    bench.view.show_place(Place("A-B", 90))
-    assert predicted_s(bench, "A", "ground") == pytest.approx(90 / 228_108)
-    whole = bench.canvas.grab().toImage()
-    bench.view.show_time(100e-6)
-    assert bench.canvas.grab().toImage() != whole
-    bench.view.show_time(None)
-    assert bench.canvas.grab().toImage() == whole
+    y, panel = round(bench.canvas.frame.time.pixel(300e-6)), bench.canvas.frame.panels[0].along
+
+    def blue_above_and_below():
+        image = bench.canvas.grab().toImage()
+        pixels = pg.functions.ndarray_from_qimage(image)[:, round(panel.start) : round(panel.end)].astype(int)
+        blueness = np.maximum(pixels[..., 0] - pixels[..., 2] - 30, 0)
+        return np.array([blueness[: y - 2].sum(), blueness[y + 2 :].sum()])
+
+    whole = blue_above_and_below()
+    bench.canvas.now_s = 300e-6
+    above, below = blue_above_and_below() / whole
+    assert (above, below < 0.3) == (pytest.approx(1, abs=0.02), True)
+
+
+def test_a_place_that_is_not_the_answer_is_called_a_trial(lattice):
+    bench = lattice("one-ended")
+    assert b"Trial" not in svg_of(bench.canvas)
+    bench.edit(bench.analysis.with_cursor(Cursor("A", "first", None)))
+    assert bench.solution.location is None
+    assert b"Trial: 60.00 km from A" in svg_of(bench.canvas)
 
 
 def test_another_line_ends_a_trial_and_no_line_leaves_nothing_to_drag(lattice):

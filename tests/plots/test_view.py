@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QColor
 
-from surgelab.algorithms.analysis import Analysis, Cursor, TerminalSetup
+from surgelab.algorithms.analysis import Analysis, Cursor, DetectorSettings, Settings, TerminalSetup
 from surgelab.algorithms.record import Channel, Record, StatusChannel
 from surgelab.algorithms.scale import Span
 from surgelab.algorithms.units import MILES
@@ -240,3 +240,9 @@ def test_a_saved_view_comes_back_and_a_spoilt_one_is_ignored(signals):
         restore_view(board, state)
         bench.view.show_solution(bench.solution)
         assert view_state(board) == expected
+
+
+def test_a_long_filter_widens_the_view_of_the_event(signals):
+    bench = signals()
+    bench.edit(replace(bench.analysis, settings=Settings(detector=DetectorSettings("ds", window_us=200))))
+    assert bench.view.board.span.start_s == pytest.approx(-400e-6)

@@ -160,7 +160,12 @@ class Board(QObject):
         return Span(start_s, max(end_s, start_s + self._shortest_s()))
 
     def focus(self) -> Span:
-        return Span(*self.solution.focus_s) if self.solution else self.span
+        """The event, with room for the detector's response to rise and fall: on a short line that takes longer."""
+        if self.solution is None:
+            return self.span
+        start_s, end_s = self.solution.focus_s
+        width_s = max((signals.trace.width_s for signals in self.solution.signals), default=0.0)
+        return Span(min(start_s, -2 * width_s), max(end_s, 8 * width_s))
 
     def axis(self) -> TimeAxis:
         line = solved_line(self.solution) if self.solution else None

@@ -55,20 +55,23 @@ def inside(painter: QPainter, area: QRectF) -> Iterator[None]:
 
 
 def line(painter: QPainter, stroke: QPen, x0: float, y0: float, x1: float, y1: float) -> None:
-    """Upright and level lines are left unsmoothed, to stay crisp."""
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, bool(x0 != x1 and y0 != y1))
+    """Upright and level lines are put on whole device pixels, to be crisp and of one weight at any screen scale."""
+    slanted, ratio = bool(x0 != x1 and y0 != y1), painter.device().devicePixelRatioF()
+    if not slanted:
+        x0, y0, x1, y1 = ((value * ratio // 1 + 0.25) / ratio for value in (x0, y0, x1, y1))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, slanted)
     painter.setPen(stroke)
     painter.drawLine(QLineF(x0, y0, x1, y1))
 
 
-def curve(painter: QPainter, colour: str, xs: Floats, ys: Floats, *, reduced: bool) -> None:
+def curve(painter: QPainter, colour: str, xs: Floats, ys: Floats, *, reduced: bool, opacity: float = 1.0) -> None:
     """A `reduced` curve runs through the bounds of bins, two points to a pixel or so."""
     if len(xs) < 2:
         return
     points = _polygon(xs, ys)
     smooth = bool(np.abs(xs[1:] - xs[:-1]).sum() + np.abs(ys[1:] - ys[:-1]).sum() < MOST_SMOOTHED_PX)
     # On a high-density screen, only a pen that stays one device pixel wide keeps to Qt's fast path.
-    painter.setPen(pen(colour, 0.0))
+    painter.setPen(pen(colour, 0.0, opacity=opacity))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
     painter.drawPolyline(points)
     sharp_screen = painter.device().devicePixelRatioF() > 1

@@ -30,6 +30,8 @@ class LatticeScene:
     """Each record's time at the top of the axis. It is the answer's fault instant, and a trial leaves it alone."""
     traces: Mapping[str, tuple[Curve, ...]]
     unit: DistanceUnit
+    on_trial: bool = False
+    """The place drawn is not the answer, and must not look like it."""
 
     @property
     def launch_s(self) -> float:
@@ -57,20 +59,19 @@ def paint_axes(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, magn
         title = translate("plots", "Measured at {0}").format(terminal)
         title = title if metrics.horizontalAdvance(title) < lane.width() - 8 else terminal
         ink.text(painter, palette.muted, QRectF(lane.left(), lane.bottom() + 4, lane.width(), metrics.height()), title)
-        time = frame.time.shifted(scene.zeros_s[terminal])
-        outlines = [curve.outline(time) for curve in scene.traces[terminal]]
-        bounds = [bound for outline in outlines if (bound := outline.bounds())]
-        reach = (max((max(-low, high) for low, high in bounds), default=0.0) or 1.0) / magnified
-        across = Scale(-reach, reach, lane.left() + 3, lane.right() - 3)
         with ink.inside(painter, lane):
-            for curve, outline in zip(scene.traces[terminal], outlines, strict=True):
-                ink.curve(
-                    painter,
-                    curve.colour,
-                    across.pixel(outline.values),
-                    time.pixel(outline.times_s),
-                    reduced=outline.reduced,
-                )
+            _paint_traces(painter, scene.traces[terminal], frame.time.shifted(scene.zeros_s[terminal]), lane, magnified)
+
+
+def _paint_traces(painter: QPainter, curves: tuple[Curve, ...], time: Scale, lane: QRectF, magnified: float) -> None:
+    """The aerial trace fills the lane. The ground mode's is faded behind it, and shrunk where it is larger."""
+    outlines = [curve.outline(time) for curve in curves]
+    peaks = [max(map(abs, outline.bounds() or (0.0,))) for outline in outlines]
+    for curve, outline, peak in reversed(list(zip(curves, outlines, peaks, strict=True))):
+        reach = (max(peak, peaks[0]) or 1.0) / magnified
+        xs = Scale(-reach, reach, lane.left() + 3, lane.right() - 3).pixel(outline.values)
+        opacity = 1.0 if curve is curves[0] else 0.45
+        ink.curve(painter, curve.colour, xs, time.pixel(outline.times_s), reduced=outline.reduced, opacity=opacity)
 
 
 def paint_waves(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, now_s: float | None) -> None:
@@ -98,15 +99,16 @@ def paint_fault(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, *, 
     x, y = frame.x_of(place), frame.line_y
     section = scene.prediction.line.section(place.section)
     words = translate("plots", "{0} from {1}").format(scene.unit.text(place.distance_km), section.from_node)
+    words = translate("plots", "Trial: {0}").format(words) if scene.on_trial else words
     width = min(metrics.horizontalAdvance(words) + 12, frame.body.width())
     area = QRectF(spread([x], [width], frame.body.left(), frame.body.right())[0], 2, width, metrics.height() + 4)
     ink.line(painter, ink.pen(palette.fault), x, area.bottom(), x, frame.body.top())
-    ink.badge(painter, palette.fault, area, words, filled=True)
+    ink.badge(painter, palette.fault, area, words, filled=not scene.on_trial)
     if active:
         painter.setPen(ink.pen(palette.fault, opacity=0.0))
         painter.setBrush(ink.tint(palette.fault, 0.3))
         painter.drawEllipse(QPointF(x, y), 12, 12)
-    ink.shape(painter, palette.fault, [(x, y - 8), (x + 7, y), (x, y + 8), (x - 7, y)])
+    ink.shape(painter, palette.fault, [(x, y - 8), (x + 7, y), (x, y + 8), (x - 7, y)], filled=not scene.on_trial)
 
 
 def mode_colour(mode: Mode) -> str:

@@ -33,7 +33,6 @@ class LatticeView(QWidget):
         self.trial = NO_TRIAL
         self._latest, self._unit, self._maker = latest, KILOMETRES, RowMaker()
         self._solution: Solution | None = None
-        self._given: Place | None = None
         self.canvas = LatticeCanvas()
         self.section = Choice(self.tr("Section"), tip=self.tr("The section that the trial fault is on"))
         self.section.setMaximumWidth(120)
@@ -85,21 +84,11 @@ class LatticeView(QWidget):
             self.tried.emit(NO_TRIAL)
         self._refresh()
 
-    def show_place(self, place: Place | None) -> None:
-        """Draws the lattice of this place instead of the answer's."""
-        self._given = place
-        self._refresh()
-
-    def show_time(self, after_fault_s: float | None) -> None:
-        """Marks a moment, and fades the waves that are still to come."""
-        self.canvas.now_s = after_fault_s
-        self.canvas.viewport().update()
-
     def set_unit(self, unit: DistanceUnit) -> None:
         self._unit = unit
 
     def clear(self) -> None:
-        self._solution, self._given, self.trial, self._maker = None, None, NO_TRIAL, RowMaker()
+        self._solution, self.trial, self._maker = None, NO_TRIAL, RowMaker()
         self.canvas.drag = None
         self.canvas.show_content(None)
 
@@ -124,7 +113,9 @@ class LatticeView(QWidget):
         self.trial = trial
         solution, content = self._solution, self.canvas.content
         if solution and content and (prediction := predict(solution, self._filled(solution, trial))):
-            self.canvas.show_content(replace(content, prediction=prediction), trial_only=True)
+            self.canvas.show_content(
+                replace(content, prediction=prediction, on_trial=self._on_trial(solution)), trial_only=True
+            )
         self._show_controls()
         self.tried.emit(self._filled(solution, trial) if solution and trial != NO_TRIAL else trial)
 
@@ -147,9 +138,12 @@ class LatticeView(QWidget):
         line, answer = solution.analysis.line, solution.location.place if solution.location else None
         if line is None or trial.place:
             return trial
-        given = self._given if self._given and self._given.section in [s.name for s in line.sections] else None
         middle = Place(pacing_section(line).name, pacing_section(line).length_km / 2)
-        return replace(trial, place=given or answer or middle)
+        return replace(trial, place=answer or middle)
+
+    def _on_trial(self, solution: Solution) -> bool:
+        location = solution.location
+        return bool(self.trial.place) or not (location and location.place and location.status != "external")
 
     def _refresh(self) -> None:
         solution = self._solution
@@ -161,8 +155,10 @@ class LatticeView(QWidget):
         content = None
         if base and prediction:
             traces = self._maker.traces(solution)
-            zeros_s = {name: base.fault_s.get(name, -solution.offsets_s[name]) for name in traces}
-            content = LatticeScene(solution, prediction, zeros_s, traces, self._unit)
+            # A record with no first arrival of its own is placed by the others.
+            fault_s = min((time_s + solution.offsets_s[name] for name, time_s in base.fault_s.items()), default=0.0)
+            zeros_s = {name: base.fault_s.get(name, fault_s - solution.offsets_s[name]) for name in traces}
+            content = LatticeScene(solution, prediction, zeros_s, traces, self._unit, self._on_trial(solution))
         self.canvas.message = self.tr("The lattice needs the line, and records fast enough to show its waves.")
         self.canvas.show_content(content)
         self._show_controls()

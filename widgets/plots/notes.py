@@ -26,7 +26,7 @@ class Pin:
 
 
 def place_notes(notes: tuple[Note, ...], frame: Frame, metrics: QFontMetricsF) -> list[Pin]:
-    """Each note in view, with its box on the first side of its point that is free."""
+    """Each note in view, its box on a side of its point that is free and, if it can be, within its row."""
     pins: list[Pin] = []
     for index, note in enumerate(notes):
         strip = frame.strip(note.terminal, note.row)
@@ -41,9 +41,9 @@ def place_notes(notes: tuple[Note, ...], frame: Frame, metrics: QFontMetricsF) -
             for dx in (LEADER_PX, -LEADER_PX - width)
             for dy in (-LEADER_PX / 2 - height, LEADER_PX / 2)
         ]
-        room = frame.band(note.terminal).area
+        rooms = frame.band(note.terminal).area, strip.area.adjusted(0, metrics.height(), 0, 0)
         free = [area for area in sides if not any(area.intersects(pin.area) for pin in pins)] or sides
-        pins.append(Pin(index, note, point, max(free, key=lambda area: _share_inside(area, room))))
+        pins.append(Pin(index, note, point, max(free, key=lambda area: [_share_inside(area, room) for room in rooms])))
     return pins
 
 

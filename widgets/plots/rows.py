@@ -121,9 +121,9 @@ class RowMaker:
         return self._curve("", colours().aerial, signals.modes.aerial, signals.rate_hz)
 
     def traces(self, solution: Solution) -> dict[str, tuple[Curve, ...]]:
-        """Each terminal's detector output, for the lattice: the ground mode's lies under the aerial one's."""
+        """Each terminal's detector output, for the lattice: the aerial mode's, then any ground mode's."""
         rows = self.make(solution, ("detector", "ground-detector"))
-        return {terminal: tuple(row.curves[0] for row in reversed(stack)) for terminal, stack in rows.items()}
+        return {terminal: tuple(row.curves[0] for row in stack) for terminal, stack in rows.items()}
 
     def _trace_curve(self, trace: Trace, colour: str, *, squared: bool = False) -> Curve:
         values = self._keep(trace.values, "squared", lambda: trace.values**2) if squared else trace.values

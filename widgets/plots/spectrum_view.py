@@ -66,8 +66,9 @@ class SpectrumView(QWidget):
         self.plot.scene().sigMouseMoved.connect(self._read_out)
 
     def show_solution(self, solution: Solution) -> None:
-        self._solution = solution
-        self._refresh()
+        previous, self._solution = self._solution, solution
+        if previous is None or previous.signals != solution.signals:
+            self._refresh()
 
     def clear(self) -> None:
         self._solution, self.curves = None, {}
