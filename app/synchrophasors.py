@@ -168,6 +168,9 @@ def _waveforms(
         nominal_hz = 50.0 if round((len(times_s) - 1) / times_s[-1]) in (25, 50, 100) else 60.0
         warnings.append(f"The phasors come without a frequency, so they are drawn at {nominal_hz:.0f} Hz.")
     phasors = np.array([size * np.exp(1j * (angle if p.radians else np.radians(angle))) for p, size, angle in columns])
+    for (pair, _, _), row in zip(columns, phasors, strict=True):
+        if not np.isfinite(row).any():
+            raise InputError(f"there are no values for {pair.meter} {pair.name}".replace("  ", " "))
     # A lost frame takes the one before it.
     known = np.where(np.isfinite(phasors), np.arange(len(times_s)), np.isfinite(phasors).argmax(axis=1)[:, None])
     if lost := int((~np.isfinite(phasors)).any(axis=0).sum()):

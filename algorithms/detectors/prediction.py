@@ -6,7 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.arrays import Floats, Integers
 from surgelab.algorithms.errors import UnsuitedError
-from surgelab.algorithms.noise import FINEST_SHARE, levelled, noise_of
+from surgelab.algorithms.noise import FINEST_SHARE, block_means, levelled, noise_of
 from surgelab.algorithms.signals import Trace
 
 PERIODS = 2
@@ -44,7 +44,9 @@ def sinusoid(signal: Floats, rate_hz: float, frequency_hz: float) -> tuple[Float
 
 def plan(signal: Floats, rate_hz: float, frequency_hz: float, detector: str) -> Plan:
     """The published windows, moved up to the event in a long record and shrunk in a short one."""
-    disturbed = _disturbance(signal, rate_hz)
+    # A slow or faint front shows only once the samples are averaged.
+    found = [size * at for size in (1, 16) if (at := _disturbance(block_means(signal, size), rate_hz / size))]
+    disturbed = min(found, default=None)
     room = len(signal) // 2 if disturbed is None else disturbed
     if room < 2 * FEWEST_SAMPLES:
         raise UnsuitedError(
@@ -107,7 +109,7 @@ def _disturbance(signal: Floats, rate_hz: float) -> int | None:
 def _first_lasting(signal: Floats, crossings: Integers, rate_hz: float, floor: float) -> int | None:
     """The first crossing after which the signal stays off the course that it had been taking."""
     hold = max(7, round(HOLD_S * rate_hz))
-    past = 3 * hold
+    past = max(3 * hold, FEWEST_SAMPLES)
     # The course is a parabola that ends a little early, so that the foot of a slow front does not bend it.
     steps = np.arange(-past - 2, hold)
     basis = np.vander(steps / past, 3)
@@ -118,7 +120,9 @@ def _first_lasting(signal: Floats, crossings: Integers, rate_hz: float, floor: f
         spans = signal[batch[:, None] + steps]
         off = np.abs(spans - spans[:, :past] @ extend.T)
         limit = np.maximum(4 * np.sqrt((off[:, :past] ** 2).mean(axis=1)), floor)
-        lasting = np.minimum(np.median(off[:, -hold:], axis=1), np.median(off[:, -hold:][:, :7], axis=1)) > limit
+        after = off[:, -hold:]
+        # It must also leave at once, or noise just ahead of a front would be taken for it.
+        lasting = (np.median(after, axis=1) > limit) & (np.median(after[:, :3], axis=1) > 0.7 * limit)
         if lasting.any():
             return int(batch[np.argmax(lasting)])
     return None

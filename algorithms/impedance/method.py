@@ -1,5 +1,6 @@
 """Deciding whether there is a fault on the line, and from which meters to locate it."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ from surgelab.algorithms.phasors.survey import (
     survey,
     window_details,
 )
+from surgelab.algorithms.routes import apart_km
 
 FORMS = ("auto", "reactance", "takagi", "synchronised", "unsynchronised")
 ONE_ENDED_FORMS = ("reactance", "takagi")
@@ -42,6 +44,24 @@ def survey_for(evidence: Evidence) -> Survey:
 
 
 def locate_in(surveyed: Survey, form: str) -> Location:
+    location, measurement = locate_once(surveyed, form), surveyed.measurement
+    if location.place is None or location.uncertainty_km is None or measurement.cycles > 1:
+        return location
+    # A single cycle averages nothing out, so ask how much the answer depends on which cycle it is.
+    start_s = measurement.window_s - 0.25 / measurement.frequency_hz
+    try:
+        other = locate_once(surveyed.over(max(start_s, 0.0), 1), form).place
+    except UnsuitedError:
+        other = None
+    if other is None:
+        warning = "A window a quarter of a cycle earlier gives no place on the line."
+        return replace(location, status="ambiguous", warnings=(*location.warnings, warning))
+    moved_km = apart_km(surveyed.network.line, location.place, other)
+    return replace(location, uncertainty_km=math.hypot(location.uncertainty_km, 2 * moved_km))
+
+
+def locate_once(surveyed: Survey, form: str) -> Location:
+    """From the survey's own window alone."""
     meters = surveyed.measurement.meters
     if form not in ("auto", *ONE_ENDED_FORMS) and len(meters) < 2:
         raise UnsuitedError(f"The {form} form needs voltages and currents from both ends of the line.")
@@ -94,7 +114,9 @@ def _locate(surveyed: Survey, form: str) -> tuple[Location, tuple[str, ...]]:
     inside = [area for area in lost if area.trunk and np.linalg.norm(lost[area]) > INSIDE_SHARE * through_a]
     area = max(inside or lost, key=lambda area: float(np.linalg.norm(lost[area])))
     if not area.trunk or (form in ONE_ENDED_FORMS and inside):
-        return from_one_end(surveyed, area, area.meters[0], reactance=form == "reactance"), area.meters[:1]
+        return from_one_end(surveyed, area, area.meters[0], form if form in ONE_ENDED_FORMS else "auto"), area.meters[
+            :1
+        ]
     if inside:
         return from_all_ends(surveyed, area), area.meters
     return _passing_through(surveyed, area, float(np.linalg.norm(lost[area]) / through_a)), area.meters

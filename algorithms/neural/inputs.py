@@ -1,7 +1,7 @@
 """The network's inputs, taken from a record in the same way for training and for use."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from surgelab.algorithms.fronts import NOISE_MULTIPLE, find_fronts
 from surgelab.algorithms.signals import Front, Phases, Trace
 from surgelab.algorithms.tracing import filtered
 
+WINDOW_US = 4.0
+"""Of the differentiator-smoother, or two samples where that is longer."""
 FAINTEST_ECHO = 0.02
 """Of the first front."""
 
@@ -40,13 +42,13 @@ class Inputs:
 
 def take_inputs(aerial: Floats, voltages: Phases, frequency_hz: float, first_s: float, delay_s: float) -> Inputs | None:
     """Times the fronts expected at `first_s` and `delay_s` later. None where either is not there."""
-    trace = filtered(aerial, voltages, DetectorSettings())
+    trace = filtered(aerial, voltages, DetectorSettings(window_us=max(WINDOW_US, 2e6 / voltages.rate_hz)))
     first = _front_near(trace, first_s, NOISE_MULTIPLE * trace.noise, trace.width_s + 2e-6)
     if first is None:
         return None
     faintest = max(NOISE_MULTIPLE * trace.noise, FAINTEST_ECHO * abs(first.height))
-    echo = _front_near(trace, first.time_s + delay_s, faintest, trace.width_s / 3)
-    if echo is None or echo.time_s - first.time_s < trace.width_s / 2:
+    echo = _front_near(trace, first.time_s + delay_s, faintest, 0.6 * trace.width_s)
+    if echo is None or echo.time_s - first.time_s < trace.width_s:
         return None
     angle_deg = _angle_deg(aerial, voltages.rate_hz, frequency_hz, first.time_s, trace.width_s)
     return Inputs(angle_deg, first, echo, frequency_hz)
@@ -54,7 +56,18 @@ def take_inputs(aerial: Floats, voltages: Phases, frequency_hz: float, first_s: 
 
 def _front_near(trace: Trace, time_s: float, threshold: float, within_s: float) -> Front | None:
     fronts = find_fronts(trace, threshold, time_s - within_s, time_s + within_s + trace.step_s)
-    return max((f for f in fronts if abs(f.time_s - time_s) <= within_s), key=lambda f: abs(f.height), default=None)
+    front = max((f for f in fronts if abs(f.time_s - time_s) <= within_s), key=lambda f: abs(f.height), default=None)
+    return front and replace(front, time_s=_centre_s(trace, front))
+
+
+def _centre_s(trace: Trace, front: Front) -> float:
+    """The centre of a front's area. Unlike its apex, that hardly depends on where the samples fall."""
+    centre, reach = (front.time_s - trace.start_s) / trace.step_s, trace.width_s / trace.step_s
+    for _ in range(6):
+        at = np.arange(max(int(centre - reach), 0), min(int(centre + reach) + 2, len(trace.values)))
+        weights = (trace.values[at] / front.height).clip(0) * (1 - ((at - centre) / reach) ** 2).clip(0)
+        centre = float(at @ weights / weights.sum())
+    return trace.start_s + centre * trace.step_s
 
 
 def _angle_deg(aerial: Floats, rate_hz: float, frequency_hz: float, time_s: float, clear_s: float) -> float:

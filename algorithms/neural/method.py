@@ -9,7 +9,7 @@ from surgelab.algorithms.errors import UnsuitedError
 from surgelab.algorithms.evidence import Evidence
 from surgelab.algorithms.fault_type import fault_type
 from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.location import ROLE_NAMES, Location, Role, Wavefront
+from surgelab.algorithms.location import ROLE_NAMES, Candidate, Location, Role, Wavefront
 from surgelab.algorithms.modes import modes_of
 from surgelab.algorithms.neural.inputs import Inputs, take_inputs
 from surgelab.algorithms.neural.model import Model, far_end, model_from_json, purpose_of
@@ -50,24 +50,31 @@ def locate(evidence: Evidence) -> Location:
         model.scores_km()["network"][1], Z95 * timing_s * line.section(place.section).speed_km_s(), Z95 * each_km.std()
     )
     off_km, searched_km = apart_km(line, place, searched.place), searched.uncertainty_km or 0.0
-    doubts, cautions = _outside(model, signals, inputs)
+    kind = fault_type([signals]) or "AG"
+    doubts, cautions = _outside(model, signals, inputs, kind)
+    rivals = searched.candidates
+    if not (kind.endswith("G") or rivals):
+        mirror = place_along(line, end, start, km)
+        why = "Its mirror image: without a ground mode, only the echoes' signs tell the two apart."
+        rivals = (Candidate(mirror.section, mirror.distance_km, uncertainty_km, 0.25, why),)
     if off_km > math.hypot(uncertainty_km, searched_km):
         doubts.append(f"The echo search puts the fault {off_km:.2f} km from the network's place.")
     if doubts or cautions:
         uncertainty_km = max(uncertainty_km, off_km + searched_km)
     angle_deg, t1_s, t2_s = inputs.vector
     symbol = "network(θ, t₁, t₂)" if start == terminal else "L − network(θ, t₁, t₂)"
-    reason = (
-        f"The mean of {len(each_km)} networks, given the first arrival and the {ROLE_NAMES[role]} at {terminal}. "
-        + ("The echo search agrees." if searched.status == "located" else searched.reason) * (not doubts)
-    )
+    reason = f"The mean of {len(each_km)} networks, given the first arrival and the {ROLE_NAMES[role]} at {terminal}."
+    if searched.status == "ambiguous":
+        reason += f" {searched.reason}"
+    elif not doubts:
+        reason += " The echo search, which chose those fronts, agrees."
     return Location(
         "ambiguous" if doubts else searched.status,
         "neural",
         place.section,
         place.distance_km,
         uncertainty_km,
-        reason=reason.strip(),
+        reason=reason,
         formula=(
             f"d = {symbol}",
             f"θ = {angle_deg:.1f}°, t₁ = {t1_s * 1e6:.2f} µs, t₂ = {t2_s * 1e6:.2f} µs after a voltage zero",
@@ -77,7 +84,7 @@ def locate(evidence: Evidence) -> Location:
             ("v·Δt/2 gives", f"{plain_km if start == terminal else line.length_km - plain_km:.3f} km from {terminal}"),
             ("The trainings span", f"{1e3 * np.ptp(each_km):.0f} m"),
         ),
-        candidates=searched.candidates,
+        candidates=rivals,
         wavefronts=tuple(
             Wavefront(terminal, what, front.time_s, node, front.sigma_s, int(np.sign(front.height)), used=True)
             for what, front, node in (("first", inputs.first, ""), (role, inputs.echo, far * (start == far)))
@@ -120,7 +127,7 @@ def _echo(evidence: Evidence, signals: Signals, searched: Location) -> tuple[Rol
     )
 
 
-def _outside(model: Model, signals: Signals, inputs: Inputs) -> tuple[list[str], list[str]]:
+def _outside(model: Model, signals: Signals, inputs: Inputs, kind: str) -> tuple[list[str], list[str]]:
     """How the event differs from the training: what makes the answer a guess, then what only makes it less sure."""
     doubts, cautions = [], []
     (least_us, most_us), delay_us = model.delays_us, 1e6 * inputs.delay_s
@@ -130,7 +137,7 @@ def _outside(model: Model, signals: Signals, inputs: Inputs) -> tuple[list[str],
         doubts.append(f"it saw {model.purpose.rate_hz / 1e3:g} kHz records, and this is {signals.rate_hz / 1e3:g} kHz")
     if abs(math.sin(math.radians(inputs.angle_deg))) < model.least_sine:
         cautions.append("this fault began closer to a voltage zero than any it saw")
-    if (kind := fault_type([signals])) and len(kind.removesuffix("G")) > 1:
-        cautions.append(f"it saw faults of one phase to earth, and this is {kind}")
+    if len(kind.removesuffix("G")) > 1:
+        (cautions if kind.endswith("G") else doubts).append(f"it saw faults of one phase to earth, and this is {kind}")
     lead = "Outside the network's training: "
     return [f"{lead}{doubt}." for doubt in doubts], [f"{lead}{caution}." for caution in cautions]

@@ -16,6 +16,8 @@ LEAST_CYCLES = 2.5
 LEAST_SAMPLES_A_CYCLE = 8
 LONGEST_WINDOW_CYCLES = 6
 FOLLOWED_CYCLES = 30
+FLICKER_SHARE = 0.1
+"""Of the load: a change that is smaller, and passes within a cycle, is no event."""
 ZONE_STEP_NS = 900 * NS_PER_S
 """Time zones differ by whole quarters of an hour."""
 
@@ -168,13 +170,16 @@ def _with_window(measurement: Measurement, window_s: float | None) -> Measuremen
     step_s = cycle_s / STEPS_A_CYCLE
     starts_s = np.arange(int(min(measurement.last_start_s, FOLLOWED_CYCLES * cycle_s) / step_s) + 1) * step_s
     fits = [fit(m.waves, measurement.frequency_hz, m.onset_s + starts_s, 1, m.onset_s) for m in meters]
-    steps = steady_steps(
-        np.hstack([one.phasors[:, CURRENTS] for one in fits]),
-        np.hstack([meter.before.phasors[CURRENTS] for meter in meters]),
-        6 * float(np.linalg.norm([meter.before.sigmas[CURRENTS] for meter in meters])),
-    )
+    currents = np.hstack([one.phasors[:, CURRENTS] for one in fits])
+    load = np.hstack([meter.before.phasors[CURRENTS] for meter in meters])
+    steps = steady_steps(currents, load, 6 * float(np.linalg.norm([m.before.sigmas[CURRENTS] for m in meters])))
+    if steps is None and np.abs(currents - load).max() < FLICKER_SHARE * np.abs(load).max():
+        return replace(measurement, disturbed=False)
     if steps is None:
-        raise UnsuitedError("The disturbance is over within a cycle, and phasors need a whole one.")
+        raise UnsuitedError(
+            "The records hold no whole cycle of fault after a cycle of load: the disturbance is too brief, or they "
+            "begin during it."
+        )
     begin_s, end_s = steps[0] * step_s, steps[1] * step_s + cycle_s
     if window_s is None:
         # The first cycle holds the most ringing and offset, so it is left out where the fault lasts long enough.
@@ -196,7 +201,7 @@ def check_primary(measurement: Measurement) -> None:
                 "the line was dead, or the record is high-passed."
             )
         # Voltage transformers give 58 to 120 V; the lowest distribution voltage is 220 V to earth.
-        if volts.max() < 150:
+        if volts.max() < 200:
             raise UnsuitedError(
                 f"The voltage at {meter.name} is {volts.max():.3g} V, a secondary or per-unit value with no ratio in "
                 "the file. Enter the transformer ratios as the terminal's voltage and current gains."

@@ -11,6 +11,8 @@ STEPS_A_CYCLE = 8
 NOISE_SIGMAS = 6.0
 LEAST_CHANGE = 0.005
 """Of the standing value. Load wanders by less than this from one cycle to the next."""
+FIRST_SHARE = 0.12
+"""Of the largest change, which may be the breaker's opening and not the fault."""
 STEADY_SHARE = 0.1
 GONE_SHARE = 0.3
 
@@ -74,7 +76,7 @@ def _departure(values: Floats, period: float) -> tuple[int, float] | None:
     if change.max() <= least:
         return None
 
-    rise = int(np.argmax(change > max(0.25 * change.max(), least)))
+    rise = int(np.argmax(change > max(FIRST_SHARE * change.max(), least)))
     begin = max(rise - cycle, 0)
     if begin >= quarter:
         noise = max(noise, float(np.median(size[max(begin - cycle, 0) : begin])))

@@ -86,10 +86,11 @@ def _track(surveyed: Survey, on_feeder: bool, form: str, progress: Progress) -> 
     starts_s = np.linspace(0, last_s, min(MOST_WINDOWS, 2 + round(STEPS_A_CYCLE * last_s / cycle_s)))
     origin = next(node for node in line.nodes if node in surveyed.turns)
     distances_km = np.full(len(starts_s), np.nan)
+    locate = feeder.locate_in if on_feeder else impedance.locate_once
     for k, start_s in enumerate(starts_s):
         progress(k / len(starts_s))
         with suppress(UnsuitedError):
-            if place := (feeder if on_feeder else impedance).locate_in(surveyed.over(start_s, 1), form).place:
+            if place := locate(surveyed.over(start_s, 1), form).place:
                 distances_km[k] = line.distance_km(origin, place)
     return Track(origin, starts_s + cycle_s / 2, distances_km)
 

@@ -13,7 +13,7 @@ from surgelab.algorithms.line import Place
 from surgelab.algorithms.phasors.areas import Area, Flows, Meeting, areas_of, inward
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.phasors.meters import Measurement, Meter, check_primary, measure
-from surgelab.algorithms.phasors.network import Network, positive_sequence, require_constants
+from surgelab.algorithms.phasors.network import Network, require_constants
 from surgelab.algorithms.phasors.rebuild import NOTE
 
 HIGHEST_FEEDER_KV = 52.0
@@ -188,12 +188,6 @@ def window_details(surveyed: Survey) -> list[tuple[str, str]]:
             ("Angles", f"{turned} aligned by the load" if turned else "by the clocks; the load confirms them")
         )
     return details
-
-
-def line_angle(network: Network, meter: str) -> complex:
-    """A unit phasor at the angle of the metered section's impedance."""
-    series = positive_sequence(network.series_ohm_km[network.line.metered_section(meter).name])
-    return cmath.rect(1, cmath.phase(series))
 
 
 def polar(value: complex, unit: str) -> str:

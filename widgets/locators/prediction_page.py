@@ -142,7 +142,7 @@ class PredictionPage(Page):
             plot.enableAutoRange(axis="y")
 
     def _set_threshold(self, threshold: float | None, dragging: bool = False) -> None:
-        value = None if threshold is None else float(threshold)
+        value = None if threshold is None else float(f"{threshold:.4g}")
         self.set_terminal(self.terminal.value, self.tr("threshold"), dragging, threshold=value)
 
     def _choose_detector(self, name: str) -> None:
