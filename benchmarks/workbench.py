@@ -33,9 +33,10 @@ print(flush=True)
 
 
 def write_event(folder, samples):
-    """The first example's fault at the end of a long healthy record, with voltages added, as 16-bit COMTRADE."""
+    """The first example's fault at the end of a long healthy record, as 16-bit COMTRADE."""
     import numpy as np
 
+    from surgelab.algorithms.record import format_stamp
     from surgelab.examples import example
 
     analysis = example("two-ended").load()
@@ -48,19 +49,16 @@ def write_event(folder, samples):
         rows = np.zeros(samples, [("number", "<u4"), ("stamp", "<u4"), ("values", "<i2", 6)])
         rows["number"], rows["stamp"] = np.arange(1, samples + 1), np.arange(samples)
         lines = [f"{terminal.name},benchmark,2013", "6,6A,0D"]
-        for index, channel in enumerate(record.channels[:3] * 2):
+        for index, channel in enumerate(record.channels):
             fit = waves @ np.linalg.lstsq(waves[-healthy:], channel.values[:healthy])[0]
             values = fit + noise.normal(0, np.std(channel.values[:healthy] - fit[-healthy:]), len(fit))
             values = np.concatenate([values[:-healthy], channel.values])
-            if index >= 3:
-                values = 60 * values
             step = np.abs(values).max() / 32000
             rows["values"][:, index] = np.round(values / step)
-            name, unit = (f"I{'ABC'[index]}", channel.unit) if index < 3 else (f"V{'ABC'[index - 3]}", "kV")
-            lines.append(f"{index + 1},{name},{name[1]},,{unit},{step:.9g},0,{channel.skew_us},-32767,32767,1,1,P")
-        stamp = (
-            f"01/01/2026,00:00:{10 + (record.clock.start_ns - analysis.terminals[0].record.clock.start_ns) / 1e9:.9f}"
-        )
+            lines.append(
+                f"{index + 1},{channel.name},{channel.phase},,{channel.unit},{step:.9g},0,{channel.skew_us},-32767,32767,1,1,P"
+            )
+        stamp = "01/01/2026," + format_stamp(record.clock.start_ns).partition("T")[2]
         lines += ["50", "1", f"{record.rate_hz:.0f},{samples}", stamp, stamp, "BINARY", "1", "0,0", "0,0"]
         (folder / f"{terminal.name}.cfg").write_text("\n".join(lines) + "\n")
         rows.tofile(folder / f"{terminal.name}.dat")

@@ -37,6 +37,7 @@ class CalibrationDialog(QDialog):
         parts = (Text(self.tr("This event is:")), self.external, self.known, where, self.answer, self.save, buttons)
         self.setLayout(column(*parts, spacing=8, margin=14))
         self.resize(440, 0)
+        (self.distance if found else self.external).setFocus()
         for signal in (self.known.toggled, self.section.chosen, self.distance.entered):
             signal.connect(self.ask)
 

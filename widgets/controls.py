@@ -1,6 +1,7 @@
 """The small parts that the panels are made of."""
 
 import html
+import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, Literal
@@ -68,7 +69,7 @@ class Text(QLabel):
 
     def minimumSizeHint(self) -> QSize:
         # A long word, such as a path, must not widen the panel.
-        return QSize(0, self.fontMetrics().height())
+        return QSize(0, self.fontMetrics().height()) if self.wordWrap() else super().minimumSizeHint()
 
 
 class ShortText(Text):
@@ -235,3 +236,8 @@ def _tab_stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
         yield part
     elif part is not None:
         yield from _tab_stops(part.layout())
+
+
+def unbroken(text: str) -> str:
+    """Keeps each number on the same line as its unit, its ± and its divisor."""
+    return re.sub(r"(?<=[±/]) | (?=/ )|(?<=\d) (?=(?:µs|ms|km|mi|kHz|MHz|Hz|Ω|%|c)(?!\w))", "\N{NO-BREAK SPACE}", text)

@@ -112,6 +112,8 @@ class WelcomePage(QScrollArea):
             tile.setToolTip(plain_tip("\n".join(entries[index])))
             on_click(tile, partial(self.recent_chosen.emit, index))
             self._recent_grid.addWidget(tile, 0, index)
+        for index in range(len(self.recent), RECENT_SHOWN):
+            self._recent_grid.addWidget(QWidget(), 0, index)
         self._recent_box.setVisible(bool(entries))
 
     def offer_rescue(self, name: str, recover: Callable[[], object], discard: Callable[[], object]) -> QWidget:

@@ -70,7 +70,7 @@ class MainWindow(QMainWindow):
         self._rescues = {copy.folder: self._offer_rescue(copy) for copy in abandoned()}
         self.workspace.restoreState(preferences.state("panels"))
         if not self.restoreGeometry(preferences.state("geometry")):
-            self.resize(self.screen().availableSize().boundedTo(QSize(*USUAL_SIZE_PX)))
+            self.resize((self.screen().availableSize() * 0.9).boundedTo(QSize(*USUAL_SIZE_PX)))
 
     @property
     def main_window(self) -> QMainWindow:
@@ -136,7 +136,7 @@ class MainWindow(QMainWindow):
         if document is None:
             self._show_recent()
         self._pages.setCurrentWidget(self.workspace if document else self.welcome)
-        (self.tabs if document else self.welcome.open).setFocus()
+        (self.workspace.notice if document else self.welcome.open).setFocus()
         self.workspace.ask_for_length()
         return True
 

@@ -150,9 +150,9 @@ class Menus(QObject):
         self._miles.toggled.connect(window.set_miles)
         left = window.workspace.left
         tip = self.tr("Gives the plots more room")
-        self.add("view", self.tr("Hide or show the &left panel"), lambda: left.setVisible(left.isHidden()), tip, "F9")
+        self.add("view", self.tr("Hide or show the left &panel"), lambda: left.setVisible(left.isHidden()), tip, "F9")
         self.add("view", self.tr("&Full screen"), self._toggle_full_screen, "", "F11", False)
-        self.add("view", self.tr("&Reset layout"), self._reset_layout)
+        self.add("view", self.tr("Reset la&yout"), self._reset_layout)
         self._ends["view"] = parts_end
         for number in range(1, TAB_KEYS + 1):
             window.addAction("", f"Ctrl+{number}").triggered.connect(

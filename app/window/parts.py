@@ -36,6 +36,6 @@ def install_parts(host: Host) -> Iterator[None]:
 
 
 def import_solver(progress: Progress) -> None:
-    for name in ("surgelab.solving", "surgelab.analysis_file", "pywt", "scipy.signal"):
+    for name in ("surgelab.solving", "surgelab.analysis_file", "pywt"):
         progress(0.0)
         importlib.import_module(name)

@@ -27,6 +27,8 @@ def ask_to_save(parent: QWidget, name: str) -> Literal["save", "discard", "cance
     question = QCoreApplication.translate("prompts", "Save the changes to “{name}”?").format(name=name)
     box = message_box(parent, QMessageBox.Icon.Question, question)
     box.setStandardButtons(Button.Save | Button.Discard | Button.Cancel)
+    box.button(Button.Save).setText(QCoreApplication.translate("prompts", "&Save"))
+    box.button(Button.Discard).setText(QCoreApplication.translate("prompts", "&Discard"))
     box.setDefaultButton(Button.Save)
     answer = box.exec()
     box.deleteLater()

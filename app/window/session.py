@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 
 from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import Progress
+from surgelab.algorithms.errors import InputError, Progress
 from surgelab.algorithms.solution import Solution
 from surgelab.document import Document
 from surgelab.window.workers import Task, Workers
@@ -78,7 +78,13 @@ class Session(QObject):
         if previous is not None:
             from surgelab.algorithms.pipeline import resolve_quickly
 
-            if (quick := resolve_quickly(analysis, previous)) is not None:
+            try:
+                quick = resolve_quickly(analysis, previous)
+            except InputError as error:
+                self._workers.cancel(self._label)
+                self._fail(str(error))
+                return
+            if quick is not None:
                 self._workers.cancel(self._label)
                 self._publish(quick)
                 return
@@ -106,9 +112,11 @@ class Session(QObject):
         if self.document:
             before = self.document.analysis
             change(self.document)
-            self.changed.emit()
-            if self.document.analysis is not before:
-                self.solve(dragging)
+            try:
+                if self.document.analysis is not before:
+                    self.solve(dragging)
+            finally:
+                self.changed.emit()
 
     def _finished(self, solution: Solution) -> None:
         behind = self._solving_for is not self.analysis

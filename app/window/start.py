@@ -21,8 +21,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from surgelab.algorithms.errors import InputError
 from surgelab.document import Document
-from surgelab.window import prompts
-from surgelab.window.main_window import MainWindow
+from surgelab.window import preferences, prompts
+from surgelab.window.main_window import USUAL_SIZE_PX, MainWindow
 from surgelab.window.themes import RESOURCES, window_icon
 
 # Long enough for the welcome page to be drawn before the plots' libraries are imported.
@@ -36,7 +36,11 @@ def run(document: Document | None, no_screen: Callable[[str], NoReturn]) -> int:
     sys.excepthook = ErrorReporter(window)
     # Python's own handler would wait for the next event. Unsaved work is in the recovery copy.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    window.show()
+    laptop = window.screen().availableSize().height() < USUAL_SIZE_PX[1]
+    if laptop and preferences.state("geometry").isEmpty():
+        window.showMaximized()
+    else:
+        window.show()
     if document:
         window.open_document(document)
     QTimer.singleShot(SETTLE_MS, window, window.load_parts_gradually)

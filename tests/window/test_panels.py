@@ -139,7 +139,7 @@ def test_the_table_of_methods_chooses_one(qtbot, window):
     assert window.workspace.method.method.currentText() == "Two-ended"
     pick(window.workspace.method.method, "Impedance")
     solution = wait_solved(qtbot, window)
-    assert solution.location is None and window.workspace.result.reason.text().lower() == solution.refusal.lower()
+    assert solution.location is None and solution.refusal[1:] in window.workspace.result.as_text()
 
 
 def test_the_classic_method_shows_its_working(qtbot, window):
@@ -173,7 +173,7 @@ def test_a_clock_error_is_shown(qtbot, window, two_ended):
     window.open_analysis(two_ended.with_terminal(replace(two_ended.terminal("B"), clock_offset_us=5000)))
     wait_solved(qtbot, window)
     assert shown_km(window) == pytest.approx(TRUE_KM, abs=0.3)
-    error_us = float(window.workspace.terminals.cards["B"].facts.text().split()[-2])
+    error_us = float(window.workspace.terminals.cards["B"].clock.text().split()[-2])
     assert error_us == pytest.approx(5000, abs=3)
 
 

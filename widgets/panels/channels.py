@@ -11,16 +11,18 @@ from surgelab.widgets.controls import Choice, ShortText, Text, column, dialog_bu
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.panels.panel import form
 
+Indexes = tuple[int, ...] | None
+
 
 class ChannelDialog(QDialog):
     def __init__(self, setup: TerminalSetup, parent: QWidget) -> None:
         super().__init__(parent, windowTitle=self.tr("Channels at {node}").format(node=setup.name))
         self._setup, self._found = setup, find_sets(setup.record)
-        self.voltages = self._phase_lists(self.tr("Voltage"), setup.voltages or self._found.voltages)
-        self.currents = self._phase_lists(self.tr("Current"), setup.currents or self._found.currents)
+        self.voltages = self._phase_lists(self.tr("Voltage"), setup.voltages, self._found.voltages)
+        self.currents = self._phase_lists(self.tr("Current"), setup.currents, self._found.currents)
         tip = self.tr("Multiplies the channels, for a transformer ratio that the file lacks or has wrong.")
-        self.voltage_gain = NumberField(self.tr("Voltage gain"), "×", tip, "1")
-        self.current_gain = NumberField(self.tr("Current gain"), "×", tip, "1")
+        self.voltage_gain = NumberField(self.tr("Voltage gain"), "", tip, "1")
+        self.current_gain = NumberField(self.tr("Current gain"), "", tip, "1")
         self.voltage_gain.set_value(setup.voltage_gain)
         self.current_gain.set_value(setup.current_gain)
         self.reversed = QCheckBox(self.tr("&Reversed: the currents are wired out of the line"))
@@ -52,8 +54,8 @@ class ChannelDialog(QDialog):
         voltages, currents = _picked(self.voltages), _picked(self.currents)
         return replace(
             self._setup,
-            voltages=None if voltages == self._found.voltages else voltages,
-            currents=None if currents == self._found.currents else currents,
+            voltages=None if voltages == (self._found.voltages or ()) else voltages,
+            currents=None if currents == (self._found.currents or ()) else currents,
             polarity=-1 if self.reversed.isChecked() else 1,
             voltage_gain=self.voltage_gain.value or 1.0,
             current_gain=self.current_gain.value or 1.0,
@@ -61,7 +63,7 @@ class ChannelDialog(QDialog):
         )
 
     def accept(self) -> None:
-        voltages, currents = _picked(self.voltages) or (), _picked(self.currents) or ()
+        voltages, currents = _picked(self.voltages), _picked(self.currents)
         if len({*voltages, *currents}) < len(voltages) + len(currents):
             self.problem.say(self.tr("A channel is chosen twice."))
         elif 2 in (len(voltages), len(currents)):
@@ -69,11 +71,11 @@ class ChannelDialog(QDialog):
         elif finish_typing(self):
             super().accept()
 
-    def _phase_lists(self, quantity: str, chosen: tuple[int, ...] | None) -> list[Choice]:
+    def _phase_lists(self, quantity: str, chosen: Indexes, found: Indexes) -> list[Choice]:
         channels = self._setup.record.channels
         items = [("—", None), *((f"{c.name} ({c.unit})" if c.unit else c.name, i) for i, c in enumerate(channels))]
         lists = [Choice(f"{quantity} {phase}", items) for phase in "ABC"]
-        _show(lists, chosen)
+        _show(lists, found if chosen is None else chosen)
         return lists
 
     def _restore(self) -> None:
@@ -84,10 +86,10 @@ class ChannelDialog(QDialog):
             field.set_value(value)
 
 
-def _show(lists: list[Choice], chosen: tuple[int, ...] | None) -> None:
+def _show(lists: list[Choice], chosen: Indexes) -> None:
     for choice, index in zip(lists, (*(chosen or ()), None, None, None), strict=False):
         choice.set_value(index)
 
 
-def _picked(lists: list[Choice]) -> tuple[int, ...] | None:
-    return tuple(choice.value for choice in lists if choice.value is not None) or None
+def _picked(lists: list[Choice]) -> tuple[int, ...]:
+    return tuple(choice.value for choice in lists if choice.value is not None)

@@ -60,6 +60,9 @@ class FilterPanel(Panel):
         self.reset = link(self.tr("Reset"), self.tr("Back to the automatic filter and thresholds."), self._reset)
         self.setLayout(column(heading(self.tr("Filter"), self.reset), self.detector, self._form, spacing=4))
 
+    def inputs(self) -> object:
+        return self.analysis.settings, self.analysis.terminals, self.solution and self.solution.signals
+
     def refresh(self) -> None:
         settings = self.analysis.settings.detector
         self.detector.set_value(settings.name)

@@ -46,11 +46,13 @@ class LinePanel(Panel):
         self.length.set_unit(self.unit.name)
         self.length.set_value(line.length_km / self.unit.km if line else None)
         if line:
-            self.speed.say(self._speeds(line))
+            self.speed.say(self._speeds(line, location.speed_km_s if location else None))
         else:
             self.speed.say("" if plain else self.tr("Three or more ends: load a line file, or choose Edit."))
 
-    def _speeds(self, line: Line) -> str:
+    def _speeds(self, line: Line, refined_km_s: float | None) -> str:
+        if refined_km_s:
+            return self.tr("Wave speed {share:.4f} c, from the echoes").format(share=refined_km_s / LIGHT_KM_S)
         shares = sorted({f"{section.speed_km_s() / LIGHT_KM_S:.4f}" for section in line.sections})
         speeds = shares[0] if len(shares) == 1 else f"{shares[0]} – {shares[-1]}"
         if all(section.v1_km_s for section in line.sections):

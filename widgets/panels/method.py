@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from surgelab.algorithms.location import Location
 from surgelab.algorithms.solution import Opinion
 from surgelab.widgets.controls import Choice, Text, column, heading, link, plain_tip
 from surgelab.widgets.panels.panel import Panel
+
+# A grey that reads on both themes.
+FAINT = "#7d8793"
 
 
 class MethodPanel(Panel):
@@ -39,6 +43,9 @@ class MethodPanel(Panel):
         self.table.hide()
         self.setLayout(column(heading(self.tr("Method")), self.method, self.table, spacing=4))
 
+    def inputs(self) -> object:
+        return self.analysis.settings, self.analysis.line
+
     def refresh(self) -> None:
         self.method.set_value(self.analysis.settings.method)
         for index, opinion in enumerate(self._opinions):
@@ -54,6 +61,8 @@ class MethodPanel(Panel):
             why = f"{self._says(location)}\n{location.reason}" if location else opinion.refusal
             for index in range(2):
                 item.setToolTip(index, plain_tip(why))
+                if location is None:
+                    item.setForeground(index, QColor(FAINT))
         self.table.setFixedHeight(len(opinions) * max(self.table.sizeHintForRow(0), 0) + 2 * self.table.frameWidth())
         self.table.setVisible(bool(opinions))
         self.table.setEnabled(True)
@@ -68,7 +77,7 @@ class MethodPanel(Panel):
             text += f" {location.section}"
         elif location.uncertainty_km is not None and location.status == "located":
             text += f" ± {location.uncertainty_km / self.unit.km:.2f}"
-        return f"{text} ?" if location.status == "ambiguous" else text
+        return self.tr("{place}, unsure").format(place=text) if location.status == "ambiguous" else text
 
     def _choose_row(self, item: QTreeWidgetItem) -> None:
         self._choose(self._opinions[self.table.indexOfTopLevelItem(item)].method)

@@ -20,10 +20,17 @@ class Panel(QWidget):
         self.analysis = Analysis(None, ())
         self.solution: Solution | None = None
         self.unit = KILOMETRES
+        self._shown: object = None
 
     def show_state(self, analysis: Analysis, solution: Solution | None) -> None:
         self.analysis, self.solution = analysis, solution
-        self.refresh()
+        if (inputs := (self.unit, self.inputs())) != self._shown:
+            self._shown = inputs
+            self.refresh()
+
+    def inputs(self) -> object:
+        """All that the panel shows. While it stays equal, as through a cursor's drag, the panel is left alone."""
+        return self.analysis, self.solution
 
     def refresh(self) -> None:
         raise NotImplementedError

@@ -8,12 +8,14 @@ from surgelab.algorithms.line import LIGHT_KM_S, Line
 from surgelab.algorithms.location import Location
 from surgelab.algorithms.placement import sites
 from surgelab.algorithms.towers import span_of, tower_warning
-from surgelab.widgets.controls import ShortText, Text, Tone, column, heading, link, row, scaled, sentence
+from surgelab.widgets.controls import ShortText, Text, Tone, column, heading, link, row, scaled, sentence, unbroken
 from surgelab.widgets.panels.candidates import CandidateList
 from surgelab.widgets.panels.panel import Panel
+from surgelab.widgets.panels.warnings import WarningList
 
 ANSWER_SCALE = 3.3
 MOST_ENDS_LISTED = 3
+STATION_LETTERS = 24
 
 
 class ResultPanel(Panel):
@@ -31,7 +33,7 @@ class ResultPanel(Panel):
         self.distance.setFixedHeight(self.distance.fontMetrics().height())
         self.origin, self.other_ends, self.span = Text(scale=1.2), Text(tone="muted"), Text()
         self.reason, self.formula = Text(), Text(tone="muted", scale=0.95)
-        self.warnings = Text(tone="warning", scale=0.95)
+        self.warnings = WarningList()
         self.candidates = CandidateList()
         self.candidates.edited.connect(self.edited)
         self.speed = Text(scale=0.95)
@@ -52,13 +54,17 @@ class ResultPanel(Panel):
 
     def as_text(self) -> str:
         answer = " ".join(filter(None, (self.distance.text(), self.origin.text())))
-        rest = (self.other_ends, self.span, self.reason, self.formula, self.warnings)
+        rest = (self.other_ends, self.span, self.reason, self.formula)
         lines = (self.status.text(), answer, *self.candidates.texts(), *(label.text() for label in rest))
-        return "\n".join(filter(None, lines))
+        warnings = (self.tr("Warning: {text}").format(text=text) for text in self.warnings.texts)
+        return "\n".join(filter(None, (*lines, *warnings))).replace("\N{NO-BREAK SPACE}", " ")
 
     def show_waiting(self, waiting: bool) -> None:
         """Greys an answer that is about to be replaced."""
         self.card.setEnabled(not waiting)
+
+    def inputs(self) -> object:
+        return self.analysis, self.solution, self.problem
 
     def refresh(self) -> None:
         solution = self.solution
@@ -73,13 +79,13 @@ class ResultPanel(Panel):
             self._show_no_place(location)
         self.candidates.unit = self.unit
         self.candidates.show_state(self.analysis, solution)
-        self.formula.say("\n".join(location.formula) if location else "")
-        self.warnings.say("\n".join(f"⚠ {sentence(warning)}" for warning in dict.fromkeys(warnings) if warning))
-        speed_km_s = location.speed_km_s if location else None
+        self.formula.say(unbroken("\n".join(location.formula)) if location else "")
+        self.warnings.show_warnings(warnings)
+        speed_km_s = location.speed_km_s if location and location.status == "located" else None
         self.offer.setVisible(speed_km_s is not None)
         if speed_km_s:
-            offer = self.tr("The echoes give a wave speed of {speed:.0f} km/s ({share:.4f} c).")
-            self.speed.say(offer.format(speed=speed_km_s, share=speed_km_s / LIGHT_KM_S))
+            offer = self.tr("Keep the echoes' speed, {share:.4f} c?")
+            self.speed.say(offer.format(share=speed_km_s / LIGHT_KM_S))
         self.copy.setEnabled(location is not None)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -91,21 +97,31 @@ class ResultPanel(Panel):
         section, sure = line.section(place.section), location.status == "located"
         by_hand = any(front.by_hand and front.used for front in location.wavefronts)
         status = self.tr("Fault located") if sure else self.tr("Ambiguous: best guess")
+        tone: Tone = "good" if sure else "warning"
         if sure and by_hand:
-            status = self.tr("Located from your cursors")
-        origin = self.tr("from {node}").format(node=section.from_node)
+            status, tone = self.tr("From your cursors"), "accent"
+        origin = self.tr("from {node}").format(node=self._named(section.from_node))
         if len(line.sections) > 1:
-            origin = self.tr("from {node} on {section}").format(node=section.from_node, section=section.name)
+            origin = self.tr("from {node} on {section}").format(
+                node=self._named(section.from_node), section=section.name
+            )
         if location.uncertainty_km is not None:
-            origin += "  " + f"± {self.unit.text(location.uncertainty_km)}".replace(" ", "\N{NO-BREAK SPACE}")
-        self._headline(status, location, "good" if sure else "warning", self.unit.text(place.distance_km), origin)
+            origin += unbroken(f"  ± {self.unit.text(location.uncertainty_km)}")
+        self._headline(status, location, tone, self.unit.text(place.distance_km), origin)
         ends = [end for end in line.ends if end != section.from_node][:MOST_ENDS_LISTED]
         far = self.tr("{distance} from {node}")
-        distances = (far.format(distance=self.unit.text(line.distance_km(end, place)), node=end) for end in ends)
+        distances = (
+            far.format(distance=self.unit.text(line.distance_km(end, place)), node=self._named(end)) for end in ends
+        )
         self.other_ends.say("\n".join(distances))
         span = span_of(line, place, location.uncertainty_km or 0.0)
         self.span.say(sentence(span.text) if span else "")
-        self.reason.say(sentence(location.reason))
+        self.reason.say(unbroken(sentence(location.reason)))
+
+    def _named(self, node: str) -> str:
+        """With its record's station, so that a record at the wrong end shows in the answer itself."""
+        station = next((t.record.station for t in self.analysis.terminals if t.name == node), "")
+        return f"{node} ({station[:STATION_LETTERS]})" if station and station != node else node
 
     def _show_no_place(self, location: Location | None) -> None:
         self.other_ends.say("")
@@ -122,7 +138,7 @@ class ResultPanel(Panel):
             self.reason.say(sentence(self.problem))
         elif self.analysis.line is None:
             plain = len(sites(self.analysis)) == 2
-            step = self.tr("Type the line's length, at the top left.") if plain else self.tr("Load or edit the line.")
+            step = self.tr("Type the line's length.") if plain else self.tr("Load or edit the line.")
             self._headline(self.tr("Next step"), None, "accent", "", step)
         elif self.solution and self.solution.analysis.line:
             self._headline(self.tr("No answer"), None, "warning", "", "")
@@ -133,7 +149,7 @@ class ResultPanel(Panel):
     def _headline(self, status: str, location: Location | None, tone: Tone, answer: str, origin: str) -> None:
         fault_type = location.fault_type if location else None
         self.status.say(f"{status} · {'–'.join(fault_type)}" if fault_type else status, tone)
-        self.distance.say(answer, "plain" if tone == "good" else tone)
+        self.distance.say(answer, "plain" if tone in ("good", "accent") else tone)
         self.origin.say(origin)
         self._fit_distance()
 

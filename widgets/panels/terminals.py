@@ -12,6 +12,7 @@ from surgelab.algorithms.record import format_stamp
 from surgelab.widgets.controls import (
     Choice,
     ShortText,
+    Text,
     Tone,
     column,
     empty,
@@ -34,7 +35,8 @@ class TerminalCard(QFrame):
         self.tick = QCheckBox(literal(self.fontMetrics().elidedText(node, Qt.TextElideMode.ElideRight, 70)))
         self.tick.setFont(scaled(self.font(), 1.1, bold=True))
         self.tick.setToolTip(plain_tip(self.tr("Untick to locate without the record at {node}.").format(node=node)))
-        self.file, self.facts = ShortText(), ShortText(tone="muted", scale=0.92)
+        self.station, self.file, self.clock = ShortText(), ShortText(scale=0.92), Text(scale=0.92)
+        self.clock.setWordWrap(False)
         tip = self.tr("What the fronts are timed on. Automatic takes whichever shows them more clearly.")
         self.quantity = Choice(self.tr("Quantity at {node}").format(node=node), tip=tip)
         self.channels = link(self.tr("Channels…"), self.tr("Channel mapping, polarity, gain and clock offset."))
@@ -43,25 +45,27 @@ class TerminalCard(QFrame):
         self.more.setAccessibleName(self.tr("More for {node}").format(node=node))
         self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.more.setMenu(QMenu(self))
-        top = row(self.tick, self.file, self.add, self.more, spacing=4)
-        top.setStretchFactor(self.file, 1)
-        self.setLayout(column(top, self.facts, row(self.quantity, self.channels, spacing=2), spacing=2, margin=6))
+        top = row(self.tick, self.station, self.clock, self.add, self.more, spacing=4)
+        top.setStretchFactor(self.station, 1)
+        self.setLayout(column(top, self.file, row(self.quantity, self.channels, spacing=2), spacing=2, margin=6))
 
     def show_setup(self, setup: TerminalSetup | None, used: Quantity | None, clock: tuple[str, Tone]) -> None:
-        for control in (self.quantity, self.channels, self.more, self.facts):
+        for control in (self.quantity, self.channels, self.more):
             control.setVisible(setup is not None)
         self.add.setVisible(setup is None)
         self.tick.setEnabled(setup is not None)
         self.tick.setChecked(setup is not None and setup.enabled)
+        self.clock.say(*clock)
         if setup is None:
+            self.station.setText("")
             self.file.say(self.tr("Drop a record here"), "muted")
             self.setToolTip("")
             return
         record = setup.record
         self.file.say(record.name or self.tr("Unnamed record"), "plain" if setup.enabled else "muted")
         rate = f"{record.rate_hz / 1e6:.4g} MHz" if record.rate_hz >= 1e6 else f"{record.rate_hz / 1e3:.4g} kHz"
-        station = record.station if record.station != self.node else ""
-        self.facts.say(" · ".join(filter(None, (station, rate, clock[0]))), clock[1])
+        named = record.station not in ("", self.node)
+        self.station.say(record.station if named else rate, "plain" if named and setup.enabled else "muted")
         start = format_stamp(record.clock.start_ns) if record.clock.start_ns and not record.clock.simulated else ""
         size = self.tr("{samples} samples at {rate}").format(samples=record.samples, rate=rate)
         lines = (record.name, record.station, record.device, start, size, *record.warnings)
@@ -94,6 +98,15 @@ class TerminalsPanel(Panel):
             aimed = node if under else aimed
         return aimed
 
+    def inputs(self) -> object:
+        solution = self.solution
+        found = solution and (
+            solution.signals,
+            solution.evidence,
+            solution.location and solution.location.clock_errors_us,
+        )
+        return self.analysis.line, self.analysis.terminals, found
+
     def refresh(self) -> None:
         nodes = sites(self.analysis)
         if nodes != tuple(self.cards):
@@ -111,10 +124,11 @@ class TerminalsPanel(Panel):
             return "", "muted"
         location = self.solution.location if self.solution else None
         if error_us := dict(location.clock_errors_us if location else ()).get(node):
-            return self.tr("clock {error:+.1f} µs").format(error=error_us), "warning"
+            error = f"{error_us:+.1f} µs" if abs(error_us) < 1e5 else f"{error_us / 1e6:+.4g} s"
+            return self.tr("clock {error}").format(error=error), "warning"
         if node in evidence.timing.trusted:
             return self.tr("clock ✓"), "muted"
-        return self.tr("clock not trusted"), "warning"
+        return self.tr("clock doubtful"), "warning"
 
     def _add_card(self, node: str) -> TerminalCard:
         card = TerminalCard(node)
