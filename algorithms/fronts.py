@@ -9,13 +9,13 @@ from surgelab.algorithms.signals import Front, Trace
 from surgelab.algorithms.survey import PRECURSOR_SHARE
 
 NOISE_MULTIPLE = 5.0
-MOST_FRONTS = 400
+MOST_FRONTS = 200
 
 
 def parabola_offset(before: float, peak: float, after: float) -> float:
     """Where the parabola through three even samples peaks, in samples from the middle one."""
     curvature = before - 2 * peak + after
-    return max(-1.0, min(1.0, 0.5 * (before - after) / curvature)) if curvature else 0.0
+    return float(max(-1.0, min(1.0, 0.5 * (before - after) / curvature))) if curvature else 0.0
 
 
 def index_at(trace: Trace, time_s: float) -> int:
@@ -54,11 +54,27 @@ def _triangle(trace: Trace, crossing: int, width: int) -> tuple[Front, int]:
     offset = parabola_offset(*(sign * trace.values[peak - 1 : peak + 2]))
     # An ideal step is at half height a quarter of the window before the apex; the excess is the front's own rise.
     rise = max(0.0, _fall_to_half(sign * trace.values[max(0, peak - 8 * width) : peak + 1][::-1]) + offset - width / 4)
-    sigma = math.hypot(0.04, 0.4 * rise, 0.7 * (half + rise) * trace.noise / height)
+    fitted = _fitted_offset(trace.values, peak, offset, sign, width)
+    # A lopsided triangle, whose apex and parabola part, has another front or a ringing transformer in it.
+    sigma = math.hypot(0.06, 0.4 * rise, 0.3 * (fitted - offset), 0.7 * (half + rise) * trace.noise / height)
     falling = np.diff(sign * trace.values[peak : peak + 8 * width])
     passed = (falling >= 0) | (sign * trace.values[peak + 1 : peak + 8 * width] <= 0)
     end = peak + 1 + (int(np.argmax(passed)) if passed.any() else len(passed))
-    return Front(trace.start_s + (peak + offset) * trace.step_s, sign * height, sigma * trace.step_s), end
+    return Front(trace.start_s + (peak + fitted) * trace.step_s, sign * height, sigma * trace.step_s), end
+
+
+def _fitted_offset(values: Floats, peak: int, offset: float, sign: float, width: int) -> float:
+    """The vertex of a parabola fitted to the triangle's upper half; three samples alone lean towards the nearest."""
+    reach, vertex = max(2.5, width / 4 + 0.5), offset
+    around = np.arange(-min(math.ceil(2 * reach), peak), min(math.ceil(2 * reach) + 1, len(values) - peak))
+    for _ in range(3):
+        # Weights that fade to nothing keep the fit from jumping as samples enter and leave it.
+        basis = np.vander(around - vertex, 3)
+        weighted = basis.T * (np.clip(1 - np.abs(around - vertex) / reach, 0, None) + 1e-9)
+        bend, slope, _ = np.linalg.solve(weighted @ basis, weighted @ (sign * values[peak + around]))
+        if bend >= 0 or abs((vertex := vertex - float(slope / bend) / 2) - offset) > reach:
+            return offset
+    return vertex
 
 
 def _fall_to_half(flank: Floats) -> float:

@@ -22,6 +22,8 @@ CLEAR_CONTRAST = 25.0
 LONGEST_WINDOW_US = 32.0
 # Coupling from other circuits and lightning leaders put precursors of up to a sixth of its height before a front.
 PRECURSOR_SHARE = 0.2
+# No echo is three times its first front, so whatever comes just before a front that much larger is a precursor.
+CLOSE_PRECURSOR_SHARE, CLOSE_S = 1 / 3, 60e-6
 # Echoes of one event follow within a round trip, which is 2 ms on a 300 km line.
 QUIET_S = 2e-3
 
@@ -111,6 +113,8 @@ def _bursts(size: Floats, noise: float, step_s: float, half: int) -> tuple[Burst
         # Once the event is certain, its first front needs less proof than the event did.
         floor = max(5 * noise, PRECURSOR_SHARE * float(heights[run < run[0] + 2 * QUIET_S / step_s].max()))
         onset = start + int(np.argmax(size[start : run[-1] + 1] >= floor))
+        close = size[onset : onset + round(CLOSE_S / step_s) + 1]
+        onset += int(np.argmax(close >= CLOSE_PRECURSOR_SHARE * close.max()))
         peak = onset + int(np.argmax(size[onset : onset + half + 1]))
         bursts.append(Burst((peak + 0.5) * step_s, float(size[peak]), float(np.linalg.norm(heights))))
     return tuple(bursts)

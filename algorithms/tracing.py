@@ -16,6 +16,8 @@ from surgelab.algorithms.terminal import Reading, direction_at
 
 # Three round trips of a 400 km line.
 ECHO_SPAN_S = 8e-3
+# Half a period of the slowest ringing in secondary cables.
+RINGING_S = 5e-6
 
 
 def trace_signals(
@@ -51,7 +53,7 @@ def trace_signals(
         first,
         frequency_hz,
         warnings=(
-            *_remarks(setup.name, setup.record.uneven_times_s is not None, phases, first),
+            *_remarks(setup.name, setup.record.uneven_times_s is not None, phases, first, fronts),
             *filter(None, [doubt]),
         ),
         onset_s=onset_s,
@@ -86,9 +88,18 @@ def _fronts(trace: Trace, onset_s: float | None, *, by_hand: bool) -> tuple[Fron
     first = find_fronts(trace, trace.threshold, onset_s - before_s, onset_s + after_s, most=1)
     faint = min(trace.threshold, max(NOISE_MULTIPLE * trace.noise, 0.1 * automatic_threshold(trace, onset_s)))
     others = find_fronts(trace, faint, onset_s - 100e-6, onset_s + ECHO_SPAN_S)
-    if first:
-        others = [front for front in others if abs(front.time_s - first[0].time_s) > trace.width_s / 4]
-    return next(iter(first), None), sorted([*first, *others], key=lambda front: front.time_s)
+    if not first:
+        return None, others
+    others = [front for front in others if abs(front.time_s - first[0].time_s) > trace.width_s / 4]
+    # Where a front rings up to a larger lobe, the other terminal may well have been timed on that one.
+    lobes = [
+        f
+        for f in others
+        if 0 < f.time_s - first[0].time_s < trace.width_s + RINGING_S and abs(f.height) > abs(first[0].height)
+    ]
+    lobe_s = lobes[0].time_s - first[0].time_s if lobes else 0.0
+    timed = replace(first[0], sigma_s=math.hypot(first[0].sigma_s, 0.3 * lobe_s))
+    return timed, sorted([timed, *others], key=lambda front: front.time_s)
 
 
 def _predicted(
@@ -124,7 +135,7 @@ def _doubt(name: str, phases: Phases, aerial: Floats, trace: Trace, first: Front
     return f"{name}'s record has a gap just before its first front, so the fault may have begun unseen."
 
 
-def _remarks(name: str, resampled: bool, phases: Phases, first: Front | None) -> list[str]:
+def _remarks(name: str, resampled: bool, phases: Phases, first: Front | None, fronts: list[Front]) -> list[str]:
     remarks = []
     if resampled:
         remarks.append(f"{name}'s uneven time steps were resampled at {phases.rate_hz:,.0f} Hz.")
@@ -135,4 +146,10 @@ def _remarks(name: str, resampled: bool, phases: Phases, first: Front | None) ->
         passing = slice(at, at + math.ceil(20e-6 * phases.rate_hz))
         if any(flags is not None and flags[passing].any() for flags in phases.clipped):
             remarks.append(f"{name}'s first front is clipped; it is timed on its rise.")
+        early = [
+            f for f in fronts if f.time_s < first.time_s - 3 * RINGING_S and abs(f.height) > 0.1 * abs(first.height)
+        ]
+        if early:
+            lead_us = (first.time_s - early[0].time_s) * 1e6
+            remarks.append(f"A weak front {lead_us:.0f} µs before {name}'s first arrival was taken for a precursor.")
     return remarks

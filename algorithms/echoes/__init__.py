@@ -21,6 +21,8 @@ from surgelab.algorithms.speeds import Z95, Speed, at_speed, measured_kind, typi
 from surgelab.algorithms.two_ended import TimedArrival, first_arrivals
 
 CONFIDENT = 0.9
+# Calling a fault external leaves a damaged line unpatrolled, and the lines outside are only guessed at.
+CONFIDENTLY_OUTSIDE = 0.995
 WORTH_LISTING = 0.01
 
 
@@ -38,7 +40,7 @@ def locate(evidence: Evidence, arrivals: Sequence[TimedArrival] = (), chosen: in
         return _read(evidence, heard, ranking.guesses[chosen])
     end, outside = max(ranking.beyond, key=lambda item: item[1])
     all_outside = sum(likelihood for _, likelihood in ranking.beyond)
-    if all_outside >= CONFIDENT:
+    if all_outside >= CONFIDENTLY_OUTSIDE:
         where = f"at or beyond {end}" if outside >= CONFIDENT * all_outside else "outside the line"
         reason = f"The fronts after the first fit a fault {where}, and no place on the line."
         return Location("external", "one-ended", reason=reason, wavefronts=first_arrivals(evidence.signals))
@@ -68,7 +70,7 @@ def _read(evidence: Evidence, heard: Sequence[Heard], guess: Guess) -> Location:
     first = firsts[leading.terminal]
     # All the echoes together fix the place no better than the first front, from which they are all counted.
     spread_s = 2 * guess.sigma_km / line.section(guess.place.section).speed_km_s()
-    leading = replace(leading, sigma_s=max(spread_s, 0.7 * leading.sigma_s))
+    leading = replace(leading, sigma_s=max(spread_s, leading.sigma_s))
     found = from_echo(evidence.line, replace(first, sigma_s=0.0), leading, guess.place.section, speed)
     fronts = [
         *(replace(front, used=front is first) for front in firsts.values()),

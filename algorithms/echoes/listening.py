@@ -10,6 +10,7 @@ from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import AUTO_WINDOW_US
 from surgelab.algorithms.echoes.ground import GroundFront, ground_front
 from surgelab.algorithms.echoes.pulses import Pulses, first_pulse, pulses_of, smoothed, without_ringing
+from surgelab.algorithms.fault_type import fault_type
 from surgelab.algorithms.line import LIGHT_KM_S, Line
 from surgelab.algorithms.noise import block_means, widened
 from surgelab.algorithms.signals import Modes, Signals
@@ -19,14 +20,21 @@ from surgelab.algorithms.survey import SURVEY_RATE_HZ
 SMOOTHINGS_S = (1e-6, 3e-6)
 # Predicted heights are looked up in classes a factor √2 apart, from the first arrival's down to 1/45 of it.
 HEIGHTS = 2.0 ** (-np.arange(12) / 2)
+_CLASSES = np.concatenate([HEIGHTS, -HEIGHTS])[:, None]
 # Bus capacitance, arcs and losses put a real echo within a factor of about two of its predicted height.
-HEIGHT_SPREAD = 0.8
+HEIGHT_SPREAD = 0.55
+CROWD = 0.7
+MOST_PEAKS = 80
 # Skin effect and earth return take an edge down to 1/e in about this time; a short or ideal line keeps it whole.
 FADING_S = 0.9e-3
 # A faint predicted echo is a difference of ill-known shares, and may be absent however quiet the record.
 DOUBTFUL_HEIGHT = 0.05
 ALWAYS_MISSED = 0.03
 WRONG_SIGN = 0.03
+RARE_STANDING, RAREST = 7.0, 15.0
+SALIENT_STANDING = 3.5
+SPARE = 0.15
+STRAY = 0.35
 # The aerial modes' speeds differ by a few parts in a thousand, and change as a front loses its high frequencies.
 DISPERSION = 0.0015
 
@@ -38,6 +46,7 @@ class Heard:
     open_bus: float
     """The probability that the bus reflects a front like an open end, not like a short."""
     direction: int
+    fault_type: str | None
     looks: tuple[Pulses, ...]
     step_s: float
     log_odds: NDArray[np.float32]
@@ -55,7 +64,7 @@ _remembered: WeakKeyDictionary[Modes, tuple[object, Heard]] = WeakKeyDictionary(
 
 def timing_sigma_s(width_s: float, delays_s: Floats | float) -> Floats:
     """How far a true echo's peak strays from its predicted delay."""
-    return np.asarray(np.hypot(0.35 * width_s, DISPERSION * np.asarray(delays_s)))
+    return np.asarray(np.hypot(STRAY * width_s, DISPERSION * np.asarray(delays_s)))
 
 
 def height_classes(heights: NDArray[np.float32]) -> NDArray[np.int32]:
@@ -119,13 +128,15 @@ def _listen(signals: Signals, line: Line, start_s: float) -> Heard | None:
     blind = _behind_neighbours(line.terminal(signals.name).neighbours_km, delays_s)
     if gaps is not None:
         blind = np.maximum(blind, np.interp(delays_s, looks[0].clutter_times_s, gaps))
-    odds = np.mean([_odds(look, delays_s, blind) for look in looks], axis=0)
+    missed = np.min([_missed(look, delays_s, blind) for look in looks], axis=0)
+    odds = missed + np.maximum(1 - missed, 0.25) * np.mean([_found(look, delays_s, blind) for look in looks], axis=0)
     ground = signals.modes.ground
     return Heard(
         signals.name,
         signals.phases.quantity != "voltage",
         _open_bus(signals),
         signals.direction,
+        fault_type([signals]),
         tuple(looks),
         table_step_s,
         np.pad(np.log(odds), ((0, 1), (0, 1))).astype(np.float32),
@@ -148,26 +159,38 @@ def _behind_neighbours(neighbours_km: tuple[float, ...], delays_s: Floats) -> Fl
     for length_km in {*neighbours_km, *(one + other for one in neighbours_km for other in neighbours_km)}:
         # Its speed is not known, and the bus that it crosses twice delays it by some microseconds.
         earliest_s = 2 * length_km / LIGHT_KM_S
-        blind[(delays_s > earliest_s - 3e-6) & (delays_s < 1.02 * earliest_s + 12e-6)] = 0.9
+        blind[(delays_s > earliest_s - 3e-6) & (delays_s < 1.02 * earliest_s + 12e-6)] = 0.97
     return blind
 
 
-def _odds(look: Pulses, delays_s: Floats, blind: Floats) -> Floats:
-    """For each height class and delay. It averages 1 over the delays, so a wrong guess gains nothing on average."""
-    predicted = np.concatenate([HEIGHTS, -HEIGHTS])[:, None]
-    salience = (look.standing**2 / (look.standing**2 + 3.5**2)) ** 3 * (1 - np.interp(look.delays_s, delays_s, blind))
-    keep = np.argsort(-salience * (look.delays_s < delays_s[-1]))[:120]
-    heights, times_s = look.heights[keep], look.delays_s[keep]
-    shortfall = -np.log(np.abs(heights / predicted) + 1e-9)
-    mismatch = (shortfall - np.clip(shortfall, 0, times_s / FADING_S)) / HEIGHT_SPREAD
-    weights = salience[keep] / (1 + mismatch**2 / 3) ** 2 * np.where(heights * predicted > 0, 1.0, WRONG_SIGN)
-    weights /= weights.sum(axis=1, keepdims=True) + 0.3
-    sigmas_s = timing_sigma_s(look.width_s, times_s)[:, None]
-    # Student's t with four degrees of freedom: a front now and then peaks well away from where it began.
-    strays = ((delays_s.astype(np.float32) - times_s[:, None].astype(np.float32)) / sigmas_s.astype(np.float32)) ** 2
-    density = 0.375 / sigmas_s.astype(np.float32) / (1 + strays / 4) ** 2 / np.sqrt(1 + strays / 4)
+def _missed(look: Pulses, delays_s: Floats, blind: Floats) -> Floats:
+    """The chance that a front of each height class would go unseen at each delay."""
     clutter = np.interp(delays_s, look.clutter_times_s, look.clutter)
-    faded = np.abs(predicted) * np.exp(-delays_s / FADING_S)
-    seen = (1 - ALWAYS_MISSED) * (1 - blind) / (1 + ((3.5 * clutter) ** 2 + DOUBTFUL_HEIGHT**2) / faded**2)
-    found = weights.astype(np.float32) @ density * delays_s[-1]
-    return np.asarray(1 - seen + np.maximum(seen, 0.25) * found)
+    faded = _CLASSES**2 * np.exp(-2 * delays_s / FADING_S)
+    return np.asarray(
+        1 - (1 - ALWAYS_MISSED) * (1 - blind) * faded / (faded + (SALIENT_STANDING * clutter) ** 2 + DOUBTFUL_HEIGHT**2)
+    )
+
+
+def _found(look: Pulses, delays_s: Floats, blind: Floats) -> Floats:
+    """How much likelier the peaks near each delay are as a front of each height class than as clutter."""
+    salience = (look.standing**2 / (look.standing**2 + SALIENT_STANDING**2)) ** 3
+    salience *= (1 - np.interp(look.delays_s, delays_s, blind)) * (look.delays_s < delays_s[-1])
+    keep = np.argsort(-salience)[:MOST_PEAKS]
+    heights, times_s, salience = look.heights[keep], look.delays_s[keep], salience[keep]
+    sizes = np.log(np.abs(heights) + 1e-9)
+    # Clutter is taken to bring peaks of each size as often as this record does.
+    crowding = _bell((sizes[:, None] - sizes) / CROWD) @ salience / CROWD / 2 + SPARE
+    # Most peaks that stand far above their surroundings are true echoes, so clutter explains them less well.
+    rarity = np.minimum(1 + (look.standing[keep] / RARE_STANDING) ** 2, RAREST)
+    shortfall, fading = np.log(np.abs(_CLASSES)) - sizes, times_s / FADING_S
+    fit = _bell((shortfall - np.clip(shortfall, 0, fading)) / HEIGHT_SPREAD) / (HEIGHT_SPREAD + 0.4 * fading)
+    weights = salience * rarity / crowding * fit * np.where(heights * _CLASSES > 0, 1.0, WRONG_SIGN)
+    sigmas_s = timing_sigma_s(look.width_s, times_s)[:, None]
+    density = _bell(((delays_s - times_s[:, None]) / sigmas_s).astype(np.float32)) / sigmas_s.astype(np.float32)
+    return np.asarray(weights.astype(np.float32) @ density * delays_s[-1])
+
+
+def _bell(deviations: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Student's t with seven degrees of freedom: a Gaussian that allows for the odd stray."""
+    return np.asarray(0.385 / np.square(np.square(1 + deviations**2 / 7)))

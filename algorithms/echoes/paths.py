@@ -25,12 +25,15 @@ class FaultModel:
 
     aerial: float
     ground: float = 0.0
+    leak: float = 0.0
 
 
 # One phase to ground meets 2·Z₁ + Z₀ with Z₀ ≈ 2·Z₁, so it reflects under half; two phases reflect nearly all.
 ONE_PHASE = FaultModel(-0.42)
 ONE_PHASE_WITH_GROUND_WAVES = FaultModel(-0.42, -0.45)
 BETWEEN_PHASES = FaultModel(-0.95)
+# On an untransposed line the other aerial mode slips past such a fault, and part of it returns, inverted, as this one.
+BETWEEN_PHASES_UNTRANSPOSED = FaultModel(-0.95, leak=-0.2)
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Arrivals:
     per_km_s: Floats
     heights: Floats
     """A row an arrival, a column for each choice of the buses' signs; the first arrival is 1."""
+    bounces: Floats
+    """How many round trips to the fault its delay depends on."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +107,7 @@ def arrivals(
         sizes = {key: max(map(abs, height.tolist())) for key, height in onward.items()}
         strongest = sorted((key for key in sizes if sizes[key] > FAINTEST / 2), key=lambda key: -sizes[key])
         waves = {key: onward[key] for key in strongest[:MOST_WAVES]}
-    return _after_first(seen, length_km, span_s, len(ones))
+    return _after_first(seen, stretch.section, span_s, len(ones))
 
 
 def _legs(line: Line, stretch: Stretch) -> dict[str, list[_Leg]]:
@@ -126,7 +131,7 @@ def _scattered(
     if leg.end == _FAULT:
         launched: dict[Mode, float] = {"aerial": fault.aerial, "ground": fault.ground}
         return [
-            (out, out_mode, share + (out_mode == mode and out.end != leg.start))
+            (out, out_mode, share + (1 + fault.leak) * (out_mode == mode and out.end != leg.start))
             for out in leaving
             for out_mode, share in launched.items()
             if share
@@ -135,9 +140,10 @@ def _scattered(
     return [(out, mode, passed - (out.end == leg.start)) for out in leaving]
 
 
-def _after_first(seen: dict[tuple[int, int], Floats], length_km: float, span_s: float, choices: int) -> Arrivals:
+def _after_first(seen: dict[tuple[int, int], Floats], section: Section, span_s: float, choices: int) -> Arrivals:
+    length_km = section.length_km
     if not seen:
-        return Arrivals(np.zeros(1), np.zeros(1), np.ones((1, choices)))
+        return Arrivals(np.zeros(1), np.zeros(1), np.ones((1, choices)), np.zeros(1))
     times_s, heights = 1e-12 * np.array(list(seen), dtype=np.float64), np.array(list(seen.values()))
     first = int(np.argmin(times_s @ [1.0, length_km / 2]))
     times_s, heights = times_s - times_s[first], heights / heights[first]
@@ -145,4 +151,6 @@ def _after_first(seen: dict[tuple[int, int], Floats], length_km: float, span_s: 
     sizes = np.sqrt(np.mean(heights**2, axis=1)) * in_time
     sizes[first] = np.inf
     keep = np.argsort(-sizes)[: min(MOST_ARRIVALS, int(np.sum(sizes > FAINTEST)))]
-    return Arrivals(times_s[keep, 0], times_s[keep, 1], heights[keep])
+    return Arrivals(
+        times_s[keep, 0], times_s[keep, 1], heights[keep], np.abs(times_s[keep, 1]) * section.speed_km_s() / 2
+    )

@@ -12,6 +12,9 @@ from surgelab.algorithms.fronts import parabola_offset
 RINGING_SPAN_S = 14e-6
 # Fewer taps than this mean a rate so low that the recorder's own filter has removed the ringing.
 FEWEST_TAPS = 8
+BASE = 10
+MIX = 0.5
+SPAN = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,8 @@ def first_pulse(train: Floats, near: int, reach: int) -> tuple[float, float]:
 def pulses_of(train: Floats, zero: float, height: float, sigma: float, step_s: float) -> Pulses:
     """`zero` and `height` are the first pulse's; `zero` and the train's smoothing `sigma` are in samples."""
     train, peak = train / height, round(zero)
+    if BASE:
+        train = train - _running_median(train, math.ceil(BASE * sigma))
     rising = train[peak::-1]
     below = int(np.argmax(rising < 0.5)) or 1
     half_width = below - (0.5 - rising[below]) / max(rising[below - 1] - rising[below], 1e-9) + zero - peak
@@ -74,11 +79,19 @@ def pulses_of(train: Floats, zero: float, height: float, sigma: float, step_s: f
     return Pulses(times_s[at] + offsets * step_s, train[at], top / clutter[at], width * step_s, times_s, clutter)
 
 
+def _running_median(values: Floats, reach: int) -> Floats:
+    return np.asarray(
+        np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, reach, mode="edge"), 2 * reach + 1), axis=1)
+    )
+
+
 def _clutter(size: Floats, width: float, first: int) -> Floats:
     """The train's level over the dozen pulse widths before each sample, as a Gaussian's standard deviation."""
-    gap, span = math.ceil(2.5 * width), math.ceil(12 * width)
-    sums = np.concatenate([np.zeros(gap + span + 1), np.cumsum(size)])
-    recent = (sums[span : span + len(size)] - sums[: len(size)]) / span
+    gap, span = math.ceil(2.5 * width), math.ceil(SPAN * width)
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(size, (gap + span - 1, 0))[: len(size) + span - 1], span)
+    recent = MIX * np.median(windows, axis=1) + (1 - MIX) * windows.mean(axis=1)
+    # The first front's own ringing has nothing but silence before it, so there the clutter is what follows.
+    recent[: first + gap + span] = np.maximum(recent[: first + gap + span], np.median(size[first + gap :][:span]))
     # A short span is sometimes quiet by chance; nothing is quieter than the record's own background.
     background = max(float(np.median(size[first:])), 1e-3)
     return np.asarray(math.sqrt(math.pi / 2) * np.maximum(recent, background))

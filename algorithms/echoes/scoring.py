@@ -12,6 +12,8 @@ from surgelab.algorithms.line import Line, Mode, Place
 
 # Stations on one line are mostly built alike.
 UNLIKE_BUSES = 0.03
+APART = 3
+POWER = 1
 
 
 def log_sum(values: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
@@ -30,14 +32,29 @@ def travel_s(line: Line, stretch: Stretch, node: str, km: Floats, mode: Mode = "
 
 def score(line: Line, stretch: Stretch, heard: Sequence[Heard], km: Floats, slownesses: Floats) -> Floats:
     """Log odds against mere clutter: a row for each factor on the travel times, a column for each place."""
-    faults = [paths.ONE_PHASE, paths.BETWEEN_PHASES]
-    # Echoes that went one way as ground waves can be predicted only from a known ground-mode speed.
-    if not stretch.outside and all(s.v0_km_s and s.v1_km_s for s in line.sections) and any(h.ground for h in heard):
-        faults.append(paths.ONE_PHASE_WITH_GROUND_WAVES)
+    faults = _fault_prior(line, stretch, heard)
     buses = _bus_prior(line, heard)
-    by_fault = [log_sum(_score_fault(line, stretch, fault, heard, km, slownesses) + buses, axis=2) for fault in faults]
+    by_fault = [
+        log_sum(_score_fault(line, stretch, fault, heard, km, slownesses) + buses, axis=2) + np.log(chance)
+        for fault, chance in faults.items()
+    ]
     lags = sum(_score_ground_lag(line, stretch, terminal, km) for terminal in heard)
-    return np.asarray(log_sum(np.array(by_fault), axis=0) - np.log(len(faults)) + lags)
+    return np.asarray(log_sum(np.array(by_fault), axis=0) + lags)
+
+
+def _fault_prior(line: Line, stretch: Stretch, heard: Sequence[Heard]) -> dict[FaultModel, float]:
+    """How much a fault reflects follows from its type, which one terminal's record sometimes gets wrong."""
+    kinds = {"AG": 0.98, "BG": 0.98, "CG": 0.98, "AB": 0.1, "BC": 0.1, "CA": 0.1, "ABC": 0.1}
+    one_phase = float(np.mean([kinds.get(terminal.fault_type or "", 0.5) for terminal in heard]))
+    faults = {paths.ONE_PHASE: one_phase, paths.BETWEEN_PHASES: 1 - one_phase}
+    if stretch.outside:
+        return faults
+    if one_phase < 0.9:
+        faults |= dict.fromkeys((paths.BETWEEN_PHASES, paths.BETWEEN_PHASES_UNTRANSPOSED), (1 - one_phase) / 2)
+    # Echoes that went one way as ground waves can be predicted only from a known ground-mode speed.
+    if all(s.v0_km_s and s.v1_km_s for s in line.sections) and any(terminal.ground for terminal in heard):
+        faults |= dict.fromkeys((paths.ONE_PHASE, paths.ONE_PHASE_WITH_GROUND_WAVES), one_phase / 2)
+    return faults
 
 
 def _bus_prior(line: Line, heard: Sequence[Heard]) -> Floats:
@@ -58,7 +75,7 @@ def _score_fault(
     for terminal in heard:
         span_s = horizon_s(line, terminal.terminal)
         expected = paths.arrivals(line, stretch, fault, terminal.terminal, terminal.is_current, span_s)
-        places, delays_s, heights = _merged(expected, km, 2 * terminal.width_s, span_s)
+        places, delays_s, heights, trust = _merged(expected, km, APART * terminal.width_s, span_s)
         if not places.size:
             continue
         columns, table = terminal.log_odds.shape[1], terminal.log_odds.ravel()
@@ -66,11 +83,11 @@ def _score_fault(
         starts = np.flatnonzero(np.diff(places, prepend=-1))
         for scores, slowness in zip(total, slownesses, strict=True):
             at = np.minimum(delays_s * (slowness / terminal.step_s) + 0.5, columns - 1).astype(np.int32)
-            scores[places[starts]] += np.add.reduceat(table.take(rows + at), starts, axis=1).T
+            scores[places[starts]] += np.add.reduceat(table.take(rows + at) * trust, starts, axis=1).T
     return total
 
 
-def _merged(expected: Arrivals, km: Floats, apart_s: float, span_s: float) -> tuple[Floats, Floats, Floats]:
+def _merged(expected: Arrivals, km: Floats, apart_s: float, span_s: float) -> tuple[Floats, Floats, Floats, Floats]:
     """Each place's later fronts in one list, those too close to be told apart summed, lest one peak count twice."""
     delays_s = expected.fixed_s + np.outer(km, expected.per_km_s)
     order = np.argsort(delays_s, axis=1)
@@ -81,8 +98,10 @@ def _merged(expected: Arrivals, km: Floats, apart_s: float, span_s: float) -> tu
     weights = np.mean(expected.heights**2, axis=1)[order]
     centres_s = np.add.reduceat(delays_s * weights, starts) / np.add.reduceat(weights, starts)
     heights = np.add.reduceat(expected.heights.astype(np.float32)[order], starts)
+    # Whatever causes one stray echo causes its repeats too, so the nth bounce is worth only 1/n of a first one.
+    trust = np.maximum.reduceat(np.minimum(1, 1.3 / np.maximum(expected.bounces, 1) ** POWER)[order], starts)
     later = ranks[starts] > 0
-    return places[starts][later], centres_s[later], heights[later]
+    return places[starts][later], centres_s[later], heights[later], trust[later].astype(np.float32)
 
 
 def _score_ground_lag(line: Line, stretch: Stretch, heard: Heard, km: Floats) -> Floats:

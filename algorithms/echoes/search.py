@@ -61,54 +61,61 @@ def rank(line: Line, heard: tuple[Heard, ...], arrivals: tuple[TimedArrival, ...
             found, weights=found.weights + score_arrivals(line, found.stretch, arrivals, found.km, found.slownesses)
         )
 
-    maps = [timed(found) for found in _survey(line, heard)]
-    inside = [found for found in maps if not found.stretch.outside]
-    profiles = [log_sum(found.weights, axis=0) for found in inside]
-    reach_km, hills = max(0.6, 6 * _step_km(heard)), []
-    while len(hills) < MOST_GUESSES and max(profile.max() for profile in profiles) > -np.inf:
-        found, profile = max(zip(inside, profiles, strict=True), key=lambda pair: pair[1].max())
-        centre_km, length_km = float(found.km[np.argmax(profile)]), found.stretch.section.length_km
-        near_km = reach_km + 0.003 * length_km * (len(found.slownesses) > 1)
-        # What an earlier hill took is not counted again.
-        taken = np.flatnonzero((np.abs(found.km - centre_km) <= near_km) & (profile > -np.inf))
-        profile[taken] = -np.inf
-        half_km = (found.km[1] - found.km[0]) / 2
-        edges_km = np.linspace(found.km[taken[0]] - half_km, found.km[taken[-1]] + half_km, 61)
-        hills.append(timed(_weigh(line, heard, found.stretch, (edges_km[1:] + edges_km[:-1]) / 2)))
-    beyond = {found.stretch.section.from_node: float(log_sum(found.weights)) for found in maps if found.stretch.outside}
-    rest = [float(np.logaddexp.reduce(profile)) for profile in profiles]
-    unexplained = math.log(UNEXPLAINED_PRIOR)
-    total = float(
-        np.logaddexp.reduce([*(log_sum(hill.weights) for hill in hills), *beyond.values(), *rest, unexplained])
-    )
+    def hills_of(maps: list[_Map], most: int) -> tuple[list[_Map], float]:
+        """The highest hills, scored again on a finer grid, and the log weight of all that lies between them."""
+        profiles, hills = [log_sum(found.weights, axis=0) for found in maps], list[_Map]()
+        while len(hills) < most and max(profile.max() for profile in profiles) > -np.inf:
+            found, profile = max(zip(maps, profiles, strict=True), key=lambda pair: pair[1].max())
+            near_km = reach_km + 0.003 * found.stretch.section.length_km * (len(found.slownesses) > 1)
+            taken = np.flatnonzero((np.abs(found.km - found.km[np.argmax(profile)]) <= near_km) & (profile > -np.inf))
+            profile[taken] = -np.inf
+            half_km = (found.km[1] - found.km[0]) / 2
+            edges_km = np.linspace(found.km[taken[0]] - half_km, found.km[taken[-1]] + half_km, 61)
+            hills.append(timed(_weigh(line, heard, found.stretch, (edges_km[1:] + edges_km[:-1]) / 2)))
+        return hills, float(np.logaddexp.reduce(np.concatenate(profiles)))
+
+    reach_km, maps = max(0.6, 6 * _step_km(heard)), [timed(found) for found in _survey(line, heard)]
+    hills, between = hills_of([found for found in maps if not found.stretch.outside], MOST_GUESSES)
+    beyond = {}
+    for found in (found for found in maps if found.stretch.outside):
+        (hill,), rest = hills_of([found], 1)
+        beyond[found.stretch.section.from_node] = float(np.logaddexp(log_sum(hill.weights), rest))
+    weights = [*(log_sum(hill.weights) for hill in hills), between, *beyond.values(), math.log(UNEXPLAINED_PRIOR)]
+    total = float(np.logaddexp.reduce(weights))
     guesses = _joined(line, [_summit(hill, total) for hill in hills], reach_km)
     return Ranking(guesses, [(end, math.exp(weight - total)) for end, weight in beyond.items()])
 
 
 @lru_cache(maxsize=4)
 def _survey(line: Line, heard: tuple[Heard, ...]) -> tuple[_Map, ...]:
-    step_km = max(_step_km(heard), line.length_km / MOST_PLACES)
+    step_km, fastest_km_s = (
+        max(_step_km(heard), line.length_km / MOST_PLACES),
+        max(s.speed_km_s() for s in line.sections),
+    )
     maps = []
-    for section in line.sections:
-        count = max(3, math.ceil(section.travel_s() * max(s.speed_km_s() for s in line.sections) / step_km))
-        maps.append(_weigh(line, heard, Stretch(section), (np.arange(count) + 0.5) * section.length_km / count))
-    for end in line.ends:
-        stretch = outside(line, end)
-        count = max(2, min(math.ceil(stretch.section.length_km / (2 * step_km)), MOST_PLACES // 3))
-        km = np.arange(count) * stretch.section.length_km / count
-        slownesses, prior = _slownesses(line, heard, 3.0)
-        # Half of such faults are in the station itself, or too far off to send echoes of their own.
-        shares = OUTSIDE_PRIOR / len(line.ends) / 2 * (1 / count + (km == 0))
-        weights = score(line, stretch, heard, km, slownesses) + prior[:, None] + np.log(shares)
-        maps.append(_Map(stretch, km, slownesses, weights + _direction_odds(line, heard, stretch)))
+    for stretch in (*map(Stretch, line.sections), *(outside(line, end) for end in line.ends)):
+        section = stretch.section
+        count = max(3, math.ceil(section.travel_s() * fastest_km_s / step_km / (1 + 2 * stretch.outside)))
+        maps.append(_weigh(line, heard, stretch, (np.arange(count) + 0.5) * section.length_km / count))
     return tuple(maps)
 
 
 def _weigh(line: Line, heard: tuple[Heard, ...], stretch: Stretch, km: Floats) -> _Map:
-    slownesses, prior = _slownesses(line, heard, 1.2)
-    share = (1 - OUTSIDE_PRIOR - UNEXPLAINED_PRIOR) * (km[1] - km[0]) / line.length_km
-    weights = score(line, stretch, heard, km, slownesses) + prior[:, None] + math.log(share)
+    slownesses, prior = _slownesses(line, heard, 2.0 if stretch.outside else 1.2)
+    weights = score(line, stretch, heard, km, slownesses) + prior[:, None] + np.log(_shares(line, stretch, km))
     return _Map(stretch, km, slownesses, weights + _direction_odds(line, heard, stretch))
+
+
+def _shares(line: Line, stretch: Stretch, km: Floats) -> Floats:
+    """The prior chance of each cell of an even grid."""
+    half_km = (km[1] - km[0]) / 2
+    if not stretch.outside:
+        return np.full_like(km, (1 - OUTSIDE_PRIOR - UNEXPLAINED_PRIOR) * 2 * half_km / line.length_km)
+    # The nearer an outside fault is to the station, the likelier it is to start this line's recorders.
+    reached = np.log1p(np.sqrt(np.maximum([km - half_km, km + half_km], 0)))
+    return np.asarray(
+        (reached[1] - reached[0]) / math.log1p(stretch.section.length_km**0.5) * OUTSIDE_PRIOR / len(line.ends)
+    )
 
 
 def _step_km(heard: tuple[Heard, ...]) -> float:
@@ -124,8 +131,11 @@ def _slownesses(line: Line, heard: tuple[Heard, ...], sigmas_apart: float) -> tu
     # A stated length is often the route's, not the conductor's, which shows as a speed outside the usual range.
     sigma, span_s = 1.5 * typical_sigma(kind), horizon_s(line, heard[0].terminal)
     step = sigmas_apart * float(timing_sigma_s(heard[0].width_s, span_s)) / span_s
-    deviations = np.linspace(-3, 3, 2 * min(12, math.ceil(3 * sigma / step)) + 1)
-    return 1 + sigma * deviations, -0.5 * deviations**2 - log_sum(-0.5 * deviations**2)
+    # No wave outruns light, but simulated lines with 60 Hz constants are up to 4 % slower than real ones.
+    lowest, highest = (-2.7, 6.5) if kind == "overhead" else (-2.5, 2.5)
+    deviations = np.linspace(lowest, highest, min(31, math.ceil((highest - lowest) * sigma / step) + 1))
+    prior = -2 * np.log1p(deviations**2 / 3)
+    return 1 + sigma * deviations, prior - log_sum(prior)
 
 
 def _direction_odds(line: Line, heard: tuple[Heard, ...], stretch: Stretch) -> float:
