@@ -17,6 +17,7 @@ FAULT_REFLECTION = 0.65
 BUS_REFLECTION = 0.75
 # A wave weaker than this share of the first is lost among the others in a real record.
 FAINTEST = 0.04
+MOST_LEGS = 300
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ class _Wave:
     turns: tuple[str, ...] = ()
 
 
-def trace_waves(line: Line, place: Place, horizon_s: float, *, ground: bool = True, most_legs: int = 300) -> Waves:
+def trace_waves(
+    line: Line, place: Place, horizon_s: float, *, ground: bool = True, most_legs: int = MOST_LEGS
+) -> Waves:
     """The strongest aerial waves that set out within the horizon and, with `ground`, the ground mode's first pass."""
     legs, arrivals = _follow(line, place, horizon_s, "aerial", most_legs)
     if ground:

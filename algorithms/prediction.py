@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.analysis import Analysis, Cursor
-from surgelab.algorithms.lattice import Arrival, Waves, trace_waves
+from surgelab.algorithms.lattice import MOST_LEGS, Arrival, Waves, trace_waves
 from surgelab.algorithms.line import Line, Place, Section
 from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.speeds import at_speed
@@ -64,7 +64,7 @@ def solved_line(solution: Solution) -> Line | None:
     return at_speed(line, location.speed_km_s) if line and location else line
 
 
-def predict(solution: Solution, trial: Trial = NO_TRIAL) -> Prediction | None:
+def predict(solution: Solution, trial: Trial = NO_TRIAL, most_legs: int = MOST_LEGS) -> Prediction | None:
     """None without a line, a place or a record fast enough to show waves."""
     line, location = solved_line(solution), solution.location
     place = trial.place or (location.place if location else None)
@@ -73,7 +73,9 @@ def predict(solution: Solution, trial: Trial = NO_TRIAL) -> Prediction | None:
     line = at_speed(line, trial.speed_km_s, pacing_section(line).kind)
     fault_type = location.fault_type if location else None
     horizon_s = HORIZON_CROSSINGS * max(line.travel_s(a, _at(line, b)) for a in line.ends for b in line.ends)
-    waves = trace_waves(line, place, horizon_s, ground=fault_type is None or fault_type.endswith("G"))
+    waves = trace_waves(
+        line, place, horizon_s, ground=fault_type is None or fault_type.endswith("G"), most_legs=most_legs
+    )
     return Prediction(line, place, waves, horizon_s, *_fault_times(solution, line, place))
 
 

@@ -51,7 +51,9 @@ def event(samples):
 
 
 def settle(window):
-    while not window.workers.idle:
+    """The other methods are asked for their opinions after a lull, and must not be timed with the drawing."""
+    lull_ends = time.perf_counter() + 1
+    while not window.workers.idle or time.perf_counter() < lull_ends:
         QApplication.processEvents()
         time.sleep(0.001)
     QApplication.processEvents()

@@ -57,7 +57,7 @@ class Plots(QObject):
         self._add("view", self.tr("Zoom &in"), lambda: board.zoom_step(0.5), QKeySequence(standard.ZoomIn))
         self._add("view", self.tr("Zoom &out"), lambda: board.zoom_step(2.0), QKeySequence(standard.ZoomOut))
         self._add("view", self.tr("&Choose rows…"), self.signals.rows_button.showMenu)
-        self._add("edit", self.tr("Add a c&ursor…"), canvas.type_cursor, "Ctrl+K")
+        self._add("edit", self.tr("&Add a cursor…"), canvas.type_cursor, "Ctrl+K")
         self._add("edit", self.tr("Add a &note…"), canvas.add_note, "Ctrl+T")
         self._host.add_action(
             "edit",

@@ -10,6 +10,7 @@ from surgelab.algorithms.lattice import trace_waves, unfold
 from surgelab.algorithms.line import Line, Place, Section, Terminal
 from surgelab.algorithms.prediction import Trial, predict, with_predicted_cursors
 from surgelab.solving import solve
+from surgelab.widgets.plots.board import QUICK_LEGS
 
 AERIAL, GROUND = 300e3, 250e3
 PLAIN = Line((Section("A", "B", 120, v1_km_s=AERIAL, v0_km_s=GROUND),), terminals=(Terminal("A", (15.0,)),))
@@ -105,3 +106,9 @@ def test_the_cursors_of_a_trial_give_its_place_even_with_a_cable_delay(solved, n
     solution = solve(replace(analysis, line=replace(analysis.line, terminals=(Terminal("A", delay_us=2.0),))))
     found = solve(with_predicted_cursors(solution.analysis, predict(solution, Trial(place))), solution).location
     assert (found.section, found.distance_km) == (place.section, pytest.approx(place.distance_km, abs=0.005))
+
+
+@pytest.mark.parametrize("name", ["tee", "cable"])
+def test_the_signal_plots_trace_enough_legs_for_every_named_wave(solved, name):
+    quick, full = (predict(solved(name), most_legs=most).waves for most in (QUICK_LEGS, 5000))
+    assert {a for a in quick.arrivals if a.role} == {a for a in full.arrivals if a.role}

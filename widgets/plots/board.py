@@ -27,6 +27,8 @@ from surgelab.widgets.plots.time_axis import TimeAxis, TimeMode
 
 CursorKey = tuple[str, Role, str]
 FEWEST_SAMPLES_SHOWN = 8
+# The waves are traced again at every move of a cursor; this many hold all of a tee's named echoes.
+QUICK_LEGS = 80
 
 
 @dataclass(frozen=True)
@@ -221,7 +223,7 @@ class Board(QObject):
 
     def _predict(self) -> None:
         wanted = self.display.predictions or self.trial != NO_TRIAL
-        self.prediction = predict(self.solution, self.trial) if self.solution and wanted else None
+        self.prediction = predict(self.solution, self.trial, QUICK_LEGS) if self.solution and wanted else None
 
     def _shortest_s(self) -> float:
         return FEWEST_SAMPLES_SHOWN * min((curve.step_s for curve in self.overview.values()), default=1e-6)
