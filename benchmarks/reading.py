@@ -11,7 +11,7 @@ import numpy as np
 
 from surgelab import read
 
-TURNS = 5
+TURNS = 3
 
 
 def config(channels, samples, data_type):

@@ -10,9 +10,10 @@ import numpy as np
 
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import Channel
+from surgelab.formats.cells import SPACES, is_number
 from surgelab.formats.columns import Table, rises, run_table
 from surgelab.formats.files import Loader
-from surgelab.formats.grid import SPACES, is_number, read_grid
+from surgelab.formats.grid import read_grid
 from surgelab.formats.limits import check_shape
 from surgelab.formats.tables import parse_number
 from surgelab.formats.text import decode

@@ -11,9 +11,10 @@ import numpy as np
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record
 from surgelab.formats import own_csv
+from surgelab.formats.cells import SPACES, cells_of, is_number
 from surgelab.formats.columns import Table, distinct, is_time_name, time_unit_of
 from surgelab.formats.files import Loader
-from surgelab.formats.grid import SPACES, Grid, cells_of, is_number, read_grid
+from surgelab.formats.grid import Grid, read_grid
 from surgelab.formats.headings import is_unit, name_and_unit, stated_quantity, stated_rate_hz
 from surgelab.formats.tables import DECLARED_DELIMITER
 from surgelab.formats.text import decode
@@ -124,7 +125,7 @@ def _dated(table: Table, dates: list[str]) -> Table:
     parts = [re.fullmatch(r"(.*?)(Z|[-+]\d\d:\d\d)?", date.replace(",", ".")) for date in dates]
     zones = {part[2] or "" for part in parts if part and part[1]}
     try:
-        if len(zones) > 1 or not all("1900" <= date < "2200" for date in dates if date):
+        if len(zones) != 1 or not all("1900" <= date < "2200" for date in dates if date):
             raise ValueError("its year is impossible, or its zone changes")
         stamps = np.array([part[1][:29] if part else "" for part in parts], "datetime64[ns]")
     except ValueError as error:

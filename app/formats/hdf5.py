@@ -13,7 +13,7 @@ import numpy as np
 
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import Channel, Clock, Record, SourceFile, StatusChannel
-from surgelab.atomic import replacing
+from surgelab.atomic_hdf5 import creating_hdf5
 from surgelab.formats.files import check_file, naming
 from surgelab.formats.limits import MAX_CHANNELS, MAX_VALUES, check_bytes, check_shape
 from surgelab.formats.timebase import checked_rate
@@ -84,8 +84,7 @@ def _checked_bytes(dataset: Any) -> int:
 
 
 def write_hdf5(record: Record, path: Path) -> None:
-    # Through a Python file, a full disk is an ordinary OSError.
-    with replacing(path) as partial, partial.open("w+b") as stream, h5py.File(stream, "w") as file:
+    with creating_hdf5(path) as file:
         put_record(file, record)
 
 

@@ -12,10 +12,11 @@ import numpy as np
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import Clock, Record, format_stamp
 from surgelab.atomic import replacing
+from surgelab.formats.cells import cells_of
 from surgelab.formats.columns import STATUS_UNIT, Table
 from surgelab.formats.comtrade.stamps import parse_stamp
 from surgelab.formats.files import naming
-from surgelab.formats.grid import Grid, cells_of
+from surgelab.formats.grid import Grid
 from surgelab.formats.tables import DELIMITERS, guarded, parse_number
 from surgelab.formats.timebase import checked_rate
 

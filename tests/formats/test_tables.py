@@ -165,6 +165,16 @@ def test_a_stray_byte_does_not_spoil_utf_8(tmp_path):
     assert read_rows(tmp_path / "t.csv")[0] == ["São João", "Ток"]
 
 
+def test_damage_deep_in_a_long_table_keeps_every_row_in_place(tmp_path):
+    lines = [f"{k},{k % 7},ok,{k % 5}" for k in range(7000)]
+    lines[4500], lines[6500] = "4500,?!,ok,0", "6500,1,ok,2,3,ok,4"
+    record = opened(tmp_path, "\n".join(["t (us),a,note,b", *lines]))
+    rows = np.round(record.times_s() * 1e6)
+    assert np.array_equal(record.channels[1].values, rows % 5)
+    assert (rows[np.isnan(record.channels[0].values)].tolist(), 6500 in rows) == ([4500], False)
+    assert warned(record, "2 of the lines", "line 4,502")
+
+
 def test_grouped_thousands_follow_the_files_decimal_mark(tmp_path):
     record = opened(tmp_path, "t (ms);U (V)\n0;1.234\n0,1;-12.345,5\n0,2;1,234\n0,3;999,5\n")
     assert record.channels[0].values.tolist() == [1234, -12345.5, 1.234, 999.5]

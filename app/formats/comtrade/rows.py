@@ -134,7 +134,7 @@ def _ragged_table(data: bytes, width: int, config: Config, warnings: list[str]) 
     """The slow way, for empty fields, wrapped rows and damage. What cannot be read is a missing value."""
     rows = [line.rstrip(_PADDING).split(b",") for line in data.splitlines() if line.strip(_PADDING + b",")]
     rows = [row[:width] if not b"".join(row[width:]).strip() else row for row in rows]
-    if 2 * sum(len(row) == width for row in rows) < len(rows) or not rows:
+    if 2 * sum(len(row) == width for row in rows) <= len(rows):
         fields = [field for row in rows for field in (row if row[-1] else row[:-1])]
         found = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
         mismatch = f"data have {found} fields in a row, where the configuration needs {width}"
