@@ -44,6 +44,8 @@ class Step:
     """The controls that the student may work."""
     solution: Mapping[str, object] = field(default_factory=dict)
     """Values that reach a goal."""
+    paused_at: float | None = None
+    """The share of the film at which the waves open."""
     hidden: bool = False
     """The fault's place is kept from the student until the step is passed."""
 

@@ -90,7 +90,7 @@ def simulate_angles(
                 frequency_hz=network.frequency_hz,
                 station=node,
                 device="SurgeLab simulator",
-                name=f"{node} (simulated)",
+                name=f"simulated at {node}",
             )
         yield records
 

@@ -146,9 +146,9 @@ class Scenario:
 
 
 def plain_scenario(line: Line) -> Scenario:
-    """A plain fault a third of the way along the first section."""
-    first = line.sections[0]
-    return Scenario(line, first.name, float(f"{first.length_km / 3:.2g}"))
+    """A plain fault a third of the way along the longest section."""
+    longest = max(line.sections, key=lambda section: section.length_km)
+    return Scenario(line, longest.name, float(f"{longest.length_km / 3:.2g}"))
 
 
 def apart_km(line: Line, one: Place, other: Place) -> float:

@@ -11,10 +11,9 @@ from surgelab.algorithms.simulation.scenario import Scenario
 from surgelab.formats import read, record_files
 from surgelab.formats.files import naming
 from surgelab.formats.tables import parse_number, read_rows, write_rows
-from surgelab.lab.saving import make_folder, write_records
+from surgelab.lab.saving import LINE_FILE, make_folder, write_records
 from surgelab.linefile import read_line, write_line
 
-LINE_FILE = "line.toml"
 SHEET_FILE = "answers.csv"
 SHEET_COLUMNS = ("exercise", "section", "distance_km")
 KEY_COLUMNS = (*SHEET_COLUMNS, "tolerance_km", "fault_type", "resistance_ohm", "angle_deg", "set_seed")

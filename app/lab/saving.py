@@ -1,23 +1,36 @@
 """Writing simulated records."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import Record
 from surgelab.formats import write
+from surgelab.linefile import write_line
+
+LINE_FILE = "line.toml"
 
 
 def write_records(records: Mapping[str, Record], folder: Path) -> list[Path]:
     """One COMTRADE record for each terminal, named after it."""
-    paths = [folder / (re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", node) + ".cfg") for node in records]
-    if len({path.name.casefold() for path in paths}) < len(paths):
-        raise InputError(f"the terminals {', '.join(records)} would share a file name: rename one")
+    paths = _record_paths(records, folder)
     make_folder(folder)
     for record, path in zip(records.values(), paths, strict=True):
         write(record, path)
     return paths
+
+
+def write_event(analysis: Analysis, folder: Path) -> None:
+    """The records and their line. The user named only the folder, so nothing in it is overwritten."""
+    records = {terminal.name: terminal.record for terminal in analysis.terminals}
+    for path in (*_record_paths(records, folder), folder / LINE_FILE):
+        if path.exists():
+            raise InputError(f"{path}: exists already; choose another folder")
+    write_records(records, folder)
+    if analysis.line:
+        write_line(analysis.line, folder / LINE_FILE)
 
 
 def make_folder(folder: Path) -> None:
@@ -25,3 +38,10 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from error
+
+
+def _record_paths(nodes: Iterable[str], folder: Path) -> list[Path]:
+    paths = [folder / (re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", node) + ".cfg") for node in nodes]
+    if len({path.name.casefold() for path in paths}) < len(paths):
+        raise InputError(f"two terminals would share one of the names {', '.join(p.name for p in paths)}: rename one")
+    return paths

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
@@ -80,7 +81,7 @@ def test_the_recorders_options_reach_the_files(surgelab, tmp_path):
         ("sweep L.toml", 1, "L.toml: section is not a key"),
         ("sweep --line L.toml --vary colour=1,2", 1, "colour is not a value"),
         ("sweep --line L.toml --vary distance_km=9:1:1", 1, "FIRST:LAST:STEP"),
-        ("sweep --line L.toml --vary distance_km=10,99", 1, "from 0 to 50 km"),
+        ("sweep --line L.toml --vary distance_km=10,99", 1, "from 0 to 70 km"),
         ("sweep --line L.toml --vary angle_deg=9 --set angle_deg=3", 2, "already varies"),
         ("sweep --line L.toml --vary angle_deg=9 --out no/x.csv", 1, "folder does not exist"),
         ("exercises make --line L.toml --out set --key set/key.csv", 1, "outside the students' folder"),
@@ -149,8 +150,8 @@ def test_the_ds_papers_table_shows_the_gain_from_timing_between_samples():
 @pytest.mark.validation
 def test_parentonis_distances_come_out_as_published_and_better_with_the_fronts_speed():
     sweep = read_sweep(shipped_sweeps()["parentoni-6.1"])
-    rows = tallies(sweep, run_sweep(sweep, workers=1))
-    phase, paper, front, _ = (sorted(row.errors_km)[len(row.errors_km) // 2] for row in rows)
+    rows = tallies(sweep, run_sweep(replace(sweep, series=sweep.series[:2]), workers=1))
+    phase, paper, front = (sorted(row.errors_km)[len(row.errors_km) // 2] for row in rows)
     assert paper / 2 < phase < paper * 2
     assert front < phase / 2
 

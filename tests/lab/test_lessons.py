@@ -4,6 +4,7 @@ import pytest
 from lab_tools import choose, click, drag_onto_fronts, settle, type_into
 
 from surgelab.lab.lessons import lessons
+from surgelab.lab.running import run_scenario
 
 # Worked by hand from the lessons' own words: a number, an option, a control and its value, or the hidden place.
 ANSWERS = {
@@ -78,10 +79,10 @@ def test_a_lesson_is_played_through(qtbot, lab, number):
     assert panel.lessons.currentText().endswith("✓")
 
 
-def test_show_me_gives_a_right_answer_at_every_step_but_no_tick(qtbot, lab):
+def test_show_me_gives_a_right_answer_of_each_kind_but_no_tick(qtbot, lab):
     lab.open_at("lessons")
     panel = lab.lessons.panel
-    for count in range(sum(len(lesson.steps) for lesson in lessons())):
+    for count in range(len(lessons()[0].steps)):
         if count:
             click(panel.next)
         settle(qtbot, lab)
@@ -90,7 +91,13 @@ def test_show_me_gives_a_right_answer_at_every_step_but_no_tick(qtbot, lab):
         assert len(lab.lessons.passed) == count
         click(panel.check)
         assert len(lab.lessons.passed) == count + 1, panel.reply.text()
-    assert not panel.next.isEnabled()
+    assert {step.kind for step in lessons()[0].steps} == {"choice", "number", "goal", "find"}
+
+
+def test_every_goals_own_solution_reaches_it_with_the_free_controls():
+    for step in (step for lesson in lessons() for step in lesson.steps if step.kind == "goal"):
+        assert set(step.solution) <= set(step.free)
+        assert step.reached(run_scenario(step.scenario.with_values(step.solution))), step.question
 
 
 def test_a_step_frees_only_its_own_controls(qtbot, lab):

@@ -6,10 +6,12 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QWidget
 
 from surgelab.widgets.controls import Choice, empty, row
 from surgelab.widgets.fields import NumberField
+
+NODES_ACROSS = 3
 
 
 class Knob(QWidget):
@@ -98,18 +100,19 @@ class NodesKnob(Knob):
     def __init__(self) -> None:
         super().__init__()
         self.boxes: dict[str, QCheckBox] = {}
-        self._row = row(spacing=10)
-        self.setLayout(self._row)
+        self._grid = QGridLayout()
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setColumnStretch(NODES_ACROSS, 1)
+        self.setLayout(self._grid)
 
     def set_nodes(self, nodes: Sequence[str]) -> None:
         if list(nodes) == list(self.boxes):
             return
-        empty(self._row)
+        empty(self._grid)
         self.boxes = {node: QCheckBox(node.replace("&", "&&")) for node in nodes}
-        for box in self.boxes.values():
+        for number, box in enumerate(self.boxes.values()):
             box.clicked.connect(self._ticked)
-            self._row.addWidget(box)
-        self._row.addStretch(1)
+            self._grid.addWidget(box, *divmod(number, NODES_ACROSS))
 
     def show_value(self, value: Sequence[str]) -> None:
         self._shown = value

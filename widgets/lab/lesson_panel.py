@@ -60,6 +60,8 @@ class LessonPanel(QWidget):
         self.reading.say("")
         self.reply.say("")
         self._scroll.verticalScrollBar().setValue(0)
+        if step.kind == "number":
+            self.number.setFocus()
 
     def show_progress(self, passed: Sequence[bool], current: int) -> None:
         self.dots.setText(" ".join("●" if done else "◉" if k == current else "○" for k, done in enumerate(passed)))

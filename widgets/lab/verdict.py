@@ -24,6 +24,8 @@ class Verdict(QWidget):
         self.error = Text(scale=1.15, bold=True)
         self._found_label, self._error_label = Text(tone="muted"), Text(self.tr("Off by"), "muted")
         self.note = Text(tone="warning")
+        # It keeps a line even when empty, so that what is below does not jump as the fault is dragged.
+        self.note.setMinimumHeight(self.fontMetrics().height())
         grid = QGridLayout()
         grid.setVerticalSpacing(2)
         grid.setColumnStretch(1, 1)
@@ -49,11 +51,11 @@ class Verdict(QWidget):
         if found and place:
             spread = f" ± {found.uncertainty_km:.2f}" if found.uncertainty_km and len(line.sections) == 1 else ""
             self.found.setText(place_text(line, place).replace(" km", f"{spread} km"))
-            self.note.say(self.tr("Ambiguous: the thin crosses fit too.") if found.status == "ambiguous" else "")
+            self.note.setText(self.tr("Ambiguous: the thin crosses fit too.") if found.status == "ambiguous" else "")
         else:
             statuses = {"external": self.tr("not on the line"), "no_event": self.tr("no fault seen")}
             self.found.setText(statuses.get(found.status if found else "", self.tr("no answer")))
-            self.note.say(run.solution.refusal)
+            self.note.setText(run.solution.refusal)
 
     def show_attempt(
         self, line: Line, monitored: tuple[str, ...], answer: Place | None, truth: Place | None = None
@@ -65,13 +67,13 @@ class Verdict(QWidget):
         self.truth.setText(place_text(line, truth) if truth else self.tr("hidden"))
         self.found.setText(place_text(line, answer) if answer else "–")
         self._show_error(apart_km(line, answer, truth) if answer and truth else None, 0.5)
-        self.note.say("")
+        self.note.setText("")
 
     def show_failure(self, message: str) -> None:
         self.diagram.show_fault(None)
         for label in (self.truth, self.found, self.error):
             label.setText("–")
-        self.note.say(message)
+        self.note.setText(message)
 
     def _show_error(self, error_km: float | None, expected_km: float) -> None:
         if error_km is None:

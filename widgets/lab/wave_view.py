@@ -21,6 +21,7 @@ Showing = Literal["modes", "phases"]
 """What the fault adds, by mode; or the whole voltage of each phase."""
 
 GAP_SHARE = 0.065
+MOST_NODE_NAMES = 8
 # A wide pen is too slow to animate on a longer curve.
 MOST_BOLD_SAMPLES = 2500
 
@@ -73,7 +74,6 @@ class WaveView(_Draggable):
         # The margins are the lattice's, so that each wave lies above its line there.
         self.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−0000") + 4)
         self.plotItem.getAxis("bottom").setStyle(hideOverlappingLabels=False)
-        self.plotItem.setContentsMargins(4, 8, 20, 2)
         self.set_labels("", "kV")
         self.theme_changed.connect(self._draw)
 
@@ -126,7 +126,9 @@ class WaveView(_Draggable):
         for x, _ in nodes:
             self.addItem(upright := pg.InfiniteLine(x, pen=pg.mkPen(theme.grid)))
             upright.setZValue(-1)
-        self.plotItem.getAxis("bottom").setTicks([nodes, []])
+        crowded = len(nodes) > MOST_NODE_NAMES
+        named = [(x, node) for x, node in nodes if not crowded or node in film.line.ends]
+        self.plotItem.getAxis("bottom").setTicks([named, []])
         fault_x, end_x = self.x_of(film.fault.place), nodes[-1][0]
         self.addItem(pg.InfiniteLine(fault_x, pen=pg.mkPen(theme.fault, style=ink.DASHED)))
         self.addItem(pg.ScatterPlotItem([fault_x], [0], symbol="x", size=15, pen=None, brush=theme.fault))

@@ -22,7 +22,7 @@ FILM_S = 15.0
 # The lattice opens on the first part of its horizon, which must hold the whole film.
 LATTICE_HORIZON = 1.4
 # Paused here, the first fronts are well on their way: a picture that explains itself.
-OPENING_FRAME = FRAMES // 16
+OPENING_SHARE = 1 / 14
 
 
 class WavesPage(QWidget):
@@ -82,10 +82,12 @@ class WavesPage(QWidget):
         self.lattice.show_content(LatticeScene(run.solution, truth, {}, {}, KILOMETRES))
         self._draw()
 
-    def rewind(self) -> None:
+    def rewind(self, share: float | None = None) -> None:
+        """Pauses at a share of the film, from where Play starts at the beginning."""
+        self._opening = round((FRAMES - 1) * (OPENING_SHARE if share is None else share))
         self._pause()
         self.lattice.fit()
-        self.scrubber.setValue(OPENING_FRAME)
+        self.scrubber.setValue(self._opening)
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._pause()
@@ -122,7 +124,7 @@ class WavesPage(QWidget):
         if not playing:
             self._timer.stop()
             return
-        if self.scrubber.value() in (OPENING_FRAME, FRAMES - 1):
+        if self.scrubber.value() in (self._opening, FRAMES - 1):
             self.scrubber.setValue(0)
         self._position = self.scrubber.value()
         self._clock.start()

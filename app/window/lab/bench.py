@@ -39,7 +39,7 @@ class Bench(QObject):
         self.hidden = False
         """The fault's place is a secret."""
         self.blind = False
-        """The locator's answer is too, and the student's cursors stand in for it."""
+        """It was at the start, so the student's cursors stand in for the locator's answer."""
         self.run: Run | None = None
         """None for records from files, whose truth is unknown."""
         self.solution: Solution | None = None
@@ -62,15 +62,13 @@ class Bench(QObject):
         """Where the student's cursors point."""
         return cursor_place(blinded(self.solution, self.line), self.line) if self.solution else None
 
-    def start(
-        self, scenario: Scenario, free: Collection[str] | None = None, *, hidden: bool = False, blind: bool = False
-    ) -> None:
+    def start(self, scenario: Scenario, free: Collection[str] | None = None, *, hidden: bool = False) -> None:
         self.scenario = scenario
-        self._reset(free, hidden, blind)
+        self._reset(free, hidden)
         self._simulate()
 
     def open_records(self, analysis: Analysis) -> None:
-        self._reset((), hidden=True, blind=True)
+        self._reset((), hidden=True)
         self.workers.submit(Task(RUNNING, partial(solve, analysis, None), self._took_solution, self._fail))
 
     def reveal(self) -> None:
@@ -116,8 +114,8 @@ class Bench(QObject):
         else:
             self.workers.submit(Task(RUNNING, partial(solve, asked, earlier), took, self._fail))
 
-    def _reset(self, free: Collection[str] | None, hidden: bool, blind: bool) -> None:
-        self.free, self.hidden, self.blind = free, hidden, blind
+    def _reset(self, free: Collection[str] | None, hidden: bool) -> None:
+        self.free, self.hidden, self.blind = free, hidden, hidden
         self.run = self.solution = self._running = None
         self.started.emit()
         self.changed.emit()

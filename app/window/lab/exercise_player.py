@@ -13,7 +13,8 @@ from surgelab.algorithms.errors import Progress
 from surgelab.algorithms.simulation.exercise import draw_exercise, full_marks_km, mark_answer
 from surgelab.algorithms.simulation.scenario import READERS, Scenario
 from surgelab.algorithms.simulation.sweep import length_text
-from surgelab.lab.exercises import LINE_FILE, mark_sheet, marks_text, open_exercise, write_set
+from surgelab.lab.exercises import mark_sheet, marks_text, open_exercise, write_set
+from surgelab.lab.saving import LINE_FILE
 from surgelab.widgets.lab.exercise_panel import ExercisePanel
 from surgelab.widgets.lab.scenario_form import FAULT_VALUES
 from surgelab.window import file_dialogs, prompts
@@ -49,7 +50,7 @@ class ExercisePlayer(QObject):
         scenario = draw_exercise(base or self._bench.scenario, secrets.randbelow(10**9), 1)
         self._monitored = scenario.monitored
         self.panel.show_task(alone=len(scenario.monitored) == 1, scored=True)
-        self._bench.start(scenario, FREE, hidden=True, blind=True)
+        self._bench.start(scenario, FREE, hidden=True)
         self._show_tab("signals")
 
     def _follow(self) -> None:

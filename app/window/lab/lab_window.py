@@ -1,18 +1,18 @@
 """The lab's window: controls on the left, views in the middle, the verdict and the lesson on the right."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
 
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.simulation.lesson import Step
 from surgelab.algorithms.simulation.scenario import Scenario, plain_scenario
 from surgelab.lab.presets import presets
-from surgelab.lab.saving import write_records
-from surgelab.linefile import read_line, write_line
+from surgelab.lab.saving import write_event
+from surgelab.linefile import read_line
 from surgelab.widgets.controls import Choice, Text, column, plain_tip, row
 from surgelab.widgets.lab.filters_page import FiltersPage
 from surgelab.widgets.lab.parts import button, scrolling
@@ -42,7 +42,7 @@ class LabWindow(QMainWindow):
         self._host = host
         self.workers = Workers(self)
         self.bench = Bench(self.workers, presets()[0].scenario)
-        self.lessons = LessonPlayer(self.bench, self.show_tab)
+        self.lessons = LessonPlayer(self.bench, self._show_step)
         self.exercise = ExercisePlayer(self.bench, self.show_tab)
         self.sweeps = SweepRunner(self.bench)
         self._stale: set[QWidget] = set()
@@ -180,6 +180,10 @@ class LabWindow(QMainWindow):
         else:
             self._show_scenario()
 
+    def _show_step(self, step: Step) -> None:
+        self.show_tab(step.tab)
+        self.waves.rewind(step.paused_at)
+
     def _start_views(self) -> None:
         self.signals.clear()
         self.waves.rewind()
@@ -209,10 +213,10 @@ class LabWindow(QMainWindow):
         bench = self.bench
         if bench.solution is None:
             return
-        if bench.blind or bench.hidden:
+        if bench.blind:
             monitored = tuple(signals.name for signals in bench.solution.signals)
             truth = None if bench.hidden else bench.scenario.place
-            self.verdict.show_attempt(bench.line, monitored, bench.answer() if bench.blind else None, truth)
+            self.verdict.show_attempt(bench.line, monitored, bench.answer(), truth)
         elif bench.run:
             self.verdict.show_run(bench.run)
             found = bench.solution.location
@@ -254,11 +258,9 @@ class LabWindow(QMainWindow):
 
     def _save(self) -> None:
         if (analysis := self._analysis()) and (folder := ask_folder(self, self.tr("A folder for the records"))):
-            work = partial(_write_event, analysis, folder)
-            self.workers.submit(Task(self.tr("Saving"), lambda _: work(), lambda _: None, partial(prompts.tell, self)))
-
-
-def _write_event(analysis: Analysis, folder: Path) -> None:
-    write_records({terminal.name: terminal.record for terminal in analysis.terminals}, folder)
-    if analysis.line:
-        write_line(analysis.line, folder / "line.toml")
+            tell = partial(prompts.tell, self)
+            saved = self.tr("The records and the line are in {folder}.").format(folder=folder)
+            done = partial(tell, saved, QMessageBox.Icon.Information)
+            self.workers.submit(
+                Task(self.tr("Saving"), lambda _: write_event(analysis, folder), lambda _: done(), tell)
+            )

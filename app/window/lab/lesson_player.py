@@ -18,13 +18,13 @@ LENIENCE = 3
 
 
 class LessonPlayer(QObject):
-    def __init__(self, bench: Bench, show_tab: Callable[[str], None]) -> None:
+    def __init__(self, bench: Bench, show_step: Callable[[Step], None]) -> None:
         super().__init__(bench)
         self.panel = panel = LessonPanel()
         self.active = False
         self.lesson = self.number = 0
         self.passed: set[tuple[int, int]] = set()
-        self._bench, self._show_tab = bench, show_tab
+        self._bench, self._show_step = bench, show_step
         self._answered = False
         panel.lessons.chosen.connect(lambda lesson: self.go_to(lesson, 0))
         panel.back.clicked.connect(lambda: self._move(-1))
@@ -45,8 +45,8 @@ class LessonPlayer(QObject):
         self.lesson, self.number, self._answered = lesson, number, False
         step = self.step
         self.panel.show_step(step)
-        self._bench.start(step.scenario, step.free, hidden=step.hidden, blind=step.kind == "find")
-        self._show_tab(step.tab)
+        self._bench.start(step.scenario, step.free, hidden=step.hidden)
+        self._show_step(step)
         self._show_progress()
 
     def _places(self) -> list[tuple[int, int]]:
