@@ -38,7 +38,7 @@ def sinusoid(signal: Floats, rate_hz: float, frequency_hz: float) -> tuple[Float
     angles = 2 * np.pi * frequency_hz / rate_hz * at
     basis = np.column_stack([np.sin(angles), np.cos(angles), np.ones(len(at))])
     # Over a sliver of a period the three cannot be told apart, and the least solution is the sane one.
-    terms = np.linalg.lstsq(basis, signal[at], rcond=1e-3)[0]
+    terms = np.linalg.lstsq(basis, signal[at], rcond=1e-3)[0].astype(np.float64)
     return terms, float(np.std(signal[at] - basis @ terms))
 
 

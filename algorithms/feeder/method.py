@@ -20,10 +20,10 @@ from surgelab.algorithms.phasors.network import require_constants
 from surgelab.algorithms.phasors.survey import (
     Survey,
     cautions,
-    check_polarity,
     in_steady_stretch,
     is_feeder,
     polar,
+    polarity_doubt,
     survey,
     window_details,
 )
@@ -77,8 +77,6 @@ def locate_in(surveyed: Survey, form: str) -> Location:
         raise UnsuitedError(f"This fault is {kind}, not one phase to earth: use the impedance method.")
     for area in surveyed.areas:
         require_constants(area.trunk, earth=True)
-        if area.trunk:
-            check_polarity(surveyed, area)
 
     lost = earth_currents(surveyed)
     area = max((area for area in lost if area.trunk), key=lambda area: abs(lost[area]))
@@ -91,6 +89,8 @@ def locate_in(surveyed: Survey, form: str) -> Location:
     if not measurement.disturbed or max(residuals.values()) <= least_a:
         reason = f"No area loses more than {least_a:.2g} A to earth, the least that these records could show."
         return Location("no_event", METHOD, reason=reason, warnings=measurement.warnings)
+    if reversed_at := _reversed(surveyed):
+        raise UnsuitedError(reversed_at[0])
     nearest = max(states, key=lambda name: abs(states[name][VOLTAGES].sum()))
     reason = (
         f"{max(residuals.values()):.3g} A of earth current passes the meters and none stays between them. "
@@ -211,8 +211,12 @@ def _formula(surveyed: Survey, area: Area, meeting: Meeting) -> tuple[str, ...]:
     )
 
 
+def _reversed(surveyed: Survey) -> list[str]:
+    return [doubt for area in surveyed.areas if area.trunk and (doubt := polarity_doubt(surveyed, area))]
+
+
 def _doubts(surveyed: Survey, fault_ohm: complex, uncertain_share: float, form: str) -> list[str]:
-    doubts = []
+    doubts = _reversed(surveyed)
     if not surveyed.measurement.disturbed:
         doubts.append(
             "The earth current flows throughout the records, as it would to a load between phase and neutral."

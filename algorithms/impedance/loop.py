@@ -22,7 +22,7 @@ class Loop:
 
     def superposed(self, change: Complexes) -> Complexes:
         """Takagi's stand-in for the fault current. The zero sequence divides at another angle, so it is left out."""
-        return self.rows @ (change[CURRENTS] - change[CURRENTS].mean())
+        return np.asarray(self.rows @ (change[CURRENTS] - change[CURRENTS].mean()))
 
     @property
     def ohm_km(self) -> complex:
@@ -33,7 +33,7 @@ class Loop:
         """With the earth return's share: I + k₀·3I₀ for one phase."""
         series = self.network.series_ohm_km[self.network.line.metered_section(self.meter).name]
         currents = self.total[CURRENTS]
-        return self.rows @ (currents + (zero_sequence(series) / self.ohm_km - 1) * currents.mean())
+        return np.asarray(self.rows @ (currents + (zero_sequence(series) / self.ohm_km - 1) * currents.mean()))
 
     @property
     def source_ohm(self) -> complex:

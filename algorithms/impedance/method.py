@@ -17,8 +17,8 @@ from surgelab.algorithms.phasors.meters import Meter
 from surgelab.algorithms.phasors.survey import (
     Survey,
     cautions,
-    check_polarity,
     in_steady_stretch,
+    polarity_doubt,
     survey,
     window_details,
 )
@@ -106,9 +106,6 @@ def _without_fault(meters: tuple[Meter, ...]) -> Location:
 def _locate(surveyed: Survey, form: str) -> tuple[Location, tuple[str, ...]]:
     """The answer, and the meters that it rests on."""
     changes = surveyed.changes
-    for area in surveyed.areas:
-        if area.trunk and form not in ONE_ENDED_FORMS:
-            check_polarity(surveyed, area)
     lost = {area: Flows(surveyed.network, area, changes).lost_currents() for area in surveyed.areas}
     through_a = max(np.linalg.norm(change[CURRENTS]) for change in changes.values())
     inside = [area for area in lost if area.trunk and np.linalg.norm(lost[area]) > INSIDE_SHARE * through_a]
@@ -118,7 +115,12 @@ def _locate(surveyed: Survey, form: str) -> tuple[Location, tuple[str, ...]]:
             :1
         ]
     if inside:
-        return from_all_ends(surveyed, area), area.meters
+        location = from_all_ends(surveyed, area)
+        if doubt := polarity_doubt(surveyed, area):
+            location = replace(location, status="ambiguous", warnings=(doubt, *location.warnings))
+        return location, area.meters
+    if doubt := polarity_doubt(surveyed, area):
+        raise UnsuitedError(doubt)
     return _passing_through(surveyed, area, float(np.linalg.norm(lost[area]) / through_a)), area.meters
 
 

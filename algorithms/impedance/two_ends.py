@@ -50,8 +50,8 @@ def from_all_ends(surveyed: Survey, area: Area) -> Location:
         formula=(
             f"ΔV_{near}·cosh γd − Zc·ΔI_{near}·sinh γd = ΔV_{far}·cosh γ(L−d) − Zc·ΔI_{far}·sinh γ(L−d)",
             *(
-                f"ΔV_{node} = {polar(mode @ state[VOLTAGES] / 1e3, 'kV')}, "
-                f"ΔI_{node} = {polar(mode @ state[CURRENTS] / 1e3, 'kA')}"
+                f"ΔV_{node} = {polar(np.dot(mode, state[VOLTAGES]) / 1e3, 'kV')}, "
+                f"ΔI_{node} = {polar(np.dot(mode, state[CURRENTS]) / 1e3, 'kA')}"
                 for node, state in ((near, start), (far, end))
             ),
             f"γ·Zc = {polar(positive_sequence(network.series_ohm_km[section.name]), 'Ω/km')}, "

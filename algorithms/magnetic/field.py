@@ -30,7 +30,8 @@ def gains(conductors_m: Sequence[Point], across_m: Floats, height_m: Floats) -> 
     """H_x and H_y for one ampere in each conductor: the last two axes of the result."""
     wires = np.array(conductors_m)
     x, h = across_m[..., None] - wires[:, 0], wires[:, 1] - height_m[..., None]
-    return np.stack([h, x], axis=-2) / (2 * np.pi * np.maximum(h**2 + x**2, NEAREST_M**2))[..., None, :]
+    spread: Floats = 2 * np.pi * np.maximum(h**2 + x**2, NEAREST_M**2)
+    return np.asarray(np.stack([h, x], axis=-2) / spread[..., None, :])
 
 
 def field_from_currents(currents: Sequence[Floats], sensor: Sensor) -> tuple[Floats, Floats]:

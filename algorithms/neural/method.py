@@ -15,7 +15,7 @@ from surgelab.algorithms.neural.inputs import Inputs, take_inputs
 from surgelab.algorithms.neural.model import Model, far_end, model_from_json, purpose_of
 from surgelab.algorithms.phasors.areas import place_along
 from surgelab.algorithms.routes import apart_km, walk
-from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.signals import Front, Signals
 from surgelab.algorithms.speeds import Z95, speed_remarks, travel_sigma_s
 from surgelab.algorithms.terminal import front_changes
 
@@ -59,6 +59,8 @@ def locate(evidence: Evidence) -> Location:
         rivals = (Candidate(mirror.section, mirror.distance_km, uncertainty_km, 0.25, why),)
     if off_km > math.hypot(uncertainty_km, searched_km):
         doubts.append(f"The echo search puts the fault {off_km:.2f} km from the network's place.")
+    # The network's departure from the formula was learnt on a simulated line, and may not hold on this one.
+    uncertainty_km = math.hypot(uncertainty_km, km - plain_km)
     if doubts or cautions:
         uncertainty_km = max(uncertainty_km, off_km + searched_km)
     angle_deg, t1_s, t2_s = inputs.vector
@@ -85,12 +87,16 @@ def locate(evidence: Evidence) -> Location:
             ("The trainings span", f"{1e3 * np.ptp(each_km):.0f} m"),
         ),
         candidates=rivals,
-        wavefronts=tuple(
-            Wavefront(terminal, what, front.time_s, node, front.sigma_s, int(np.sign(front.height)), used=True)
-            for what, front, node in (("first", inputs.first, ""), (role, inputs.echo, far * (start == far)))
+        wavefronts=(
+            _wavefront(terminal, "first", inputs.first, ""),
+            _wavefront(terminal, role, inputs.echo, far if start == far else ""),
         ),
         warnings=(*doubts, *cautions, *speed_remarks(line, None)),
     )
+
+
+def _wavefront(terminal: str, role: Role, front: Front, node: str) -> Wavefront:
+    return Wavefront(terminal, role, front.time_s, node, front.sigma_s, int(np.sign(front.height)), used=True)
 
 
 def _model_and_record(evidence: Evidence) -> tuple[Model, Signals]:

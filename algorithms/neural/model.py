@@ -31,7 +31,7 @@ class Purpose:
     def normalised(self, vectors: Floats) -> Floats:
         """θ, t₁ and t₂ − t₁, each from −1 to 1. Left beside t₁, the delay would be lost in it."""
         spread = np.column_stack([vectors[:, 0], vectors[:, 1], vectors[:, 2] - vectors[:, 1]])
-        return 2 * spread / np.array([360, 0.5 / self.frequency_hz, 2e-6 * self.travel_us]) - 1
+        return np.asarray(2 * spread / np.array([360, 0.5 / self.frequency_hz, 2e-6 * self.travel_us]) - 1)
 
     def same_line(self, other: "Purpose") -> bool:
         return (self.terminal, self.frequency_hz) == (other.terminal, other.frequency_hz) and bool(
@@ -75,9 +75,12 @@ class Model:
 
     def verdict(self) -> str:
         network, formula = (self.scores_km()[name][0] for name in RIVALS[:2])
-        if network < 0.9 * formula:
-            return f"On these faults the network's mean error is {1 - network / formula:.0%} below the formula's."
-        return "The network does not beat the formula by any margin that matters."
+        if network >= 0.9 * formula:
+            return "The network does not beat the formula by any margin that matters."
+        return (
+            f"On these faults the network's mean error is {1 - network / formula:.0%} below the formula's. It gains by "
+            "learning how the simulated line slows its echoes; where the real line differs, it can be worse."
+        )
 
 
 def far_end(line: Line, terminal: str) -> str:

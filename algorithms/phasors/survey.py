@@ -1,13 +1,13 @@
 """The meters' phasors on one angle reference, set on the line that they measure."""
 
 import cmath
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surgelab.algorithms.arrays import Complexes, Floats
-from surgelab.algorithms.errors import UnsuitedError
 from surgelab.algorithms.evidence import Evidence
 from surgelab.algorithms.line import Place
 from surgelab.algorithms.phasors.areas import Area, Flows, Meeting, areas_of, inward
@@ -117,7 +117,7 @@ def _load_angle(network: Network, area: Area, known: Meter, other: Meter) -> tup
     # Both currents hold as far as a lone junction. Loads on the way put the truth between the two ends' versions.
     goals = junctions if len(junctions) == 1 and not area.taps else [known.name, other.name]
     products = np.array([np.vdot(carried(other, goal), carried(known, goal)) for goal in goals])
-    noise_rad = np.hypot(*(_angle_sigma(meter.before.phasors, meter.before.sigmas) for meter in (known, other)))
+    noise_rad = math.hypot(*(_angle_sigma(meter.before.phasors, meter.before.sigmas) for meter in (known, other)))
     return float(np.angle(products.sum())), float(abs(np.angle(products[0] / products[-1])) / 2 + 2 * noise_rad)
 
 
@@ -125,26 +125,22 @@ def _angle_sigma(phasors: Complexes, sigmas: Floats) -> float:
     return float(sigmas[VOLTAGES].mean() / np.linalg.norm(phasors[VOLTAGES]))
 
 
-def check_polarity(surveyed: Survey, area: Area) -> None:
-    """Refuses a load that flows in, or out, at every meter: a fault elsewhere would then seem to be inside."""
-    loads, line = surveyed.loads, surveyed.network.line
+def polarity_doubt(surveyed: Survey, area: Area) -> str:
+    """Load that flows in, or out, at every meter may be a reversed one, and then a fault elsewhere seems inside."""
+    loads = surveyed.loads
     lost = Flows(surveyed.network, area, loads).lost_currents()
     largest_a = max(np.linalg.norm(loads[name][CURRENTS]) for name in area.meters)
     change_a = max(np.linalg.norm(surveyed.changes[name][CURRENTS]) for name in area.meters)
     voltages = loads[area.meters[0]][VOLTAGES]
     # Real power tells, since reactors at the line's ends draw current in at every meter.
     lost_a = abs(np.vdot(voltages, lost).real) / np.linalg.norm(voltages)
-    if (
-        lost_a > 1.2 * largest_a
-        and largest_a > 0.02 * change_a
-        and not (area.taps and not is_feeder(surveyed.measurement))
-    ):
-        signs = (np.vdot(loads[n][VOLTAGES], inward(line, area, n, loads[n])[CURRENTS]).real for n in area.meters)
-        raise UnsuitedError(
-            f"Before the fault, the load flows {'into' if sum(signs) > 0 else 'out of'} the line at "
-            f"{' and '.join(area.meters)} alike. Reverse the polarity of the terminal whose currents are wired the "
-            "other way round."
-        )
+    if lost_a <= 1.2 * largest_a or largest_a <= 0.02 * change_a:
+        return ""
+    way = "into" if np.vdot(voltages, lost).real > 0 else "out of"
+    return (
+        f"Before the fault, the load flows {way} the line at {' and '.join(area.meters)} alike. Unless something "
+        "between them takes or makes that power, reverse the polarity of the one that is wired the other way round."
+    )
 
 
 def distortion_share(meter: Meter) -> float:

@@ -126,10 +126,17 @@ def test_data_that_do_not_suit_are_refused_with_the_cure():
     assert "less than a cycle" in solved(LINE, {"A": reshaped(a, lambda v: v[: ONSET + 25])}).refusal
     assert "secondary" in solved(LINE, {"A": reshaped(a, lambda v: v / 2000, "V")}).refusal
     assert "secondary" in solved(LINE, {"A": reshaped(a, lambda v: v / 400, "I")}).refusal
-    assert "polarity" in solved(LINE, records | {"B": TerminalSetup("B", records["B"], polarity=-1)}).refusal
     assert "both ends" in solved(LINE, {"A": a}, impedance_form="unsynchronised").refusal
     with pytest.raises(InputError, match="choose from"):
         solved(LINE, records, impedance_form="mho")
+
+
+@pytest.mark.parametrize("section", ["A-B", neighbour_section(LINE, "B")])
+def test_a_reversed_terminal_is_noticed_whether_the_fault_is_inside_or_out(section):
+    records = relay_records(20.0, section=section)
+    solution = solved(LINE, records | {"B": TerminalSetup("B", records["B"], polarity=-1)})
+    assert solution.location is None or solution.location.status == "ambiguous"
+    assert "polarity" in (solution.refusal or solution.location.warnings[0])
 
 
 def test_swapped_phases_at_one_end_are_not_a_confident_answer():

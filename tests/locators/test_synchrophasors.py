@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from locator_tools import loaded, solved
+from window_tools import wait_idle, window  # noqa: F401
 
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.record import Channel, Clock, Record
@@ -12,6 +13,7 @@ from surgelab.cli import group
 from surgelab.examples import example
 from surgelab.jobs import read_terminals
 from surgelab.synchrophasors import as_waveforms, meters, read_table
+from surgelab.window.records import open_records
 
 NAMES = ("VA", "VB", "VC", "IA", "IB", "IC")
 HEADING = [f"{name}_{part}" for name in NAMES for part in ("mag", "ang")]
@@ -59,6 +61,15 @@ def test_one_table_with_a_meter_column_and_a_row_for_load_and_for_fault(tmp_path
     path = write(tmp_path / "t.csv", [["Meter", *HEADING], *rows], ";")
     assert list(meters(read_table(path))) == list(METERS)
     assert place(dict.fromkeys(METERS, path)) == pytest.approx(11.137, abs=0.02)
+
+
+def test_a_table_of_several_meters_opens_in_the_window(qtbot, window, tmp_path):  # noqa: F811
+    path = write(tmp_path / "t.csv", [["pmu", *HEADING], *([m, *row] for m in METERS for row in frames(m, 2))])
+    opened = []
+    open_records(window, [path], opened.extend)
+    wait_idle(qtbot, window)
+    assert [name for name, _ in opened] == list(METERS)
+    assert solved(loaded("feeder").line, dict(opened), "auto").location.distance_km == pytest.approx(9.8237, abs=0.02)
 
 
 def test_one_wide_table_with_units_and_a_lost_frame(tmp_path):

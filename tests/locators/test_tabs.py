@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from window_tools import action, messages, open_example, show_tab, wait_solved, window  # noqa: F401
 
 from surgelab import models
+from surgelab.algorithms.neural import training
 from surgelab.window import file_dialogs
 
 # ruff: noqa: F811
@@ -120,6 +121,8 @@ def test_a_record_without_currents_gives_no_field(qtbot, window):
 
 
 def test_a_network_is_trained_saved_and_loaded(qtbot, window, monkeypatch, tmp_path):
+    monkeypatch.setattr(training, "TRAINING_FAULTS", (14, 12))
+    monkeypatch.setattr(training, "HELD_OUT_FAULTS", (6, 4))
     analysis = loaded("neural")
     window.open_analysis(replace(analysis, settings=replace(analysis.settings, method="one-ended")))
     wait_solved(qtbot, window)

@@ -25,7 +25,7 @@ class NetworkPage(Page):
         self.train.clicked.connect(self.train_requested)
         self.load.clicked.connect(self.load_requested)
         self.save.clicked.connect(self.save_requested)
-        self.summary, self.verdict = Text(), Text(bold=True)
+        self.summary, self.verdict = Text(), Text()
         self.scores = Table(self.tr("Errors on held-out faults"))
         self.plot = ThemedPlot(name=self.tr("Errors on held-out faults"))
         buttons = row(self.train, self.load, self.save, None)

@@ -87,7 +87,8 @@ class Table(QTreeWidget):
     """A few rows of plain text, as tall as they need."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(rootIsDecorated=False, uniformRowHeights=True)
+        super().__init__()
+        self.setRootIsDecorated(False)
         self.setAccessibleName(name)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
