@@ -24,7 +24,8 @@ def sites(analysis: Analysis) -> tuple[str, ...]:
     """The nodes that hold a record or are expected to: the line's ends, or two ends where there is no line yet."""
     held = [terminal.name for terminal in analysis.terminals]
     if line := analysis.line:
-        return tuple(dict.fromkeys([*(node for node in line.nodes if node in held or node in line.ends), *held]))
+        expected = {*held, *line.ends}
+        return tuple(dict.fromkeys([*(node for node in line.nodes if node in expected), *held]))
     spare = fresh_names(held)
     return tuple(sorted([*held, *(next(spare) for _ in range(2 - len(held)))]))
 

@@ -55,9 +55,8 @@ def write_event(folder, samples):
             values = np.concatenate([values[:-healthy], channel.values])
             step = np.abs(values).max() / 32000
             rows["values"][:, index] = np.round(values / step)
-            lines.append(
-                f"{index + 1},{channel.name},{channel.phase},,{channel.unit},{step:.9g},0,{channel.skew_us},-32767,32767,1,1,P"
-            )
+            named = f"{index + 1},{channel.name},{channel.phase},,{channel.unit}"
+            lines.append(f"{named},{step:.9g},0,0,-32767,32767,1,1,P")
         stamp = "01/01/2026," + format_stamp(record.clock.start_ns).partition("T")[2]
         lines += ["50", "1", f"{record.rate_hz:.0f},{samples}", stamp, stamp, "BINARY", "1", "0,0", "0,0"]
         (folder / f"{terminal.name}.cfg").write_text("\n".join(lines) + "\n")

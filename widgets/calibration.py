@@ -17,7 +17,8 @@ class CalibrationDialog(QDialog):
     """The last question no longer stands."""
 
     def __init__(self, line: Line, found: Place | None, unit: DistanceUnit, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle=self.tr("Calibrate the wave speed"))
+        super().__init__(parent)
+        self.setWindowTitle(self.tr("Calibrate the wave speed"))
         self.speed_km_s: float | None = None
         self._line, self._unit = line, unit
         self.external = QRadioButton(self.tr("An &external fault, whose wave ran the whole line"))

@@ -14,6 +14,8 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
+    QFrame,
+    QGridLayout,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -131,9 +133,29 @@ class Choice(QComboBox):
         self.chosen.emit(self.value)
 
 
+class Scroller(QScrollArea):
+    """Scrolls a layout that does not fit, and is otherwise unseen."""
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def hold(self, layout: QLayout) -> None:
+        content = QWidget()
+        content.setLayout(layout)
+        self.setWidget(content)
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        order_tab_keys(self)
+        return super().focusNextPrevChild(next)
+
+
 def link(text: str, tip: str, slot: Callable[[], object] | None = None) -> QToolButton:
     """A quiet button, for actions beside a heading."""
-    button = QToolButton(text=text, toolTip=plain_tip(tip), autoRaise=True)
+    button = QToolButton(autoRaise=True)
+    button.setText(text)
+    button.setToolTip(plain_tip(tip))
     button.setProperty("link", True)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -159,6 +181,20 @@ def column(*parts: QWidget | QLayout | None, spacing: int = 6, margin: int = 0) 
     _fill(layout, parts, spacing)
     layout.setContentsMargins(margin, margin, margin, margin)
     return layout
+
+
+def grid(spacing: int) -> QGridLayout:
+    layout = QGridLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    return layout
+
+
+def card(layout: QLayout, kind: str = "card") -> QFrame:
+    frame = QFrame()
+    frame.setObjectName(kind)
+    frame.setLayout(layout)
+    return frame
 
 
 def _fill(layout: QBoxLayout, parts: Iterable[QWidget | QLayout | None], spacing: int) -> None:

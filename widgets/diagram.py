@@ -16,6 +16,7 @@ MARGIN_PX = 14
 NODE_PX = 5.0
 CROSS_PX = 5.5
 KEY_STEP_SHARE = 0.01
+ROOM_A_SECTION_PX = 28
 
 
 class LineDiagram(QWidget):
@@ -30,6 +31,7 @@ class LineDiagram(QWidget):
         self._true_place: Place | None = None
         self._monitored: frozenset[str] = frozenset()
         self._points: dict[str, Point] = {}
+        self._ends: tuple[str, ...] = ()
         self._pickable = False
         self._unit: DistanceUnit | None = KILOMETRES
         self.setAccessibleName(self.tr("One-line diagram"))
@@ -38,6 +40,7 @@ class LineDiagram(QWidget):
     def show_line(self, line: Line | None, monitored: Iterable[str] = ()) -> None:
         if line is not self.line:
             self.line, self._points = line, lay_out(line) if line else {}
+            self._ends = line.ends if line else ()
             self.updateGeometry()
         self._monitored = frozenset(monitored)
         self.update()
@@ -97,11 +100,14 @@ class LineDiagram(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for section in self.line.sections:
-                cable = section.kind == "cable"
-                painter.setPen(QPen(QColor(theme.ground if cable else theme.muted), 5 if cable else 2))
-                painter.drawLine(self._stroke(section))
-            for node in self.line.nodes:
-                self._paint_node(painter, node, end=node in self.line.ends)
+                # A cable is drawn as a tube.
+                for colour, width in (
+                    ((theme.muted, 7), (theme.background, 4)) if section.kind == "cable" else ((theme.muted, 2),)
+                ):
+                    painter.setPen(QPen(QColor(colour), width, c=Qt.PenCapStyle.FlatCap))
+                    painter.drawLine(self._stroke(section))
+            for node in self._points:
+                self._paint_node(painter, node, end=node in self._ends)
             self._paint_labels(painter, self.line)
             if (point := self.point_of(self._true_place)) is not None:
                 painter.setPen(QPen(QColor(theme.good), 2))
@@ -133,8 +139,14 @@ class LineDiagram(QWidget):
                 painter.setPen(QColor(colour))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
 
-        for node in sorted(line.nodes, key=lambda node: (node not in self._monitored, node not in line.ends)):
-            below = self._points[node][1] > self._points[line.ends[0]][1]
+        faulted = [s for s in line.sections if self.fault and s.name == self.fault.section]
+        wanted = [*sorted(self._monitored & self._points.keys()), *(s.from_node for s in faulted), *self._ends]
+        # Inner nodes are named only where there is room to spare.
+        roomy = self.width() > ROOM_A_SECTION_PX * len(line.sections)
+        for node in dict.fromkeys([*wanted, *(line.nodes if roomy else ())]):
+            y = self._points[node][1]
+            rises = [self._points[section.other_end(node)][1] - y for section in line.sections_at(node)]
+            below = min(rises) < 0 or (y > self._points[self._ends[0]][1] and max(rises) <= 0)
             write(node, self._pixel(node) + QPointF(0, (height / 2 + 7) * (1 if below else -1)), theme.text)
         if self._unit is None:
             return

@@ -27,7 +27,9 @@ class Field(QLineEdit):
     typing = False
 
     def __init__(self, name: str, tip: str = "", placeholder: str = "") -> None:
-        super().__init__(accessibleName=name, toolTip=plain_tip(tip), placeholderText=placeholder)
+        super().__init__(placeholderText=placeholder)
+        self.setAccessibleName(name)
+        self.setToolTip(plain_tip(tip))
         self.value: Any = None
         self._unit = ""
         self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)

@@ -5,9 +5,22 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
-from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
-from surgelab.widgets.controls import ShortText, Text, column, empty, heading, link, on_click, plain_tip, row
+from surgelab.widgets.controls import (
+    Scroller,
+    ShortText,
+    Text,
+    card,
+    column,
+    empty,
+    grid,
+    heading,
+    link,
+    on_click,
+    plain_tip,
+    row,
+)
 from surgelab.widgets.theme import colours
 
 PAGE_WIDTH_PX = 1040
@@ -17,7 +30,9 @@ RECENT_SHOWN = 4
 
 class _Tile(QPushButton):
     def __init__(self, title: str, summary: Text) -> None:
-        super().__init__(objectName="tile", accessibleName=title, autoDefault=True)
+        super().__init__(autoDefault=True)
+        self.setObjectName("tile")
+        self.setAccessibleName(title)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         labels = (type(summary)(title, bold=True), summary)
@@ -59,16 +74,16 @@ class _Sketch(QWidget):
                 painter.drawLine(QPointF(fault - 7, y - way * 7), QPointF(fault + 7, y + way * 7))
 
 
-class WelcomePage(QScrollArea):
+class WelcomePage(Scroller):
     open_wanted = Signal()
     example_chosen = Signal(int)
     recent_chosen = Signal(int)
 
     def __init__(self, examples: Sequence[tuple[str, str]]) -> None:
         """Takes each example's title and summary."""
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.open = QPushButton(self.tr("Open records…"), objectName="primary", autoDefault=True)
+        super().__init__()
+        self.open = QPushButton(self.tr("Open records…"), autoDefault=True)
+        self.open.setObjectName("primary")
         self.open.clicked.connect(self.open_wanted)
         invitation = Text(self.tr("Drop the records of a fault here"), scale=1.5, bold=True)
         kinds = Text(
@@ -76,19 +91,18 @@ class WelcomePage(QScrollArea):
         )
         for label in (invitation, kinds):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        zone = QFrame(objectName="dropzone")
-        zone.setLayout(column(_Sketch(), invitation, kinds, row(None, self.open, None), spacing=8, margin=18))
+        zone = card(column(_Sketch(), invitation, kinds, row(None, self.open, None), spacing=8, margin=18), "dropzone")
 
         self.examples = [_Tile(title, Text(summary, "muted")) for title, summary in examples]
-        grid = QGridLayout(spacing=10)
+        tiles = grid(10)
         for index, tile in enumerate(self.examples):
             on_click(tile, partial(self.example_chosen.emit, index))
-            grid.addWidget(tile, *divmod(index, EXAMPLES_A_ROW))
+            tiles.addWidget(tile, *divmod(index, EXAMPLES_A_ROW))
         self.recent: list[QPushButton] = []
-        self._recent_grid, self._recent_box = QGridLayout(spacing=10), QWidget(visible=False)
+        self._recent_grid, self._recent_box = grid(10), QWidget(visible=False)
         self._recent_box.setLayout(column(heading(self.tr("Recent")), self._recent_grid))
         for index in range(EXAMPLES_A_ROW):
-            grid.setColumnStretch(index, 1)
+            tiles.setColumnStretch(index, 1)
             self._recent_grid.setColumnStretch(index, 1)
         self._rescues = column()
 
@@ -97,12 +111,11 @@ class WelcomePage(QScrollArea):
         )
         page = QWidget(maximumWidth=PAGE_WIDTH_PX)
         name = column(Text("SurgeLab", scale=2.4, bold=True), tagline, spacing=0)
-        shipped = column(heading(self.tr("Examples")), grid)
+        shipped = column(heading(self.tr("Examples")), tiles)
         page.setLayout(column(None, name, self._rescues, zone, self._recent_box, shipped, None, spacing=14, margin=16))
-        content, centred = QWidget(), row(None, page, None)
+        centred = row(None, page, None)
         centred.setStretchFactor(page, 100)
-        content.setLayout(centred)
-        self.setWidget(content)
+        self.hold(centred)
 
     def show_recent(self, entries: Sequence[tuple[str, str]]) -> None:
         """Takes each entry's name and folder."""
@@ -123,8 +136,8 @@ class WelcomePage(QScrollArea):
             link(self.tr("Recover"), self.tr("Open the work as it was left."), recover),
             link(self.tr("Discard"), self.tr("Delete it for good."), discard),
         )
-        notice, line = QFrame(objectName="card"), row(text, *buttons)
+        line = row(text, *buttons)
         line.setStretchFactor(text, 1)
-        notice.setLayout(column(line, margin=10))
+        notice = card(column(line, margin=10))
         self._rescues.addWidget(notice)
         return notice

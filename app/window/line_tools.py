@@ -53,7 +53,7 @@ class LineTools(QObject):
         from surgelab.algorithms.calibration import with_speed
 
         if (analysis := self._window.analysis) and analysis.line:
-            self._use(lambda: with_speed(analysis.line, speed_km_s), self.tr("wave speed"), save)
+            self._use(partial(with_speed, analysis.line, speed_km_s), self.tr("wave speed"), save)
 
     def calibrate(self) -> None:
         from surgelab.algorithms.calibration import calibrate_speed
@@ -87,9 +87,9 @@ class LineTools(QObject):
         window = self._window
         try:
             line = make()
-            if window.analysis is None:
-                window.open_analysis(Analysis(None, ()))
-            window.edit(placement.with_line(window.analysis or Analysis(None, ()), line), label)
+            analysis = window.analysis or Analysis(None, ())
+            if window.analysis or window.open_analysis(analysis):
+                window.edit(placement.with_line(analysis, line), label)
         except InputError as error:
             window.show_error(str(error))
         else:

@@ -44,7 +44,9 @@ USUAL_SIZE_PX = (1500, 900)
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         apply_theme(preferences.text("theme"))
-        super().__init__(windowIcon=window_icon(), acceptDrops=True)
+        super().__init__()
+        self.setWindowIcon(window_icon())
+        self.setAcceptDrops(True)
         self.unit = MILES if preferences.text("unit") == MILES.name else KILOMETRES
         self.examples = examples()
         self.workers = Workers(self)

@@ -64,7 +64,9 @@ class Menus(QObject):
         action = QAction(text, self, statusTip=tip, toolTip=plain_tip(tip))
         action.triggered.connect(lambda: slot())
         if shortcut:
-            action.setShortcuts(QKeySequence.keyBindings(shortcut) if isinstance(shortcut, Key) else [shortcut])
+            action.setShortcuts(
+                QKeySequence.keyBindings(shortcut) if isinstance(shortcut, Key) else [QKeySequence(shortcut)]
+            )
         if menu in self._ends:
             self.by_name[menu].insertAction(self._ends[menu], action)
         else:
@@ -92,7 +94,7 @@ class Menus(QObject):
         window, menu = self._window, self.by_name["file"]
         tip = self.tr("Records from one or more ends, a line file or a saved analysis")
         self.add("file", self.tr("&Open…"), window.opening.choose, tip, Key.Open, False)
-        self.recent = menu.addMenu(self.tr("Open &recent"))
+        self.recent = menu.addMenu(self.tr("Open rece&nt"))
         self.recent.aboutToShow.connect(self._fill_recent)
         examples = menu.addMenu(self.tr("Open e&xample"))
         for example in window.examples:

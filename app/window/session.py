@@ -90,7 +90,9 @@ class Session(QObject):
                 return
         # Cancelling at every move of a drag would show nothing until it ends; `_finished` catches up instead.
         if not (dragging and self.solving):
-            task = Task(self._label, lambda progress: _solve(analysis, previous, progress), self._finished, self._fail)
+            task = Task(
+                self._label, lambda progress: _solve(analysis, previous, progress), self._finished, self._refused
+            )
             self._workers.submit(task)
             self._solving_for = analysis
 
@@ -124,6 +126,12 @@ class Session(QObject):
         if behind:
             self.solve()
 
+    def _refused(self, message: str) -> None:
+        if self._solving_for is self.analysis:
+            self._fail(message)
+        else:
+            self.solve()
+
     def _publish(self, solution: Solution) -> None:
         self.solution = self._reusable = solution
         for listener in self.solved_listeners:
@@ -135,9 +143,7 @@ class Session(QObject):
 
     def _crashed(self, label: str) -> None:
         if label == self._label:
-            self._fail(
-                self.tr("An unexpected error stopped the analysis. Undo the last change, or try another method.")
-            )
+            self._fail(self.tr("An unexpected error stopped the analysis. Undo the last change to go on."))
 
 
 def _solve(analysis: Analysis, previous: Solution | None, progress: Progress) -> Solution:

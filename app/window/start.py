@@ -56,7 +56,7 @@ def start_application(no_screen: Callable[[str], NoReturn]) -> QApplication:
         complaints.append(message.strip())
 
     qInstallMessageHandler(listen)
-    application = QApplication(["surgelab"], applicationName="SurgeLab")
+    application = QApplication(["SurgeLab"])
     qInstallMessageHandler(None)
     application.setDesktopFileName("surgelab")
     application.setWindowIcon(window_icon())

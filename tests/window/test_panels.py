@@ -235,3 +235,13 @@ def test_markup_in_names_stays_text(qtbot, window, two_ended):
     quoting = [label for label in window.findChildren(QLabel) if markup in label.text()]
     assert len(quoting) >= 3 and all(label.textFormat() == Qt.TextFormat.PlainText for label in quoting)
     assert "&lt;h1&gt;" in window.workspace.terminals.cards["A"].toolTip()
+
+
+def test_a_threshold_is_typed_in_primary_units_as_the_plots_show_it(qtbot, window, two_ended):
+    near = two_ended.terminal("A")
+    channels = tuple(replace(c, values=c.values / 400, ratio=400.0, secondary=True) for c in near.record.channels)
+    window.open_analysis(two_ended.with_terminal(replace(near, record=replace(near.record, channels=channels))))
+    wait_solved(qtbot, window)
+    type_into(window.workspace.filter.thresholds["A"], "100")
+    assert wait_solved(qtbot, window).at("A").trace.threshold == 0.25
+    assert window.workspace.filter.thresholds["A"].text() == "100"

@@ -25,7 +25,8 @@ class LineEditor(QDialog):
 
     def __init__(self, line: Line | None, recorded: Sequence[str], unit: DistanceUnit, parent: QWidget) -> None:
         """Without a line, it starts one that joins the `recorded` nodes."""
-        super().__init__(parent, windowTitle=self.tr("Line editor"))
+        super().__init__(parent)
+        self.setWindowTitle(self.tr("Line editor"))
         self._recorded = recorded
         if len(recorded) > 2:
             self.draft = Draft([Section(node, "Tee" if "T" in recorded else "T", UNKNOWN_KM) for node in recorded])

@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from surgelab.algorithms.line import Section
 from surgelab.algorithms.units import DistanceUnit
-from surgelab.widgets.controls import Text, column, dialog_buttons, link
+from surgelab.widgets.controls import Text, column, dialog_buttons, grid, link
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import Draft
 from surgelab.widgets.line_editor.sheet import Sheet
@@ -68,22 +68,23 @@ class ElectricalSheet(Sheet):
 
 class MatrixDialog(QDialog):
     def __init__(self, section: Section, unit: DistanceUnit, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle=self.tr("Phase matrices of {section}").format(section=section.name))
+        super().__init__(parent)
+        self.setWindowTitle(self.tr("Phase matrices of {section}").format(section=section.name))
         self._section, self._unit = section, unit
         self.cells: dict[str, list[list[NumberField]]] = {}
         layout = column(spacing=6, margin=14)
         for key, (symbol, unit_name) in MATRICES.items():
             self.cells[key] = [[NumberField(f"{symbol} {a}{b}", placeholder=a + b) for b in "abc"] for a in "abc"]
-            matrix, grid = getattr(section, key), QGridLayout(spacing=4)
+            matrix, table = getattr(section, key), grid(4)
             for i, cells in enumerate(self.cells[key]):
                 for j, cell in enumerate(cells):
                     cell.above = -math.inf
                     cell.set_value(matrix[i][j] * unit.km if matrix else None)
                     # The matrices are symmetric, so each mutual term is typed once.
                     cell.entered.connect(self.cells[key][j][i].set_value)
-                    grid.addWidget(cell, i, j)
+                    table.addWidget(cell, i, j)
             layout.addWidget(Text(f"{symbol}, {unit_name}/{unit.name}", bold=True))
-            layout.addLayout(grid)
+            layout.addLayout(table)
         self.problem = Text(tone="warning")
         layout.addWidget(self.problem)
         layout.addWidget(dialog_buttons(self))

@@ -3,27 +3,23 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
+from PySide6.QtCore import Signal
 
-from surgelab.widgets.controls import Text, column, empty
+from surgelab.widgets.controls import Scroller, Text, column, empty, grid
 from surgelab.widgets.line_editor.draft import Draft
 
 
-class Sheet(QScrollArea):
+class Sheet(Scroller):
     changed = Signal()
 
     def __init__(self, draft: Draft, titles: Sequence[tuple[str, int]], hint: str) -> None:
         """Takes each column's title and its share of the width."""
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        super().__init__()
         self.draft = draft
         self.rows: list[dict[str, Any]] = []
         self._titles = titles
-        self._grid = QGridLayout(spacing=4)
-        content = QWidget()
-        content.setLayout(column(self._grid, Text(hint, "muted"), None, spacing=8, margin=10))
-        self.setWidget(content)
+        self._grid = grid(4)
+        self.hold(column(self._grid, Text(hint, "muted"), None, spacing=8, margin=10))
 
     def refresh(self) -> None:
         if len(self.rows) != (count := self.count()):

@@ -31,10 +31,11 @@ class CandidateList(Panel):
         if len(self.buttons) != len(self._candidates):
             empty(self._stack)
             self.buttons = [self._add_button(index) for index in range(len(self._candidates))]
+        invitation = self.tr("Click to move the cursors here.")
         shown = location.place if location else None
         for button, candidate, text in zip(self.buttons, self._candidates, self.texts(), strict=True):
             button.setText(literal(text))
-            button.setToolTip(plain_tip(f"{candidate.reason}\n{self.tr('Click to move the cursors here.')}".strip()))
+            button.setToolTip(plain_tip(f"{candidate.reason}\n{invitation}".strip()))
             here = shown is not None and shown.section == candidate.section
             off_km = abs(shown.distance_km - candidate.distance_km) if shown else 0.0
             button.setChecked(bool(here and off_km <= max(candidate.uncertainty_km, 0.01)))
@@ -44,7 +45,10 @@ class CandidateList(Panel):
         return f"{rank}.  {self.unit.text(candidate.distance_km)}  {candidate.section}  ·  {candidate.likelihood:.0%}"
 
     def _add_button(self, index: int) -> QPushButton:
-        button = QPushButton(objectName="candidate", checkable=True, minimumWidth=1)
+        button = QPushButton()
+        button.setObjectName("candidate")
+        button.setCheckable(True)
+        button.setMinimumWidth(1)
         button.clicked.connect(lambda: self._choose(index))
         self._stack.addWidget(button)
         return button

@@ -16,7 +16,8 @@ Indexes = tuple[int, ...] | None
 
 class ChannelDialog(QDialog):
     def __init__(self, setup: TerminalSetup, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle=self.tr("Channels at {node}").format(node=setup.name))
+        super().__init__(parent)
+        self.setWindowTitle(self.tr("Channels at {node}").format(node=setup.name))
         self._setup, self._found = setup, find_sets(setup.record)
         self.voltages = self._phase_lists(self.tr("Voltage"), setup.voltages, self._found.voltages)
         self.currents = self._phase_lists(self.tr("Current"), setup.currents, self._found.currents)

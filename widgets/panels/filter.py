@@ -56,6 +56,7 @@ class FilterPanel(Panel):
             self.order: ("iir",),
         }
         self.thresholds: dict[str, NumberField] = {}
+        self._scales: dict[str, float] = {}
         self._form = form(*((field.accessibleName(), field) for field in (*self._users, self.aerial)))
         self.reset = link(self.tr("Reset"), self.tr("Back to the automatic filter and thresholds."), self._reset)
         self.setLayout(column(heading(self.tr("Filter"), self.reset), self.detector, self._form, spacing=4))
@@ -94,14 +95,18 @@ class FilterPanel(Panel):
             for field in self.thresholds.values():
                 self._form.removeRow(field)
             self.thresholds = {terminal.name: self._add_threshold(terminal.name) for terminal in ticked}
-        found = {s.name: s for s in self.solution.signals if s.setup.threshold is None} if self.solution else {}
+        for signals in self.solution.signals if self.solution else ():
+            if signals.name in self.thresholds:
+                field = self.thresholds[signals.name]
+                # The plots show primary values, and so do these; a predictor's trace has a scale of its own.
+                scale, unit = signals.phases.to_primary, signals.phases.unit
+                scale, unit = (1.0, "") if signals.trace.detector in ("ar", "kalman") else (scale, unit)
+                self._scales[signals.name] = scale
+                field.set_unit(unit if scale == 1 else self.tr("{unit} pri.").format(unit=unit))
+                self._suggest(field, None if signals.setup.threshold else signals.trace.threshold * scale)
         for terminal in ticked:
-            self.thresholds[terminal.name].set_value(terminal.threshold)
-            signals = found.get(terminal.name)
-            if signals:
-                adaptive = signals.trace.detector in ("ar", "kalman")
-                self.thresholds[terminal.name].set_unit("" if adaptive else signals.phases.unit)
-            self._suggest(self.thresholds[terminal.name], signals.trace.threshold if signals else None)
+            scale = self._scales.get(terminal.name, 1.0)
+            self.thresholds[terminal.name].set_value(terminal.threshold and terminal.threshold * scale)
 
     def _add_threshold(self, node: str) -> NumberField:
         name = self.tr("Threshold {node}").format(node=node if len(node) < 7 else node[:5] + "…")
@@ -138,5 +143,5 @@ class FilterPanel(Panel):
         self.edited.emit(replace(self.analysis, settings=replace(self.analysis.settings, aerial=name)), self.tr("mode"))
 
     def _set_threshold(self, node: str, threshold: float | None) -> None:
-        setup = replace(self.analysis.terminal(node), threshold=threshold)
+        setup = replace(self.analysis.terminal(node), threshold=threshold and threshold / self._scales.get(node, 1.0))
         self.edited.emit(self.analysis.with_terminal(setup), self.tr("threshold"))

@@ -1,12 +1,12 @@
 """What the panels have in common."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.units import KILOMETRES
-from surgelab.widgets.controls import column, order_tab_keys
+from surgelab.widgets.controls import Scroller, column
 
 
 class Panel(QWidget):
@@ -36,19 +36,12 @@ class Panel(QWidget):
         raise NotImplementedError
 
 
-class Sidebar(QScrollArea):
+class Sidebar(Scroller):
     def __init__(self, *panels: QWidget | None) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-        content = QWidget()
-        content.setLayout(column(*panels, spacing=12, margin=10))
-        self.setWidget(content)
+        super().__init__()
+        self.hold(column(*panels, spacing=12, margin=10))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 34)
-
-    def focusNextPrevChild(self, next: bool) -> bool:
-        order_tab_keys(self)
-        return super().focusNextPrevChild(next)
 
 
 def form(*rows: tuple[str, QWidget]) -> QFormLayout:

@@ -2,13 +2,25 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontMetrics, QResizeEvent
-from PySide6.QtWidgets import QFrame, QToolButton
+from PySide6.QtWidgets import QToolButton
 
 from surgelab.algorithms.line import LIGHT_KM_S, Line
 from surgelab.algorithms.location import Location
 from surgelab.algorithms.placement import sites
 from surgelab.algorithms.towers import span_of, tower_warning
-from surgelab.widgets.controls import ShortText, Text, Tone, column, heading, link, row, scaled, sentence, unbroken
+from surgelab.widgets.controls import (
+    ShortText,
+    Text,
+    Tone,
+    card,
+    column,
+    heading,
+    link,
+    row,
+    scaled,
+    sentence,
+    unbroken,
+)
 from surgelab.widgets.panels.candidates import CandidateList
 from surgelab.widgets.panels.panel import Panel
 from surgelab.widgets.panels.warnings import WarningList
@@ -40,14 +52,12 @@ class ResultPanel(Panel):
         self.use_speed = link(self.tr("Use it"), self.tr("Give the line this speed."), lambda: self._take_speed(False))
         tip = self.tr("Give the line this speed and write it to a line file, for later events.")
         self.save_speed = link(self.tr("Save in line file…"), tip, lambda: self._take_speed(True))
-        self.offer = QFrame(objectName="card")
-        self.offer.setLayout(column(self.speed, row(self.use_speed, self.save_speed, None), spacing=0, margin=6))
+        self.offer = card(column(self.speed, row(self.use_speed, self.save_speed, None), spacing=0, margin=6))
         self.copy = link(self.tr("Copy"), self.tr("Copy the result as text."), self.copy_wanted.emit)
         self.export = link(self.tr("Export…"), self.tr("Reports, maps and records."))
         self.export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.card = QFrame(objectName="card")
         facts = (self.status, self.distance, self.origin, self.other_ends, self.span)
-        self.card.setLayout(column(*facts, spacing=1, margin=10))
+        self.card = card(column(*facts, spacing=1, margin=10))
         title = heading(self.tr("Result"), self.copy, self.export)
         why = (self.candidates, self.reason, self.formula, self.warnings, self.offer)
         self.setLayout(column(column(title, self.card, spacing=3), *why, spacing=7))
@@ -108,7 +118,9 @@ class ResultPanel(Panel):
         if location.uncertainty_km is not None:
             origin += unbroken(f"  ± {self.unit.text(location.uncertainty_km)}")
         self._headline(status, location, tone, self.unit.text(place.distance_km), origin)
-        ends = [end for end in line.ends if end != section.from_node][:MOST_ENDS_LISTED]
+        ends = [
+            end for end in line.ends[: None if len(line.ends) <= MOST_ENDS_LISTED else 1] if end != section.from_node
+        ]
         far = self.tr("{distance} from {node}")
         distances = (
             far.format(distance=self.unit.text(line.distance_km(end, place)), node=self._named(end)) for end in ends
@@ -126,9 +138,9 @@ class ResultPanel(Panel):
     def _show_no_place(self, location: Location | None) -> None:
         self.other_ends.say("")
         self.span.say("")
-        self.reason.say(sentence(location.reason) if location else "")
+        self.reason.say(unbroken(sentence(location.reason)) if location else "")
         if location and location.status == "external":
-            self._headline(self.tr("Not on this line"), location, "warning", self.tr("External"), "")
+            self._headline(self.tr("At or beyond a terminal"), location, "warning", self.tr("External"), "")
         elif location:
             self._headline(self.tr("Nothing to locate"), location, "muted", self.tr("No event"), "")
         elif not self.analysis.terminals:

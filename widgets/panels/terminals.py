@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton
 
 from surgelab.algorithms.analysis import Quantity, TerminalSetup
-from surgelab.algorithms.placement import sites, swapped, without_record
+from surgelab.algorithms.placement import sites, swapped, vacant, without_record
 from surgelab.algorithms.record import format_stamp
 from surgelab.widgets.controls import (
     Choice,
@@ -27,10 +27,13 @@ from surgelab.widgets.controls import (
 from surgelab.widgets.panels.channels import ChannelDialog
 from surgelab.widgets.panels.panel import Panel
 
+MOST_CARDS = 4
+
 
 class TerminalCard(QFrame):
     def __init__(self, node: str) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
+        self.setObjectName("card")
         self.node = node
         self.tick = QCheckBox(literal(self.fontMetrics().elidedText(node, Qt.TextElideMode.ElideRight, 70)))
         self.tick.setFont(scaled(self.font(), 1.1, bold=True))
@@ -108,7 +111,9 @@ class TerminalsPanel(Panel):
         return self.analysis.line, self.analysis.terminals, found
 
     def refresh(self) -> None:
-        nodes = sites(self.analysis)
+        # A feeder has many ends, and few of them will ever hold a record.
+        left_out = vacant(self.analysis)[max(MOST_CARDS - len(self.analysis.terminals), 1) :]
+        nodes = tuple(node for node in sites(self.analysis) if node not in left_out)
         if nodes != tuple(self.cards):
             empty(self._stack)
             self.cards = {node: self._add_card(node) for node in nodes}

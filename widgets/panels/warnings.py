@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from surgelab.widgets.controls import Text, empty, sentence, unbroken
+from surgelab.widgets.controls import Text, empty, grid, sentence, unbroken
 
 
 class WarningList(QWidget):
     def __init__(self) -> None:
         super().__init__(visible=False)
         self.texts: list[str] = []
-        self._grid = QGridLayout(self, spacing=4)
-        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid = grid(4)
+        self.setLayout(self._grid)
         self._grid.setColumnStretch(1, 1)
 
     def show_warnings(self, warnings: Sequence[str]) -> None:
