@@ -59,7 +59,7 @@ class TerminalSetup:
     enabled: bool = True
     quantity: Quantity | None = None
     voltages: tuple[int, ...] | None = None
-    """Indexes into the record's channels, for phases A, B and C."""
+    """Indexes into the record's channels, for phases A, B and C. Empty where the user says there are none."""
     currents: tuple[int, ...] | None = None
     polarity: int = 1
     """−1 where the currents are wired out of the line."""

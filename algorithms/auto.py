@@ -1,6 +1,7 @@
 """`auto`: picks the method that the records suit, and checks one kind of evidence against another."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,6 +13,10 @@ from surgelab.algorithms.location import Candidate, Location
 from surgelab.algorithms.routes import SAME_PLACE_KM, apart_km, describe_place
 from surgelab.algorithms.speeds import speed_found
 from surgelab.algorithms.survey import SLOWEST_RATE_HZ
+from surgelab.algorithms.two_ended import TimedArrival
+
+# Real stations send stray echoes that the search does not know of, so it must be this sure to overrule a clock.
+CLOCKS_OVERRULED = 0.8
 
 
 def without_fronts(evidence: Evidence) -> Location | None:
@@ -49,7 +54,8 @@ def locate(evidence: Evidence) -> Location:
         if by_clocks.status == "ambiguous":
             by_echoes = echoes.locate(evidence, arrivals)
             return replace(by_echoes, reason=f"{by_clocks.reason} {by_echoes.reason}", clock_errors_us=())
-        return _checked_by_echoes(evidence, by_clocks, echoes.locate(evidence))
+        if echoes.modes_are_apart(evidence):
+            return _checked_by_echoes(evidence, by_clocks, arrivals)
     return by_clocks
 
 
@@ -63,53 +69,55 @@ def _apart_km(line: Line, one: Location | Candidate, other: Location | Candidate
     return apart_km(line, one.place, other.place), math.hypot(one.uncertainty_km or 0, other.uncertainty_km or 0)
 
 
-def _checked_by_echoes(evidence: Evidence, by_clocks: Location, by_echoes: Location) -> Location:
-    line = evidence.line
-    if by_echoes.place is None:
-        return by_clocks
-    apart, allowed = _apart_km(line, by_clocks, by_echoes)
-    where = describe_place(line, by_echoes.place)
-    if apart <= max(SAME_PLACE_KM, 1.5 * allowed):
-        return by_clocks if by_clocks.status == "external" else _confirmed(evidence, by_clocks, by_echoes)
-    if by_echoes.status != "located":
-        return replace(by_clocks, details=(*by_clocks.details, ("Echoes", "too unclear to check this")))
-    slips = "; ".join(f"{name}'s clock were {error_us:+.1f} µs out" for name, error_us in by_echoes.clock_errors_us)
-    warning = f"The echoes disagree: they put the fault {where}, as the first arrivals would if {slips}."
-    if by_clocks.status == "external" and not _same_polarity(evidence):
-        return replace(by_clocks, warnings=(*by_clocks.warnings, warning))
-    return replace(
-        by_clocks,
-        status="ambiguous",
-        reason=f"The clocks and the echoes disagree by {apart:.1f} km. {by_clocks.reason}",
-        candidates=(by_echoes.as_candidate(0.5),),
-        warnings=(*by_clocks.warnings, warning),
-    )
+def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequence[TimedArrival]) -> Location:
+    line, by_echoes = evidence.line, echoes.locate(evidence)
+    sure = by_echoes.status == "located"
+    if by_echoes.place and by_clocks.status == "located":
+        fronts = [replace(front, used=False) for front in by_echoes.wavefronts]
+        refined = two_ended.from_arrivals(line, evidence.timing, fronts, speed_found(by_echoes) if sure else None)
+        apart, allowed = _apart_km(line, refined, by_echoes)
+        if refined.status == "located" and apart <= max(SAME_PLACE_KM, 1.5 * allowed):
+            return _confirmed(line, refined, by_echoes)
+    doubt = echoes.doubt_of_clocks(evidence, arrivals, by_clocks)
+    if doubt < CLOCKS_OVERRULED and not (sure and _apart_km(line, by_clocks, by_echoes)[0] > SAME_PLACE_KM):
+        unclear = [("Echoes", "too unclear to check this")] if by_clocks.status == "located" else []
+        return replace(by_clocks, details=(*by_clocks.details, *unclear))
+    warning = "The echoes disagree: they fit a fault outside the line, so a clock may be wrong."
+    if by_echoes.place:
+        slips = " and ".join(
+            f"{name}'s clock is {error_us:+.1f} µs out" for name, error_us in by_echoes.clock_errors_us
+        )
+        warning = (
+            f"The echoes disagree: they fit a fault {describe_place(line, by_echoes.place)}, in which case {slips}."
+        )
+    warned = replace(by_clocks, warnings=(*by_clocks.warnings, warning))
+    if doubt < CLOCKS_OVERRULED or (by_clocks.status == "external" and _flows_through(evidence)):
+        return warned
+    rivals = tuple(replace(rival, likelihood=doubt * rival.likelihood) for rival in by_echoes.all_candidates()[:3])
+    reason = f"The clocks and the echoes disagree. {by_clocks.reason}"
+    return replace(warned, status="ambiguous", reason=reason, candidates=rivals, likelihood=1 - doubt)
 
 
-def _same_polarity(evidence: Evidence) -> bool:
-    """A fault on the line draws current into it at every end; one outside draws it through."""
+def _flows_through(evidence: Evidence) -> bool:
+    """A fault on the line draws current into it at every end; one outside draws it in at one and out at another."""
     currents = [s for s in evidence.signals if s.first and s.phases.quantity == "current"]
     marks = {(s.modes.aerial_name, s.first.height > 0) for s in currents if s.first}
-    return len(currents) == len(evidence.signals) and len(marks) == 1
+    return len(marks) > len({name for name, _ in marks})
 
 
-def _confirmed(evidence: Evidence, by_clocks: Location, by_echoes: Location) -> Location:
-    """The first arrivals' answer, at the speed that the echoes found and with the echoes named."""
-    line, sure = evidence.line, by_echoes.status == "located"
-    fronts = [replace(front, used=False) for front in by_echoes.wavefronts]
-    found = two_ended.from_arrivals(line, evidence.timing, fronts, speed_found(by_echoes) if sure else None)
-    if found.status != "located":
-        return by_clocks
+def _confirmed(line: Line, found: Location, by_echoes: Location) -> Location:
     assert by_echoes.place
     apart, allowed = _apart_km(line, found, by_echoes)
     check = ("Echoes", f"{describe_place(line, by_echoes.place)} ± {by_echoes.uncertainty_km or 0:.2f} km")
     found = replace(found, details=(*found.details, check))
-    if apart <= allowed or not sure:
+    if by_echoes.status == "located":
+        found = replace(found, uncertainty_km=max(found.uncertainty_km or 0, apart))
+    if apart <= allowed or by_echoes.status != "located":
         return replace(found, reason=f"{found.reason} The echoes agree.")
     warning = (
-        f"The echoes put the fault {apart:.2f} km from here; check the terminal delays. The uncertainty covers both."
+        f"The echoes put the fault {apart:.2f} km from here, which the uncertainty covers. Check the terminal delays."
     )
-    return replace(found, uncertainty_km=max(apart, found.uncertainty_km or 0), warnings=(*found.warnings, warning))
+    return replace(found, warnings=(*found.warnings, warning))
 
 
 def _checked_by_impedance(evidence: Evidence, by_echoes: Location) -> Location:

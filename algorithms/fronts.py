@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.arrays import Floats, Integers
 from surgelab.algorithms.signals import Front, Trace
 from surgelab.algorithms.survey import PRECURSOR_SHARE
 
 NOISE_MULTIPLE = 5.0
 MOST_FRONTS = 200
+# In samples: what interpolation leaves behind an anti-alias filter, and what a step with no filter leaves open.
+INTERPOLATED_SIGMA, WHOLE_SAMPLE_SIGMA = 0.06, 12**-0.5
 
 
 def parabola_offset(before: float, peak: float, after: float) -> float:
@@ -34,66 +36,82 @@ def find_fronts(trace: Trace, threshold: float, start_s: float, end_s: float, mo
     """Each rise of the trace's magnitude above the threshold between two times, earliest first."""
     start, width = max(1, index_at(trace, start_s)), max(2, round(trace.width_s / trace.step_s))
     above = start + np.flatnonzero(np.abs(trace.values[start : index_at(trace, end_s)]) > threshold)
-    timer = _triangle if trace.detector == "ds" else _wave_packet
+    if trace.detector == "ds":
+        return _triangles(trace, _apexes(trace.values, above, width)[:most], width)
     fronts: list[Front] = []
     at = 0
     while at < len(above) and len(fronts) < most:
-        front, end = timer(trace, int(above[at]), width)
-        fronts.append(front)
-        at = max(at + 1, int(np.searchsorted(above, end)))
+        fronts.append(_wave_packet(trace, int(above[at]), width))
+        at = int(np.searchsorted(above, above[at] + width))
     return fronts
 
 
-def _triangle(trace: Trace, crossing: int, width: int) -> tuple[Front, int]:
-    """A front that keeps its sign is timed at its apex. Also gives the index at which it has passed."""
-    sign, half, last = math.copysign(1, trace.values[crossing]), max(1, width // 2), len(trace.values) - 2
-    peak = crossing
-    while ahead := int(np.argmax(sign * trace.values[peak : min(peak + max(1, half // 2), last) + 1])):
-        peak += ahead
-    height = sign * float(trace.values[peak])
-    offset = parabola_offset(*(sign * trace.values[peak - 1 : peak + 2]))
+def _around(values: Floats, peaks: Integers, shifts: Integers) -> Floats:
+    """A row for each peak: the values at those shifts from it, turned so that the peak is positive."""
+    return np.asarray(values.take(peaks[:, None] + shifts, mode="clip") * np.sign(values[peaks])[:, None])
+
+
+def _apexes(values: Floats, above: Integers, width: int) -> Integers:
+    """The samples that are highest within a quarter of the window, which noise on a flank is not."""
+    for reach in (1, max(1, width // 4)):
+        near = _around(values, above[: 1_000_000 // reach], np.arange(-reach, reach + 1))
+        above = above[: len(near)][np.argmax(near, axis=1) == reach]
+    return above
+
+
+def _triangles(trace: Trace, peaks: Integers, width: int) -> list[Front]:
+    """A front that keeps its sign is timed by a parabola around its apex."""
+    before, heights, after = _around(trace.values, peaks, np.arange(-1, 2)).T
+    bends = np.maximum(2 * heights - before - after, 1e-300)
+    apexes = 0.5 * (after - before) / bends
+    vertices = _fitted(trace.values, peaks, apexes, width)
     # An ideal step is at half height a quarter of the window before the apex; the excess is the front's own rise.
-    rise = max(0.0, _fall_to_half(sign * trace.values[max(0, peak - 8 * width) : peak + 1][::-1]) + offset - width / 4)
-    fitted = _fitted_offset(trace.values, peak, offset, sign, width)
-    # A lopsided triangle, whose apex and parabola part, has another front or a ringing transformer in it.
-    sigma = math.hypot(0.06, 0.4 * rise, 0.3 * (fitted - offset), 0.7 * (half + rise) * trace.noise / height)
-    falling = np.diff(sign * trace.values[peak : peak + 8 * width])
-    passed = (falling >= 0) | (sign * trace.values[peak + 1 : peak + 8 * width] <= 0)
-    end = peak + 1 + (int(np.argmax(passed)) if passed.any() else len(passed))
-    return Front(trace.start_s + (peak + fitted) * trace.step_s, sign * height, sigma * trace.step_s), end
+    rises = np.maximum(0, _fall_to_half(_around(trace.values, peaks, -np.arange(8 * width))) + apexes - width / 4)
+    unfiltered = bends * width / 4 > 0.97 * heights
+    sigmas = np.sqrt(
+        np.where(unfiltered & (np.abs(apexes) < 0.03), WHOLE_SAMPLE_SIGMA, INTERPOLATED_SIGMA) ** 2
+        + (0.4 * rises) ** 2
+        # A lopsided triangle, whose apex and parabola part, has another front or a ringing transformer in it.
+        + (0.25 * (vertices - apexes)) ** 2
+        + (0.7 * (width / 2 + rises) * trace.noise / heights) ** 2
+    )
+    times_s = trace.start_s + (peaks + vertices) * trace.step_s
+    columns = times_s, trace.values[peaks], sigmas * trace.step_s, rises * trace.step_s
+    return [Front(*row) for row in np.column_stack(columns).tolist()]
 
 
-def _fitted_offset(values: Floats, peak: int, offset: float, sign: float, width: int) -> float:
-    """The vertex of a parabola fitted to the triangle's upper half; three samples alone lean towards the nearest."""
-    reach, vertex = max(2.5, width / 4 + 0.5), offset
-    around = np.arange(-min(math.ceil(2 * reach), peak), min(math.ceil(2 * reach) + 1, len(values) - peak))
+def _fitted(values: Floats, peaks: Integers, apexes: Floats, width: int) -> Floats:
+    """The vertex of a parabola fitted to each triangle's upper half; three samples alone lean towards the nearest."""
+    reach, vertices = max(2.0, width / 4 + 0.5), apexes
+    shifts = np.arange(-math.ceil(2 * reach), math.ceil(2 * reach) + 1)
+    near = _around(values, peaks, shifts)
     for _ in range(3):
+        away = (shifts - vertices[:, None]) / reach
+        basis = np.stack([away**2, away, np.ones_like(away)], axis=1)
         # Weights that fade to nothing keep the fit from jumping as samples enter and leave it.
-        basis = np.vander(around - vertex, 3)
-        weighted = basis.T * (np.clip(1 - np.abs(around - vertex) / reach, 0, None) + 1e-9)
-        bend, slope, _ = np.linalg.solve(weighted @ basis, weighted @ (sign * values[peak + around]))
-        if bend >= 0 or abs((vertex := vertex - float(slope / bend) / 2) - offset) > reach:
-            return offset
-    return vertex
+        weighted = basis * (np.clip(1 - np.abs(away), 0, None) + 1e-9)[:, None]
+        bends, slopes, _ = np.linalg.solve(weighted @ basis.mT, weighted @ near[..., None])[..., 0].T
+        moved = vertices - reach * slopes / np.where(bends < 0, 2 * bends, -np.inf)
+        vertices = np.where(np.abs(moved - apexes) <= reach, moved, apexes)
+    return vertices
 
 
-def _fall_to_half(flank: Floats) -> float:
-    """Samples from a peak, at the array's start, to half its height."""
-    below = np.flatnonzero(flank < flank[0] / 2)
-    if not below.size:
-        return float(len(flank))
-    k = int(below[0])
-    return k - float((flank[0] / 2 - flank[k]) / (flank[k - 1] - flank[k]))
+def _fall_to_half(flanks: Floats) -> Floats:
+    """For each row, the samples from its peak, in the first column, to half its height."""
+    rows, half = np.arange(len(flanks)), flanks[:, 0] / 2
+    below = np.argmax(flanks < half[:, None], axis=1)
+    drop = np.where(below > 0, flanks[rows, below - 1] - flanks[rows, below], np.inf)
+    return np.asarray(np.where(below > 0, below, flanks.shape[1]) - (half - flanks[rows, below]) / drop)
 
 
-def _wave_packet(trace: Trace, crossing: int, width: int) -> tuple[Front, int]:
+def _wave_packet(trace: Trace, crossing: int, width: int) -> Front:
     """A front that the filter turns into an oscillation is timed at the centre of its energy."""
-    start, end = max(0, crossing - max(1, width // 4)), crossing + width
-    packet = trace.values[start:end]
+    start = max(0, crossing - max(1, width // 4))
+    packet = trace.values[start : crossing + width]
     energy = packet**2 / np.sum(packet**2)
     centre = float(energy @ np.arange(len(packet)))
     spread = math.sqrt(float(energy @ (np.arange(len(packet)) - centre) ** 2))
     height = float(packet[np.argmax(energy)])
     # Where a front falls between two samples changes the packet's shape, and more so once it is decimated.
-    sigma = math.hypot(0.3, 0.3 * spread, width * trace.noise / abs(height))
-    return Front(trace.start_s + (start + centre) * trace.step_s, height, sigma * trace.step_s), end
+    sigma = math.hypot(WHOLE_SAMPLE_SIGMA, 0.3 * spread, width * trace.noise / abs(height))
+    return Front(trace.start_s + (start + centre) * trace.step_s, height, sigma * trace.step_s)

@@ -53,6 +53,9 @@ class Section:
     c_nf_km: Matrix | None = None
     towers: tuple[Tower, ...] = ()
 
+    def __hash__(self) -> int:
+        return hash((self.from_node, self.to_node))
+
     @property
     def name(self) -> str:
         return f"{self.from_node}-{self.to_node}"
@@ -116,6 +119,10 @@ class Line:
         for terminal in self.terminals:
             if terminal.name not in self.nodes:
                 raise InputError(f"terminal {terminal.name} is not a node of the line ({', '.join(self.nodes)})")
+
+    def __hash__(self) -> int:
+        # A line keys the caches of the echo search, and hashing every tower each time would outweigh them.
+        return hash(tuple((section.from_node, section.length_km, section.v1_km_s) for section in self.sections))
 
     @property
     def nodes(self) -> tuple[str, ...]:

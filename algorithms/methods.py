@@ -1,10 +1,9 @@
 """The locating methods, and what every answer gets whichever of them gave it."""
 
-import importlib
 from collections.abc import Callable
 from dataclasses import replace
 
-from surgelab.algorithms import auto, two_ended
+from surgelab.algorithms import auto, classic, echoes, feeder, impedance, neural, two_ended
 from surgelab.algorithms.analysis import METHOD_NAMES
 from surgelab.algorithms.by_hand import PHASOR_METHODS
 from surgelab.algorithms.errors import InputError
@@ -13,19 +12,14 @@ from surgelab.algorithms.fault_type import fault_type
 from surgelab.algorithms.location import Location
 from surgelab.algorithms.towers import tower_warning
 
-
-def _later(name: str) -> Callable[[Evidence], Location]:
-    return lambda evidence: importlib.import_module(f"surgelab.algorithms.{name}").locate(evidence)
-
-
 METHODS: dict[str, Callable[[Evidence], Location]] = {
     "auto": auto.locate,
     "two-ended": two_ended.locate,
-    "one-ended": _later("echoes"),
-    "classic": _later("classic"),
-    "neural": _later("neural"),
-    "impedance": _later("impedance"),
-    "zero-sequence": _later("feeder"),
+    "one-ended": echoes.locate,
+    "classic": classic.locate,
+    "neural": neural.locate,
+    "impedance": impedance.locate,
+    "zero-sequence": feeder.locate,
 }
 
 

@@ -19,17 +19,41 @@ def block_means(values: Floats, size: int) -> Floats:
     return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
 
 
-def levelled(values: Floats, block: int) -> Floats:
-    """The values less a line through each block's median, which is what a filter passes of the fundamental."""
+def levelled(values: Floats, block: int, hidden: Flags | None = None) -> Floats:
+    """The values less a line through each block's median, which is what a filter passes of the fundamental.
+
+    `hidden` samples, which a gap spoilt, come out as zero and do not bend the line.
+    """
+    if hidden is not None:
+        return np.where(hidden, 0.0, levelled(_carried_across(values, hidden, block), block))
     count = len(values) // block
     if count < 3:
         return values - float(np.median(values))
-    medians = np.median(values[: count * block].reshape(count, block)[:, :: max(1, block // 25)], axis=1)
+    # Evenly spread picks, centred in the block, give its median well enough at a fraction of the cost.
+    picks = np.sort(
+        values[: count * block].reshape(count, block)[
+            :, np.linspace(0, block - 1, min(block, 21)).round().astype(np.int64)
+        ]
+    )
+    medians = (picks[:, (picks.shape[1] - 1) // 2] + picks[:, picks.shape[1] // 2]) / 2
     last = 2 * medians[-1] - medians[-2]
     knots = np.concatenate([[2 * medians[0] - medians[1]], medians, [last, 2 * last - medians[-1]]])
     baseline = np.diff(knots)[:, None] * (np.arange(block) / block)
     baseline += knots[:-1, None]
-    return values - baseline.ravel()[block - block // 2 :][: len(values)]
+    levels = baseline.ravel()[block - block // 2 :][: len(values)]
+    return np.subtract(values, levels, out=levels)
+
+
+def _carried_across(values: Floats, hidden: Flags, block: int) -> Floats:
+    """The values, with their slow trend carried through each long hidden run."""
+    values, clear = values.copy(), np.flatnonzero(~hidden)
+    for start, end in np.flatnonzero(np.diff(hidden, prepend=False, append=False)).reshape(-1, 2):
+        at, reach = int(np.searchsorted(clear, start)), max(4 * block, end - start)
+        near = clear[max(0, at - reach) : at + reach]
+        if end - start > block // 8 and len(near) > 20:
+            degree = 4 if near[0] < start < near[-1] else 2
+            values[start:end] = np.polynomial.Polynomial.fit(near, values[near], degree)(np.arange(start, end))
+    return values
 
 
 def noise_of(values: Floats, block: int) -> float:
@@ -44,17 +68,19 @@ def noise_of(values: Floats, block: int) -> float:
     return float(np.sqrt(np.mean(quiet)))
 
 
+def converter_step(values: Floats) -> float:
+    """The step between a converter's levels, where it is coarse enough to show; else zero."""
+    steps = np.abs(np.diff(values[:4096]))
+    steps = steps[steps > 0]
+    # A smallest step that recurs is the converter's; a lone one is just the signal.
+    recurs = steps.size > 20 and np.count_nonzero(steps < 1.01 * steps.min()) > 0.2 * steps.size
+    return float(steps.min()) if recurs else 0.0
+
+
 def noise_floor(channels: tuple[Floats, ...]) -> float:
-    """The least noise a channel can have: its converter's rounding, which a still signal does not show."""
-    floor = 0.0
-    for values in channels:
-        steps = np.abs(np.diff(values[:4096]))
-        steps = steps[steps > 0]
-        span = max(float(values.max()), -float(values.min()))
-        # A smallest step that recurs is the converter's; a lone one is just the signal.
-        quantised = steps.size > 20 and np.count_nonzero(steps < 1.01 * steps.min()) > 0.2 * steps.size
-        floor = max(floor, FINEST_SHARE * span, float(steps.min()) / 12**0.5 if quantised else 0.0)
-    return floor
+    """The least noise that the channels can have: their rounding, which a still signal does not show."""
+    span = max(max(float(values.max()), -float(values.min())) for values in channels)
+    return max(FINEST_SHARE * span, *(converter_step(values) / 12**0.5 for values in channels))
 
 
 def widened(flags: Flags, reach: int) -> Flags:

@@ -6,6 +6,7 @@ from surgelab.algorithms.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.arrays import Flags, Floats
 from surgelab.algorithms.channels import find_sets, unit_of
 from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.noise import converter_step
 from surgelab.algorithms.record import Channel, Record
 from surgelab.algorithms.signals import Phases
 
@@ -19,9 +20,12 @@ def phases_of(setup: TerminalSetup, quantity: Quantity) -> Phases | None:
     if quantity == "magnetic":
         return _gather(record, found.field, quantity, 1.0) if found.field else _field_from_currents(setup)
     if quantity == "voltage":
-        indexes, gain = setup.voltages or found.voltages, setup.voltage_gain
+        indexes, gain = found.voltages if setup.voltages is None else setup.voltages, setup.voltage_gain
     else:
-        indexes, gain = setup.currents or found.currents, setup.current_gain * setup.polarity
+        indexes, gain = (
+            found.currents if setup.currents is None else setup.currents,
+            setup.current_gain * setup.polarity,
+        )
     return _gather(record, indexes, quantity, gain) if indexes else None
 
 
@@ -103,7 +107,9 @@ def _clipped(values: Floats) -> Flags | None:
     for limit in (top, bottom):
         at = np.flatnonzero(values[1:-2] == limit) + 1
         held = at[(values[at + 1] == limit) & (values[at + 2] == limit)]
-        if held.size and np.any(np.abs(values[held - 1] - limit) > 0.02 * (top - bottom)):
+        if held.size and np.any(
+            np.abs(values[held - 1] - limit) > max(0.02 * (top - bottom), 2.5 * converter_step(values))
+        ):
             flags = values == limit if flags is None else flags | (values == limit)
     return flags
 

@@ -65,6 +65,8 @@ class Front:
     height: float
     """The trace's signed peak."""
     sigma_s: float
+    rise_s: float = 0.0
+    """How much longer than an ideal step's its trace takes to rise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,14 +95,20 @@ class Signals:
     """The shortest differentiator-smoother window in which its fronts stand clear of the noise."""
     kink: bool = False
     """The fronts are changes of slope, so the traces are those of the modes' slopes."""
-    direction: int = 0
-    """+1 where the first wave came from the metered section, −1 from behind, 0 where the record cannot tell."""
+    wave_ratio: float | None = None
+    """The first front's current times the surge impedance, over its voltage; None where the record cannot tell."""
     doubt: str = ""
     """Why the first front found may not be the event's first."""
 
     @property
     def name(self) -> str:
         return self.setup.name
+
+    @property
+    def direction(self) -> int:
+        """+1 where the first wave came from the metered section, −1 from behind, 0 where the record cannot tell."""
+        # A wave from ahead moves voltage and current opposite ways; one from behind moves them together.
+        return 0 if self.wave_ratio is None or abs(self.wave_ratio) < 0.25 else -1 if self.wave_ratio > 0 else 1
 
     @property
     def rate_hz(self) -> float:

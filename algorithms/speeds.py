@@ -12,7 +12,7 @@ Z95 = 1.96
 # Even a measured speed shifts this much with the front's bandwidth and the conductors' sag.
 GIVEN_SPEED_SIGMA = 0.0005
 # A line whose speed nobody has measured has not had its secondary cables or its uneven sag allowed for either.
-UNSURVEYED_SIGMA_S = 1e-6
+UNSURVEYED_SIGMA_S = 1.4e-6
 
 
 @dataclass(frozen=True)

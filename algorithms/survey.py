@@ -24,6 +24,8 @@ LONGEST_WINDOW_US = 32.0
 PRECURSOR_SHARE = 0.2
 # No echo is three times its first front, so whatever comes just before a front that much larger is a precursor.
 CLOSE_PRECURSOR_SHARE, CLOSE_S = 1 / 3, 60e-6
+# Without three phases the ground mode stays in the signal, and can be several times the aerial front before it.
+MIXED_MODE_SHARE = 0.25
 # Echoes of one event follow within a round trip, which is 2 ms on a 300 km line.
 QUIET_S = 2e-3
 
@@ -60,6 +62,7 @@ class _Coarse:
     step_s: float
     floor: float
     missing: Flags | None
+    aerial_only: bool
 
 
 def survey(phases: Phases) -> Survey:
@@ -71,6 +74,7 @@ def survey(phases: Phases) -> Survey:
         factor / phases.rate_hz,
         noise_floor(phases.values),
         None if phases.missing is None else block_means(phases.missing.astype(np.float64), factor) > 0,
+        len(phases.values) == 3,
     )
     half = max(2, half_taps(AUTO_WINDOW_US, 1 / coarse.step_s))
     if len(coarse.plane[0]) < 16 * half:
@@ -92,17 +96,16 @@ def _look(coarse: _Coarse, half: int, *, kink: bool = False) -> Survey:
     traces = [smoothed_difference(mode, half) for mode in coarse.plane]
     if kink:
         traces = [smoothed_difference(trace, half) for trace in traces]
-    traces = [levelled(trace, block) for trace in traces]
-    if coarse.missing is not None:
-        hidden = widened(coarse.missing, 2 * half + 1)
-        traces = [np.where(hidden, 0.0, trace) for trace in traces]
+    hidden = None if coarse.missing is None else widened(coarse.missing, 2 * half + 1)
+    traces = [levelled(trace, block, hidden) for trace in traces]
     noise = max(*(noise_of(trace, block) for trace in traces), coarse.floor, 1e-300)
-    size = np.sqrt(np.sum(np.square(traces), axis=0))
+    size = np.sqrt(sum(trace * trace for trace in traces))
     size[: 2 * half] = size[-2 * half :] = 0
-    return Survey(_bursts(size, noise, coarse.step_s, half), width_s * 1e6, float(size.max()) / noise, kink)
+    return Survey(_bursts(size, noise, coarse, half), width_s * 1e6, float(size.max()) / noise, kink)
 
 
-def _bursts(size: Floats, noise: float, step_s: float, half: int) -> tuple[Burst, ...]:
+def _bursts(size: Floats, noise: float, coarse: _Coarse, half: int) -> tuple[Burst, ...]:
+    step_s, share = coarse.step_s, 1.0 if coarse.aerial_only else MIXED_MODE_SHARE
     above = np.flatnonzero(size > max(EVENT_CONTRAST * noise, 0.05 * float(size.max())))
     if not above.size:
         return ()
@@ -111,10 +114,10 @@ def _bursts(size: Floats, noise: float, step_s: float, half: int) -> tuple[Burst
         heights = size[run]
         start = max(0, run[0] - round(100e-6 / step_s))
         # Once the event is certain, its first front needs less proof than the event did.
-        floor = max(5 * noise, PRECURSOR_SHARE * float(heights[run < run[0] + 2 * QUIET_S / step_s].max()))
+        floor = max(5 * noise, share * PRECURSOR_SHARE * float(heights[run < run[0] + 2 * QUIET_S / step_s].max()))
         onset = start + int(np.argmax(size[start : run[-1] + 1] >= floor))
         close = size[onset : onset + round(CLOSE_S / step_s) + 1]
-        onset += int(np.argmax(close >= CLOSE_PRECURSOR_SHARE * close.max()))
+        onset += int(np.argmax(close >= share * CLOSE_PRECURSOR_SHARE * close.max()))
         peak = onset + int(np.argmax(size[onset : onset + half + 1]))
         bursts.append(Burst((peak + 0.5) * step_s, float(size[peak]), float(np.linalg.norm(heights))))
     return tuple(bursts)

@@ -26,8 +26,8 @@ class Reading:
     currents: Phases | None
     phases: Phases
     survey: Survey
-    both_clear: bool = False
-    """Voltage and current both show the first front, so its direction can be told."""
+    clear_voltage: bool = False
+    """The voltages show the first front well enough to compare it with the currents'."""
 
 
 def read_terminal(setup: TerminalSetup) -> Reading:
@@ -38,10 +38,10 @@ def read_terminal(setup: TerminalSetup) -> Reading:
     quantity: Quantity | None = setup.quantity or ("magnetic" if find_sets(record).field else None)
     if quantity is None and voltages and currents:
         of_voltage, of_current = survey(voltages), survey(currents)
-        both_clear = min(of_voltage.contrast, of_current.contrast) > CLEAR_CONTRAST / 2
+        clear = of_voltage.contrast > CLEAR_CONTRAST / 2
         if _current_is_better(voltages, of_voltage, currents, of_current):
-            return Reading(voltages, currents, currents, of_current, both_clear)
-        return Reading(voltages, currents, voltages, of_voltage, both_clear)
+            return Reading(voltages, currents, currents, of_current, clear)
+        return Reading(voltages, currents, voltages, of_voltage, clear)
     if quantity == "magnetic":
         phases = phases_of(setup, "magnetic")
     else:
@@ -82,14 +82,21 @@ def modes_at(reading: Reading, onset_s: float | None, aerial: str) -> Modes:
     return modes_of(reading.phases.values, reading.phases.names, front, aerial)
 
 
-def direction_at(reading: Reading, onset_s: float | None) -> int:
-    """A wave from ahead moves voltage and current opposite ways; one from behind moves them together."""
+def wave_ratio(reading: Reading, onset_s: float | None) -> float | None:
+    """The first front's current times the surge impedance, over its voltage. It is zero at an open end."""
     voltages, currents = reading.voltages, reading.currents
-    if not (reading.both_clear and voltages and currents and len(voltages.values) == len(currents.values) == 3):
-        return 0
+    if not (reading.clear_voltage and voltages and currents and len(voltages.values) == len(currents.values) == 3):
+        return None
+    if not (unit_of(voltages.unit)[0] and unit_of(currents.unit)[0]):
+        return None
     volts, amperes = (
-        np.ravel(aerial_plane(list(front_changes(phases, onset_s, max(reading.survey.window_us, 20.0), 0.0))))
+        np.ravel(aerial_plane(list(front_changes(phases, onset_s, max(reading.survey.window_us, 12.0), 0.0))))
+        * phases.to_si
         for phases in (voltages, currents)
     )
-    agreement = float(volts @ amperes) / (float(np.linalg.norm(volts) * np.linalg.norm(amperes)) or 1.0)
-    return 0 if abs(agreement) < 0.5 else -1 if agreement > 0 else 1
+    if not volts.any():
+        return None
+    ratio = float(volts @ amperes) / float(volts @ volts) * TYPICAL_SURGE_OHM["overhead"]
+    # A ringing voltage transformer's output may have nothing of the current's shape.
+    unlike = np.linalg.norm(amperes) * TYPICAL_SURGE_OHM["overhead"] / np.linalg.norm(volts) > max(0.5, 2 * abs(ratio))
+    return None if unlike else ratio

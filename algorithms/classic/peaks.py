@@ -56,7 +56,8 @@ def peaks_of(signals: Signals, longest_s: float) -> Peaks | None:
         level = max(1, 1 + round(math.log2(signals.rate_hz / PUBLISHED_RATE_HZ)))
         settings = replace(signals.detector, name="dwt", wavelet="db2", level=level)
         trace, ground_trace = (
-            filtered(m, signals.phases, settings) for m in (signals.modes.aerial, signals.modes.ground)
+            filtered(m, signals.phases, settings, around_s=first.time_s)
+            for m in (signals.modes.aerial, signals.modes.ground)
         )
         near_s = first.time_s - trace.width_s, first.time_s + trace.width_s
         first = next(iter(find_fronts(trace, automatic_threshold(trace, first.time_s), *near_s, most=1)), first)

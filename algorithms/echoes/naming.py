@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surgelab.algorithms.echoes.listening import Heard, timing_sigma_s
+from surgelab.algorithms.echoes.listening import Heard
+from surgelab.algorithms.echoes.odds import timing_sigma_s
 from surgelab.algorithms.line import LIGHT_KM_S, Line, Place
 from surgelab.algorithms.location import ROLE_NAMES, Role, Wavefront
 
@@ -13,7 +14,9 @@ from surgelab.algorithms.location import ROLE_NAMES, Role, Wavefront
 CLEAR_STANDING = 3.0
 
 
-def named_echoes(line: Line, place: Place, heard: Heard, first: Wavefront) -> list[tuple[Wavefront, float]]:
+def named_echoes(
+    line: Line, place: Place, heard: Heard, first: Wavefront, slowness: float
+) -> list[tuple[Wavefront, float]]:
     """The echoes that bounced once between the fault and a node, each with how clearly it was heard (0 if not)."""
     echoes = []
     for node in line.nodes:
@@ -21,7 +24,7 @@ def named_echoes(line: Line, place: Place, heard: Heard, first: Wavefront) -> li
         if node != heard.terminal and len(touching) == 2 and touching[0].kind == touching[1].kind:
             continue
         role: Role = "fault-echo" if node == heard.terminal else "far-echo" if node in line.ends else "junction"
-        delay_s = 2 * line.travel_s(node, place)
+        delay_s = 2 * slowness * line.travel_s(node, place)
         standing, height = _heard_at(heard, delay_s)
         polarity = first.polarity * int(math.copysign(1, height)) if standing else 0
         sigma_s = float(timing_sigma_s(heard.width_s, delay_s))

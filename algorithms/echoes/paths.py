@@ -1,7 +1,7 @@
 """Every front that a fault on one section sends to each terminal, for all places on that section at once."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
 
@@ -17,6 +17,8 @@ FAINTEST = 0.025
 MOST_WAVES = 120
 MOST_ARRIVALS = 36
 _FAULT, _OUTSIDE = "\0fault", "\0outside"
+_Time = tuple[int, int]
+"""Picoseconds, and picoseconds a kilometre along the stretch: whole numbers, so that equal times compare equal."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class FaultModel:
 ONE_PHASE = FaultModel(-0.42)
 ONE_PHASE_WITH_GROUND_WAVES = FaultModel(-0.42, -0.45)
 BETWEEN_PHASES = FaultModel(-0.95)
+THROUGH_RESISTANCE = FaultModel(-0.62)
 # On an untransposed line the other aerial mode slips past such a fault, and part of it returns, inverted, as this one.
 BETWEEN_PHASES_UNTRANSPOSED = FaultModel(-0.95, leak=-0.2)
 
@@ -56,7 +59,7 @@ class Arrivals:
     """How many round trips to the fault its delay depends on."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Leg:
     start: str
     end: str
@@ -65,9 +68,17 @@ class _Leg:
     per_km: float
 
 
+def horizon_s(line: Line, terminal: str) -> float:
+    """A little more than the longest round trip from the terminal; later fronts are too weak and many to help."""
+    return 2.3 * max(sum(s.travel_s() for s in line.path(terminal, end)) for end in line.ends) + 30e-6
+
+
 def outside(line: Line, end: str) -> Stretch:
     length_km = max(line.terminal(end).neighbours_km, default=max(s.length_km for s in line.sections))
-    return Stretch(Section(end, _OUTSIDE, length_km), outside=True)
+    own = line.metered_section(end)
+    # The lines of one station are mostly alike, unless this one leaves it as a cable.
+    speeds = (own.v1_km_s, own.v0_km_s) if own.kind == "overhead" else (None, None)
+    return Stretch(Section(end, _OUTSIDE, length_km, "overhead", *speeds), outside=True)
 
 
 def bus_signs(line: Line) -> Floats:
@@ -77,48 +88,69 @@ def bus_signs(line: Line) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def arrivals(
-    line: Line, stretch: Stretch, fault: FaultModel, terminal: str, is_current: bool, span_s: float
-) -> Arrivals:
+def arrivals(line: Line, stretch: Stretch, fault: FaultModel, terminal: str, is_current: bool) -> Arrivals:
+    """A voltage is the sum of the waves that come and go on the metered section; a current is their difference."""
+    seen: dict[_Time, Floats] = {}
+    metered = line.metered_section(terminal).name
+    for leg, start, end, height in _aerial_waves(line, stretch, fault):
+        if terminal in (leg.start, leg.end) and leg.section.name == metered:
+            if leg.start == terminal:
+                seen[start] = seen.get(start, 0.0) + height
+            else:
+                seen[end] = seen.get(end, 0.0) + (-height if is_current else height)
+    return _after_first(seen, stretch.section, horizon_s(line, terminal), len(bus_signs(line)))
+
+
+@lru_cache(maxsize=32)
+def _aerial_waves(line: Line, stretch: Stretch, fault: FaultModel) -> list[tuple[_Leg, _Time, _Time, Floats]]:
+    """Follows the fault's waves from node to node until they are too faint or too late."""
     legs_from = _legs(line, stretch)
     reflections = dict(zip(line.ends, BUS_REFLECTION * bus_signs(line).T, strict=True))
-    metered = next(leg for leg in legs_from[terminal] if leg.section == line.metered_section(terminal))
-    length_km, ones = stretch.section.length_km, np.ones(len(bus_signs(line)))
+    modes: dict[Mode, float] = {"aerial": 1.0} | ({"ground": fault.ground / fault.aerial} if fault.ground else {})
+    onward = {
+        (leg, mode): (
+            round(leg.fixed_km * 1e12 / leg.section.speed_km_s(mode)),
+            round(leg.per_km * 1e12 / leg.section.speed_km_s(mode)),
+            _scattered(leg, mode, legs_from[leg.end], reflections.get(leg.end), fault),
+        )
+        for legs in legs_from.values()
+        for leg in legs
+        for mode in modes
+    }
     # A wave is keyed by its leg, mode and start time, so that those which come the same way together are summed.
-    Key = tuple[_Leg, Mode, int, int]
-    waves: dict[Key, Floats] = {(leg, "aerial", 0, 0): ones for leg in legs_from[_FAULT]}
-    if fault.ground:
-        waves |= {(leg, "ground", 0, 0): ones * fault.ground / fault.aerial for leg in legs_from[_FAULT]}
-    seen: dict[tuple[int, int], Floats] = defaultdict(lambda: 0 * ones)
-    latest_ps = 1e12 * (1.5 * span_s + stretch.section.travel_s())
+    ones = np.ones(len(bus_signs(line)))
+    waves = {(leg, mode, (0, 0)): share * ones for leg in legs_from[_FAULT] for mode, share in modes.items()}
+    latest_ps = 1e12 * (
+        1.45 * max(horizon_s(line, end) for end in line.ends) + stretch.outside * stretch.section.travel_s()
+    )
+    followed = []
     while waves:
-        onward: dict[Key, Floats] = defaultdict(lambda: 0 * ones)
-        for (leg, mode, fixed_ps, per_km_ps), height in waves.items():
-            if mode == "aerial" and leg == metered:
-                seen[fixed_ps, per_km_ps] += height
-            slowness_ps = 1e12 / leg.section.speed_km_s(mode)
-            time = fixed_ps + round(leg.fixed_km * slowness_ps), per_km_ps + round(leg.per_km * slowness_ps)
-            if time[0] + min(0, time[1] * length_km) > latest_ps:
-                continue
-            if mode == "aerial" and (leg.end, leg.start) == (metered.start, metered.end):
-                seen[time] += -height if is_current else height
-            for out, out_mode, share in _scattered(leg, mode, legs_from[leg.end], reflections.get(leg.end), fault):
-                onward[out, out_mode, *time] += share * height
-        sizes = {key: max(map(abs, height.tolist())) for key, height in onward.items()}
-        strongest = sorted((key for key in sizes if sizes[key] > FAINTEST / 2), key=lambda key: -sizes[key])
-        waves = {key: onward[key] for key in strongest[:MOST_WAVES]}
-    return _after_first(seen, stretch.section, span_s, len(ones))
+        scattered: dict[tuple[_Leg, Mode, _Time], Floats] = {}
+        for (leg, mode, start), height in waves.items():
+            fixed_ps, per_km_ps, shares = onward[leg, mode]
+            end = start[0] + fixed_ps, start[1] + per_km_ps
+            if mode == "aerial":
+                followed.append((leg, start, end, height))
+            if end[0] + min(0, end[1] * stretch.section.length_km) < latest_ps:
+                for out, out_mode, share in shares:
+                    key = out, out_mode, end
+                    scattered[key] = scattered[key] + share * height if key in scattered else share * height
+        keys = list(scattered)
+        sizes = np.abs(list(scattered.values())).max(axis=1) if keys else np.zeros(0)
+        waves = {keys[k]: scattered[keys[k]] for k in np.argsort(-sizes)[:MOST_WAVES] if sizes[k] > FAINTEST / 2}
+    return followed
 
 
 def _legs(line: Line, stretch: Stretch) -> dict[str, list[_Leg]]:
     faulted = stretch.section
-    spans = [(s.from_node, s.to_node, s, s.length_km, 0.0) for s in line.sections if s != faulted]
-    spans += [(faulted.from_node, _FAULT, faulted, 0.0, 1.0)]
-    spans += [] if stretch.outside else [(_FAULT, faulted.to_node, faulted, faulted.length_km, -1.0)]
+    legs = [_Leg(s.from_node, s.to_node, s, s.length_km, 0.0) for s in line.sections if s != faulted]
+    legs.append(_Leg(faulted.from_node, _FAULT, faulted, 0.0, 1.0))
+    if not stretch.outside:
+        legs.append(_Leg(_FAULT, faulted.to_node, faulted, faulted.length_km, -1.0))
     legs_from: dict[str, list[_Leg]] = defaultdict(list)
-    for one, other, *rest in spans:
-        legs_from[one].append(_Leg(one, other, *rest))  # type: ignore[arg-type]
-        legs_from[other].append(_Leg(other, one, *rest))  # type: ignore[arg-type]
+    for leg in legs:
+        legs_from[leg.start].append(leg)
+        legs_from[leg.end].append(replace(leg, start=leg.end, end=leg.start))
     return legs_from
 
 
@@ -140,7 +172,7 @@ def _scattered(
     return [(out, mode, passed - (out.end == leg.start)) for out in leaving]
 
 
-def _after_first(seen: dict[tuple[int, int], Floats], section: Section, span_s: float, choices: int) -> Arrivals:
+def _after_first(seen: dict[_Time, Floats], section: Section, span_s: float, choices: int) -> Arrivals:
     length_km = section.length_km
     if not seen:
         return Arrivals(np.zeros(1), np.zeros(1), np.ones((1, choices)), np.zeros(1))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.fronts import parabola_offset
@@ -12,9 +13,8 @@ from surgelab.algorithms.fronts import parabola_offset
 RINGING_SPAN_S = 14e-6
 # Fewer taps than this mean a rate so low that the recorder's own filter has removed the ringing.
 FEWEST_TAPS = 8
-BASE = 10
-MIX = 0.5
-SPAN = 12
+# In pulse widths: wide against one pulse, and narrow against the sag that follows a front.
+SURROUNDINGS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +62,9 @@ def first_pulse(train: Floats, near: int, reach: int) -> tuple[float, float]:
 
 def pulses_of(train: Floats, zero: float, height: float, sigma: float, step_s: float) -> Pulses:
     """`zero` and `height` are the first pulse's; `zero` and the train's smoothing `sigma` are in samples."""
-    train, peak = train / height, round(zero)
-    if BASE:
-        train = train - _running_median(train, math.ceil(BASE * sigma))
+    train, peak = train / height, max(1, round(zero))
+    reach = math.ceil(SURROUNDINGS * sigma)
+    train -= np.median(sliding_window_view(np.pad(train, reach, mode="edge"), 2 * reach + 1), axis=1)
     rising = train[peak::-1]
     below = int(np.argmax(rising < 0.5)) or 1
     half_width = below - (0.5 - rising[below]) / max(rising[below - 1] - rising[below], 1e-9) + zero - peak
@@ -79,17 +79,12 @@ def pulses_of(train: Floats, zero: float, height: float, sigma: float, step_s: f
     return Pulses(times_s[at] + offsets * step_s, train[at], top / clutter[at], width * step_s, times_s, clutter)
 
 
-def _running_median(values: Floats, reach: int) -> Floats:
-    return np.asarray(
-        np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, reach, mode="edge"), 2 * reach + 1), axis=1)
-    )
-
-
 def _clutter(size: Floats, width: float, first: int) -> Floats:
-    """The train's level over the dozen pulse widths before each sample, as a Gaussian's standard deviation."""
-    gap, span = math.ceil(2.5 * width), math.ceil(SPAN * width)
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(size, (gap + span - 1, 0))[: len(size) + span - 1], span)
-    recent = MIX * np.median(windows, axis=1) + (1 - MIX) * windows.mean(axis=1)
+    """The train's level just before each sample, as a Gaussian's standard deviation."""
+    gap, span = math.ceil(2.5 * width), math.ceil(SURROUNDINGS * width)
+    windows = sliding_window_view(np.pad(size, (gap + span - 1, 0))[: len(size) + span - 1], span)
+    # The mean marks down a front's second lobe; the median spares a new front that merely follows another closely.
+    recent = (np.median(windows, axis=1) + windows.mean(axis=1)) / 2
     # The first front's own ringing has nothing but silence before it, so there the clutter is what follows.
     recent[: first + gap + span] = np.maximum(recent[: first + gap + span], np.median(size[first + gap :][:span]))
     # A short span is sometimes quiet by chance; nothing is quieter than the record's own background.

@@ -8,10 +8,11 @@ import numpy as np
 
 from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.echoes.clocks import score_arrivals
-from surgelab.algorithms.echoes.listening import Heard, horizon_s, timing_sigma_s
-from surgelab.algorithms.echoes.paths import Stretch, outside
+from surgelab.algorithms.echoes.listening import Heard
+from surgelab.algorithms.echoes.odds import timing_sigma_s
+from surgelab.algorithms.echoes.paths import Stretch, horizon_s, outside
 from surgelab.algorithms.echoes.scoring import log_sum, score
-from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.line import LIGHT_KM_S, Line, Place
 from surgelab.algorithms.routes import apart_km
 from surgelab.algorithms.speeds import measured_kind, typical_sigma
 from surgelab.algorithms.two_ended import TimedArrival
@@ -42,6 +43,7 @@ class Ranking:
     """Likeliest first."""
     beyond: list[tuple[str, float]]
     """The likelihood of a fault at or beyond each end."""
+    unexplained: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +73,10 @@ def rank(line: Line, heard: tuple[Heard, ...], arrivals: tuple[TimedArrival, ...
             profile[taken] = -np.inf
             half_km = (found.km[1] - found.km[0]) / 2
             edges_km = np.linspace(found.km[taken[0]] - half_km, found.km[taken[-1]] + half_km, 61)
-            hills.append(timed(_weigh(line, heard, found.stretch, (edges_km[1:] + edges_km[:-1]) / 2)))
+            hills.append(timed(_weigh(line, heard, found.stretch, (edges_km[1:] + edges_km[:-1]) / 2, 1.2)))
         return hills, float(np.logaddexp.reduce(np.concatenate(profiles)))
 
-    reach_km, maps = max(0.6, 6 * _step_km(heard)), [timed(found) for found in _survey(line, heard)]
+    reach_km, maps = max(0.6, 5 * _step_km(heard)), [timed(found) for found in _survey(line, heard)]
     hills, between = hills_of([found for found in maps if not found.stretch.outside], MOST_GUESSES)
     beyond = {}
     for found in (found for found in maps if found.stretch.outside):
@@ -83,7 +85,11 @@ def rank(line: Line, heard: tuple[Heard, ...], arrivals: tuple[TimedArrival, ...
     weights = [*(log_sum(hill.weights) for hill in hills), between, *beyond.values(), math.log(UNEXPLAINED_PRIOR)]
     total = float(np.logaddexp.reduce(weights))
     guesses = _joined(line, [_summit(hill, total) for hill in hills], reach_km)
-    return Ranking(guesses, [(end, math.exp(weight - total)) for end, weight in beyond.items()])
+    return Ranking(
+        guesses,
+        [(end, math.exp(weight - total)) for end, weight in beyond.items()],
+        UNEXPLAINED_PRIOR * math.exp(-total),
+    )
 
 
 @lru_cache(maxsize=4)
@@ -96,12 +102,12 @@ def _survey(line: Line, heard: tuple[Heard, ...]) -> tuple[_Map, ...]:
     for stretch in (*map(Stretch, line.sections), *(outside(line, end) for end in line.ends)):
         section = stretch.section
         count = max(3, math.ceil(section.travel_s() * fastest_km_s / step_km / (1 + 2 * stretch.outside)))
-        maps.append(_weigh(line, heard, stretch, (np.arange(count) + 0.5) * section.length_km / count))
+        maps.append(_weigh(line, heard, stretch, (np.arange(count) + 0.5) * section.length_km / count, 2.2))
     return tuple(maps)
 
 
-def _weigh(line: Line, heard: tuple[Heard, ...], stretch: Stretch, km: Floats) -> _Map:
-    slownesses, prior = _slownesses(line, heard, 2.0 if stretch.outside else 1.2)
+def _weigh(line: Line, heard: tuple[Heard, ...], stretch: Stretch, km: Floats, sigmas_apart: float) -> _Map:
+    slownesses, prior = _slownesses(line, heard, sigmas_apart)
     weights = score(line, stretch, heard, km, slownesses) + prior[:, None] + np.log(_shares(line, stretch, km))
     return _Map(stretch, km, slownesses, weights + _direction_odds(line, heard, stretch))
 
@@ -119,12 +125,12 @@ def _shares(line: Line, stretch: Stretch, km: Floats) -> Floats:
 
 
 def _step_km(heard: tuple[Heard, ...]) -> float:
-    """The distance that moves an early echo by about its timing error."""
-    return 1.8e5 * min(float(timing_sigma_s(terminal.width_s, 0.0)) for terminal in heard)
+    """The distance that moves an early echo by one and a half timing errors."""
+    return 1.5 * LIGHT_KM_S / 2 * min(float(timing_sigma_s(terminal.width_s, 0.0)) for terminal in heard)
 
 
 def _slownesses(line: Line, heard: tuple[Heard, ...], sigmas_apart: float) -> tuple[Floats, Floats]:
-    """The factors on the travel times to try, and the log of their prior."""
+    """The factors on the travel times to try, so many timing errors apart, and the log of their prior."""
     kind = measured_kind(line)
     if kind is None:
         return np.ones(1), np.zeros(1)

@@ -30,6 +30,7 @@ FILE = click.Path(path_type=Path)
 @click.option("--low", "low_hz", type=float, metavar="HZ", help="The iir filter's lower cut-off.")
 @click.option("--high", "high_hz", type=float, metavar="HZ", help="Its upper cut-off, which makes it a band-pass.")
 @click.option("--order", type=int, help="Its order.  [default: 4]")
+@click.option("--model", type=FILE, help="A network from `surgelab train`, for the neural method.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--save", type=FILE, metavar="OUT.h5", help="Save the analysis, with its records.")
 @click.option("--report", type=FILE, metavar="OUT.pdf", help="Write a report, as .pdf or .html.")
@@ -87,6 +88,11 @@ def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:
     """The options given take the place of the defaults, or of a saved analysis's own."""
     given = {name: value for name, value in choices.items() if value is not None}
     texts = {name: given.pop(name) for name in ("title", "engineer", "comment") if name in given}
+    if "model" in given:
+        from surgelab.models import read_model
+
+        analysis = replace(analysis, model=read_model(given.pop("model")))
+        given.setdefault("method", "neural")
     settings = analysis.settings
     method, name = given.pop("method", settings.method), given.pop("detector", settings.detector.name)
     settings = replace(settings, method=method, detector=replace(settings.detector, name=name, **given))
