@@ -1,7 +1,7 @@
 """Times the window on two terminals of 6 channels × 1.2 million samples, and on ten times as many.
 
-Each run is a fresh process, and every time ends when the window has been painted. Pass --quick to leave out the
-tenfold run, which needs about 5 GB of memory.
+Each run is a fresh process, and every time ends when the window has been painted. Opening is timed once the window has
+loaded its parts, and filter changes are medians of three. --quick leaves out the tenfold run, which needs 4 GB.
 """
 
 import json
@@ -106,7 +106,8 @@ def measure(folder):
     for name, changes in FILTERS.items():
         settings = (replace(window.analysis.settings, detector=DetectorSettings(**change)) for change in changes)
         analyses = [replace(window.analysis, settings=each) for each in settings]
-        figures[name] = statistics.median(timed(lambda a=a: window.edit(a, "filter")) for a in analyses)
+        times_s = [timed(lambda a=a: window.edit(a, "filter")) for a in analyses]
+        figures[name], figures["slowest"] = statistics.median(times_s), max(figures.get("slowest", 0), *times_s)
     figures["peak_mb"] = peak_mb()
     print(json.dumps(figures), flush=True)
     window.recovery.clear()
@@ -149,6 +150,7 @@ def main():
         ("Open to located", "1500 ms", "open"),
         ("Cursor move to new number", "16 ms", "drag"),
         *((f"Filter change: {name}", "150 ms", name) for name in FILTERS),
+        ("Slowest filter change, with any import it needs", "", "slowest"),
         ("Peak memory", "600 MB", "peak_mb"),
     ]
     for label, target, key in rows:

@@ -52,8 +52,8 @@ def start_application(no_screen: Callable[[str], NoReturn]) -> QApplication:
 
     def listen(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
         if kind == QtMsgType.QtFatalMsg:
-            no_screen("; ".join(complaint.rstrip(".") for complaint in complaints[:2]) or message.splitlines()[0])
-        complaints.append(message.strip())
+            no_screen((complaints or [message])[0].splitlines()[0].rstrip("."))
+        complaints.append(message)
 
     qInstallMessageHandler(listen)
     application = QApplication(["SurgeLab"])

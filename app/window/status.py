@@ -21,7 +21,7 @@ class Status(QStatusBar):
         self.bar.setFixedSize(140, 6)
         self.stop = link(self.tr("Stop"), self.tr("Cancel this work."), self.stop_wanted.emit)
         self.work = QWidget()
-        self.work.setLayout(row(self.label, self.bar, self.stop, spacing=8))
+        self.work.setLayout(row(None, self.label, self.bar, self.stop, spacing=8))
         self.addPermanentWidget(self.work)
         # The bar keeps its height without the button, or the plots would jump whenever work starts.
         self.setFixedHeight(self.sizeHint().height())

@@ -92,7 +92,10 @@ class Workspace(QSplitter):
         self.result.problem, self._wanted_tab = "", analysis.view.get("tab")
         self.tabs.setCurrentIndex(0)
         self._forget_opinions()
-        self._show_notice(self.tr("Looking for the event…"))
+        if analysis.settings.method == "neural" and analysis.model is None:
+            self._show_notice(self.tr("Training a network on simulated faults of this line…"))
+        else:
+            self._show_notice(self.tr("Looking for the event…"))
 
     def _solved(self, solution: Solution) -> None:
         self.result.problem = ""

@@ -29,7 +29,7 @@ class FilterPanel(Panel):
         self.detector = Choice(self.tr("Detector"), detectors, tip)
         self.detector.chosen.connect(self._set_detector)
         tip = self.tr("A longer window rejects more noise; a shorter one keeps close fronts apart.")
-        self.window_us = NumberField(self.tr("Window"), "µs", tip)
+        self.window_us = NumberField(self.tr("Window"), "µs", tip, self.tr("auto"))
         self.wavelet = Choice(self.tr("Wavelet"), tip=self.tr("Short wavelets, such as db2, time a front best."))
         tip = self.tr("Each level looks an octave lower: level 1 is the top half of the record's band.")
         self.level = Choice(self.tr("Level"), ((str(n), n) for n in range(1, MOST_LEVELS + 1)), tip)
@@ -111,7 +111,7 @@ class FilterPanel(Panel):
     def _add_threshold(self, node: str) -> NumberField:
         name = self.tr("Threshold {node}").format(node=node if len(node) < 7 else node[:5] + "…")
         tip = self.tr("Peaks above this count as fronts. Empty takes it from the noise. Its line can be dragged, too.")
-        field = NumberField(name, tip=tip)
+        field = NumberField(name, tip=tip, placeholder=self.tr("auto"))
         field.entered.connect(partial(self._set_threshold, node))
         label = Text(name)
         label.setWordWrap(False)
