@@ -15,8 +15,9 @@ from surgelab.algorithms.speeds import speed_found
 from surgelab.algorithms.survey import SLOWEST_RATE_HZ
 from surgelab.algorithms.two_ended import TimedArrival
 
-# Real stations send stray echoes that the search does not know of, so it must be this sure to overrule a clock.
-CLOCKS_OVERRULED = 0.8
+CLOCKS_IN_DOUBT = 0.5
+# Less than this is within what the fronts' timing and the secondary cables leave.
+NOTABLE_SLIP_US = 3.0
 
 
 def without_fronts(evidence: Evidence) -> Location | None:
@@ -53,7 +54,8 @@ def locate(evidence: Evidence) -> Location:
     with suppress(UnsuitedError):
         if by_clocks.status == "ambiguous":
             by_echoes = echoes.locate(evidence, arrivals)
-            return replace(by_echoes, reason=f"{by_clocks.reason} {by_echoes.reason}", clock_errors_us=())
+            slips = tuple(slip for slip in by_echoes.clock_errors_us if abs(slip[1]) > NOTABLE_SLIP_US)
+            return replace(by_echoes, reason=f"{by_clocks.reason} {by_echoes.reason}", clock_errors_us=slips)
         if echoes.modes_are_apart(evidence):
             return _checked_by_echoes(evidence, by_clocks, arrivals)
     return by_clocks
@@ -78,12 +80,14 @@ def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequen
         apart, allowed = _apart_km(line, refined, by_echoes)
         if refined.status == "located" and apart <= max(SAME_PLACE_KM, 1.5 * allowed):
             return _confirmed(line, refined, by_echoes)
-    doubt = echoes.doubt_of_clocks(evidence, arrivals, by_clocks)
-    if doubt < CLOCKS_OVERRULED and not (sure and _apart_km(line, by_clocks, by_echoes)[0] > SAME_PLACE_KM):
+    doubt = echoes.doubt_of_clocks(evidence, arrivals)
+    if sure and _apart_km(line, by_clocks, by_echoes)[0] > SAME_PLACE_KM:
+        doubt = max(doubt, CLOCKS_IN_DOUBT)
+    if doubt < CLOCKS_IN_DOUBT:
         unclear = [("Echoes", "too unclear to check this")] if by_clocks.status == "located" else []
         return replace(by_clocks, details=(*by_clocks.details, *unclear))
     warning = "The echoes disagree: they fit a fault outside the line, so a clock may be wrong."
-    if by_echoes.place:
+    if by_echoes.place and by_echoes.clock_errors_us:
         slips = " and ".join(
             f"{name}'s clock is {error_us:+.1f} µs out" for name, error_us in by_echoes.clock_errors_us
         )
@@ -91,7 +95,7 @@ def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequen
             f"The echoes disagree: they fit a fault {describe_place(line, by_echoes.place)}, in which case {slips}."
         )
     warned = replace(by_clocks, warnings=(*by_clocks.warnings, warning))
-    if doubt < CLOCKS_OVERRULED or (by_clocks.status == "external" and _flows_through(evidence)):
+    if by_clocks.status == "external" and _flows_through(evidence):
         return warned
     rivals = tuple(replace(rival, likelihood=doubt * rival.likelihood) for rival in by_echoes.all_candidates()[:3])
     reason = f"The clocks and the echoes disagree. {by_clocks.reason}"

@@ -16,10 +16,12 @@ SPAN_S = 3e-3
 SMOOTHING_S = 30e-6
 # An untransposed line leaks up to about a tenth of one mode into the others.
 LEAK = 0.12
+# Noise must lie below that leak for the modes' sizes to mean anything.
+CLEAR_DEPARTURE = 1 / LEAK
 
 
 def fault_type(signals: Sequence[Signals]) -> str | None:
-    """None where no terminal has three phases."""
+    """None where no terminal shows three phases clearly."""
     spreads = [spread for terminal in signals if (spread := _spread(terminal)) is not None]
     return _classify(np.mean(spreads, axis=0)) if spreads else None
 
@@ -30,8 +32,12 @@ def _spread(signals: Signals) -> Floats | None:
     phases = next((p for p in (signals.currents, chosen) if p and len(p.values) == 3), None)
     if phases is None or signals.onset_s is None:
         return None
+    # A clipped phase no longer shows how far it moved.
+    passing = slice(round(signals.onset_s * phases.rate_hz), round((signals.onset_s + SPAN_S) * phases.rate_hz))
+    if any(flags is not None and flags[passing].any() for flags in phases.clipped):
+        return None
     departure = _departure(phases, signals.onset_s, signals.frequency_hz)
-    if departure is None or not departure.any():
+    if departure is None:
         return None
     spread = departure @ departure.T
     return np.asarray(spread / np.trace(spread))
@@ -52,8 +58,10 @@ def _departure(phases: Phases, onset_s: float, frequency_hz: float) -> Floats | 
     fitted = basis @ np.linalg.lstsq(basis[healthy], values[:, healthy].T)[0]
     level = values[:, healthy].mean(axis=1)
     if np.sum((values[:, healthy].T - level) ** 2) < 4 * np.sum((values.T - fitted)[healthy] ** 2):
-        return np.asarray((values.T - level)[before:].T)
-    return np.asarray((values.T - fitted)[before:].T)
+        fitted = level
+    departure = (values.T - fitted).T
+    clear = np.max(departure[:, before:] ** 2) > CLEAR_DEPARTURE**2 * np.mean(departure[:, healthy] ** 2)
+    return np.asarray(departure[:, before:]) if clear else None
 
 
 def _classify(spread: Floats) -> str:

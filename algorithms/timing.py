@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from surgelab.algorithms.analysis import TerminalSetup
+from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.evidence import Timing
 from surgelab.algorithms.line import LIGHT_KM_S, Line
 from surgelab.algorithms.record import NS_PER_S, Clock
@@ -55,14 +56,10 @@ def align_clocks(setups: Sequence[TerminalSetup]) -> Timing:
 def _from_one_file(setups: Sequence[TerminalSetup]) -> Timing:
     """Channels dealt out from one file were sampled together, whatever its clock says of the time of day."""
     clock, offsets = setups[0].record.clock, {setup.name: setup.clock_offset_us * 1e-6 for setup in setups}
-    if len(
-        {
-            tuple(channel.name for channel in setup.record.channels) + (setup.voltages, setup.currents)
-            for setup in setups
-        }
-    ) < len(setups):
-        warning = "The same channels of one file were given for two terminals, so their arrivals are not compared."
-        return Timing(offsets, frozenset(), {}, None, (warning,))
+    for one, other in combinations(setups, 2):
+        names = [[channel.name for channel in setup.record.channels] for setup in (one, other)]
+        if names[0] == names[1] and (one.voltages, one.currents) == (other.voltages, other.currents):
+            raise InputError(f"{one.record.name}: the same record was given for both {one.name} and {other.name}")
     return Timing(offsets, frozenset(offsets), dict.fromkeys(offsets, 0.0), None if clock.simulated else clock.start_ns)
 
 

@@ -14,6 +14,10 @@ from surgelab.algorithms.speeds import Z95, Speed, at_speed, speed_remarks, trav
 
 # A substation's busbars and the last span are not told apart from the terminal itself.
 TERMINAL_ZONE_KM = 0.2
+# An "external" that could be this far inside the line would leave too much of it unpatrolled.
+VAGUEST_EXTERNAL_SHARE = 0.05
+# Arrivals that miss every place by this many standard errors, and by a kilometre or so, do not share one clock.
+WILDEST_SCATTER, WILDEST_MISS_S = 5.0, 4e-6
 
 
 def two_ended_km(length_km: float, speed_km_s: float, lead_s: float) -> float:
@@ -98,6 +102,9 @@ def from_arrivals(line: Line, timing: Timing, fronts: Sequence[Wavefront], speed
         speed_km_s=speed.km_s if speed else None,
         speed_sigma_km_s=speed.sigma_km_s if speed else 0.0,
     )
+    if scatter > WILDEST_SCATTER and scatter * best.sigma_s > WILDEST_MISS_S:
+        reason = "No one place explains the first arrivals at all the terminals: a clock or a length is wrong."
+        return replace(location, status="ambiguous", reason=reason)
     return _judged(location, paced, best.place, names)
 
 
@@ -146,10 +153,13 @@ def _judged(location: Location, line: Line, place: Place, terminals: Sequence[st
             Candidate(s.name, s.length_km / 2, s.length_km / 2, 1 / (len(unwatched) + 1), f"Anywhere on {s.name}.")
             for s in unwatched
         )
-        reason = f"The first fronts came through {node}: the fault is there, or beyond it where no terminal has a timed front."
+        reason = f"The first fronts came through {node}, so the fault is there or on a branch with no timed record."
         return replace(location, status="ambiguous", candidates=rivals, reason=reason)
     if node not in line.ends:
         return location
+    if uncertainty_km > VAGUEST_EXTERNAL_SHARE * line.length_km:
+        reason = f"{location.reason} The fronts are too vague to tell a fault near {node} from one beyond it."
+        return replace(location, status="ambiguous", reason=reason)
     reason = (
         f"{location.reason} That is the whole line's travel time, within the uncertainty, "
         f"so the fault is at {node} or beyond it."

@@ -78,6 +78,7 @@ def readable(location: Location, line: Line) -> str:
     lines.append(f"Method: {location.method}" + (f", detector {location.detector}" if location.detector else ""))
     lines += [f"  {step}" for step in location.formula]
     lines += [f"{label}: {text}" for label, text in location.details]
+    lines += [f"Clock error at {name}: {error_us:+.1f} µs" for name, error_us in location.clock_errors_us]
     for front in sorted(location.wavefronts, key=lambda front: (front.terminal, front.time_s)):
         name = ROLE_NAMES[front.role] + (f" ({front.node})" if front.node else "")
         lines.append(

@@ -1,4 +1,7 @@
-"""Parentoni's (2006) formulas and decisions, as published. Distances on a branch count from its end nearer the recorder."""
+"""Parentoni's (2006) formulas and decisions, as published.
+
+Distances on a branch count from its end nearer the recorder.
+"""
 
 from collections.abc import Sequence
 

@@ -7,16 +7,15 @@ import numpy as np
 
 from surgelab.algorithms.echoes.listening import Heard
 from surgelab.algorithms.echoes.odds import timing_sigma_s
-from surgelab.algorithms.line import LIGHT_KM_S, Line, Place
+from surgelab.algorithms.echoes.search import Guess
+from surgelab.algorithms.line import LIGHT_KM_S, Line
 from surgelab.algorithms.location import ROLE_NAMES, Role, Wavefront
 
 # A peak this many times its clutter is a front in its own right.
 CLEAR_STANDING = 3.0
 
 
-def named_echoes(
-    line: Line, place: Place, heard: Heard, first: Wavefront, slowness: float
-) -> list[tuple[Wavefront, float]]:
+def named_echoes(line: Line, guess: Guess, heard: Heard, first: Wavefront) -> list[tuple[Wavefront, float]]:
     """The echoes that bounced once between the fault and a node, each with how clearly it was heard (0 if not)."""
     echoes = []
     for node in line.nodes:
@@ -24,7 +23,7 @@ def named_echoes(
         if node != heard.terminal and len(touching) == 2 and touching[0].kind == touching[1].kind:
             continue
         role: Role = "fault-echo" if node == heard.terminal else "far-echo" if node in line.ends else "junction"
-        delay_s = 2 * slowness * line.travel_s(node, place)
+        delay_s = 2 * guess.slowness * line.travel_s(node, guess.place)
         standing, height = _heard_at(heard, delay_s)
         polarity = first.polarity * int(math.copysign(1, height)) if standing else 0
         sigma_s = float(timing_sigma_s(heard.width_s, delay_s))

@@ -106,7 +106,9 @@ def _aerial_waves(line: Line, stretch: Stretch, fault: FaultModel) -> list[tuple
     """Follows the fault's waves from node to node until they are too faint or too late."""
     legs_from = _legs(line, stretch)
     reflections = dict(zip(line.ends, BUS_REFLECTION * bus_signs(line).T, strict=True))
-    modes: dict[Mode, float] = {"aerial": 1.0} | ({"ground": fault.ground / fault.aerial} if fault.ground else {})
+    modes: dict[Mode, float] = {"aerial": 1.0}
+    if fault.ground:
+        modes["ground"] = fault.ground / fault.aerial
     onward = {
         (leg, mode): (
             round(leg.fixed_km * 1e12 / leg.section.speed_km_s(mode)),

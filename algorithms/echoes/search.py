@@ -44,6 +44,8 @@ class Ranking:
     beyond: list[tuple[str, float]]
     """The likelihood of a fault at or beyond each end."""
     unexplained: float
+    log_evidence: float
+    """How much better all the places together explain the fronts than clutter does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +84,19 @@ def rank(line: Line, heard: tuple[Heard, ...], arrivals: tuple[TimedArrival, ...
     for found in (found for found in maps if found.stretch.outside):
         (hill,), rest = hills_of([found], 1)
         beyond[found.stretch.section.from_node] = float(np.logaddexp(log_sum(hill.weights), rest))
-    weights = [*(log_sum(hill.weights) for hill in hills), between, *beyond.values(), math.log(UNEXPLAINED_PRIOR)]
+    weights = [
+        *(float(log_sum(hill.weights)) for hill in hills),
+        between,
+        *beyond.values(),
+        math.log(UNEXPLAINED_PRIOR),
+    ]
     total = float(np.logaddexp.reduce(weights))
     guesses = _joined(line, [_summit(hill, total) for hill in hills], reach_km)
     return Ranking(
         guesses,
         [(end, math.exp(weight - total)) for end, weight in beyond.items()],
         UNEXPLAINED_PRIOR * math.exp(-total),
+        total,
     )
 
 
