@@ -1,5 +1,6 @@
 """Trying places and speeds in the lattice."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,10 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from surgelab.algorithms.analysis import Cursor
-from surgelab.algorithms.line import LIGHT_KM_S, Place
+from surgelab.algorithms.line import LIGHT_KM_S, Line, Place, Section
 from surgelab.algorithms.prediction import NO_TRIAL
+from surgelab.algorithms.scale import Span
+from surgelab.widgets.plots.lattice_frame import lay_out_lattice
 from surgelab.widgets.plots.pictures import svg_of
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
@@ -122,3 +125,11 @@ def test_another_line_ends_a_trial_and_no_line_leaves_nothing_to_drag(lattice):
     bench.drag(QPoint(300, 50), QPoint(400, 50))
     assert (bench.view.trial, bench.canvas.content, bench.view.distance.isEnabled()) == (NO_TRIAL, None, False)
     assert not bench.view.grab().isNull()
+
+
+def test_a_line_of_many_nodes_keeps_its_ends_named_and_no_name_overprints(lattice):
+    line = Line(tuple(Section(f"8{k:02}", f"8{k + 1:02}", 1.0 + k % 5) for k in range(30)))
+    metrics = lattice().canvas.metrics()
+    named = dict(lay_out_lattice(line, ["800"], Span(0, 1e-3), (500, 300), metrics).name_areas(metrics))
+    assert {"800", "830"} < set(named) < set(line.nodes)
+    assert not any(one.intersects(other) for one, other in itertools.combinations(named.values(), 2))

@@ -48,6 +48,22 @@ class LatticeFrame:
     def node_x(self, node: str) -> float:
         return next(panel.node_x(node) for panel in self.panels if node in panel.chain.nodes)
 
+    def name_areas(self, metrics: QFontMetricsF) -> list[tuple[str, QRectF]]:
+        """The nodes' names that fit above the line: recorders first, then the panels' ends, then the rest."""
+        nodes = [(node, panel) for panel in self.panels for node in panel.chain.nodes]
+        nodes.sort(key=lambda item: (item[0] not in self.lanes, item[0] in item[1].chain.nodes[1:-1]))
+        named: list[tuple[str, QRectF]] = []
+        for node, panel in nodes:
+            width = min(metrics.horizontalAdvance(node) + 6, self.body.width() / 4)
+            lefts = (
+                min(max(panel.node_x(node) - share * width, self.body.left()), self.body.right() + MARGIN_PX - width)
+                for share in (0.5, 0.15, 0.85)
+            )
+            areas = (QRectF(left, self.line_y - 7 - metrics.height(), width, metrics.height()) for left in lefts)
+            if free := next((a for a in areas if not any(a.intersects(taken) for _, taken in named)), None):
+                named.append((node, free))
+        return named
+
     def lane_at(self, point: QPointF) -> str | None:
         return next((terminal for terminal, lane in self.lanes.items() if lane.contains(point)), None)
 
@@ -60,7 +76,8 @@ def lay_out_lattice(
     body = QRectF(left, top, max(size[0] - left - MARGIN_PX, 10), max(size[1] - top - line_px - 10, 10))
     chains = unfold(line, terminals)
     lane_px = min(LANES_SHARE * body.width() / max(len(terminals), 1), WIDEST_LANE_PX) // 1
-    gaps_px = PANEL_GAP_PX * (len(chains) - 1) + MARGIN_PX * (chains[0].nodes[0] not in terminals)
+    gap_px = min(PANEL_GAP_PX, body.width() / 4 / len(chains))
+    gaps_px = gap_px * (len(chains) - 1) + MARGIN_PX * (chains[0].nodes[0] not in terminals)
     px_per_km = max(body.width() - gaps_px - len(terminals) * lane_px, 10) / line.length_km
 
     panels, lanes, x = [], {}, body.left()
@@ -80,5 +97,5 @@ def lay_out_lattice(
         for node in reversed(chain.nodes[1:]):
             if node in terminals:
                 add_lane(node, gap_first=True)
-        x += PANEL_GAP_PX
+        x += gap_px
     return LatticeFrame(tuple(panels), lanes, body, top - 12, Scale(span.start_s, span.end_s, top, body.bottom()))

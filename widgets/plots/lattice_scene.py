@@ -124,16 +124,14 @@ def _paint_line(painter: QPainter, scene: LatticeScene, frame: LatticeFrame) -> 
             words = scene.unit.text(section.length_km, ".4g")
             if metrics.horizontalAdvance(words) < right - left:
                 ink.text(painter, palette.muted, QRectF(left, body.bottom() + 4, right - left, metrics.height()), words)
-        room = max((xs[-1] - xs[0]) / len(xs), 24)
-        widths = [min(metrics.horizontalAdvance(node) + 8, room) for node in panel.chain.nodes]
-        lefts = spread(xs, widths, body.left(), body.right() + 8)
-        for node, x, left, width in zip(panel.chain.nodes, xs, lefts, widths, strict=True):
+        for node, x in zip(panel.chain.nodes, xs, strict=True):
             ink.line(painter, ink.pen(palette.muted), x, y, x, body.bottom())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(ink.pen(palette.text, 1.5))
             painter.setBrush(ink.tint(palette.text if node in frame.lanes else palette.background))
             painter.drawEllipse(QPointF(x + 0.5, y), 4, 4)
-            ink.caption(painter, palette.text, QRectF(left, y - 7 - metrics.height(), width, metrics.height()), node)
+    for node, area in frame.name_areas(metrics):
+        ink.caption(painter, palette.text, area, node)
 
 
 def _paint_legs(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, time: Scale, opacity: float) -> None:
