@@ -88,7 +88,6 @@ MEASURES: dict[str, Callable[[Run], float]] = {
     "distance_km": lambda run: run.scenario.distance_km,
     "error_km": lambda run: math.inf if run.error_km is None else run.error_km,
     "first_arrival_us": lambda run: _travel_us(run, _home(run)),
-    "echo_delay_us": lambda run: 2 * _travel_us(run, _home(run)),
     "arrival_gap_us": _arrival_gap_us,
     "echo_gap_us": lambda run: 2 * _arrival_gap_us(run),
     "ground_lag_us": _ground_lag_us,

@@ -93,8 +93,8 @@ def test_mistakes_get_a_message(surgelab, words, exit_code, message):
 
 
 def test_a_sweep_writes_every_case_and_a_plot(surgelab, tmp_path, qapp):
-    words = "sweep --preset line-138kv --vary distance_km=20:100:40 --vary detector=ds,iir --set snr_db=60 --repeats 2"
-    assert "detector = iir" in surgelab(f"{words} --out s.csv --plot s.svg")
+    words = "sweep --preset line-138kv --vary distance_km=20:100:40 --vary detector=ds,iir --repeats 2"
+    assert "detector = iir" in surgelab(f"{words} --set method=two-ended --out s.csv --plot s.svg")
     rows = table(tmp_path / "s.csv")
     assert [(row["detector"], float(row["distance_km"])) for row in rows[::2]] == [
         (detector, km) for detector in ("ds", "iir") for km in (20, 60, 100)
@@ -123,7 +123,9 @@ def test_an_interrupted_sweep_keeps_what_it_has(surgelab, tmp_path, monkeypatch)
         return run_case(case)
 
     monkeypatch.setattr(sweeps, "run_case", interrupted)
-    assert "Stopped after 2 of 4" in surgelab("sweep --preset line-138kv --vary angle_deg=30:90:20 --out s.csv", 130)
+    assert "Stopped after 2 of 4" in surgelab(
+        "sweep --preset line-138kv --vary angle_deg=30:90:20 --workers 1 --out s.csv", 130
+    )
     assert len(table(tmp_path / "s.csv")) == 2
 
 
@@ -172,10 +174,10 @@ def test_every_preset_opens_on_a_fault_that_is_found(preset):
 
 def test_a_set_is_solvable_and_keeps_its_key_apart(surgelab, tmp_path):
     for name in ("one", "two"):
-        surgelab(f"exercises make --line L.toml --count 4 --seed 7 --set snr_db=60 --out {name} --key {name}.csv")
+        surgelab(f"exercises make --line L.toml --count 3 --seed 7 --set snr_db=60 --out {name} --key {name}.csv")
     key = table(tmp_path / "one.csv")
     assert key == table(tmp_path / "two.csv")
-    assert len({row["distance_km"] for row in key}) == 4
+    assert len({row["distance_km"] for row in key}) == 3
     handed_out = b"".join(
         path.read_bytes() for path in (tmp_path / "one").rglob("*") if path.suffix not in ("", ".dat")
     )

@@ -99,8 +99,7 @@ def test_the_waves_the_lattice_and_the_traces_keep_step(qtbot, lab):
     lab.show_tab("signals")
     assert not page.play.isChecked()
 
-
-def test_whole_phase_voltages_start_from_the_load_flow(lab):
+    lab.show_tab("waves")
     choose(lab.waves.showing, "Whole phase")
     lab.waves.scrubber.setValue(0)
     assert [curve.getData()[1][0] for curve in lab.waves.waves.curves[0]] == pytest.approx([112, -56, -56], abs=2)
