@@ -83,7 +83,7 @@ class ImportDialog(QDialog):
         self.table = self._table(terminal_names)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
         self.open_button = buttons.button(QDialogButtonBox.StandardButton.Open)
-        clear = buttons.addButton(self.tr("Clear &Terminals"), QDialogButtonBox.ButtonRole.ResetRole)
+        clear = buttons.addButton(self.tr("Clear &terminals"), QDialogButtonBox.ButtonRole.ResetRole)
         clear.setAutoDefault(False)
         clear.clicked.connect(self._clear)
         buttons.accepted.connect(self.accept)

@@ -21,6 +21,7 @@ from surgelab.formats.timebase import checked_rate
 VERSION = 1
 VERSION_KEY = "surgelab_record"
 MAX_OBJECTS = 5 * MAX_CHANNELS
+_CHUNK_VALUES = 1 << 17
 _FILTERS = (1, 2, 3, 4, 5, 6, 32000)
 """The filters built into h5py. Any other would have it look for a plug-in to run."""
 T = TypeVar("T")
@@ -88,7 +89,7 @@ def write_hdf5(record: Record, path: Path) -> None:
         put_record(file, record)
 
 
-def put_record(group: Any, record: Record) -> None:
+def put_record(group: Any, record: Record, compress: bool = True) -> None:
     """One dataset a channel, numbered from 0 under `channels` and `status`; all else is JSON in `description`."""
     description = {
         **{key: getattr(record, key) for key in ("rate_hz", "frequency_hz", "station", "device", "name", "warnings")},
@@ -102,8 +103,10 @@ def put_record(group: Any, record: Record) -> None:
     arrays = {f"channels/{k}": channel.values for k, channel in enumerate(record.channels)}
     if record.uneven_times_s is not None:
         arrays["times_s"] = record.uneven_times_s
+    # A converter's few distinct values pack best with their bytes left unshuffled.
+    packing = {"compression": "gzip", "compression_opts": 1} if compress else {}
     for name, values in arrays.items():
-        group.create_dataset(name, data=values, fletcher32=True)
+        group.create_dataset(name, data=values, chunks=(min(len(values), _CHUNK_VALUES),), fletcher32=True, **packing)
     for k, status in enumerate(record.status_channels):
         group.create_dataset(f"status/{k}", data=status.values, compression="gzip", fletcher32=True)
 

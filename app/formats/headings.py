@@ -44,6 +44,8 @@ def is_unit(text: str) -> bool:
 
 def name_and_unit(heading: str) -> tuple[str, str]:
     """From “VA (kV)”, “VA [kV]”, “VA_kV” or “t / ms”. In “V(a)” and “I_A” the letter is a phase."""
+    if match := re.fullmatch(r"(?i)(time|t)[-.]?([mnuµμ]s)", heading):
+        return match[1], match[2]
     if match := _BRACKETED.fullmatch(heading):
         name, unit = match[1], (match[2] or match[3] or "").strip()
         if heading[len(name)] == " " or (is_unit(unit) and not (len(name) == 1 and unit in "aA")):

@@ -22,7 +22,6 @@ _HEAD_BYTES = 4096
 
 @dataclass(frozen=True)
 class Format:
-    name: str
     suffixes: tuple[str, ...]
     matches: Callable[[bytes], object]
     """Given the file's first bytes."""
@@ -39,20 +38,18 @@ def _is_hdf5(head: bytes) -> bool:
     return any(head.startswith(b"\x89HDF\r\n\x1a\n", at) for at in (0, 512, 1024, 2048))
 
 
-COMTRADE = Format("COMTRADE", (".cfg",), lambda head: is_config(decode(head)), containers.read_pair)
-PSCAD = Format("PSCAD", (".inf",), lambda head: pscad.ENTRY.search(decode(head)), pscad.read_pscad)
-TEXT = Format("Text table", (".csv", ".tsv", ".txt"), lambda head: False, read_delimited)
+COMTRADE = Format((".cfg",), lambda head: is_config(decode(head)), containers.read_pair)
+PSCAD = Format((".inf",), lambda head: pscad.ENTRY.search(decode(head)), pscad.read_pscad)
+TEXT = Format((".csv", ".tsv", ".txt"), lambda head: False, read_delimited)
 FORMATS = (
-    Format("HDF5", (".h5", ".hdf5"), _is_hdf5, _read_hdf5),
-    Format("Zipped COMTRADE", (".zic", ".zip"), lambda head: head.startswith(b"PK\x03\x04"), containers.read_zipped),
-    Format("MATLAB", (".mat",), lambda head: head.startswith(b"MATLAB 5") or matlab.v4_order(head), matlab.read_mat),
-    Format("ATP", (".pl4",), lambda head: atp.SIGNATURE.match(head) and b"\0" in head[:50], atp.read_pl4),
-    Format(
-        "COMTRADE", (".cff",), lambda head: re.match(r"(?i)\s*--- *file +type", decode(head)), containers.read_combined
-    ),
+    Format((".h5", ".hdf5"), _is_hdf5, _read_hdf5),
+    Format((".zic", ".zip"), lambda head: head.startswith(b"PK\x03\x04"), containers.read_zipped),
+    Format((".mat",), lambda head: head.startswith(b"MATLAB 5") or matlab.v4_order(head), matlab.read_mat),
+    Format((".pl4",), lambda head: atp.SIGNATURE.match(head) and b"\0" in head[:50], atp.read_pl4),
+    Format((".cff",), lambda head: re.match(r"(?i)\s*--- *file +type", decode(head)), containers.read_combined),
     COMTRADE,
     PSCAD,
-    Format("ATP", (".adf",), lambda head: re.match(r"(?i).*(// *ADF file|\s/ac\b)", decode(head)), atp.read_adf),
+    Format((".adf",), lambda head: re.match(r"(?i).*(// *ADF file|\s/ac\b)", decode(head)), atp.read_adf),
     TEXT,
 )
 _REFUSED = {

@@ -33,7 +33,7 @@ def tr(text: str) -> str:
 
 def install(host: Host) -> None:
     tip = tr("Share out the channels of a file that holds several terminals.")
-    host.add_action("file", tr("&Deal Channels to Terminals…"), partial(_deal_again, host), tip=tip)
+    host.add_action("file", tr("&Deal channels to terminals…"), partial(_deal_again, host), tip=tip)
     for text, filters, suffix in (
         (tr("Records as COM&TRADE…"), tr("COMTRADE 2013 (*.cfg *.cff)"), ".cfg"),
         (tr("Records as CS&V…"), tr("Tables (*.csv)"), ".csv"),

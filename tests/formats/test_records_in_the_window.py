@@ -104,7 +104,7 @@ def test_an_open_record_is_dealt_from_the_menu_and_located(qtbot, window, run):
     shipped = example("two-ended")
     window.open_analysis(Analysis(shipped.load().line, (TerminalSetup("A", read(run)),)))
     wait_idle(qtbot, window)
-    action(window, "Deal Channels").trigger()
+    action(window, "Deal channels").trigger()
     press_open(qtbot, window, dialog_of(window))
     # One sample at this rate is 0.45 km, and the file's second end was interpolated.
     assert wait_solved(qtbot, window).location.distance_km == pytest.approx(shipped.distance_km, abs=0.45)

@@ -32,6 +32,7 @@ SAVED = {
     "milliseconds": table("t [ms],VA [kV],VB [kV],VC [kV]", TIMES_S * 1e3),
     "microseconds": table("Zeit / µs,VA / kV,VB / kV,VC / kV", TIMES_S * 1e6),
     "suffixes": table("time_us,VA_kV,VB_kV,VC_kV", TIMES_S * 1e6),
+    "run together": table("timeMs,VA_kV,VB_kV,VC_kV", TIMES_S * 1e3),
     "numpy": table("# time(s) VA(kV) VB(kV) VC(kV)", delimiter=" "),
     "index": "".join(f"{k - 1 if k else ''},{line}\n" for k, line in enumerate(table().splitlines())),
     "rate in the title": table("Sample rate: 1 MHz\nVA (kV),VB (kV),VC (kV)", None),
