@@ -119,7 +119,7 @@ class FolderView(QWidget):
         upper, lower, side, splitter = QWidget(), QWidget(), QWidget(), QSplitter(Qt.Orientation.Vertical)
         upper.setLayout(column(self.table, self.details))
         side.setLayout(column(heading(self.tr("Clusters")), self.shown_line, self.clusters, None, margin=4))
-        side.setFixedWidth(290)
+        side.setFixedWidth(350)
         lower.setLayout(row(self.plot, side, spacing=12))
         for part in (upper, lower):
             splitter.addWidget(part)

@@ -94,7 +94,7 @@ def close_ups(solution: Solution) -> Drawing | None:
         span_s, left, top = (-reach_s, reach_s), along * step + LEFT, down * height + TITLE_HEIGHT
         axes = Axes(drawing, left, top, step - LEFT, ROW_HEIGHT + 6, span_s, value_range([curve], span_s))
         factor, unit = _mode_unit(signals).suited(max(map(abs, axes.ys)))
-        title = shortened(f"{front.terminal}: {front_name(front)}, {unit}", axes.width, 8, True)
+        title = shortened(f"{front.terminal}: {front_name(front)} [{unit}]", axes.width, 8, True)
         drawing.add(Text(left, top - 4, title, 8, INK, bold=True))
         axes.x_ticks(*time_unit(2 * reach_s))
         axes.y_ticks(factor)
@@ -169,7 +169,7 @@ def _plot(drawing: Drawing, row: _Row, top: float, span_s: Range, numbered: bool
     axes = Axes(drawing, LEFT, top, WIDTH - LEFT, ROW_HEIGHT, span_s, value_range(row.curves, span_s, thresholds))
     factor, unit = row.unit.suited(max(map(abs, axes.ys)))
     drawing.add(
-        Text(LEFT, top - 3.5, shortened(f"{row.title}, {unit}" if unit else row.title, 260, 8), 8, INK, bold=True)
+        Text(LEFT, top - 3.5, shortened(f"{row.title} [{unit}]" if unit else row.title, 260, 8), 8, INK, bold=True)
     )
     entries = [(curve.name, curve.colour) for curve in row.curves if curve.name]
     drawing.legend([*entries, *([("threshold", GREEN)] if thresholds else [])], WIDTH, top - 3.5)

@@ -204,6 +204,8 @@ class FolderDialog(QObject):
         locations = {k: event.location for k, event in enumerate(self.events) if event.location and event.line == line}
         clusters = find_clusters(line, list(locations.values())) if line else []
         listed = [summary.cluster_text(line, cluster, self._unit) for cluster in clusters[:CLUSTERS_LISTED] if line]
+        if len(clusters) > CLUSTERS_LISTED:
+            listed.append(self.tr("and {0} more, shaded in the plot").format(len(clusters) - CLUSTERS_LISTED))
         self.view.shown_line.set_value(line)
         self.view.shown_line.setVisible(line is not None and len(summary.by_line(self.events)) > 1)
         self.view.plot.show_faults(line, locations, clusters, self._unit)
