@@ -15,7 +15,8 @@ from surgelab.algorithms.speeds import speed_found
 from surgelab.algorithms.survey import SLOWEST_RATE_HZ
 from surgelab.algorithms.two_ended import TimedArrival
 
-CLOCKS_IN_DOUBT = 0.5
+# A second candidate costs a crew far less than a wrong place does, so the doubt need not reach a half.
+CLOCKS_IN_DOUBT = 0.3
 # Less than this is within what the fronts' timing and the secondary cables leave.
 NOTABLE_SLIP_US = 3.0
 
@@ -56,7 +57,7 @@ def locate(evidence: Evidence) -> Location:
             by_echoes = echoes.locate(evidence, arrivals)
             slips = tuple(slip for slip in by_echoes.clock_errors_us if abs(slip[1]) > NOTABLE_SLIP_US)
             return replace(by_echoes, reason=f"{by_clocks.reason} {by_echoes.reason}", clock_errors_us=slips)
-        if echoes.modes_are_apart(evidence):
+        if not echoes.handicap(evidence):
             return _checked_by_echoes(evidence, by_clocks, arrivals)
     return by_clocks
 
@@ -73,17 +74,16 @@ def _apart_km(line: Line, one: Location | Candidate, other: Location | Candidate
 
 def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequence[TimedArrival]) -> Location:
     line, by_echoes = evidence.line, echoes.locate(evidence)
-    sure = by_echoes.status == "located"
+    sure, doubt = by_echoes.status == "located", echoes.doubt_of_clocks(evidence, arrivals)
     if by_echoes.place and by_clocks.status == "located":
         fronts = [replace(front, used=False) for front in by_echoes.wavefronts]
         refined = two_ended.from_arrivals(line, evidence.timing, fronts, speed_found(by_echoes) if sure else None)
         apart, allowed = _apart_km(line, refined, by_echoes)
-        if refined.status == "located" and apart <= max(SAME_PLACE_KM, 1.5 * allowed):
+        # While the clocks are believed, echoes a little way off are the same fault seen with some delay not allowed for.
+        reach_km = SAME_PLACE_KM * (3 if sure and doubt < CLOCKS_IN_DOUBT else 1)
+        if refined.status == "located" and apart <= max(reach_km, 1.5 * allowed):
             return _confirmed(line, refined, by_echoes)
-    doubt = echoes.doubt_of_clocks(evidence, arrivals)
-    if sure and _apart_km(line, by_clocks, by_echoes)[0] > SAME_PLACE_KM:
-        doubt = max(doubt, CLOCKS_IN_DOUBT)
-    if doubt < CLOCKS_IN_DOUBT:
+    if doubt < CLOCKS_IN_DOUBT and not (sure and _apart_km(line, by_clocks, by_echoes)[0] > SAME_PLACE_KM):
         unclear = [("Echoes", "too unclear to check this")] if by_clocks.status == "located" else []
         return replace(by_clocks, details=(*by_clocks.details, *unclear))
     warning = "The echoes disagree: they fit a fault outside the line, so a clock may be wrong."
@@ -95,7 +95,7 @@ def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequen
             f"The echoes disagree: they fit a fault {describe_place(line, by_echoes.place)}, in which case {slips}."
         )
     warned = replace(by_clocks, warnings=(*by_clocks.warnings, warning))
-    if by_clocks.status == "external" and _flows_through(evidence):
+    if doubt < CLOCKS_IN_DOUBT or (by_clocks.status == "external" and _flows_through(evidence)):
         return warned
     rivals = tuple(replace(rival, likelihood=doubt * rival.likelihood) for rival in by_echoes.all_candidates()[:3])
     reason = f"The clocks and the echoes disagree. {by_clocks.reason}"

@@ -4,11 +4,13 @@ import numpy as np
 
 from surgelab.algorithms.analysis import DetectorSettings
 from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.detectors.delay import delay_and_width
+from surgelab.algorithms.detectors.linear import filter_trace
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.signals import Trace
 
 HIGHEST_ORDER = 12
+# A narrower band than this share of the rate rings for milliseconds, and can time no front.
+NARROWEST_SHARE = 1e-4
 
 
 def default_low_hz(rate_hz: float) -> float:
@@ -17,23 +19,22 @@ def default_low_hz(rate_hz: float) -> float:
 
 
 def trace(signal: Floats, rate_hz: float, settings: DetectorSettings) -> Trace:
-    from scipy.signal import butter, sosfilt
-
     low_hz, high_hz = default_low_hz(rate_hz) if settings.low_hz is None else settings.low_hz, settings.high_hz
     _check(low_hz, high_hz, settings.order, rate_hz)
-    if high_hz is None:
-        sections = butter(settings.order, low_hz, "highpass", fs=rate_hz, output="sos")
-        label = f"high-pass {low_hz / 1e3:g} kHz"
-    else:
-        sections = butter(settings.order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
-        label = f"band-pass {low_hz / 1e3:g} to {high_hz / 1e3:g} kHz"
-    slowest_hz = low_hz if high_hz is None else min(low_hz, high_hz - low_hz)
-    settling = min(int(2 * settings.order * rate_hz / slowest_hz) + 16, 1_000_000)
-    delay, width = delay_and_width(sosfilt(sections, np.ones(settling)))
-    # The filter settles on a reflection of the signal, so that its start does not ring like a front.
-    padded = np.pad(signal, (settling, 0), mode="reflect", reflect_type="odd")
-    values = sosfilt(sections, padded - padded[0])[settling:]
-    return Trace("iir", label, values, -delay / rate_hz, 1 / rate_hz, width / rate_hz)
+    label = f"band-pass {low_hz / 1e3:g} to {high_hz / 1e3:g} kHz" if high_hz else f"high-pass {low_hz / 1e3:g} kHz"
+    return filter_trace("iir", label, signal, butterworth(low_hz, high_hz, settings.order, rate_hz), rate_hz)
+
+
+def butterworth(low_hz: float, high_hz: float | None, order: int, rate_hz: float) -> Floats:
+    """The impulse response of the filter that the bilinear transform gives, until it has died away."""
+    nyquist_hz = rate_hz / 2
+    slowest_hz = min(low_hz, (high_hz or nyquist_hz) - low_hz, nyquist_hz - (high_hz or 0))
+    length = 2 * int(2 * order * rate_hz / max(slowest_hz, NARROWEST_SHARE * rate_hz)) + 16
+    s = 1j * np.tan(np.pi * np.fft.rfftfreq(length)[1:] * (1 - 1e-12))
+    low, high = (np.tan(np.pi * hz / rate_hz) for hz in (low_hz, high_hz or 0.0))
+    prototype = (s**2 + low * high) / (s * (high - low)) if high_hz else low / s
+    poles = np.exp(1j * np.pi * (2 * np.arange(order) + order + 1) / (2 * order))
+    return np.fft.irfft(np.append(0, np.prod(1 / (prototype[:, None] - poles), axis=1)), length)
 
 
 def _check(low_hz: float, high_hz: float | None, order: int, rate_hz: float) -> None:
@@ -45,5 +46,9 @@ def _check(low_hz: float, high_hz: float | None, order: int, rate_hz: float) -> 
             )
     if high_hz is not None and high_hz <= low_hz:
         raise InputError("the band-pass filter's upper cut-off must lie above its lower one")
+    if min(low_hz, (high_hz or rate_hz / 2) - low_hz) < NARROWEST_SHARE * rate_hz:
+        raise InputError(
+            f"at this rate the lower cut-off and the band must each be {NARROWEST_SHARE * rate_hz:g} Hz or more"
+        )
     if not 1 <= order <= HIGHEST_ORDER:
         raise InputError(f"the filter's order must be from 1 to {HIGHEST_ORDER}, not {order}")

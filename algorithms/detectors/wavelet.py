@@ -6,7 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.analysis import DetectorSettings
 from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.detectors.delay import delay_and_width
+from surgelab.algorithms.detectors.linear import filter_trace
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.signals import Trace
 
@@ -21,11 +21,7 @@ def wavelet_names() -> list[str]:
 
 def undecimated(signal: Floats, rate_hz: float, settings: DetectorSettings) -> Trace:
     taps = _detail_filter(settings.wavelet, settings.level) / 2 ** (settings.level / 2)
-    # Extending the signal by its own reflection through the first sample keeps the start from looking like a step.
-    padded = np.pad(signal, (len(taps) - 1, 0), mode="reflect", reflect_type="odd")
-    delay, width = delay_and_width(np.cumsum(taps))
-    label = f"MODWT {settings.wavelet}, level {settings.level}"
-    return Trace("modwt", label, _convolve(padded, taps), -delay / rate_hz, 1 / rate_hz, width / rate_hz)
+    return filter_trace("modwt", f"MODWT {settings.wavelet}, level {settings.level}", signal, taps, rate_hz)
 
 
 def decimated(signal: Floats, rate_hz: float, settings: DetectorSettings) -> Trace:
@@ -52,15 +48,8 @@ def _detail_filter(name: str, level: int) -> Floats:
         raise InputError(f"the wavelet level must be from 1 to {DEEPEST_LEVEL}, not {level}")
     wavelet, taps = pywt.Wavelet(name), np.ones(1)
     for stage, stage_taps in enumerate([wavelet.dec_lo] * (level - 1) + [wavelet.dec_hi]):
-        spread = np.zeros((len(stage_taps) - 1) * 2**stage + 1)
-        spread[:: 2**stage] = stage_taps
-        taps = np.convolve(taps, spread)
+        longer = np.zeros(len(taps) + (len(stage_taps) - 1) * 2**stage)
+        for k, tap in enumerate(stage_taps):
+            longer[k * 2**stage :][: len(taps)] += tap * taps
+        taps = longer
     return taps
-
-
-def _convolve(signal: Floats, taps: Floats) -> Floats:
-    if len(taps) <= 128:
-        return np.convolve(signal, taps, mode="valid")
-    from scipy.signal import oaconvolve
-
-    return np.asarray(oaconvolve(signal, taps, mode="valid"))

@@ -33,7 +33,7 @@ def locate(evidence: Evidence, arrivals: Sequence[TimedArrival] = (), chosen: in
         return answer_for(evidence, heard, ranking.guesses[chosen])
     end, beyond_end = max(ranking.beyond, key=lambda item: item[1])
     outside = sum(likelihood for _, likelihood in ranking.beyond)
-    if outside >= CONFIDENTLY_OUTSIDE and modes_are_apart(evidence):
+    if outside >= CONFIDENTLY_OUTSIDE and not handicap(evidence):
         where = f"at or beyond {end}" if beyond_end >= CONFIDENT * outside else "outside the line"
         reason = f"The fronts after the first fit a fault {where}, and no place on the line."
         return Location("external", "one-ended", reason=reason, wavefronts=first_arrivals(evidence.signals))
@@ -43,8 +43,7 @@ def locate(evidence: Evidence, arrivals: Sequence[TimedArrival] = (), chosen: in
         doubts.append(f"This place has only {top.likelihood:.0%} of the evidence.")
     elif top.likelihood < CONFIDENT_UNVOUCHED and _could_be_a_neighbour(evidence, heard):
         doubts.append("Its echo could be a neighbouring line's; list the terminal's neighbours to rule that out.")
-    if not modes_are_apart(evidence):
-        doubts.append("Without three phases, a ground-mode front cannot be told from an echo.")
+    doubts += filter(None, [handicap(evidence)])
     if best.status == "located" and not doubts:
         return best
     if outside >= 5 * WORTH_LISTING:
@@ -62,8 +61,17 @@ def doubt_of_clocks(evidence: Evidence, arrivals: Sequence[TimedArrival]) -> flo
     return min(1.0, explained * math.exp(alone.log_evidence - together.log_evidence))
 
 
-def modes_are_apart(evidence: Evidence) -> bool:
-    return all(signals.modes.ground is not None for signals in evidence.signals if signals.first)
+def handicap(evidence: Evidence) -> str:
+    """Why echoes cannot give a confident answer for these records on this line; empty where they can."""
+    if any(signals.modes.ground is None for signals in evidence.signals if signals.first):
+        return "Without three phases, a ground-mode front cannot be told from an echo."
+    # The search stretches all travel times alike, which cannot stand for a cable's speed alone being far out.
+    if (
+        any(s.kind == "cable" and not s.v1_km_s for s in evidence.line.sections)
+        and len({s.kind for s in evidence.line.sections}) > 1
+    ):
+        return "Without the cable's wave speed, its echoes cannot be predicted; give it in the line file."
+    return ""
 
 
 def _could_be_a_neighbour(evidence: Evidence, heard: Sequence[Heard]) -> bool:

@@ -53,7 +53,7 @@ def answer_for(evidence: Evidence, heard: Sequence[Heard], guess: Guess) -> Loca
 
 def _speed(line: Line, guess: Guess) -> Speed | None:
     """The speed that the echoes give, where the line has none and they either narrow a typical one or rule it out."""
-    if (kind := measured_kind(line)) is None:
+    if (kind := measured_kind(line)) is None or any(s.kind != kind and not s.v1_km_s for s in line.sections):
         return None
     if guess.slowness_sigma > 0.7 * typical_sigma(kind) and abs(guess.slowness - 1) < typical_sigma(kind):
         return None

@@ -11,6 +11,7 @@ from surgelab.algorithms.echoes.scoring import travel_s
 from surgelab.algorithms.evidence import Evidence
 from surgelab.algorithms.line import Line, Place
 from surgelab.algorithms.location import Wavefront
+from surgelab.algorithms.speeds import measured_kind
 from surgelab.algorithms.two_ended import TimedArrival
 
 # A clock that calls itself locked is still wrong now and then.
@@ -29,7 +30,17 @@ def score_arrivals(
     sigma_s = math.hypot(max(a.sigma_s for a in arrivals), 0.5e-6, 0.001 * crossing_s)
     misfit = np.sum((starts_s - starts_s.mean(axis=0)) ** 2, axis=0) / sigma_s**2
     gain = (len(arrivals) - 1) * math.log(crossing_s / sigma_s / math.sqrt(math.pi))
-    return np.asarray(np.logaddexp(gain - misfit / 2, math.log(SILENTLY_WRONG)))
+    scores = gain - misfit / 2
+    if measured_kind(line):
+        wider = max(1.0, unsurveyed_s(line) / sigma_s)
+        loose = gain - (len(arrivals) - 1) * math.log(wider) - misfit / wider**2 / 2
+        scores = np.logaddexp(scores + math.log(0.7), loose + math.log(0.3))
+    return np.asarray(np.logaddexp(scores, math.log(SILENTLY_WRONG)))
+
+
+def unsurveyed_s(line: Line) -> float:
+    """How far apart first arrivals and echoes may fall where secondary cables and sag were never allowed for."""
+    return 2e-6 + 0.002 * sum(section.travel_s() for section in line.sections)
 
 
 def clock_errors_us(

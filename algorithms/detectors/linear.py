@@ -1,0 +1,35 @@
+"""Runs a linear filter over a signal, and removes its delay."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.signals import Trace
+
+
+def filter_trace(detector: str, label: str, signal: Floats, taps: Floats, rate_hz: float) -> Trace:
+    """The delay is the centre of the energy of the filter's step response; the width holds 99 % of that energy."""
+    energy = np.cumsum(taps) ** 2
+    energy /= energy.sum()
+    start, end = np.searchsorted(np.cumsum(energy), [0.005, 0.995])
+    # The step that first shows in sample 0 came, on average, half a sample earlier.
+    delay = float(energy @ np.arange(len(energy))) + 0.5
+    # Extending the signal by its own reflection through the first sample keeps the start from looking like a step.
+    padded = np.pad(signal, (len(taps) - 1, 0), mode="reflect", reflect_type="odd")
+    padded -= padded[0]
+    return Trace(
+        detector, label, _convolved(padded, taps), -delay / rate_hz, 1 / rate_hz, int(end - start + 2) / rate_hz
+    )
+
+
+def _convolved(signal: Floats, taps: Floats) -> Floats:
+    """By overlap-save for all but short filters. scipy.signal has it, but takes a second and 90 MB to import."""
+    if len(taps) <= 10:
+        return np.convolve(signal, taps, mode="valid")
+    size = max(1024, 1 << (4 * len(taps)).bit_length())
+    fresh, count = size - len(taps) + 1, len(signal) - len(taps) + 1
+    blocks = sliding_window_view(np.pad(signal, (0, size)), size)[:count:fresh]
+    gains, out = np.fft.rfft(taps, size), np.empty((len(blocks), fresh))
+    for at in range(0, len(blocks), 64):
+        out[at : at + 64] = np.fft.irfft(np.fft.rfft(blocks[at : at + 64]) * gains, size)[:, -fresh:]
+    return out.ravel()[:count]
