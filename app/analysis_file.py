@@ -38,7 +38,9 @@ def is_analysis(path: str | Path) -> bool:
         return str(stored.attrs.get("kind")) == KIND
 
 
-def save_analysis(analysis: Analysis, path: str | Path, progress: Progress = no_progress) -> None:
+def save_analysis(
+    analysis: Analysis, path: str | Path, progress: Progress = no_progress, *, compress: bool = True
+) -> None:
     from surgelab.atomic_hdf5 import creating_hdf5
     from surgelab.formats.hdf5 import put_record
 
@@ -48,7 +50,7 @@ def save_analysis(analysis: Analysis, path: str | Path, progress: Progress = no_
         stored.create_dataset("analysis", data=np.frombuffer(choices, np.uint8)).attrs["crc32"] = zlib.crc32(choices)
         for index, terminal in enumerate(analysis.terminals):
             progress(index / len(analysis.terminals))
-            put_record(stored.create_group(f"records/{index}"), terminal.record)
+            put_record(stored.create_group(f"records/{index}"), terminal.record, compress)
 
 
 def load_analysis(path: str | Path) -> Analysis:

@@ -48,7 +48,7 @@ class Copy:
         from surgelab.analysis_file import choices_to_json, save_analysis
 
         if not (self.folder / records_file).exists():
-            save_analysis(analysis, self.folder / records_file, progress)
+            save_analysis(analysis, self.folder / records_file, progress, compress=False)
         head = "".join(" ".join(text.splitlines()) + "\n" for text in (records_file, name, str(path or "")))
         with replacing(self.folder / "note") as partial:
             partial.write_bytes(head.encode(errors="replace") + choices_to_json(analysis))

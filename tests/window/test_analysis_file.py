@@ -38,6 +38,12 @@ def test_every_choice_comes_back(two_ended, tmp_path):
     assert solve(loaded).location == solve(analysis).location
 
 
+def test_the_samples_are_compressed_for_mailing(two_ended, tmp_path):
+    save_analysis(two_ended, tmp_path / "a.h5")
+    raw_bytes = sum(channel.values.nbytes for terminal in two_ended.terminals for channel in terminal.record.channels)
+    assert (tmp_path / "a.h5").stat().st_size < raw_bytes
+
+
 def test_version_1_still_opens():
     analysis = load_analysis(VERSION_1)
     assert (analysis.comment, analysis.notes[0].text, analysis.line.length_km) == (
