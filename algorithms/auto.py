@@ -79,7 +79,7 @@ def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequen
         fronts = [replace(front, used=False) for front in by_echoes.wavefronts]
         refined = two_ended.from_arrivals(line, evidence.timing, fronts, speed_found(by_echoes) if sure else None)
         apart, allowed = _apart_km(line, refined, by_echoes)
-        # While the clocks are believed, echoes a little way off are the same fault seen with some delay not allowed for.
+        # While the clocks are believed, echoes a little way off are the same fault with some delay overlooked.
         reach_km = SAME_PLACE_KM * (3 if sure and doubt < CLOCKS_IN_DOUBT else 1)
         if refined.status == "located" and apart <= max(reach_km, 1.5 * allowed):
             return _confirmed(line, refined, by_echoes)

@@ -81,10 +81,11 @@ def _from_one(line: Line, records: Sequence[Peaks]) -> _Choice:
     if rules.within(peaks.lag_s(), own):
         return _Choice(peaks, own, "The ground mode's lag fits the monitored branch.")
     branches = [section for section in line.sections if section != own]
-    second, _ = peaks.second(max(branch.travel_s() for branch in branches), _own_echoes_s(own))
+    second, _ = peaks.second(max(branch.travel_s() for branch in branches), _round_trips_s([own]))
     delay_s = second.time_s - peaks.first.time_s
     expected_s = {branch: rules.third_delay_s(delay_s, branch) for branch in branches}
-    later = [f for f in peaks.later(THRESHOLD_SHARES[0], 1.1 * max(expected_s.values())) if f.time_s > second.time_s]
+    fronts = peaks.later(THRESHOLD_SHARES[0], 1.1 * max(expected_s.values()))
+    later = [front for front in fronts if front.time_s > second.time_s]
     if not later:
         raise UnsuitedError(f"No third front at {peaks.terminal} tells the two unmonitored branches apart.")
     third, branch = min(
@@ -103,15 +104,17 @@ def _from_one(line: Line, records: Sequence[Peaks]) -> _Choice:
     )
 
 
-def _own_echoes_s(own: Section) -> list[float]:
-    """A short monitored branch sends its own echoes before the fault's."""
-    return [2 * trips * own.travel_s() for trips in range(1, 6)]
+def _round_trips_s(branches: Sequence[Section]) -> list[float]:
+    """The delays of healthy branches' own echoes, which come before the fault's where a branch is short."""
+    return [2 * trips * branch.travel_s() for branch in branches for trips in range(1, 6)]
 
 
 def _measure(line: Line, choice: _Choice) -> Location:
     peaks, branch, own = choice.peaks, choice.branch, _own(line, choice.peaks)
     before = [] if branch == own else [own]
-    second, share = peaks.second(branch.travel_s(), _own_echoes_s(own) if before else ())
+    second, share = peaks.second(
+        branch.travel_s(), _round_trips_s([s for s in line.sections if s != branch]) if before else ()
+    )
     preliminary_km = rules.preliminary_km(peaks.lag_s(), [*before, branch])
     first_half = rules.in_first_half(preliminary_km - sum(s.length_km for s in before), branch.length_km)
     near = near_end(line, peaks.terminal, branch)

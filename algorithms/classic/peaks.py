@@ -31,19 +31,17 @@ class Peaks:
             )
         return max(0.0, self.ground.time_s - self.first.time_s)
 
-    def later(self, share: float, longest_s: float) -> list[Front]:
-        threshold, start_s = math.sqrt(share) * abs(self.first.height), self.first.time_s
-        return find_fronts(
-            self.trace, threshold, start_s + self.trace.width_s, start_s + longest_s + self.trace.width_s
-        )
+    def later(self, share: float, longest_s: float, skipping_s: Sequence[float] = ()) -> list[Front]:
+        """The fronts whose square exceeds a share of the first one's, but for those at the delays to be skipped."""
+        threshold, start_s, width_s = math.sqrt(share) * abs(self.first.height), self.first.time_s, self.trace.width_s
+        fronts = find_fronts(self.trace, threshold, start_s + width_s, start_s + longest_s + width_s)
+        return [f for f in fronts if all(abs(f.time_s - start_s - own_s) > width_s / 2 for own_s in skipping_s)]
 
-    def second(self, longest_s: float, skipping_s: Sequence[float] = ()) -> tuple[Front, float]:
+    def second(self, longest_s: float, skipping_s: Sequence[float]) -> tuple[Front, float]:
         """The next front within `longest_s`, lowering the threshold until there is one; and the threshold's share."""
         for share in THRESHOLD_SHARES:
-            for front in self.later(share, longest_s):
-                delay_s = front.time_s - self.first.time_s
-                if all(abs(delay_s - own_s) > self.trace.width_s / 2 for own_s in skipping_s):
-                    return front, share
+            if fronts := self.later(share, longest_s, skipping_s):
+                return fronts[0], share
         raise UnsuitedError(f"No second front at {self.terminal} is early enough, even at the lowest threshold.")
 
 

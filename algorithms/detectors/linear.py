@@ -9,11 +9,11 @@ from surgelab.algorithms.signals import Trace
 
 def filter_trace(detector: str, label: str, signal: Floats, taps: Floats, rate_hz: float) -> Trace:
     """The delay is the centre of the energy of the filter's step response; the width holds 99 % of that energy."""
-    energy = np.cumsum(taps) ** 2
-    energy /= energy.sum()
-    start, end = np.searchsorted(np.cumsum(energy), [0.005, 0.995])
-    # The step that first shows in sample 0 came, on average, half a sample earlier.
-    delay = float(energy @ np.arange(len(energy))) + 0.5
+    response = np.cumsum(taps)
+    start, end = np.searchsorted(np.cumsum(response**2) / np.sum(response**2), [0.005, 0.995])
+    # A recorder spreads a step over about two samples, centred half a sample before the first that shows it whole.
+    energy = np.convolve(response, [0.2, 0.6, 0.2]) ** 2
+    delay = float(energy @ np.arange(len(energy)) / energy.sum()) - 0.5
     # Extending the signal by its own reflection through the first sample keeps the start from looking like a step.
     padded = np.pad(signal, (len(taps) - 1, 0), mode="reflect", reflect_type="odd")
     padded -= padded[0]

@@ -133,8 +133,11 @@ def _open_bus(signals: Signals, steps: Floats, step_s: float) -> float:
 def _behind_neighbours(neighbours_km: tuple[float, ...], delays_s: Floats) -> Floats:
     """Near 1 where a neighbouring line's echo arrives, which says nothing about the fault."""
     blind = np.zeros_like(delays_s)
-    for length_km in {*neighbours_km, *(one + other for one in neighbours_km for other in neighbours_km)}:
-        # Its speed is not known, and the bus that it crosses twice delays it by some microseconds.
+    runs = [(one + other, 2) for one in neighbours_km for other in neighbours_km]
+    runs += [(trips * length_km, trips) for length_km in neighbours_km for trips in (1, 3, 4, 5)]
+    for length_km, trips in runs:
+        # Its speed is not known, and the bus delays it by some microseconds; each further trip leaves it fainter.
         earliest_s = 2 * length_km / LIGHT_KM_S
-        blind[(delays_s > earliest_s - 3e-6) & (delays_s < 1.02 * earliest_s + 12e-6)] = 0.97
+        during = (delays_s > earliest_s - 3e-6) & (delays_s < 1.02 * earliest_s + 12e-6)
+        blind[during] = np.maximum(blind[during], 0.97 if trips <= 2 else 0.8)
     return blind
