@@ -112,9 +112,8 @@ def _round_trips_s(branches: Sequence[Section]) -> list[float]:
 def _measure(line: Line, choice: _Choice) -> Location:
     peaks, branch, own = choice.peaks, choice.branch, _own(line, choice.peaks)
     before = [] if branch == own else [own]
-    second, share = peaks.second(
-        branch.travel_s(), _round_trips_s([s for s in line.sections if s != branch]) if before else ()
-    )
+    healthy = [section for section in line.sections if section != branch]
+    second, share = peaks.second(branch.travel_s(), _round_trips_s(healthy) if before else ())
     preliminary_km = rules.preliminary_km(peaks.lag_s(), [*before, branch])
     first_half = rules.in_first_half(preliminary_km - sum(s.length_km for s in before), branch.length_km)
     near = near_end(line, peaks.terminal, branch)
