@@ -72,9 +72,11 @@ def _named_node(sighting: Sighting, stations: Mapping[str, str]) -> str:
 
 
 def _holds(text: str, node: str) -> bool:
-    """A number is taken for a node only at the end, as names are full of dates and voltages."""
-    found, name = " ".join(words(text)), " ".join(words(node))
-    return bool(name) and (f" {found}".endswith(f" {name}") if name.isdigit() else f" {name} " in f" {found} ")
+    """Amid a name, a number is as likely to be a date or a voltage, and a lone letter a phase or a circuit."""
+    found, name = f" {' '.join(words(text))} ", " ".join(words(node))
+    if name.isdigit() or len(name) == 1:
+        return found.endswith(f" {name} ") or (name.isalpha() and found.startswith(f" {name} "))
+    return bool(name) and f" {name} " in found
 
 
 def _symmetric(line: Line) -> bool:

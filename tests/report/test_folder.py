@@ -64,8 +64,9 @@ def nodes(line, *files, **given):
 
 
 def test_a_terminal_is_told_by_station_then_file_then_folder():
-    assert nodes(LINE, ("A.cfg", "SE_B"), ("LT_SE_A_TW.zic", "UBR"), ("later.zic", "UBR")) == ["B", "A", "A"]
+    assert nodes(LINE, ("A.cfg", "SE_B"), ("LT_SE_A.zic", "UBR"), ("later.zic", "UBR")) == ["B", "A", "A"]
     assert nodes(LINE, ("B/1.cfg", "STATION"), ("A/1.cfg", "STATION"), ("A-B.cfg", "")) == ["B", "A", ""]
+    assert nodes(LINE, ("trip phase B earth.cfg", ""), ("B 2024.cfg", "")) == ["", "B"]
     assert nodes(LINE, ("1.cfg", "South"), ("2.cfg", "North"), A="south") == ["A", "B"]
     assert nodes(plain_line(9, "230", "12"), ("2024_12_01 230 kV.cfg", ""), ("bus 12.cfg", "")) == ["", "12"]
 
