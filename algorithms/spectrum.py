@@ -1,10 +1,14 @@
-"""How a stretch of a signal spreads over frequency."""
+"""How a stretch of a signal spreads over frequency, against the noise before the event and the filter's gain."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.detectors import frequency_response
+from surgelab.algorithms.line import Mode
+from surgelab.algorithms.scale import Span
+from surgelab.algorithms.signals import Signals
 
 FEWEST_SAMPLES = 16
 # About a pixel each on a logarithmic axis of three or four decades.
@@ -18,6 +22,22 @@ class Spectrum:
     frequencies_hz: Floats
     densities: Floats
     """Root mean square per √Hz, in the signal's unit, so that stretches of any length compare."""
+
+
+def event_and_noise(signals: Signals, mode: Mode, span: Span | None) -> tuple[Spectrum | None, Spectrum | None]:
+    """Of a span of the record or all of it, and of as much again before the event."""
+    values, rate_hz = signals.modes.ground if mode == "ground" else signals.modes.aerial, signals.rate_hz
+    if values is None:
+        return None, None
+    stretch = values[slice(*(max(round(s * rate_hz), 0) for s in (span.start_s, span.end_s)))] if span else values
+    quiet = max(round(((signals.onset_s or 0.0) - 2 * signals.trace.width_s) * rate_hz), 0)
+    return spectrum_of(stretch, rate_hz), spectrum_of(values[max(quiet - len(stretch), 0) : quiet], rate_hz)
+
+
+def filter_gains(signals: Signals, frequencies_hz: Floats) -> Floats:
+    """Of all that lies between a terminal's mode and its trace."""
+    gains = frequency_response(signals.detector, signals.rate_hz, frequencies_hz)
+    return gains * np.abs(np.sin(2 * np.pi * frequencies_hz / signals.rate_hz)) if signals.kink else gains
 
 
 def spectrum_of(values: Floats, rate_hz: float) -> Spectrum | None:

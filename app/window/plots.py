@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QApplication, QGraphicsView, QTabWidget
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.prediction import resolves_waves
-from surgelab.algorithms.scale import Span
 from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.units import KILOMETRES, MILES
 from surgelab.atomic import replacing
@@ -34,9 +33,9 @@ class Plots(QObject):
     def __init__(self, host: Host) -> None:
         super().__init__(host.main_window)
         self._host = host
-        self.signals = SignalsView(latest=lambda: host.analysis)
-        self.lattice = LatticeView(latest=lambda: host.analysis)
-        self.spectrum = SpectrumView(shown_span=self._shown_span)
+        self.signals = SignalsView(lambda: host.analysis, host.run)
+        self.lattice = LatticeView(lambda: host.analysis)
+        self.spectrum = SpectrumView(lambda: self.signals.board.span, host.run)
         host.add_tab(self.signals, self.tr("Signals"))
         host.add_tab(self.lattice, self.tr("Lattice"), lambda s: s.analysis.line is not None and resolves_waves(s))
         host.add_tab(self.spectrum, self.tr("Spectrum"))
@@ -103,9 +102,6 @@ class Plots(QObject):
 
     def _edit(self, analysis: Analysis, label: str, dragging: bool) -> None:
         self._host.edit(analysis, label, dragging=dragging)
-
-    def _shown_span(self) -> Span:
-        return self.signals.board.span
 
     def _save(self, view: QGraphicsView) -> None:
         name = "".join(c if c.isalnum() else "-" for c in view.accessibleName().lower()) or "plot"

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from threading import current_thread, main_thread
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,11 +10,12 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QLineEdit
-from window_tools import action, messages, open_example, show_tab, wait_solved, window  # noqa: F401
+from window_tools import action, messages, open_example, show_tab, wait_idle, wait_solved, window  # noqa: F401
 
 from surgelab.algorithms.analysis import DetectorSettings, Note, Settings
 from surgelab.algorithms.line import Place
 from surgelab.analysis_file import load_analysis, save_analysis
+from surgelab.widgets.plots import rows, spectrum_view
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import DARK, LIGHT
 from surgelab.window.themes import apply_theme
@@ -89,7 +91,36 @@ def test_the_spectrum_shows_the_event_over_its_noise_and_follows_the_filter(qtbo
     assert np.interp(50e3, *spectrum.curves["A"]) > np.interp(50e3, *spectrum.curves["A before the event"]) + 15
     lowest_hz = spectrum.curves["A"][0][0]
     hand(spectrum.plot).pick(spectrum.stretch, "The whole record")
+    wait_idle(qtbot, opened)
     assert spectrum.curves["A"][0][0] < lowest_hz / 3
+
+
+def test_levels_and_spectra_are_worked_out_off_the_interface_thread(qtbot, opened, monkeypatch):
+    threads = []
+    for module, name in ((rows, "detect"), (spectrum_view, "event_and_noise")):
+        work = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *given, work=work: threads.append(current_thread()) or work(*given))
+    board = show_tab(opened, "Signals").board
+    board.show_rows(frozenset(["level:2"]))
+    assert [(row.title, row.curves) for row in board.rows["A"]] == [("Level 2…", ())]
+    spectrum = show_tab(opened, "Spectrum")
+    wait_idle(qtbot, opened)
+    assert board.rows["B"][0].title == "125 – 250 kHz: MODWT db2, level 2"
+    assert "B" in spectrum.curves
+    board.show_rows(frozenset(["level:2", "ground"]))
+    assert board.rows["A"][1].curves
+    assert len(threads) == 4
+    assert main_thread() not in threads
+
+
+def test_levels_and_spectra_of_an_event_that_was_closed_are_dropped(qtbot, opened):
+    signals = show_tab(opened, "Signals")
+    signals.board.show_rows(frozenset(["level:2"]))
+    spectrum = show_tab(opened, "Spectrum")
+    for view in (signals, spectrum):
+        view.clear()
+    wait_idle(qtbot, opened)
+    assert signals.board.rows == spectrum.curves == {}
 
 
 def test_a_note_from_the_menu_and_the_view_survive_saving(qtbot, opened, hand, tmp_path):
@@ -116,6 +147,7 @@ def test_any_plot_is_copied_and_saved_as_png_or_svg(qtbot, opened, hand, monkeyp
     opened.edit(replace(opened.analysis, notes=(note,)), "Note")
     for title, words in (("Signals", note.text), ("Lattice", "Measured at A"), ("Spectrum", "A before the event")):
         show_tab(opened, title)
+        wait_idle(qtbot, opened)
         save_as(monkeypatch, tmp_path / f"{title}.svg")
         action(opened, "Plot as PNG or SVG").trigger()
         assert words in "".join(ElementTree.parse(tmp_path / f"{title}.svg").getroot().itertext())

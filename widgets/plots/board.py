@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -19,11 +20,13 @@ from surgelab.algorithms.prediction import (
     solved_line,
 )
 from surgelab.algorithms.scale import Scale, Span
+from surgelab.algorithms.signals import Trace
 from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.units import KILOMETRES
 from surgelab.widgets.plots.curves import Curve
-from surgelab.widgets.plots.rows import Row, RowMaker, default_rows, level_rows, standard_rows
+from surgelab.widgets.plots.rows import Level, Row, RowMaker, default_rows, filter_levels, level_rows, standard_rows
 from surgelab.widgets.plots.time_axis import TimeAxis, TimeMode
+from surgelab.widgets.plots.working import Runner
 
 CursorKey = tuple[str, Role, str]
 FEWEST_SAMPLES_SHOWN = 8
@@ -57,9 +60,9 @@ class Board(QObject):
     """Only what lies over them changed: cursors, notes, predictions or the selection."""
     edited = Signal(Analysis, str, bool)
 
-    def __init__(self, parent: QObject, latest: Callable[[], Analysis | None]) -> None:
+    def __init__(self, parent: QObject, latest: Callable[[], Analysis | None], run: Runner) -> None:
         super().__init__(parent)
-        self._latest = latest
+        self._latest, self._run = latest, run
         self.display = Display()
         self.unit = KILOMETRES
         self.clear()
@@ -220,6 +223,14 @@ class Board(QObject):
     def _make_rows(self, solution: Solution) -> None:
         self.rows = self._maker.make(solution, self.row_keys(), secondary=self.display.secondary)
         self.overview = {signals.name: self._maker.aerial_curve(signals) for signals in solution.signals}
+        if levels := self._maker.awaited:
+            self._run(self.tr("Wavelet levels"), partial(filter_levels, levels), partial(self._show_levels, levels))
+
+    def _show_levels(self, levels: list[Level], traces: list[Trace | str]) -> None:
+        if self.solution and levels is self._maker.awaited:
+            self._maker.take_levels(levels, traces)
+            self._make_rows(self.solution)
+            self.redrawn.emit()
 
     def _predict(self) -> None:
         wanted = self.display.predictions or self.trial != NO_TRIAL

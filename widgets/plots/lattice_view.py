@@ -27,9 +27,9 @@ class LatticeView(QWidget):
     tried = Signal(Trial)
     """The place and speed on trial, for the signal plots to show too."""
 
-    def __init__(self, parent: QWidget | None = None, latest: Callable[[], Analysis | None] = lambda: None) -> None:
+    def __init__(self, latest: Callable[[], Analysis | None] = lambda: None) -> None:
         """`latest` gives the analysis to edit, where that can be newer than the solution's."""
-        super().__init__(parent)
+        super().__init__()
         self.trial = NO_TRIAL
         self._latest, self._unit, self._maker = latest, KILOMETRES, RowMaker()
         self._solution: Solution | None = None

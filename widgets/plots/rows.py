@@ -12,7 +12,7 @@ from surgelab.algorithms.analysis import DetectorSettings
 from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import PREDICTORS, detect
 from surgelab.algorithms.envelope import Envelope, Samples
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.errors import InputError, Progress
 from surgelab.algorithms.phases import even_values
 from surgelab.algorithms.prediction import resolves_waves
 from surgelab.algorithms.record import Channel
@@ -26,6 +26,7 @@ translate = QCoreApplication.translate
 T = TypeVar("T")
 
 WAVELET_LEVELS = range(1, 7)
+Level = tuple[Signals, DetectorSettings]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +98,18 @@ def default_rows(solution: Solution) -> frozenset[str]:
     return frozenset(("phases", "detector", "aerial", "ground")[: 4 if count == 1 else 3 if count == 2 else 2])
 
 
+def filter_levels(levels: Sequence[Level], progress: Progress) -> list[Trace | str]:
+    """Each level's trace, or why the record has none. On a long record this is work for another thread."""
+    traces: list[Trace | str] = []
+    for signals, settings in levels:
+        progress(len(traces) / len(levels))
+        try:
+            traces.append(detect(signals.modes.aerial, signals.rate_hz, signals.frequency_hz, settings))
+        except InputError as error:
+            traces.append(str(error))
+    return traces
+
+
 class RowMaker:
     """Makes rows, and keeps what it derived from each array for as long as some row shows it."""
 
@@ -105,9 +118,11 @@ class RowMaker:
         self._earlier: dict[Hashable, tuple[object, Any]] = {}
         self._secondary = False
         self._wavelet = ""
+        self.awaited: list[Level] = []
+        """The wavelet levels whose rows stay empty until `take_levels` brings their traces."""
 
     def make(self, solution: Solution, keys: Iterable[str], *, secondary: bool = False) -> dict[str, tuple[Row, ...]]:
-        self._kept, self._earlier = {}, self._kept
+        self._kept, self._earlier, self.awaited = {}, self._kept, []
         self._secondary, self._wavelet = secondary, solution.analysis.settings.detector.wavelet
         wanted, rows = set(keys), {}
         for signals in solution.signals:
@@ -116,6 +131,10 @@ class RowMaker:
             rows[signals.name] = tuple(row for row in made if row)
         self._earlier = {}
         return rows
+
+    def take_levels(self, levels: Sequence[Level], traces: Sequence[Trace | str]) -> None:
+        for (signals, settings), trace in zip(levels, traces, strict=True):
+            self._kept[id(signals.modes.aerial), settings] = signals.modes.aerial, trace
 
     def aerial_curve(self, signals: Signals) -> Curve:
         return self._curve("", colours().aerial, signals.modes.aerial, signals.rate_hz)
@@ -181,14 +200,14 @@ class RowMaker:
         unit = replace(unit, power=2) if squared else unit
         return Row(signals.name, key, f"{title}: {trace.label}", (curve,), unit, trace, squared)
 
-    def _level_row(self, signals: Signals, key: str, level: int) -> Row | None:
-        settings, aerial = DetectorSettings("modwt", wavelet=self._wavelet, level=level), signals.modes.aerial
-        try:
-            trace = self._keep(
-                aerial, settings, lambda: detect(aerial, signals.rate_hz, signals.frequency_hz, settings)
-            )
-        except InputError as error:
-            return Row(signals.name, key, str(error), (), Unit())
+    def _level_row(self, signals: Signals, key: str, level: int) -> Row:
+        settings = DetectorSettings("modwt", wavelet=self._wavelet, level=level)
+        if (known := (id(signals.modes.aerial), settings)) not in self._earlier:
+            self.awaited.append((signals, settings))
+            return Row(signals.name, key, f"{level_rows()[key]}…", (), Unit())
+        _, trace = self._kept[known] = self._earlier[known]
+        if isinstance(trace, str):
+            return Row(signals.name, key, trace, (), Unit())
         top_khz = signals.rate_hz / 2**level / 1e3
         return self._trace_row(signals, key, f"{top_khz / 2:.4g} – {top_khz:.4g} kHz", trace, colours().detector)
 

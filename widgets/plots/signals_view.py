@@ -16,6 +16,7 @@ from surgelab.widgets.plots.readout import interval_text
 from surgelab.widgets.plots.row_chooser import RowMenu
 from surgelab.widgets.plots.signal_canvas import SignalCanvas
 from surgelab.widgets.plots.time_axis import TimeMode
+from surgelab.widgets.plots.working import Runner, run_at_once
 
 
 class SignalsView(QWidget):
@@ -23,10 +24,10 @@ class SignalsView(QWidget):
     """The changed analysis, a label for undo, and whether a drag is still going on."""
     trial_dropped = Signal()
 
-    def __init__(self, parent: QWidget | None = None, latest: Callable[[], Analysis | None] = lambda: None) -> None:
+    def __init__(self, latest: Callable[[], Analysis | None] = lambda: None, run: Runner = run_at_once) -> None:
         """`latest` gives the analysis to edit, where that can be newer than the solution's."""
-        super().__init__(parent)
-        self.board = board = Board(self, latest)
+        super().__init__()
+        self.board = board = Board(self, latest, run)
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.scroll_bar.setSingleStep(20)
         self.scroll_bar.hide()

@@ -10,19 +10,21 @@ from PySide6.QtGui import QPen, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.detectors import frequency_response
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.errors import InputError, Progress
 from surgelab.algorithms.scale import Span, duration_text
 from surgelab.algorithms.signals import Signals
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.spectrum import Spectrum, spectrum_of
+from surgelab.algorithms.spectrum import Spectrum, event_and_noise, filter_gains
 from surgelab.widgets.controls import Choice, ShortText, column, row
 from surgelab.widgets.plots import ink
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.plots.readout import GAP
+from surgelab.widgets.plots.working import Runner
 from surgelab.widgets.theme import colours
 
 DEPTH_DB = 140
+Spectra = list[tuple[Signals, Spectrum | None, Spectrum | None]]
+"""Each terminal, with the spectrum of its event and that of its noise."""
 
 
 class FrequencyAxis(pg.AxisItem):
@@ -34,13 +36,13 @@ class FrequencyAxis(pg.AxisItem):
 
 
 class SpectrumView(QWidget):
-    def __init__(self, parent: QWidget | None = None, shown_span: Callable[[], Span | None] = lambda: None) -> None:
+    def __init__(self, shown_span: Callable[[], Span], run: Runner) -> None:
         """`shown_span` gives the plot time that the signal plots show."""
-        super().__init__(parent)
+        super().__init__()
         self.curves: dict[str, tuple[Floats, Floats]] = {}
         """Frequencies and decibels, by the name in the legend."""
         self._solution: Solution | None = None
-        self._shown_span = shown_span
+        self._shown_span, self._run = shown_span, run
         self.plot = ThemedPlot(name=self.tr("Spectrum"), axisItems={"bottom": FrequencyAxis("bottom")})
         self.plot.setLogMode(x=True)
         self.plot.showGrid(x=True, y=True, alpha=0.15)
@@ -81,19 +83,30 @@ class SpectrumView(QWidget):
         solution = self._solution
         if solution is None or not self.isVisible():
             return
+        mode, span = self.mode.value, None if self.stretch.value == "record" else self._shown_span()
+
+        def work(progress: Progress) -> Spectra:
+            spectra: Spectra = []
+            for signals in solution.signals:
+                progress(len(spectra) / len(solution.signals))
+                own = span.shifted(-solution.offsets_s[signals.name]) if span else None
+                spectra.append((signals, *event_and_noise(signals, mode, own)))
+            return spectra
+
+        self._run(self.tr("Spectrum"), work, lambda spectra: self._show(spectra, span))
+
+    def _show(self, spectra: Spectra, span: Span | None) -> None:
+        # Another event may have been opened meanwhile.
+        if self._solution is None or self._solution.signals != tuple(signals for signals, _, _ in spectra):
+            return
         self.plot.clear()
         self.curves = {}
         self.plot.set_labels("", self.tr("dB below the strongest"))
         self.legend.setLabelTextColor(colours().text)
         self.legend.setBrush(ink.tint(colours().background, 0.85))
-        span = self._shown_span() or Span(*solution.focus_s)
-        whole = self.stretch.value == "record"
-        self.remark.setText("" if whole else self.tr("Over {0}").format(duration_text(span.length_s)))
-        spectra = [
-            self._spectra(s, None if whole else span.shifted(-solution.offsets_s[s.name])) for s in solution.signals
-        ]
+        self.remark.setText(self.tr("Over {0}").format(duration_text(span.length_s)) if span else "")
         palette = (*colours().phases, colours().ground, colours().cursor)
-        for k, (signals, (event, noise)) in enumerate(zip(solution.signals, spectra, strict=True)):
+        for k, (signals, event, noise) in enumerate(spectra):
             if event:
                 # Each terminal has its own reference, as one may give volts and another amperes.
                 strongest, colour = float(event.densities.max()), palette[k % len(palette)]
@@ -106,32 +119,23 @@ class SpectrumView(QWidget):
             return
         lowest_db = min(float(np.percentile(levels_db, 5)) for _, levels_db in self.curves.values())
         low_hz, high_hz = (f(hz[k] for hz, _ in self.curves.values()) for f, k in ((min, 0), (max, -1)))
-        for signals in {(f"{s.rate_hz:.3g}", s.trace.label): s for s in solution.signals}.values():
+        for signals in {(f"{s.rate_hz:.3g}", s.trace.label): s for s, _, _ in spectra}.values():
             self._draw_response(signals, low_hz)
         self.plot.setRange(xRange=np.log10([low_hz, high_hz]), yRange=(min(lowest_db - 10, -40), 3), padding=0.01)
-
-    def _spectra(self, signals: Signals, span: Span | None) -> tuple[Spectrum | None, Spectrum | None]:
-        """Of a span of the record or all of it, and of as much again before the event."""
-        values, rate_hz = signals.modes.ground if self.mode.value == "ground" else signals.modes.aerial, signals.rate_hz
-        if values is None:
-            return None, None
-        stretch = values[slice(*(max(round(s * rate_hz), 0) for s in (span.start_s, span.end_s)))] if span else values
-        quiet = max(round(((signals.onset_s or 0.0) - 2 * signals.trace.width_s) * rate_hz), 0)
-        return spectrum_of(stretch, rate_hz), spectrum_of(values[max(quiet - len(stretch), 0) : quiet], rate_hz)
 
     def _draw_response(self, signals: Signals, low_hz: float) -> None:
         frequencies_hz = np.geomspace(low_hz, signals.rate_hz / 2, 600)
         try:
-            gains = frequency_response(signals.detector, signals.rate_hz, frequencies_hz)
+            gains = filter_gains(signals, frequencies_hz)
         except InputError as error:
             self.remark.setText(str(error))
             return
-        if signals.kink:
-            gains = gains * np.abs(np.sin(2 * np.pi * frequencies_hz / signals.rate_hz))
         name = self.tr("Filter: {0}").format(signals.trace.label)
         name = f"{name} ({signals.name})" if name in self.curves else name
-        self._draw(name, frequencies_hz, gains, float(gains.max()), ink.pen(colours().detector, 1.5, ink.DASHED))
-        self.plot.plot(*self.curves[name], pen=None, fillLevel=-DEPTH_DB, brush=ink.tint(colours().detector, 0.05))
+        # A long window has dozens of side lobes, which must not hide the signals.
+        stroke = ink.pen(colours().detector, style=ink.DASHED, opacity=0.55)
+        self._draw(name, frequencies_hz, gains, float(gains.max()), stroke)
+        self.plot.plot(*self.curves[name], pen=None, fillLevel=-DEPTH_DB, brush=ink.tint(colours().detector, 0.07))
 
     def _draw(self, name: str, hz: Floats, sizes: Floats, reference: float, stroke: QPen) -> None:
         levels_db = 20 * np.log10(np.maximum(sizes / (reference or 1.0), 10 ** (-DEPTH_DB / 20)))

@@ -9,7 +9,6 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import Progress
 from surgelab.algorithms.simulation.exercise import draw_exercise, full_marks_km, mark_answer
 from surgelab.algorithms.simulation.scenario import READERS, Scenario
 from surgelab.algorithms.simulation.sweep import length_text
@@ -17,10 +16,9 @@ from surgelab.lab.exercises import mark_sheet, marks_text, open_exercise, write_
 from surgelab.lab.saving import LINE_FILE
 from surgelab.widgets.lab.exercise_panel import ExercisePanel
 from surgelab.widgets.lab.scenario_form import FAULT_VALUES
+from surgelab.widgets.plots.working import Runner
 from surgelab.window import file_dialogs, prompts
-from surgelab.window.host import T
 from surgelab.window.lab.bench import Bench
-from surgelab.window.workers import Task
 
 FREE = tuple(name for name in READERS if name not in (*FAULT_VALUES, "clock_error_us", "speeds", "method"))
 CSV = "CSV (*.csv)"
@@ -32,12 +30,12 @@ def ask_folder(parent: QWidget, title: str) -> Path | None:
 
 
 class ExercisePlayer(QObject):
-    def __init__(self, bench: Bench, show_tab: Callable[[str], None]) -> None:
+    def __init__(self, bench: Bench, show_tab: Callable[[str], None], run: Runner) -> None:
         super().__init__(bench)
         self.panel = panel = ExercisePanel()
         self.active = False
         self.scores: list[int] = []
-        self._bench, self._show_tab = bench, show_tab
+        self._bench, self._show_tab, self._work = bench, show_tab, run
         self._monitored: tuple[str, ...] = ()
         panel.fresh.clicked.connect(lambda: self.enter())
         panel.submit.clicked.connect(self._score)
@@ -121,9 +119,6 @@ class ExercisePlayer(QObject):
             self._tell(totals, "\n\n".join(f"{sheet}\n{text}" for sheet, text in named))
 
         self._work(self.tr("Marking"), lambda _: [marks_text(mark_sheet(sheet, key, line)) for sheet in sheets], show)
-
-    def _work(self, label: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
-        self._bench.workers.submit(Task(label, work, done, partial(prompts.tell, self.panel)))
 
     def _tell(self, text: str, details: str = "") -> None:
         prompts.tell(self.panel, text, QMessageBox.Icon.Information, details)

@@ -1,5 +1,6 @@
 """The lab's window: controls on the left, views in the middle, the verdict and the lesson on the right."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
@@ -7,13 +8,13 @@ from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
 
 from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.errors import InputError, Progress
 from surgelab.algorithms.simulation.lesson import Step
 from surgelab.algorithms.simulation.scenario import Scenario, plain_scenario
 from surgelab.lab.presets import presets
 from surgelab.lab.saving import write_event
 from surgelab.linefile import read_line
-from surgelab.widgets.controls import Choice, Text, column, plain_tip, row
+from surgelab.widgets.controls import Choice, Text, column, plain_tip, row, unbroken
 from surgelab.widgets.lab.filters_page import FiltersPage
 from surgelab.widgets.lab.parts import button, scrolling
 from surgelab.widgets.lab.scenario_form import FAULT_VALUES, ScenarioForm
@@ -21,7 +22,7 @@ from surgelab.widgets.lab.verdict import Verdict
 from surgelab.widgets.lab.waves_page import WavesPage
 from surgelab.widgets.plots.signals_view import SignalsView
 from surgelab.window import file_dialogs, prompts
-from surgelab.window.host import Host
+from surgelab.window.host import Host, T
 from surgelab.window.lab.bench import RUNNING, Bench
 from surgelab.window.lab.exercise_player import ExercisePlayer, ask_folder
 from surgelab.window.lab.lesson_player import LessonPlayer
@@ -43,7 +44,7 @@ class LabWindow(QMainWindow):
         self.workers = Workers(self)
         self.bench = Bench(self.workers, presets()[0].scenario)
         self.lessons = LessonPlayer(self.bench, self._show_step)
-        self.exercise = ExercisePlayer(self.bench, self.show_tab)
+        self.exercise = ExercisePlayer(self.bench, self.show_tab, self._run)
         self.sweeps = SweepRunner(self.bench)
         self._stale: set[QWidget] = set()
         self._systems = [(preset.title, preset.scenario) for preset in presets()]
@@ -107,7 +108,7 @@ class LabWindow(QMainWindow):
         return whole
 
     def _build_views(self) -> QWidget:
-        self.waves, self.signals, self.filters = WavesPage(), SignalsView(), FiltersPage()
+        self.waves, self.signals, self.filters = WavesPage(), SignalsView(run=self._run), FiltersPage()
         self.tabs = QTabWidget(documentMode=True)
         titles = (self.tr("Waves"), self.tr("Signals"), self.tr("Filters"), self.tr("Sweeps"))
         for view, title in zip((self.waves, self.signals, self.filters, self.sweeps.page), titles, strict=True):
@@ -142,6 +143,7 @@ class LabWindow(QMainWindow):
         self.send.clicked.connect(self._send)
         self.save.clicked.connect(self._save)
         self.tabs.currentChanged.connect(self._refresh_view)
+        self.tabs.currentChanged.connect(self._show_filter)
         self.modes.currentChanged.connect(self._enter_mode)
         self.workers.polled.connect(self._show_work)
         self._host.main_window.installEventFilter(self)
@@ -207,7 +209,11 @@ class LabWindow(QMainWindow):
             self.tabs.setTabEnabled(TABS.index(name), not bench.hidden)
         for action in (self.send, self.save):
             action.setEnabled(not bench.hidden)
-        self.filters.show_filter(bench.scenario)
+        self._show_filter()
+
+    def _show_filter(self) -> None:
+        if self.tabs.currentWidget() is self.filters:
+            self.filters.show_filter(self.bench.scenario)
 
     def _show_result(self) -> None:
         bench = self.bench
@@ -221,7 +227,7 @@ class LabWindow(QMainWindow):
             self.verdict.show_run(bench.run)
             found = bench.solution.location
             parts = (found.reason, "\n".join(found.formula), *found.warnings) if found else ()
-            self.reason.say("\n\n".join(filter(None, parts)))
+            self.reason.say(unbroken("\n\n".join(filter(None, parts))))
         self._stale = {self.waves, self.signals, self.filters, self.sweeps.page}
         self._refresh_view()
 
@@ -248,6 +254,9 @@ class LabWindow(QMainWindow):
         doing = "".join(f" – {self.tr(task.label)}, {task.share:.0%}" for task in slow)
         self.setWindowTitle(self.tr("SurgeLab lab") + doing)
 
+    def _run(self, label: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        self.workers.submit(Task(label, work, done, partial(prompts.tell, self)))
+
     def _analysis(self) -> Analysis | None:
         return self.bench.solution.analysis if self.bench.solution else None
 
@@ -258,9 +267,6 @@ class LabWindow(QMainWindow):
 
     def _save(self) -> None:
         if (analysis := self._analysis()) and (folder := ask_folder(self, self.tr("A folder for the records"))):
-            tell = partial(prompts.tell, self)
             saved = self.tr("The records and the line are in {folder}.").format(folder=folder)
-            done = partial(tell, saved, QMessageBox.Icon.Information)
-            self.workers.submit(
-                Task(self.tr("Saving"), lambda _: write_event(analysis, folder), lambda _: done(), tell)
-            )
+            tell = partial(prompts.tell, self, saved, QMessageBox.Icon.Information)
+            self._run(self.tr("Saving"), lambda _: write_event(analysis, folder), lambda _: tell())
