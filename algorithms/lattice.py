@@ -70,6 +70,12 @@ class _Wave:
     turns: tuple[str, ...] = ()
 
 
+def crossing_s(line: Line, start: str | None = None) -> float:
+    """The longest that a wave runs to an end of the line: from `start`, or else from any other end."""
+    starts = line.ends if start is None else (start,)
+    return max(sum(section.travel_s() for section in line.path(a, b)) for a in starts for b in line.ends)
+
+
 def trace_waves(
     line: Line, place: Place, horizon_s: float, *, ground: bool = True, most_legs: int = MOST_LEGS
 ) -> Waves:

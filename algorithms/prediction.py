@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.analysis import Analysis, Cursor
-from surgelab.algorithms.lattice import MOST_LEGS, Arrival, Waves, trace_waves
+from surgelab.algorithms.lattice import MOST_LEGS, Arrival, Waves, crossing_s, trace_waves
 from surgelab.algorithms.line import Line, Place, Section
 from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.speeds import at_speed
@@ -72,7 +72,7 @@ def predict(solution: Solution, trial: Trial = NO_TRIAL, most_legs: int = MOST_L
         return None
     line = at_speed(line, trial.speed_km_s, pacing_section(line).kind)
     fault_type = location.fault_type if location else None
-    horizon_s = HORIZON_CROSSINGS * max(line.travel_s(a, _at(line, b)) for a in line.ends for b in line.ends)
+    horizon_s = HORIZON_CROSSINGS * crossing_s(line)
     waves = trace_waves(
         line, place, horizon_s, ground=fault_type is None or fault_type.endswith("G"), most_legs=most_legs
     )
@@ -91,11 +91,6 @@ def with_predicted_cursors(analysis: Analysis, prediction: Prediction) -> Analys
             if arrival.role and (terminal, arrival.role) in wanted:
                 analysis = analysis.with_cursor(Cursor(terminal, arrival.role, time_s))
     return replace(analysis, chosen_section=prediction.place.section)
-
-
-def _at(line: Line, end: str) -> Place:
-    (section,) = line.sections_at(end)
-    return Place(section.name, 0.0 if end == section.from_node else section.length_km)
 
 
 def _fault_times(solution: Solution, line: Line, place: Place) -> tuple[dict[str, float], frozenset[str]]:

@@ -60,25 +60,11 @@ def settle(qtbot, lab):
     QCoreApplication.processEvents()
 
 
-def click(button):
-    assert button.isVisible()
-    assert button.isEnabled()
-    QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPointF(9, button.height() / 2).toPoint())
-
-
 def choose(choice, text):
     assert choice.isEnabled()
     choice.setCurrentIndex(index := choice.findText(text, Qt.MatchFlag.MatchStartsWith))
     assert index >= 0
     choice.activated.emit(index)
-
-
-def type_into(field, text):
-    assert field.isVisible()
-    assert field.isEnabled()
-    field.selectAll()
-    QTest.keyClicks(field, text)
-    QTest.keyClick(field, Qt.Key.Key_Return)
 
 
 def drag(widget, start, end):

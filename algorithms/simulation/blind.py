@@ -1,10 +1,12 @@
 """An event with the locator's answer taken away, so that the student's cursors alone give the place."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from surgelab.algorithms.analysis import Analysis, Cursor
+from surgelab.algorithms.lattice import crossing_s
 from surgelab.algorithms.line import Line, Place
 from surgelab.algorithms.location import Wavefront
 from surgelab.algorithms.record import NS_PER_S
@@ -17,7 +19,7 @@ LEAD_SHARE = 0.2
 
 
 def blinded(solution: Solution, line: Line) -> Solution:
-    """The cursors that the student has not placed wait in the quiet before the first front."""
+    """The cursors that the student has not placed wait in the quiet before the first front, timing nothing."""
     first = solution.signals[0]
     starts_ns = {signals.name: signals.setup.record.clock.start_ns or 0 for signals in solution.signals}
     offsets_s = {
@@ -25,16 +27,16 @@ def blinded(solution: Solution, line: Line) -> Solution:
         for name, start_ns in starts_ns.items()
     }
     alone = len(offsets_s) == 1
-    span_s = (
-        VIEW_TRIPS * (2 if alone else 1) * max(sum(s.travel_s() for s in line.path(first.name, n)) for n in line.ends)
-    )
+    span_s = VIEW_TRIPS * (2 if alone else 1) * crossing_s(line, first.name)
     parked = [Cursor(name, "first", -0.75 * LEAD_SHARE * span_s - offset_s) for name, offset_s in offsets_s.items()]
     if alone:
         parked.append(Cursor(first.name, "fault-echo", -0.25 * LEAD_SHARE * span_s - offsets_s[first.name]))
     placed = {cursor.key: cursor for cursor in solution.analysis.cursors if cursor.time_s is not None}
     cursors = {cursor.key: cursor for cursor in parked} | placed
     wavefronts = tuple(
-        Wavefront(c.terminal, c.role, c.time_s or 0.0, c.node, by_hand=key in placed, used=c.role != "marker")
+        Wavefront(c.terminal, c.role, c.time_s or 0.0, c.node, by_hand=True, used=c.role != "marker")
+        if key in placed
+        else Wavefront(c.terminal, c.role, c.time_s or 0.0, c.node, sigma_s=math.inf, used=True)
         for key, c in cursors.items()
     )
     focus_s = (-LEAD_SHARE * span_s, span_s)

@@ -7,11 +7,11 @@ import numpy as np
 
 from surgelab.algorithms.line import Line, Place, Section
 from surgelab.algorithms.location import FAULT_TYPES
-from surgelab.algorithms.simulation.scenario import Scenario, apart_km
+from surgelab.algorithms.routes import apart_km
+from surgelab.algorithms.simulation.scenario import Scenario
 
 MOST_EXERCISES = 999
 # Full marks for a cursor within a sample of its front, or for what is a span or two on a long line.
-FULL_MARKS_SAMPLES = 1.0
 FULL_MARKS_SHARE = 0.003
 NO_MARKS_RATIO = 32.0
 
@@ -46,7 +46,7 @@ def draw_exercise(base: Scenario, seed: int, number: int) -> Scenario:
 
 def full_marks_km(line: Line, rate_hz: float) -> float:
     sample_km = max(section.speed_km_s() for section in line.sections) / (2 * rate_hz)
-    return max(FULL_MARKS_SAMPLES * sample_km, FULL_MARKS_SHARE * line.length_km)
+    return max(sample_km, FULL_MARKS_SHARE * line.length_km)
 
 
 def mark_answer(line: Line, truth: Place, answer: Place, tolerance_km: float) -> Mark:

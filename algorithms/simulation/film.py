@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surgelab.algorithms.arrays import Complexes, Floats
+from surgelab.algorithms.lattice import crossing_s
 from surgelab.algorithms.line import Line
 from surgelab.algorithms.simulation.conductors import Losses
 from surgelab.algorithms.simulation.fault import BALANCED, Fault
@@ -60,8 +61,7 @@ class Film:
 
 def film_fault(line: Line, fault: Fault, losses: Losses = "constant") -> Film:
     network = build_network(line, fault.place, losses)
-    crossing_s = max(sum(s.travel_s() for s in line.path(a, b)) for a in line.ends for b in line.ends)
-    grid = Grid(CROSSINGS * crossing_s / FRAMES, FRAMES, oversampling=1)
+    grid = Grid(CROSSINGS * crossing_s(line) / FRAMES, FRAMES, oversampling=1)
     transient = solve_transient(network, grid.s)
     # Starting a little early shows the line at rest, and the whole of the first front.
     early_s = 8 * grid.step_s

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from surgelab.algorithms.simulation.measures import MEASURES
@@ -43,13 +43,16 @@ class Step:
     free: tuple[str, ...] = ()
     """The controls that the student may work."""
     solution: Mapping[str, object] = field(default_factory=dict)
-    """Values that reach a goal."""
+    """Values that reach a goal, or the case that a figure is asked about."""
     paused_at: float | None = None
     """The share of the film at which the waves open."""
     hidden: bool = False
     """The fault's place is kept from the student until the step is passed."""
 
     def measured(self, run: Run) -> float:
+        """A goal's figure follows the controls. A figure that was asked for is of the case in the question."""
+        if self.kind == "number":
+            run = replace(run, scenario=self.scenario.with_values(self.solution))
         return MEASURES[self.measure](run)
 
     def accepts(self, run: Run, typed: float) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import frequency_response
-from surgelab.algorithms.line import Place, Section
+from surgelab.algorithms.line import Section
 from surgelab.algorithms.simulation.conductors import phase_speed_km_s
 from surgelab.algorithms.simulation.run import Run
 
@@ -54,9 +54,8 @@ def _passed_percent(run: Run) -> float:
 def _pair_km(run: Run) -> float:
     """What the first two recorders' arrivals give, as a distance from the first."""
     line, (first, second) = run.film.line, run.scenario.monitored[:2]
-    section = line.metered_section(second)
-    apart = line.distance_km(first, Place(section.name, 0.0 if section.from_node == second else section.length_km))
-    return (apart - section.speed_km_s() * 1e-6 * (_travel_us(run, second) - _travel_us(run, first))) / 2
+    gap_s = 1e-6 * (_travel_us(run, second) - _travel_us(run, first))
+    return (sum(section.length_km for section in line.path(first, second)) - _section(run).speed_km_s() * gap_s) / 2
 
 
 def _trace(run: Run) -> tuple[Floats, Floats, float]:

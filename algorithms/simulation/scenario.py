@@ -19,6 +19,7 @@ from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.line import Line, Place
 from surgelab.algorithms.location import FAULT_TYPES, Location
 from surgelab.algorithms.record import Record
+from surgelab.algorithms.routes import apart_km
 from surgelab.algorithms.simulation.conductors import LOSSES, Losses, front_speed_km_s, phase_speed_km_s
 from surgelab.algorithms.simulation.fault import Fault
 from surgelab.algorithms.simulation.network import DEFAULT_FREQUENCY_HZ, build_network
@@ -149,17 +150,6 @@ def plain_scenario(line: Line) -> Scenario:
     """A plain fault a third of the way along the longest section."""
     longest = max(line.sections, key=lambda section: section.length_km)
     return Scenario(line, longest.name, float(f"{longest.length_km / 3:.2g}"))
-
-
-def apart_km(line: Line, one: Place, other: Place) -> float:
-    """How far a crew would have to go along the line."""
-    if one.section == other.section:
-        return abs(one.distance_km - other.distance_km)
-    section = line.section(one.section)
-    return min(
-        one.distance_km + line.distance_km(section.from_node, other),
-        section.length_km - one.distance_km + line.distance_km(section.to_node, other),
-    )
 
 
 def read_value(name: str, value: object) -> Any:

@@ -17,6 +17,7 @@ from surgelab.linefile import read_line, write_line
 SHEET_FILE = "answers.csv"
 SHEET_COLUMNS = ("exercise", "section", "distance_km")
 KEY_COLUMNS = (*SHEET_COLUMNS, "tolerance_km", "fault_type", "resistance_ohm", "angle_deg", "set_seed")
+UNANSWERED = "not answered"
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,16 @@ def mark_sheet(sheet: Path, key: Path, line_file: Path) -> list[MarkedAnswer]:
     """A result for each row of the sheet. A bad row costs that row alone."""
     line = read_line(line_file)
     truths = {row["exercise"].lstrip("0"): row for row in _read_table(key, KEY_COLUMNS[:4])}
-    marked = []
+    marked, tried = [], set()
     for row in _read_table(sheet, SHEET_COLUMNS):
         try:
-            if (truth := truths.get(row["exercise"].lstrip("0"))) is None:
+            if (truth := truths.get(number := row["exercise"].lstrip("0"))) is None:
                 raise InputError("not in the key")
             if not row["distance_km"]:
-                raise InputError("not answered")
+                raise InputError(UNANSWERED)
+            if number in tried:
+                raise InputError("answered twice; the first answer counts")
+            tried.add(number)
             answer, true_place = (Place(r["section"], parse_number(r["distance_km"])) for r in (row, truth))
             if not 0 <= answer.distance_km <= line.section(answer.section).length_km:
                 raise InputError(f"{row['distance_km']} km is not on section {answer.section}")
@@ -93,7 +97,9 @@ def marks_text(marked: list[MarkedAnswer]) -> str:
         result = f"{each.mark.points} points, {each.mark.error_km:.2f} km off" if each.mark else "0 points"
         lines.append(f"{each.exercise}: {result}" + (f" ({each.note})" if each.note else ""))
     total = sum(each.mark.points for each in marked if each.mark)
-    return "\n".join([*lines, f"Total: {total} of {100 * len(marked)}"])
+    answered = sum(each.note != UNANSWERED for each in marked)
+    tried = f" ({answered} of {len(marked)} answered)" if answered < len(marked) else ""
+    return "\n".join([*lines, f"Total: {total} of {100 * len(marked)}{tried}"])
 
 
 def _read_table(path: Path, columns: tuple[str, ...]) -> list[dict[str, str]]:

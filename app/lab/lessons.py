@@ -1,6 +1,5 @@
 """The lessons that ship with the lab."""
 
-import re
 from functools import cache
 from typing import Any
 
@@ -8,9 +7,6 @@ from surgelab.algorithms.simulation.lesson import Lesson, Option, Step
 from surgelab.algorithms.simulation.scenario import Scenario
 from surgelab.lab.presets import RESOURCES, starting_scenario
 from surgelab.linefile import read_toml
-
-# The spaces in a formula, or before a unit, where a line should not break.
-UNBROKEN = re.compile(r" (?=[=/−+] )|(?<= /) |(?<=\d) (?=(?:km|m|µs|Ω|k?Hz|dB)\b)")
 
 
 @cache
@@ -25,8 +21,6 @@ def lessons() -> tuple[Lesson, ...]:
 
 def _step(base: Scenario, table: dict[str, Any]) -> Step:
     """A step starts from its lesson's values, whatever the student did in the step before."""
-    for key in ("text", "question", "hint", "praise"):
-        table[key] = UNBROKEN.sub("\N{NO-BREAK SPACE}", table.get(key, ""))
     return Step(
         scenario=base.with_values(table.pop("set", {})),
         options=tuple(Option(**option) for option in table.pop("options", ())),

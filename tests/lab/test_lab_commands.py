@@ -8,8 +8,9 @@ import pytest
 from click.testing import CliRunner
 
 from surgelab.algorithms.line import Place
+from surgelab.algorithms.routes import apart_km
 from surgelab.algorithms.simulation.exercise import mark_answer
-from surgelab.algorithms.simulation.scenario import READERS, apart_km
+from surgelab.algorithms.simulation.scenario import READERS
 from surgelab.algorithms.simulation.sweep import read_points, tallies, usual_points
 from surgelab.cli import group
 from surgelab.formats import read
@@ -192,7 +193,7 @@ def test_a_sheet_is_marked_row_by_row(surgelab, tmp_path):
     surgelab("exercises make --preset line-138kv --count 5 --seed 1 --out set --key key.csv")
     first, second = (float(row["distance_km"]) for row in table(tmp_path / "key.csv")[:2])
     rows = [f"01;A-B;{first + 0.1:.2f}".replace(".", ","), f"2;A-B;{120 - second}", "3;A-B;", "4;X-Y;3", "9;A-B;3"]
-    (tmp_path / "sheet.csv").write_text("\n".join(["exercise;section;distance_km", *rows]))
+    (tmp_path / "sheet.csv").write_text("\n".join(["exercise;section;distance_km", *rows, f"1;A-B;{first}"]))
     said = surgelab("exercises mark sheet.csv --key key.csv --line set/line.toml")
     for words in (
         "01: 100 points",
@@ -200,7 +201,8 @@ def test_a_sheet_is_marked_row_by_row(surgelab, tmp_path):
         "3: 0 points (not answered)",
         "no section X-Y",
         "not in the key",
-        "of 500",
+        "1: 0 points (answered twice",
+        "of 600 (5 of 6 answered)",
     ):
         assert words in said
 

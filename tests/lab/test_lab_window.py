@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from lab_tools import V1, choose, click, drag, drag_cursor, drag_onto_fronts, settle, type_into
+from lab_tools import V1, choose, drag, drag_cursor, drag_onto_fronts, settle
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QFileDialog, QLabel, QLineEdit
-from window_tools import action, messages, open_example, wait_solved
+from window_tools import action, click, messages, open_example, type_into, wait_solved
 
 from surgelab.algorithms.line import Place
 from surgelab.algorithms.simulation.exercise import draw_exercise
@@ -120,7 +120,7 @@ def test_the_filter_explorer_follows_its_controls(qtbot, lab):
     assert not knobs["window_us"].isVisible()
     assert np.interp(50e3, page.gain.response.xs, page.gain.response.output) == pytest.approx(-3, abs=0.2)
 
-    choose(knobs["detector"].choice, "Wavelet (MODWT)")
+    choose(knobs["detector"].choice, "Wavelet, undecimated")
     assert abs(page.ramp.response.output[-1]) < 1e-9
     choose(knobs["wavelet"].choice, "haar")
     assert abs(page.ramp.response.output[-1]) > 1e-3
@@ -139,7 +139,8 @@ def test_an_impossible_filter_is_explained_and_recovered_from(qtbot, lab):
     assert lab.verdict.note.text() == ""
 
 
-def test_records_go_to_the_main_window_and_to_files(qtbot, lab, window, monkeypatch, tmp_path):
+def test_records_go_to_the_main_window_and_to_files(qtbot, hosted_lab, window, monkeypatch, tmp_path):
+    lab = hosted_lab
     click(lab.send)
     assert wait_solved(qtbot, window).location.distance_km == pytest.approx(30, abs=0.3)
     answer_dialogs(monkeypatch, getExistingDirectory=tmp_path / "out")
@@ -152,7 +153,8 @@ def test_records_go_to_the_main_window_and_to_files(qtbot, lab, window, monkeypa
     assert "A.cfg: exists already" in messages(lab)[-1]
 
 
-def test_the_users_own_lines_can_be_put_on_the_bench(qtbot, lab, window, monkeypatch, tmp_path):
+def test_the_users_own_lines_can_be_put_on_the_bench(qtbot, hosted_lab, window, monkeypatch, tmp_path):
+    lab = hosted_lab
     choose(lab.system, "The open event")
     assert "no line" in messages(lab)[0]
     line = open_example(qtbot, window, "cable").analysis.line
@@ -173,10 +175,16 @@ def test_an_exercise_gives_nothing_away_until_it_is_scored(qtbot, exercise):
     assert lab.signals.board.solution.location is None
     assert all(lab.signals.board.plot_time(front) < 0 for front in lab.signals.board.cursors())
     assert not any((lab.send.isEnabled(), lab.save.isEnabled(), lab.tabs.isTabEnabled(0), lab.tabs.isTabEnabled(3)))
+    assert [flag.words for flag in lab.signals.canvas.overlay.flags] == ["first arrival: drag me"] * 2
+    assert lab.signals.interval.text() == ""
+    lab.show_tab("filters")
+    assert not lab.filters.record.isVisible()
+    lab.show_tab("signals")
     click(panel.submit)
     assert lab.exercise.scores == []
 
     drag_onto_fronts(lab)
+    assert lab.signals.interval.text().startswith("Δt")
     choose(lab.form.knobs["detector"].choice, "Differentiator")
     settle(qtbot, lab)
     click(panel.submit)
@@ -224,7 +232,8 @@ def test_a_set_is_made_opened_and_marked_from_the_window(qtbot, exercise, monkey
     assert "ana.csv: Total: 100 of 100" in messages(lab)
 
 
-def test_a_sweep_runs_from_the_bench_and_is_saved(qtbot, lab, window, monkeypatch, tmp_path):
+def test_a_sweep_runs_from_the_bench_and_is_saved(qtbot, hosted_lab, window, monkeypatch, tmp_path):
+    lab = hosted_lab
     action(window, "Sweeps").trigger()
     page = lab.sweeps.page
     choose(page.against.name, "Detector")
@@ -256,7 +265,8 @@ def test_a_cancelled_sweep_keeps_its_cases(qtbot, lab):
     assert page.save.isEnabled()
 
 
-def test_the_lab_closes_with_the_main_window(qtbot, lab, window):
+def test_the_lab_closes_with_the_main_window(qtbot, hosted_lab, window):
+    lab = hosted_lab
     lab.close()
     action(window, "Lessons").trigger()
     assert lab.isVisible()

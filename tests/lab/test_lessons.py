@@ -1,10 +1,12 @@
 """Every lesson, played through the window by a student who first gets each step wrong."""
 
 import pytest
-from lab_tools import choose, click, drag_onto_fronts, settle, type_into
+from lab_tools import choose, drag_onto_fronts, settle
+from window_tools import click, type_into
 
 from surgelab.lab.lessons import lessons
 from surgelab.lab.running import run_scenario
+from surgelab.widgets.controls import unbroken
 
 # Worked by hand from the lessons' own words: a number, an option, a control and its value, or the hidden place.
 ANSWERS = {
@@ -36,7 +38,7 @@ def answer_wrongly(lab, step, answer):
         wrong = next(k for k, option in enumerate(step.options) if not option.right)
         click(panel.options.button(wrong))
         click(panel.check)
-        assert panel.reply.text() == step.options[wrong].reply
+        assert panel.reply.text() == unbroken(step.options[wrong].reply)
     else:
         click(panel.check)
         assert panel.reply.text().startswith("Not there yet" if step.kind == "goal" else "Place every cursor")
@@ -69,12 +71,12 @@ def test_a_lesson_is_played_through(qtbot, lab, number):
         if count:
             click(panel.next)
         settle(qtbot, lab)
-        assert panel.question.text() == step.question
+        assert panel.question.text() == unbroken(step.question)
         assert (lab.verdict.truth.text() == "hidden") == step.hidden
         answer_wrongly(lab, step, answer)
         assert (number, count) not in lab.lessons.passed
         answer_rightly(qtbot, lab, step, answer)
-        assert panel.reply.text() == f"✓ {step.praise}"
+        assert panel.reply.text() == unbroken(f"✓ {step.praise}")
         assert lab.verdict.truth.text() != "hidden"
     assert panel.lessons.currentText().endswith("✓")
 
@@ -100,9 +102,36 @@ def test_every_goals_own_solution_reaches_it_with_the_free_controls():
         assert step.reached(run_scenario(step.scenario.with_values(step.solution))), step.question
 
 
+def located(lesson, number):
+    step = lessons()[lesson - 1].steps[number - 1]
+    return run_scenario(step.scenario.with_values(step.solution)).solution.location
+
+
+def test_the_locator_does_what_the_lessons_say_of_it():
+    assert located(2, 5).distance_km == pytest.approx(50 - 1.52, abs=0.2)
+    assert located(5, 2).distance_km == pytest.approx(30 - 2.9, abs=0.1)
+    assert located(5, 4).distance_km == pytest.approx(95, abs=0.3)
+    assert (located(6, 3).section, located(6, 3).distance_km) == pytest.approx(("B-T", 60), abs=0.5)
+
+
+def test_a_figure_is_not_shown_before_it_is_asked_nor_changed_by_the_controls(qtbot, lab):
+    lab.open_at("lessons")
+    lab.lessons.go_to(4, 1)
+    settle(qtbot, lab)
+    assert lab.bench.run.error_km < 0.1
+    work_control(lab, "clock_error_us", "50")
+    settle(qtbot, lab)
+    type_into(lab.lessons.panel.number, "2.9")
+    settle(qtbot, lab)
+    assert (4, 1) in lab.lessons.passed
+    assert lab.bench.run.error_km == pytest.approx(2.9, abs=0.1)
+
+
 def test_a_step_frees_only_its_own_controls(qtbot, lab):
     lab.open_at("lessons")
     lab.lessons.go_to(0, 1)
     assert [name for name, knob in lab.form.knobs.items() if knob.isEnabled()] == ["resistance_ohm"]
     lab.waves.waves.pick(80)
     assert lab.bench.scenario.distance_km == 30
+    lab.lessons.go_to(3, 3)
+    assert lab.form.knobs["common_noise"].box.font().bold()

@@ -13,9 +13,10 @@ from surgelab.algorithms.analysis import Sensor
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.line import Line, Place, Section, Source, Terminal, plain_line
 from surgelab.algorithms.location import FAULT_TYPES
+from surgelab.algorithms.routes import apart_km
 from surgelab.algorithms.simulation import LOSSES, Fault, Recorder, neighbour_section, simulate, simulate_angles
 from surgelab.algorithms.simulation.film import film_fault
-from surgelab.algorithms.simulation.scenario import Scenario, apart_km
+from surgelab.algorithms.simulation.scenario import Scenario
 
 IDEAL = Recorder(2e6, filter_order=0, before_s=1e-3, after_s=1.5e-3)
 

@@ -79,6 +79,9 @@ class FiltersPage(QWidget):
         decades = enumerate(("10", "100", "1 k", "10 k", "100 k", "1 M", "10 M"), 1)
         self.gain.plotItem.getAxis("bottom").setTicks([list(decades), []])
         self._record_title = Text(bold=True)
+        policy = self.record.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.record.setSizePolicy(policy)
         grid = QGridLayout()
         grid.setSpacing(4)
         for k, (title, plot) in enumerate(
@@ -111,7 +114,7 @@ class FiltersPage(QWidget):
                 note = self.tr("This detector learns to predict the healthy signal, so it has no fixed response.")
             else:
                 responses = filter_responses(scenario.filter, scenario.rate_hz)
-                note = self.tr("Grey goes in and blue comes out. The dashed curve is the one before your last change.")
+                note = self.tr("Grey goes in; blue comes out, its delay removed. Dashed: before your last change.")
             self.note.say(note, "muted")
         except InputError as error:
             self.note.say(str(error), "warning")
@@ -120,9 +123,9 @@ class FiltersPage(QWidget):
 
     def show_run(self, run: Run | None) -> None:
         """None keeps the record out of sight, as the way it is framed would give a hidden fault away."""
+        self.record.setVisible(run is not None)
         if run is None:
             self._record_title.setText(self.tr("The record is on the Signals tab"))
-            self.record.show_response(None, remember=False)
             return
         signals = run.solution.signals[0]
         title = self.tr("The record at {name} ({unit})").format(name=signals.name, unit=signals.phases.unit)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QButtonGroup, QPushButton, QRadioButton, QWidget
 
 from surgelab.algorithms.simulation.lesson import Step
-from surgelab.widgets.controls import Choice, Text, Tone, column, empty, link, row
+from surgelab.widgets.controls import Choice, Text, Tone, column, empty, link, row, unbroken
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.lab.parts import scrolling
 
@@ -44,8 +44,8 @@ class LessonPanel(QWidget):
         self.number.returnPressed.connect(self._check)
 
     def show_step(self, step: Step) -> None:
-        self.text.say(step.text)
-        self.question.say(step.question)
+        self.text.say(unbroken(step.text))
+        self.question.say(unbroken(step.question))
         for button in self.options.buttons():
             self.options.removeButton(button)
         empty(self._options)
@@ -74,7 +74,7 @@ class LessonPanel(QWidget):
         self.give_up.setVisible(not answered)
 
     def say(self, reply: str, tone: Tone) -> None:
-        self.reply.say(reply, tone)
+        self.reply.say(unbroken(reply), tone)
         QTimer.singleShot(30, self, lambda: self._scroll.ensureWidgetVisible(self.reply, 0, 0))
 
     def _check(self) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from PySide6.QtCore import QCoreApplication, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
@@ -13,6 +14,7 @@ from surgelab.algorithms.simulation.records import recorded_nodes
 from surgelab.algorithms.simulation.scenario import Scenario
 from surgelab.widgets.controls import TONE_ROLES, heading, plain_tip, scaled
 from surgelab.widgets.lab.knobs import ChoiceKnob, FlagKnob, Knob, NodesKnob, NumberKnob
+from surgelab.widgets.names import detector_names, method_names
 
 FAULT_VALUES = ("section", "distance_km", "fault_type", "resistance_ohm", "angle_deg")
 FILTER_VALUES = {
@@ -67,7 +69,7 @@ def _items(name: str) -> list[tuple[str, object]]:
     """The labelled values of a list."""
     if name == "wavelet":
         return [(wavelet, wavelet) for wavelet in wavelet_names()]
-    lists: dict[str, dict[object, str]] = {
+    lists: dict[str, dict[Any, str]] = {
         "section": {},
         "fault_type": {each: each for each in FAULT_TYPES},
         "losses": {"none": tr("None"), "constant": tr("Constant"), "frequency-dependent": tr("Frequency-dependent")},
@@ -79,23 +81,9 @@ def _items(name: str) -> list[tuple[str, object]]:
         },
         "bits": {None: tr("Exact")} | {bits: str(bits) for bits in (18, 16, 14, 12, 10, 8, 6, 4)},
         "anti_alias_order": {0: tr("None")} | {n: tr("Order {n}").format(n=n) for n in (1, 2, 4, 6)},
-        "method": {
-            "auto": tr("Automatic"),
-            "two-ended": tr("Two-ended"),
-            "one-ended": tr("One-ended"),
-            "classic": tr("Classic"),
-            "neural": tr("Neural network"),
-            "impedance": tr("Impedance"),
-        },
-        "detector": {
-            "auto": tr("Automatic"),
-            "ds": tr("Differentiator-smoother"),
-            "dwt": tr("Wavelet (DWT)"),
-            "modwt": tr("Wavelet (MODWT)"),
-            "iir": tr("Butterworth high-pass"),
-            "ar": tr("Autoregressive"),
-            "kalman": tr("Kalman"),
-        },
+        # The zero-sequence method is for feeders with loads, which the simulator lacks.
+        "method": {name: label for name, label in method_names().items() if name != "zero-sequence"},
+        "detector": detector_names(),
         "speeds": {"front": tr("The fronts' own"), "phase": tr("60 Hz phase speeds"), "unknown": tr("Not known")},
         "level": {n: str(n) for n in range(1, 7)},
         "order": {n: str(n) for n in range(1, 9)},
@@ -129,7 +117,7 @@ class ScenarioForm(QWidget):
         super().__init__()
         self.knobs: dict[str, Knob] = {}
         self._labels: dict[str, QLabel] = {}
-        grid = QGridLayout(self)
+        grid, words = QGridLayout(self), titles()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(3)
         for title, names in groups:
@@ -138,7 +126,7 @@ class ScenarioForm(QWidget):
                 bar.setContentsMargins(0, 6, 0, 0)
                 grid.addLayout(bar, grid.rowCount(), 0, 1, 2)
             for name in names:
-                text, tip = titles()[name]
+                text, tip = words[name]
                 label = self._labels[name] = QLabel(text)
                 label.setToolTip(plain_tip(tip))
                 knob = self.knobs[name] = _knob(name, text)
@@ -164,8 +152,10 @@ class ScenarioForm(QWidget):
                 part.setEnabled(free is None or name in free)
             # Where a lesson frees only a control or two, they must catch the eye.
             singled_out = free is not None and name in free and len(free) <= MOST_SINGLED_OUT
-            self._labels[name].setForegroundRole(TONE_ROLES["accent" if singled_out else "plain"])
-            self._labels[name].setFont(scaled(self.font(), 1.0, bold=singled_out))
+            caption = knob.box if isinstance(knob, FlagKnob) else self._labels[name]
+            if caption.font().bold() != singled_out:
+                caption.setForegroundRole(TONE_ROLES["accent" if singled_out else "plain"])
+                caption.setFont(scaled(self.font(), 1.0, bold=singled_out))
             if shown:
                 knob.show_value(open_values.get(name, getattr(scenario, name)))
 

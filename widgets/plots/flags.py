@@ -1,5 +1,6 @@
 """The cursors' flags: their words, and places for them that never overlap."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -42,6 +43,11 @@ def role_words(role: Role) -> tuple[str, str]:
         "ground": (translate("plots", "ground mode"), translate("plots", "gnd")),
         "marker": (translate("plots", "marker"), translate("plots", "M")),
     }[role]
+
+
+def is_parked(front: Wavefront) -> bool:
+    """It waits for a student to place it, so its time means nothing."""
+    return math.isinf(front.sigma_s)
 
 
 def cursor_name(role: Role, node: str = "") -> str:
@@ -103,8 +109,10 @@ def _wordings(board: Board, front: Wavefront, side: int) -> tuple[str, str, str]
     if side:
         name, short = (f"◂ {words}" if side < 0 else f"{words} ▸" for words in (name, short))
         return name, name, short
+    if is_parked(front):
+        return translate("plots", "{0}: drag me").format(name), name, short
     full, first = name, board.cursor((front.terminal, "first", ""))
-    if first and front.role != "first":
+    if first and front.role != "first" and not is_parked(first):
         delay_s = front.time_s - first.time_s
         distance = board.display.time_mode == "distance" and front.role != "ground"
         full += f"  {board.axis().echo_text(delay_s) if distance else duration_text(delay_s, '+')}"

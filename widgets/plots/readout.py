@@ -6,7 +6,7 @@ from surgelab.algorithms.lattice import FAULT, Arrival
 from surgelab.algorithms.location import Wavefront
 from surgelab.algorithms.scale import duration_text
 from surgelab.widgets.plots.board import Board
-from surgelab.widgets.plots.flags import Flag, cursor_name, role_words
+from surgelab.widgets.plots.flags import Flag, cursor_name, is_parked, role_words
 from surgelab.widgets.plots.frame import Frame
 from surgelab.widgets.plots.notes import Pin
 from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
@@ -49,7 +49,7 @@ def interval_text(board: Board) -> str:
         first = board.cursor((selected.terminal, "first", ""))
         others = [front for front in (first, *pair) if front and front != selected]
         pair = [selected, *others[:1]]
-    if len(pair) < 2 or board.solution is None:
+    if len(pair) < 2 or any(map(is_parked, pair[:2])) or board.solution is None:
         return ""
     offsets_s = board.solution.offsets_s
     start, end = sorted(pair[:2], key=lambda front: front.time_s + offsets_s[front.terminal])
@@ -74,6 +74,7 @@ def _cursor_text(board: Board, front: Wavefront) -> str:
     # The flag under a drag is the one that was picked up; the cursor has moved on since.
     front = board.cursor(front.key) or front
     how = translate("plots", "set by hand") if front.by_hand else translate("plots", "found")
+    how = translate("plots", "not placed yet") if is_parked(front) else how
     name = f"{front.terminal} {cursor_name(front.role, front.node)}, {how}"
     return GAP.join((name, board.axis().text(board.plot_time(front))))
 

@@ -125,5 +125,7 @@ class LessonPlayer(QObject):
         self._show_progress()
         self.panel.say(reply, "good")
         self.panel.next.setFocus()
+        if self.step.kind == "number" and self.step.solution:
+            self._bench.change(self.step.solution)
         if self._bench.hidden:
             self._bench.reveal()
