@@ -14,8 +14,8 @@ from surgelab.algorithms.signals import Phases, Signals
 SPAN_S = 3e-3
 # Averaging over this removes the instrument transformers' ringing, which differs from phase to phase.
 SMOOTHING_S = 30e-6
-# An untransposed line leaks up to about a tenth of one mode into the others.
-LEAK = 0.12
+# An untransposed line leaks up to about a sixth of one mode into the others.
+LEAK = 0.16
 # Transformers that differ by a per cent or so show this much ground mode where there is none.
 GROUND_LEAK = 0.02
 # Noise must lie below that leak for the modes' sizes to mean anything.
@@ -74,9 +74,9 @@ def _classify(spread: Floats) -> str:
     purity = {name: sizes[PERPENDICULAR[name]] / (sizes[name] or 1e-12) for name in sizes}
     single, pair = min("ABC", key=purity.__getitem__), min(("AB", "BC", "CA"), key=purity.__getitem__)
     if size(GROUND_WEIGHTS) < GROUND_LEAK * max(sizes.values()):
-        return pair if purity[pair] < LEAK else "ABC"
+        return pair if purity[pair] < 2 * LEAK / 3 else "ABC"
     least, middle, _ = np.sqrt(np.sort(np.diag(spread)))
     # One faulted phase moves the two healthy ones alike; a second faulted phase moves far more than the healthy one.
-    if purity[single] < LEAK or (purity[single] < 3 * LEAK and middle < 3 * least):
+    if purity[single] < LEAK or (purity[single] < 2 * LEAK and middle < 3 * least):
         return f"{single}G"
     return PERPENDICULAR["ABC"[int(np.argmin(np.diag(spread)))]] + "G"

@@ -99,7 +99,7 @@ def _listen(signals: Signals, line: Line, start_s: float) -> Heard | None:
     delays_s = np.arange(0, min(span_s, (len(steps) - lead - 4) * step_s), table_step_s)
     blind = _behind_neighbours(line.terminal(signals.name).neighbours_km, delays_s)
     if gaps is not None:
-        blind = np.maximum(blind, np.interp(delays_s, looks[0].clutter_times_s, gaps))
+        blind = np.maximum(blind, np.interp(delays_s, looks[0].times_s, gaps))
     ground, aerial_name = signals.modes.ground, signals.modes.aerial_name
     return Heard(
         signals.name,

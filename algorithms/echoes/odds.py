@@ -54,7 +54,7 @@ def log_odds(looks: Sequence[Pulses], delays_s: Floats, blind: Floats) -> NDArra
 
 def _missed(look: Pulses, delays_s: Floats, blind: Floats) -> Floats:
     """The chance that a front of each height class would go unseen at each delay."""
-    clutter = np.interp(delays_s, look.clutter_times_s, look.clutter)
+    clutter = np.interp(delays_s, look.times_s, look.clutter)
     power = _HEIGHTS**2 * np.exp(-2 * delays_s / FADING_S)
     visible = power / (power + (SALIENT_STANDING * clutter) ** 2 + DOUBTFUL_HEIGHT**2)
     return np.asarray(1 - (1 - ALWAYS_MISSED) * (1 - blind) * visible)

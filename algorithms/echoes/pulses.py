@@ -27,7 +27,8 @@ class Pulses:
     """Each peak's height over the clutter just before it. A ringing tail's peaks stand low; a new front's, high."""
     width_s: float
     """The first pulse's standard deviation."""
-    clutter_times_s: Floats
+    times_s: Floats
+    train: Floats
     clutter: Floats
 
 
@@ -76,7 +77,7 @@ def pulses_of(train: Floats, zero: float, height: float, sigma: float, step_s: f
     before, top, after = (np.sign(train[at]) * train[at + shift] for shift in (-1, 0, 1))
     offsets = 0.5 * (before - after) / np.minimum(before - 2 * top + after, -1e-12)
     times_s = (np.arange(len(train)) - zero) * step_s
-    return Pulses(times_s[at] + offsets * step_s, train[at], top / clutter[at], width * step_s, times_s, clutter)
+    return Pulses(times_s[at] + offsets * step_s, train[at], top / clutter[at], width * step_s, times_s, train, clutter)
 
 
 def _clutter(size: Floats, width: float, first: int) -> Floats:

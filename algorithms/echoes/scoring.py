@@ -37,7 +37,7 @@ def travel_s(line: Line, stretch: Stretch, node: str, km: Floats, mode: Mode = "
 
 def score(line: Line, stretch: Stretch, heard: Sequence[Heard], km: Floats, slownesses: Floats) -> Floats:
     """Log odds against mere clutter: a row for each factor on the travel times, a column for each place."""
-    faults = _fault_prior(line, stretch, heard)
+    faults = fault_prior(line, stretch, heard)
     buses = _bus_prior(line, heard)
     tried = buses > NEGLIGIBLE_PRIOR
     by_fault = [
@@ -51,7 +51,7 @@ def score(line: Line, stretch: Stretch, heard: Sequence[Heard], km: Floats, slow
     return np.asarray(log_sum(np.array(by_fault), axis=0) + lags)
 
 
-def _fault_prior(line: Line, stretch: Stretch, heard: Sequence[Heard]) -> dict[FaultModel, float]:
+def fault_prior(line: Line, stretch: Stretch, heard: Sequence[Heard]) -> dict[FaultModel, float]:
     """How much a fault reflects follows from its type, which one terminal's record sometimes gets wrong."""
     kinds = {"AG": 1.0, "BG": 1.0, "CG": 1.0, "AB": 0.1, "BC": 0.1, "CA": 0.1, "ABC": 0.1}
     one_phase = float(np.mean([kinds.get(terminal.fault_type or "", 0.5) for terminal in heard]))

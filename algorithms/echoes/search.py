@@ -11,6 +11,7 @@ from surgelab.algorithms.echoes.clocks import score_arrivals
 from surgelab.algorithms.echoes.listening import Heard
 from surgelab.algorithms.echoes.odds import timing_sigma_s
 from surgelab.algorithms.echoes.paths import Stretch, horizon_s, outside
+from surgelab.algorithms.echoes.polish import polished_km
 from surgelab.algorithms.echoes.scoring import log_sum, score
 from surgelab.algorithms.line import LIGHT_KM_S, Line, Place
 from surgelab.algorithms.routes import apart_km
@@ -92,6 +93,7 @@ def rank(line: Line, heard: tuple[Heard, ...], arrivals: tuple[TimedArrival, ...
     ]
     total = float(np.logaddexp.reduce(weights))
     guesses = _joined(line, [_summit(hill, total) for hill in hills], reach_km)
+    guesses[0] = _polished(line, heard, guesses[0])
     return Ranking(
         guesses,
         [(end, math.exp(weight - total)) for end, weight in beyond.items()],
@@ -174,6 +176,13 @@ def _summit(hill: _Map, total: float) -> Guess:
         slowness,
         math.sqrt(float(by_slowness @ (hill.slownesses - slowness) ** 2) + grid**2 / 12),
     )
+
+
+def _polished(line: Line, heard: tuple[Heard, ...], guess: Guess) -> Guess:
+    section, reach_km = line.section(guess.place.section), 2 * guess.sigma_km + 2 * _step_km(heard)
+    edges_km = np.clip([guess.place.distance_km - reach_km, guess.place.distance_km + reach_km], 0, section.length_km)
+    km = polished_km(line, Stretch(section), heard, np.linspace(*edges_km, 81), guess.slowness)
+    return guess if km is None else replace(guess, place=Place(section.name, km))
 
 
 def _joined(line: Line, hills: list[Guess], reach_km: float) -> list[Guess]:

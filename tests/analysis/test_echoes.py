@@ -62,6 +62,11 @@ def test_an_unearthed_fault_is_not_put_at_its_mirror_image(km, fault_type, ohm):
     assert location.distance_km == pytest.approx(km, abs=0.3)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_echoes_that_coincide_at_mid_line_are_fitted_together(seed):
+    assert_at(located(event(LINE, "A-B", 50, ohm=50, at="A", only="V", rate_hz=333e3, seed=seed)), LINE, "A-B", 50, 0.1)
+
+
 def test_a_fault_at_a_voltage_zero_is_found_from_its_kinks():
     solution = solve(event(LINE, "A-B", 35, angle=0, at="A", only="V", snr_db=None, rate_hz=333e3))
     assert solution.signals[0].kink

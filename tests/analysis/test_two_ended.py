@@ -54,6 +54,10 @@ def test_the_fault_type(fault_type):
     assert located(event(BUSY_LINE, "A-B", 37, fault_type, 5, 50), "two-ended").fault_type == fault_type
 
 
+def test_a_small_ground_current_still_makes_an_earth_fault():
+    assert solve(example("two-ended").load()).location.fault_type == "CAG"
+
+
 @pytest.mark.parametrize("detector", ["ds", "dwt", "modwt", "iir"])
 def test_every_filter_locates(detector):
     location = located(event(BUSY_LINE, "A-B", 23.4), "two-ended", detector)
