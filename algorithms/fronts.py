@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats, Integers
+from surgelab.algorithms.arrays import Floats, Integers, parabola_offset
 from surgelab.algorithms.signals import Front, Trace
 from surgelab.algorithms.survey import PRECURSOR_SHARE
 
@@ -12,12 +12,6 @@ NOISE_MULTIPLE = 5.0
 MOST_FRONTS = 200
 # In samples: what interpolation leaves behind an anti-alias filter, and what a step with no filter leaves open.
 INTERPOLATED_SIGMA, WHOLE_SAMPLE_SIGMA = 0.06, 12**-0.5
-
-
-def parabola_offset(before: float, peak: float, after: float) -> float:
-    """Where the parabola through three even samples peaks, in samples from the middle one."""
-    curvature = before - 2 * peak + after
-    return float(max(-1.0, min(1.0, 0.5 * (before - after) / curvature))) if curvature else 0.0
 
 
 def index_at(trace: Trace, time_s: float) -> int:
@@ -105,7 +99,18 @@ def _fall_to_half(flanks: Floats) -> Floats:
 
 
 def _wave_packet(trace: Trace, crossing: int, width: int) -> Front:
-    """A front that the filter turns into an oscillation is timed at the centre of its energy."""
+    """A front that the filter turns into an oscillation is timed at its peak, or at the centre of its energy."""
+    if trace.to_peak_s is not None:
+        reach = math.ceil(1.5 * trace.to_peak_s / trace.step_s)
+        peak = crossing + int(
+            np.argmax(np.abs(trace.values[crossing : min(crossing + reach + 1, len(trace.values) - 1)]))
+        )
+        height, offset = float(trace.values[peak]), parabola_offset(*np.abs(trace.values[peak - 1 : peak + 2]))
+        # A slower front peaks later, and a ringing one can peak a whole lobe later.
+        sigma_s = math.hypot(
+            WHOLE_SAMPLE_SIGMA * trace.step_s, trace.to_peak_s * max(0.1, 2 * trace.noise / abs(height))
+        )
+        return Front(trace.start_s + (peak + offset) * trace.step_s, height, sigma_s)
     start = max(0, crossing - max(1, width // 4))
     packet = trace.values[start : crossing + width]
     energy = packet**2 / np.sum(packet**2)

@@ -57,6 +57,8 @@ class Trace:
     """The first front, from a detector that times it by a rule of its own."""
     windows: tuple[tuple[str, float, float], ...] = ()
     """Named spans of the record that the detector learnt from."""
+    to_peak_s: float | None = None
+    """For a filter whose ringing fronts are timed at their peak: how long its response takes to get there."""
 
 
 @dataclass(frozen=True)

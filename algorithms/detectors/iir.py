@@ -22,7 +22,9 @@ def trace(signal: Floats, rate_hz: float, settings: DetectorSettings) -> Trace:
     low_hz, high_hz = default_low_hz(rate_hz) if settings.low_hz is None else settings.low_hz, settings.high_hz
     _check(low_hz, high_hz, settings.order, rate_hz)
     label = f"band-pass {low_hz / 1e3:g} to {high_hz / 1e3:g} kHz" if high_hz else f"high-pass {low_hz / 1e3:g} kHz"
-    return filter_trace("iir", label, signal, butterworth(low_hz, high_hz, settings.order, rate_hz), rate_hz)
+    return filter_trace(
+        "iir", label, signal, butterworth(low_hz, high_hz, settings.order, rate_hz), rate_hz, at_peak=True
+    )
 
 
 def butterworth(low_hz: float, high_hz: float | None, order: int, rate_hz: float) -> Floats:

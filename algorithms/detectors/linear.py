@@ -3,23 +3,30 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.arrays import Floats, parabola_offset
 from surgelab.algorithms.signals import Trace
 
 
-def filter_trace(detector: str, label: str, signal: Floats, taps: Floats, rate_hz: float) -> Trace:
-    """The delay is the centre of the energy of the filter's step response; the width holds 99 % of that energy."""
+def filter_trace(
+    detector: str, label: str, signal: Floats, taps: Floats, rate_hz: float, *, at_peak: bool = False
+) -> Trace:
+    """The delay is that of the step response's peak, or else of its energy's centre; the width holds 99 % of the energy."""
     response = np.cumsum(taps)
     start, end = np.searchsorted(np.cumsum(response**2) / np.sum(response**2), [0.005, 0.995])
     # A recorder spreads a step over about two samples, centred half a sample before the first that shows it whole.
-    energy = np.convolve(response, [0.2, 0.6, 0.2]) ** 2
-    delay = float(energy @ np.arange(len(energy)) / energy.sum()) - 0.5
+    sizes = np.abs(np.convolve(response, [0.0, 0.2, 0.6, 0.2]))
+    peak = int(np.argmax(sizes))
+    centre = (
+        peak + parabola_offset(*sizes[peak - 1 : peak + 2])
+        if at_peak
+        else np.average(np.arange(len(sizes)), weights=sizes**2)
+    )
+    delay_s = (float(centre) - 1.5) / rate_hz
     # Extending the signal by its own reflection through the first sample keeps the start from looking like a step.
     padded = np.pad(signal, (len(taps) - 1, 0), mode="reflect", reflect_type="odd")
     padded -= padded[0]
-    return Trace(
-        detector, label, _convolved(padded, taps), -delay / rate_hz, 1 / rate_hz, int(end - start + 2) / rate_hz
-    )
+    width_s, to_peak_s = int(end - start + 2) / rate_hz, peak / rate_hz if at_peak else None
+    return Trace(detector, label, _convolved(padded, taps), -delay_s, 1 / rate_hz, width_s, to_peak_s=to_peak_s)
 
 
 def _convolved(signal: Floats, taps: Floats) -> Floats:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.fronts import parabola_offset
+from surgelab.algorithms.arrays import Floats, parabola_offset
 
 # Secondary cables ring at 100 to 200 kHz; a predictor that spans more than one period can cancel that.
 RINGING_SPAN_S = 14e-6

@@ -36,7 +36,8 @@ def test_a_step_becomes_a_triangle_of_its_own_height_and_the_windows_base():
         (DetectorSettings("modwt", wavelet="sym4", level=3), 0.5),
         (DetectorSettings("dwt"), 1.5),
         (DetectorSettings("dwt", wavelet="db4", level=2), 3),
-        (DetectorSettings("iir"), 0.8),
+        (DetectorSettings("iir"), 0.5),
+        (DetectorSettings("iir", low_hz=5e3), 1),
         (DetectorSettings("iir", low_hz=30e3, high_hz=120e3, order=2), 0.8),
     ],
 )
