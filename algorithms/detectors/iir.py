@@ -23,7 +23,7 @@ def trace(signal: Floats, rate_hz: float, settings: DetectorSettings) -> Trace:
     _check(low_hz, high_hz, settings.order, rate_hz)
     label = f"band-pass {low_hz / 1e3:g} to {high_hz / 1e3:g} kHz" if high_hz else f"high-pass {low_hz / 1e3:g} kHz"
     return filter_trace(
-        "iir", label, signal, butterworth(low_hz, high_hz, settings.order, rate_hz), rate_hz, at_peak=True
+        "iir", label, signal, butterworth(low_hz, high_hz, settings.order, rate_hz), rate_hz, rings=True
     )
 
 

@@ -6,13 +6,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from surgelab.algorithms.arrays import Floats, parabola_offset
 from surgelab.algorithms.signals import Trace
 
+SHORT_RESPONSE = 12
+
 
 def filter_trace(
-    detector: str, label: str, signal: Floats, taps: Floats, rate_hz: float, *, at_peak: bool = False
+    detector: str, label: str, signal: Floats, taps: Floats, rate_hz: float, *, rings: bool = False
 ) -> Trace:
-    """The delay is that of the step response's peak, or else of its energy's centre; the width holds 99 % of the energy."""
+    """The delay is the step response's centre of energy, or its peak. The width holds 99 % of the energy."""
     response = np.cumsum(taps)
     start, end = np.searchsorted(np.cumsum(response**2) / np.sum(response**2), [0.005, 0.995])
+    # A response of a few samples has too coarse a peak; a long one takes in later fronts, which shift its centre.
+    at_peak = rings and end - start > SHORT_RESPONSE
     # A recorder spreads a step over about two samples, centred half a sample before the first that shows it whole.
     sizes = np.abs(np.convolve(response, [0.0, 0.2, 0.6, 0.2]))
     peak = int(np.argmax(sizes))
