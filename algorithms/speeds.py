@@ -77,6 +77,9 @@ def speed_remarks(line: Line, speed: Speed | None) -> tuple[str, ...]:
     for kind in dict.fromkeys(section.kind for section in line.sections if section.v1_km_s is None):
         if speed and kind == measured_kind(line):
             remarks.append(f"No {kind} wave speed was given; the echoes give {describe_speed(speed.km_s)}.")
+            middle_km_s, half_width_km_s = TYPICAL_SPEED_KM_S[kind]
+            if abs(speed.km_s - middle_km_s) > 1.5 * half_width_km_s:
+                remarks.append("Few real lines have that speed: check the line's length.")
         else:
             assumed = describe_speed(TYPICAL_SPEED_KM_S[kind][0])
             remarks.append(f"No {kind} wave speed was given; {assumed} is assumed, which widens the uncertainty.")

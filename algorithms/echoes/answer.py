@@ -38,14 +38,18 @@ def answer_for(evidence: Evidence, heard: Sequence[Heard], guess: Guess) -> Loca
         *(replace(front, used=front is first) for front in firsts.values()),
         leading,
         *(echo for echo, clear in echoes if clear and echo.key != leading.key),
-        *(front for terminal in heard for front in other_fronts(line, terminal, firsts[terminal.terminal])),
+        *(
+            front
+            for terminal in heard
+            for front in other_fronts(line, guess.place, terminal, firsts[terminal.terminal])
+        ),
     ]
     return replace(
         from_echo(evidence.line, replace(first, sigma_s=0.0), leading, guess.place.section, speed),
         status="located" if clarity else "ambiguous",
         reason=account_of(fronts) if clarity else "No echo from this place stands clear of the clutter.",
         wavefronts=tuple(fronts),
-        details=(("Share of the evidence", f"{guess.likelihood:.1%}"),),
+        details=(("Share of the evidence", f"{guess.likelihood:.1%}" if guess.likelihood < 0.999 else "over 99.9%"),),
         clock_errors_us=clock_errors_us(evidence, line, guess.place, list(firsts.values())),
         likelihood=guess.likelihood,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from surgelab.algorithms.echoes.listening import Heard
 from surgelab.algorithms.echoes.odds import timing_sigma_s
 from surgelab.algorithms.echoes.search import Guess
-from surgelab.algorithms.line import LIGHT_KM_S, Line
+from surgelab.algorithms.line import LIGHT_KM_S, Line, Place
 from surgelab.algorithms.location import ROLE_NAMES, Role, Wavefront
 
 # A peak this many times its clutter is a front in its own right.
@@ -33,10 +33,12 @@ def named_echoes(line: Line, guess: Guess, heard: Heard, first: Wavefront) -> li
     return echoes
 
 
-def other_fronts(line: Line, heard: Heard, first: Wavefront) -> list[Wavefront]:
+def other_fronts(line: Line, place: Place, heard: Heard, first: Wavefront) -> list[Wavefront]:
     """The ground mode's front and the neighbouring lines' echoes, where they were heard."""
     fronts = []
-    if heard.ground:
+    expected_s = line.travel_s(heard.terminal, place, "ground") - line.travel_s(heard.terminal, place)
+    # A rise far from where the ground mode is due is the aerial front, leaking through unequal transformers.
+    if heard.ground and 1 / 3 < (heard.ground.lag_s + heard.width_s) / (expected_s + heard.width_s) < 4:
         sigma_s = max(heard.ground.rise_s / 2, heard.width_s / 2)
         fronts.append(Wavefront(heard.terminal, "ground", first.time_s + heard.ground.lag_s, sigma_s=sigma_s))
     soft = heard.looks[-1]

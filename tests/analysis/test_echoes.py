@@ -128,6 +128,7 @@ def test_the_echoes_give_the_speed(at, speed_km_s):
     location = located(replace(event(line, "A-B", 17, at=at), line=without_speeds(line)))
     assert location.speed_km_s == pytest.approx(speed_km_s, rel=0.0015)
     assert_at(location, line, "A-B", 17, 0.1)
+    assert any("check the line's length" in warning for warning in location.warnings) == (speed_km_s < 292_000)
 
 
 def test_echoes_through_a_cable_of_unknown_speed_are_not_confident():
