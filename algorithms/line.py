@@ -1,7 +1,9 @@
 """A line is a tree of sections: two terminals, a tee, overhead plus cable and a feeder are all this one type."""
 
 import math
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from surgelab.algorithms.errors import InputError
@@ -18,8 +20,9 @@ TYPICAL_SPEED_KM_S: dict[Kind, tuple[float, float]] = {
     "overhead": (0.9875 * LIGHT_KM_S, 0.0075 * LIGHT_KM_S),
     "cable": (0.595 * LIGHT_KM_S, 0.065 * LIGHT_KM_S),
 }
-# The earth return slows an overhead line's ground-mode front; a cable's screen carries both modes alike.
-TYPICAL_GROUND_SHARE: dict[Kind, float] = {"overhead": 0.93, "cable": 1.0}
+# The earth return slows an overhead line's ground-mode front, on real records by 3 to 10 %;
+# a cable's screen carries both modes alike.
+TYPICAL_GROUND_SHARE: dict[Kind, float] = {"overhead": 0.95, "cable": 1.0}
 TYPICAL_SURGE_OHM: dict[Kind, float] = {"overhead": 380.0, "cable": 35.0}
 
 
@@ -121,7 +124,7 @@ class Line:
                 raise InputError(f"terminal {terminal.name} is not a node of the line ({', '.join(self.nodes)})")
 
     def __hash__(self) -> int:
-        # A line keys the caches of the echo search, and hashing every tower each time would outweigh them.
+        # A line keys caches, and hashing every tower each time would outweigh them.
         return hash(tuple((section.from_node, section.length_km, section.v1_km_s) for section in self.sections))
 
     @property
@@ -131,7 +134,8 @@ class Line:
     @property
     def ends(self) -> tuple[str, ...]:
         """The nodes that only one section reaches."""
-        return tuple(node for node in self.nodes if len(self.sections_at(node)) == 1)
+        reached = Counter(node for section in self.sections for node in (section.from_node, section.to_node))
+        return tuple(node for node, count in reached.items() if count == 1)
 
     @property
     def length_km(self) -> float:
@@ -156,14 +160,7 @@ class Line:
 
     def path(self, start: str, end: str) -> tuple[Section, ...]:
         """The sections from one node to another, in order."""
-        routes: dict[str, tuple[Section, ...]] = {start: ()}
-        waiting = [start]
-        while waiting and end not in routes:
-            node = waiting.pop()
-            for section in self.sections_at(node):
-                if (far := section.other_end(node)) not in routes:
-                    routes[far] = (*routes[node], section)
-                    waiting.append(far)
+        routes = _routes_from(self, start)
         if end not in routes:
             raise InputError(f"the line has no path from {start} to {end}; its nodes are {', '.join(self.nodes)}")
         return routes[end]
@@ -185,6 +182,23 @@ class Line:
 
 def plain_line(length_km: float, start: str = "A", end: str = "B") -> Line:
     return Line((Section(start, end, length_km),))
+
+
+@lru_cache(maxsize=64)
+def _routes_from(line: Line, start: str) -> dict[str, tuple[Section, ...]]:
+    touching: dict[str, list[Section]] = defaultdict(list)
+    for section in line.sections:
+        touching[section.from_node].append(section)
+        touching[section.to_node].append(section)
+    routes: dict[str, tuple[Section, ...]] = {start: ()}
+    waiting = [start]
+    while waiting:
+        node = waiting.pop()
+        for section in touching[node]:
+            if (far := section.other_end(node)) not in routes:
+                routes[far] = (*routes[node], section)
+                waiting.append(far)
+    return routes
 
 
 def _check_tree(sections: tuple[Section, ...]) -> None:

@@ -19,6 +19,8 @@ CONFIDENT_UNVOUCHED = 0.99
 # Calling a fault external leaves a damaged line unpatrolled, and the lines outside are only guessed at.
 CONFIDENTLY_OUTSIDE = 0.995
 WORTH_LISTING = 0.01
+# The work grows with the square of the sections, and takes seconds at this many.
+MOST_SECTIONS = 50
 
 
 def locate(evidence: Evidence, arrivals: Sequence[TimedArrival] = (), chosen: int | None = None) -> Location:
@@ -82,6 +84,10 @@ def _could_be_a_neighbour(evidence: Evidence, heard: Sequence[Heard]) -> bool:
 
 
 def _heard(evidence: Evidence) -> tuple[Heard, ...]:
+    if len(evidence.line.sections) > MOST_SECTIONS:
+        raise UnsuitedError(
+            f"The echo search takes lines of up to {MOST_SECTIONS} sections; join like sections into one."
+        )
     heard = tuple(filter(None, (listen(signals, evidence.line) for signals in evidence.signals)))
     if not heard:
         raise UnsuitedError("No record goes on long enough after a first front to hold its echoes.")

@@ -43,6 +43,6 @@ def ground_front(
     foot = half
     while foot > 0 and wave[foot] > 0.3 * wave[half] and slope[foot] > 0:
         foot -= 1
-    steepest, _ = first_pulse(np.maximum(slope, 0), (foot + half) // 2 + 1, (half - foot) // 2 + 2)
+    steepest, _ = first_pulse(np.maximum(slope, 0), foot + int(np.argmax(slope[foot : half + 1])), 1)
     zero, _ = first_pulse(aerial, onset, math.ceil(2 * sigma) + 2)
     return GroundFront(max(0.0, start + steepest - zero) * step_s, (half - foot) * step_s)
