@@ -15,15 +15,13 @@ from surgelab.algorithms.location import Location
 from surgelab.algorithms.phasors.areas import Area, Flows, Meeting, States
 from surgelab.algorithms.phasors.fault_type import AERIAL, GROUND, fault_type
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
-from surgelab.algorithms.phasors.meters import measure
+from surgelab.algorithms.phasors.meters import is_feeder, measure
 from surgelab.algorithms.phasors.network import require_constants
 from surgelab.algorithms.phasors.survey import (
     Survey,
     cautions,
     in_steady_stretch,
-    is_feeder,
     polar,
-    polarity_doubt,
     survey,
     window_details,
 )
@@ -207,12 +205,12 @@ def _formula(surveyed: Survey, area: Area, meeting: Meeting) -> tuple[str, ...]:
     return (
         f"d = (V₀′ − V₀″) / (z·I_f)₀, with V₀′ and V₀″ carried to {section.from_node} from either side",
         f"V₀′ = {polar(start[VOLTAGES].mean(), 'V')}, V₀″ = {polar(end[VOLTAGES].mean(), 'V')}",
-        f"(z·I_f)₀ = {polar(drop, 'V/km')}: d = {meeting.place.distance_km:.3f} km",
+        f"(z·I_f)₀ = {polar(drop, 'V/km')}: d = {meeting.place.distance_km:.3f} km from {section.from_node}",
     )
 
 
 def _reversed(surveyed: Survey) -> list[str]:
-    return [doubt for area in surveyed.areas if area.trunk and (doubt := polarity_doubt(surveyed, area))]
+    return [doubt for area in surveyed.areas if area.trunk and (doubt := surveyed.load_doubt(area))]
 
 
 def _doubts(surveyed: Survey, fault_ohm: complex, uncertain_share: float, form: str) -> list[str]:

@@ -10,6 +10,8 @@ from surgelab.algorithms.arrays import Complexes
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.phasors.network import Network, positive_sequence, zero_sequence
 
+STIFF_SHARE = 0.02
+
 
 @dataclass(frozen=True, eq=False)
 class Loop:
@@ -41,6 +43,16 @@ class Loop:
         current = self.superposed(self.change)
         voltage = self.rows @ (self.change[VOLTAGES] - self.change[VOLTAGES].mean())
         return complex(-np.vdot(current, voltage) / np.vdot(current, current)) if current.any() else math.inf
+
+    @property
+    def source_km(self) -> float:
+        """The source as a length of this line. A fault behind the terminal makes it minus the line or more."""
+        return (self.source_ohm / self.ohm_km).real
+
+    @property
+    def sees_behind(self) -> bool:
+        """The margin keeps a stiff source, whose voltage changes only by noise, from pointing anywhere."""
+        return self.source_km < -STIFF_SHARE * self.network.line.length_km
 
     def lead_rad(self, end: str, path_km: float) -> float:
         """How far the fault current would lead this end's share of it, were the remote source like the local one."""

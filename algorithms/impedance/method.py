@@ -7,21 +7,15 @@ import numpy as np
 
 from surgelab.algorithms.errors import InputError, UnsuitedError
 from surgelab.algorithms.evidence import Evidence
+from surgelab.algorithms.impedance.loop import Loop
 from surgelab.algorithms.impedance.one_end import from_one_end
 from surgelab.algorithms.impedance.two_ends import from_all_ends
 from surgelab.algorithms.location import Location
-from surgelab.algorithms.phasors.areas import Area, Flows
-from surgelab.algorithms.phasors.fault_type import fault_type
+from surgelab.algorithms.phasors.areas import Area, Flows, inward
+from surgelab.algorithms.phasors.fault_type import AERIAL, fault_type
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.phasors.meters import Meter
-from surgelab.algorithms.phasors.survey import (
-    Survey,
-    cautions,
-    in_steady_stretch,
-    polarity_doubt,
-    survey,
-    window_details,
-)
+from surgelab.algorithms.phasors.survey import Survey, cautions, in_steady_stretch, survey, window_details
 from surgelab.algorithms.routes import apart_km
 
 FORMS = ("auto", "reactance", "takagi", "synchronised", "unsynchronised")
@@ -91,7 +85,9 @@ def _sees_fault(meter: Meter) -> bool:
     rises = (during[CURRENTS] > 1.5 * before[CURRENTS].max()).any()
     to_earth = abs(meter.change[CURRENTS].sum()) > 0.1 * before[CURRENTS].max()
     opened = (during[CURRENTS] < 0.1 * before[CURRENTS]).any() and not rises
-    return bool((dips or rises or to_earth) and not opened)
+    # No fault lifts all three voltages; energising and a source's own swing do.
+    lifts = (during[VOLTAGES] > (1 + LEAST_DIP) * before[VOLTAGES]).all()
+    return bool((dips or rises or to_earth) and not (opened or lifts))
 
 
 def _without_fault(meters: tuple[Meter, ...]) -> Location:
@@ -99,7 +95,7 @@ def _without_fault(meters: tuple[Meter, ...]) -> Location:
         if np.abs(meter.during.phasors[CURRENTS]).min() < 0.1 * np.abs(meter.before.phasors[CURRENTS]).min():
             reason = f"The current at {meter.name} stops without first rising: a breaker opened, with no fault current."
             return Location("no_event", "impedance", reason=reason)
-    reason = "The currents change, but no more than with load: no voltage dips and little flows to earth."
+    reason = "The currents change, but as they do with load: no voltage dips and little flows to earth."
     return Location("no_event", "impedance", reason=reason)
 
 
@@ -111,17 +107,30 @@ def _locate(surveyed: Survey, form: str) -> tuple[Location, tuple[str, ...]]:
     inside = [area for area in lost if area.trunk and np.linalg.norm(lost[area]) > INSIDE_SHARE * through_a]
     area = max(inside or lost, key=lambda area: float(np.linalg.norm(lost[area])))
     if not area.trunk or (form in ONE_ENDED_FORMS and inside):
-        return from_one_end(surveyed, area, area.meters[0], form if form in ONE_ENDED_FORMS else "auto"), area.meters[
-            :1
-        ]
+        used = area.meters[:1]
+        return from_one_end(surveyed, area, used[0], form if form in ONE_ENDED_FORMS else "auto"), used
     if inside:
         location = from_all_ends(surveyed, area)
-        if doubt := polarity_doubt(surveyed, area):
+        if doubt := surveyed.load_doubt(area) or _direction_doubt(surveyed, area):
             location = replace(location, status="ambiguous", warnings=(doubt, *location.warnings))
         return location, area.meters
-    if doubt := polarity_doubt(surveyed, area):
+    if doubt := surveyed.load_doubt(area):
         raise UnsuitedError(doubt)
     return _passing_through(surveyed, area, float(np.linalg.norm(lost[area]) / through_a)), area.meters
+
+
+def _direction_doubt(surveyed: Survey, area: Area) -> str:
+    """Every end that feeds a fault on the line sees it ahead. The load cannot show that all of them are reversed."""
+    line, changes = surveyed.network.line, surveyed.changes
+    seen = [Loop(surveyed.network, n, AERIAL, changes[n], inward(line, area, n, changes[n])) for n in area.meters]
+    largest_a = max(np.linalg.norm(loop.change[CURRENTS]) for loop in seen)
+    feeding = [loop for loop in seen if np.linalg.norm(loop.change[CURRENTS]) > INSIDE_SHARE * largest_a]
+    if names := [loop.meter for loop in feeding if loop.sees_behind]:
+        return (
+            f"The currents at {' and '.join(names)} flow away from the fault that they feed: "
+            "reverse their polarity, or check the order of their phases."
+        )
+    return ""
 
 
 def _passing_through(surveyed: Survey, area: Area, share: float) -> Location:

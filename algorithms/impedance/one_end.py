@@ -13,8 +13,9 @@ from surgelab.algorithms.location import Candidate, Location
 from surgelab.algorithms.phasors.areas import Area, inward, place_along
 from surgelab.algorithms.phasors.fault_type import fault_type, loops
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
+from surgelab.algorithms.phasors.meters import is_feeder
 from surgelab.algorithms.phasors.network import require_constants
-from surgelab.algorithms.phasors.survey import Survey, distortion_share, is_feeder, polar
+from surgelab.algorithms.phasors.survey import Survey, distortion_share, polar
 
 PHASE_LOOP_SHARE = 0.06
 """Of the distance: on an untransposed line one pair of phases differs by this much from the mean of the three."""
@@ -22,7 +23,10 @@ EARTH_LOOP_SHARE = 0.07
 """The earth's resistivity is seldom known better."""
 INFEED_RAD = math.radians(3)
 """How far the remote end's share of the fault current may lead or lag the local one, for a fault at mid-line."""
-WEAKEST_SOURCE_OHM = 1500.0
+WEAKEST_SOURCE_A = 200.0
+"""The least short-circuit current of a real source, and the most that a 5 A transformer's secondary carries."""
+BEHIND_SHARE = 0.7
+"""Of the line: the least that a fault behind the terminal is fed through, with room for wrong constants."""
 FORM_NAMES = {"auto": "Takagi, corrected for the sources", "takagi": "Takagi", "reactance": "reactance"}
 
 
@@ -33,12 +37,17 @@ def from_one_end(surveyed: Survey, area: Area, name: str, form: str) -> Location
     loop = Loop(surveyed.network, name, loops(kind), total, change)
     require_constants(area.sections, earth=len(kind.removesuffix("G")) == 1)
 
-    if abs(loop.source_ohm) >= WEAKEST_SOURCE_OHM:
+    if abs(loop.source_ohm) * WEAKEST_SOURCE_A >= np.abs(meter.before.phasors[VOLTAGES]).mean():
         raise UnsuitedError(
             f"The voltage at {name} dips but its current hardly changes. Either no source feeds the fault from this "
             "end, or the currents are secondary values: enter the transformer ratio as the terminal's current gain."
         )
-    if (loop.source_ohm / loop.ohm_km).real < 0:
+    if loop.sees_behind:
+        if loop.source_km > -BEHIND_SHARE * line.metered_section(name).length_km:
+            raise UnsuitedError(
+                f"The fault current flows out of the line at {name}, but is more than the line could carry to a fault "
+                "behind that terminal. Its currents seem to be wired the other way round: reverse their polarity."
+            )
         reason = (
             f"The fault current flows out of the line at {name}, so the fault is behind that terminal, "
             "unless its currents are wired the other way round."
@@ -48,15 +57,16 @@ def from_one_end(surveyed: Survey, area: Area, name: str, form: str) -> Location
     nodes = {node for section in area.sections for node in (section.from_node, section.to_node)} - {name}
     ends = [node for node in line.nodes if node in nodes and (node in line.ends or node in area.meters)]
     reaches = [_reach(surveyed, loop, end, kind, form) for end in ends]
-    on_line = {(r.place.section, round(r.place.distance_km, 3)): r for r in reaches if r.beyond_km <= r.uncertainty_km}
+    on_line = [reach for reach in reaches if reach.may_be_on_line]
     if not on_line and (tees := _fed_junctions(surveyed, name, reaches[0].place)):
         return _past_junction(surveyed, area, name, tees[0], kind)
     if not on_line:
         reason = f"The impedance seen from {name} reaches past {' and '.join(ends)}: the fault is beyond the line."
         return Location("external", "impedance", fault_type=kind, reason=reason)
-    best, *rivals = sorted(on_line.values(), key=lambda reach: reach.beyond_km)
-    if _fed_junctions(surveyed, name, best.place):
-        rivals = [reach for reach in reaches if reach.place.section != best.place.section]
+    best = min(on_line, key=lambda reach: reach.beyond_km)
+    # Ways to different ends share sections, and each section is one candidate.
+    others = reaches if _fed_junctions(surveyed, name, best.place) else on_line
+    rivals = list({r.place.section: r for r in others if r.place.section != best.place.section}.values())
     location = _explained(loop, best, kind, form)
     return _with_doubts(surveyed, location, best, rivals, name)
 
@@ -73,6 +83,15 @@ class Reach:
     def beyond_km(self) -> float:
         return max(self.km - self.path_km, 0.0)
 
+    @property
+    def vague(self) -> bool:
+        return self.uncertainty_km > 0.3 * self.path_km
+
+    @property
+    def may_be_on_line(self) -> bool:
+        """Where the resistance dwarfs the line, the guess at the remote source is too weak to clear the line by."""
+        return self.beyond_km <= self.uncertainty_km * (3 if self.vague else 1)
+
 
 def _reach(surveyed: Survey, loop: Loop, end: str, kind: str, form: str) -> Reach:
     line, meter = loop.network.line, surveyed.measurement.meter(loop.meter)
@@ -85,7 +104,7 @@ def _reach(surveyed: Survey, loop: Loop, end: str, kind: str, form: str) -> Reac
     # The nearer the fault is to the remote source, the more that source's unknown angle counts.
     turn_rad = math.hypot(INFEED_RAD * (0.5 + float(np.clip(takagi_km / path_km, 0, 1))), lead_rad)
     tried_km = (loop.reach_km(end, turn_rad=turn - lead_rad) for turn in (turn_rad, -turn_rad))
-    infeed_km = min(max(abs(tried - takagi_km) for tried in tried_km), path_km)
+    infeed_km = max(abs(tried - takagi_km) for tried in tried_km)
     share = EARTH_LOOP_SHARE if len(kind.removesuffix("G")) == 1 else PHASE_LOOP_SHARE
     noise_km = 2 * meter.during.sigmas[VOLTAGES].max() / (abs(loop.ohm_km) * np.linalg.norm(loop.current))
     by_distance_km = math.hypot(share, 2 * distortion_share(meter)) * min(abs(takagi_km), path_km)
@@ -111,7 +130,7 @@ def _explained(loop: Loop, reach: Reach, kind: str, form: str) -> Location:
         "impedance",
         reach.place.section,
         reach.place.distance_km,
-        reach.uncertainty_km,
+        min(reach.uncertainty_km, reach.path_km),
         kind,
         reason=reason,
         formula=(*formula, result),
@@ -149,11 +168,12 @@ def _with_doubts(surveyed: Survey, location: Location, best: Reach, rivals: list
         warnings.append(f"Current that joins at {', '.join(fed)} makes the fault seem further than it is.")
     if best.km + best.uncertainty_km > best.path_km:
         warnings.append(f"From one end, a fault this near {best.end} cannot be told from one just beyond it.")
-    if vague := best.uncertainty_km > 0.3 * best.path_km:
+    if best.vague:
         warnings.append("The fault's resistance is large beside the line's reactance: add the other end's record.")
     why = "The same impedance may be seen for a fault on this branch."
+    share = 1 / (len(rivals) + 1)
     candidates = tuple(
-        Candidate(r.place.section, r.place.distance_km, r.uncertainty_km, 1 / (len(rivals) + 1), why) for r in rivals
+        Candidate(r.place.section, r.place.distance_km, min(r.uncertainty_km, r.path_km), share, why) for r in rivals
     )
-    status = "ambiguous" if rivals or fed or vague or best.beyond_km else location.status
+    status = "ambiguous" if rivals or fed or best.vague or best.beyond_km else location.status
     return replace(location, status=status, candidates=candidates, warnings=tuple(warnings))

@@ -11,8 +11,9 @@ from surgelab.algorithms.location import Candidate, Location
 from surgelab.algorithms.phasors.areas import Area, Flows, Meeting
 from surgelab.algorithms.phasors.fault_type import AERIAL, fault_type, loops
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
+from surgelab.algorithms.phasors.meters import is_feeder
 from surgelab.algorithms.phasors.network import has_earth_return, positive_sequence
-from surgelab.algorithms.phasors.survey import Survey, distortion_share, is_feeder, polar
+from surgelab.algorithms.phasors.survey import Survey, distortion_share, polar
 from surgelab.algorithms.routes import apart_km
 
 CONSTANTS_SHARE = 0.01

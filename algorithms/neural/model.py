@@ -78,8 +78,8 @@ class Model:
         if network >= 0.9 * formula:
             return "The network does not beat the formula by any margin that matters."
         return (
-            f"On these faults the network's mean error is {1 - network / formula:.0%} below the formula's. It gains by "
-            "learning how the simulated line slows its echoes; where the real line differs, it can be worse."
+            f"On these faults the network's mean error is {100 - 100 * network / formula:.0f} % below the formula's. "
+            "It gains by learning how the simulated line slows its echoes; on a real one it can be worse."
         )
 
 

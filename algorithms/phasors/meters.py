@@ -12,12 +12,15 @@ from surgelab.algorithms.phasors.onset import STEPS_A_CYCLE, find_onset, measure
 from surgelab.algorithms.record import NS_PER_S
 from surgelab.algorithms.signals import Signals
 
+RATED_HZ = (50 / 3, 25.0, 50.0, 60.0)
 LEAST_CYCLES = 2.5
 LEAST_SAMPLES_A_CYCLE = 8
 LONGEST_WINDOW_CYCLES = 6
 FOLLOWED_CYCLES = 30
 FLICKER_SHARE = 0.1
 """Of the load: a change that is smaller, and passes within a cycle, is no event."""
+HIGHEST_FEEDER_KV = 52.0
+"""Where medium voltage ends."""
 ZONE_STEP_NS = 900 * NS_PER_S
 """Time zones differ by whole quarters of an hour."""
 
@@ -64,6 +67,11 @@ class Measurement:
     cycles: int = 1
     steady_s: tuple[float, float] = (0.0, 0.0)
     warnings: tuple[str, ...] = ()
+
+    @property
+    def rated_hz(self) -> float:
+        """The system's rated frequency, which a record's label or a line file may have wrong."""
+        return min(RATED_HZ, key=lambda hz: abs(hz - self.frequency_hz))
 
     def meter(self, name: str) -> Meter:
         return next(meter for meter in self.meters if meter.name == name)
@@ -191,23 +199,6 @@ def _with_window(measurement: Measurement, window_s: float | None) -> Measuremen
     return replace(measurement.over(start_s, cycles), steady_s=(begin_s, end_s))
 
 
-def check_primary(measurement: Measurement) -> None:
-    """Refuses voltages that cannot be set against a line's ohms."""
-    for meter in measurement.meters:
-        volts = np.abs(meter.before.phasors[VOLTAGES])
-        if volts.max() <= 3 * meter.before.distortion[VOLTAGES].max():
-            raise UnsuitedError(
-                f"{meter.name} shows no steady {measurement.frequency_hz:.0f} Hz voltage before the event: "
-                "the line was dead, or the record is high-passed."
-            )
-        # Voltage transformers give 58 to 120 V; the lowest distribution voltage is 220 V to earth.
-        if volts.max() < 200:
-            raise UnsuitedError(
-                f"The voltage at {meter.name} is {volts.max():.3g} V, a secondary or per-unit value with no ratio in "
-                "the file. Enter the transformer ratios as the terminal's voltage and current gains."
-            )
-        if volts.min() < 0.5 * volts.max():
-            raise UnsuitedError(
-                f"The voltages at {meter.name} are far from balanced before the event: a channel is missing or "
-                "wrongly chosen, or the record starts during the fault."
-            )
+def is_feeder(measurement: Measurement) -> bool:
+    volts = max(np.abs(meter.before.phasors[VOLTAGES]).mean() for meter in measurement.meters)
+    return bool(volts * np.sqrt(3) < HIGHEST_FEEDER_KV * 1e3)

@@ -12,6 +12,8 @@ from surgelab.algorithms.line import Line, Section
 TURN = np.exp(2j * np.pi / 3)
 TO_SEQUENCES: Complexes = np.array([[1, 1, 1], [1, TURN, TURN**2], [1, TURN**2, TURN]]) / 3
 REVERSED = np.array([1, 1, 1, -1, -1, -1])
+REAL_MH_KM = {"overhead": (0.55, 2.5), "cable": (0.1, 1.5)}
+"""Inductance goes with the logarithm of the spacing, so no design of line takes it far."""
 SERIES_TERMS = 14
 """Of the exponential: exact to 1e-9 on a quarter-wave line."""
 
@@ -27,10 +29,22 @@ def has_earth_return(section: Section) -> bool:
 def require_constants(sections: tuple[Section, ...], *, earth: bool) -> None:
     for section in sections:
         if not has_impedance(section) or (earth and not has_earth_return(section)):
-            keys = "r1_ohm_km, l1_mh_km, r0_ohm_km and l0_mh_km" if earth else "r1_ohm_km and l1_mh_km"
             raise UnsuitedError(
                 f"Locating from phasors needs the impedance of section {section.name}: "
-                f"give the line {keys}, or the matrices r_ohm_km and x_ohm_km."
+                + (
+                    "its zero sequence too, for an earth fault. "
+                    if has_impedance(section)
+                    else "a length is not enough. "
+                )
+                + "In the window, type Z₁ and Z₀ in the Phasors tab. In a line file, give the section r1_ohm_km, "
+                "l1_mh_km, r0_ohm_km and l0_mh_km (mH = Ω of reactance / 0.377 at 60 Hz, or / 0.314 at 50 Hz)."
+            )
+        least, most = REAL_MH_KM[section.kind]
+        if section.l1_mh_km and not _has_matrices(section) and not least <= section.l1_mh_km <= most:
+            raise UnsuitedError(
+                f"Section {section.name} is given {section.l1_mh_km:.3g} mH/km, where a real {section.kind} section "
+                f"has {least:g} to {most:g}. Check its kind and length, that Z₁ is in primary ohms, and that "
+                "l1_mh_km is millihenries and not ohms."
             )
 
 

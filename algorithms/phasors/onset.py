@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surgelab.algorithms.arrays import Complexes, Floats
+from surgelab.algorithms.noise import FINEST_SHARE
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES, Waves, fit
 
 STEPS_A_CYCLE = 8
@@ -25,16 +26,19 @@ class Onset:
 
 
 def measured_frequency_hz(waves: Waves, guess_hz: float, until_s: float) -> float:
-    """From the voltages' advance in phase over each cycle. The median passes over a fault's jumps."""
+    """From the voltages' advance in phase over each cycle, or over as much of one as there is.
+
+    The median passes over a fault's jumps.
+    """
     frequency_hz = guess_hz
     for _ in range(3):
         starts_s = np.arange(waves.start_s, until_s - 1 / frequency_hz, 0.25 / frequency_hz)[:400]
-        if len(starts_s) < 5:
+        if (lag := min(len(starts_s) - 1, 4)) < 1:
             break
         phasors = fit(waves, frequency_hz, starts_s, 1, 0.0).phasors[:, VOLTAGES]
-        advances = (phasors[4:] * phasors[:-4].conj()).sum(axis=1)
+        advances = (phasors[lag:] * phasors[:-lag].conj()).sum(axis=1)
         alive = np.abs(advances) >= 0.25 * np.abs(advances).max()
-        frequency_hz *= 1 + float(np.median(np.angle(advances[alive]))) / (2 * np.pi)
+        frequency_hz *= 1 + float(np.median(np.angle(advances[alive]))) / (lag * np.pi / 2)
         frequency_hz = float(np.clip(frequency_hz, 0.75 * guess_hz, 1.25 * guess_hz))
     return frequency_hz
 
@@ -72,7 +76,7 @@ def _departure(values: Floats, period: float) -> tuple[int, float] | None:
     turned[:, cycle:] = turned[:, cycle:] - turned[:, :-cycle]
     change = np.linalg.norm(turned, axis=0) * 2 / cycle
     standing = np.sqrt(2 * (values[:, :cycle] ** 2).sum() / cycle)
-    least = max(NOISE_SIGMAS * noise * 2 / np.sqrt(cycle), LEAST_CHANGE * standing, np.finfo(np.float64).tiny)
+    least = max(NOISE_SIGMAS * noise * 2 / np.sqrt(cycle), LEAST_CHANGE * standing, FINEST_SHARE * change.max())
     if change.max() <= least:
         return None
 

@@ -12,12 +12,11 @@ from surgelab.algorithms.evidence import Evidence
 from surgelab.algorithms.line import Place
 from surgelab.algorithms.phasors.areas import Area, Flows, Meeting, areas_of, inward
 from surgelab.algorithms.phasors.fit import CURRENTS, VOLTAGES
-from surgelab.algorithms.phasors.meters import Measurement, Meter, check_primary, measure
+from surgelab.algorithms.phasors.meters import Measurement, Meter, measure
 from surgelab.algorithms.phasors.network import Network, require_constants
 from surgelab.algorithms.phasors.rebuild import NOTE
+from surgelab.algorithms.phasors.wiring import check_channels, circuit_warning, load_doubt
 
-HIGHEST_FEEDER_KV = 52.0
-"""Where medium voltage ends."""
 TRANSFORMER_RAD = np.radians(0.5)
 """The phase error that two sound voltage transformers may show between them."""
 DISTORTED_SHARE = 0.1
@@ -51,6 +50,9 @@ class Survey:
     def over(self, start_s: float, cycles: int) -> "Survey":
         return replace(self, measurement=self.measurement.over(start_s, cycles))
 
+    def load_doubt(self, area: Area) -> str:
+        return load_doubt(self.network, area, self.measurement, self.loads)
+
     def fault_voltages(self, area: Area, place: Place) -> Complexes:
         start, end = Flows(self.network, area, self.totals).sides(
             self.network.line.section(place.section), place.distance_km
@@ -72,18 +74,19 @@ class Survey:
         return float(np.sqrt(variance)) / meeting.slope_v_km
 
 
-def is_feeder(measurement: Measurement) -> bool:
-    volts = max(np.abs(meter.before.phasors[VOLTAGES]).mean() for meter in measurement.meters)
-    return bool(volts * np.sqrt(3) < HIGHEST_FEEDER_KV * 1e3)
-
-
 def survey(evidence: Evidence, *, believe_clocks: bool = True) -> Survey:
     measurement = measure(evidence.signals, evidence.frequency_hz, evidence.settings.phasor_window_s)
-    check_primary(measurement)
+    warnings = [circuit_warning(evidence.at(meter.name)) for meter in measurement.meters]
+    check_channels(measurement)
     # A table of phasors may have been drawn at a guessed frequency, which must not scale the line's reactance.
     rebuilt = any(NOTE in signals.setup.record.warnings for signals in evidence.signals)
-    nominal_hz = evidence.frequency_hz
-    network = Network(evidence.line, nominal_hz, nominal_hz if rebuilt else measurement.frequency_hz)
+    rated_hz, frequency_hz = measurement.rated_hz, measurement.frequency_hz
+    if rebuilt:
+        rated_hz = frequency_hz = evidence.frequency_hz
+    elif abs(rated_hz - evidence.frequency_hz) > 1 and evidence.line.frequency_hz:
+        warnings.append(f"The line is set to {evidence.frequency_hz:g} Hz, but the records run at {rated_hz:.3g} Hz.")
+    measurement = replace(measurement, warnings=(*measurement.warnings, *filter(None, warnings)))
+    network = Network(evidence.line, rated_hz, frequency_hz)
     areas = areas_of(evidence.line, [meter.name for meter in measurement.meters])
     turns, doubts_rad = {measurement.meters[0].name: 1 + 0j}, dict[str, float]()
     waiting = list(turns)
@@ -123,24 +126,6 @@ def _load_angle(network: Network, area: Area, known: Meter, other: Meter) -> tup
 
 def _angle_sigma(phasors: Complexes, sigmas: Floats) -> float:
     return float(sigmas[VOLTAGES].mean() / np.linalg.norm(phasors[VOLTAGES]))
-
-
-def polarity_doubt(surveyed: Survey, area: Area) -> str:
-    """Load that flows in, or out, at every meter may be a reversed one, and then a fault elsewhere seems inside."""
-    loads = surveyed.loads
-    lost = Flows(surveyed.network, area, loads).lost_currents()
-    largest_a = max(np.linalg.norm(loads[name][CURRENTS]) for name in area.meters)
-    change_a = max(np.linalg.norm(surveyed.changes[name][CURRENTS]) for name in area.meters)
-    voltages = loads[area.meters[0]][VOLTAGES]
-    # Real power tells, since reactors at the line's ends draw current in at every meter.
-    lost_a = abs(np.vdot(voltages, lost).real) / np.linalg.norm(voltages)
-    if lost_a <= 1.2 * largest_a or largest_a <= 0.02 * change_a:
-        return ""
-    way = "into" if np.vdot(voltages, lost).real > 0 else "out of"
-    return (
-        f"Before the fault, the load flows {way} the line at {' and '.join(area.meters)} alike. Unless something "
-        "between them takes or makes that power, reverse the polarity of the one that is wired the other way round."
-    )
 
 
 def distortion_share(meter: Meter) -> float:
@@ -187,4 +172,4 @@ def window_details(surveyed: Survey) -> list[tuple[str, str]]:
 
 
 def polar(value: complex, unit: str) -> str:
-    return f"{abs(value):.4g} {unit} ∠{np.degrees(cmath.phase(value)):.1f}°".replace("∠-", "∠−")
+    return f"{abs(value):.4g} {unit} ∠{np.degrees(cmath.phase(value)):z.1f}°".replace("∠-", "∠−")

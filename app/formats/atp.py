@@ -52,7 +52,7 @@ def read_pl4(path: Path, loader: Loader) -> Table:
     if claimed > rows and not uneven_claim:
         warnings.append(f"The header declares {claimed:,} samples and the file holds {rows:,}, which were read.")
     elif spare:
-        warnings.append(f"The data end with {spare} bytes that are not a whole sample.")
+        warnings.append(f"The data end with part of a sample: {spare} of its bytes.")
     return run_table([Channel("time", "s", columns[0]), *_channels(variables, list(columns[1:]))], tuple(warnings))
 
 

@@ -29,7 +29,10 @@ _TIME_NAME = re.compile(
     r"|tempo|tiempo|temps|zeit|время|时间)",
     re.IGNORECASE,
 )
-_COUNTER_NAME = re.compile(r"(x|n|k|#|no\.?|index|samples?( (no\.?|number))?|sequence|row|column 1)", re.IGNORECASE)
+_PHASE_NAME = re.compile(r"[VUI][\W_]?L?[ABC123]\W?", re.IGNORECASE)
+_COUNTER_NAME = re.compile(
+    r"(x|n|k|#|no\.?|index|samples?( (no\.?|number))?|sequence|row|column 1|unnamed: 0)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,8 @@ def to_record(table: Table, answers: Answers) -> Record:
         # The stated rate has more digits than the times can give.
         if table.rate_hz and abs(table.rate_hz / base.rate_hz - 1) < (1e-4 if base.uneven_times_s is None else 0.5):
             base = replace(base, rate_hz=table.rate_hz)
+        # ngspice and some loggers repeat the time beside each channel.
+        columns = [column for column in columns if not np.array_equal(column.values, times)]
     if len(columns) > 1 and _COUNTER_NAME.fullmatch(columns[0].name) and _counts_rows(columns[0].values):
         del columns[0]
     if not columns:
@@ -151,7 +156,7 @@ def _time_column(table: Table) -> int | None:
     first = columns[0]
     if (
         len(columns) > 1
-        and not (first.unit or table.rate_hz)
+        and not (first.unit or table.rate_hz or _PHASE_NAME.fullmatch(first.name))
         and rises(first.values)
         and not _counts_rows(first.values)
     ):
@@ -170,7 +175,7 @@ def _assumed_unit(table: Table, time_column: int, warnings: list[str]) -> str:
     for unit, unit_s in TIME_UNITS_S.items():
         if table.rate_hz and abs(step * unit_s * table.rate_hz - 1) < 0.5:
             return unit
-    if step >= SLOWEST_STEP_S or time.unit:
+    if step >= SLOWEST_STEP_S or time.unit or _too_slow_for_seconds(table, step):
         raise UnclearTableError(
             f"column “{time.name}” steps by {step:.6g}, and its unit is not s, ms, µs or ns. Head it as in "
             "“time (ms)”, open the file in the window, or use surgelab convert --time-unit",
@@ -179,6 +184,14 @@ def _assumed_unit(table: Table, time_column: int, warnings: list[str]) -> str:
         )
     warnings.append(f"Column “{time.name}” names no unit; it was read as time in seconds.")
     return "s"
+
+
+def _too_slow_for_seconds(table: Table, step: float) -> bool:
+    """Read as seconds, a wave of 50 or 60 Hz crosses its mean within 10 ms. A thousand times slower, time is in ms."""
+    moving = [c.values for c in table.record.channels if np.isfinite(c.values).all() and np.ptp(c.values) > 0]
+    crossings = [np.count_nonzero(np.diff(values > values.mean())) for values in moving]
+    span = step * table.record.samples
+    return bool(span > 0.5 and len(crossings) > 1 and max(crossings) < 10 * span)
 
 
 def _usable_rows(times: Floats, warnings: list[str]) -> Integers:

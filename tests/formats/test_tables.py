@@ -35,6 +35,10 @@ SAVED = {
     "run together": table("timeMs,VA_kV,VB_kV,VC_kV", TIMES_S * 1e3),
     "numpy": table("# time(s) VA(kV) VB(kV) VC(kV)", delimiter=" "),
     "index": "".join(f"{k - 1 if k else ''},{line}\n" for k, line in enumerate(table().splitlines())),
+    "index saved twice": "".join(
+        f"{k - 1 if k else 'Unnamed: 0'},{line}\n" for k, line in enumerate(table().splitlines())
+    ),
+    "time beside each channel": re.sub(r"(?m)^([^,]+),([^,]+),([^,]+),", r"\1,\2,\1,\3,\1,", table()),
     "rate in the title": table("Sample rate: 1 MHz\nVA (kV),VB (kV),VC (kV)", None),
     "wide brackets": table("time（ms）,VA（kV）,VB（kV）,VC（kV）", TIMES_S * 1e3),
     "units twice": table("time (s),VA (kV),VB (kV),VC (kV)\n,-,-,-"),
@@ -110,6 +114,21 @@ def test_an_oscilloscope_is_read_and_its_time_is_no_clock(tmp_path, maker):
     record = opened(tmp_path, SCOPES[maker][0])
     assert np.array_equal(record.channels[0].values, WAVES[:, 0])
     assert (labels_of(record)[0], record.rate_hz, record.clock.error_s) == (SCOPES[maker][1], 1e6, math.inf)
+
+
+@pytest.mark.parametrize(("rate_hz", "per_s"), [(1e6, 1), (1e3, 1), (1e6, 1e3), (2e5, 1e3)])
+def test_milliseconds_without_a_unit_are_not_taken_for_seconds(tmp_path, rate_hz, per_s):
+    text = "time,VA\n" + "".join(f"{t * per_s:.9g},{math.sin(314 * t):.5f}\n" for t in np.arange(2000) / rate_hz)
+    if per_s == 1:
+        assert opened(tmp_path, text).rate_hz == rate_hz
+    else:
+        with pytest.raises(UnclearTableError, match="time-unit"):
+            opened(tmp_path, text)
+
+
+def test_a_phase_that_happens_to_rise_is_not_time(tmp_path):
+    with pytest.raises(UnclearTableError, match="no column is time"):
+        opened(tmp_path, "VA,VB\n" + "".join(f"{k / 1e3},{-k / 1e3}\n" for k in range(ROWS)))
 
 
 def test_the_first_time_starts_the_clock(tmp_path):

@@ -68,6 +68,12 @@ def test_two_meters_are_enough_and_one_is_not():
     assert "two meters" in solved(loaded("feeder").line, {"800": records["800"]}, "zero-sequence").refusal
 
 
+def test_one_meter_names_each_section_once():
+    location = located({"800": meters()["800"]}, method="auto")
+    sections = [candidate.section for candidate in location.all_candidates()]
+    assert (location.status, len(sections)) == ("ambiguous", len(set(sections)))
+
+
 def test_a_fault_upstream_of_every_meter_is_external():
     location = located({name: record for name, record in meters().items() if name != "800"})
     assert (location.status, "814" in location.reason) == ("external", True)

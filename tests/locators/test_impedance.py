@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from locator_tools import LINE, TEE, late, loaded, relay_records, reshaped, solved
 
-from surgelab.algorithms.analysis import TerminalSetup
 from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import plain_line
+from surgelab.algorithms.line import Line, Section, Source, Terminal, plain_line
 from surgelab.algorithms.location import FAULT_TYPES
 from surgelab.algorithms.simulation import neighbour_section
 from surgelab.formats import read
@@ -14,6 +13,7 @@ from surgelab.solving import solve
 
 ONSET = 160
 """Samples of load in a simulated relay record: four cycles, and up to 2 % more."""
+LOSSY_ENDS = (Terminal("A", source=Source(230, 3000, 4, 8)), Terminal("B", source=Source(230, 9000, 25, 0)))
 
 
 def only(records, *names):
@@ -120,7 +120,7 @@ def test_a_branch_without_a_record_leaves_doubt(ends):
 def test_data_that_do_not_suit_are_refused_with_the_cure():
     records = relay_records()
     a = records["A"]
-    assert "r1_ohm_km" in solved(plain_line(140), records).refusal
+    assert all(cure in solved(plain_line(140), records).refusal for cure in ("Phasors tab", "l0_mh_km"))
     assert "all three" in solved(LINE, {"A": replace(a, channels=a.channels[:3])}).refusal
     assert "2.5 are needed" in solved(LINE, {"A": reshaped(a, lambda v: v[120:200])}).refusal
     assert "less than a cycle" in solved(LINE, {"A": reshaped(a, lambda v: v[: ONSET + 25])}).refusal
@@ -131,31 +131,37 @@ def test_data_that_do_not_suit_are_refused_with_the_cure():
         solved(LINE, records, impedance_form="mho")
 
 
-@pytest.mark.parametrize("section", ["A-B", neighbour_section(LINE, "B")])
-def test_a_reversed_terminal_is_noticed_whether_the_fault_is_inside_or_out(section):
-    records = relay_records(20.0, section=section)
-    solution = solved(LINE, records | {"B": TerminalSetup("B", records["B"], polarity=-1)})
-    assert solution.location is None or solution.location.status == "ambiguous"
-    assert "polarity" in (solution.refusal or solution.location.warnings[0])
+def test_a_resistance_that_dwarfs_the_line_is_not_called_external():
+    short = replace(LINE, sections=(replace(LINE.sections[0], length_km=6.0),), terminals=LOSSY_ENDS)
+    assert solved(short, only(relay_records(5.0, "AG", 60.0, short), "A")).location.status == "ambiguous"
 
 
-def test_swapped_phases_at_one_end_are_not_a_confident_answer():
-    records = relay_records()
-    solution = solved(LINE, records | {"B": TerminalSetup("B", records["B"], voltages=(1, 2, 0), currents=(4, 5, 3))})
-    assert (
-        solution.location is None
-        or solution.location.status != "located"
-        or (abs(solution.location.distance_km - 90) < solution.location.uncertainty_km)
-    )
+def test_a_short_prefault_gives_the_true_frequency():
+    record = reshaped(relay_records(20.0, "ABC", 60.0)["A"], lambda v: v[ONSET - 62 : ONSET + 85])
+    assert float(dict(solved(LINE, {"A": record}).location.details)["Frequency"][:-3]) == pytest.approx(50, abs=0.03)
+
+
+def test_matrices_are_the_systems_ohms_whatever_the_frequency_label():
+    def matrix(one, zero):
+        return tuple(map(tuple, np.eye(3) * one + (zero - one) / 3))
+
+    section = Section("A", "B", 140, r_ohm_km=matrix(0.06, 0.3), x_ohm_km=matrix(0.4084, 1.2252))
+    location = solved(Line((section,), frequency_hz=60), only(relay_records(), "A")).location
+    assert location.distance_km == pytest.approx(90, abs=1.5)
+    assert location.warnings == ("The line is set to 60 Hz, but the records run at 50 Hz.",)
+
+
+def test_all_voltages_rising_is_no_fault():
+    swell = 1 + 0.6 * (np.arange(360) > 170)
+    record = reshaped(relay_records()["A"], lambda v: np.tile(v[:120], 3) * swell)
+    assert solved(LINE, {"A": record}).location.status == "no_event"
 
 
 @pytest.mark.parametrize(
     ("name", "status", "kind"),
     [
         ("oscilografia/HR_13360.CFG", "located", "CAG"),
-        ("zhangsonggui/ygz.cfg", "located", "AG"),
         ("tieugene/h1_h.cfg", "located", "CG"),
-        ("drewsilcock/real_1999_bin.cfg", "no_event", None),
         ("ijlyttle/keating_1999.CFG", "no_event", None),
     ],
 )

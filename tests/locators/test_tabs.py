@@ -6,9 +6,10 @@ import pytest
 from locator_tools import loaded
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
-from window_tools import action, messages, open_example, show_tab, wait_solved, window  # noqa: F401
+from window_tools import action, messages, open_example, show_tab, type_into, wait_solved, window  # noqa: F401
 
 from surgelab import models
+from surgelab.algorithms.line import plain_line
 from surgelab.algorithms.neural import training
 from surgelab.window import file_dialogs
 
@@ -46,6 +47,20 @@ def drag(qtbot, plot, start, end):
 def choose(choice, value):
     choice.set_value(value)
     choice.activated.emit(choice.currentIndex())
+
+
+def test_a_line_given_by_its_length_takes_its_impedance_in_the_phasors_tab(qtbot, window):
+    relay = loaded("relay")
+    window.open_analysis(replace(relay, line=plain_line(113.42), terminals=relay.terminals[1:]))
+    for symbol, typed in (("Z₁", ("47.86", "79.8")), ("Z₀", ("166", "76.3"))):
+        assert "Phasors tab" in wait_solved(qtbot, window).refusal
+        for field, text in zip(page(qtbot, window, "Phasors").impedance.fields[symbol], typed, strict=True):
+            type_into(field, text)
+    solution = wait_solved(qtbot, window)
+    assert solution.analysis.line.sections[0].l1_mh_km == pytest.approx(1.322, abs=0.001)
+    assert solution.location.distance_km == pytest.approx(81.835, abs=solution.location.uncertainty_km)
+    action(window, "Undo").trigger()
+    assert [field.text() for field in page(qtbot, window, "Phasors").impedance.fields["Z₀"]] == ["", ""]
 
 
 def test_dragging_the_phasor_window_is_one_undo_step(qtbot, window):

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QPushButton
 
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.neural.model import Model, model_from_json
+from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Text, column, row, sentence
 from surgelab.widgets.locators.page import Page, Table, titled
 from surgelab.widgets.plots.base import ThemedPlot
@@ -46,9 +47,9 @@ class NetworkPage(Page):
         self.summary.say(model.summary() if model else problem, "plain" if model else "warning")
         self.verdict.say(model.verdict() if model else "")
         if model:
-            self._draw(model)
+            self._draw(model, self.solution)
 
-    def _draw(self, model: Model) -> None:
+    def _draw(self, model: Model, solution: Solution) -> None:
         names = (self.tr("Network"), self.tr("v·Δt/2"), self.tr("v·Δt/2 on whole samples"))
         rows = [
             (name, *(f"{1e3 * km:.0f} m" for km in scores))
@@ -64,10 +65,7 @@ class NetworkPage(Page):
             points.setBrush(colour)
             self.plot.addItem(points)
         legend = [(f"{mark} {name}", colour) for name, colour, _, mark in looks]
-        location, line = (
-            self.solution.location if self.solution else None,
-            self.solution and self.solution.analysis.line,
-        )
+        location, line = solution.location, solution.analysis.line
         if line and location and location.place and model.purpose.terminal in line.nodes:
             at = line.distance_km(model.purpose.terminal, location.place) / self.unit.km
             self.plot.addItem(pg.InfiniteLine(at, pen=pg.mkPen(palette.fault, style=Qt.PenStyle.DashLine)))

@@ -1,15 +1,19 @@
 """The Phasors tab: a terminal's phasor diagram, its currents, and the distance against time."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
+from surgelab.algorithms.line import Line
 from surgelab.algorithms.phasors.fit import CURRENTS
 from surgelab.algorithms.phasors.meters import Measurement, Meter
 from surgelab.algorithms.phasors.network import TO_SEQUENCES
 from surgelab.algorithms.phasors.study import Study
 from surgelab.algorithms.phasors.survey import polar
 from surgelab.widgets.controls import Choice, Text, column, link, row
+from surgelab.widgets.locators.line_impedance import LineImpedance
 from surgelab.widgets.locators.page import Page, Table, caption, offer
 from surgelab.widgets.locators.phasor_diagram import PhasorDiagram
 from surgelab.widgets.plots.base import ThemedPlot
@@ -93,9 +97,10 @@ class PhasorsPage(StudyPage):
         for plot in (self.currents, self.track):
             plot.getAxis("left").setWidth(AXIS_PX)
             plot.setMinimumHeight(100)
-        beside = column(
-            row(self.terminal, self.state, self.components), self.table, row(caption(self.tr("Form")), self.form), None
-        )
+        self.impedance = LineImpedance()
+        self.impedance.changed.connect(self._set_line)
+        shown, form = row(self.terminal, self.state, self.components), row(caption(self.tr("Form")), self.form)
+        beside = column(shown, self.table, form, self.impedance, None)
         top = row(self.diagram, beside)
         top.setStretch(0, 4)
         top.setStretch(1, 5)
@@ -115,7 +120,9 @@ class PhasorsPage(StudyPage):
             window.setVisible(bool(measurement and measurement.disturbed))
         if self.solution is None or measurement is None:
             self.table.clear()
+            self.impedance.hide()
             return
+        self.impedance.show_line(self.solution.analysis.line, measurement.rated_hz)
         self.reset.setVisible(self.solution.analysis.settings.phasor_window_s is not None)
         taken = [meter.name for meter in measurement.meters]
         meter = measurement.meter(offer(self.terminal, [s.name for s in self.solution.signals if s.name in taken]))
@@ -203,6 +210,9 @@ class PhasorsPage(StudyPage):
         window.sigRegionChanged.connect(lambda item: self._set_window(item.getRegion()[0] / 1e3, True))
         window.sigRegionChangeFinished.connect(lambda item: self._set_window(item.getRegion()[0] / 1e3, False))
         return window
+
+    def _set_line(self, line: Line) -> None:
+        self.edited.emit(lambda analysis: replace(analysis, line=line), self.tr("line impedance"), False)
 
     def _set_window(self, start_s: float | None, dragging: bool) -> None:
         start_s = None if start_s is None else max(float(start_s), 0.0)

@@ -62,7 +62,7 @@ def _binary_rows(data: bytes, config: Config) -> Rows:
         # A file that was cut short may be filled up with padding, which must not pass for samples.
         count = min(count, -(-len(data.rstrip(b"\0\x1a")) // layout.itemsize))
         if spare := len(data[count * layout.itemsize :].rstrip(_PADDING)):
-            warnings.append(f"The data end with {spare} bytes that are not a whole sample.")
+            warnings.append(f"The data end with part of a sample: {spare} of its bytes.")
     check_shape(count, len(config.analogues), len(config.status_names))
     table = np.frombuffer(data, layout, count)
     aligned = _aligned_count(table["number"])
