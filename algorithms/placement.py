@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 from string import ascii_uppercase
 
-from surgelab.algorithms.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.analysis import Analysis, Cursor, TerminalSetup
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.line import Line
 from surgelab.algorithms.record import NS_PER_S, Record
@@ -85,14 +85,18 @@ def without_record(analysis: Analysis, node: str) -> Analysis:
 
 def swapped(analysis: Analysis, first: str, second: str) -> Analysis:
     """Exchanges what is at two nodes, of which one may be vacant."""
-    return _renamed(analysis, {first: second, second: first})
+    return _renamed(replace(analysis, chosen_section=None), {first: second, second: first})
 
 
-def with_line(analysis: Analysis, line: Line) -> Analysis:
-    """Changes the line. Records at nodes that it lacks move to its free ends, unless their stations name a node."""
+def with_line(analysis: Analysis, line: Line, renamed: Mapping[str, str] | None = None) -> Analysis:
+    """Changes the line. `renamed` gives the new names of nodes, which keep their records, cursors and notes.
+
+    Records at nodes that the line lacks move to its free ends, unless their stations name a node.
+    """
     before = analysis.line.nodes if analysis.line else ()
-    names: dict[str, str] = {}
-    for terminal in analysis.terminals:
+    known_as = {old: new for old, new in (renamed or {}).items() if new in line.nodes}
+    names = {t.name: known_as[t.name] for t in analysis.terminals if t.name in known_as}
+    for terminal in (t for t in analysis.terminals if t.name not in known_as):
         known = (t.name for t in line.terminals if _is_station(terminal.record, t.station))
         # Once the user has seen a record at a node of a line, it stays there.
         if (node := next(known, None)) and node not in names.values() and not (before and terminal.name in line.nodes):
@@ -105,8 +109,16 @@ def with_line(analysis: Analysis, line: Line) -> Analysis:
     for terminal in sorted(homeless, key=lambda t: not any(_points_to(t.record, node, line) for node in free)):
         names[terminal.name] = next((node for node in free if _points_to(terminal.record, node, line)), free[0])
         free.remove(names[terminal.name])
-    kept = analysis.chosen_section if any(s.name == analysis.chosen_section for s in line.sections) else None
-    return _renamed(replace(analysis, line=line, chosen_section=kept), names)
+    stayed = all(new == known_as.get(old, old) for old, new in names.items())
+    chosen = _chosen_on(line, analysis, known_as) if stayed else None
+    return _renamed(replace(analysis, line=line, chosen_section=chosen), known_as | names)
+
+
+def _chosen_on(line: Line, analysis: Analysis, names: Mapping[str, str]) -> str | None:
+    """The chosen section as the new line names it, if that line has it."""
+    old = (s for s in (analysis.line.sections if analysis.line else ()) if s.name == analysis.chosen_section)
+    ends = [{names.get(node, node) for node in (s.from_node, s.to_node)} for s in old]
+    return next((s.name for s in line.sections if {s.from_node, s.to_node} in ends), None)
 
 
 def _free_nodes(line: Line, held: Sequence[str], needed: int) -> list[str]:
@@ -132,18 +144,23 @@ def _points_to(record: Record, node: str, line: Line | None) -> bool:
 
 
 def _renamed(analysis: Analysis, names: Mapping[str, str]) -> Analysis:
-    if all(old == new for old, new in names.items()):
-        return _ordered(analysis)
-    # An echo's cursor names the node where it turned round, which means nothing from another end.
-    cursors = (c for c in analysis.cursors if c.role == "marker" or not c.node)
+    cursors = (_renamed_cursor(cursor, names, analysis.line) for cursor in analysis.cursors)
     moved = replace(
         analysis,
         terminals=tuple(replace(t, name=names.get(t.name, t.name)) for t in analysis.terminals),
-        cursors=tuple(replace(c, terminal=names.get(c.terminal, c.terminal)) for c in cursors),
+        cursors=tuple(filter(None, cursors)),
         notes=tuple(replace(n, terminal=names.get(n.terminal, n.terminal)) for n in analysis.notes),
-        chosen_section=None,
     )
     return _ordered(moved)
+
+
+def _renamed_cursor(cursor: Cursor, names: Mapping[str, str], line: Line | None) -> Cursor | None:
+    """None for an echo from a node that is gone."""
+    cursor = replace(cursor, terminal=names.get(cursor.terminal, cursor.terminal))
+    if not cursor.node or cursor.role in ("marker", "neighbour"):
+        return cursor
+    node = names.get(cursor.node, cursor.node)
+    return replace(cursor, node=node) if line and node in line.nodes and node != cursor.terminal else None
 
 
 def _ordered(analysis: Analysis) -> Analysis:

@@ -1,4 +1,4 @@
-"""An analysis as one HDF5 file: the records themselves, and everything the user chose, as JSON."""
+"""An analysis as one HDF5 file: the records themselves and, as JSON, everything the user chose and the answer."""
 
 import json
 import zlib
@@ -12,9 +12,11 @@ import numpy as np
 
 from surgelab.algorithms.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.errors import InputError, Progress, no_progress
+from surgelab.algorithms.location import Location
 from surgelab.algorithms.record import Record
 from surgelab.formats.files import naming
 from surgelab.linefile import line_from_dict, line_to_dict
+from surgelab.saved_answer import SavedAnswer
 from surgelab.version import VERSION
 
 KIND = "SurgeLab analysis"
@@ -39,21 +41,35 @@ def is_analysis(path: str | Path) -> bool:
 
 
 def save_analysis(
-    analysis: Analysis, path: str | Path, progress: Progress = no_progress, *, compress: bool = True
+    analysis: Analysis,
+    path: str | Path,
+    progress: Progress = no_progress,
+    *,
+    location: Location | None = None,
+    compress: bool = True,
 ) -> None:
+    """`location` is the answer that the analysis gives, kept so that a later release can tell when it differs."""
     from surgelab.atomic_hdf5 import creating_hdf5
     from surgelab.formats.hdf5 import put_record
 
-    choices = choices_to_json(analysis)
+    texts = {"analysis": choices_to_json(analysis)}
+    if location and analysis.line:
+        texts["answer"] = _json(SavedAnswer.of(location, analysis.line))
     with creating_hdf5(Path(path)) as stored:
         stored.attrs.update(kind=KIND, version=FORMAT_VERSION, written_by=f"SurgeLab {VERSION}")
-        stored.create_dataset("analysis", data=np.frombuffer(choices, np.uint8)).attrs["crc32"] = zlib.crc32(choices)
+        for name, text in texts.items():
+            stored.create_dataset(name, data=np.frombuffer(text, np.uint8)).attrs["crc32"] = zlib.crc32(text)
         for index, terminal in enumerate(analysis.terminals):
             progress(index / len(analysis.terminals))
             put_record(stored.create_group(f"records/{index}"), terminal.record, compress)
 
 
 def load_analysis(path: str | Path) -> Analysis:
+    return load_with_answer(path)[0]
+
+
+def load_with_answer(path: str | Path) -> tuple[Analysis, SavedAnswer | None]:
+    """The analysis, and the answer that it gave when it was saved, if it gave one."""
     from surgelab.formats.hdf5 import get_record, open_safely
 
     with naming(path), open_safely(Path(path)) as stored:
@@ -65,15 +81,14 @@ def load_analysis(path: str | Path) -> Analysis:
                 raise InputError(
                     f"it was saved by {writer}, which is newer than SurgeLab {VERSION}; upgrade to open it"
                 )
-            choices = stored["analysis"][()].tobytes()
-            if zlib.crc32(choices) != stored["analysis"].attrs["crc32"]:
-                raise InputError("it is damaged: its settings fail their checksum")
+            choices = _text(stored, "analysis")
+            answer = msgspec.convert(json.loads(_text(stored, "answer")), SavedAnswer) if "answer" in stored else None
             records = [get_record(stored[f"records/{index}"]) for index in range(len(stored.get("records", ())))]
         except InputError:
             raise
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, RecursionError, msgspec.ValidationError) as error:
             raise InputError(f"it is damaged: {error}") from error
-        return choices_from_json(choices, records)
+        return choices_from_json(choices, records), answer
 
 
 def choices_to_json(analysis: Analysis) -> bytes:
@@ -82,7 +97,7 @@ def choices_to_json(analysis: Analysis) -> bytes:
         "line": line_to_dict(analysis.line) if analysis.line else None,
         "terminals": [_values(terminal, "record") for terminal in analysis.terminals],
     }
-    return json.dumps(msgspec.to_builtins(data, enc_hook=_plain), indent=1).encode()
+    return _json(data)
 
 
 def choices_from_json(choices: bytes, records: Sequence[Record]) -> Analysis:
@@ -103,6 +118,17 @@ def choices_from_json(choices: bytes, records: Sequence[Record]) -> Analysis:
         if not all(0 <= index < len(terminal.record.channels) for index in mapped):
             raise InputError(f"its settings are damaged: terminal {terminal.name} maps a channel that its record lacks")
     return analysis
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(msgspec.to_builtins(value, enc_hook=_plain), indent=1).encode()
+
+
+def _text(stored: Any, name: str) -> bytes:
+    text: bytes = stored[name][()].tobytes()
+    if zlib.crc32(text) != stored[name].attrs["crc32"]:
+        raise InputError(f"it is damaged: its {name} fails its checksum")
+    return text
 
 
 def _values(value: Analysis | TerminalSetup, *left_out: str) -> dict[str, Any]:

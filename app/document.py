@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from surgelab.algorithms.analysis import Analysis
+from surgelab.saved_answer import SavedAnswer
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Document:
         self.analysis = analysis
         self.path = path
         self.line_path: Path | None = None
+        self.saved_answer: SavedAnswer | None = None
+        """What the file says that it gave, until this release is found to agree or the file is saved again."""
         self._saved = None if unsaved else analysis
         self._undo: list[Step] = []
         self._redo: list[Step] = []
@@ -61,7 +64,7 @@ class Document:
 
     def mark_saved(self, analysis: Analysis, path: Path) -> None:
         """Takes the analysis that was written, as edits may have been made meanwhile."""
-        self._saved, self.path = analysis, path
+        self._saved, self.path, self.saved_answer = analysis, path, None
 
     def _move(self, source: list[Step], target: list[Step]) -> None:
         self._dragging = None

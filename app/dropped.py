@@ -21,7 +21,7 @@ class Dropped:
 
 def sort_files(paths: list[Path], line_path: Path | None = None) -> Dropped:
     """Reads the line file or the analysis among the paths, and lists the records."""
-    from surgelab.analysis_file import is_analysis, load_analysis
+    from surgelab.analysis_file import is_analysis, load_with_answer
     from surgelab.linefile import read_line
 
     configured = {str(path.with_suffix("")).casefold() for path in paths if path.suffix.lower() == ".cfg"}
@@ -34,7 +34,9 @@ def sort_files(paths: list[Path], line_path: Path | None = None) -> Dropped:
         elif is_analysis(path):
             if len(paths) > 1 or line_path:
                 raise InputError(f"{path.name} is a whole analysis; open it by itself")
-            dropped.document = Document(load_analysis(path), path)
+            analysis, answer = load_with_answer(path)
+            dropped.document = Document(analysis, path)
+            dropped.document.saved_answer = answer
         elif not (path.suffix.lower() in COMPANIONS and str(path.with_suffix("")).casefold() in configured):
             dropped.records.append(path)
     return dropped

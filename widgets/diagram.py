@@ -15,6 +15,7 @@ from surgelab.widgets.theme import colours
 MARGIN_PX = 14
 NODE_PX = 5.0
 CROSS_PX = 5.5
+RING_PX = 9.0
 KEY_STEP_SHARE = 0.01
 ROOM_A_SECTION_PX = 28
 
@@ -112,7 +113,7 @@ class LineDiagram(QWidget):
             if (point := self.point_of(self._true_place)) is not None:
                 painter.setPen(QPen(QColor(theme.good), 2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawEllipse(point, CROSS_PX + 4, CROSS_PX + 4)
+                painter.drawEllipse(point, RING_PX, RING_PX)
             for rival in self.rivals:
                 self._paint_cross(painter, rival, 1.2)
             self._paint_cross(painter, self.fault, 3.0)
@@ -153,7 +154,7 @@ class LineDiagram(QWidget):
         for section in line.sections:
             stroke, text = self._stroke(section), self._unit.text(section.length_km, ".5g")
             if metrics.horizontalAdvance(text) < abs(stroke.dx()) + 8:
-                write(text, stroke.center() + QPointF(0, height / 2 + 6), theme.muted)
+                write(text, stroke.center() + QPointF(0, height / 2 + RING_PX), theme.muted)
             elif len(line.sections) <= 4 and not stroke.dx():
                 write(text, self._beside(stroke, metrics.horizontalAdvance(text)), theme.muted)
 

@@ -83,5 +83,6 @@ def _without_window(document: Document | None, reason: str) -> int:
     except InputError as error:
         click.echo(f"Error: {error}", err=True)
         return 1
-    click.echo(readable(solution.location, solution.analysis.line))
+    saved = document.saved_answer
+    click.echo(readable(saved.beside(solution.location) if saved else solution.location, solution.analysis.line))
     return 0

@@ -26,6 +26,11 @@ def ask_file(parent: QWidget, title: str, filters: str) -> Path | None:
     return remember_folder(Path(name)) if name else None
 
 
+def ask_folder(parent: QWidget, title: str) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, str(last_folder()))
+    return remember_folder(Path(name)) if name else None
+
+
 def ask_target(parent: QWidget, title: str, filters: str, suggested: Path) -> Path | None:
     """A file to write. A name typed without an extension takes that of `suggested`."""
     start = last_folder() / suggested

@@ -81,15 +81,17 @@ class LineTools(QObject):
 
     def _take_edited(self, editor: LineEditor) -> None:
         self._window.menus.set_miles(editor.draft.unit == MILES)
-        self._use(editor.draft.line, self.tr("change of line"))
+        self._use(editor.draft.line, self.tr("change of line"), renamed=editor.draft.renamed)
 
-    def _use(self, make: Callable[[], Line], label: str, save: bool = False) -> None:
+    def _use(
+        self, make: Callable[[], Line], label: str, save: bool = False, renamed: dict[str, str] | None = None
+    ) -> None:
         window = self._window
         try:
             line = make()
             analysis = window.analysis or Analysis(None, ())
             if window.analysis or window.open_analysis(analysis):
-                window.edit(placement.with_line(analysis, line), label)
+                window.edit(placement.with_line(analysis, line, renamed), label)
         except InputError as error:
             window.show_error(str(error))
         else:

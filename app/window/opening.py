@@ -69,6 +69,11 @@ class Opening(QObject):
         try:
             if current and node in placement.sites(current) and node and len(records) == 1 and not dropped.line:
                 window.edit(placement.with_record(current, node, records[0]), self.tr("choice of record"))
+                if any(terminal.name == node for terminal in current.terminals):
+                    gone = self.tr(
+                        "The old record's cursors, notes and channel settings went with it. Undo restores them."
+                    )
+                    window.status.announce(gone)
             elif current and _joins(current, records, afresh):
                 analysis = placement.with_line(current, dropped.line) if dropped.line else current
                 window.edit(placement.with_records(analysis, read), self.tr("opening of files"))

@@ -10,7 +10,12 @@ MOST_RECENT = 8
 
 
 def _store() -> QSettings:
-    return QSettings(str(user_folder("settings") / "window.ini"), QSettings.Format.IniFormat)
+    try:
+        name = str(user_folder("settings") / "window.ini")
+    except OSError:
+        # A full or read-only home must not keep the window from opening; nothing is then remembered.
+        name = ""
+    return QSettings(name, QSettings.Format.IniFormat)
 
 
 def remember(key: str, value: object) -> None:

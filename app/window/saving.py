@@ -1,6 +1,7 @@
 """Saves the open analysis, and asks before unsaved work is given up."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QObject, Signal
@@ -40,12 +41,24 @@ class Saving(QObject):
         if (target := path) is None:
             return
         analysis = document.analysis
-        whole = self._session.with_view(analysis)
+        whole, previous = self._session.with_view(analysis), self._session.solution
+        answered = previous is not None or self._session.solving
 
         def work(progress: Progress) -> None:
             from surgelab.analysis_file import save_analysis
+            from surgelab.solving import solve
 
-            save_analysis(whole, target, progress)
+            solution = None
+            # Whatever keeps the analysis from being solved must not keep it from being saved.
+            with suppress(Exception):
+                solution = solve(whole, previous, progress) if answered else None
+            # The solution's analysis carries any network trained for it, so the file gives the same answer anywhere.
+            save_analysis(
+                solution.analysis if solution else whole,
+                target,
+                progress,
+                location=solution.location if solution else None,
+            )
 
         def done(_: None) -> None:
             document.mark_saved(analysis, target)

@@ -48,10 +48,7 @@ class Session(QObject):
         """The analysis with what the window shows at this moment, for saving."""
         if self.solution is None:
             return analysis
-        view = {**analysis.view, **{key: state() for key, state in self.view_states.items()}}
-        # A network trained for this solution goes along, so that the file gives the same answer anywhere.
-        model = analysis.model if self.solving else self.solution.analysis.model
-        return replace(analysis, view=view, model=model)
+        return replace(analysis, view={**analysis.view, **{key: state() for key, state in self.view_states.items()}})
 
     def open(self, document: Document | None) -> None:
         self._workers.cancel(self._label)
@@ -122,6 +119,8 @@ class Session(QObject):
 
     def _finished(self, solution: Solution) -> None:
         behind = self._solving_for is not self.analysis
+        if (document := self.document) and document.saved_answer and document.saved_answer.matches(solution.location):
+            document.saved_answer = None
         self._publish(solution)
         if behind:
             self.solve()

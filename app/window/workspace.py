@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication, QSplitter, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.solution import Solution
 from surgelab.algorithms.units import DistanceUnit
+from surgelab.saved_answer import SavedAnswer
 from surgelab.widgets.controls import Text, sentence
 from surgelab.widgets.panels.comment import CommentPanel
 from surgelab.widgets.panels.filter import FilterPanel
@@ -16,7 +17,9 @@ from surgelab.widgets.panels.line import LinePanel
 from surgelab.widgets.panels.method import DetailsPanel, MethodPanel
 from surgelab.widgets.panels.panel import Sidebar
 from surgelab.widgets.panels.result import ResultPanel
+from surgelab.widgets.panels.saved import SavedNotice
 from surgelab.widgets.panels.terminals import TerminalsPanel
+from surgelab.window import prompts
 from surgelab.window.session import Session
 from surgelab.window.workers import Task, Workers
 
@@ -35,10 +38,10 @@ class Workspace(QSplitter):
         self._wanted_tab: object = None
         self.line, self.terminals, self.filter = LinePanel(), TerminalsPanel(), FilterPanel()
         self.result, self.method, self.details = ResultPanel(), MethodPanel(), DetailsPanel()
-        self.comment = CommentPanel()
+        self.comment, self.saved = CommentPanel(), SavedNotice()
         self._panels = (self.line, self.terminals, self.filter, self.result, self.method, self.details, self.comment)
         self.left = Sidebar(self.line, self.terminals, self.filter, None, self.comment)
-        self.right = Sidebar(self.result, self.method, self.details, None)
+        self.right = Sidebar(self.saved, self.result, self.method, self.details, None)
         self.tabs, self.notice = QTabWidget(), Text(tone="muted", scale=1.2)
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.notice.setMargin(60)
@@ -52,6 +55,8 @@ class Workspace(QSplitter):
         for panel in self._panels:
             panel.edited.connect(session.edit)
         self.comment.typed.connect(partial(session.edit, dragging=True))
+        self.saved.details_wanted.connect(self._show_saved_details)
+        self.saved.fronts_wanted.connect(self._use_saved_fronts)
         self._lull = QTimer(self, singleShot=True, interval=OPINIONS_PAUSE_MS)
         self._lull.timeout.connect(self._ask_opinions)
         session.changed.connect(self.refresh)
@@ -87,6 +92,21 @@ class Workspace(QSplitter):
     def refresh(self) -> None:
         for panel in self._panels:
             panel.show_state(self._session.analysis or Analysis(None, ()), self._session.solution)
+        if (saved := self._saved_answer()) and (self._session.solution or self.result.problem):
+            self.saved.show_answer(saved.release, saved.headline, bool(saved.fronts))
+        else:
+            self.saved.hide()
+
+    def _saved_answer(self) -> SavedAnswer | None:
+        return self._session.document.saved_answer if self._session.document else None
+
+    def _show_saved_details(self) -> None:
+        if saved := self._saved_answer():
+            prompts.tell(self, saved.text, QMessageBox.Icon.NoIcon)
+
+    def _use_saved_fronts(self) -> None:
+        if (saved := self._saved_answer()) and (analysis := self._session.analysis):
+            self._session.edit(saved.with_fronts(analysis), self.tr("use of the saved fronts"))
 
     def _opened(self, analysis: Analysis) -> None:
         self.result.problem, self._wanted_tab = "", analysis.view.get("tab")

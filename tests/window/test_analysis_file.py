@@ -11,31 +11,49 @@ import h5py
 import numpy as np
 import pytest
 
-from surgelab.algorithms.analysis import Cursor, DetectorSettings, Note, Sensor, Settings
+from surgelab.algorithms.analysis import Analysis, Cursor, DetectorSettings, Note, Sensor, Settings, TerminalSetup
 from surgelab.algorithms.errors import InputError
-from surgelab.analysis_file import is_analysis, load_analysis, save_analysis
+from surgelab.analysis_file import is_analysis, load_analysis, load_with_answer, save_analysis
 from surgelab.formats import write
+from surgelab.saved_answer import SAME_KM, SavedAnswer
 from surgelab.solving import solve
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "analysis-v1.h5"
 
 
-def test_every_choice_comes_back(two_ended, tmp_path):
-    changes = {"polarity": -1, "currents": (2, 1, 0), "threshold": np.float64(0.1), "sensor": Sensor((1.0, 2.0))}
-    analysis = replace(
-        two_ended.with_terminal(replace(two_ended.terminal("B"), **changes)),
-        settings=Settings("two-ended", DetectorSettings("iir", low_hz=5e4)),
-        cursors=(Cursor("A", "first", np.float64(1e-3) / 3), Cursor("B", "far-echo", None, "A")),
-        notes=(Note("A", "phases", 1e-3, -0.5, "<b>São\0 João</b>"),),
-        comment="line one\nline two",
+def with_every_choice(analysis):
+    """What the version 1 file holds: no field is at its default, so one that is renamed or dropped shows."""
+    near, far = (terminal.record for terminal in analysis.terminals)
+    sensor = Sensor((1.0, 2.0), ((-7.0, 19.0), (0.0, 21.0), (7.0, 19.0)))
+    return Analysis(
+        analysis.line,
+        (
+            TerminalSetup("A", near, True, "current", (0, 1, 2), (3, 4, 5), 1, 2.0, 3.0, 0.25, 0.3, sensor),
+            TerminalSetup("B", far, False, polarity=-1),
+        ),
+        Settings("one-ended", DetectorSettings("ds", 12.0, "db4", 2, 5e4, 2e5, 3), "A", "takagi", "balanced", 0.02),
+        (
+            Cursor("A", "first", np.float64(0.00217187)),
+            Cursor("B", "far-echo", None, "A"),
+            Cursor("A", "fault-echo", 0.00241626),
+        ),
+        "A-B",
+        (Note("A", "phases", 1e-3, -0.5, "<b>São\0 João</b>"),),
+        title="Storm",
+        comment="Kept\nfor ever",
+        engineer="Protection",
         model={"weights": [[0.1, 1e-300]]},
-        view={"signals": {"span": [0.0, 1e-3]}},
+        view={"tab": "Lattice"},
     )
-    save_analysis(analysis, tmp_path / "a.h5")
-    loaded = load_analysis(tmp_path / "a.h5")
-    pairs = list(zip(loaded.terminals, analysis.terminals, strict=True))
-    assert replace(loaded, terminals=tuple(replace(new, record=old.record) for new, old in pairs)) == analysis
-    assert solve(loaded).location == solve(analysis).location
+
+
+def test_every_choice_comes_back(two_ended, tmp_path):
+    analysis = with_every_choice(two_ended)
+    location = solve(analysis).location
+    save_analysis(analysis, tmp_path / "a.h5", location=location)
+    loaded, answer = load_with_answer(tmp_path / "a.h5")
+    assert loaded == with_every_choice(loaded) and loaded.line == analysis.line
+    assert solve(loaded).location == location and answer.beside(location) == location
 
 
 def test_the_samples_are_compressed_for_mailing(two_ended, tmp_path):
@@ -45,13 +63,23 @@ def test_the_samples_are_compressed_for_mailing(two_ended, tmp_path):
 
 
 def test_version_1_still_opens():
+    analysis, answer = load_with_answer(VERSION_1)
+    assert analysis == with_every_choice(analysis) and analysis.line.length_km == 113.42
+    assert (answer.release, answer.status, answer.section) == ("0.1.0", "located", "A-B")
+    assert answer.headline.startswith("Fault 36.50 km") and [f.role for f in answer.fronts] == ["first", "fault-echo"]
+    assert solve(analysis).location.distance_km == pytest.approx(answer.distance_km, abs=SAME_KM)
+
+
+@pytest.mark.parametrize(
+    "change", [{"distance_km": 36.6}, {"uncertainty_km": 2.0}, {"status": "ambiguous"}, {"fault_type": "ABC"}]
+)
+def test_another_answer_than_the_saved_one_says_what_that_was(change):
     analysis = load_analysis(VERSION_1)
-    assert (analysis.comment, analysis.notes[0].text, analysis.line.length_km) == (
-        "Kept for ever",
-        "First front",
-        113.42,
+    location = solve(analysis).location
+    assert (
+        "gave: Fault 36.50 km"
+        in SavedAnswer.of(location, analysis.line).beside(replace(location, **change)).warnings[0]
     )
-    assert solve(analysis).location.distance_km == pytest.approx(36.5, abs=0.2)
 
 
 def test_a_newer_file_is_refused_by_name(tmp_path):
@@ -85,7 +113,12 @@ def test_impossible_settings_are_refused(tmp_path, damage):
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda data: data[: len(data) // 2], lambda data: data.replace(b"113.42", b"118.42")]
+    "damage",
+    [
+        lambda data: data[: len(data) // 2],
+        lambda data: data.replace(b"113.42", b"118.42"),
+        lambda data: data.replace(b"Fault 36.50", b"Fault 86.50"),
+    ],
 )
 def test_a_file_damaged_in_the_post_is_refused(tmp_path, damage):
     (tmp_path / "bad.h5").write_bytes(damage(VERSION_1.read_bytes()))

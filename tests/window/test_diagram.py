@@ -70,3 +70,18 @@ def test_a_line_loaded_later_takes_the_records_and_their_cursors():
     assert files(moved) == {"South": "other.cfg", "North": "north.cfg"} and moved.cursors[0].terminal == "North"
     stations = replace(plain_line(9), terminals=(Terminal("B", station="Elm"),))
     assert files(placement.with_line(analysis, stations)) == {"A": "other.cfg", "B": "north.cfg"}
+
+
+def test_an_echos_cursor_goes_with_its_record_to_the_other_end():
+    analysis = placed(plain_line(9), ("1.cfg", ""), ("2.cfg", "")).with_cursor(Cursor("A", "far-echo", 1e-3, "B"))
+    assert placement.swapped(analysis, "A", "B").cursors == (Cursor("B", "far-echo", 1e-3, "A"),)
+
+
+def test_a_choice_of_branch_outlives_a_renamed_junction_and_an_echo_goes_with_its_node():
+    echo = Cursor("A", "junction", 1e-3, "T")
+    analysis = replace(placed(TEE, ("A.cfg", "")), cursors=(echo,), chosen_section="C-T")
+    line = Line(tuple(replace(section, to_node="Tap") for section in TEE.sections))
+    renamed = placement.with_line(analysis, line, {"T": "Tap"})
+    assert (renamed.cursors, renamed.chosen_section) == ((replace(echo, node="Tap"),), "C-Tap")
+    plain = placement.with_line(analysis, plain_line(9))
+    assert (plain.cursors, plain.chosen_section) == ((), None)

@@ -4,7 +4,9 @@ from PySide6.QtTest import QTest
 from window_tools import action, answer_file_dialogs, click, drop, open_example, pick, press, shown_km, wait_solved
 from window_tools import type_into as type_with
 
-from surgelab.algorithms.line import LIGHT_KM_S
+from surgelab.algorithms.analysis import Cursor
+from surgelab.algorithms.line import LIGHT_KM_S, plain_line
+from surgelab.algorithms.units import KILOMETRES
 from surgelab.examples import example
 from surgelab.linefile import read_line
 from surgelab.widgets.line_editor.dialog import LineEditor
@@ -100,14 +102,27 @@ def test_looking_through_other_units_changes_nothing(qtbot, window):
     assert not window.isWindowModified() and window.miles
 
 
-def test_a_renamed_node_keeps_its_record(qtbot, window):
-    before = open_example(qtbot, window).location
+def test_renamed_nodes_keep_their_records_cursors_and_neighbours(qtbot, window):
+    echo = next(front for front in open_example(qtbot, window).wavefronts if front.key == ("A", "far-echo", "B"))
+    window.edit(window.analysis.with_cursor(Cursor("A", "far-echo", echo.time_s + 8e-6, "B")), "cursor")
+    before, line = window.solution.location, window.analysis.line
     editor = open_editor(qtbot, window)
+    for text in ("", "B", "Bravo"):
+        type_into(editor.sections.rows[0]["from_node"], text)
     editor.tabs.setCurrentWidget(editor.nodes)
-    type_into(editor.nodes.rows[0]["name"], "Zenith")
+    type_into(editor.nodes.rows[1]["name"], "A")
     click(editor.ok)
     after = wait_solved(qtbot, window).location
-    assert (after.section, after.distance_km) == ("Zenith-B", pytest.approx(before.distance_km))
+    assert (after.section, after.distance_km) == ("Bravo-A", pytest.approx(before.distance_km))
+    assert window.analysis.terminal("Bravo").record.name == "A.cfg"
+    assert window.analysis.line.terminal("Bravo").neighbours_km == line.terminal("A").neighbours_km != ()
+
+
+def test_a_line_too_small_for_the_records_keeps_the_editor_open(qtbot):
+    qtbot.addWidget(editor := LineEditor(plain_line(9), ["A", "B", "C"], KILOMETRES, None))
+    with qtbot.assertNotEmitted(editor.accepted):
+        editor.accept()
+    assert "more records" in editor.problem.text()
 
 
 def test_what_is_no_line_is_explained_and_cancel_keeps_the_old(qtbot, window, monkeypatch):

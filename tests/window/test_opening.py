@@ -88,6 +88,7 @@ def test_a_record_is_removed_and_dropped_on_a_terminal(qtbot, window, pair):
     drop(window, pair / "A.cfg", pair / "A.dat", on=cards["A"])
     wait_idle(qtbot, window)
     assert files_at(window) == {"A": "A.cfg", "B": "Drop a record here"}
+    assert "old record's cursors" in window.status.currentMessage()
 
 
 def test_another_event_does_not_inherit_the_line(qtbot, window):

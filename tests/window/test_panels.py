@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 from window_tools import (
     PATIENCE_MS,
     action,
@@ -20,10 +20,15 @@ from window_tools import (
 
 from surgelab.algorithms.analysis import Cursor
 from surgelab.algorithms.line import Tower, plain_line
+from surgelab.algorithms.location import Candidate, Location
+from surgelab.algorithms.solution import Opinion, Solution
 from surgelab.examples import example
 from surgelab.linefile import read_line
 from surgelab.widgets.calibration import CalibrationDialog
+from surgelab.widgets.panels.candidates import CandidateList
 from surgelab.widgets.panels.channels import ChannelDialog
+from surgelab.widgets.panels.method import MethodPanel
+from surgelab.widgets.panels.result import ResultPanel
 
 TRUE_KM = example("two-ended").distance_km
 KM_PER_US = 0.298702
@@ -165,8 +170,40 @@ def test_clicking_a_candidate_moves_the_answer_and_the_diagram(qtbot, window):
     assert diagram.fault.section == automatic.candidates[0].section
     assert shown_km(window) == pytest.approx(automatic.candidates[0].distance_km, abs=0.5)
     assert [button.isChecked() for button in buttons[:2]] == [False, True]
+    assert "Ambiguous: your choice" in window.workspace.result.status.text()
     click(buttons[0])
-    assert wait_solved(qtbot, window).location.place == automatic.place
+    assert wait_solved(qtbot, window).location.section == window.analysis.chosen_section == automatic.section
+    assert shown_km(window) == pytest.approx(automatic.distance_km, abs=0.5)
+
+
+def test_an_ambiguous_answer_without_a_place_is_not_called_no_event(qtbot, two_ended):
+    location = Location("ambiguous", "auto")
+    solution = Solution(two_ended, (), None, location, location, "", (), {}, None, (0, 1))
+    qtbot.addWidget(result := ResultPanel())
+    qtbot.addWidget(method := MethodPanel())
+    result.show_state(two_ended, solution)
+    method.show_opinions([Opinion("classic", location)])
+    assert (result.distance.text(), method.table.topLevelItem(0).text(1)) == ("No place", "no place")
+
+
+def test_a_candidate_without_fronts_leaves_the_cursors_alone(qtbot, two_ended):
+    location = Location("ambiguous", "impedance", "A-B", 10.0, candidates=(Candidate("A-B", 30.0, 1.0, 0.4),))
+    qtbot.addWidget(candidates := CandidateList())
+    candidates.show_state(two_ended, Solution(two_ended, (), None, location, location, "", (), {}, None, (0, 1)))
+    with qtbot.assertNotEmitted(candidates.edited):
+        click(candidates.buttons[1])
+    assert [button.isChecked() for button in candidates.buttons] == [True, False]
+    assert candidates.buttons[1].text().startswith("2.  40%")
+
+
+def test_accepted_channels_are_chosen_and_another_trace_loses_its_threshold(qtbot, two_ended):
+    setup = replace(two_ended.terminal("A"), threshold=0.25)
+    qtbot.addWidget(dialog := ChannelDialog(setup, None))
+    assert dialog.setup() == replace(setup, voltages=(0, 1, 2), currents=(3, 4, 5))
+    dialog.current_gain.set_value(400)
+    assert dialog.setup().threshold is None
+    next(b for b in dialog.findChildren(QPushButton) if "Defaults" in b.text()).click()
+    assert dialog.setup() == setup
 
 
 def test_a_clock_error_is_shown(qtbot, window, two_ended):

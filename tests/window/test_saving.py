@@ -22,8 +22,9 @@ from window_tools import (
 )
 
 from surgelab.algorithms.analysis import Cursor
-from surgelab.analysis_file import load_analysis
+from surgelab.analysis_file import load_analysis, load_with_answer, save_analysis
 from surgelab.places import user_folder
+from surgelab.solving import solve
 from surgelab.window import prompts
 from surgelab.window.main_window import MainWindow
 from surgelab.window.prompts import ask_to_save
@@ -48,6 +49,34 @@ def test_a_saved_analysis_reopens_the_same_with_its_files_gone(qtbot, window, pa
     drop(window, tmp_path / "storm.h5")
     assert wait_solved(qtbot, window).location == saved
     assert window.analysis.title == "Storm" and window.tabs.tabText(window.tabs.currentIndex()) == "Spectrum"
+    assert load_with_answer(tmp_path / "storm.h5")[1].matches(saved) and not window.workspace.saved.isVisible()
+
+
+def test_an_answer_that_has_changed_since_the_save_is_shown_and_can_be_had_back(qtbot, window, two_ended, tmp_path):
+    today = solve(two_ended)
+    once = solve(two_ended.with_cursor(Cursor("A", "first", today.at("A").first.time_s + 20e-6)), today).location
+    save_analysis(two_ended, tmp_path / "old.h5", location=once)
+    drop(window, tmp_path / "old.h5")
+    wait_solved(qtbot, window)
+    notice = window.workspace.saved
+    qtbot.waitUntil(notice.fronts.isVisible)
+    assert f"{once.distance_km:.2f}" in notice.answer.text() and shown_km(window) < once.distance_km - 2
+    click(notice.fronts)
+    assert shown_km(window) == round(once.distance_km, 2)
+    click(notice.details)
+    assert "first arrival, set by hand" in messages(window)[0]
+    window.saving.save()
+    wait_idle(qtbot, window)
+    assert not notice.isVisible()
+
+
+def test_the_answer_saved_is_that_of_the_length_still_being_typed(qtbot, window, tmp_path, monkeypatch):
+    open_example(qtbot, window)
+    answer_file_dialogs(monkeypatch, tmp_path / "a.h5")
+    type_into(window.workspace.line.length, "114", end=None)
+    press(window, "Ctrl+S")
+    location = wait_solved(qtbot, window).location
+    assert window.analysis.line.length_km == 114 and load_with_answer(tmp_path / "a.h5")[1].matches(location)
 
 
 @pytest.mark.parametrize(
@@ -124,3 +153,13 @@ def test_a_running_windows_copy_is_not_offered_and_goes_with_the_changes(qtbot, 
     press(window, "Ctrl+Z")
     press(window, "Ctrl+Z")
     assert not list(user_folder("recovery").iterdir())
+
+
+def test_the_window_works_where_its_own_folder_cannot_be_made(qtbot, window, monkeypatch, tmp_path):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("SURGELAB_HOME", str(tmp_path / "file" / "home"))
+    open_example(qtbot, window)
+    window.set_miles(True)
+    type_into(window.workspace.line.length, "70")
+    window.recovery.write()
+    assert "No recovery copy" in window.status.currentMessage() and abandoned() == []

@@ -78,6 +78,7 @@ class LineEditor(QDialog):
         self.ok.setDefault(True)
         self.resize(980, 540)
         self.show_line(line)
+        self.draft.renamed = {node: node for node in self.draft.nodes}
 
     def show_line(self, line: Line | None) -> None:
         if line:
@@ -94,7 +95,11 @@ class LineEditor(QDialog):
             return None
 
     def accept(self) -> None:
-        if finish_typing(self) and self.line():
+        if not (finish_typing(self) and (line := self.line())):
+            return
+        if len(line.nodes) < len(self._recorded):
+            self.problem.say(self.tr("The event has more records than this line has nodes. Add a section."))
+        else:
             super().accept()
 
     def focusNextPrevChild(self, next: bool) -> bool:
@@ -126,7 +131,8 @@ class LineEditor(QDialog):
         unknown = [section.name for section in self.draft.sections if section.length_km == UNKNOWN_KM]
         self.diagram.set_unit(None if unknown else self.draft.unit)
         try:
-            self.diagram.show_line(self.draft.line(sketch=True), self._recorded)
+            recorded = (self.draft.renamed.get(node, node) for node in self._recorded)
+            self.diagram.show_line(self.draft.line(sketch=True), recorded)
             self.problem.say(
                 self.tr("Type the length of {names}.").format(names=", ".join(unknown)) if unknown else " "
             )

@@ -1,7 +1,7 @@
 """A line while it is being edited, when it may not yet be a tree."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.line import LIGHT_KM_S, Line, Section, Terminal
@@ -22,6 +22,10 @@ class Draft:
     terminals: dict[str, Terminal] = field(default_factory=dict)
     unit: DistanceUnit = KILOMETRES
     speed_form: SpeedForm = "speed"
+    renamed: dict[str, str] = field(default_factory=dict)
+    """What each node of the event is called by now."""
+    _let_go: dict[tuple[int, str], str] = field(default_factory=dict)
+    """The node that a section's end was the last to name, until that end has been given a new name."""
 
     @property
     def nodes(self) -> list[str]:
@@ -30,6 +34,7 @@ class Draft:
     def take(self, line: Line) -> None:
         self.sections, self.name, self.frequency_hz = list(line.sections), line.name, line.frequency_hz
         self.terminals = {terminal.name: terminal for terminal in line.terminals}
+        self.renamed, self._let_go = {}, {}
 
     def line(self, sketch: bool = False) -> Line:
         """Raises InputError where the draft is no line. A sketch makes up the missing lengths, for the diagram."""
@@ -49,8 +54,22 @@ class Draft:
             replace(s, from_node=names.get(s.from_node, s.from_node), to_node=names.get(s.to_node, s.to_node))
             for s in self.sections
         ]
+        if old != new:
+            self.terminals.pop(new, None)
+            self.renamed = {first: names.get(now, now) for first, now in self.renamed.items() if now != new}
         if old in self.terminals:
             self.terminals[new] = replace(self.terminals.pop(old), name=new)
+
+    def set_node(self, index: int, end: str, name: str) -> None:
+        """Sets a section's `from_node` or `to_node`. A new name for a node of no other section renames that node."""
+        old, fresh = getattr(self.sections[index], end), name and name not in self.nodes
+        change: dict[str, Any] = {end: name}
+        self.sections[index] = replace(self.sections[index], **change)
+        if old and old not in self.nodes:
+            self._let_go[index, end] = old
+        # On the way to “Bravo” the field may have been empty, or have read “B”.
+        if fresh and (lost := self._let_go.pop((index, end), None)) and lost not in self.nodes:
+            self.rename(lost, name)
 
     def split(self, index: int, stem: str = "J") -> str:
         """Cuts a section in two at a new node, which it returns. The lengths are for the user to type."""

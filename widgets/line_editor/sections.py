@@ -29,7 +29,7 @@ class SectionSheet(Sheet):
             "Distances count from a section's first node. A speed left empty is taken as typical, "
             "with a wider uncertainty, and refined from the echoes where they allow."
         )
-        super().__init__(draft, list(zip(titles, (2, 2, 3, 3, 4, 4, 0), strict=True)), hint)
+        super().__init__(draft, list(zip(titles, (4, 4, 4, 3, 4, 4, 0), strict=True)), hint)
 
     def make_row(self, index: int) -> dict[str, Any]:
         kinds = ((self.tr("Overhead"), "overhead"), (self.tr("Cable"), "cable"))
@@ -44,7 +44,7 @@ class SectionSheet(Sheet):
             "more": link("⋯", self.tr("Split this section, add a tee or a branch, or remove it.")),
         }
         for key in ("from_node", "to_node"):
-            fields[key].entered.connect(partial(self._set, index, key))
+            fields[key].entered.connect(partial(self._set_node, index, key))
         for key in ("v1_km_s", "v0_km_s"):
             fields[key].entered.connect(partial(self._set_speed, index, key))
         fields["kind"].chosen.connect(partial(self._set_kind, index))
@@ -87,6 +87,10 @@ class SectionSheet(Sheet):
 
     def _set(self, index: int, key: str, value: Any) -> None:
         self.draft.sections[index] = replace(self.draft.sections[index], **{key: value})
+        self.changed.emit()
+
+    def _set_node(self, index: int, end: str, name: str) -> None:
+        self.draft.set_node(index, end, name)
         self.changed.emit()
 
     def _set_kind(self, index: int, kind: str) -> None:

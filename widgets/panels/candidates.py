@@ -1,7 +1,5 @@
 """The places that an ambiguous event could be at. Clicking one moves the cursors to it."""
 
-from dataclasses import replace
-
 from PySide6.QtWidgets import QPushButton
 
 from surgelab.algorithms.location import Candidate
@@ -23,11 +21,7 @@ class CandidateList(Panel):
     def refresh(self) -> None:
         # The list is of the automatic answer, so that it stays while the user tries one candidate after another.
         automatic, location = (self.solution.automatic, self.solution.location) if self.solution else (None, None)
-        self._candidates = []
-        if automatic and automatic.candidates and (best := automatic.place):
-            share = max(1 - sum(rival.likelihood for rival in automatic.candidates), 0.0)
-            first = Candidate(best.section, best.distance_km, automatic.uncertainty_km or 0.0, share, automatic.reason)
-            self._candidates = [first, *automatic.candidates]
+        self._candidates = automatic.all_candidates() if automatic and automatic.candidates else []
         if len(self.buttons) != len(self._candidates):
             empty(self._stack)
             self.buttons = [self._add_button(index) for index in range(len(self._candidates))]
@@ -35,14 +29,16 @@ class CandidateList(Panel):
         shown = location.place if location else None
         for button, candidate, text in zip(self.buttons, self._candidates, self.texts(), strict=True):
             button.setText(literal(text))
-            button.setToolTip(plain_tip(f"{candidate.reason}\n{invitation}".strip()))
+            tip = (text, candidate.reason, invitation if _has_fronts(candidate) else "")
+            button.setToolTip(plain_tip("\n".join(filter(None, tip))))
             here = shown is not None and shown.section == candidate.section
             off_km = abs(shown.distance_km - candidate.distance_km) if shown else 0.0
             button.setChecked(bool(here and off_km <= max(candidate.uncertainty_km, 0.01)))
         self.setVisible(bool(self._candidates))
 
     def _text(self, rank: int, candidate: Candidate) -> str:
-        return f"{rank}.  {self.unit.text(candidate.distance_km)}  {candidate.section}  ·  {candidate.likelihood:.0%}"
+        # The section comes last, as a long name is cut short.
+        return f"{rank}.  {candidate.likelihood:.0%}  ·  {self.unit.text(candidate.distance_km)}  {candidate.section}"
 
     def _add_button(self, index: int) -> QPushButton:
         button = QPushButton()
@@ -54,8 +50,11 @@ class CandidateList(Panel):
         return button
 
     def _choose(self, index: int) -> None:
-        chosen = self.analysis.with_candidate(self._candidates[index])
-        if index == 0:
-            chosen = replace(chosen, chosen_section=None)
-        self.edited.emit(chosen, self.tr("choice of candidate"))
+        if _has_fronts(candidate := self._candidates[index]):
+            self.edited.emit(self.analysis.with_candidate(candidate), self.tr("choice of candidate"))
         self.refresh()
+
+
+def _has_fronts(candidate: Candidate) -> bool:
+    """The phasor methods' candidates have none, so there is nowhere to move the cursors to."""
+    return any(front.used for front in candidate.wavefronts)

@@ -21,6 +21,7 @@ class ChannelDialog(QDialog):
         self._setup, self._found = setup, find_sets(setup.record)
         self.voltages = self._phase_lists(self.tr("Voltage"), setup.voltages, self._found.voltages)
         self.currents = self._phase_lists(self.tr("Current"), setup.currents, self._found.currents)
+        self._opened_with, self._restored = (_picked(self.voltages), _picked(self.currents)), False
         tip = self.tr("Multiplies the channels, for a transformer ratio that the file lacks or has wrong.")
         self.voltage_gain = NumberField(self.tr("Voltage gain"), "", tip, "1")
         self.current_gain = NumberField(self.tr("Current gain"), "", tip, "1")
@@ -52,15 +53,20 @@ class ChannelDialog(QDialog):
         self.resize(680, 0)
 
     def setup(self) -> TerminalSetup:
-        voltages, currents = _picked(self.voltages), _picked(self.currents)
+        """Accepting the guessed channels chooses them, which a record of several circuits asks for."""
+        old, voltages, currents = self._setup, _picked(self.voltages), _picked(self.currents)
+        gains = self.voltage_gain.value or 1.0, self.current_gain.value or 1.0
+        # A threshold belongs to the trace that it was set on.
+        same_trace = (voltages, currents, gains) == (*self._opened_with, (old.voltage_gain, old.current_gain))
         return replace(
-            self._setup,
-            voltages=None if voltages == (self._found.voltages or ()) else voltages,
-            currents=None if currents == (self._found.currents or ()) else currents,
+            old,
+            voltages=self._chosen(voltages, self._found.voltages),
+            currents=self._chosen(currents, self._found.currents),
             polarity=-1 if self.reversed.isChecked() else 1,
-            voltage_gain=self.voltage_gain.value or 1.0,
-            current_gain=self.current_gain.value or 1.0,
+            voltage_gain=gains[0],
+            current_gain=gains[1],
             clock_offset_us=self.offset.value or 0.0,
+            threshold=old.threshold if same_trace else None,
         )
 
     def accept(self) -> None:
@@ -79,7 +85,11 @@ class ChannelDialog(QDialog):
         _show(lists, found if chosen is None else chosen)
         return lists
 
+    def _chosen(self, picked: tuple[int, ...], found: Indexes) -> Indexes:
+        return None if picked == (found or ()) and (self._restored or not picked) else picked
+
     def _restore(self) -> None:
+        self._restored = True
         _show(self.voltages, self._found.voltages)
         _show(self.currents, self._found.currents)
         self.reversed.setChecked(False)

@@ -4,27 +4,23 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import Qt
+
 from surgelab.algorithms.analysis import AERIAL_NAMES, DetectorSettings
-from surgelab.widgets.controls import Choice, Text, column, heading, link
+from surgelab.widgets.controls import Choice, Text, column, heading, link, plain_tip
 from surgelab.widgets.fields import NumberField
+from surgelab.widgets.names import detector_names
 from surgelab.widgets.panels.panel import Panel, form
 
 MOST_LEVELS = 10
 MOST_ORDER = 8
+NODE_LABEL_PX = 44
 
 
 class FilterPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
-        detectors = (
-            (self.tr("Automatic"), "auto"),
-            (self.tr("Differentiator-smoother"), "ds"),
-            (self.tr("Wavelet, decimated"), "dwt"),
-            (self.tr("Wavelet, undecimated"), "modwt"),
-            (self.tr("Butterworth"), "iir"),
-            (self.tr("Autoregressive"), "ar"),
-            (self.tr("Kalman"), "kalman"),
-        )
+        detectors = ((label, name) for name, label in detector_names().items())
         tip = self.tr("The filter that turns each wavefront into a peak. Every one is corrected for its own delay.")
         self.detector = Choice(self.tr("Detector"), detectors, tip)
         self.detector.chosen.connect(self._set_detector)
@@ -109,11 +105,13 @@ class FilterPanel(Panel):
             self.thresholds[terminal.name].set_value(terminal.threshold and terminal.threshold * scale)
 
     def _add_threshold(self, node: str) -> NumberField:
-        name = self.tr("Threshold {node}").format(node=node if len(node) < 7 else node[:5] + "…")
+        name = self.tr("Threshold {node}")
+        short = self.fontMetrics().elidedText(node, Qt.TextElideMode.ElideMiddle, NODE_LABEL_PX)
         tip = self.tr("Peaks above this count as fronts. Empty takes it from the noise. Its line can be dragged, too.")
-        field = NumberField(name, tip=tip, placeholder=self.tr("auto"))
+        field = NumberField(name.format(node=node), tip=tip, placeholder=self.tr("auto"))
         field.entered.connect(partial(self._set_threshold, node))
-        label = Text(name)
+        label = Text(name.format(node=short))
+        label.setToolTip(plain_tip(node))
         label.setWordWrap(False)
         self._form.addRow(label, field)
         return field

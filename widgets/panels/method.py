@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTree
 from surgelab.algorithms.location import Location
 from surgelab.algorithms.solution import Opinion
 from surgelab.widgets.controls import Choice, Text, column, heading, link, plain_tip
+from surgelab.widgets.names import method_names
 from surgelab.widgets.panels.panel import Panel
 
 # A grey that reads on both themes.
@@ -19,15 +20,7 @@ FAINT = "#7d8793"
 class MethodPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self._names = {
-            "auto": self.tr("Automatic"),
-            "two-ended": self.tr("Two-ended"),
-            "one-ended": self.tr("One-ended"),
-            "classic": self.tr("Classic"),
-            "neural": self.tr("Neural"),
-            "impedance": self.tr("Impedance"),
-            "zero-sequence": self.tr("Zero-sequence"),
-        }
+        self._names = method_names()
         tip = self.tr("Automatic weighs all the fronts at every ticked terminal. The others each use one rule.")
         self.method = Choice(self.tr("Method"), ((label, name) for name, label in self._names.items()), tip)
         self.method.chosen.connect(self._choose)
@@ -72,14 +65,18 @@ class MethodPanel(Panel):
     def _says(self, location: Location | None) -> str:
         if location is None:
             return self.tr("cannot say")
-        if location.status in ("external", "no_event") or location.distance_km is None:
+        if location.status in ("external", "no_event"):
             return self.tr("external") if location.status == "external" else self.tr("no event")
+        if location.distance_km is None:
+            return self.tr("no place")
         text = self.unit.text(location.distance_km)
-        if self.analysis.line and len(self.analysis.line.sections) > 1:
-            text += f" {location.section}"
-        elif location.uncertainty_km is not None and location.status == "located":
+        # The section comes last, where a long name can be cut short without taking the doubt with it.
+        section = f" · {location.section}" if self.analysis.line and len(self.analysis.line.sections) > 1 else ""
+        if location.status == "ambiguous":
+            text = self.tr("{place}, unsure").format(place=text)
+        elif location.uncertainty_km is not None and not section:
             text += f" ± {location.uncertainty_km / self.unit.km:.2f}"
-        return self.tr("{place}, unsure").format(place=text) if location.status == "ambiguous" else text
+        return text + section
 
     def _choose_row(self, item: QTreeWidgetItem) -> None:
         self._choose(self._opinions[self.table.indexOfTopLevelItem(item)].method)

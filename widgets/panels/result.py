@@ -109,7 +109,10 @@ class ResultPanel(Panel):
         status = self.tr("Fault located") if sure else self.tr("Ambiguous: best guess")
         tone: Tone = "good" if sure else "warning"
         if sure and by_hand:
-            status, tone = self.tr("From your cursors"), "accent"
+            # Choosing a candidate does not make the records any clearer.
+            automatic = self.solution.automatic if self.solution else None
+            doubted = automatic is not None and automatic.status == "ambiguous"
+            status, tone = self.tr("Ambiguous: your choice") if doubted else self.tr("From your cursors"), "accent"
         origin = self.tr("from {node}").format(node=self._named(section.from_node))
         if len(line.sections) > 1:
             origin = self.tr("from {node} on {section}").format(
@@ -141,6 +144,8 @@ class ResultPanel(Panel):
         self.reason.say(unbroken(sentence(location.reason)) if location else "")
         if location and location.status == "external":
             self._headline(self.tr("At or beyond a terminal"), location, "warning", self.tr("External"), "")
+        elif location and location.status == "ambiguous":
+            self._headline(self.tr("Ambiguous"), location, "warning", self.tr("No place"), "")
         elif location:
             self._headline(self.tr("Nothing to locate"), location, "muted", self.tr("No event"), "")
         elif not self.analysis.terminals:

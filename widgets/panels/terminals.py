@@ -76,7 +76,8 @@ class TerminalCard(QFrame):
         names = {"current": self.tr("Currents"), "voltage": self.tr("Voltages"), "magnetic": self.tr("Magnetic field")}
         automatic = self.tr("Automatic")
         if used and setup.quantity is None:
-            automatic = self.tr("Auto: {quantity}").format(quantity=names[used].lower())
+            brief = self.tr("field") if used == "magnetic" else names[used].lower()
+            automatic = self.tr("Auto: {quantity}").format(quantity=brief)
         self.quantity.set_items([(automatic, None), *((label, name) for name, label in names.items())])
         self.quantity.set_value(setup.quantity)
 
