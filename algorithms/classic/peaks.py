@@ -42,9 +42,7 @@ class Peaks:
         for share in THRESHOLD_SHARES:
             if fronts := self.later(share, longest_s, skipping_s):
                 if fronts[0].time_s - self.first.time_s < 1.5 * self.trace.width_s:
-                    raise UnsuitedError(
-                        f"At {self.terminal} the first front rings on, or its echo follows too closely, for a second peak to be told from it."
-                    )
+                    raise UnsuitedError(f"At {self.terminal} the first front rings on into the second peak.")
                 return fronts[0], share
         raise UnsuitedError(f"No second front at {self.terminal} is early enough, even at the lowest threshold.")
 

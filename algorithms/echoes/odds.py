@@ -21,8 +21,8 @@ DOUBTFUL_HEIGHT = 0.05
 ALWAYS_MISSED = WRONG_SIGN = 0.03
 # Among some hundreds of peaks, noise alone reaches this many times its r.m.s. once.
 SALIENT_STANDING = 3.5
-# Peaks twice as far out are mostly true echoes, yet even the tallest is sometimes another line's.
-RARE_STANDING, RAREST = 7.0, 15.0
+# Peaks beyond any noise are mostly true echoes, yet even the tallest is sometimes another line's.
+RARE_STANDING, RAREST = 5.0, 15.0
 MOST_PEAKS = 80
 # Noise and the next front shift a peak by about a third of its width.
 STRAY = 0.35
