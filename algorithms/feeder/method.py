@@ -235,7 +235,7 @@ def _laterals_near(line: Line, area: Area, place: Place, within_km: float, phase
         if section.x_ohm_km is not None and not section.x_ohm_km[phase][phase]:
             return []
         far = section.other_end(node)
-        return [section, *(s for other in line.sections_at(far) if other is not section for s in onward(other, far))]
+        return [section, *(s for other in line.sections_at(far) if other != section for s in onward(other, far))]
 
     taps = sorted(area.taps, key=lambda tap: line.distance_km(tap, place))
     near = [onward(s, tap) for tap in taps if line.distance_km(tap, place) <= within_km for s in area.laterals_at(tap)]

@@ -86,7 +86,7 @@ class Flows:
         arriving = [inward(line, area, node, self._states[node])] if node in area.meters else []
         differences: list[Complexes] = []
         for other in line.sections_at(node):
-            if other is not section and other in area.trunk:
+            if other != section and other in area.trunk:
                 state, further = self.entering(other, other.other_end(node))
                 arriving.append(self._network.chain(other) @ state)
                 differences += further

@@ -79,7 +79,7 @@ class Network:
     def admittance(self, section: Section, node: str, *, fed: bool = False) -> Complexes:
         """Of all that lies through a section from a node. Its far ends are open or, if `fed`, held by stiff sources."""
         far, chain = section.other_end(node), self.chain(section)
-        onward = [self.admittance(s, far, fed=fed) for s in self.line.sections_at(far) if s is not section]
+        onward = [self.admittance(s, far, fed=fed) for s in self.line.sections_at(far) if s != section]
         ending = chain[:3] if fed and not onward else chain[3:] - sum(onward, np.zeros((3, 3))) @ chain[:3]
         admittance: Complexes = -np.linalg.pinv(ending[:, 3:]) @ ending[:, :3]
         return admittance

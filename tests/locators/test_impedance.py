@@ -36,6 +36,12 @@ def test_auto_takes_phasors_from_the_untransposed_example():
     assert location.distance_km == pytest.approx(81.835, abs=0.3)
 
 
+def test_a_line_read_twice_gives_the_same_place():
+    twin = replace(LINE, sections=tuple(map(replace, LINE.sections)))
+    first, second = (solved(line, relay_records()).location.distance_km for line in (LINE, twin))
+    assert first == second == pytest.approx(90, abs=0.2)
+
+
 def test_the_far_end_alone_counts_from_the_sections_start():
     assert solved(LINE, only(relay_records(), "B")).location.distance_km == pytest.approx(90, abs=1.5)
 
