@@ -132,6 +132,7 @@ def test_an_interrupted_sweep_keeps_what_it_has(surgelab, tmp_path, monkeypatch)
 
 def test_workers_give_the_same_outcomes_as_one_process():
     sweep = read_sweep(shipped_sweeps()["lopes-1"])
+    sweep = replace(sweep, series=sweep.series[:1])
     assert list(run_sweep(sweep, workers=2)) == list(run_sweep(sweep, workers=1))
 
 

@@ -27,9 +27,9 @@ def answer_dialogs(monkeypatch, **paths):
 
 
 @pytest.fixture
-def exercise(qtbot, lab, monkeypatch):
+def exercise(qtbot, closed_lab, monkeypatch):
     """The lab in exercise mode, drawing the same faults at every run."""
-    seeds = iter(range(100))
+    lab, seeds = closed_lab, iter(range(100))
     monkeypatch.setattr(exercise_player, "draw_exercise", lambda base, _, n: draw_exercise(base, next(seeds), n))
     lab.open_at("exercise")
     settle(qtbot, lab)

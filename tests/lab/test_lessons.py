@@ -19,6 +19,11 @@ ANSWERS = {
 }
 
 
+@pytest.fixture
+def lab(closed_lab):
+    return closed_lab
+
+
 def work_control(lab, name, value):
     knob = (lab.form.knobs | lab.filters.form.knobs)[name]
     if hasattr(knob, "field"):

@@ -76,9 +76,17 @@ def test_a_trial_in_the_lattice_shows_in_the_signal_plots_until_it_is_ended(qtbo
     times_s = {arrival.role: time_s for time_s, arrival in signals.board.prediction.arrivals("A")}
     assert times_s["fault-echo"] - opened.solution.at("A").first.time_s == pytest.approx(40 / 298_702, abs=1e-7)
     assert signals.board.prediction.place == Place("A-B", 20)
+    title = signals.canvas.frame.strip("A", "aerial").captions[0].area
+    signals.board.look_at(
+        signals.board.span.shifted(
+            times_s["fault-echo"] + signals.board.offsets_s["A"] - signals.canvas.frame.time.value(title.center().x())
+        )
+    )
+    crossed = signals.canvas.grab(title.toRect().adjusted(0, 3, 0, -3)).toImage()
     qtbot.mouseClick(signals.trial_button, Qt.MouseButton.LeftButton)
     assert signals.board.prediction.place == opened.solution.location.place
     assert not signals.trial_button.isVisible()
+    assert crossed == signals.canvas.grab(title.toRect().adjusted(0, 3, 0, -3)).toImage()
 
 
 def test_the_spectrum_shows_the_event_over_its_noise_and_follows_the_filter(qtbot, opened, hand):
@@ -89,10 +97,23 @@ def test_the_spectrum_shows_the_event_over_its_noise_and_follows_the_filter(qtbo
     (response,) = (curve for name, curve in spectrum.curves.items() if name.startswith("Filter"))
     assert np.interp([50e3, 100e3, 200e3], *response) == pytest.approx([-3, 0, -3], abs=0.3)
     assert np.interp(50e3, *spectrum.curves["A"]) > np.interp(50e3, *spectrum.curves["A before the event"]) + 15
+    assert [label.text for _, label in spectrum.legend.items] == list(spectrum.curves)
+    qtbot.waitUntil(lambda: spectrum.legend.scenePos().y() > spectrum.plot.getViewBox().sceneBoundingRect().bottom())
     lowest_hz = spectrum.curves["A"][0][0]
     hand(spectrum.plot).pick(spectrum.stretch, "The whole record")
     wait_idle(qtbot, opened)
     assert spectrum.curves["A"][0][0] < lowest_hz / 3
+
+
+def test_a_click_on_the_time_axis_list_leaves_the_keys_with_the_plots(qtbot, opened):
+    signals = show_tab(opened, "Signals")
+    signals.canvas.setFocus()
+    qtbot.mouseClick(
+        opened.windowHandle(), Qt.MouseButton.LeftButton, pos=signals.time_choice.mapTo(opened, QPoint(9, 9))
+    )
+    assert signals.time_choice.view().isVisible()
+    signals.time_choice.hidePopup()
+    assert opened.focusWidget() is signals.canvas
 
 
 def test_levels_and_spectra_are_worked_out_off_the_interface_thread(qtbot, opened, monkeypatch):

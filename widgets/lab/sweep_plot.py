@@ -33,8 +33,7 @@ class SweepPlot(ThemedPlot):
         super().__init__(name="Sweep errors")
         self._sweep: Sweep | None = None
         self._outcomes: Sequence[Outcome] = ()
-        self.legend = pg.LegendItem(colCount=2, verSpacing=-5, horSpacing=6)
-        self.plotItem.layout.addItem(self.legend, 4, 1)
+        self.legend = self.legend_below(2)
         self.plotItem.showGrid(y=True, alpha=0.15)
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()

@@ -57,6 +57,11 @@ class ThemedView(_Themed, pg.GraphicsView):
     """A bare scene, for views that lay out several plots."""
 
 
+class _LaidOutLegend(pg.LegendItem):
+    def updateSize(self) -> None:
+        """The plot's layout places it; pyqtgraph's own would jump to the top left whenever it is filled again."""
+
+
 class ThemedPlot(_Themed, pg.PlotWidget):
     """One plot with axes. Legends and `pg.TextItem(html=…)` render HTML: give them `html.escape`d text."""
 
@@ -74,14 +79,16 @@ class ThemedPlot(_Themed, pg.PlotWidget):
         for side, text in (("bottom", bottom), ("left", left)):
             self.plotItem.getAxis(side).setLabel(html.escape(text), color=colours().muted)
 
+    def legend_below(self, columns: int) -> pg.LegendItem:
+        """A legend that covers no curve. Its owner fills and clears it."""
+        legend = _LaidOutLegend(colCount=columns, verSpacing=-5, horSpacing=6)
+        self.plotItem.layout.addItem(legend, 4, 1)
+        return legend
+
     def apply_theme(self) -> None:
         super().apply_theme()
         for side in ("left", "bottom", "right", "top"):
             style_axis(self.plotItem.getAxis(side))
-        if (legend := self.plotItem.legend) is not None:
-            legend.setLabelTextColor(colours().text)
-            for _, label in legend.items:
-                label.setText(label.text)
 
 
 def style_axis(axis: pg.AxisItem) -> None:

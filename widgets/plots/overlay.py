@@ -106,7 +106,8 @@ class Overlay:
                 corners = [(x, bottom - 2 * size), (x - size, bottom), (x + size, bottom)]
                 ink.shape(painter, colour, corners, filled=arrival.mode == "aerial")
                 if arrival.role and self._board.trial != NO_TRIAL:
-                    ink.line(painter, ink.pen(colour, style=ink.DASHED), x, band.area.top(), x, bottom - 2 * size)
+                    for start, end in self._clear_runs(band, x):
+                        ink.line(painter, ink.pen(colour, style=ink.DASHED), x, start, x, end)
 
     def _paint_cursor(self, painter: QPainter, flag: Flag, hovered: bool) -> None:
         front, area, band = flag.front, flag.area, self._frame.band(flag.front.terminal)

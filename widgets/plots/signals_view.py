@@ -137,6 +137,8 @@ class SignalsView(QWidget):
 
 def _compact(name: str, tip: str) -> Choice:
     choice = Choice(name, tip=tip)
+    # A click leaves the keys with the plots, where Home and the arrows would otherwise change the choice.
+    choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     choice.setSizePolicy(choice.sizePolicy().Policy.Maximum, choice.sizePolicy().Policy.Fixed)
     return choice

@@ -46,7 +46,7 @@ class SpectrumView(QWidget):
         self.plot = ThemedPlot(name=self.tr("Spectrum"), axisItems={"bottom": FrequencyAxis("bottom")})
         self.plot.setLogMode(x=True)
         self.plot.showGrid(x=True, y=True, alpha=0.15)
-        self.legend = self.plot.addLegend(offset=(10, -10))
+        self.legend = self.plot.legend_below(4)
         self.mode = Choice(self.tr("Mode"), [(self.tr("Aerial mode"), "aerial"), (self.tr("Ground mode"), "ground")])
         self.stretch = Choice(
             self.tr("Stretch"),
@@ -73,11 +73,16 @@ class SpectrumView(QWidget):
             self._refresh()
 
     def clear(self) -> None:
-        self._solution, self.curves = None, {}
-        self.plot.clear()
+        self._solution = None
+        self._wipe()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
+
+    def _wipe(self) -> None:
+        self.curves = {}
+        self.plot.clear()
+        self.legend.clear()
 
     def _refresh(self) -> None:
         solution = self._solution
@@ -99,11 +104,9 @@ class SpectrumView(QWidget):
         # Another event may have been opened meanwhile.
         if self._solution is None or self._solution.signals != tuple(signals for signals, _, _ in spectra):
             return
-        self.plot.clear()
-        self.curves = {}
+        self._wipe()
         self.plot.set_labels("", self.tr("dB below the strongest"))
         self.legend.setLabelTextColor(colours().text)
-        self.legend.setBrush(ink.tint(colours().background, 0.85))
         self.remark.setText(self.tr("Over {0}").format(duration_text(span.length_s)) if span else "")
         palette = (*colours().phases, colours().ground, colours().cursor)
         for k, (signals, event, noise) in enumerate(spectra):
@@ -142,7 +145,7 @@ class SpectrumView(QWidget):
         self.curves[name] = hz, levels_db
         stroke = QPen(stroke)
         stroke.setCosmetic(True)
-        self.plot.plot(hz, levels_db, name=html.escape(name), pen=stroke, antialias=True)
+        self.legend.addItem(self.plot.plot(hz, levels_db, pen=stroke, antialias=True), html.escape(name))
 
     def _read_out(self, position: QPointF) -> None:
         at_hz = 10 ** min(max(self.plot.getViewBox().mapSceneToView(position).x(), -3), 12)

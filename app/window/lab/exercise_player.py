@@ -3,10 +3,9 @@
 import secrets
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox
 
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.simulation.exercise import draw_exercise, full_marks_km, mark_answer
@@ -22,11 +21,6 @@ from surgelab.window.lab.bench import Bench
 
 FREE = tuple(name for name in READERS if name not in (*FAULT_VALUES, "clock_error_us", "speeds", "method"))
 CSV = "CSV (*.csv)"
-
-
-def ask_folder(parent: QWidget, title: str) -> Path | None:
-    name = QFileDialog.getExistingDirectory(parent, title, str(file_dialogs.last_folder()))
-    return file_dialogs.remember_folder(Path(name)) if name else None
 
 
 class ExercisePlayer(QObject):
@@ -82,7 +76,7 @@ class ExercisePlayer(QObject):
         bench.reveal()
 
     def _make_set(self) -> None:
-        if not (folder := ask_folder(self.panel, self.tr("An empty folder for the students"))):
+        if not (folder := file_dialogs.ask_folder(self.panel, self.tr("An empty folder for the students"))):
             return
         suggested = folder.with_name(f"{folder.name} key.csv")
         if key := file_dialogs.ask_target(self.panel, self.tr("Save the key, for yourself"), CSV, suggested):
@@ -94,7 +88,7 @@ class ExercisePlayer(QObject):
             )
 
     def _open(self) -> None:
-        if folder := ask_folder(self.panel, self.tr("A numbered folder of a set")):
+        if folder := file_dialogs.ask_folder(self.panel, self.tr("A numbered folder of a set")):
             self._work(self.tr("Opening the exercise"), lambda _: open_exercise(folder), self._show_opened)
 
     def _show_opened(self, analysis: Analysis) -> None:

@@ -24,7 +24,7 @@ from surgelab.widgets.plots.signals_view import SignalsView
 from surgelab.window import file_dialogs, prompts
 from surgelab.window.host import Host, T
 from surgelab.window.lab.bench import RUNNING, Bench
-from surgelab.window.lab.exercise_player import ExercisePlayer, ask_folder
+from surgelab.window.lab.exercise_player import ExercisePlayer
 from surgelab.window.lab.lesson_player import LessonPlayer
 from surgelab.window.lab.sweep_runner import SweepRunner
 from surgelab.window.workers import Task, Workers
@@ -266,7 +266,8 @@ class LabWindow(QMainWindow):
             self._host.main_window.activateWindow()
 
     def _save(self) -> None:
-        if (analysis := self._analysis()) and (folder := ask_folder(self, self.tr("A folder for the records"))):
+        title = self.tr("A folder for the records")
+        if (analysis := self._analysis()) and (folder := file_dialogs.ask_folder(self, title)):
             saved = self.tr("The records and the line are in {folder}.").format(folder=folder)
             tell = partial(prompts.tell, self, saved, QMessageBox.Icon.Information)
             self._run(self.tr("Saving"), lambda _: write_event(analysis, folder), lambda _: tell())
