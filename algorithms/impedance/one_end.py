@@ -100,7 +100,10 @@ def _reach(surveyed: Survey, loop: Loop, end: str, kind: str, form: str) -> Reac
     takagi_km = loop.reach_km(end, turn_rad=-lead_rad)
     km = takagi_km if form == "auto" else loop.reach_km(end, reactance=form == "reactance")
     if math.isinf(km) or math.isinf(takagi_km):
-        return Reach(end, place_along(line, loop.meter, end, path_km), math.inf, 0.0, path_km)
+        raise UnsuitedError(
+            f"The fault draws too little current beside the load for {loop.meter} alone to place it, or to tell "
+            "whether it is on the line. Add the other end's record."
+        )
     # The nearer the fault is to the remote source, the more that source's unknown angle counts.
     turn_rad = math.hypot(INFEED_RAD * (0.5 + float(np.clip(takagi_km / path_km, 0, 1))), lead_rad)
     tried_km = (loop.reach_km(end, turn_rad=turn - lead_rad) for turn in (turn_rad, -turn_rad))

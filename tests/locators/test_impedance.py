@@ -142,6 +142,12 @@ def test_a_resistance_that_dwarfs_the_line_is_not_called_external():
     assert solved(short, only(relay_records(5.0, "AG", 60.0, short), "A")).location.status == "ambiguous"
 
 
+def test_a_fault_that_the_load_outweighs_is_not_called_external():
+    ends = (Terminal("A", source=Source(69, 3000, 6, -8)), Terminal("B", source=Source(69, 1200, 20, -3)))
+    line = replace(LINE, sections=(replace(LINE.sections[0], length_km=7.0),), terminals=ends)
+    assert "other end's record" in solved(line, only(relay_records(6.0, "AG", 74.0, line), "A")).refusal
+
+
 def test_a_short_prefault_gives_the_true_frequency():
     record = reshaped(relay_records(20.0, "ABC", 60.0)["A"], lambda v: v[ONSET - 62 : ONSET + 85])
     assert float(dict(solved(LINE, {"A": record}).location.details)["Frequency"][:-3]) == pytest.approx(50, abs=0.03)
