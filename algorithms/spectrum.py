@@ -15,6 +15,8 @@ FEWEST_SAMPLES = 16
 BANDS_PER_DECADE = 120
 # A flat-topped window keeps a front near either end of the stretch at its full size.
 TAPERED_SHARE = 0.06
+# Over less than half its cycle the power frequency is a bend, which a parabola takes out of the differences.
+BEND_S = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +55,16 @@ def spectrum_of(values: Floats, rate_hz: float) -> Spectrum | None:
     steps = steps[:count]
     from_end = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
     window = np.sin(np.pi / 2 * np.minimum(from_end / (TAPERED_SHARE * count), 1)) ** 2
-    frequencies_hz = np.fft.rfftfreq(count, 1 / rate_hz)[1:]
+    lowest = 1
+    if count < BEND_S * rate_hz:
+        along = np.linspace(-1, 1, count)
+        # The parabola takes much of the lowest frequency with it, so that one is left out.
+        steps, lowest = steps - np.polyval(np.polyfit(along, steps, 2, w=np.sqrt(window)), along), 2
+    frequencies_hz = np.fft.rfftfreq(count, 1 / rate_hz)[lowest:]
     gains = 2 * np.sin(np.pi * frequencies_hz / rate_hz)
-    magnitudes = np.abs(np.fft.rfft((steps - np.average(steps, weights=window)) * window))[1:] / gains
+    magnitudes = np.abs(np.fft.rfft((steps - np.average(steps, weights=window)) * window))[lowest:] / gains
     powers = 2 * magnitudes**2 / (rate_hz * np.sum(window**2))
-    bands = np.floor(np.log10(np.arange(1, len(powers) + 1)) * BANDS_PER_DECADE)
+    bands = np.floor(np.log10(lowest + np.arange(len(powers))) * BANDS_PER_DECADE)
     edges = np.flatnonzero(np.diff(bands, prepend=-1))
     widths = np.diff(edges, append=len(powers))
     return Spectrum(np.add.reduceat(frequencies_hz, edges) / widths, np.sqrt(np.add.reduceat(powers, edges) / widths))

@@ -43,6 +43,15 @@ def test_white_noise_has_its_density_under_a_far_larger_fundamental():
     assert np.sqrt(np.mean(waves**2)) == pytest.approx(np.sqrt(2 / 1e6), rel=0.08)
 
 
+def test_the_power_frequency_does_not_pass_for_noise_in_a_short_stretch():
+    times_s = np.arange(2000) / 1e6
+    step, wave = (spectrum_of(values, 1e6) for values in (1.0 * (times_s > 3e-4), np.sin(2 * np.pi * 60 * times_s + 1)))
+    assert (wave.densities < step.densities / 300).all()
+    # A step's spectrum falls as 1/f from end to end.
+    flattened = step.densities * np.sin(np.pi * step.frequencies_hz / 1e6)
+    assert flattened == pytest.approx(np.median(flattened), rel=0.35)
+
+
 def test_a_tone_peaks_at_its_frequency_and_a_few_samples_give_no_spectrum():
     spectrum = spectrum_of(np.sin(2 * np.pi * 0.123 * np.arange(2000)), 1e6)
     assert spectrum.frequencies_hz[np.argmax(spectrum.densities)] == pytest.approx(123e3, rel=0.01)

@@ -217,6 +217,14 @@ def test_every_row_of_a_bare_record_paints_at_any_size(signals, values):
     assert row_keys(bench)[:3] == ["phases", "aerial", "detector"]
 
 
+def test_long_names_leave_room_for_the_interval(signals, solved):
+    analysis = solved("two-ended").analysis
+    terminals = tuple(replace(t, name=f"Substation {'far away ' * 9}{t.name}") for t in analysis.terminals)
+    label = signals(replace(analysis, line=None, terminals=terminals)).view.interval
+    assert "Substa…away A" in label.text()
+    assert label.sizeHint().width() < 500
+
+
 def test_with_no_terminal_ticked_nothing_can_be_picked_up(signals):
     bench = signals()
     bench.edit(replace(bench.analysis, terminals=tuple(replace(t, enabled=False) for t in bench.analysis.terminals)))

@@ -13,6 +13,8 @@ from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
 
 translate = QCoreApplication.translate
 GAP = "    "
+# Two longer names would push the interval itself out of a laptop's window.
+LONGEST_NAME = 12
 
 
 def pointer_text(board: Board, frame: Frame, overlay: Overlay, point: QPointF | None, target: Target | None) -> str:
@@ -80,4 +82,6 @@ def _cursor_text(board: Board, front: Wavefront) -> str:
 
 
 def _short_name(front: Wavefront) -> str:
-    return f"{front.terminal} {role_words(front.role)[1]}{front.node if front.role == 'marker' else ''}"
+    name, half = front.terminal, LONGEST_NAME // 2
+    name = name if len(name) <= LONGEST_NAME + 1 else f"{name[:half]}…{name[-half:]}"
+    return f"{name} {role_words(front.role)[1]}{front.node if front.role == 'marker' else ''}"
