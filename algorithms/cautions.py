@@ -18,7 +18,10 @@ def doubt_about(signals: Signals) -> str:
         return ""
     if first.time_s < 4 * signals.trace.width_s:
         return f"{name}'s record starts too close to its first front to be sure that nothing came earlier."
-    if signals.onset_s is not None and first.time_s - signals.onset_s > FRONT_S + signals.trace.width_s:
+    # Where the ground mode cannot be taken out, a front even a little after the onset may be the ground mode's.
+    mixed = signals.modes.ground is None and signals.trace.onset_s is None
+    allowed_s = max(3e-6, signals.trace.width_s / 4) if mixed else FRONT_S + signals.trace.width_s
+    if signals.onset_s is not None and first.time_s - signals.onset_s > allowed_s:
         late_us = (first.time_s - signals.onset_s) * 1e6
         return f"At {name} the threshold is first crossed {late_us:.0f} µs after the disturbance begins; lower it."
     if _gap_may_hide_a_front(signals, first):
@@ -49,6 +52,10 @@ def remarks_about(signals: Signals) -> list[str]:
         remarks.append(f"{name}'s uneven time steps were resampled at {phases.rate_hz:,.0f} Hz.")
     if len(phases.values) == 1:
         remarks.append(f"No three phases were found at {name}; its channel {phases.names[0]} is used alone.")
+    if phases.one_of_several:
+        remarks.append(
+            f"{name}'s record has more than one live set of {phases.quantity}s; {', '.join(phases.names)} are used."
+        )
     if first is None:
         return remarks
     passing = slice(round(first.time_s * phases.rate_hz), round((first.time_s + FRONT_S) * phases.rate_hz) + 1)

@@ -29,6 +29,8 @@ class ChannelSets:
     voltages: tuple[int, ...] | None
     currents: tuple[int, ...] | None
     field: tuple[int, ...] | None
+    several: tuple[Quantity, ...] = ()
+    """The quantities with more than one live set, of which the first was taken."""
 
 
 def unit_of(unit: str) -> tuple[Quantity | None, float]:
@@ -54,14 +56,19 @@ def quantity_of(channel: Channel) -> Quantity | None:
 
 def find_sets(record: Record) -> ChannelSets:
     field = {m[1]: k for k, c in enumerate(record.channels) if (m := _FIELD_NAME.search(_plain(c.name)))}
-    found: dict[Quantity, tuple[int, ...] | None] = {}
+    found: dict[Quantity, list[tuple[int, ...]]] = {}
     for quantity in ("voltage", "current"):
         indexes = [k for k, c in enumerate(record.channels) if quantity_of(c) == quantity]
         sets = _by_name(record, indexes) or _by_phase_field(record, indexes)
         if not sets and indexes and len(indexes) % 3 == 0:
             sets = [tuple(indexes[k : k + 3]) for k in range(0, len(indexes), 3)]
-        found[quantity] = _first_live(record, sets or [(k,) for k in indexes])
-    return ChannelSets(found["voltage"], found["current"], (field["X"], field["Y"]) if len(field) == 2 else None)
+        found[quantity] = _live(record, sets or [(k,) for k in indexes])
+    return ChannelSets(
+        next(iter(found["voltage"]), None),
+        next(iter(found["current"]), None),
+        (field["X"], field["Y"]) if len(field) == 2 else None,
+        tuple(quantity for quantity, sets in found.items() if len(sets) > 1),
+    )
 
 
 def _plain(text: str) -> str:
@@ -106,12 +113,12 @@ def _by_phase_field(record: Record, indexes: list[int]) -> list[tuple[int, ...]]
     return []
 
 
-def _first_live(record: Record, sets: list[tuple[int, ...]]) -> tuple[int, ...] | None:
+def _live(record: Record, sets: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
     """An unwired input shows only its converter's noise, far below a wired one's swing."""
     if len(sets) < 2:
-        return sets[0] if sets else None
+        return sets
     swings = [max(_swing(record.channels[k]) for k in indexes) for indexes in sets]
-    return next(indexes for indexes, swing in zip(sets, swings, strict=True) if swing >= 0.2 * max(swings))
+    return [indexes for indexes, swing in zip(sets, swings, strict=True) if swing >= 0.2 * max(swings)]
 
 
 def _swing(channel: Channel) -> float:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 from typing import Literal
 
 from surgelab.algorithms.errors import InputError
@@ -160,10 +160,31 @@ class Line:
 
     def path(self, start: str, end: str) -> tuple[Section, ...]:
         """The sections from one node to another, in order."""
-        routes = _routes_from(self, start)
+        routes = self._routes.get(start) or self._find_routes(start)
         if end not in routes:
             raise InputError(f"the line has no path from {start} to {end}; its nodes are {', '.join(self.nodes)}")
         return routes[end]
+
+    @cached_property
+    def _routes(self) -> dict[str, dict[str, tuple[Section, ...]]]:
+        """The paths from each node that has been asked about."""
+        return {}
+
+    def _find_routes(self, start: str) -> dict[str, tuple[Section, ...]]:
+        touching: dict[str, list[Section]] = defaultdict(list)
+        for section in self.sections:
+            touching[section.from_node].append(section)
+            touching[section.to_node].append(section)
+        routes: dict[str, tuple[Section, ...]] = {start: ()}
+        waiting = [start]
+        while waiting:
+            node = waiting.pop()
+            for section in touching[node]:
+                if (far := section.other_end(node)) not in routes:
+                    routes[far] = (*routes[node], section)
+                    waiting.append(far)
+        self._routes[start] = routes
+        return routes
 
     def route(self, node: str, place: Place) -> tuple[tuple[Section, float], ...]:
         """Each section from a node to a place, with the kilometres run in it."""
@@ -182,23 +203,6 @@ class Line:
 
 def plain_line(length_km: float, start: str = "A", end: str = "B") -> Line:
     return Line((Section(start, end, length_km),))
-
-
-@lru_cache(maxsize=64)
-def _routes_from(line: Line, start: str) -> dict[str, tuple[Section, ...]]:
-    touching: dict[str, list[Section]] = defaultdict(list)
-    for section in line.sections:
-        touching[section.from_node].append(section)
-        touching[section.to_node].append(section)
-    routes: dict[str, tuple[Section, ...]] = {start: ()}
-    waiting = [start]
-    while waiting:
-        node = waiting.pop()
-        for section in touching[node]:
-            if (far := section.other_end(node)) not in routes:
-                routes[far] = (*routes[node], section)
-                waiting.append(far)
-    return routes
 
 
 def _check_tree(sections: tuple[Section, ...]) -> None:

@@ -1,5 +1,7 @@
 """From a record's channels to evenly sampled phases: uneven steps resampled, skew removed, gaps bridged."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from surgelab.algorithms.analysis import Quantity, TerminalSetup
@@ -20,13 +22,14 @@ def phases_of(setup: TerminalSetup, quantity: Quantity) -> Phases | None:
     if quantity == "magnetic":
         return _gather(record, found.field, quantity, 1.0) if found.field else _field_from_currents(setup)
     if quantity == "voltage":
-        indexes, gain = found.voltages if setup.voltages is None else setup.voltages, setup.voltage_gain
+        chosen, guess, gain = setup.voltages, found.voltages, setup.voltage_gain
     else:
-        indexes, gain = (
-            found.currents if setup.currents is None else setup.currents,
-            setup.current_gain * setup.polarity,
-        )
-    return _gather(record, indexes, quantity, gain) if indexes else None
+        chosen, guess, gain = setup.currents, found.currents, setup.current_gain * setup.polarity
+    if not (indexes := guess if chosen is None else chosen):
+        return None
+    return replace(
+        _gather(record, indexes, quantity, gain), one_of_several=chosen is None and quantity in found.several
+    )
 
 
 def even_values(record: Record, channel: Channel) -> Floats:

@@ -77,8 +77,12 @@ def front_changes(phases: Phases, onset_s: float | None, window_us: float, lengt
 
 
 def modes_at(reading: Reading, onset_s: float | None, aerial: str) -> Modes:
-    # A window longer than the transformers' ringing shows the phases that the fault itself moved.
-    front = front_changes(reading.phases, onset_s, max(reading.survey.window_us, 20.0), 10.0)
+    window_us, length_us = reading.survey.window_us, 0.0
+    # A window longer than the transformers' ringing shows the phases that the fault itself moved. Without three
+    # phases it would show the larger ground-mode front that follows.
+    if len(reading.phases.values) == 3:
+        window_us, length_us = max(window_us, 20.0), 10.0
+    front = front_changes(reading.phases, onset_s, window_us, length_us)
     return modes_of(reading.phases.values, reading.phases.names, front, aerial)
 
 

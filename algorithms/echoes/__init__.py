@@ -14,7 +14,7 @@ from surgelab.algorithms.location import Location
 from surgelab.algorithms.two_ended import TimedArrival, first_arrivals
 
 CONFIDENT = 0.9
-# A fault between phases lets no far-end echo through to vouch for its own, which a neighbouring line could mimic.
+# Asked where the echo of a line that the search does not know of could pass for the fault's.
 CONFIDENT_UNVOUCHED = 0.99
 # Calling a fault external leaves a damaged line unpatrolled, and the lines outside are only guessed at.
 CONFIDENTLY_OUTSIDE = 0.995
@@ -77,10 +77,13 @@ def handicap(evidence: Evidence) -> str:
 
 
 def _could_be_a_neighbour(evidence: Evidence, heard: Sequence[Heard]) -> bool:
-    """A bus that reflects like an open end has no other lines, and two terminals vouch for each other."""
-    only = heard[0]
-    unlisted = not evidence.line.terminal(only.terminal).neighbours_km and only.open_bus <= 0.5
-    return len(heard) == 1 and unlisted and only.fault_type not in ("AG", "BG", "CG")
+    """A bus that reflects like an open end has no other lines; any other passes their echoes on with the fault's."""
+    if all(h.open_bus > 0.5 or evidence.line.terminal(h.terminal).neighbours_km for h in heard):
+        return False
+    # A fault between phases lets no far-end echo through to vouch for its own.
+    unvouched = len(heard) == 1 and heard[0].fault_type not in ("AG", "BG", "CG")
+    # Such a bus also rounds a voltage front, and leaves the sign of its own reflection unknown.
+    return unvouched or not any(terminal.is_current for terminal in heard)
 
 
 def _heard(evidence: Evidence) -> tuple[Heard, ...]:

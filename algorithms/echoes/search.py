@@ -180,8 +180,9 @@ def _summit(hill: _Map, total: float) -> Guess:
 
 def _polished(line: Line, heard: tuple[Heard, ...], guess: Guess) -> Guess:
     section, reach_km = line.section(guess.place.section), 2 * guess.sigma_km + 2 * _step_km(heard)
-    edges_km = np.clip([guess.place.distance_km - reach_km, guess.place.distance_km + reach_km], 0, section.length_km)
-    km = polished_km(line, Stretch(section), heard, np.linspace(*edges_km, 81), guess.slowness)
+    start_km, end_km = max(0.0, guess.place.distance_km - reach_km), guess.place.distance_km + reach_km
+    near_km = np.linspace(start_km, min(end_km, section.length_km), 81)
+    km = polished_km(line, Stretch(section), heard, near_km, guess.slowness)
     return guess if km is None else replace(guess, place=Place(section.name, km))
 
 

@@ -13,6 +13,7 @@ from surgelab.algorithms.solution import Solution
 from surgelab.answers import location_json, readable
 from surgelab.api import answer, assemble
 from surgelab.jobs import parse_assignments
+from surgelab.saved_answer import SavedAnswer
 from surgelab.solving import solve
 
 FILE = click.Path(path_type=Path)
@@ -52,8 +53,11 @@ def command(
 ) -> None:
     """Locates the fault in one event."""
     try:
-        solution = solve(_chosen(_analysis(sources, line, length), choices))
+        analysis, saved = _analysis(sources, line, length)
+        solution = solve(_chosen(analysis, choices))
         location = answer(solution)
+        if saved and solution.analysis.settings == analysis.settings:
+            solution = replace(solution, location=(location := saved.beside(location)))
         _write(solution, save, report, paper, exports)
     except InputError as error:
         if not as_json:
@@ -65,23 +69,21 @@ def command(
     click.echo(json.dumps(location_json(*shown)) if as_json else readable(*shown))
 
 
-def _analysis(sources: tuple[str, ...], line: Path | None, length_km: float | None) -> Analysis:
-    if (
-        len(sources) == 1
-        and line is None
-        and length_km is None
-        and ("=" not in sources[0] or Path(sources[0]).exists())
-    ):
-        from surgelab.analysis_file import load_analysis
+def _analysis(
+    sources: tuple[str, ...], line: Path | None, length_km: float | None
+) -> tuple[Analysis, SavedAnswer | None]:
+    one_file = len(sources) == 1 and ("=" not in sources[0] or Path(sources[0]).exists())
+    if one_file and line is None and length_km is None:
+        from surgelab.analysis_file import load_with_answer
 
-        return load_analysis(Path(sources[0]))
+        return load_with_answer(Path(sources[0]))
     if (line is None) == (length_km is None):
         raise click.UsageError("give either --line or --length")
     try:
         records = parse_assignments(sources)
     except InputError as error:
         raise click.UsageError(str(error)) from error
-    return assemble(records, line, length_km, Settings())
+    return assemble(records, line, length_km, Settings()), None
 
 
 def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:
@@ -103,7 +105,7 @@ def _write(solution: Solution, save: Path | None, report: Path | None, paper: st
     if save:
         from surgelab.analysis_file import save_analysis
 
-        save_analysis(solution.analysis, save)
+        save_analysis(solution.analysis, save, location=solution.location)
     if report:
         from surgelab.report import write_report
 

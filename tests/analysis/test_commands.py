@@ -1,13 +1,16 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
 
 import surgelab
+from surgelab.analysis_file import save_analysis
 from surgelab.cli import group
 from surgelab.examples import example
+from surgelab.solving import solve
 
 EXAMPLE = example("two-ended")
 LINE, A, B = (str(EXAMPLE.folder / name) for name in ("line.toml", "A.cfg", "B.cfg"))
@@ -43,6 +46,12 @@ def test_a_saved_analysis_gives_the_same_answer(tmp_path):
     saved = tmp_path / "event.h5"
     first = run("locate", "--line", LINE, f"B={B}", "--detector", "ds", "--window", 6, "--save", saved, "--json")
     assert run("locate", saved, "--json").stdout == first.stdout
+
+
+def test_an_analysis_saved_with_another_answer_says_so(tmp_path):
+    solution = solve(EXAMPLE.load())
+    save_analysis(solution.analysis, tmp_path / "old.h5", location=replace(solution.location, distance_km=41.0))
+    assert "gave: Fault 41.00 km" in json.loads(run("locate", tmp_path / "old.h5", "--json").stdout)["warnings"][0]
 
 
 @pytest.mark.parametrize(

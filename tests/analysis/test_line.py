@@ -16,6 +16,12 @@ def test_distances_run_through_the_junction():
     assert line.ends == ("A", "B", "C")
 
 
+def test_a_path_holds_the_lines_own_sections_even_after_an_equal_line_was_asked():
+    tee(1, 2, 3).path("A", "B")
+    line = tee(1, 2, 3)
+    assert line.path("A", "B")[0] is line.sections[0]
+
+
 @given(st.floats(0, 9))
 def test_walking_a_travel_time_undoes_it(km):
     line = Line((overhead("A", "J", 30), Section("K", "J", 9, "cable", 180_000), overhead("K", "B", 18)))

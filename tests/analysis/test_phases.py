@@ -43,6 +43,18 @@ def test_an_idle_set_is_skipped_even_when_it_comes_first():
     assert find_sets(replace(both, channels=channels)).currents == (3, 4, 5)
 
 
+def test_a_guess_between_two_live_sets_is_told():
+    analysis = event(LINE, "A-B", 40, at="A", only="V")
+    setup = analysis.terminals[0]
+    twice = (*setup.record.channels, *(replace(c, name=f"{c.name}X") for c in setup.record.channels))
+    setup = replace(setup, record=replace(setup.record, channels=twice))
+    assert (
+        "more than one live set of voltages; VA, VB, VC are used"
+        in solve(analysis.with_terminal(setup)).location.warnings[0]
+    )
+    assert not solve(analysis.with_terminal(replace(setup, voltages=(3, 4, 5)))).location.warnings
+
+
 def test_skew_is_removed_and_ratios_give_primary_values():
     ramp = np.arange(100.0)
     channels = tuple(

@@ -181,6 +181,12 @@ def test_field_sensors_time_the_aerial_front_and_not_the_larger_ground_one():
     assert located(analysis).distance_km == pytest.approx(30, abs=0.3)
 
 
+@pytest.mark.parametrize("km", [5, 12, 91])
+def test_field_sensors_near_an_earth_fault(km):
+    analysis = event(BUSY_LINE, "A-B", km, "BG", only="H", rate_hz=1.5e6, sensor=Sensor(), losses="frequency-dependent")
+    assert_at(located(analysis), LINE, "A-B", km, 0.15)
+
+
 def test_one_record_for_both_ends_is_refused():
     analysis = example("two-ended").load()
     with pytest.raises(InputError, match="same record was given for both A and B"):
