@@ -16,7 +16,8 @@ class Step:
 class Document:
     def __init__(self, analysis: Analysis, path: Path | None = None, *, unsaved: bool = False) -> None:
         self.analysis = analysis
-        self.path = path
+        # Absolute, as a recovered document may be saved by a window that was started in another folder.
+        self.path = path.absolute() if path else None
         self.line_path: Path | None = None
         self.saved_answer: SavedAnswer | None = None
         """What the file says that it gave, until this release is found to agree or the file is saved again."""

@@ -137,6 +137,8 @@ class MainWindow(QMainWindow):
             preferences.add_recent([document.path])
         if document is None:
             self._show_recent()
+        elif self._rescues and not document.modified:
+            self.status.announce(self.tr("Unsaved work from an earlier run waits on the welcome page."))
         self._pages.setCurrentWidget(self.workspace if document else self.welcome)
         (self.workspace.notice if document else self.welcome.open).setFocus()
         self.workspace.ask_for_length()

@@ -66,8 +66,14 @@ class Saving(QObject):
             self._session.changed.emit()
             self.saved.emit(target.name)
 
+        def failed(why: str) -> None:
+            text = self.tr(
+                "The analysis was not saved.\n\n{why}\n\nYour work is still open: try another folder or disk."
+            )
+            prompts.tell(self._window, text.format(why=why))
+
         self._wait()
-        self._workers.submit(Task(self._label, work, done, lambda message: prompts.tell(self._window, message)))
+        self._workers.submit(Task(self._label, work, done, failed))
 
     def may_leave(self) -> bool:
         """True where the work is saved, or the user gives it up."""

@@ -10,10 +10,13 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from surgelab.algorithms.analysis import Analysis, Cursor, DetectorSettings, Note, Sensor, Settings, TerminalSetup
 from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.location import Location
 from surgelab.analysis_file import is_analysis, load_analysis, load_with_answer, save_analysis
+from surgelab.cli import locate
 from surgelab.formats import write
 from surgelab.saved_answer import SAME_KM, SavedAnswer
 from surgelab.solving import solve
@@ -80,6 +83,19 @@ def test_another_answer_than_the_saved_one_says_what_that_was(change):
         "gave: Fault 36.50 km"
         in SavedAnswer.of(location, analysis.line).beside(replace(location, **change)).warnings[0]
     )
+
+
+def test_the_command_line_keeps_the_answer_and_warns_of_another(pair, tmp_path):
+    path, records = tmp_path / "a.h5", [f"{end}={pair / end}.cfg" for end in "AB"]
+
+    def warnings(*arguments):
+        return json.loads(CliRunner().invoke(locate.command, [*arguments, "--json"]).stdout)["warnings"]
+
+    usual = warnings(*records, "--line", str(pair / "line.toml"), "--save", str(path))
+    analysis, answer = load_with_answer(path)
+    assert answer.status == "located" and warnings(str(path)) == usual
+    save_analysis(analysis, path, location=Location("located", "auto", "A-B", 50.0, 0.1))
+    assert "gave: Fault 50.00 km" in warnings(str(path))[0]
 
 
 def test_a_newer_file_is_refused_by_name(tmp_path):

@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from PySide6.QtCore import QLineF, Qt
+from PySide6.QtCore import QLineF, QRect, Qt
 from PySide6.QtTest import QTest
 
 from surgelab.algorithms import placement
@@ -12,7 +12,7 @@ from surgelab.algorithms.analysis import Analysis, Cursor
 from surgelab.algorithms.layout import lay_out
 from surgelab.algorithms.line import Line, Place, Section, Terminal, plain_line
 from surgelab.algorithms.record import Record
-from surgelab.widgets.diagram import LineDiagram
+from surgelab.widgets.diagram import RING_PX, LineDiagram
 
 TEE = Line((Section("A", "T", 100), Section("B", "T", 140), Section("C", "T", 120)))
 
@@ -85,3 +85,14 @@ def test_a_choice_of_branch_outlives_a_renamed_junction_and_an_echo_goes_with_it
     assert (renamed.cursors, renamed.chosen_section) == ((replace(echo, node="Tap"),), "C-Tap")
     plain = placement.with_line(analysis, plain_line(9))
     assert (plain.cursors, plain.chosen_section) == ((), None)
+
+
+def test_the_true_places_ring_clears_the_length(qtbot):
+    qtbot.addWidget(diagram := LineDiagram())
+    diagram.resize(300, 80)
+    diagram.show_line(plain_line(100))
+    middle = diagram.point_of(Place("A-B", 50)).toPoint()
+    under_ring = QRect(middle.x() - 10, middle.y() + 2, 21, round(RING_PX) - 1)
+    with_length = diagram.grab(under_ring).toImage()
+    diagram.set_unit(None)
+    assert diagram.grab(under_ring).toImage() == with_length

@@ -122,13 +122,13 @@ def test_opened_files_are_offered_again(qtbot, window, pair, monkeypatch):
     assert shown_km(window) == pytest.approx(TRUE_KM, abs=0.15)
 
 
-@pytest.mark.parametrize("name", ["broken.cfg", "broken.toml", "broken.h5"])
-def test_a_bad_file_is_named_and_the_work_stays(qtbot, window, tmp_path, name):
+def test_a_bad_file_is_named_and_the_work_stays(qtbot, window, tmp_path):
     before = open_example(qtbot, window)
-    (tmp_path / name).write_bytes(b"\x89HDF\r\n\x1a\n <b>nothing</b>")
-    drop(window, tmp_path / name)
-    assert wait_solved(qtbot, window) is before
-    assert [name in message for message in messages(window)] == [True]
+    for name in ("broken.cfg", "broken.toml", "broken.h5"):
+        (tmp_path / name).write_bytes(b"\x89HDF\r\n\x1a\n <b>nothing</b>")
+        drop(window, tmp_path / name)
+        assert wait_solved(qtbot, window) is before
+        assert sum(name in message for message in messages(window)) == 1
 
 
 def test_more_records_than_nodes_are_refused(qtbot, window, pair, tmp_path):

@@ -18,12 +18,13 @@ from window_tools import (
     wait_solved,
 )
 
-from surgelab.algorithms.analysis import Cursor
+from surgelab.algorithms.analysis import Cursor, Note
 from surgelab.algorithms.line import Tower, plain_line
 from surgelab.algorithms.location import Candidate, Location
 from surgelab.algorithms.solution import Opinion, Solution
 from surgelab.examples import example
 from surgelab.linefile import read_line
+from surgelab.solving import solve
 from surgelab.widgets.calibration import CalibrationDialog
 from surgelab.widgets.panels.candidates import CandidateList
 from surgelab.widgets.panels.channels import ChannelDialog
@@ -93,11 +94,11 @@ def test_an_impossible_setting_takes_the_answer_off_the_screen(qtbot, window):
     assert shown_km(window) == pytest.approx(TRUE_KM, abs=0.3)
 
 
-@pytest.mark.parametrize("text", ["", "0", "-3", "far", "nan", "1e999"])
-def test_a_length_that_is_none_is_put_back(qtbot, window, text):
+def test_a_length_that_is_none_is_put_back(qtbot, window):
     open_example(qtbot, window)
-    type_into(window.workspace.line.length, text)
-    assert window.workspace.line.length.text() == "113.42" and not window.isWindowModified()
+    for text in ("", "0", "-3", "far", "nan", "1e999"):
+        type_into(window.workspace.line.length, text)
+        assert window.workspace.line.length.text() == "113.42" and not window.isWindowModified(), text
 
 
 def test_terminals_are_ticked_and_their_quantity_picked(qtbot, window):
@@ -105,6 +106,8 @@ def test_terminals_are_ticked_and_their_quantity_picked(qtbot, window):
     cards = window.workspace.terminals.cards
     pick(cards["A"].quantity, "Magnetic")
     assert wait_solved(qtbot, window).at("A").phases.quantity == "magnetic"
+    cards["A"].show_setup(window.analysis.terminal("B"), "magnetic", ("", "muted"))
+    assert cards["A"].quantity.currentText() == "Auto: field"
     click(cards["A"].tick)
     assert [signals.name for signals in wait_solved(qtbot, window).signals] == ["B"]
     click(cards["B"].tick)
@@ -282,3 +285,33 @@ def test_a_threshold_is_typed_in_primary_units_as_the_plots_show_it(qtbot, windo
     type_into(window.workspace.filter.thresholds["A"], "100")
     assert wait_solved(qtbot, window).at("A").trace.threshold == 0.25
     assert window.workspace.filter.thresholds["A"].text() == "100"
+
+
+def test_every_kind_of_edit_is_undone_and_redone_to_the_answer_that_a_reopened_file_gives(qtbot, window):
+    first_s = open_example(qtbot, window).at("A").first.time_s
+    space, cards = window.workspace, window.workspace.terminals.cards
+    edits = (
+        lambda: type_into(space.line.length, "114"),
+        lambda: window.edit(window.analysis.with_cursor(Cursor("A", "first", first_s + 4e-6)), "cursor"),
+        lambda: window.edit(replace(window.analysis, notes=(Note("A", "phases", first_s, 0.0, "Here"),)), "note"),
+        lambda: type_into(space.filter.window_us, "8"),
+        lambda: pick(cards["B"].quantity, "Voltages"),
+        lambda: type_into(space.filter.thresholds["A"], "0.2"),
+        lambda: click(space.terminals.swap),
+        lambda: type_into(space.comment.title, "Storm"),
+        lambda: click(cards["A"].tick),
+        lambda: pick(space.method.method, "Classic"),
+    )
+
+    def state():
+        location = wait_solved(qtbot, window).location
+        return window.analysis, location, space.result.as_text(), space.line.length.text(), space.comment.title.text()
+
+    states = [state()]
+    for edit in edits:
+        edit()
+        states.append(state())
+        assert solve(window.analysis).location == window.solution.location
+    for keys, expected in [*(("Ctrl+Z", s) for s in states[-2::-1]), *(("Ctrl+Y", s) for s in states[1:])]:
+        press(window, keys)
+        assert state() == expected

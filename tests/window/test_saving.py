@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QTimer
@@ -21,8 +22,9 @@ from window_tools import (
     wait_solved,
 )
 
-from surgelab.algorithms.analysis import Cursor
+from surgelab.algorithms.analysis import Analysis, Cursor
 from surgelab.analysis_file import load_analysis, load_with_answer, save_analysis
+from surgelab.document import Document
 from surgelab.places import user_folder
 from surgelab.solving import solve
 from surgelab.window import prompts
@@ -107,7 +109,7 @@ def test_closing_asks_about_unsaved_work(qtbot, window, monkeypatch, tmp_path, b
         assert load_analysis(tmp_path / "work.h5").line.length_km == 114
     else:
         assert not (tmp_path / "work.h5").exists()
-    assert bool(messages(window)) == (target == "missing/work.h5")
+    assert any("not saved" in text for text in messages(window)) == (target == "missing/work.h5")
 
 
 CRASH = """
@@ -118,8 +120,10 @@ from PySide6.QtWidgets import QApplication
 from surgelab.algorithms.line import plain_line
 from surgelab.examples import example
 from surgelab.places import user_folder
+from surgelab.window import recovery
 from surgelab.window.main_window import MainWindow
 
+recovery.PAUSE_MS = 1
 application = QApplication([])
 window = MainWindow()
 window.open_analysis(example("two-ended").load())
@@ -135,6 +139,9 @@ def test_work_is_recovered_after_a_crash(qtbot, window):
     assert subprocess.run([sys.executable, "-c", CRASH], env=environment, timeout=120).returncode == 9
     second = MainWindow()
     second.show()
+    second.open_analysis(Analysis(None, ()))
+    assert "welcome page" in second.status.currentMessage()
+    second.open_document(None)
     click(next(button for button in second.welcome.findChildren(QToolButton) if button.text() == "Recover"))
     wait_solved(qtbot, second)
     assert (second.analysis.line.length_km, second.analysis.comment) == (120, "two\nlines")
@@ -163,3 +170,7 @@ def test_the_window_works_where_its_own_folder_cannot_be_made(qtbot, window, mon
     type_into(window.workspace.line.length, "70")
     window.recovery.write()
     assert "No recovery copy" in window.status.currentMessage() and abandoned() == []
+
+
+def test_a_documents_file_does_not_depend_on_the_working_folder():
+    assert Document(Analysis(None, ()), Path("work.h5")).path == Path.cwd() / "work.h5"

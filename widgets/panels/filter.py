@@ -14,7 +14,7 @@ from surgelab.widgets.panels.panel import Panel, form
 
 MOST_LEVELS = 10
 MOST_ORDER = 8
-NODE_LABEL_PX = 44
+NODE_LABEL_PX = 56
 
 
 class FilterPanel(Panel):
