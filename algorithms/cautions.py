@@ -4,11 +4,15 @@ import math
 
 import numpy as np
 
+from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
+from surgelab.algorithms.fronts import NOISE_MULTIPLE
 from surgelab.algorithms.signals import Front, Signals
 from surgelab.algorithms.survey import QUIET_S
 
 # A front and the ringing of the transformers that pass it last about this long.
 FRONT_S = 20e-6
+# The most by which a ground-mode front trails the aerial one: 1.5 µs a kilometre, over 300 km.
+LONGEST_LAG_S = 450e-6
 
 
 def doubt_about(signals: Signals) -> str:
@@ -18,15 +22,32 @@ def doubt_about(signals: Signals) -> str:
         return ""
     if first.time_s < 4 * signals.trace.width_s:
         return f"{name}'s record starts too close to its first front to be sure that nothing came earlier."
-    # Where the ground mode cannot be taken out, a front even a little after the onset may be the ground mode's.
-    mixed = signals.modes.ground is None and signals.trace.onset_s is None
-    allowed_s = max(3e-6, signals.trace.width_s / 4) if mixed else FRONT_S + signals.trace.width_s
-    if signals.onset_s is not None and first.time_s - signals.onset_s > allowed_s:
+    if signals.onset_s is not None and first.time_s - signals.onset_s > FRONT_S + signals.trace.width_s:
         late_us = (first.time_s - signals.onset_s) * 1e6
         return f"At {name} the threshold is first crossed {late_us:.0f} µs after the disturbance begins; lower it."
+    if signals.modes.ground is None and signals.trace.onset_s is None and _stirs_before(signals, first):
+        return f"At {name} a weak front comes just before the first arrival, which may be only the ground mode's."
     if _gap_may_hide_a_front(signals, first):
         return f"{name}'s record has a gap just before its first front, so the fault may have begun unseen."
     return ""
+
+
+def _stirs_before(signals: Signals, first: Front) -> bool:
+    """Without three phases the ground mode stays in; under a line, its field can be fifty times the aerial modes'."""
+    if signals.onset_s is not None and first.time_s - signals.onset_s > max(3e-6, signals.trace.width_s / 4):
+        return True
+    half = half_taps(signals.front_window_us, signals.rate_hz)
+    end = round((first.time_s - 3 * first.rise_s - signals.trace.width_s / 4) * signals.rate_hz) - half
+    start = end - round(2 * LONGEST_LAG_S * signals.rate_hz)
+    if start < 0:
+        return False
+    for values in signals.phases.values:
+        steps = smoothed_difference(values[start:end], half)[half:-half]
+        at = np.arange(len(steps))
+        early, late = np.array_split(steps - np.polynomial.Polynomial.fit(at, steps, 2)(at), 2)
+        if late.size and np.abs(late).max() > max(NOISE_MULTIPLE * np.std(early), 0.005 * abs(first.height)):
+            return True
+    return False
 
 
 def _gap_may_hide_a_front(signals: Signals, first: Front) -> bool:

@@ -43,6 +43,9 @@ def _of_fronts(location: Location, evidence: Evidence) -> Location:
     if doubts and location.status in ("located", "external"):
         location = replace(location, status="ambiguous", reason=" ".join([location.reason, *doubts]))
     remarks = [warning for signals in evidence.signals for warning in signals.warnings]
+    if any(signals.first for signals in evidence.signals):
+        silent = [signals.name for signals in evidence.signals if not signals.first]
+        remarks += [f"{name}'s record shows no front, so it is not used." for name in silent]
     return replace(
         location,
         detector=location.detector or evidence.signals[0].trace.detector,
