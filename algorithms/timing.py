@@ -15,6 +15,8 @@ from surgelab.algorithms.survey import Burst, Survey
 WORST_CLOCK_S = 1e-6
 # What a locked satellite clock and its cabling typically leave.
 LOCKED_SIGMA_S = 50e-9
+# How much longer than its file says a section's travel time may be. A route is up to 3 % shorter than its conductor.
+GIVEN_SLACK, ASSUMED_SLACK = 0.015, {"overhead": 0.04, "cable": 0.12}
 ZONE_STEP_NS = 15 * 60 * NS_PER_S
 WIDEST_ZONE_GAP_NS = 26 * 3600 * NS_PER_S
 
@@ -88,8 +90,7 @@ def _sigma_s(clock: Clock) -> float:
 def longest_lead_s(line: Line, one: str, other: str) -> float:
     """The most by which one event's first arrivals at two nodes can differ."""
     path = line.path(one, other)
-    # A route may be 1.5 % longer or slower than its file says; an unknown cable's speed is far less sure.
-    slack = sum(s.travel_s() * (0.12 if s.kind == "cable" and not s.v1_km_s else 0.015) for s in path)
+    slack = sum(s.travel_s() * (GIVEN_SLACK if s.v1_km_s else ASSUMED_SLACK[s.kind]) for s in path)
     delays_s = abs(line.terminal(one).delay_us - line.terminal(other).delay_us) * 1e-6
     return sum(section.travel_s() for section in path) + slack + delays_s + 4e-6
 
