@@ -8,14 +8,26 @@ from surgelab.algorithms import two_ended
 from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.errors import UnsuitedError
 from surgelab.algorithms.evidence import Evidence
-from surgelab.algorithms.location import Location, Wavefront
+from surgelab.algorithms.location import Candidate, Location, Wavefront
 from surgelab.algorithms.one_ended import ECHO_ROLES, from_echo, from_ground_lag
-from surgelab.algorithms.routes import apart_km, describe_place
+from surgelab.algorithms.routes import SAME_PLACE_KM, apart_km, describe_place
 from surgelab.algorithms.signals import Signals
-from surgelab.algorithms.speeds import Speed, speed_found, speed_remarks
+from surgelab.algorithms.speeds import speed_found, speed_remarks
 
 PHASOR_METHODS = ("impedance", "zero-sequence")
 TIMING_ROLES = ("first", "ground", *ECHO_ROLES)
+
+
+def starting_point(analysis: Analysis, automatic: Location | None) -> Location | Candidate | None:
+    """The candidate that the user chose, whose fronts have other names than the best guess's; else the best guess."""
+    set_s = {cursor.key: cursor.time_s for cursor in analysis.cursors if cursor.time_s is not None}
+
+    def moved_s(candidate: Candidate) -> float:
+        return sum(abs(set_s.get(front.key, math.inf) - front.time_s) for front in candidate.wavefronts if front.used)
+
+    rivals = automatic.all_candidates() if automatic else []
+    chosen = [c for c in rivals if c.section == analysis.chosen_section and c.wavefronts and moved_s(c) < math.inf]
+    return min(chosen, key=moved_s) if chosen else automatic
 
 
 def merged(found: Sequence[Wavefront], analysis: Analysis, signals: Sequence[Signals]) -> tuple[Wavefront, ...]:
@@ -42,7 +54,7 @@ def relocate(
     analysis: Analysis, evidence: Evidence, automatic: Location | None, fronts: Sequence[Wavefront]
 ) -> Location:
     line = evidence.line
-    speed = speed_found(automatic)
+    speed = speed_found(starting_point(analysis, automatic))
     firsts = {front.terminal: front for front in fronts if front.role == "first"}
     later = [front for front in fronts if front.role in TIMING_ROLES[1:] and front.terminal in firsts]
     leading = _leading(analysis, evidence, fronts, later)
@@ -62,7 +74,7 @@ def relocate(
         reason=f"From cursors set by hand. {placed.reason}",
         detector=evidence.signals[0].trace.detector,
     )
-    return _beside(placed, automatic, analysis, evidence, speed) if automatic else placed
+    return _beside(placed, automatic, evidence) if automatic else placed
 
 
 def _leading(
@@ -88,9 +100,7 @@ def _leading(
     )
 
 
-def _beside(
-    placed: Location, automatic: Location, analysis: Analysis, evidence: Evidence, speed: Speed | None
-) -> Location:
+def _beside(placed: Location, automatic: Location, evidence: Evidence) -> Location:
     """Keeps what the cursors do not change: the fault type, the warnings and the other candidates."""
     line, details = evidence.line, placed.details
     rivals = automatic.all_candidates() if automatic.status == "ambiguous" else []
@@ -99,9 +109,10 @@ def _beside(
     if placed.place:
         reach_km = placed.uncertainty_km or 0.0
         rivals = [c for c in rivals if apart_km(line, c.place, placed.place) > math.hypot(reach_km, c.uncertainty_km)]
-    # Nudging a cursor does not settle a doubt; choosing a candidate does.
-    unsettled = automatic.status == "ambiguous" and placed.status == "located" and not analysis.chosen_section
-    stale = speed_remarks(line, speed)
+    # Neither moving a cursor nor choosing a candidate makes the records any clearer.
+    unsettled = automatic.status == "ambiguous" and placed.status == "located"
+    stale = speed_remarks(line, speed_found(automatic))
+    stayed = placed.place and automatic.place and apart_km(line, placed.place, automatic.place) <= SAME_PLACE_KM
     return replace(
         placed,
         status="ambiguous" if unsettled else placed.status,
@@ -109,5 +120,5 @@ def _beside(
         details=details,
         candidates=placed.candidates or tuple(rivals),
         warnings=tuple(dict.fromkeys([*placed.warnings, *(w for w in automatic.warnings if w not in stale)])),
-        clock_errors_us=automatic.clock_errors_us,
+        clock_errors_us=automatic.clock_errors_us if stayed else (),
     )

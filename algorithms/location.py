@@ -50,6 +50,8 @@ class Candidate:
     """Its share of the evidence among the places considered, 0 to 1."""
     reason: str = ""
     wavefronts: tuple[Wavefront, ...] = ()
+    speed_km_s: float | None = None
+    speed_sigma_km_s: float = 0.0
 
     @property
     def place(self) -> Place:
@@ -92,7 +94,14 @@ class Location:
         """This answer as another's rival. It must have a place."""
         assert self.section is not None and self.distance_km is not None
         return Candidate(
-            self.section, self.distance_km, self.uncertainty_km or 0.0, likelihood, self.reason, self.wavefronts
+            self.section,
+            self.distance_km,
+            self.uncertainty_km or 0.0,
+            likelihood,
+            self.reason,
+            self.wavefronts,
+            self.speed_km_s,
+            self.speed_sigma_km_s,
         )
 
     def all_candidates(self) -> list[Candidate]:

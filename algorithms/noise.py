@@ -56,16 +56,16 @@ def _carried_across(values: Floats, hidden: Flags, block: int) -> Floats:
     return values
 
 
-def noise_of(values: Floats, block: int) -> float:
-    """The r.m.s. of the quieter blocks: the fault may fill most of a record, but not all of it."""
+def block_powers(values: Floats, block: int) -> Floats:
     block = min(block, len(values))
     blocks = values[: len(values) // block * block].reshape(-1, block)
-    powers = np.einsum("ij,ij->i", blocks, blocks) / block
+    return np.asarray(np.einsum("ij,ij->i", blocks, blocks) / block)
+
+
+def noise_of(powers: Floats) -> float:
+    """The r.m.s. of the quieter blocks: the fault may fill most of a record, but not all of it."""
     powers = powers[powers > 0]
-    if not powers.size:
-        return 0.0
-    quiet = powers[powers <= 4 * np.quantile(powers, 0.1)]
-    return float(np.sqrt(np.mean(quiet)))
+    return float(np.sqrt(np.mean(powers[powers <= 4 * np.quantile(powers, 0.1)]))) if powers.size else 0.0
 
 
 def converter_step(values: Floats) -> float:

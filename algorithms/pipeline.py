@@ -139,9 +139,8 @@ def _signals(
 
 def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
     automatic, evidence = found.automatic, found.evidence
-    known = {
-        front.key: front for front in (*first_arrivals(found.signals), *(automatic.wavefronts if automatic else ()))
-    }
+    start = by_hand.starting_point(analysis, automatic)
+    known = {front.key: front for front in (*first_arrivals(found.signals), *(start.wavefronts if start else ()))}
     fronts = by_hand.merged(list(known.values()), analysis, found.signals)
     location: Location | None = replace(automatic, wavefronts=fronts) if automatic else None
     refusal = "" if automatic else found.refusal

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Kind, Line, Place, Section
-from surgelab.algorithms.location import Location
+from surgelab.algorithms.location import Candidate, Location
 
 Z95 = 1.96
 # Even a measured speed shifts this much with the front's bandwidth and the conductors' sag.
@@ -23,7 +23,7 @@ class Speed:
     sigma_km_s: float
 
 
-def speed_found(location: Location | None) -> Speed | None:
+def speed_found(location: Location | Candidate | None) -> Speed | None:
     return Speed(location.speed_km_s, location.speed_sigma_km_s) if location and location.speed_km_s else None
 
 

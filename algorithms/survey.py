@@ -8,7 +8,7 @@ from surgelab.algorithms.arrays import Flags, Floats
 from surgelab.algorithms.detectors import AUTO_WINDOW_US
 from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
 from surgelab.algorithms.modes import aerial_plane
-from surgelab.algorithms.noise import block_means, block_samples, levelled, noise_floor, noise_of, widened
+from surgelab.algorithms.noise import block_means, block_powers, block_samples, levelled, noise_floor, noise_of, widened
 from surgelab.algorithms.signals import Phases
 
 # Below this rate one sample spans more than 3 km of line, and a recorder's filter has removed the fronts.
@@ -28,6 +28,8 @@ CLOSE_PRECURSOR_SHARE, CLOSE_S = 1 / 3, 60e-6
 MIXED_MODE_SHARE = 0.25
 # Echoes of one event follow within a round trip, which is 2 ms on a 300 km line.
 QUIET_S = 2e-3
+# A piece this long stays in the processor's cache, so a long record takes no more than its share of time.
+PIECE_SAMPLES = 15_000
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,17 @@ class Survey:
 
 @dataclass(frozen=True)
 class _Coarse:
-    plane: list[Floats]
+    channels: list[Floats]
     step_s: float
     floor: float
     missing: Flags | None
-    aerial_only: bool
+
+    def __len__(self) -> int:
+        return len(self.channels[0])
+
+    def steps(self, start: int, end: int, half: int) -> list[Floats]:
+        plane = aerial_plane([values[start:end] for values in self.channels])
+        return [smoothed_difference(mode, half) for mode in plane]
 
 
 def survey(phases: Phases) -> Survey:
@@ -70,14 +78,13 @@ def survey(phases: Phases) -> Survey:
         return Survey()
     factor = max(1, int(phases.rate_hz / SURVEY_RATE_HZ))
     coarse = _Coarse(
-        aerial_plane([block_means(values, factor) for values in phases.values]),
+        [block_means(values, factor) for values in phases.values],
         factor / phases.rate_hz,
         noise_floor(phases.values),
         None if phases.missing is None else block_means(phases.missing.astype(np.float64), factor) > 0,
-        len(phases.values) == 3,
     )
     half = max(2, half_taps(AUTO_WINDOW_US, 1 / coarse.step_s))
-    if len(coarse.plane[0]) < 16 * half:
+    if len(coarse) < 16 * half:
         return Survey()
     looks = [_look(coarse, half)]
     if kinked := _kinked(coarse, half, looks[0]):
@@ -93,19 +100,26 @@ def survey(phases: Phases) -> Survey:
 def _look(coarse: _Coarse, half: int, *, kink: bool = False) -> Survey:
     width_s = 2 * half * coarse.step_s
     block = block_samples(width_s, coarse.step_s)
-    traces = [smoothed_difference(mode, half) for mode in coarse.plane]
-    if kink:
-        traces = [smoothed_difference(trace, half) for trace in traces]
     hidden = None if coarse.missing is None else widened(coarse.missing, 2 * half + 1)
-    traces = [levelled(trace, block, hidden) for trace in traces]
-    noise = max(*(noise_of(trace, block) for trace in traces), coarse.floor, 1e-300)
-    size = np.sqrt(sum(trace * trace for trace in traces))
+    # The trend is carried across a gap from well beyond it, so a record with gaps is taken whole.
+    piece = block * (PIECE_SAMPLES // block + 1) if hidden is None else len(coarse)
+    starts = range(0, max(1, len(coarse) - piece + 1), piece)
+    size, powers = np.empty(len(coarse)), []
+    for start, end in zip(starts, [*starts[1:], len(coarse)], strict=True):
+        before = min(start, 2 * block)
+        traces = coarse.steps(start - before, end + 2 * block, half)
+        if kink:
+            traces = [smoothed_difference(trace, half) for trace in traces]
+        traces = [levelled(trace, block, hidden)[before : before + end - start] for trace in traces]
+        powers.append([block_powers(trace, block) for trace in traces])
+        size[start:end] = np.sqrt(sum(trace * trace for trace in traces))
+    noise = max(*map(noise_of, np.hstack(powers)), coarse.floor, 1e-300)
     size[: 2 * half] = size[-2 * half :] = 0
     return Survey(_bursts(size, noise, coarse, half), width_s * 1e6, float(size.max()) / noise, kink)
 
 
 def _bursts(size: Floats, noise: float, coarse: _Coarse, half: int) -> tuple[Burst, ...]:
-    step_s, share = coarse.step_s, 1.0 if coarse.aerial_only else MIXED_MODE_SHARE
+    step_s, share = coarse.step_s, 1.0 if len(coarse.channels) == 3 else MIXED_MODE_SHARE
     above = np.flatnonzero(size > max(EVENT_CONTRAST * noise, 0.05 * float(size.max())))
     if not above.size:
         return ()
@@ -134,9 +148,9 @@ def _kinked(coarse: _Coarse, half: int, stepped: Survey) -> Survey | None:
     # The slowest real step has finished rising 15 µs after it began.
     hold = max(3 * half, round(15e-6 / coarse.step_s))
     start, end = at - 5 * half, at + hold + 2 * half
-    if start < 0 or end > len(coarse.plane[0]):
+    if start < 0 or end > len(coarse):
         return None
-    slopes = np.array([smoothed_difference(mode[start:end], half) for mode in coarse.plane])
+    slopes = np.array(coarse.steps(start, end, half))
     change = slopes[:, 5 * half : 5 * half + hold + 1] - slopes[:, half : 2 * half].mean(axis=1, keepdims=True)
     steepest = change[:, np.argmax(np.sum(change**2, axis=0))]
     return sloped if np.min(steepest @ change[:, 2 * half :]) > 0.5 * steepest @ steepest else None

@@ -10,7 +10,7 @@ from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.cautions import doubt_about, remarks_about
 from surgelab.algorithms.detectors import PREDICTORS, detect
 from surgelab.algorithms.fronts import NOISE_MULTIPLE, automatic_threshold, find_fronts, index_at
-from surgelab.algorithms.noise import FINEST_SHARE, block_samples, levelled, noise_of, widened
+from surgelab.algorithms.noise import FINEST_SHARE, block_powers, block_samples, levelled, noise_of, widened
 from surgelab.algorithms.signals import Front, Modes, Phases, Signals, Trace
 from surgelab.algorithms.survey import QUIET_S, SLOWEST_RATE_HZ
 from surgelab.algorithms.terminal import Reading, wave_ratio
@@ -90,7 +90,9 @@ def filtered(
         values = levelled(values, block, hidden)
     elif hidden is not None:
         values = np.where(hidden, 0.0, values)
-    noise = max(noise_of(values, block), 10 * FINEST_SHARE * max(float(values.max()), -float(values.min())))
+    noise = max(
+        noise_of(block_powers(values, block)), 10 * FINEST_SHARE * max(float(values.max()), -float(values.min()))
+    )
     return replace(trace, values=values, noise=noise, label=trace.label + (" of the slope" if kink else ""))
 
 

@@ -71,8 +71,13 @@ def median_ms(step, items):
     return statistics.median(times_ms)
 
 
+def frame_ms(step, items):
+    """The best of three passes, as the first also builds caches and any of them may be interrupted."""
+    return min(median_ms(step, items) for _ in range(3))
+
+
 def journeys(whole):
-    """The spans of a pan with most of the record in view, and of a zoom from all of it to a hundredth."""
+    """The spans of a pan with most of the record in view, and of a zoom from all of it to 100 µs."""
     most = Span(whole.start_s, whole.start_s + 0.9 * whole.length_s)
     return {
         "Pan, 90 % of the record in view": [most.shifted(f * whole.length_s) for f in np.linspace(0, 0.1, FRAMES)],
@@ -95,7 +100,7 @@ def drag_ms(window, view):
     taken_ms = median_ms(move, range(10, 10 + FRAMES))
     QTest.mouseRelease(port, Qt.MouseButton.LeftButton, pos=start)
     assert len(distances_km) > FRAMES / 2, "the distance did not follow the cursor"
-    window.session.undo()
+    window.controller.undo()
     return taken_ms
 
 
@@ -129,7 +134,7 @@ def stock_ms(analysis, size, start_s, spans_by_name, frames):
     layout.show()
     QApplication.processEvents()
     return {
-        name: median_ms(lambda s: plots[0].setXRange(s.start_s, s.end_s, padding=0), spans[:: FRAMES // frames])
+        name: frame_ms(lambda s: plots[0].setXRange(s.start_s, s.end_s, padding=0), spans[:: FRAMES // frames])
         for name, spans in spans_by_name.items()
     }
 
@@ -149,7 +154,7 @@ def measure(samples):
     view.board.show_rows(frozenset(("phases", "other-phases")))
     whole = view.board.extent()
     spans_by_name = journeys(whole)
-    ours |= {name: median_ms(view.board.look_at, spans) for name, spans in spans_by_name.items()}
+    ours |= {name: frame_ms(view.board.look_at, spans) for name, spans in spans_by_name.items()}
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
     stock = stock_ms(window.analysis, view.canvas.size(), whole.start_s, spans_by_name, 30 if samples == SAMPLES else 5)
     window.workers.close()

@@ -102,7 +102,7 @@ def measure(folder):
     first_s = window.solution.at("A").first.time_s
     drags = (window.analysis.with_cursor(Cursor("A", "first", first_s + step * 1e-6)) for step in range(1, 41))
     figures["drag"] = statistics.median(timed(lambda a=a: window.edit(a, "cursor", dragging=True)) for a in drags)
-    window.session.undo()
+    window.controller.undo()
     for name, changes in FILTERS.items():
         settings = (replace(window.analysis.settings, detector=DetectorSettings(**change)) for change in changes)
         analyses = [replace(window.analysis, settings=each) for each in settings]

@@ -19,8 +19,9 @@ def half_taps(window_us: float, rate_hz: float) -> int:
 
 def smoothed_difference(signal: Floats, half: int) -> Floats:
     """Element k is the mean of the `half` samples after k less that of the `half` up to k."""
-    sums = np.cumsum(signal - signal[0])
-    out = np.zeros_like(signal)
+    sums = signal - signal[0]
+    np.cumsum(sums, out=sums)
+    out = np.zeros(len(signal))
     inner = out[half:-half]
     np.add(sums[2 * half :], sums[: -2 * half], out=inner)
     sums *= 2

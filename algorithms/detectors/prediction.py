@@ -6,7 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.arrays import Floats, Integers
 from surgelab.algorithms.errors import UnsuitedError
-from surgelab.algorithms.noise import FINEST_SHARE, block_means, levelled, noise_of
+from surgelab.algorithms.noise import FINEST_SHARE, block_means, block_powers, levelled, noise_of
 from surgelab.algorithms.signals import Trace
 
 PERIODS = 2
@@ -102,7 +102,7 @@ def _disturbance(signal: Floats, rate_hz: float) -> int | None:
         return None
     steps = np.abs(levelled(signal[reach:] - signal[:-reach], block))
     floor = FINEST_SHARE * float(np.abs(signal).max())
-    least = max(8 * noise_of(steps, block), floor, 0.01 * float(steps.max()))
+    least = max(8 * noise_of(block_powers(steps, block)), floor, 0.01 * float(steps.max()))
     return _first_lasting(signal, reach + np.flatnonzero(steps > least), rate_hz, floor)
 
 

@@ -113,7 +113,7 @@ class LineTools(QObject):
     def _write(self, parent: QWidget, line: Line) -> None:
         from surgelab.linefile import write_line
 
-        document = self._window.session.document
+        document = self._window.controller.document
         suggested = (document and document.line_path) or file_name(line.name or "line", ".toml")
         path = file_dialogs.ask_target(parent, self.tr("Save the line"), self.tr("Line files (*.toml)"), suggested)
         if path is None:

@@ -25,6 +25,7 @@ from surgelab.examples import examples
 from surgelab.widgets.controls import sentence
 from surgelab.widgets.welcome import WelcomePage
 from surgelab.window import preferences, prompts
+from surgelab.window.controller import Controller
 from surgelab.window.host import Menu, T
 from surgelab.window.line_tools import LineTools
 from surgelab.window.menus import Menus, describe
@@ -32,7 +33,6 @@ from surgelab.window.opening import Opening
 from surgelab.window.parts import import_solver, install_parts
 from surgelab.window.recovery import Copy, Recovery, abandoned
 from surgelab.window.saving import Saving
-from surgelab.window.session import Session
 from surgelab.window.status import Status
 from surgelab.window.themes import apply_theme, window_icon
 from surgelab.window.workers import Task, Workers
@@ -50,12 +50,12 @@ class MainWindow(QMainWindow):
         self.unit = MILES if preferences.text("unit") == MILES.name else KILOMETRES
         self.examples = examples()
         self.workers = Workers(self)
-        self.session = Session(self.workers)
-        self.recovery = Recovery(self.session, self.workers)
+        self.controller = Controller(self.workers)
+        self.recovery = Recovery(self.controller, self.workers)
         self.opening, self.line_tools = Opening(self), LineTools(self)
-        self.saving = Saving(self, self.session, self.workers)
+        self.saving = Saving(self, self.controller, self.workers)
         self.welcome = WelcomePage([(example.title, example.summary) for example in self.examples])
-        self.workspace = Workspace(self.session, self.workers)
+        self.workspace = Workspace(self.controller, self.workers)
         self.workspace.set_unit(self.unit)
         self.tabs = self.workspace.tabs
         self.status = Status(self.workers)
@@ -80,11 +80,11 @@ class MainWindow(QMainWindow):
 
     @property
     def analysis(self) -> Analysis | None:
-        return self.session.analysis
+        return self.controller.analysis
 
     @property
     def solution(self) -> Solution | None:
-        return self.session.solution
+        return self.controller.solution
 
     @property
     def miles(self) -> bool:
@@ -94,16 +94,16 @@ class MainWindow(QMainWindow):
         return self.open_document(Document(analysis))
 
     def edit(self, analysis: Analysis, label: str, *, dragging: bool = False) -> None:
-        self.session.edit(analysis, label, dragging=dragging)
+        self.controller.edit(analysis, label, dragging=dragging)
 
     def on_solved(self, listener: Callable[[Solution], None]) -> None:
-        self.session.solved_listeners.append(listener)
+        self.controller.solved_listeners.append(listener)
 
     def on_opened(self, listener: Callable[[Analysis], None]) -> None:
-        self.session.opened_listeners.append(listener)
+        self.controller.opened_listeners.append(listener)
 
     def keep_view(self, key: str, state: Callable[[], object]) -> None:
-        self.session.view_states[key] = state
+        self.controller.view_states[key] = state
 
     def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None = None) -> None:
         self.workspace.add_tab(view, title, shown)
@@ -132,7 +132,7 @@ class MainWindow(QMainWindow):
             return False
         self.load_parts()
         self.recovery.clear()
-        self.session.open(document)
+        self.controller.open(document)
         if document and document.path:
             preferences.add_recent([document.path])
         if document is None:
@@ -163,7 +163,7 @@ class MainWindow(QMainWindow):
         self.unit = MILES if miles else KILOMETRES
         preferences.remember("unit", self.unit.name)
         self.workspace.set_unit(self.unit)
-        self.session.repeat()
+        self.controller.repeat()
 
     def forget_recent(self) -> None:
         preferences.set_recent([])
@@ -212,8 +212,8 @@ class MainWindow(QMainWindow):
         workspace.result.copy_wanted.connect(workspace.copy_result)
         workspace.result.speed_taken.connect(tools.take_speed)
         workspace.result.export.setMenu(self.menus.by_name["export"])
-        self.status.stop_wanted.connect(self.session.stop)
-        self.session.changed.connect(self._show_title)
+        self.status.stop_wanted.connect(self.controller.stop)
+        self.controller.changed.connect(self._show_title)
         self.saving.saved.connect(lambda name: self.status.announce(self.tr("Saved {name}").format(name=name)))
         self.recovery.failed.connect(
             lambda why: self.status.announce(self.tr("No recovery copy: {why}").format(why=why))
@@ -225,7 +225,7 @@ class MainWindow(QMainWindow):
             apply_theme("system")
 
     def _show_title(self) -> None:
-        document = self.session.document
+        document = self.controller.document
         self.setWindowTitle(f"{document.name.replace('[*]', '[*][*]')}[*] – SurgeLab" if document else "SurgeLab[*]")
         self.setWindowModified(bool(document and document.modified))
 

@@ -49,7 +49,7 @@ class Menus(QObject):
         self._fill_analysis()
         self.add("help", self.tr("&Quick guide"), partial(guide.show_guide, window), "", "F1", False)
         self.add("help", self.tr("&About SurgeLab"), partial(guide.show_about, window), needs_event=False)
-        window.session.changed.connect(self.refresh)
+        window.controller.changed.connect(self.refresh)
         self.refresh()
 
     def add(
@@ -77,7 +77,7 @@ class Menus(QObject):
         return action
 
     def refresh(self) -> None:
-        document = self._window.session.document
+        document = self._window.controller.document
         for action in self._needing_event:
             action.setEnabled(document is not None)
         for action, text, label in (
@@ -125,8 +125,8 @@ class Menus(QObject):
 
     def _fill_edit(self) -> None:
         window = self._window
-        self._undo = self.add("edit", "", window.session.undo, "", Key.Undo, False)
-        self._redo = self.add("edit", "", window.session.redo, "", Key.Redo, False)
+        self._undo = self.add("edit", "", window.controller.undo, "", Key.Undo, False)
+        self._redo = self.add("edit", "", window.controller.redo, "", Key.Redo, False)
         self._redo.setShortcuts([*{*self._redo.shortcuts(), QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")}])
         self.by_name["edit"].addSeparator()
         self.add("edit", self.tr("&Copy result"), window.workspace.copy_result, "", "Ctrl+Shift+C")
@@ -163,9 +163,14 @@ class Menus(QObject):
 
     def _fill_analysis(self) -> None:
         window = self._window
-        self.add("analysis", self.tr("&Locate again"), window.session.solve, "", "F5")
+        self.add("analysis", self.tr("&Locate again"), window.controller.solve, "", "F5")
         self.add(
-            "analysis", self.tr("&Stop"), window.session.stop, self.tr("Cancel the work in progress"), "Ctrl+.", False
+            "analysis",
+            self.tr("&Stop"),
+            window.controller.stop,
+            self.tr("Cancel the work in progress"),
+            "Ctrl+.",
+            False,
         )
         tip = self.tr("Measure the wave speed from an external fault, or from a fault at a known place")
         self.add("analysis", self.tr("&Calibrate speed…"), window.line_tools.calibrate, tip)

@@ -82,8 +82,8 @@ class Opening(QObject):
         except InputError as error:
             window.show_error(str(error))
             return
-        if dropped.line_path and window.session.document:
-            window.session.document.line_path = dropped.line_path
+        if dropped.line_path and window.controller.document:
+            window.controller.document.line_path = dropped.line_path
         if dropped.records:
             preferences.add_recent([*dropped.records, *filter(None, [dropped.line_path])])
             file_dialogs.remember_folder(dropped.records[0])

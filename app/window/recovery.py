@@ -13,7 +13,7 @@ from surgelab.algorithms.record import Record
 from surgelab.atomic import replacing
 from surgelab.document import Document
 from surgelab.places import user_folder
-from surgelab.window.session import Session
+from surgelab.window.controller import Controller
 from surgelab.window.workers import Task, Workers
 
 PAUSE_MS = 1500
@@ -79,15 +79,15 @@ def abandoned() -> list[Copy]:
 class Recovery(QObject):
     failed = Signal(str)
 
-    def __init__(self, session: Session, workers: Workers) -> None:
-        super().__init__(session)
-        self._session, self._workers = session, workers
+    def __init__(self, controller: Controller, workers: Workers) -> None:
+        super().__init__(controller)
+        self._controller, self._workers = controller, workers
         self._copy: Copy | None = None
         self._records: list[Record] = []
         self._records_file = ""
         self._timer = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._timer.timeout.connect(self.write)
-        session.changed.connect(self._changed)
+        controller.changed.connect(self._changed)
 
     def adopt(self, copy: Copy) -> None:
         """Carries on in a recovered copy, so that the work is never without one."""
@@ -95,7 +95,7 @@ class Recovery(QObject):
         self._copy = copy
 
     def write(self) -> None:
-        document = self._session.document
+        document = self._controller.document
         if document is None or not document.modified:
             return
         try:
@@ -106,7 +106,7 @@ class Recovery(QObject):
             self.failed.emit(str(error))
         if (copy := self._copy) is None:
             return
-        analysis, name, path = self._session.with_view(document.analysis), document.name, document.path
+        analysis, name, path = self._controller.with_view(document.analysis), document.name, document.path
         if (records := [terminal.record for terminal in analysis.terminals]) != self._records or not self._records_file:
             self._records, self._records_file = records, f"{uuid.uuid4().hex}.h5"
         records_file = self._records_file
@@ -128,7 +128,7 @@ class Recovery(QObject):
         self._copy, self._records, self._records_file = None, [], ""
 
     def _changed(self) -> None:
-        if self._session.document and self._session.document.modified:
+        if self._controller.document and self._controller.document.modified:
             # Not restarted, so that steady editing cannot put the copy off for ever.
             if not self._timer.isActive():
                 self._timer.start()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from surgelab.algorithms.errors import Progress
 from surgelab.widgets.fields import finish_typing
 from surgelab.window import file_dialogs, preferences, prompts
-from surgelab.window.session import Session
+from surgelab.window.controller import Controller
 from surgelab.window.workers import Task, Workers
 
 
@@ -23,14 +23,14 @@ class Saving(QObject):
     saved = Signal(str)
     """The file's name."""
 
-    def __init__(self, window: QWidget, session: Session, workers: Workers) -> None:
+    def __init__(self, window: QWidget, controller: Controller, workers: Workers) -> None:
         super().__init__(window)
-        self._window, self._session, self._workers = window, session, workers
+        self._window, self._controller, self._workers = window, controller, workers
         self._label = self.tr("Saving")
 
     def save(self, ask_where: bool = False) -> None:
         finish_typing(self._window)
-        if (document := self._session.document) is None:
+        if (document := self._controller.document) is None:
             return
         path = document.path
         if path is None or ask_where:
@@ -41,8 +41,8 @@ class Saving(QObject):
         if (target := path) is None:
             return
         analysis = document.analysis
-        whole, previous = self._session.with_view(analysis), self._session.solution
-        answered = previous is not None or self._session.solving
+        whole, previous = self._controller.with_view(analysis), self._controller.solution
+        answered = previous is not None or self._controller.solving
 
         def work(progress: Progress) -> None:
             from surgelab.analysis_file import save_analysis
@@ -63,7 +63,7 @@ class Saving(QObject):
         def done(_: None) -> None:
             document.mark_saved(analysis, target)
             preferences.add_recent([target])
-            self._session.changed.emit()
+            self._controller.changed.emit()
             self.saved.emit(target.name)
 
         def failed(why: str) -> None:
@@ -79,7 +79,7 @@ class Saving(QObject):
         """True where the work is saved, or the user gives it up."""
         finish_typing(self._window)
         self._wait()
-        document = self._session.document
+        document = self._controller.document
         if document is None or not document.modified:
             return True
         answer = prompts.ask_to_save(self._window, document.name)

@@ -20,7 +20,7 @@ from surgelab.widgets.panels.result import ResultPanel
 from surgelab.widgets.panels.saved import SavedNotice
 from surgelab.widgets.panels.terminals import TerminalsPanel
 from surgelab.window import prompts
-from surgelab.window.session import Session
+from surgelab.window.controller import Controller
 from surgelab.window.workers import Task, Workers
 
 USUAL_WIDTHS_PX = [264, 800, 300]
@@ -30,9 +30,9 @@ OPINIONS = "opinions"
 
 
 class Workspace(QSplitter):
-    def __init__(self, session: Session, workers: Workers) -> None:
+    def __init__(self, controller: Controller, workers: Workers) -> None:
         super().__init__(childrenCollapsible=False, handleWidth=1)
-        self._session, self._workers = session, workers
+        self._controller, self._workers = controller, workers
         self._conditions: dict[QWidget, Callable[[Solution], bool]] = {}
         self._opinions_of: object = None
         self._wanted_tab: object = None
@@ -53,18 +53,18 @@ class Workspace(QSplitter):
         self.setStretchFactor(1, 1)
         self.setSizes(USUAL_WIDTHS_PX)
         for panel in self._panels:
-            panel.edited.connect(session.edit)
-        self.comment.typed.connect(partial(session.edit, dragging=True))
+            panel.edited.connect(controller.edit)
+        self.comment.typed.connect(partial(controller.edit, dragging=True))
         self.saved.details_wanted.connect(self._show_saved_details)
         self.saved.fronts_wanted.connect(self._use_saved_fronts)
         self._lull = QTimer(self, singleShot=True, interval=OPINIONS_PAUSE_MS)
         self._lull.timeout.connect(self._ask_opinions)
-        session.changed.connect(self.refresh)
-        session.failed.connect(self._failed)
-        session.opened_listeners.append(self._opened)
-        session.solved_listeners.append(self._solved)
-        session.view_states["tab"] = lambda: self.tabs.tabText(self.tabs.currentIndex())
-        workers.polled.connect(lambda: self.result.show_waiting(session.lagging))
+        controller.changed.connect(self.refresh)
+        controller.failed.connect(self._failed)
+        controller.opened_listeners.append(self._opened)
+        controller.solved_listeners.append(self._solved)
+        controller.view_states["tab"] = lambda: self.tabs.tabText(self.tabs.currentIndex())
+        workers.polled.connect(lambda: self.result.show_waiting(controller.lagging))
 
     def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None) -> None:
         self.tabs.addTab(view, title)
@@ -82,7 +82,7 @@ class Workspace(QSplitter):
             panel.unit = unit
 
     def ask_for_length(self) -> None:
-        if self._session.analysis and self._session.analysis.line is None:
+        if self._controller.analysis and self._controller.analysis.line is None:
             self.left.show()
             self.line.length.setFocus()
 
@@ -91,22 +91,22 @@ class Workspace(QSplitter):
 
     def refresh(self) -> None:
         for panel in self._panels:
-            panel.show_state(self._session.analysis or Analysis(None, ()), self._session.solution)
-        if (saved := self._saved_answer()) and (self._session.solution or self.result.problem):
+            panel.show_state(self._controller.analysis or Analysis(None, ()), self._controller.solution)
+        if (saved := self._saved_answer()) and (self._controller.solution or self.result.problem):
             self.saved.show_answer(saved.release, saved.headline, bool(saved.fronts))
         else:
             self.saved.hide()
 
     def _saved_answer(self) -> SavedAnswer | None:
-        return self._session.document.saved_answer if self._session.document else None
+        return self._controller.document.saved_answer if self._controller.document else None
 
     def _show_saved_details(self) -> None:
         if saved := self._saved_answer():
             prompts.tell(self, saved.text, QMessageBox.Icon.NoIcon)
 
     def _use_saved_fronts(self) -> None:
-        if (saved := self._saved_answer()) and (analysis := self._session.analysis):
-            self._session.edit(saved.with_fronts(analysis), self.tr("use of the saved fronts"))
+        if (saved := self._saved_answer()) and (analysis := self._controller.analysis):
+            self._controller.edit(saved.with_fronts(analysis), self.tr("use of the saved fronts"))
 
     def _opened(self, analysis: Analysis) -> None:
         self.result.problem, self._wanted_tab = "", analysis.view.get("tab")
@@ -158,7 +158,7 @@ class Workspace(QSplitter):
     def _ask_opinions(self) -> None:
         from surgelab.algorithms.pipeline import opinions
 
-        if (solution := self._session.solution) and solution.evidence:
+        if (solution := self._controller.solution) and solution.evidence:
             self._opinions_of = solution.evidence
             work = partial(opinions, solution)
             self._workers.submit(Task(OPINIONS, work, self.method.show_opinions, self._no_opinions, quiet=True))

@@ -117,8 +117,9 @@ def test_two_equal_unmonitored_branches_are_both_offered():
     assert {best.section, rival.section} == {"B-T", "C-T"}
     assert [best.distance_km, rival.distance_km, best.likelihood] == pytest.approx([30, 30, 0.5], abs=0.1)
     chosen = solve(analysis.with_candidate(rival), solution).location
-    assert (chosen.status, chosen.section, chosen.candidates[0].section) == ("located", rival.section, best.section)
+    assert (chosen.status, chosen.section, chosen.candidates[0].section) == ("ambiguous", rival.section, best.section)
     assert apart_km(analysis.line, chosen.place, rival.place) < 1e-6
+    assert {front.key for front in chosen.wavefronts} == {front.key for front in rival.wavefronts}
 
 
 @pytest.mark.parametrize("at", ["A", "AB"])

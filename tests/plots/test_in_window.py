@@ -154,7 +154,7 @@ def test_a_note_from_the_menu_and_the_view_survive_saving(qtbot, opened, hand, t
     signals.canvas.pointer = None
     action(opened, "Add a note").trigger()
     mouse.enter(opened.findChild(QInputDialog).findChild(QLineEdit), "Steep")
-    save_analysis(opened.session.with_view(opened.analysis), tmp_path / "event.h5")
+    save_analysis(opened.controller.with_view(opened.analysis), tmp_path / "event.h5")
     open_example(qtbot, opened, "one-ended")
     assert signals.board.following
     opened.open_analysis(load_analysis(tmp_path / "event.h5"))

@@ -108,11 +108,8 @@ class ResultPanel(Panel):
         by_hand = any(front.by_hand and front.used for front in location.wavefronts)
         status = self.tr("Fault located") if sure else self.tr("Ambiguous: best guess")
         tone: Tone = "good" if sure else "warning"
-        if sure and by_hand:
-            # Choosing a candidate does not make the records any clearer.
-            automatic = self.solution.automatic if self.solution else None
-            doubted = automatic is not None and automatic.status == "ambiguous"
-            status, tone = self.tr("Ambiguous: your choice") if doubted else self.tr("From your cursors"), "accent"
+        if by_hand:
+            status, tone = self.tr("From your cursors") if sure else self.tr("Ambiguous: your choice"), "accent"
         origin = self.tr("from {node}").format(node=self._named(section.from_node))
         if len(line.sections) > 1:
             origin = self.tr("from {node} on {section}").format(

@@ -1,13 +1,16 @@
 """The part of the signal plots that changes only with the view: overview, grid, curves, titles and axes."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
-from PySide6.QtCore import QCoreApplication, QRectF
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtCore import QCoreApplication, QRectF, Qt
+from PySide6.QtGui import QFontMetricsF, QPaintEngine, QPainter, QPixmap
 
 from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.scale import Scale
 from surgelab.widgets.plots import ink
 from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.curves import Curve
 from surgelab.widgets.plots.frame import MARGIN_PX, Band, Frame, Strip
 from surgelab.widgets.theme import colours
 
@@ -16,6 +19,7 @@ translate = QCoreApplication.translate
 # Samples further apart than this are each marked with a dot.
 DOT_SPACING_PX = 7
 NARROWEST_WINDOW_PX = 4
+_lane_pictures: WeakKeyDictionary[Curve, tuple[object, QPixmap]] = WeakKeyDictionary()
 
 
 def paint_backdrop(painter: QPainter, board: Board, frame: Frame) -> None:
@@ -51,18 +55,39 @@ def _paint_overview(painter: QPainter, board: Board, frame: Frame) -> None:
     ink.text(painter, palette.muted, area.translated(-area.width() - 5, 0), translate("plots", "Record"), ink.RIGHT)
     lane_px = area.height() / max(len(board.overview), 1)
     for k, (terminal, curve) in enumerate(board.overview.items()):
+        lane = QRectF(area.left(), area.top() + k * lane_px, area.width(), lane_px)
         time = frame.whole.shifted(-board.offsets_s[terminal])
-        outline = curve.outline(time)
-        low, high = outline.bounds() or (0.0, 0.0)
-        top = area.top() + k * lane_px
-        height = Scale(low, high if high > low else low + 1, top + lane_px - 1.5, top + 1.5)
-        ink.curve(
-            painter, palette.muted, time.pixel(outline.times_s), height.pixel(outline.values), reduced=outline.reduced
-        )
+        if painter.paintEngine().type() == QPaintEngine.Type.Raster and painter.transform().isIdentity():
+            painter.drawPixmap(lane.toAlignedRect().topLeft(), _lane_picture(painter, curve, time, lane))
+        else:
+            _paint_lane(painter, curve, time, lane)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setPen(ink.pen(palette.aerial))
     painter.setBrush(ink.tint(palette.aerial, 0.2))
     painter.drawRect(overview_window(frame))
+
+
+def _paint_lane(painter: QPainter, curve: Curve, time: Scale, lane: QRectF) -> None:
+    outline = curve.outline(time)
+    low, high = outline.bounds() or (0.0, 0.0)
+    height = Scale(low, high if high > low else low + 1, lane.bottom() - 1.5, lane.top() + 1.5)
+    xs, ys = time.pixel(outline.times_s), height.pixel(outline.values)
+    ink.curve(painter, colours().muted, xs, ys, reduced=outline.reduced)
+
+
+def _lane_picture(target: QPainter, curve: Curve, time: Scale, lane: QRectF) -> QPixmap:
+    """The whole record does not change as the view moves over it, so it is drawn once."""
+    box, ratio = lane.toAlignedRect(), target.device().devicePixelRatioF()
+    key = time, box, ratio, colours().muted
+    if curve not in _lane_pictures or _lane_pictures[curve][0] != key:
+        picture = QPixmap(box.size() * ratio)
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(Qt.GlobalColor.transparent)
+        with QPainter(picture) as painter:
+            painter.translate(-box.topLeft())
+            _paint_lane(painter, curve, time, lane)
+        _lane_pictures[curve] = key, picture
+    return _lane_pictures[curve][1]
 
 
 def _paint_name(painter: QPainter, band: Band) -> None:

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF
 
 from surgelab.algorithms.arrays import Floats
 from surgelab.widgets.theme import colours
@@ -69,7 +69,7 @@ def curve(painter: QPainter, colour: str, xs: Floats, ys: Floats, *, reduced: bo
     if len(xs) < 2:
         return
     points = _polygon(xs, ys)
-    smooth = bool(np.abs(xs[1:] - xs[:-1]).sum() + np.abs(ys[1:] - ys[:-1]).sum() < MOST_SMOOTHED_PX)
+    smooth = bool(np.ptp(xs) + np.abs(ys[1:] - ys[:-1]).sum() < MOST_SMOOTHED_PX)
     # On a high-density screen, only a pen that stays one device pixel wide keeps to Qt's fast path.
     painter.setPen(pen(colour, 0.0, opacity=opacity))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
@@ -102,8 +102,12 @@ def text(painter: QPainter, colour: str, area: QRectF, words: str, align: int = 
 
 def caption(painter: QPainter, colour: str, area: QRectF, words: str) -> None:
     """Centred, and shortened to fit."""
-    metrics = QFontMetricsF(painter.font())
-    text(painter, colour, area, metrics.elidedText(words, Qt.TextElideMode.ElideMiddle, area.width() - 2))
+    text(painter, colour, area, _shortened(QFont(painter.font()), words, area.width() - 2))
+
+
+@lru_cache(maxsize=512)
+def _shortened(font: QFont, words: str, width: float) -> str:
+    return QFontMetricsF(font).elidedText(words, Qt.TextElideMode.ElideMiddle, width)
 
 
 def badge(painter: QPainter, colour: str, area: QRectF, words: str, *, filled: bool) -> None:

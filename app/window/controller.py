@@ -12,7 +12,7 @@ from surgelab.document import Document
 from surgelab.window.workers import Task, Workers
 
 
-class Session(QObject):
+class Controller(QObject):
     changed = Signal()
     """The analysis, its file or its undo history changed."""
     failed = Signal(str)
