@@ -74,15 +74,18 @@ def _apart_km(line: Line, one: Location | Candidate, other: Location | Candidate
 
 def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequence[TimedArrival]) -> Location:
     line, by_echoes = evidence.line, echoes.locate(evidence)
-    sure, doubt = by_echoes.status == "located", echoes.doubt_of_clocks(evidence, arrivals)
+    sure, nearby = by_echoes.status == "located", None
     if by_echoes.place and by_clocks.status == "located":
         fronts = [replace(front, used=False) for front in by_echoes.wavefronts]
         refined = two_ended.from_arrivals(line, evidence.timing, fronts, speed_found(by_echoes) if sure else None)
         apart, allowed = _apart_km(line, refined, by_echoes)
-        # While the clocks are believed, echoes a little way off are the same fault with some delay overlooked.
-        reach_km = SAME_PLACE_KM * (3 if sure and doubt < CLOCKS_IN_DOUBT else 1)
-        if refined.status == "located" and apart <= max(reach_km, 1.5 * allowed):
+        if refined.status == "located" and apart <= max(SAME_PLACE_KM, 1.5 * allowed):
             return _confirmed(line, refined, by_echoes)
+        nearby = refined if sure and refined.status == "located" and apart <= 3 * SAME_PLACE_KM else None
+    doubt = echoes.doubt_of_clocks(evidence, arrivals)
+    # While the clocks are believed, echoes a little way off are the same fault with some delay overlooked.
+    if nearby and doubt < CLOCKS_IN_DOUBT:
+        return _confirmed(line, nearby, by_echoes)
     if doubt < CLOCKS_IN_DOUBT and not (sure and _apart_km(line, by_clocks, by_echoes)[0] > SAME_PLACE_KM):
         unclear = [("Echoes", "too unclear to check this")] if by_clocks.status == "located" else []
         return replace(by_clocks, details=(*by_clocks.details, *unclear))

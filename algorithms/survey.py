@@ -1,6 +1,6 @@
 """A first look through a whole record, whatever the user's filter: where its disturbances start, and how sharply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,6 +67,10 @@ class _Coarse:
 
     def __len__(self) -> int:
         return len(self.channels[0])
+
+    def part(self, span: slice) -> "_Coarse":
+        missing = None if self.missing is None else self.missing[span]
+        return replace(self, channels=[values[span] for values in self.channels], missing=missing)
 
     def steps(self, start: int, end: int, half: int) -> list[Floats]:
         plane = aerial_plane([values[start:end] for values in self.channels])
@@ -139,8 +143,10 @@ def _bursts(size: Floats, noise: float, coarse: _Coarse, half: int) -> tuple[Bur
 
 def _kinked(coarse: _Coarse, half: int, stepped: Survey) -> Survey | None:
     """The survey of the slope, if the first front leaves the slope changed where a step's would fall back."""
-    if stepped.contrast < CLEAR_CONTRAST / 2:
+    if stepped.main is None or stepped.contrast < CLEAR_CONTRAST / 2:
         return None
+    skipped = max(0, round((stepped.main.onset_s - 3 * QUIET_S) / coarse.step_s))
+    coarse = coarse.part(slice(skipped, round((stepped.main.onset_s + 3 * QUIET_S) / coarse.step_s)))
     sloped = _look(coarse, half, kink=True)
     if sloped.main is None or sloped.contrast < CLEAR_CONTRAST / 2:
         return None
@@ -153,4 +159,6 @@ def _kinked(coarse: _Coarse, half: int, stepped: Survey) -> Survey | None:
     slopes = np.array(coarse.steps(start, end, half))
     change = slopes[:, 5 * half : 5 * half + hold + 1] - slopes[:, half : 2 * half].mean(axis=1, keepdims=True)
     steepest = change[:, np.argmax(np.sum(change**2, axis=0))]
-    return sloped if np.min(steepest @ change[:, 2 * half :]) > 0.5 * steepest @ steepest else None
+    if np.min(steepest @ change[:, 2 * half :]) <= 0.5 * steepest @ steepest:
+        return None
+    return replace(sloped, bursts=(replace(sloped.main, onset_s=sloped.main.onset_s + skipped * coarse.step_s),))

@@ -18,6 +18,7 @@ from surgelab.algorithms.line import LIGHT_KM_S, Line
 from surgelab.algorithms.noise import block_means, widened
 from surgelab.algorithms.signals import Modes, Signals
 from surgelab.algorithms.survey import SURVEY_RATE_HZ
+from surgelab.algorithms.tracing import RECORDER_RISE_SAMPLES
 
 # Close fronts need the sharp look; echoes that a long run has rounded need the soft one.
 # Each is a Gaussian's width in seconds, and its least width in samples.
@@ -104,7 +105,7 @@ def _listen(signals: Signals, line: Line, start_s: float) -> Heard | None:
     return Heard(
         signals.name,
         signals.phases.quantity != "voltage",
-        _open_bus(signals, steps[lead - 3 :], step_s),
+        _open_bus(signals, steps[lead - 3 :], step_s, float(np.std(steps[: lead - 3]))),
         signals.direction,
         fault_type([signals]),
         tuple(looks),
@@ -114,12 +115,14 @@ def _listen(signals: Signals, line: Line, start_s: float) -> Heard | None:
     )
 
 
-def _open_bus(signals: Signals, steps: Floats, step_s: float) -> float:
+def _open_bus(signals: Signals, steps: Floats, step_s: float, noise: float) -> float:
     """An open end leaves a front no current step. `steps` are the aerial mode's, from just before the front."""
     if signals.wave_ratio is not None and not signals.kink and abs(math.log(abs(signals.wave_ratio) + 1e-9)) > 0.7:
         return 0.01 if abs(signals.wave_ratio) > 1 else 0.99
     if signals.phases.quantity != "voltage":
         return 0.5 if signals.kink else 0.01
+    if signals.first and signals.first.rise_s * signals.rate_hz > RECORDER_RISE_SAMPLES:
+        return 0.5
     # Behind a bare inductance the voltage jumps and then sags. It sags behind a high-pass recorder too, but such
     # a record holds no power frequency.
     wave, at = np.cumsum(steps[: max(10, round(SAG_S / step_s))]), round((signals.onset_s or 0) * signals.rate_hz)
@@ -127,7 +130,7 @@ def _open_bus(signals: Signals, steps: Floats, step_s: float) -> float:
     jump, later = wave[top], steps[top + 2 : len(wave)]
     standing = max(abs(float(values[at // 2])) for values in signals.phases.values)
     sags = later.size and standing > 0.3 * abs(jump) and np.median(later) * jump < -(jump**2) * step_s / LONGEST_SAG_S
-    return 0.9 if sags else 0.5
+    return 0.9 if sags and abs(wave[-1] - jump) > 3 * noise else 0.5
 
 
 def _behind_neighbours(neighbours_km: tuple[float, ...], delays_s: Floats) -> Floats:

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats
+from surgelab.algorithms.arrays import Flags, Floats
 from surgelab.algorithms.line import Line, Mode, Section
 
 # A bus is nearly an open end (a transformer) or nearly a short (capacitance, other lines) to a front's edge.
@@ -57,6 +57,11 @@ class Arrivals:
     """A row an arrival, a column for each choice of the buses' signs; the first arrival is 1."""
     bounces: Floats
     """How many round trips to the fault its delay depends on."""
+
+    def only(self, strongest: int | None, columns: Flags) -> "Arrivals":
+        """The rows are in order of size."""
+        rows = slice(strongest)
+        return Arrivals(self.fixed_s[rows], self.per_km_s[rows], self.heights[rows, columns], self.bounces[rows])
 
 
 @dataclass(frozen=True, eq=False)

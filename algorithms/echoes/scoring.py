@@ -1,7 +1,6 @@
 """Scores places on a stretch by how well the fronts that they predict match what the terminals heard."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,14 +34,20 @@ def travel_s(line: Line, stretch: Stretch, node: str, km: Floats, mode: Mode = "
     return start_s + (end_s - start_s) * km / section.length_km
 
 
-def score(line: Line, stretch: Stretch, heard: Sequence[Heard], km: Floats, slownesses: Floats) -> Floats:
-    """Log odds against mere clutter: a row for each factor on the travel times, a column for each place."""
+def score(
+    line: Line, stretch: Stretch, heard: Sequence[Heard], km: Floats, slownesses: Floats, strongest: int | None = None
+) -> Floats:
+    """Log odds against mere clutter: a row for each factor on the travel times, a column for each place.
+
+    `strongest` limits the fronts predicted for each terminal.
+    """
     faults = fault_prior(line, stretch, heard)
     buses = _bus_prior(line, heard)
     tried = buses > NEGLIGIBLE_PRIOR
     by_fault = [
         log_sum(
-            _score_fault(line, stretch, fault, heard, km, slownesses, tried) + np.log(buses[tried] * chance), axis=2
+            _score_fault(line, stretch, fault, heard, km, slownesses, tried, strongest) + np.log(buses[tried] * chance),
+            axis=2,
         )
         for fault, chance in faults.items()
         if chance
@@ -84,12 +89,12 @@ def _score_fault(
     km: Floats,
     slownesses: Floats,
     tried: Flags,
+    strongest: int | None,
 ) -> Floats:
     total = np.zeros((len(slownesses), len(km), int(tried.sum())))
     for terminal in heard:
         span_s = paths.horizon_s(line, terminal.terminal)
-        expected = paths.arrivals(line, stretch, fault, terminal.terminal, terminal.is_current)
-        expected = replace(expected, heights=expected.heights[:, tried])
+        expected = paths.arrivals(line, stretch, fault, terminal.terminal, terminal.is_current).only(strongest, tried)
         places, delays_s, heights, trust = _merged(expected, km, RESOLVED_WIDTHS * terminal.width_s, span_s)
         if not places.size:
             continue

@@ -26,6 +26,7 @@ UNEXPLAINED_PRIOR = 0.02
 DIRECTION_ODDS = 20.0
 MOST_PLACES = 2000
 MOST_GUESSES = 5
+ROUGH_FRONTS = 12
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def rank(line: Line, heard: tuple[Heard, ...], arrivals: tuple[TimedArrival, ...
             profile[taken] = -np.inf
             half_km = (found.km[1] - found.km[0]) / 2
             edges_km = np.linspace(found.km[taken[0]] - half_km, found.km[taken[-1]] + half_km, 61)
-            hills.append(timed(_weigh(line, heard, found.stretch, (edges_km[1:] + edges_km[:-1]) / 2, 1.2)))
+            hills.append(timed(_weigh(line, heard, found.stretch, (edges_km[1:] + edges_km[:-1]) / 2, rough=False)))
         return hills, float(np.logaddexp.reduce(np.concatenate(profiles)))
 
     reach_km, maps = max(0.6, 5 * _step_km(heard)), [timed(found) for found in _survey(line, heard)]
@@ -112,13 +113,17 @@ def _survey(line: Line, heard: tuple[Heard, ...]) -> tuple[_Map, ...]:
     for stretch in (*map(Stretch, line.sections), *(outside(line, end) for end in line.ends)):
         section = stretch.section
         count = max(3, math.ceil(section.travel_s() * fastest_km_s / step_km / (1 + 2 * stretch.outside)))
-        maps.append(_weigh(line, heard, stretch, (np.arange(count) + 0.5) * section.length_km / count, 2.2))
+        maps.append(_weigh(line, heard, stretch, (np.arange(count) + 0.5) * section.length_km / count, rough=True))
     return tuple(maps)
 
 
-def _weigh(line: Line, heard: tuple[Heard, ...], stretch: Stretch, km: Floats, sigmas_apart: float) -> _Map:
-    slownesses, prior = _slownesses(line, heard, sigmas_apart)
-    weights = score(line, stretch, heard, km, slownesses) + prior[:, None] + np.log(_shares(line, stretch, km))
+def _weigh(line: Line, heard: tuple[Heard, ...], stretch: Stretch, km: Floats, *, rough: bool) -> _Map:
+    """A rough map only has to find the hills, so it tries fewer speeds and, with them, fewer fronts."""
+    slownesses, prior = _slownesses(line, heard, 2.2 if rough else 1.2)
+    strongest = ROUGH_FRONTS if rough and len(slownesses) > 1 else None
+    weights = (
+        score(line, stretch, heard, km, slownesses, strongest) + prior[:, None] + np.log(_shares(line, stretch, km))
+    )
     return _Map(stretch, km, slownesses, weights + _direction_odds(line, heard, stretch))
 
 

@@ -68,7 +68,7 @@ def test_echoes_that_coincide_at_mid_line_are_fitted_together(seed):
 
 
 def test_a_fault_at_a_voltage_zero_is_found_from_its_kinks():
-    solution = solve(event(LINE, "A-B", 35, angle=0, at="A", only="V", snr_db=None, rate_hz=333e3))
+    solution = solve(event(LINE, "A-B", 35, angle=0, at="A", only="V", snr_db=None, rate_hz=333e3, before_s=20e-3))
     assert solution.signals[0].kink
     assert_at(solution.location, LINE, "A-B", 35, 0.2)
 

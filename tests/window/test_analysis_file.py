@@ -34,7 +34,7 @@ def with_every_choice(analysis):
             TerminalSetup("A", near, True, "current", (0, 1, 2), (3, 4, 5), 1, 2.0, 3.0, 0.25, 300.0, sensor),
             TerminalSetup("B", far, False, polarity=-1),
         ),
-        Settings("one-ended", DetectorSettings("ds", 12.0, "db4", 2, 5e4, 2e5, 3), "A", "takagi", "balanced", 0.02),
+        Settings("one-ended", DetectorSettings("ds", 12.0, "db4", 2, 5e4, 2e5, 3), "CA", "takagi", "balanced", 0.02),
         (
             Cursor("A", "first", np.float64(0.00217187)),
             Cursor("B", "far-echo", None, "A"),
