@@ -81,7 +81,7 @@ def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequen
         apart, allowed = _apart_km(line, refined, by_echoes)
         if refined.status == "located" and apart <= max(SAME_PLACE_KM, 1.5 * allowed):
             return _confirmed(line, refined, by_echoes)
-        nearby = refined if sure and refined.status == "located" and apart <= 3 * SAME_PLACE_KM else None
+        nearby = refined if sure and refined.status == "located" and apart <= 2 * SAME_PLACE_KM else None
     doubt = echoes.doubt_of_clocks(evidence, arrivals)
     # While the clocks are believed, echoes a little way off are the same fault with some delay overlooked.
     if nearby and doubt < CLOCKS_IN_DOUBT:
@@ -124,7 +124,8 @@ def _confirmed(line: Line, found: Location, by_echoes: Location) -> Location:
     warning = (
         f"The echoes put the fault {apart:.2f} km from here, which the uncertainty covers. Check the terminal delays."
     )
-    return replace(found, warnings=(*found.warnings, warning))
+    covering_km = apart + (by_echoes.uncertainty_km or 0)
+    return replace(found, uncertainty_km=covering_km, warnings=(*found.warnings, warning))
 
 
 def _checked_by_impedance(evidence: Evidence, by_echoes: Location) -> Location:

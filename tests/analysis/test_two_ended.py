@@ -151,6 +151,13 @@ def test_a_clock_that_slipped_unflagged_is_caught_by_the_echoes():
     assert float(re.search(r"B's clock is (\S+) µs", location.warnings[0])[1]) == pytest.approx(30, abs=0.7)
 
 
+@pytest.mark.parametrize("slip_ns", [8_000, 15_000])
+def test_a_small_slip_is_covered_or_doubted(slip_ns):
+    location = located(replace(shifted(event(LINE, "A-B", 30), "B", slip_ns), line=without_speeds(LINE)))
+    assert any(warning.startswith("The echoes") for warning in location.warnings)
+    assert location.status == "ambiguous" or abs(location.distance_km - 30) < location.uncertainty_km - 0.2
+
+
 def test_one_slipped_clock_of_three_is_outvoted():
     line = tee(60, 80, 45)
     location = located(shifted(event(line, "A-T", 20), "B", 40_000))
