@@ -1,4 +1,4 @@
-"""Helpers for tests of the main window. Import the fixture by name: `from window_tools import window  # noqa: F401`."""
+"""Tools for tests of the main window. Import the fixture by name: `from window_tools import window  # noqa: F401`."""
 
 import gc
 import threading
