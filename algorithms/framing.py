@@ -24,7 +24,7 @@ def frame(
     if not arrivals_s:
         return offsets_s, origin_ns, (0.0, max(offsets_s[s.name] + s.setup.record.duration_s for s in signals))
     marked_s = [offsets_s[front.terminal] + front.time_s for front in location.wavefronts] if location else []
-    crossing_s = sum(section.travel_s() for section in line.sections) if line else USUAL_SPAN_S
+    crossing_s = line.total_travel_s if line else USUAL_SPAN_S
     span_s = max(*marked_s, max(arrivals_s) - zero_s, crossing_s / 2)
     return offsets_s, origin_ns, (-0.1 * span_s, 1.2 * span_s)
 

@@ -73,7 +73,7 @@ class _Wave:
 def crossing_s(line: Line, start: str | None = None) -> float:
     """The longest that a wave runs to an end of the line: from `start`, or else from any other end."""
     starts = line.ends if start is None else (start,)
-    return max(sum(section.travel_s() for section in line.path(a, b)) for a in starts for b in line.ends)
+    return max(line.travel_between_s(a, b) for a in starts for b in line.ends)
 
 
 def trace_waves(

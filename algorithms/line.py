@@ -141,6 +141,11 @@ class Line:
     def length_km(self) -> float:
         return sum(section.length_km for section in self.sections)
 
+    @property
+    def total_travel_s(self) -> float:
+        """The aerial travel times of all the sections, added up."""
+        return sum(section.travel_s() for section in self.sections)
+
     def section(self, name: str) -> Section:
         for section in self.sections:
             if section.name == name:
@@ -196,6 +201,9 @@ class Line:
 
     def distance_km(self, node: str, place: Place) -> float:
         return sum(km for _, km in self.route(node, place))
+
+    def travel_between_s(self, start: str, end: str, mode: Mode = "aerial") -> float:
+        return sum(section.travel_s(mode) for section in self.path(start, end))
 
     def travel_s(self, node: str, place: Place, mode: Mode = "aerial") -> float:
         return sum(km / section.speed_km_s(mode) for section, km in self.route(node, place))

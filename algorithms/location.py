@@ -90,6 +90,11 @@ class Location:
     def place(self) -> Place | None:
         return None if self.section is None or self.distance_km is None else Place(self.section, self.distance_km)
 
+    @property
+    def on_line(self) -> bool:
+        """The fault is, or may be, on the line. An external one can still carry the place that a formula gave."""
+        return self.status in ("located", "ambiguous")
+
     def as_candidate(self, likelihood: float) -> Candidate:
         """This answer as another's rival. It must have a place."""
         assert self.section is not None and self.distance_km is not None

@@ -49,6 +49,6 @@ def _of_fronts(location: Location, evidence: Evidence) -> Location:
     return replace(
         location,
         detector=location.detector or evidence.signals[0].trace.detector,
-        fault_type=fault_type(evidence.signals) if location.status in ("located", "ambiguous") else None,
+        fault_type=fault_type(evidence.signals) if location.on_line else None,
         warnings=(*location.warnings, *evidence.timing.warnings, *remarks),
     )

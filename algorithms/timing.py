@@ -92,7 +92,7 @@ def longest_lead_s(line: Line, one: str, other: str) -> float:
     path = line.path(one, other)
     slack = sum(s.travel_s() * (GIVEN_SLACK if s.v1_km_s else ASSUMED_SLACK[s.kind]) for s in path)
     delays_s = abs(line.terminal(one).delay_us - line.terminal(other).delay_us) * 1e-6
-    return sum(section.travel_s() for section in path) + slack + delays_s + 4e-6
+    return line.travel_between_s(one, other) + slack + delays_s + 4e-6
 
 
 def common_onsets(surveys: Mapping[str, Survey], timing: Timing, line: Line | None) -> dict[str, float | None]:
@@ -128,7 +128,7 @@ def check_leads(timing: Timing, firsts_s: Mapping[str, float], line: Line) -> Ti
     one, other = clashes[0]
     warning = (
         f"The stamps put the first arrivals at {one} and {other} {_span(abs(shared_s[one] - shared_s[other]))} apart, "
-        f"but a wave crosses between them in {_span(sum(s.travel_s() for s in line.path(one, other)))}: "
+        f"but a wave crosses between them in {_span(line.travel_between_s(one, other))}: "
         "a clock, the length or the pairing of the records is wrong, so the clocks are not used."
     )
     trusted = timing.trusted - suspects

@@ -115,7 +115,7 @@ def _try(line: Line, section: Section, arrivals: Sequence[TimedArrival]) -> _Tri
         if not side:
             return None
         total = sum(a.sigma_s**-2 for a in side)
-        carried_s = [a.time_s - sum(s.travel_s() for s in line.path(a.terminal, end)) for a in side]
+        carried_s = [a.time_s - line.travel_between_s(a.terminal, end) for a in side]
         at_ends_s.append(sum(time_s * a.sigma_s**-2 for time_s, a in zip(carried_s, side, strict=True)) / total)
         variance += 1 / total
         weights += [(a.terminal, sign * a.sigma_s**-2 / total) for a in side]

@@ -5,13 +5,12 @@ from typing import Any
 from surgelab.algorithms.line import Line
 from surgelab.algorithms.location import ROLE_NAMES, Location, Wavefront
 from surgelab.algorithms.routes import describe_place
-from surgelab.algorithms.towers import span_of
+from surgelab.report.wording import span_at
 
 
 def location_json(location: Location, line: Line | None = None) -> dict[str, Any]:
     """With a line that has a tower list, `towers` names the span."""
-    on_line = location.status in ("located", "ambiguous")
-    span = span_of(line, location.place, location.uncertainty_km or 0.0) if line and on_line else None
+    span = span_at(line, location)
     return {
         "status": location.status,
         "section": location.section,
@@ -69,8 +68,7 @@ def headline(location: Location, line: Line) -> str:
 
 def readable(location: Location, line: Line) -> str:
     lines = [location.reason]
-    on_line = location.status in ("located", "ambiguous")
-    if on_line and (span := span_of(line, location.place, location.uncertainty_km or 0.0)):
+    if span := span_at(line, location):
         lines.insert(0, span.text)
     lines += [
         f"Or {describe_place(line, c.place)} ± {c.uncertainty_km:.2f} km. {c.reason}" for c in location.candidates

@@ -92,7 +92,7 @@ class ClusterPlot(ThemedPlot):
     def _draw_faults(self) -> int:
         """Returns the height of the tallest pile. An ambiguous event's best guess is hollow."""
         theme, spots, reaches = colours(), [], []
-        faults = {k: f.place for k, f in self._locations.items() if f.place and f.status in ("located", "ambiguous")}
+        faults = {k: f.place for k, f in self._locations.items() if f.place and f.on_line}
         last_at: dict[int, float] = {}
         for x, key in sorted((self.position(place), key) for key, place in faults.items()):
             location, colour = self._locations[key], theme.fault if key == self._selected else theme.aerial

@@ -33,7 +33,7 @@ def locate(evidence: Evidence) -> Location:
         raise UnsuitedError("The classic rules cover a line of one section, or a tee of three.")
     if any(lag_s_per_km(section) <= 0 for section in line.sections):
         raise UnsuitedError("The classic rules need a ground mode that is slower than the aerial ones.")
-    longest_s = sum(section.travel_s() for section in line.sections) / 2
+    longest_s = line.total_travel_s / 2
     records = [peaks for s in evidence.signals if s.name in line.ends and (peaks := peaks_of(s, longest_s))]
     if not records:
         raise UnsuitedError("The classic rules need a first front in three phases at an end of the line.")

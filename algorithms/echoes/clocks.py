@@ -24,7 +24,7 @@ def score_arrivals(
     """Log odds, as `scoring.score` gives them, that these first arrivals came from each place."""
     if len(arrivals) < 2:
         return np.zeros((len(slownesses), len(km)))
-    crossing_s = sum(section.travel_s() for section in line.sections)
+    crossing_s = line.total_travel_s
     starts_s = np.array([a.time_s - np.outer(slownesses, travel_s(line, stretch, a.terminal, km)) for a in arrivals])
     # The grids of places and speeds are coarser than a good front's timing.
     sigma_s = math.hypot(max(a.sigma_s for a in arrivals), 0.5e-6, 0.001 * crossing_s)
@@ -40,7 +40,7 @@ def score_arrivals(
 
 def unsurveyed_s(line: Line) -> float:
     """How far apart first arrivals and echoes may fall where secondary cables and sag were never allowed for."""
-    return 2e-6 + 0.002 * sum(section.travel_s() for section in line.sections)
+    return 2e-6 + 0.002 * line.total_travel_s
 
 
 def clock_errors_us(

@@ -75,7 +75,7 @@ class _Leg:
 
 def horizon_s(line: Line, terminal: str) -> float:
     """A little more than the longest round trip from the terminal; later fronts are too weak and many to help."""
-    return 2.3 * max(sum(s.travel_s() for s in line.path(terminal, end)) for end in line.ends) + 30e-6
+    return 2.3 * max(line.travel_between_s(terminal, end) for end in line.ends) + 30e-6
 
 
 def outside(line: Line, end: str) -> Stretch:

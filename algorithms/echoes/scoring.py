@@ -29,7 +29,7 @@ def log_sum(values: Floats, axis: int | tuple[int, ...] | None = None) -> Floats
 def travel_s(line: Line, stretch: Stretch, node: str, km: Floats, mode: Mode = "aerial") -> Floats:
     section = stretch.section
     if stretch.outside:
-        return sum(s.travel_s(mode) for s in line.path(node, section.from_node)) + km / section.speed_km_s(mode)
+        return line.travel_between_s(node, section.from_node, mode) + km / section.speed_km_s(mode)
     start_s, end_s = (line.travel_s(node, Place(section.name, at), mode) for at in (0.0, section.length_km))
     return start_s + (end_s - start_s) * km / section.length_km
 

@@ -31,7 +31,7 @@ def locate(evidence: Evidence) -> Location:
 
     model, signals = _model_and_record(evidence)
     searched = echoes.locate(replace(evidence, signals=(signals,)))
-    if searched.place is None or searched.status not in ("located", "ambiguous"):
+    if searched.place is None or not searched.on_line:
         return replace(
             searched, reason=f"{searched.reason} The network, which knows only faults on the line, was not asked."
         )

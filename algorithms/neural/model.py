@@ -96,7 +96,7 @@ def purpose_of(line: Line, terminal: str, rate_hz: float, frequency_hz: float) -
     far_end(line, terminal)
     if not rate_hz >= SLOWEST_RATE_HZ:
         raise UnsuitedError(f"The network times fronts, which needs {SLOWEST_RATE_HZ / 1e3:g} kHz or more.")
-    travel_us = 1e6 * sum(section.travel_s() for section in line.sections)
+    travel_us = 1e6 * line.total_travel_s
     # Recorders of one make differ in the rate's later digits.
     return Purpose(terminal, line.length_km, travel_us, float(f"{rate_hz:.4g}"), float(frequency_hz))
 

@@ -99,7 +99,7 @@ class Scenario:
 
     def error_km(self, found: Location | None) -> float | None:
         """None where no place on the line was named, or the fault lies beyond it."""
-        if found and found.place and found.status in ("located", "ambiguous") and self.on_line:
+        if found and found.place and found.on_line and self.on_line:
             return apart_km(self.line, found.place, self.place)
         return None
 

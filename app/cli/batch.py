@@ -10,6 +10,7 @@ from surgelab.algorithms.analysis import DetectorSettings, Settings
 from surgelab.algorithms.errors import InputError, no_progress
 from surgelab.answers import headline, location_json
 from surgelab.api import answer, assemble
+from surgelab.cli.failures import failing_as_json
 from surgelab.jobs import Job, read_jobs
 from surgelab.parallel import map_on_cores
 from surgelab.solving import solve
@@ -20,13 +21,8 @@ from surgelab.solving import solve
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object an event.")
 def command(jobs_file: Path, as_json: bool) -> None:
     """Locates each event of a table with the columns event, line, records, method and detector."""
-    try:
+    with failing_as_json(as_json):
         jobs = read_jobs(jobs_file)
-    except InputError as error:
-        if not as_json:
-            raise
-        click.echo(json.dumps({"status": "error", "error": str(error)}))
-        raise SystemExit(1) from error
     failed = False
     for result, text in map_on_cores(run_job, jobs, no_progress):
         failed |= result["status"] == "error"

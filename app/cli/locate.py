@@ -12,6 +12,7 @@ from surgelab.algorithms.errors import InputError
 from surgelab.algorithms.solution import Solution
 from surgelab.answers import location_json, readable
 from surgelab.api import answer, assemble
+from surgelab.cli.failures import failing_as_json
 from surgelab.jobs import parse_assignments
 from surgelab.saved_answer import SavedAnswer
 from surgelab.solving import solve
@@ -52,18 +53,13 @@ def command(
     **choices: Any,
 ) -> None:
     """Locates the fault in one event."""
-    try:
+    with failing_as_json(as_json):
         analysis, saved = _analysis(sources, line, length)
         solution = solve(_chosen(analysis, choices))
         location = answer(solution)
         if saved and solution.analysis.settings == analysis.settings:
             solution = replace(solution, location=(location := saved.beside(location)))
         _write(solution, save, report, paper, exports)
-    except InputError as error:
-        if not as_json:
-            raise
-        click.echo(json.dumps({"status": "error", "error": str(error)}))
-        raise SystemExit(1) from error
     assert solution.analysis.line
     shown = location, solution.analysis.line
     click.echo(json.dumps(location_json(*shown)) if as_json else readable(*shown))

@@ -7,10 +7,11 @@ from datetime import datetime
 
 from surgelab.algorithms.analysis import TerminalSetup
 from surgelab.algorithms.detectors import suited
-from surgelab.algorithms.line import LIGHT_KM_S, Line, Section
+from surgelab.algorithms.line import Line, Section
 from surgelab.algorithms.record import Clock
 from surgelab.algorithms.signals import Signals
 from surgelab.algorithms.solution import Solution
+from surgelab.algorithms.speeds import describe_speed
 from surgelab.algorithms.units import DistanceUnit
 from surgelab.report import wording
 from surgelab.report.blocks import Block, Heading, Paragraph, Table
@@ -61,7 +62,7 @@ def _settings(solution: Solution) -> Iterator[tuple[str, str]]:
     if first:
         yield "Power frequency", f"{first.frequency_hz:g} Hz"
     if location and location.speed_km_s:
-        yield "Speed from the echoes", _speed(location.speed_km_s)
+        yield "Speed from the echoes", describe_speed(location.speed_km_s)
     if analysis.chosen_section:
         yield "Section chosen by hand", analysis.chosen_section
     if analysis.model:
@@ -119,10 +120,6 @@ def _clock_state(clock: Clock) -> str:
     return {0.0: "locked", math.inf: "failed"}.get(clock.error_s, f"within {clock.error_s * 1e6:g} µs")
 
 
-def _speed(speed_km_s: float) -> str:
-    return f"{speed_km_s:,.0f} km/s ({speed_km_s / LIGHT_KM_S:.4f} c)"
-
-
 def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:
     constants = {
         text: number for number, text in enumerate(dict.fromkeys(filter(None, map(_constants, line.sections))), 1)
@@ -132,7 +129,7 @@ def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:
             section.name,
             section.kind,
             unit.text(section.length_km, ".6g"),
-            _speed(section.speed_km_s()) + ("" if section.v1_km_s else ", assumed"),
+            describe_speed(section.speed_km_s()) + ("" if section.v1_km_s else ", assumed"),
             f"{section.speed_km_s('ground'):,.0f} km/s" + ("" if section.v0_km_s else ", assumed"),
             str(len(section.towers) or "–"),
             f"set {constants[text]}" if (text := _constants(section)) else "–",

@@ -12,7 +12,7 @@ STATUS_NAMES = {"located": "Located", "ambiguous": "Ambiguous", "external": "Ext
 
 def on_line(location: Location | None) -> Place | None:
     """The place to send a crew to. An external fault has none."""
-    return location.place if location and location.status in ("located", "ambiguous") else None
+    return location.place if location and location.on_line else None
 
 
 def span_at(line: Line | None, location: Location | None) -> Span | None:

@@ -38,7 +38,7 @@ class LinePanel(Panel):
         self.diagram.setVisible(line is not None)
         self.diagram.set_unit(self.unit)
         self.diagram.show_line(line, (terminal.name for terminal in self.analysis.terminals if terminal.enabled))
-        if location and location.status in ("located", "ambiguous"):
+        if location and location.on_line:
             self.diagram.show_fault(location.place, (rival.place for rival in location.candidates))
         else:
             self.diagram.show_fault(None)

@@ -82,7 +82,7 @@ class ResultPanel(Panel):
         warnings = list(location.warnings) if location else []
         if solution and not location:
             warnings = [warning for signals in solution.signals for warning in signals.warnings]
-        if location and line and location.place and location.status in ("located", "ambiguous"):
+        if location and line and location.place and location.on_line:
             self._show_place(location, line)
             warnings.append(tower_warning(line.section(location.place.section)))
         else:
