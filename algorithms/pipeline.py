@@ -25,7 +25,8 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
         return quick
     setups = _ticked(analysis)
     if not setups:
-        return Solution(analysis, (), None, None, None, "Tick at least one terminal.", (), {}, None, (0.0, 1e-3))
+        refusal = "Tick at least one terminal."
+        return Solution(analysis, (), None, None, None, refusal, (), {}, None, (0.0, 1e-3), automatic_refusal=refusal)
     readings = []
     for done, setup in enumerate(setups):
         progress(0.6 * done / len(setups))
@@ -45,7 +46,18 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
             refusal = str(error)
     offsets_s, origin_ns, focus_s = frame(signals, timing, analysis.line, automatic)
     found = Solution(
-        analysis, signals, evidence, automatic, automatic, refusal, (), offsets_s, origin_ns, focus_s, tuple(readings)
+        analysis,
+        signals,
+        evidence,
+        automatic,
+        automatic,
+        refusal,
+        (),
+        offsets_s,
+        origin_ns,
+        focus_s,
+        tuple(readings),
+        refusal,
     )
     return _with_cursors(analysis, found)
 
@@ -59,9 +71,6 @@ def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
         analysis.settings,
         analysis.model,
     ):
-        return None
-    # A refusal of the method itself is not kept once cursors have given an answer, so it has to be found again.
-    if previous.evidence and previous.automatic is None and old.cursors and not analysis.cursors:
         return None
     return _with_cursors(analysis, previous)
 
@@ -143,7 +152,7 @@ def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
     known = {front.key: front for front in (*first_arrivals(found.signals), *(start.wavefronts if start else ()))}
     fronts = by_hand.merged(list(known.values()), analysis, found.signals)
     location: Location | None = replace(automatic, wavefronts=fronts) if automatic else None
-    refusal = "" if automatic else found.refusal
+    refusal = found.automatic_refusal
     if evidence and by_hand.moves_distance(analysis, evidence, automatic):
         try:
             location, refusal = by_hand.relocate(analysis, evidence, automatic, fronts), ""

@@ -32,6 +32,8 @@ class Solution:
     """The span of plot time that shows the event."""
     readings: tuple[Reading, ...] = ()
     """Kept, like `signals`, so that the next solution need not repeat them."""
+    automatic_refusal: str = ""
+    """Why `automatic` is None. It holds again whenever the cursors stop giving an answer of their own."""
 
     def at(self, terminal: str) -> Signals:
         return next(signals for signals in self.signals if signals.name == terminal)

@@ -72,6 +72,15 @@ def test_a_threshold_above_every_front_is_explained(one):
     assert "Lower the threshold" in solution.refusal
 
 
+def test_a_methods_refusal_comes_back_when_the_cursors_no_longer_answer(one):
+    refused = solve(one.analysis.with_terminal(replace(one.analysis.terminals[0], threshold=1e9)), one)
+    marked = refused.analysis.with_cursor(Cursor("A", "marker", 1e-3, "1"))
+    placed = marked.with_cursor(Cursor("A", "first", 1.6e-3)).with_cursor(Cursor("A", "fault-echo", 1.8e-3))
+    answered = solve(placed, refused)
+    assert answered.location.distance_km == pytest.approx(V1 * 100e-6)
+    assert [solve(back, answered).refusal for back in (marked, refused.analysis)] == [refused.refusal] * 2
+
+
 def test_without_a_line_the_first_arrivals_are_still_shown(both):
     solution = solve(replace(both.analysis, line=None))
     assert [(front.terminal, front.role) for front in solution.wavefronts] == [("A", "first"), ("B", "first")]
