@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from surgelab.algorithms import by_hand, methods
-from surgelab.algorithms.analysis import Analysis, TerminalSetup
-from surgelab.algorithms.errors import InputError, Progress, UnsuitedError, no_progress
-from surgelab.algorithms.evidence import Evidence, Timing
-from surgelab.algorithms.framing import frame
-from surgelab.algorithms.location import Location
-from surgelab.algorithms.signals import Signals
-from surgelab.algorithms.solution import Opinion, Solution
-from surgelab.algorithms.terminal import Reading, modes_at, read_terminal
-from surgelab.algorithms.timing import align_clocks, check_leads, common_onsets
-from surgelab.algorithms.tracing import trace_signals
-from surgelab.algorithms.two_ended import first_arrivals
+from surgelab.algorithms.locators import manual, methods
+from surgelab.algorithms.locators.two_ended import first_arrivals
+from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.model.errors import InputError, Progress, UnsuitedError, no_progress
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.picking.clocks import align_clocks, check_leads, common_onsets
+from surgelab.algorithms.picking.framing import frame
+from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read_terminal
+from surgelab.algorithms.picking.tracing import trace_signals
+from surgelab.algorithms.signals.evidence import Evidence, Timing
+from surgelab.algorithms.signals.values import Signals
+from surgelab.algorithms.solution import MethodResult, Solution
 
 USUAL_FREQUENCY_HZ = 60.0
 
@@ -75,7 +75,7 @@ def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
     return _with_cursors(analysis, previous)
 
 
-def opinions(solution: Solution, progress: Progress = no_progress) -> tuple[Opinion, ...]:
+def method_results(solution: Solution, progress: Progress = no_progress) -> tuple[MethodResult, ...]:
     """What each method makes of the same records, without the cursors set by hand."""
     if solution.evidence is None:
         return ()
@@ -86,9 +86,9 @@ def opinions(solution: Solution, progress: Progress = no_progress) -> tuple[Opin
         if method == "auto" or (method == "neural" and solution.evidence.model is None):
             continue
         try:
-            said.append(Opinion(method, methods.locate(solution.evidence, method)))
+            said.append(MethodResult(method, methods.locate(solution.evidence, method)))
         except UnsuitedError as error:
-            said.append(Opinion(method, None, str(error)))
+            said.append(MethodResult(method, None, str(error)))
     return tuple(said)
 
 
@@ -107,7 +107,7 @@ def _frequency_hz(analysis: Analysis, setups: Sequence[TerminalSetup]) -> float:
     return next(filter(None, stated), USUAL_FREQUENCY_HZ)
 
 
-def _reading(setup: TerminalSetup, previous: Solution | None) -> Reading:
+def _reading(setup: TerminalSetup, previous: Solution | None) -> TerminalReading:
     for signals, reading in zip(previous.signals, previous.readings, strict=True) if previous else ():
         if (
             replace(signals.setup, name=setup.name, threshold=setup.threshold, clock_offset_us=setup.clock_offset_us)
@@ -120,17 +120,19 @@ def _reading(setup: TerminalSetup, previous: Solution | None) -> Reading:
 def _signals(
     analysis: Analysis,
     setups: Sequence[TerminalSetup],
-    readings: Sequence[Reading],
+    readings: Sequence[TerminalReading],
     timing: Timing,
     frequency_hz: float,
     previous: Solution | None,
 ) -> tuple[Signals, ...]:
-    surveys = {setup.name: reading.survey for setup, reading in zip(setups, readings, strict=True)}
-    onsets_s = common_onsets(surveys, timing, analysis.line)
+    triggers = {setup.name: reading.trigger for setup, reading in zip(setups, readings, strict=True)}
+    onsets_s = common_onsets(triggers, timing, analysis.line)
     detector = analysis.settings.detector
-    if detector.name == "auto" and detector.window_us is None and any(s.bursts for s in surveys.values()):
+    if detector.name == "auto" and detector.window_us is None and any(s.bursts for s in triggers.values()):
         # One window for all, so that a slow front is timed at the same point of its rise everywhere.
-        detector = replace(detector, window_us=max(survey.window_us for survey in surveys.values() if survey.bursts))
+        detector = replace(
+            detector, window_us=max(trigger.window_us for trigger in triggers.values() if trigger.bursts)
+        )
     signals = []
     for setup, reading in zip(setups, readings, strict=True):
         old = None
@@ -148,14 +150,14 @@ def _signals(
 
 def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
     automatic, evidence = found.automatic, found.evidence
-    start = by_hand.starting_point(analysis, automatic)
+    start = manual.starting_point(analysis, automatic)
     known = {front.key: front for front in (*first_arrivals(found.signals), *(start.wavefronts if start else ()))}
-    fronts = by_hand.merged(list(known.values()), analysis, found.signals)
+    fronts = manual.merged(list(known.values()), analysis, found.signals)
     location: Location | None = replace(automatic, wavefronts=fronts) if automatic else None
     refusal = found.automatic_refusal
-    if evidence and by_hand.moves_distance(analysis, evidence, automatic):
+    if evidence and manual.moves_distance(analysis, evidence, automatic):
         try:
-            location, refusal = by_hand.relocate(analysis, evidence, automatic, fronts), ""
+            location, refusal = manual.relocate(analysis, evidence, automatic, fronts), ""
             fronts = location.wavefronts
         except UnsuitedError as error:
             location, refusal = None, str(error)

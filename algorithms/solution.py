@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.evidence import Evidence
-from surgelab.algorithms.location import Location, Wavefront
-from surgelab.algorithms.signals import Signals
-from surgelab.algorithms.terminal import Reading
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.location import Location, Wavefront
+from surgelab.algorithms.picking.terminal import TerminalReading
+from surgelab.algorithms.signals.evidence import Evidence
+from surgelab.algorithms.signals.values import Signals
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Solution:
     """The absolute time of plot time zero."""
     focus_s: tuple[float, float]
     """The span of plot time that shows the event."""
-    readings: tuple[Reading, ...] = ()
+    readings: tuple[TerminalReading, ...] = ()
     """Kept, like `signals`, so that the next solution need not repeat them."""
     automatic_refusal: str = ""
     """Why `automatic` is None. It holds again whenever the cursors stop giving an answer of their own."""
@@ -40,7 +40,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Opinion:
+class MethodResult:
     """What one method says of the event, or why it cannot say."""
 
     method: str

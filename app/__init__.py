@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 from surgelab.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from surgelab.algorithms.errors import InputError
-    from surgelab.algorithms.location import Location
-    from surgelab.algorithms.record import Record
+    from surgelab.algorithms.model.errors import InputError
+    from surgelab.algorithms.model.location import Location
+    from surgelab.algorithms.model.record import Record
     from surgelab.api import locate
     from surgelab.formats import read
 
 __all__ = ["InputError", "Location", "Record", "__version__", "locate", "read"]
 
 _HOMES = {
-    "InputError": "algorithms.errors",
-    "Location": "algorithms.location",
-    "Record": "algorithms.record",
+    "InputError": "algorithms.model.errors",
+    "Location": "algorithms.model.location",
+    "Record": "algorithms.model.record",
     "locate": "api",
     "read": "formats",
 }

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from os import PathLike, fspath
 from pathlib import Path
 
-from surgelab.algorithms.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
-from surgelab.algorithms.errors import InputError, UnsuitedError
-from surgelab.algorithms.line import Line, plain_line
-from surgelab.algorithms.location import Location
-from surgelab.algorithms.record import Record
+from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
+from surgelab.algorithms.model.errors import InputError, UnsuitedError
+from surgelab.algorithms.model.line import Line, plain_line
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.solution import Solution
-from surgelab.jobs import read_terminals
-from surgelab.linefile import read_line
 from surgelab.solving import solve
+from surgelab.storage.jobs import read_terminals
+from surgelab.storage.lines import read_line
 
 FileName = str | PathLike[str]
 

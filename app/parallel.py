@@ -16,7 +16,7 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 from typing import TypeVar
 
-from surgelab.algorithms.errors import InputError, Progress, no_progress
+from surgelab.algorithms.model.errors import InputError, Progress, no_progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -9,13 +9,13 @@ import statistics
 import sys
 from pathlib import Path
 
-from surgelab.algorithms.errors import no_progress
-from surgelab.algorithms.line import Place
-from surgelab.algorithms.routes import apart_km
+from surgelab.algorithms.model.errors import no_progress
+from surgelab.algorithms.model.line import Place
+from surgelab.algorithms.model.routes import apart_km
 from surgelab.cli.batch import run_job
-from surgelab.jobs import Job, parse_assignments
-from surgelab.linefile import read_line
 from surgelab.parallel import map_on_cores
+from surgelab.storage.jobs import Job, parse_assignments
+from surgelab.storage.lines import read_line
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 WITH_CLASSIC = ("138-one", "138-zero", "138-noise", "tee", "field-one", "500-one", "real-one")

@@ -18,10 +18,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from surgelab.algorithms.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
-from surgelab.algorithms.line import Line, Section
-from surgelab.algorithms.record import Channel, Clock, Record
-from surgelab.algorithms.scale import Span
+from surgelab.algorithms.display.scale import TimeSpan
+from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
+from surgelab.algorithms.model.line import Line, Section
+from surgelab.algorithms.model.record import Channel, Clock, Record
 from surgelab.widgets.plots.signals_view import SignalsView
 from surgelab.window.main_window import MainWindow
 
@@ -78,7 +78,7 @@ def frame_ms(step, items):
 
 def journeys(whole):
     """The spans of a pan with most of the record in view, and of a zoom from all of it to 100 µs."""
-    most = Span(whole.start_s, whole.start_s + 0.9 * whole.length_s)
+    most = TimeSpan(whole.start_s, whole.start_s + 0.9 * whole.length_s)
     return {
         "Pan, 90 % of the record in view": [most.shifted(f * whole.length_s) for f in np.linspace(0, 0.1, FRAMES)],
         "Zoom, from 100 % to 25 %": [whole.zoomed(f, whole.middle_s, 1e-6) for f in np.geomspace(1, 0.25, FRAMES)],

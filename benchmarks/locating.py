@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import pywt
 
-from surgelab.algorithms.analysis import Analysis, TerminalSetup
-from surgelab.algorithms.line import Line, Section
+from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.model.line import Line, Section
 from surgelab.algorithms.pipeline import solve
 from surgelab.algorithms.simulation import Fault, Recorder, simulate
 

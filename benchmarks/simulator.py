@@ -5,9 +5,9 @@ import time
 
 import numpy as np
 
-from surgelab.algorithms.line import Line, Section, Source
+from surgelab.algorithms.model.line import Line, Section, Source
 from surgelab.algorithms.simulation import Fault, Recorder, fault_stamp_ns, simulate, simulate_angles
-from surgelab.algorithms.simulation.laplace import Grid
+from surgelab.algorithms.simulation.laplace import LaplaceGrid
 from surgelab.algorithms.simulation.records import OVERSAMPLING
 
 CONDUCTOR = {"r1_ohm_km": 0.256184, "l1_mh_km": 1.304, "c1_nf_km": 9.086}
@@ -69,7 +69,7 @@ def baseline(fault, recorder, starts_s, samples):
 
     step_s = 1 / recorder.rate_hz
     skipped = [int(-start_s / step_s) for start_s in starts_s]
-    grid = Grid(step_s, samples - min(skipped), OVERSAMPLING)
+    grid = LaplaceGrid(step_s, samples - min(skipped), OVERSAMPLING)
     s = grid.s
     matrix = nodal_matrix(fault, s)
     matrix[:, 12:, 12:] += fault_siemens(fault)

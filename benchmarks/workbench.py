@@ -36,8 +36,8 @@ def write_event(folder, samples):
     """The first example's fault at the end of a long healthy record, as 16-bit COMTRADE."""
     import numpy as np
 
-    from surgelab.algorithms.record import format_stamp
-    from surgelab.examples import example
+    from surgelab.algorithms.model.record import format_stamp
+    from surgelab.storage.examples import example
 
     analysis = example("two-ended").load()
     noise = np.random.default_rng(1)
@@ -78,7 +78,7 @@ def measure(folder):
     application.processEvents()
     print(flush=True)
 
-    from surgelab.algorithms.analysis import Cursor, DetectorSettings
+    from surgelab.algorithms.model.analysis import Cursor, DetectorSettings
 
     def settle():
         while window.workers.watched():

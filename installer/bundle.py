@@ -10,7 +10,7 @@ from pathlib import Path
 
 import PyInstaller.__main__
 
-from surgelab.examples import example
+from surgelab.storage.examples import example
 from surgelab.version import VERSION
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -9,6 +9,8 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 # Tests must not see or change the user's settings, caches and recovery files.
 os.environ["SURGELAB_HOME"] = (_home := tempfile.TemporaryDirectory(prefix="surgelab-tests-")).name
 
+pytest_plugins = ["support.window", "support.plots"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QRadioButton, QWidget
 
-from surgelab.algorithms.line import LIGHT_KM_S, Line, Place
-from surgelab.algorithms.units import DistanceUnit
+from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Place
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.widgets.controls import Choice, Text, column, dialog_buttons
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.panels.panel import form

@@ -6,10 +6,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from surgelab.algorithms.analysis import Point
-from surgelab.algorithms.layout import lay_out
-from surgelab.algorithms.line import Line, Place, Section
-from surgelab.algorithms.units import KILOMETRES, DistanceUnit
+from surgelab.algorithms.display.diagram import lay_out
+from surgelab.algorithms.model.analysis import Point
+from surgelab.algorithms.model.line import Line, Place, Section
+from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 from surgelab.widgets.theme import colours
 
 MARGIN_PX = 14

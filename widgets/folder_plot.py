@@ -8,11 +8,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 
-from surgelab.algorithms.clusters import Cluster
-from surgelab.algorithms.lattice import Chain, unfold
-from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.location import Location
-from surgelab.algorithms.units import KILOMETRES, DistanceUnit
+from surgelab.algorithms.display.clusters import Cluster
+from surgelab.algorithms.model.lattice import Chain, unfold
+from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from surgelab.algorithms.record import Channel
+from surgelab.algorithms.model.record import Channel
 from surgelab.widgets.controls import Choice, Text, column, plain_tip, row
 from surgelab.widgets.fields import NumberField
 

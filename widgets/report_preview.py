@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPalette, QPixmap
 from PySide6.QtWidgets import QDialog, QLabel, QLineEdit, QPlainTextEdit, QPushButton, QScrollArea, QWidget
 
-from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.model.analysis import Analysis
 from surgelab.widgets.controls import Choice, Text, column, empty, row
 from surgelab.widgets.fields import TYPING_PAUSE_MS
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.analysis import DETECTOR_NAMES, DetectorSettings
-from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import ar, ds, iir, kalman, wavelet
-from surgelab.algorithms.errors import InputError, UnsuitedError
-from surgelab.algorithms.signals import Trace
+from surgelab.algorithms.model.analysis import DETECTOR_NAMES, DetectorSettings
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError, UnsuitedError
+from surgelab.algorithms.signals.values import Trace
 
 FILTERS: dict[str, Callable[[Floats, float, DetectorSettings], Trace]] = {
     "auto": ds.trace,

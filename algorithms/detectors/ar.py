@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors.prediction import judge, plan
-from surgelab.algorithms.signals import Trace
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.signals.values import Trace
 
 ORDER = 6
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from surgelab.algorithms.analysis import DetectorSettings
-from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.signals import Trace
+from surgelab.algorithms.model.analysis import DetectorSettings
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.signals.values import Trace
 
 DEFAULT_WINDOW_US = 20.0
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from surgelab.algorithms.analysis import DetectorSettings
-from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors.linear import filter_trace
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.signals import Trace
+from surgelab.algorithms.model.analysis import DetectorSettings
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.signals.values import Trace
 
-HIGHEST_ORDER = 12
+MAX_ORDER = 12
 # A narrower band than this share of the rate rings for milliseconds, and can time no front.
 NARROWEST_SHARE = 1e-4
 
@@ -52,5 +52,5 @@ def _check(low_hz: float, high_hz: float | None, order: int, rate_hz: float) -> 
         raise InputError(
             f"at this rate the lower cut-off and the band must each be {NARROWEST_SHARE * rate_hz:g} Hz or more"
         )
-    if not 1 <= order <= HIGHEST_ORDER:
-        raise InputError(f"the filter's order must be from 1 to {HIGHEST_ORDER}, not {order}")
+    if not 1 <= order <= MAX_ORDER:
+        raise InputError(f"the filter's order must be from 1 to {MAX_ORDER}, not {order}")

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors.prediction import judge, plan, sinusoid
-from surgelab.algorithms.signals import Trace
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.signals.values import Trace
 
 MEASUREMENT_VARIANCE = 0.03
 FREQUENCY_SPREAD = 0.01

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from surgelab.algorithms.arrays import Floats, parabola_offset
-from surgelab.algorithms.signals import Trace
+from surgelab.algorithms.model.arrays import Floats, parabola_offset
+from surgelab.algorithms.signals.values import Trace
 
 SHORT_RESPONSE = 12
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats, Integers
-from surgelab.algorithms.errors import UnsuitedError
-from surgelab.algorithms.noise import FINEST_SHARE, block_means, block_powers, levelled, noise_of
-from surgelab.algorithms.signals import Trace
+from surgelab.algorithms.model.arrays import Floats, Integers
+from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.signals.noise import MIN_NOISE_FRACTION, block_means, block_powers, detrend, noise_of
+from surgelab.algorithms.signals.values import Trace
 
 PERIODS = 2
 """In the fitting window, and again in the threshold window."""
@@ -74,7 +74,7 @@ def judge(
     """The trace of `errors`, whose last is that of the signal's last sample."""
     skipped = len(signal) - len(errors)
     quiet = errors[laid.middle - skipped : laid.end - skipped]
-    floor = FINEST_SHARE * float(np.abs(signal[laid.start : laid.end]).max())
+    floor = MIN_NOISE_FRACTION * float(np.abs(signal[laid.start : laid.end]).max())
     if threshold is None:
         threshold = max(MARGIN * float(np.abs(quiet).max()), floor)
     crossings = laid.end + np.flatnonzero(np.abs(errors[laid.end - skipped :]) > threshold)
@@ -100,8 +100,8 @@ def _disturbance(signal: Floats, rate_hz: float) -> int | None:
     reach, block = 4, 128
     if len(signal) < block:
         return None
-    steps = np.abs(levelled(signal[reach:] - signal[:-reach], block))
-    floor = FINEST_SHARE * float(np.abs(signal).max())
+    steps = np.abs(detrend(signal[reach:] - signal[:-reach], block))
+    floor = MIN_NOISE_FRACTION * float(np.abs(signal).max())
     least = max(8 * noise_of(block_powers(steps, block)), floor, 0.01 * float(steps.max()))
     return _first_lasting(signal, reach + np.flatnonzero(steps > least), rate_hz, floor)
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.analysis import DetectorSettings
-from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors.linear import filter_trace
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.signals import Trace
+from surgelab.algorithms.model.analysis import DetectorSettings
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.signals.values import Trace
 
-DEEPEST_LEVEL = 10
+MAX_LEVEL = 10
 
 
 def wavelet_names() -> list[str]:
@@ -44,8 +44,8 @@ def _detail_filter(name: str, level: int) -> Floats:
 
     if name not in wavelet_names():
         raise InputError(f"there is no wavelet called {name}; try db2, db4, sym4, coif1 or haar")
-    if not 1 <= level <= DEEPEST_LEVEL:
-        raise InputError(f"the wavelet level must be from 1 to {DEEPEST_LEVEL}, not {level}")
+    if not 1 <= level <= MAX_LEVEL:
+        raise InputError(f"the wavelet level must be from 1 to {MAX_LEVEL}, not {level}")
     wavelet, taps = pywt.Wavelet(name), np.ones(1)
     for stage, stage_taps in enumerate([wavelet.dec_lo] * (level - 1) + [wavelet.dec_hi]):
         longer = np.zeros(len(taps) + (len(stage_taps) - 1) * 2**stage)

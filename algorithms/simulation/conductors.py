@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Complexes
-from surgelab.algorithms.line import TYPICAL_SURGE_OHM, Kind, Matrix, Mode, Section
+from surgelab.algorithms.model.arrays import Complexes
+from surgelab.algorithms.model.line import TYPICAL_SURGE_OHM, Kind, Matrix, Mode, Section
 
 Losses = Literal["none", "constant", "frequency-dependent"]
 LOSSES: tuple[Losses, ...] = ("none", "constant", "frequency-dependent")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Complexes
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Place
-from surgelab.algorithms.location import FAULT_TYPES
+from surgelab.algorithms.model.arrays import Complexes
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Place
+from surgelab.algorithms.model.location import FAULT_TYPES
 
 BALANCED: Complexes = np.exp(-2j * np.pi / 3 * np.arange(3))
 """Phases A, B and C of a positive-sequence set."""

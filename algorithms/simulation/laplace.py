@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Complexes, Floats
+from surgelab.algorithms.model.arrays import Complexes, Floats
 
 # The FFT repeats the signal; the damping leaves this share of one repeat in the next.
 WRAPPED_SHARE = 1e-6
@@ -15,7 +15,7 @@ PERIOD_OVER_SPAN = 1.4
 
 
 @dataclass(frozen=True)
-class Grid:
+class LaplaceGrid:
     """The complex frequencies that give `samples` values, `step_s` apart, from time zero."""
 
     step_s: float

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Complexes
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Line, Mode, Place, Section, Source
+from surgelab.algorithms.model.arrays import Complexes
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line, Mode, Place, Section, Source
 from surgelab.algorithms.simulation.conductors import MODES, Conductor, Losses, conductor, front_speed_km_s
 
 FAULT_NODE = ""
@@ -30,7 +30,7 @@ class Branch:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class ModalNetwork:
     branches: tuple[Branch, ...]
     """Outwards from the fault: each comes after the one that feeds it."""
     sources: dict[str, Source]
@@ -70,7 +70,7 @@ def sources_of(line: Line) -> dict[str, Source]:
     return dict.fromkeys(line.ends, default) | given
 
 
-def build_network(line: Line, place: Place, losses: Losses) -> Network:
+def build_network(line: Line, place: Place, losses: Losses) -> ModalNetwork:
     """A neighbouring line is built like the terminal's own, and ends at a like source."""
     sources = sources_of(line)
     sections = list(line.sections)
@@ -94,10 +94,10 @@ def build_network(line: Line, place: Place, losses: Losses) -> Network:
     for branch in branches:  # grows as it is walked
         onward = (section for section in whole.sections_at(branch.far) if section is not branch.section)
         branches += [Branch(s, branch.far, s.other_end(branch.far), s.length_km) for s in onward]
-    return Network(tuple(branches), sources, line.frequency_hz or DEFAULT_FREQUENCY_HZ, losses)
+    return ModalNetwork(tuple(branches), sources, line.frequency_hz or DEFAULT_FREQUENCY_HZ, losses)
 
 
-def load_flow(network: Network) -> State:
+def load_flow(network: ModalNetwork) -> State:
     """Phase A's peak phasors before the fault, each an array of one value."""
     s = np.array([2j * math.pi * network.frequency_hz])
     injected = {
@@ -107,7 +107,7 @@ def load_flow(network: Network) -> State:
     return _solve(network, "aerial", s, injected)
 
 
-def unit_response(network: Network, mode: Mode, s: Complexes) -> State:
+def unit_response(network: ModalNetwork, mode: Mode, s: Complexes) -> State:
     """The network with its sources dead and one ampere fed in at the fault."""
     return _solve(network, mode, s, {FAULT_NODE: np.ones_like(s)})
 
@@ -122,12 +122,12 @@ def _check_source(node: str, source: Source) -> None:
         raise InputError(f"the source at {node} needs a voltage and power above zero, and no negative X/R or bus_nf")
 
 
-def _source_ohm(source: Source, network: Network, s: Complexes) -> Complexes:
+def _source_ohm(source: Source, network: ModalNetwork, s: Complexes) -> Complexes:
     r_ohm = source.voltage_kv**2 / source.short_circuit_mva / math.hypot(1, source.x_over_r)
     return r_ohm + s * (r_ohm * source.x_over_r / (2 * math.pi * network.frequency_hz))
 
 
-def _solve(network: Network, mode: Mode, s: Complexes, injected: dict[str, Complexes]) -> State:
+def _solve(network: ModalNetwork, mode: Mode, s: Complexes, injected: dict[str, Complexes]) -> State:
     nothing = np.zeros_like(s)
     siemens = {node: 1 / _source_ohm(v, network, s) + s * (v.bus_nf * 1e-9) for node, v in network.sources.items()}
     amperes = dict(injected)

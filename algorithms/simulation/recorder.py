@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.analysis import Sensor
-from surgelab.algorithms.arrays import Complexes, Floats
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.model.analysis import Sensor
+from surgelab.algorithms.model.arrays import Complexes, Floats
+from surgelab.algorithms.model.errors import InputError
 
 ANTI_ALIAS_SHARE = 0.4
 

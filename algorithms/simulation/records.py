@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Line
-from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record
 from surgelab.algorithms.simulation.conductors import Losses
 from surgelab.algorithms.simulation.fault import BALANCED, Fault
-from surgelab.algorithms.simulation.laplace import Grid
-from surgelab.algorithms.simulation.network import Network, build_network, peak_volts
+from surgelab.algorithms.simulation.laplace import LaplaceGrid
+from surgelab.algorithms.simulation.network import ModalNetwork, build_network, peak_volts
 from surgelab.algorithms.simulation.recorder import Recorder
 from surgelab.algorithms.simulation.transient import Drive, Transient, solve_transient
 
@@ -69,7 +69,7 @@ def simulate_angles(
     network = build_network(line, fault.place, losses)
     before, after = _samples(network, recorder)
     early_s = max(0.0, -1e-6 * min((terminal.delay_us for terminal in line.terminals), default=0.0))
-    grid = Grid(1 / recorder.rate_hz, after + 2 + math.ceil(early_s * recorder.rate_hz), OVERSAMPLING)
+    grid = LaplaceGrid(1 / recorder.rate_hz, after + 2 + math.ceil(early_s * recorder.rate_hz), OVERSAMPLING)
     transient = solve_transient(network, grid.s)
     passed = recorder.response(grid.s) * grid.taper
     for number, angle_deg in enumerate(angles_deg):
@@ -105,7 +105,7 @@ def fault_stamp_ns(seed: int) -> int:
     return NOON_NS + int(np.random.default_rng(seed).integers(3600 * NS_PER_S))
 
 
-def _samples(network: Network, recorder: Recorder) -> tuple[int, int]:
+def _samples(network: ModalNetwork, recorder: Recorder) -> tuple[int, int]:
     """Before the fault, enough to judge the noise; after it, enough for an echo from everywhere."""
     cycle_s = 1 / network.frequency_hz
     before_s = max(2e-3, 500 / recorder.rate_hz)
@@ -123,7 +123,9 @@ def _samples(network: Network, recorder: Recorder) -> tuple[int, int]:
     return before, after + math.ceil(0.02 * before) + 1
 
 
-def _waveforms(line: Line, transient: Transient, drive: Drive, grid: Grid, recorder: Recorder, take: _Take) -> Floats:
+def _waveforms(
+    line: Line, transient: Transient, drive: Drive, grid: LaplaceGrid, recorder: Recorder, take: _Take
+) -> Floats:
     """The three voltages and three currents, filtered and sampled."""
     node, network = take.node, transient.network
     metered = line.metered_section(node).name
@@ -152,7 +154,7 @@ def _waveforms(line: Line, transient: Transient, drive: Drive, grid: Grid, recor
 
 
 def _channels(
-    clean: Floats, line: Line, network: Network, node: str, recorder: Recorder, random: np.random.Generator
+    clean: Floats, line: Line, network: ModalNetwork, node: str, recorder: Recorder, random: np.random.Generator
 ) -> tuple[Channel, ...]:
     rated_v = max(map(peak_volts, network.sources.values())) / math.sqrt(2)
     rated_a = rated_v / line.metered_section(node).surge_ohm
@@ -161,7 +163,7 @@ def _channels(
     channels = [Channel(f"V{phase}", "kV", row, phase) for phase, row in zip("ABC", kilovolts, strict=True)]
     channels += [Channel(f"I{phase}", "A", row, phase) for phase, row in zip("ABC", amperes, strict=True)]
     if recorder.sensor:
-        from surgelab.algorithms.magnetic import field_from_currents
+        from surgelab.algorithms.signals.magnetic import field_from_currents
 
         quarter_cycles = np.sqrt(2) * rated_a * np.stack([BALANCED.real, BALANCED.imag], axis=1)
         rated_field = float(np.sqrt(np.mean(np.square(field_from_currents(list(quarter_cycles), recorder.sensor)))))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Complexes, Floats
+from surgelab.algorithms.model.arrays import Complexes, Floats
 from surgelab.algorithms.simulation.fault import BALANCED, Fault
-from surgelab.algorithms.simulation.network import FAULT_NODE, Network, State, load_flow, unit_response
+from surgelab.algorithms.simulation.network import FAULT_NODE, ModalNetwork, State, load_flow, unit_response
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Drive:
 class Transient:
     """All that depends on the fault's place alone, which is most of the work."""
 
-    network: Network
+    network: ModalNetwork
     s: Complexes
     before: State
     aerial: State
@@ -47,6 +47,6 @@ class Transient:
         return Drive(turn, fed - ground, ground)
 
 
-def solve_transient(network: Network, s: Complexes) -> Transient:
+def solve_transient(network: ModalNetwork, s: Complexes) -> Transient:
     aerial, ground = unit_response(network, "aerial", s), unit_response(network, "ground", s)
     return Transient(network, s, load_flow(network), aerial, ground)

@@ -5,7 +5,7 @@ import multiprocessing
 
 import click
 
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.model.errors import InputError
 from surgelab.version import VERSION
 
 COMMANDS = ("open", "locate", "batch", "folder", "info", "convert", "simulate", "sweep", "exercises", "train")

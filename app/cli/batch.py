@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from surgelab.algorithms.analysis import DetectorSettings, Settings
-from surgelab.algorithms.errors import InputError, no_progress
-from surgelab.answers import headline, location_json
+from surgelab.algorithms.display.answers import headline, location_json
+from surgelab.algorithms.model.analysis import DetectorSettings, Settings
+from surgelab.algorithms.model.errors import InputError, no_progress
 from surgelab.api import answer, assemble
 from surgelab.cli.failures import failing_as_json
-from surgelab.jobs import Job, read_jobs
 from surgelab.parallel import map_on_cores
 from surgelab.solving import solve
+from surgelab.storage.jobs import Job, read_jobs
 
 
 @click.command()

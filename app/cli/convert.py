@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Record
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record
 from surgelab.formats import finish, load, read_source, write
-from surgelab.formats.columns import Answers, Table, time_unit_of
-from surgelab.formats.dealing import channel_indexes
-from surgelab.formats.files import folded, naming
+from surgelab.formats.loading import folded, naming
+from surgelab.formats.split_by_terminal import channel_indexes
+from surgelab.formats.tabular.columns import Answers, ColumnTable, time_unit_of
 
 
 @click.command()
@@ -41,7 +41,7 @@ def command(
     def read_answered(path: Path) -> Record:
         content = load(path)
         with naming(path):
-            if not isinstance(content, Table):
+            if not isinstance(content, ColumnTable):
                 if rate_hz or time_column or time_unit or units:
                     raise InputError("it states its own time base and units; the options are for tables")
                 return finish(content, Answers())

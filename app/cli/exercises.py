@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from surgelab.algorithms.simulation.exercise import MOST_EXERCISES
+from surgelab.algorithms.lab.exercise import MOST_EXERCISES
 from surgelab.cli.lab_options import FILE, FOLDER, assignments, chosen_system, progress_bar, system_options
 from surgelab.lab.exercises import mark_sheet, marks_text, write_set
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import click
 
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.model.errors import InputError
 
 
 @contextmanager

@@ -7,20 +7,20 @@ from pathlib import Path
 import click
 import numpy as np
 
-from surgelab.algorithms.analysis import DETECTOR_NAMES, METHOD_NAMES, DetectorSettings, Settings
-from surgelab.algorithms.clusters import find_clusters
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.lattice import unfold
-from surgelab.algorithms.line import Line, plain_line
-from surgelab.algorithms.location import Location
-from surgelab.algorithms.units import KILOMETRES
-from surgelab.answers import location_json
+from surgelab.algorithms.display.answers import location_json
+from surgelab.algorithms.display.clusters import find_clusters
+from surgelab.algorithms.model.analysis import DETECTOR_NAMES, METHOD_NAMES, DetectorSettings, Settings
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.lattice import unfold
+from surgelab.algorithms.model.line import Line, plain_line
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.cli.lab_options import FILE, progress_bar
 from surgelab.folder import summary
 from surgelab.folder.events import Event, Search, locate_folder
 from surgelab.folder.stations import parse_stations
-from surgelab.linefile import read_line
 from surgelab.report.wording import on_line, uncertainty_text
+from surgelab.storage.lines import read_line
 
 STRIP_COLUMNS = 60
 ORDERS = ("time", "place", "status", "name")

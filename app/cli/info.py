@@ -8,9 +8,9 @@ from typing import Any
 import click
 import numpy as np
 
-from surgelab.algorithms.channels import find_sets
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record, format_stamp
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, format_stamp
+from surgelab.algorithms.signals.channels import find_sets
 from surgelab.formats import read_source
 
 

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import click
 
-from surgelab.algorithms.errors import Progress
-from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.algorithms.lab.scenario import Scenario
+from surgelab.algorithms.model.errors import Progress
 from surgelab.lab.presets import presets, starting_scenario
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -7,15 +7,15 @@ from typing import Any
 
 import click
 
-from surgelab.algorithms.analysis import DETECTOR_NAMES, METHOD_NAMES, Analysis, Settings
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.display.answers import location_json, readable
+from surgelab.algorithms.model.analysis import DETECTOR_NAMES, METHOD_NAMES, Analysis, Settings
+from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.solution import Solution
-from surgelab.answers import location_json, readable
 from surgelab.api import answer, assemble
 from surgelab.cli.failures import failing_as_json
-from surgelab.jobs import parse_assignments
-from surgelab.saved_answer import SavedAnswer
 from surgelab.solving import solve
+from surgelab.storage.jobs import parse_assignments
+from surgelab.storage.saved_answer import SavedAnswer
 
 FILE = click.Path(path_type=Path)
 
@@ -70,7 +70,7 @@ def _analysis(
 ) -> tuple[Analysis, SavedAnswer | None]:
     one_file = len(sources) == 1 and ("=" not in sources[0] or Path(sources[0]).exists())
     if one_file and line is None and length_km is None:
-        from surgelab.analysis_file import load_with_answer
+        from surgelab.storage.analyses import load_with_answer
 
         return load_with_answer(Path(sources[0]))
     if (line is None) == (length_km is None):
@@ -87,7 +87,7 @@ def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:
     given = {name: value for name, value in choices.items() if value is not None}
     texts = {name: given.pop(name) for name in ("title", "engineer", "comment") if name in given}
     if "model" in given:
-        from surgelab.models import read_model
+        from surgelab.storage.networks import read_model
 
         analysis = replace(analysis, model=read_model(given.pop("model")))
         given.setdefault("method", "neural")
@@ -99,7 +99,7 @@ def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:
 
 def _write(solution: Solution, save: Path | None, report: Path | None, paper: str, exports: tuple[Path, ...]) -> None:
     if save:
-        from surgelab.analysis_file import save_analysis
+        from surgelab.storage.analyses import save_analysis
 
         save_analysis(solution.analysis, save, location=solution.location)
     if report:

@@ -7,13 +7,13 @@ from typing import NoReturn
 
 import click
 
-from surgelab.algorithms import placement
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import plain_line
-from surgelab.document import Document
-from surgelab.dropped import sort_files
-from surgelab.examples import examples
+from surgelab.algorithms.model import placement
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import plain_line
+from surgelab.storage.examples import examples
+from surgelab.window.document import Document
+from surgelab.window.dropped import sort_files
 
 
 @click.command("open")
@@ -45,7 +45,7 @@ def command(items: tuple[str, ...], line_path: Path | None, length_km: float | N
 
 def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | None) -> Document:
     from surgelab.formats import read_source
-    from surgelab.jobs import parse_assignments, read_terminals
+    from surgelab.storage.jobs import parse_assignments, read_terminals
 
     named = [item for item in items if "=" in item and not Path(item).exists()]
     dropped = sort_files([Path(item) for item in items if item not in named], line_path)
@@ -69,7 +69,7 @@ def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | Non
 
 def _without_window(document: Document | None, reason: str) -> int:
     """Prints the location that the window would have shown, and gives the exit status."""
-    from surgelab.answers import readable
+    from surgelab.algorithms.display.answers import readable
     from surgelab.solving import solve
 
     click.echo(f"No window opened: {reason}.", err=True)

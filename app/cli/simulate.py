@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from surgelab.algorithms.analysis import Sensor
-from surgelab.algorithms.location import FAULT_TYPES
+from surgelab.algorithms.lab.scenario import read_value
+from surgelab.algorithms.model.analysis import Sensor
+from surgelab.algorithms.model.location import FAULT_TYPES
 from surgelab.algorithms.simulation import LOSSES, Fault, Losses, Recorder, simulate
-from surgelab.algorithms.simulation.scenario import read_value
 from surgelab.cli.lab_options import FOLDER, assignments, chosen_system, system_options
 from surgelab.lab.saving import write_records
-from surgelab.linefile import write_line
+from surgelab.storage.lines import write_line
 
 
 @click.command("simulate", context_settings={"show_default": True})

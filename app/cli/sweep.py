@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.simulation.scenario import READERS
-from surgelab.algorithms.simulation.sweep import Outcome, Sweep, read_points, tallies
+from surgelab.algorithms.lab.scenario import READERS
+from surgelab.algorithms.lab.sweep import Outcome, Sweep, read_points, tallies
+from surgelab.algorithms.model.errors import InputError
 from surgelab.cli.lab_options import FILE, assignments, chosen_system, progress_bar, system_options
 from surgelab.lab.sweeps import read_sweep, run_sweep, shipped_sweeps, write_outcomes
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from surgelab.algorithms.line import plain_line
-from surgelab.algorithms.neural.model import model_from_json, purpose_of
+from surgelab.algorithms.locators.neural.model import model_from_json, purpose_of
+from surgelab.algorithms.model.line import plain_line
 from surgelab.algorithms.pipeline import USUAL_FREQUENCY_HZ
 from surgelab.cli.lab_options import FILE, progress_bar
-from surgelab.linefile import read_line
-from surgelab.models import train_model, write_model
+from surgelab.storage.lines import read_line
+from surgelab.storage.networks import train_model, write_model
 
 
 @click.command()

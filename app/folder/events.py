@@ -6,19 +6,19 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from surgelab.algorithms.analysis import Analysis, Settings
-from surgelab.algorithms.errors import InputError, Progress, no_progress
-from surgelab.algorithms.line import Line
-from surgelab.algorithms.location import Location
+from surgelab.algorithms.model.analysis import Analysis, Settings
+from surgelab.algorithms.model.errors import InputError, Progress, no_progress
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.location import Location
 from surgelab.api import answer
 from surgelab.folder.pairing import moment_ns, pair
-from surgelab.folder.stations import Sighting, assign_nodes
+from surgelab.folder.stations import RecordInfo, assign_nodes
 from surgelab.formats import read, record_files
-from surgelab.jobs import read_terminals
-from surgelab.linefile import read_line
 from surgelab.parallel import map_on_cores
 from surgelab.report import wording
 from surgelab.solving import solve
+from surgelab.storage.jobs import read_terminals
+from surgelab.storage.lines import read_line
 
 LINE_FILE = "line.toml"
 READING_SHARE = 0.3
@@ -64,7 +64,7 @@ def find_events(search: Search, progress: Progress = no_progress) -> list[Event]
     paths = [path.relative_to(search.folder) for path in record_files(search.folder)]
     if not paths:
         raise InputError(f"{search.folder}: there are no records in it or in its subfolders")
-    by_line: dict[Line, list[Sighting]] = defaultdict(list)
+    by_line: dict[Line, list[RecordInfo]] = defaultdict(list)
     lines: dict[Path, Line] = {}
     failed = []
     for sighting in map_on_cores(partial(_sight, search.folder), paths, progress):
@@ -85,12 +85,12 @@ def find_events(search: Search, progress: Progress = no_progress) -> list[Event]
     return sorted(events, key=lambda event: (not event.time, event.time, event.name)) + failed
 
 
-def _sight(folder: Path, path: Path) -> Sighting:
+def _sight(folder: Path, path: Path) -> RecordInfo:
     try:
         record = read(folder / path)
     except Exception as error:
-        return Sighting(path, error=_explained(path.name, error))
-    return Sighting(path, record.station, record.clock, record.duration_s, record.rate_hz)
+        return RecordInfo(path, error=_explained(path.name, error))
+    return RecordInfo(path, record.station, record.clock, record.duration_s, record.rate_hz)
 
 
 def _line_beside(folder: Path, record: Path, known: dict[Path, Line]) -> Line:
@@ -102,7 +102,7 @@ def _line_beside(folder: Path, record: Path, known: dict[Path, Line]) -> Line:
     return known[path]
 
 
-def _event(search: Search, line: Line, stations: Mapping[str, str], group: Sequence[Sighting]) -> Event:
+def _event(search: Search, line: Line, stations: Mapping[str, str], group: Sequence[RecordInfo]) -> Event:
     """Of two records at one terminal, the faster shows the fronts better."""
     best = {s.node: s for s in sorted(group, key=lambda s: s.rate_hz)}
     used = [best[node] for node in line.nodes if node in best]

@@ -6,9 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
-from surgelab.algorithms.record import NS_PER_S
-from surgelab.algorithms.timing import WIDEST_ZONE_GAP_NS, ZONE_STEP_NS
-from surgelab.folder.stations import Sighting, words
+from surgelab.algorithms.model.record import NS_PER_S
+from surgelab.algorithms.picking.clocks import WIDEST_ZONE_GAP_NS, ZONE_STEP_NS
+from surgelab.folder.stations import RecordInfo, words
 
 # A recorder without a satellite clock follows the station's, to about this.
 LOOSE_CLOCK_S = 2.0
@@ -16,7 +16,7 @@ LOOSE_CLOCK_S = 2.0
 TIGHT_CLOCK_S = 0.01
 
 
-def pair(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
+def pair(sightings: Sequence[RecordInfo]) -> list[list[RecordInfo]]:
     """The closest records join first, so that each shot of a reclosing keeps its own partner."""
     groups = {index: [index] for index in range(len(sightings))}
     for one, other in (*_close_in_time(sightings), *_alike_in_name(sightings)):
@@ -27,7 +27,7 @@ def pair(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
     return [[sightings[k] for k in sorted(group)] for index, group in groups.items() if index == min(group)]
 
 
-def moment_ns(sighting: Sighting) -> int | None:
+def moment_ns(sighting: RecordInfo) -> int | None:
     """The trigger, or else the start, with its zone removed. None without a date."""
     clock = sighting.clock
     if clock.start_ns is None or clock.start_utc_ns is None or clock.simulated:
@@ -36,7 +36,7 @@ def moment_ns(sighting: Sighting) -> int | None:
     return clock.start_utc_ns + (lead_ns if 0 <= lead_ns <= sighting.duration_s * NS_PER_S else 0)
 
 
-def _close_in_time(sightings: Sequence[Sighting]) -> list[tuple[int, int]]:
+def _close_in_time(sightings: Sequence[RecordInfo]) -> list[tuple[int, int]]:
     dated = [(k, s, moment) for k, s in enumerate(sightings) if (moment := moment_ns(s)) is not None]
     moments_s = np.array([moment / NS_PER_S for _, _, moment in dated])
     starts_s = np.array([(s.clock.start_utc_ns or 0) / NS_PER_S for _, s, _ in dated])
@@ -52,7 +52,7 @@ def _close_in_time(sightings: Sequence[Sighting]) -> list[tuple[int, int]]:
     return [(one, other) for *_, one, other in sorted(ranked)]
 
 
-def _alike_in_name(sightings: Sequence[Sighting]) -> Iterator[tuple[int, int]]:
+def _alike_in_name(sightings: Sequence[RecordInfo]) -> Iterator[tuple[int, int]]:
     """A record without a date goes with those whose path differs only by the terminal's or the station's name."""
     namesakes = defaultdict(list)
     for index, sighting in enumerate(sightings):
@@ -65,7 +65,7 @@ def _alike_in_name(sightings: Sequence[Sighting]) -> Iterator[tuple[int, int]]:
                 yield one, other
 
 
-def _same_moment(one: Sighting, other: Sighting) -> bool:
+def _same_moment(one: RecordInfo, other: RecordInfo) -> bool:
     """Two recorders at one terminal saw the same event, or a file is there twice."""
     starts_ns = [sighting.clock.start_utc_ns or 0 for sighting in (one, other) if moment_ns(sighting) is not None]
     return len(starts_ns) == 2 and -other.duration_s <= (starts_ns[1] - starts_ns[0]) / NS_PER_S <= one.duration_s

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Line, Terminal
-from surgelab.algorithms.record import Clock
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line, Terminal
+from surgelab.algorithms.model.record import Clock
 
 NAME_STATIONS = 'Name the stations, as in A=NORTH, or in the line file with station = "NORTH" under [terminal.A].'
 
 
 @dataclass(frozen=True)
-class Sighting:
+class RecordInfo:
     """What pairing needs to know of a record."""
 
     path: Path
@@ -39,7 +39,7 @@ def parse_stations(items: Iterable[str]) -> dict[str, str]:
     return {node: station for node, _, station in parts}
 
 
-def assign_nodes(sightings: Sequence[Sighting], line: Line, given: Mapping[str, str]) -> list[Sighting]:
+def assign_nodes(sightings: Sequence[RecordInfo], line: Line, given: Mapping[str, str]) -> list[RecordInfo]:
     """Gives each record a node, or an error. `given` maps nodes to stations, and overrides the line file."""
     stations = {node: given.get(node) or line.terminal(node).station for node in line.nodes}
     named = [replace(sighting, node=_named_node(sighting, stations)) for sighting in sightings]
@@ -53,12 +53,12 @@ def assign_nodes(sightings: Sequence[Sighting], line: Line, given: Mapping[str, 
     return [s if s.node else _guessed(s, guesses, line) for s in named]
 
 
-def _each(sightings: Iterable[Sighting]) -> Iterable[Sighting]:
+def _each(sightings: Iterable[RecordInfo]) -> Iterable[RecordInfo]:
     """One record of each station."""
     return {sighting.station: sighting for sighting in sightings if sighting.station}.values()
 
 
-def _named_node(sighting: Sighting, stations: Mapping[str, str]) -> str:
+def _named_node(sighting: RecordInfo, stations: Mapping[str, str]) -> str:
     """By the station that the line names; else by a node's name in the record's station, file name or folder."""
     said = words(sighting.station)
     if matches := [node for node, station in stations.items() if said and words(station) == said]:
@@ -90,7 +90,7 @@ def _wiring(terminal: Terminal) -> tuple[float, tuple[float, ...]]:
     return terminal.delay_us, terminal.neighbours_km
 
 
-def _guessed(sighting: Sighting, guesses: Mapping[str, str], line: Line) -> Sighting:
+def _guessed(sighting: RecordInfo, guesses: Mapping[str, str], line: Line) -> RecordInfo:
     if node := guesses.get(sighting.station):
         return replace(sighting, node=node, remark=f"Station {sighting.station} was taken to be {node}.")
     whose = f"station {sighting.station}" if sighting.station else "a record that names no station"

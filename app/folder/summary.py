@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from surgelab.algorithms.clusters import Cluster
-from surgelab.algorithms.line import Line
-from surgelab.algorithms.location import Location
-from surgelab.algorithms.towers import span_of
-from surgelab.algorithms.units import DistanceUnit
+from surgelab.algorithms.display.clusters import Cluster
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.towers import span_of
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.folder.events import Event
-from surgelab.formats.tables import write_rows
+from surgelab.formats.tabular.tables import write_rows
 from surgelab.report import wording
 from surgelab.report.exports import RESULT_COLUMNS, result_cells
 

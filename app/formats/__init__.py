@@ -9,18 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Record
-from surgelab.formats.columns import Answers, Table, to_record
-from surgelab.formats.dealing import channel_indexes, deal
-from surgelab.formats.files import Loader, find, naming, resolve
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record
 from surgelab.formats.kinds import FORMATS, PSCAD, head_of, identify
+from surgelab.formats.loading import Loader, find, naming, resolve
+from surgelab.formats.split_by_terminal import channel_indexes, deal
+from surgelab.formats.tabular.columns import Answers, ColumnTable, to_record
 
 WRITERS = {
     ".cfg": "comtrade.writer:write_pair",
     ".dat": "comtrade.writer:write_pair",
     ".cff": "comtrade.writer:write_combined",
-    ".csv": "own_csv:write_csv",
+    ".csv": "tabular.own_csv:write_csv",
     ".h5": "hdf5:write_hdf5",
     ".hdf5": "hdf5:write_hdf5",
 }
@@ -32,22 +32,22 @@ def read(path: str | Path) -> Record:
         return finish(load(Path(path)), Answers())
 
 
-def load(path: Path) -> Record | Table:
+def load(path: Path) -> Record | ColumnTable:
     """The file's content, with a table's time base still open."""
     path = find(path) or path
     with naming(path):
         path, kind = identify(path)
     with naming(path), Loader() as loader, np.errstate(all="ignore"):
         content = kind.read(path, loader)
-        if isinstance(content, Table):
+        if isinstance(content, ColumnTable):
             return replace(content, record=replace(content.record, name=path.name, files=loader.sources()))
         return replace(content, name=path.name, files=loader.sources())
 
 
-def finish(content: Record | Table, answers: Answers) -> Record:
+def finish(content: Record | ColumnTable, answers: Answers) -> Record:
     """The record, with every value that is not a number marked as missing, and told of."""
     with np.errstate(all="ignore"):
-        record = to_record(content, answers) if isinstance(content, Table) else content
+        record = to_record(content, answers) if isinstance(content, ColumnTable) else content
         spoilt = [channel for channel in record.channels if not np.abs(channel.values.sum()) < 1e100]
         for channel in spoilt:
             channel.values[~(np.abs(channel.values) < 1e100)] = np.nan

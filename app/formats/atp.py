@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Channel
-from surgelab.formats.cells import SPACES, is_number
-from surgelab.formats.columns import Table, rises, run_table
-from surgelab.formats.files import Loader
-from surgelab.formats.grid import read_grid
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Channel
 from surgelab.formats.limits import check_shape
-from surgelab.formats.tables import parse_number
+from surgelab.formats.loading import Loader
+from surgelab.formats.tabular.cells import SPACES, is_number
+from surgelab.formats.tabular.columns import ColumnTable, rises, run_table
+from surgelab.formats.tabular.grid import read_grid
+from surgelab.formats.tabular.tables import parse_number
 from surgelab.formats.text import decode
 
 SIGNATURE = re.compile(rb"\x84?[ \d]\d-[A-Za-z]{3}-\d\d  ?[ \d]\d[.:]")
@@ -27,7 +27,7 @@ _PISA_BRANCH_UNITS = {"6": "W", "7": "J", "8": "V", "9": "A"}
 _SCAN = "it is a frequency scan, not a run in time"
 
 
-def read_pl4(path: Path, loader: Loader) -> Table:
+def read_pl4(path: Path, loader: Loader) -> ColumnTable:
     data = loader.load(path)
     if len(data) < 80 or not (data[0] == 0x84 or re.match(rb"[ \d]\d-", data)):
         raise InputError("it is in neither of ATP's binary layouts; set NEWPL4=2 in ATP's STARTUP file and run again")
@@ -125,7 +125,7 @@ def _channels(variables: list[Variable], columns: list[np.typing.NDArray[np.floa
     return channels
 
 
-def read_adf(path: Path, loader: Loader) -> Table:
+def read_adf(path: Path, loader: Loader) -> ColumnTable:
     text = decode(loader.load(path))
     options = re.split(r"//|%", text.partition("\n")[0])[0].split()
     commas = "/ac" in map(str.lower, options)

@@ -6,15 +6,15 @@ from typing import Any
 import h5py
 import numpy as np
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Record
-from surgelab.formats.columns import Table
-from surgelab.formats.files import Loader
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record
 from surgelab.formats.hdf5 import MAX_OBJECTS, VERSION_KEY, get_record, open_safely
-from surgelab.formats.variables import MAX_DEPTH, OBJECT, Variable, table_of
+from surgelab.formats.loading import Loader
+from surgelab.formats.tabular.columns import ColumnTable
+from surgelab.formats.tabular.variables import MAX_DEPTH, OBJECT, Variable, table_of
 
 
-def read_hdf5(path: Path, loader: Loader) -> Record | Table:
+def read_hdf5(path: Path, loader: Loader) -> Record | ColumnTable:
     with open_safely(path) as file:
         loader.note(path)
         if VERSION_KEY in file.attrs:

@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 import h5py
 import numpy as np
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Channel, Clock, Record, SourceFile, StatusChannel
-from surgelab.atomic_hdf5 import creating_hdf5
-from surgelab.formats.files import check_file, naming
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Channel, Clock, Record, SourceFile, StatusChannel
+from surgelab.files.atomic_hdf5 import creating_hdf5
 from surgelab.formats.limits import MAX_CHANNELS, MAX_VALUES, check_bytes, check_shape
-from surgelab.formats.timebase import checked_rate
+from surgelab.formats.loading import check_file, naming
+from surgelab.formats.tabular.timebase import checked_rate
 
 VERSION = 1
 VERSION_KEY = "surgelab_record"

@@ -6,17 +6,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Record
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record
 from surgelab.formats import atp, matlab, pscad
-from surgelab.formats.columns import Table
 from surgelab.formats.comtrade import containers
 from surgelab.formats.comtrade.config import is_config
-from surgelab.formats.delimited import read_delimited
-from surgelab.formats.files import Loader, check_file, companion
+from surgelab.formats.loading import Loader, check_file, companion
+from surgelab.formats.tabular.columns import ColumnTable
+from surgelab.formats.tabular.delimited import read_delimited
 from surgelab.formats.text import decode
 
-Reader = Callable[[Path, Loader], Record | Table]
+Reader = Callable[[Path, Loader], Record | ColumnTable]
 _HEAD_BYTES = 4096
 
 
@@ -28,7 +28,7 @@ class Format:
     read: Reader
 
 
-def _read_hdf5(path: Path, loader: Loader) -> Record | Table:
+def _read_hdf5(path: Path, loader: Loader) -> Record | ColumnTable:
     # h5py takes a while to import.
     read: Reader = importlib.import_module("surgelab.formats.foreign_hdf5").read_hdf5
     return read(path, loader)

@@ -1,6 +1,6 @@
 """How much a file may hold. The limits are far above real use, and are checked before memory is taken."""
 
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.model.errors import InputError
 
 MAX_SAMPLES = 100_000_000
 MAX_CHANNELS = 10_000

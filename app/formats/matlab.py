@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from surgelab.algorithms.errors import InputError
-from surgelab.formats.columns import Table
-from surgelab.formats.files import Loader
+from surgelab.algorithms.model.errors import InputError
 from surgelab.formats.limits import MAX_BYTES, MAX_CHANNELS, MAX_VALUES, check_bytes
-from surgelab.formats.variables import MAX_DEPTH, OBJECT, Variable, table_of
+from surgelab.formats.loading import Loader
+from surgelab.formats.tabular.columns import ColumnTable
+from surgelab.formats.tabular.variables import MAX_DEPTH, OBJECT, Variable, table_of
 
 _V4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _V5_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
@@ -36,7 +36,7 @@ def v4_order(head: bytes) -> str | None:
     return None
 
 
-def read_mat(path: Path, loader: Loader) -> Table:
+def read_mat(path: Path, loader: Loader) -> ColumnTable:
     data = loader.load(path)
     try:
         if order := v4_order(data):

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Channel
-from surgelab.formats.cells import SPACES, is_number
-from surgelab.formats.columns import Table, run_table
-from surgelab.formats.files import Loader, companion, find, folded, naming
-from surgelab.formats.grid import read_grid
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Channel
 from surgelab.formats.limits import MAX_TEXT_BYTES, check_shape
+from surgelab.formats.loading import Loader, companion, find, folded, naming
+from surgelab.formats.tabular.cells import SPACES, is_number
+from surgelab.formats.tabular.columns import ColumnTable, run_table
+from surgelab.formats.tabular.grid import read_grid
 from surgelab.formats.text import decode
 
 PER_PART = 10
@@ -24,7 +24,7 @@ def index_of(part: Path) -> Path | None:
     return companion(part, ".inf") or find(part.with_name(re.sub(r"_\d+$", "", part.stem) + ".inf"))
 
 
-def read_pscad(path: Path, loader: Loader) -> Table:
+def read_pscad(path: Path, loader: Loader) -> ColumnTable:
     entries = ENTRY.findall(decode(loader.load(path, MAX_TEXT_BYTES)))
     check_shape(0, len(entries))
     labels = {int(number): {key.lower(): text.strip() for key, text in _PAIR.findall(rest)} for number, rest in entries}

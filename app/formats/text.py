@@ -12,9 +12,9 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from surgelab.algorithms.errors import InputError
-from surgelab.formats.files import check_file, naming
+from surgelab.algorithms.model.errors import InputError
 from surgelab.formats.limits import MAX_TEXT_BYTES
+from surgelab.formats.loading import check_file, naming
 
 ENCODING_VARIABLE = "SURGELAB_ENCODING"
 PADDING = "\0\x1a"

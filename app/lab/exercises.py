@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from surgelab.algorithms.analysis import Analysis, TerminalSetup
-from surgelab.algorithms.errors import InputError, Progress, no_progress
-from surgelab.algorithms.line import Place
-from surgelab.algorithms.simulation.exercise import MOST_EXERCISES, Mark, draw_exercise, full_marks_km, mark_answer
-from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.algorithms.lab.exercise import MOST_EXERCISES, Mark, draw_exercise, full_marks_km, mark_answer
+from surgelab.algorithms.lab.scenario import Scenario
+from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.model.errors import InputError, Progress, no_progress
+from surgelab.algorithms.model.line import Place
 from surgelab.formats import read, record_files
-from surgelab.formats.files import naming
-from surgelab.formats.tables import parse_number, read_rows, write_rows
+from surgelab.formats.loading import naming
+from surgelab.formats.tabular.tables import parse_number, read_rows, write_rows
 from surgelab.lab.saving import LINE_FILE, make_folder, write_records
-from surgelab.linefile import read_line, write_line
+from surgelab.storage.lines import read_line, write_line
 
 SHEET_FILE = "answers.csv"
 SHEET_COLUMNS = ("exercise", "section", "distance_km")

@@ -3,10 +3,10 @@
 from functools import cache
 from typing import Any
 
-from surgelab.algorithms.simulation.lesson import Lesson, Option, Step
-from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.algorithms.lab.lesson import Lesson, LessonStep, Option
+from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.lab.presets import RESOURCES, starting_scenario
-from surgelab.linefile import read_toml
+from surgelab.storage.lines import read_toml
 
 
 @cache
@@ -19,9 +19,9 @@ def lessons() -> tuple[Lesson, ...]:
     return tuple(found)
 
 
-def _step(base: Scenario, table: dict[str, Any]) -> Step:
+def _step(base: Scenario, table: dict[str, Any]) -> LessonStep:
     """A step starts from its lesson's values, whatever the student did in the step before."""
-    return Step(
+    return LessonStep(
         scenario=base.with_values(table.pop("set", {})),
         options=tuple(Option(**option) for option in table.pop("options", ())),
         free=tuple(table.pop("free", ())),

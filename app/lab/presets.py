@@ -5,9 +5,9 @@ from functools import cache
 from pathlib import Path
 
 from surgelab import resources
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.simulation.scenario import Scenario, plain_scenario
-from surgelab.linefile import read_line, read_toml
+from surgelab.algorithms.lab.scenario import Scenario, plain_scenario
+from surgelab.algorithms.model.errors import InputError
+from surgelab.storage.lines import read_line, read_toml
 
 RESOURCES = Path(resources.__file__).parent
 

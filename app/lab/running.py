@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from surgelab.algorithms.errors import Progress, no_progress
-from surgelab.algorithms.simulation.film import film_fault
-from surgelab.algorithms.simulation.run import Run
-from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.algorithms.lab.animation import film_fault
+from surgelab.algorithms.lab.run import Run
+from surgelab.algorithms.lab.scenario import Scenario
+from surgelab.algorithms.model.errors import Progress, no_progress
 from surgelab.solving import solve
 
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Record
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record
 from surgelab.formats import write
-from surgelab.linefile import write_line
+from surgelab.storage.lines import write_line
 
 LINE_FILE = "line.toml"
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from surgelab.algorithms.analysis import Analysis, Cursor
-from surgelab.algorithms.errors import InputError, Progress, no_progress
-from surgelab.algorithms.simulation.scenario import READERS
-from surgelab.algorithms.simulation.sweep import Case, Outcome, Series, Sweep, read_points, shown
+from surgelab.algorithms.lab.scenario import READERS
+from surgelab.algorithms.lab.sweep import Case, Outcome, Series, Sweep, read_points, shown
+from surgelab.algorithms.model.analysis import Analysis, Cursor
+from surgelab.algorithms.model.errors import InputError, Progress, no_progress
 from surgelab.algorithms.solution import Solution
-from surgelab.formats.files import naming
-from surgelab.formats.tables import write_rows
+from surgelab.formats.loading import naming
+from surgelab.formats.tabular.tables import write_rows
 from surgelab.lab.presets import RESOURCES, starting_scenario
-from surgelab.linefile import read_toml
 from surgelab.parallel import map_on_cores
 from surgelab.solving import solve
+from surgelab.storage.lines import read_toml
 
 SWEEP_KEYS = {"title": str, "summary": str, "preset": str, "line": str, "repeats": int, "set": dict, "vary": dict}
 SERIES_KEYS = {"label": str, "set": dict, "published_km": list}

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import KILOMETRES, DistanceUnit
-from surgelab.atomic import replacing
+from surgelab.files.atomic import replacing
 
 PAPERS = ("A4", "Letter")
 

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.envelope import Envelope
-from surgelab.algorithms.scale import Scale
-from surgelab.report.drawing import RULE, Dot, Drawing, Stroke, Text
+from surgelab.algorithms.display.envelope import Envelope
+from surgelab.algorithms.display.scale import Scale
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.report.drawing import RULE, Dot, Drawing, Stroke, TextMark
 
 # About 220 columns an inch: finer than the pen.
 COLUMNS_PER_POINT = 3
@@ -18,7 +18,7 @@ Range = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class AxesCurve:
     name: str
     colour: str
     values: Floats
@@ -69,19 +69,19 @@ class Axes:
     def x_ticks(self, factor: float, unit: str = "") -> None:
         """Grid lines at round values of `value · factor`, numbered where a unit is given."""
         if unit:
-            self.drawing.add(Text(self.right, self.bottom + 10, unit, anchor="end", bold=True))
+            self.drawing.add(TextMark(self.right, self.bottom + 10, unit, anchor="end", bold=True))
         for x, label in self.across.ticks(min(36, self.width / 5), factor):
             self.drawing.line((x, self.top), (x, self.bottom), RULE, 0.3)
             if unit:
-                self.drawing.label([Text(x, self.bottom + 10, label, anchor="middle")])
+                self.drawing.label([TextMark(x, self.bottom + 10, label, anchor="middle")])
 
     def y_ticks(self, factor: float, *, labelled: bool = True) -> None:
         for y, label in self.up.ticks(min(26, self.height / 5), factor):
             self.drawing.line((self.left, y), (self.right, y), RULE, 0.3)
             if labelled:
-                self.drawing.label([Text(self.left - 5, y + 2.4, label, 7, anchor="end")])
+                self.drawing.label([TextMark(self.left - 5, y + 2.4, label, 7, anchor="end")])
 
-    def plot(self, curve: Curve, width: float = 0.55, *, dots: bool = False) -> None:
+    def plot(self, curve: AxesCurve, width: float = 0.55, *, dots: bool = False) -> None:
         times_s, values = curve.within(self.xs, int(self.width * COLUMNS_PER_POINT))
         points = tuple(zip(self.across.pixel(times_s).tolist(), self.up.pixel(values).tolist(), strict=True))
         if len(points) > 1:
@@ -90,7 +90,7 @@ class Axes:
             self.drawing.add(*(Dot(x, y, 0.6, curve.colour, curve.colour) for x, y in points))
 
 
-def value_range(curves: list[Curve], span_s: Range, also: tuple[float, ...] = ()) -> Range:
+def value_range(curves: list[AxesCurve], span_s: Range, also: tuple[float, ...] = ()) -> Range:
     """The curves' extent within the span, with a margin."""
     values = np.concatenate([*(curve.within(span_s, 8)[1] for curve in curves), np.array(also)])
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from surgelab.algorithms import pipeline
-from surgelab.algorithms.solution import Opinion, Solution
-from surgelab.algorithms.units import DistanceUnit
+from surgelab.algorithms.model.units import DistanceUnit
+from surgelab.algorithms.solution import MethodResult, Solution
 from surgelab.report import wording
 from surgelab.report.blocks import Report
 from surgelab.report.front_page import front_page
@@ -13,9 +13,9 @@ from surgelab.report.workings import workings
 from surgelab.version import VERSION
 
 
-def describe(solution: Solution, unit: DistanceUnit, opinions: Sequence[Opinion] | None = None) -> Report:
+def describe(solution: Solution, unit: DistanceUnit, opinions: Sequence[MethodResult] | None = None) -> Report:
     """The other methods are asked unless their opinions are given."""
-    opinions = pipeline.opinions(solution) if opinions is None else opinions
+    opinions = pipeline.method_results(solution) if opinions is None else opinions
     blocks = (*front_page(solution, unit), *workings(solution, opinions, unit), *provenance(solution, unit))
     title = wording.event_title(solution)
     footer = "  ·  ".join(filter(None, (f"SurgeLab {VERSION}", wording.event_time(solution)[0][:19], title)))

@@ -54,7 +54,7 @@ class Dot:
 
 
 @dataclass(frozen=True)
-class Text:
+class TextMark:
     x: float
     y: float
     """The baseline."""
@@ -71,7 +71,7 @@ class Text:
         return left, self.y - 0.8 * self.size, left + width, self.y + 0.25 * self.size
 
 
-Mark = Stroke | Box | Dot | Text
+Mark = Stroke | Box | Dot | TextMark
 
 
 @dataclass
@@ -82,7 +82,7 @@ class Drawing:
 
     def add(self, *marks: Mark) -> None:
         self.marks += marks
-        self.taken += (mark.bounds for mark in marks if isinstance(mark, Text))
+        self.taken += (mark.bounds for mark in marks if isinstance(mark, TextMark))
 
     def line(self, start: Point, end: Point, colour: str, width: float = 0.6, dash: float = 0.0) -> None:
         self.add(Stroke((start, end), colour, width, dash))
@@ -92,7 +92,7 @@ class Drawing:
             self.line((x - arm, y - rise), (x + arm, y + rise), ORANGE, width)
         self.taken.append((x - arm, y - arm, x + arm, y + arm))
 
-    def label(self, choices: Iterable[Text], *, backing: str = "") -> Text | None:
+    def label(self, choices: Iterable[TextMark], *, backing: str = "") -> TextMark | None:
         """Writes the first choice that stays on the page and covers no other text."""
         for text in choices:
             left, top, right, bottom = text.bounds
@@ -107,7 +107,7 @@ class Drawing:
     def legend(self, entries: Iterable[tuple[str, str]], right: float, y: float) -> None:
         """Names and colours in a row that ends at `right`."""
         for name, colour in reversed(list(entries)):
-            text = Text(right, y, shortened(name, 90, 7.5), anchor="end")
+            text = TextMark(right, y, shortened(name, 90, 7.5), anchor="end")
             self.add(text)
             left = text.bounds[0]
             self.line((left - 12, y - 2.4), (left - 3, y - 2.4), colour, 1.4)

@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from surgelab import geography
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.location import Location
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.towers import span_of
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.towers import span_of
-from surgelab.atomic import replacing
-from surgelab.formats.files import naming
-from surgelab.formats.tables import write_rows
-from surgelab.report import wording
+from surgelab.files.atomic import replacing
+from surgelab.formats.loading import naming
+from surgelab.formats.tabular.tables import write_rows
+from surgelab.report import geography, wording
 
 MAP_WRITERS = {".kml": geography.kml, ".geojson": geography.geojson}
 PLACE_COLUMNS = ("section", "distance_km", "uncertainty_km", "towers", "latitude", "longitude")

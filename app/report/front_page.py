@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.location import Location
+from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor, span_at, span_of
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.towers import Span, route_per_conductor, span_of
-from surgelab.algorithms.units import DistanceUnit
 from surgelab.report import wording
 from surgelab.report.blocks import Answer, Block, Figure, Heading, Paragraph, Signature, Table, Title, Warnings
 from surgelab.report.drawing import MUTED, NAVY
@@ -20,7 +20,7 @@ WARNING_TEXT = "#9a5b00"
 
 def front_page(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
     analysis, line, location = solution.analysis, solution.analysis.line, solution.location
-    place, span = wording.on_line(location), wording.span_at(line, location)
+    place, span = wording.on_line(location), span_at(line, location)
     title, (stamp, source) = wording.event_title(solution), wording.event_time(solution)
     subtitle = [line.name if line and line.name != title else "", stamp[:19]]
     yield Title("Fault location report", title, "  ·  ".join(filter(None, subtitle)))
@@ -65,7 +65,7 @@ def candidates_table(line: Line, location: Location, unit: DistanceUnit, most: i
     return Table(headings[:kept], tuple(row[:kept] for row in rows))
 
 
-def _answer(solution: Solution, span: Span | None, unit: DistanceUnit) -> Answer:
+def _answer(solution: Solution, span: TowerSpan | None, unit: DistanceUnit) -> Answer:
     line, location = solution.analysis.line, solution.location
     if line is None or location is None:
         return Answer("No answer", MUTED, "The fault was not located", "", (solution.refusal,))
@@ -83,7 +83,7 @@ def _answer(solution: Solution, span: Span | None, unit: DistanceUnit) -> Answer
     )
 
 
-def _where(solution: Solution, span: Span | None, unit: DistanceUnit) -> Iterator[tuple[str, str]]:
+def _where(solution: Solution, span: TowerSpan | None, unit: DistanceUnit) -> Iterator[tuple[str, str]]:
     line, place = solution.analysis.line, wording.on_line(solution.location)
     if line is None or place is None:
         return
@@ -100,7 +100,7 @@ def _where(solution: Solution, span: Span | None, unit: DistanceUnit) -> Iterato
         yield "Latitude, longitude", "{:.5f}, {:.5f}".format(*span.position)
 
 
-def _span_text(line: Line, place: Place, span: Span, unit: DistanceUnit) -> str:
+def _span_text(line: Line, place: Place, span: TowerSpan, unit: DistanceUnit) -> str:
     past = f"{span.past_km * 1000:.0f} m" if unit.km == 1 else f"{span.past_km / unit.km * 5280:.0f} ft"
     share = route_per_conductor(line.section(place.section))
     scaled = f"; the tower list's route is {share:.1%} of the line's length" if abs(share - 1) > 5e-4 else ""

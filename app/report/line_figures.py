@@ -2,15 +2,15 @@
 
 from itertools import pairwise
 
-from surgelab.algorithms.lattice import Chain, unfold
-from surgelab.algorithms.layout import lay_out
-from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.location import Location
-from surgelab.algorithms.prediction import Prediction
-from surgelab.algorithms.scale import Scale, time_unit
+from surgelab.algorithms.display.diagram import lay_out
+from surgelab.algorithms.display.prediction import Prediction
+from surgelab.algorithms.display.scale import Scale, time_unit
+from surgelab.algorithms.model.lattice import Chain, unfold
+from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.towers import Span, route_per_conductor
-from surgelab.algorithms.units import DistanceUnit
 from surgelab.report.axes import Axes
 from surgelab.report.drawing import (
     BLUE,
@@ -27,7 +27,7 @@ from surgelab.report.drawing import (
     Drawing,
     Point,
     Stroke,
-    Text,
+    TextMark,
     shortened,
 )
 from surgelab.report.wording import front_name, on_line
@@ -82,26 +82,28 @@ def one_line_diagram(line: Line, location: Location | None, monitored: set[str],
     small = len(line.sections) > 8
     for node in sorted(line.nodes, key=lambda node: (node not in monitored, node not in line.ends)):
         size, name = 9.5 if node in monitored or not small else 6.5, shortened(node, 120, 9.5)
-        _label_near(drawing, at[node], Text(0, 0, name, size, INK, bold=node in monitored), AROUND)
+        _label_near(drawing, at[node], TextMark(0, 0, name, size, INK, bold=node in monitored), AROUND)
     for number, marked in places:
         text = (f"{number}: " if rivals else "") + unit.text(marked.distance_km)
         _label_near(
-            drawing, point(marked.section, marked.distance_km), Text(0, 0, text, 8.5, ORANGE, bold=True), AROUND
+            drawing, point(marked.section, marked.distance_km), TextMark(0, 0, text, 8.5, ORANGE, bold=True), AROUND
         )
     for section in () if small else line.sections:
         text = unit.text(section.length_km, ".6g") + (" cable" if section.kind == "cable" else "")
         spots = (point(section.name, share * section.length_km) for share in (0.5, 0.3, 0.7))
-        any(_label_near(drawing, spot, Text(0, 0, text, 8), AROUND[1:4]) for spot in spots)
+        any(_label_near(drawing, spot, TextMark(0, 0, text, 8), AROUND[1:4]) for spot in spots)
     return drawing
 
 
-def _label_near(drawing: Drawing, spot: Point, like: Text, offsets: tuple[tuple[float, float, Anchor], ...]) -> bool:
+def _label_near(
+    drawing: Drawing, spot: Point, like: TextMark, offsets: tuple[tuple[float, float, Anchor], ...]
+) -> bool:
     x, y = spot
-    choices = (Text(x + dx, y + dy, like.text, like.size, like.colour, side, like.bold) for dx, dy, side in offsets)
+    choices = (TextMark(x + dx, y + dy, like.text, like.size, like.colour, side, like.bold) for dx, dy, side in offsets)
     return drawing.label(choices) is not None
 
 
-def tower_strip(line: Line, place: Place, uncertainty_km: float, span: Span) -> Drawing:
+def tower_strip(line: Line, place: Place, uncertainty_km: float, span: TowerSpan) -> Drawing:
     """The towers to search, to scale, under the band of the uncertainty."""
     drawing, ground = Drawing(48), 34.0
     scale = Scale(span.covered[0].distance_km, span.covered[-1].distance_km + 1e-9, 2 * MARGIN, WIDTH - 2 * MARGIN)
@@ -122,7 +124,7 @@ def tower_strip(line: Line, place: Place, uncertainty_km: float, span: Span) -> 
     for tower in (span.before, span.after, span.covered[0], span.covered[-1], *span.covered):
         nearest, name = tower in (span.before, span.after), shortened(tower.name, 100, 8.5)
         drawing.label(
-            [Text(scale.pixel(tower.distance_km), 45, name, 8.5, INK if nearest else MUTED, "middle", nearest)]
+            [TextMark(scale.pixel(tower.distance_km), 45, name, 8.5, INK if nearest else MUTED, "middle", nearest)]
         )
     return drawing
 
@@ -145,7 +147,7 @@ def lattice(solution: Solution, prediction: Prediction, unit: DistanceUnit) -> D
     total_km = sum(chain.length_km for chain in chains)
     shares = [max(chain.length_km / total_km, 0.25) for chain in chains]
     factor, time_name = time_unit(end_s)
-    drawing.add(Text(left - 12, 10, time_name, anchor="end", bold=True))
+    drawing.add(TextMark(left - 12, 10, time_name, anchor="end", bold=True))
     for chain, share in zip(chains, shares, strict=True):
         width = share / sum(shares) * (WIDTH - 46 - gap * (len(chains) - 1))
         axes = Axes(drawing, left, 20, width, LATTICE_HEIGHT, (0, chain.length_km), (0, end_s), downwards=True)
@@ -180,7 +182,7 @@ def _nodes(axes: Axes, chain: Chain, solution: Solution, prediction: Prediction,
         x = axes.across.pixel(chain.node_km(node))
         drawing.line((x, axes.top), (x, axes.bottom), MUTED, 1.1 if node in prediction.fault_s else 0.4)
         _label_near(
-            drawing, (x, axes.top), Text(0, 0, shortened(node, 90, 9), 9, INK, bold=True), AROUND[:1] + AROUND[4:6]
+            drawing, (x, axes.top), TextMark(0, 0, shortened(node, 90, 9), 9, INK, bold=True), AROUND[:1] + AROUND[4:6]
         )
     for front in sorted(solution.wavefronts, key=lambda front: not front.used):
         if front.terminal in measured and front.terminal in prediction.fault_s:
@@ -189,6 +191,8 @@ def _nodes(axes: Axes, chain: Chain, solution: Solution, prediction: Prediction,
                 x, y = axes.across.pixel(chain.node_km(front.terminal)), axes.up.pixel(time_s)
                 colour, inwards = ORANGE if front.by_hand else PURPLE, 1 if x < axes.left + axes.width / 2 else -1
                 name = shortened(front_name(front), 110, 7.5)
-                flag = Text(x + 7 * inwards, y + 2.5, name, 7.5, colour, "start" if inwards > 0 else "end", front.used)
+                flag = TextMark(
+                    x + 7 * inwards, y + 2.5, name, 7.5, colour, "start" if inwards > 0 else "end", front.used
+                )
                 drawing.label([flag], backing=PAPER)
                 drawing.add(Dot(x, y, 2.6, colour if front.used else PAPER, colour))

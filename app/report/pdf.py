@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import accumulate
 
 from surgelab.report import blocks
-from surgelab.report.drawing import INK, MUTED, NAVY, PANEL, RULE, WIDTH, Box, Stroke, Text, shortened
-from surgelab.report.sheet import Sheet, reading_anchor
+from surgelab.report.drawing import INK, MUTED, NAVY, PANEL, RULE, WIDTH, Box, Stroke, TextMark, shortened
+from surgelab.report.sheet import PdfSheet, reading_anchor
 from surgelab.version import VERSION
 
 TOP = 46.0
@@ -51,7 +51,7 @@ def _lay_out(content: tuple[blocks.Block, ...], paper: str) -> "_Pages":
 
 class _Pages:
     def __init__(self, paper: str) -> None:
-        self.sheet = Sheet(paper)
+        self.sheet = PdfSheet(paper)
         self.left = (self.sheet.w - WIDTH) / 2
         self.y = TOP
         self.signed_on = 0
@@ -91,8 +91,8 @@ class _Pages:
             sheet.current_font_is_set_on_page = False
             self.y = sheet.h - BOTTOM + 12
             self._rule(RULE)
-            sheet.put(Text(self.left, self.y + 12, shortened(report.footer, WIDTH - 70, 7.5)))
-            sheet.put(Text(self.left + WIDTH, self.y + 12, f"Page {number} of {count}", anchor="end"))
+            sheet.put(TextMark(self.left, self.y + 12, shortened(report.footer, WIDTH - 70, 7.5)))
+            sheet.put(TextMark(self.left + WIDTH, self.y + 12, f"Page {number} of {count}", anchor="end"))
         sheet.set_title(report.title)
         sheet.set_author(report.author)
         sheet.set_creator(f"SurgeLab {VERSION}")
@@ -132,7 +132,7 @@ class _Pages:
             x = self.left + (inset if anchor == "start" else WIDTH - inset)
             for line in self.sheet.wrap(paragraph, WIDTH - 2 * inset, size, bold):
                 self._band(size * LEADING, panel)
-                self.sheet.put(Text(x, self.y + 0.98 * size, line, size, colour, anchor, bold))
+                self.sheet.put(TextMark(x, self.y + 0.98 * size, line, size, colour, anchor, bold))
                 self.y += size * LEADING
 
     def _pad(self, height: float, panel: tuple[str, str]) -> None:
@@ -140,8 +140,8 @@ class _Pages:
         self.y += height
 
     def _title(self, title: blocks.Title) -> None:
-        self.sheet.put(Text(self.left, self.y + 6, title.kind.upper(), 9, NAVY, bold=True))
-        self.sheet.put(Text(self.left + WIDTH, self.y + 6, "SurgeLab", 9, NAVY, "end", bold=True))
+        self.sheet.put(TextMark(self.left, self.y + 6, title.kind.upper(), 9, NAVY, bold=True))
+        self.sheet.put(TextMark(self.left + WIDTH, self.y + 6, "SurgeLab", 9, NAVY, "end", bold=True))
         self.y += 12
         self._rule(NAVY, 1.4)
         self.y += 8
@@ -181,16 +181,16 @@ class _Pages:
             cells = [self.sheet.wrap(text, width, TABLE_SIZE) for text, width in zip(row, widths, strict=True)]
             if self._need(min(max(map(len, cells)), 8) * TABLE_SIZE * LEADING + 2 * CELL_PADDING):
                 self._table_head(table, widths)
-            self._row(table, cells, widths, Text(0, 0, "", TABLE_SIZE, INK))
+            self._row(table, cells, widths, TextMark(0, 0, "", TABLE_SIZE, INK))
             self._rule(RULE)
 
     def _table_head(self, table: blocks.Table, widths: list[float]) -> None:
         if table.headings:
             cells = [self.sheet.wrap(t, w, TABLE_SIZE, True) for t, w in zip(table.headings, widths, strict=True)]
-            self._row(table, cells, widths, Text(0, 0, "", TABLE_SIZE, MUTED, bold=True))
+            self._row(table, cells, widths, TextMark(0, 0, "", TABLE_SIZE, MUTED, bold=True))
         self._rule(MUTED if table.headings else RULE)
 
-    def _row(self, table: blocks.Table, cells: list[list[str]], widths: list[float], style: Text) -> None:
+    def _row(self, table: blocks.Table, cells: list[list[str]], widths: list[float], style: TextMark) -> None:
         self.y += CELL_PADDING
         lefts = list(accumulate((width + COLUMN_GAP for width in widths), initial=self.left))
         for index in range(max(map(len, cells))):
@@ -225,6 +225,6 @@ class _Pages:
         step = (WIDTH + 20) / len(signature.fields)
         for index, (label, value) in enumerate(signature.fields):
             x = self.left + index * step
-            self.sheet.put(Text(x, self.y - 4, shortened(value, step - 20, 10), 10, INK))
+            self.sheet.put(TextMark(x, self.y - 4, shortened(value, step - 20, 10), 10, INK))
             self.sheet.stroke(Stroke(((x, self.y), (x + step - 20, self.y)), MUTED, 0.5))
-            self.sheet.put(Text(x, self.y + 10, label))
+            self.sheet.put(TextMark(x, self.y + 10, label))

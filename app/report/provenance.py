@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import fields
 from datetime import datetime
 
-from surgelab.algorithms.analysis import TerminalSetup
 from surgelab.algorithms.detectors import suited
-from surgelab.algorithms.line import Line, Section
-from surgelab.algorithms.record import Clock
-from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.model.analysis import TerminalSetup
+from surgelab.algorithms.model.line import Line, Section
+from surgelab.algorithms.model.record import Clock
+from surgelab.algorithms.model.speeds import describe_speed
+from surgelab.algorithms.model.units import DistanceUnit
+from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.speeds import describe_speed
-from surgelab.algorithms.units import DistanceUnit
 from surgelab.report import wording
 from surgelab.report.blocks import Block, Heading, Paragraph, Table
 from surgelab.report.signal_figures import trace_unit

@@ -8,14 +8,14 @@ from fpdf.enums import Align, MethodReturnValue
 from fpdf.fonts import TTFFont
 
 from surgelab.report import fonts
-from surgelab.report.drawing import ANCHOR_SHARE, Anchor, Box, Dot, Drawing, Stroke, Text
+from surgelab.report.drawing import ANCHOR_SHARE, Anchor, Box, Dot, Drawing, Stroke, TextMark
 
 FAMILY = "report"
 # The formulas' signs that the typeface lacks, for a server with no fonts of its own.
 PLAIN_SIGNS = {"∠": " at ", "ᴴ": "^H", "ₙ": "_n", "⌊": "floor(", "⌋": ")"}
 
 
-class Sheet(FPDF):
+class PdfSheet(FPDF):
     def __init__(self, paper: str) -> None:
         super().__init__(unit="pt", format=paper)
         self._undrawn: set[str] = set()
@@ -38,7 +38,7 @@ class Sheet(FPDF):
             if isinstance(font, TTFFont):
                 font.close()
 
-    def put(self, text: Text) -> None:
+    def put(self, text: TextMark) -> None:
         """One line of text."""
         shown = self._prepare(text.text, text.size, text.bold).replace("\n", " ")
         if shown.strip():
@@ -79,8 +79,8 @@ class Sheet(FPDF):
                 case Dot(x, y, radius, fill, edge):
                     with self.local_context(draw_color=edge, fill_color=fill, line_width=0.8):
                         self.circle(left + x, top + y, radius, style="DF")
-                case Text(x, y, text, size, colour, anchor, bold):
-                    self.put(Text(left + x, top + y, text, size, colour, anchor, bold))
+                case TextMark(x, y, text, size, colour, anchor, bold):
+                    self.put(TextMark(left + x, top + y, text, size, colour, anchor, bold))
 
     def _prepare(self, text: str, size: float, bold: bool) -> str:
         """Selects the fonts for a text, and returns it as they can show it."""

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from surgelab.algorithms.by_hand import PHASOR_METHODS
 from surgelab.algorithms.detectors import PREDICTORS
-from surgelab.algorithms.location import Wavefront
-from surgelab.algorithms.prediction import resolves_waves
-from surgelab.algorithms.scale import Unit, duration_text, time_unit
-from surgelab.algorithms.signals import Phases, Signals, Trace
+from surgelab.algorithms.display.prediction import resolves_waves
+from surgelab.algorithms.display.scale import Unit, duration_text, time_unit
+from surgelab.algorithms.locators.manual import PHASOR_METHODS
+from surgelab.algorithms.model.location import Wavefront
+from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
-from surgelab.report.axes import Axes, Curve, Range, value_range
+from surgelab.report.axes import Axes, AxesCurve, Range, value_range
 from surgelab.report.drawing import (
     BLUE,
     GREEN,
@@ -25,7 +25,7 @@ from surgelab.report.drawing import (
     Dot,
     Drawing,
     Stroke,
-    Text,
+    TextMark,
     shortened,
 )
 from surgelab.report.wording import front_name
@@ -46,7 +46,7 @@ class _Row:
     keys: tuple[str, ...]
     """The window's rows whose notes belong here."""
     title: str
-    curves: list[Curve]
+    curves: list[AxesCurve]
     unit: Unit
     threshold: float = 0.0
 
@@ -89,13 +89,13 @@ def close_ups(solution: Solution) -> Drawing | None:
         signals, (down, along) = solution.at(front.terminal), divmod(index, across)
         ground = signals.modes.ground if front.role == "ground" else None
         values = signals.modes.aerial if ground is None else ground
-        curve = Curve("", BLUE if ground is None else OCHRE, values, -front.time_s, 1 / signals.rate_hz)
+        curve = AxesCurve("", BLUE if ground is None else OCHRE, values, -front.time_s, 1 / signals.rate_hz)
         reach_s = max(3 * signals.trace.width_s, 10 / signals.rate_hz)
         span_s, left, top = (-reach_s, reach_s), along * step + LEFT, down * height + TITLE_HEIGHT
         axes = Axes(drawing, left, top, step - LEFT, ROW_HEIGHT + 6, span_s, value_range([curve], span_s))
         factor, unit = _mode_unit(signals).suited(max(map(abs, axes.ys)))
         title = shortened(f"{front.terminal}: {front_name(front)} [{unit}]", axes.width, 8, True)
-        drawing.add(Text(left, top - 4, title, 8, INK, bold=True))
+        drawing.add(TextMark(left, top - 4, title, 8, INK, bold=True))
         axes.x_ticks(*time_unit(2 * reach_s))
         axes.y_ticks(factor)
         axes.frame()
@@ -114,7 +114,7 @@ def _event_span(solution: Solution) -> Range:
 
 def _phase_row(signals: Signals, phases: Phases) -> _Row:
     named = zip(phases.names, (BLUE, ORANGE, GREEN), phases.values, strict=False)
-    curves = [Curve(name, colour, values, 0.0, 1 / phases.rate_hz) for name, colour, values in named]
+    curves = [AxesCurve(name, colour, values, 0.0, 1 / phases.rate_hz) for name, colour, values in named]
     key = "phases" if phases.quantity == signals.phases.quantity else "other-phases"
     return _Row((key,), QUANTITY_TITLES[phases.quantity], curves, Unit.of(phases.unit, phases.to_primary))
 
@@ -128,11 +128,11 @@ def _wave_rows(solution: Solution, signals: Signals) -> Iterator[_Row]:
     modes, step_s, unit = signals.modes, 1 / signals.rate_hz, _mode_unit(signals)
     noted = {note.row for note in solution.analysis.notes if note.terminal == signals.name}
     yield _phase_row(signals, signals.phases)
-    curves = {"aerial": Curve(modes.aerial_name, BLUE, modes.aerial, 0.0, step_s)}
+    curves = {"aerial": AxesCurve(modes.aerial_name, BLUE, modes.aerial, 0.0, step_s)}
     if modes.other_aerial is not None and "other-aerial" in noted:
-        curves["other-aerial"] = Curve(modes.other_name, GREEN, modes.other_aerial, 0.0, step_s)
+        curves["other-aerial"] = AxesCurve(modes.other_name, GREEN, modes.other_aerial, 0.0, step_s)
     if modes.ground is not None:
-        curves["ground"] = Curve("ground", OCHRE, modes.ground, 0.0, step_s)
+        curves["ground"] = AxesCurve("ground", OCHRE, modes.ground, 0.0, step_s)
     yield _Row(tuple(curves), "Modes", list(curves.values()), unit)
     traces = {"detector": _trace_curve(signals.trace, "aerial", INK)}
     if signals.ground_trace and any(f.role == "ground" and f.terminal == signals.name for f in solution.wavefronts):
@@ -146,8 +146,8 @@ def _wave_rows(solution: Solution, signals: Signals) -> Iterator[_Row]:
     )
 
 
-def _trace_curve(trace: Trace, name: str, colour: str) -> Curve:
-    return Curve(name, colour, trace.values, trace.start_s, trace.step_s)
+def _trace_curve(trace: Trace, name: str, colour: str) -> AxesCurve:
+    return AxesCurve(name, colour, trace.values, trace.start_s, trace.step_s)
 
 
 def _mode_unit(signals: Signals) -> Unit:
@@ -169,7 +169,7 @@ def _plot(drawing: Drawing, row: _Row, top: float, span_s: Range, numbered: bool
     axes = Axes(drawing, LEFT, top, WIDTH - LEFT, ROW_HEIGHT, span_s, value_range(row.curves, span_s, thresholds))
     factor, unit = row.unit.suited(max(map(abs, axes.ys)))
     drawing.add(
-        Text(LEFT, top - 3.5, shortened(f"{row.title} [{unit}]" if unit else row.title, 260, 8), 8, INK, bold=True)
+        TextMark(LEFT, top - 3.5, shortened(f"{row.title} [{unit}]" if unit else row.title, 260, 8), 8, INK, bold=True)
     )
     entries = [(curve.name, curve.colour) for curve in row.curves if curve.name]
     drawing.legend([*entries, *([("threshold", GREEN)] if thresholds else [])], WIDTH, top - 3.5)
@@ -188,7 +188,7 @@ def _overview(drawing: Drawing, row: _Row, whole_s: Range, span_s: Range) -> Axe
     axes = Axes(drawing, LEFT, TITLE_HEIGHT, WIDTH - LEFT, OVERVIEW_HEIGHT, whole_s, value_range(row.curves, whole_s))
     start, end = (min(max(axes.across.pixel(time_s), axes.left), axes.right) for time_s in span_s)
     drawing.add(Box(start - 1, axes.top, end - start + 2, axes.height, SHADE))
-    drawing.add(Text(LEFT, axes.top - 3.5, "Whole record, with the span below shaded", 8, INK, bold=True))
+    drawing.add(TextMark(LEFT, axes.top - 3.5, "Whole record, with the span below shaded", 8, INK, bold=True))
     axes.x_ticks(*time_unit(whole_s[1] - whole_s[0]))
     axes.frame()
     for curve in row.curves:
@@ -212,7 +212,7 @@ def _cursors(plots: list[Axes], solution: Solution, terminal: str, top: float) -
         name = shortened(front_name(front), 110, 7.5) + (" (by hand)" if front.by_hand else "")
         texts = (f"{name} {duration_text(time_s)}", name) if front.used else (name,)
         choices = (
-            Text(x + side, top + 1 - 9.5 * level, text, 7.5, colour, "start" if side > 0 else "end", front.used)
+            TextMark(x + side, top + 1 - 9.5 * level, text, 7.5, colour, "start" if side > 0 else "end", front.used)
             for text in texts
             for level in (0, 1)
             for side in (2.5, -2.5)
@@ -235,7 +235,7 @@ def _notes(solution: Solution, terminal: str, plots: list[tuple[_Row, Axes]]) ->
         words = shortened(f"{number}  {note.text}", 170, 7.5)
         flag = axes.drawing.label(
             (
-                Text(x + side, y + rise, text, 7.5, INK, "start" if side > 0 else "end")
+                TextMark(x + side, y + rise, text, 7.5, INK, "start" if side > 0 else "end")
                 for text in (words, str(number))
                 for rise in (-7, 13, 2, -16, 22)
                 for side in (9, -9)

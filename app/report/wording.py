@@ -1,11 +1,10 @@
 """An answer's parts in words, for the report, the exports and the folder's table."""
 
-from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.location import ROLE_NAMES, Location, Wavefront
-from surgelab.algorithms.record import NS_PER_S, Clock, format_stamp
+from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.location import ROLE_NAMES, Location, Wavefront
+from surgelab.algorithms.model.record import NS_PER_S, Clock, format_stamp
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.towers import Span, span_of
-from surgelab.algorithms.units import DistanceUnit
 
 STATUS_NAMES = {"located": "Located", "ambiguous": "Ambiguous", "external": "External", "no_event": "No event"}
 
@@ -13,10 +12,6 @@ STATUS_NAMES = {"located": "Located", "ambiguous": "Ambiguous", "external": "Ext
 def on_line(location: Location | None) -> Place | None:
     """The place to send a crew to. An external fault has none."""
     return location.place if location and location.on_line else None
-
-
-def span_at(line: Line | None, location: Location | None) -> Span | None:
-    return span_of(line, on_line(location), location.uncertainty_km) if line and location else None
 
 
 def event_title(solution: Solution) -> str:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from surgelab.algorithms.analysis import Cursor
-from surgelab.algorithms.line import Line
-from surgelab.algorithms.location import Wavefront
-from surgelab.algorithms.prediction import predict
-from surgelab.algorithms.routes import apart_km
-from surgelab.algorithms.solution import Opinion, Solution
-from surgelab.algorithms.units import DistanceUnit
+from surgelab.algorithms.display.prediction import predict
+from surgelab.algorithms.model.analysis import Cursor
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.location import Wavefront
+from surgelab.algorithms.model.routes import apart_km
+from surgelab.algorithms.model.units import DistanceUnit
+from surgelab.algorithms.solution import MethodResult, Solution
 from surgelab.report import wording
 from surgelab.report.blocks import Block, Figure, Formula, Heading, Paragraph, Table
 from surgelab.report.front_page import candidates_table
@@ -18,7 +18,7 @@ from surgelab.report.signal_figures import close_ups, shows_fronts, terminal_fig
 POLARITY_SIGNS = {1: "+", -1: "−", 0: ""}
 
 
-def workings(solution: Solution, opinions: Sequence[Opinion], unit: DistanceUnit) -> Iterator[Block]:
+def workings(solution: Solution, opinions: Sequence[MethodResult], unit: DistanceUnit) -> Iterator[Block]:
     line, location = solution.analysis.line, solution.location
     yield from _signals(solution)
     if shows_fronts(solution) and wording.on_line(location) and (prediction := predict(solution)):
@@ -86,7 +86,7 @@ def _cursor_name(cursor: Cursor) -> str:
     return f"{wording.front_name(Wavefront(cursor.terminal, cursor.role, 0.0, cursor.node))} at {cursor.terminal}"
 
 
-def _opinions(solution: Solution, line: Line, opinions: Sequence[Opinion], unit: DistanceUnit) -> Table:
+def _opinions(solution: Solution, line: Line, opinions: Sequence[MethodResult], unit: DistanceUnit) -> Table:
     answer, rows = wording.on_line(solution.location), []
     for opinion in sorted(opinions, key=lambda opinion: opinion.location is None):
         location, place = opinion.location, wording.on_line(opinion.location)

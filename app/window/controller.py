@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError, Progress
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.solution import Solution
-from surgelab.document import Document
+from surgelab.window.document import Document
 from surgelab.window.workers import Task, Workers
 
 

@@ -8,16 +8,17 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtWidgets import QFileDialog
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.clusters import find_clusters
-from surgelab.algorithms.errors import CancelledError, InputError, Progress
-from surgelab.algorithms.line import Line, plain_line
-from surgelab.algorithms.units import KILOMETRES, MILES
+from surgelab.algorithms.display.clusters import find_clusters
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import CancelledError, InputError, Progress
+from surgelab.algorithms.model.line import Line, plain_line
+from surgelab.algorithms.model.towers import span_at
+from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.folder import summary
 from surgelab.folder.events import LINE_FILE, Event, Search, locate_folder
 from surgelab.folder.stations import parse_stations
-from surgelab.linefile import read_line
 from surgelab.report import wording
+from surgelab.storage.lines import read_line
 from surgelab.widgets.controls import plain_tip
 from surgelab.widgets.folder_view import Cell, FolderView
 from surgelab.window import file_dialogs, prompts
@@ -174,7 +175,7 @@ class FolderDialog(QObject):
 
     def _cells(self, event: Event) -> list[Cell]:
         location, place = event.location, wording.on_line(event.location)
-        span, uncertainty_km = wording.span_at(event.line, location), location and location.uncertainty_km
+        span, uncertainty_km = span_at(event.line, location), location and location.uncertainty_km
         # Places sort by line, then section, then distance.
         along = f"{event.line.name}\n{place.section}\n{place.distance_km:012.4f}" if event.line and place else LAST
         within = (

@@ -6,8 +6,8 @@ from typing import Literal, Protocol, TypeVar
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QWidget
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import Progress
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import Progress
 from surgelab.algorithms.solution import Solution
 
 Menu = Literal["file", "export", "edit", "view", "analysis", "lab", "help"]

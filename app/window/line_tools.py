@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from surgelab.algorithms import placement
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.units import MILES
+from surgelab.algorithms.model import placement
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.units import MILES
 from surgelab.widgets.calibration import CalibrationDialog
 from surgelab.widgets.controls import sentence
 from surgelab.widgets.line_editor.dialog import LineEditor
@@ -50,13 +50,13 @@ class LineTools(QObject):
             self._window.show_error(self.tr("There is no line to save: type its length first."))
 
     def take_speed(self, speed_km_s: float, save: bool) -> None:
-        from surgelab.algorithms.calibration import with_speed
+        from surgelab.algorithms.locators.calibration import with_speed
 
         if (analysis := self._window.analysis) and analysis.line:
             self._use(partial(with_speed, analysis.line, speed_km_s), self.tr("wave speed"), save)
 
     def calibrate(self) -> None:
-        from surgelab.algorithms.calibration import calibrate_speed
+        from surgelab.algorithms.locators.calibration import calibrate_speed
 
         window, solution = self._window, self._window.solution
         if solution is None or solution.analysis.line is None:
@@ -70,7 +70,9 @@ class LineTools(QObject):
             def failed(message: str) -> None:
                 dialog.show_problem(sentence(message))
 
-            window.workers.submit(Task(label, lambda _: calibrate_speed(solution, place), dialog.show_speed, failed))
+            evidence, fronts = solution.evidence, solution.wavefronts
+            task = Task(label, lambda _: calibrate_speed(evidence, fronts, place), dialog.show_speed, failed)
+            window.workers.submit(task)
 
         dialog.asked.connect(ask)
         dialog.withdrawn.connect(lambda: window.workers.cancel(label))
@@ -102,7 +104,7 @@ class LineTools(QObject):
         return file_dialogs.ask_file(parent, self.tr("Load a line file"), self.tr("Line files (*.toml)"))
 
     def _read(self, parent: QWidget, show: Callable[[Line], None]) -> None:
-        from surgelab.linefile import read_line
+        from surgelab.storage.lines import read_line
 
         try:
             if path := self._choose(parent):
@@ -111,7 +113,7 @@ class LineTools(QObject):
             prompts.tell(parent, str(error))
 
     def _write(self, parent: QWidget, line: Line) -> None:
-        from surgelab.linefile import write_line
+        from surgelab.storage.lines import write_line
 
         document = self._window.controller.document
         suggested = (document and document.line_path) or file_name(line.name or "line", ".toml")

@@ -10,18 +10,18 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from surgelab.algorithms.analysis import Analysis
 from surgelab.algorithms.detectors import PREDICTORS
-from surgelab.algorithms.errors import InputError, Progress
-from surgelab.algorithms.phasors.meters import lack
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError, Progress
+from surgelab.algorithms.model.units import KILOMETRES, MILES
+from surgelab.algorithms.signals.phasors.meters import lack
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import KILOMETRES, MILES
 from surgelab.widgets.controls import column
 from surgelab.window import file_dialogs
 from surgelab.window.host import Host
 
 if TYPE_CHECKING:
-    from surgelab.algorithms.phasors.study import Study
+    from surgelab.algorithms.display.phasor_study import PhasorStudy
 
 
 def install(host: Host) -> None:
@@ -79,7 +79,7 @@ class Locators(QObject):
     def __init__(self, host: Host) -> None:
         super().__init__(host.main_window)
         self.host = host
-        self._studied: tuple[Solution, Study] | None = None
+        self._studied: tuple[Solution, PhasorStudy] | None = None
         self._trainings = 0
         self.tabs = []
         for name, title, shown in (
@@ -117,9 +117,9 @@ class Locators(QObject):
             self._study(solution)
 
     def _study(self, solution: Solution) -> None:
-        from surgelab.algorithms.phasors.study import study
+        from surgelab.algorithms.display.phasor_study import study
 
-        def done(found: "Study") -> None:
+        def done(found: "PhasorStudy") -> None:
             self._studied = solution, found
             self._refresh()
 
@@ -142,7 +142,7 @@ class Locators(QObject):
             self.host.edit(change(self.host.analysis), label, dragging=dragging)
 
     def use_field(self) -> None:
-        from surgelab.algorithms.channels import find_sets
+        from surgelab.algorithms.signals.channels import find_sets
         from surgelab.widgets.locators.prediction_page import with_detector
 
         if (analysis := self.host.analysis) is None:
@@ -164,7 +164,7 @@ class Locators(QObject):
         seed = self._trainings = self._trainings + bool(self.host.solution and self.host.solution.analysis.model)
 
         def work(progress: Progress) -> dict[str, Any]:
-            from surgelab.models import purpose_for, train_model
+            from surgelab.storage.networks import purpose_for, train_model
 
             return train_model(*purpose_for(analysis), seed, progress)
 
@@ -175,7 +175,7 @@ class Locators(QObject):
         self.host.run(self.tr("Training the network"), work, done)
 
     def load(self) -> None:
-        from surgelab.models import read_model
+        from surgelab.storage.networks import read_model
 
         if path := file_dialogs.ask_file(self.host.main_window, self.tr("Load a network"), self._filters()):
             try:
@@ -184,7 +184,7 @@ class Locators(QObject):
                 self.host.show_error(str(error))
 
     def save(self) -> None:
-        from surgelab.models import write_model
+        from surgelab.storage.networks import write_model
 
         model = self.host.solution.analysis.model if self.host.solution else None
         title, suggested = self.tr("Save the network"), Path("network.json")

@@ -16,16 +16,16 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import Progress
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import Progress
+from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import KILOMETRES, MILES
-from surgelab.document import Document
-from surgelab.examples import examples
+from surgelab.storage.examples import examples
 from surgelab.widgets.controls import sentence
 from surgelab.widgets.welcome import WelcomePage
 from surgelab.window import preferences, prompts
 from surgelab.window.controller import Controller
+from surgelab.window.document import Document
 from surgelab.window.host import Menu, T
 from surgelab.window.line_tools import LineTools
 from surgelab.window.menus import Menus, describe

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from surgelab.algorithms import placement
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Record
-from surgelab.document import Document
-from surgelab.dropped import Dropped, sort_files
-from surgelab.examples import Example
+from surgelab.algorithms.model import placement
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record
+from surgelab.storage.examples import Example
 from surgelab.window import file_dialogs, preferences
+from surgelab.window.document import Document
+from surgelab.window.dropped import Dropped, sort_files
 
 if TYPE_CHECKING:
     from surgelab.window.main_window import MainWindow

@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Iterator
 
-from surgelab.algorithms.errors import Progress
+from surgelab.algorithms.model.errors import Progress
 from surgelab.window.host import Host
 
 
@@ -36,6 +36,6 @@ def install_parts(host: Host) -> Iterator[None]:
 
 
 def import_solver(progress: Progress) -> None:
-    for name in ("surgelab.solving", "surgelab.analysis_file", "pywt"):
+    for name in ("surgelab.solving", "surgelab.storage.analyses", "pywt"):
         progress(0.0)
         importlib.import_module(name)

@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGraphicsView, QTabWidget
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.prediction import resolves_waves
+from surgelab.algorithms.display.prediction import resolves_waves
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import KILOMETRES, MILES
-from surgelab.atomic import replacing
+from surgelab.files.atomic import replacing
 from surgelab.widgets.plots.base import ThemedPlot, ThemedView
 from surgelab.widgets.plots.lattice_view import LatticeView
 from surgelab.widgets.plots.pictures import png_of, save_requests, svg_of

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
-from surgelab.places import user_folder
+from surgelab.storage.user_folders import user_folder
 
 MOST_RECENT = 8
 

@@ -9,15 +9,15 @@ from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, Qt
 
-from surgelab.algorithms.analysis import TerminalSetup
-from surgelab.algorithms.errors import InputError, Progress
-from surgelab.algorithms.record import Record
+from surgelab.algorithms.model.analysis import TerminalSetup
+from surgelab.algorithms.model.errors import InputError, Progress
+from surgelab.algorithms.model.record import Record
 from surgelab.formats import finish, load, write
-from surgelab.formats.columns import Answers, Table, UnclearTableError
-from surgelab.formats.dealing import deal, terminal_groups
-from surgelab.formats.files import find, naming
 from surgelab.formats.kinds import identify
-from surgelab.synchrophasors import as_waveforms, meters
+from surgelab.formats.loading import find, naming
+from surgelab.formats.split_by_terminal import deal, terminal_groups
+from surgelab.formats.synchrophasors import as_waveforms, meters
+from surgelab.formats.tabular.columns import Answers, ColumnTable, UnclearTableError
 from surgelab.widgets.import_dialog import ImportChoices, ImportDialog
 from surgelab.window import file_dialogs
 from surgelab.window.host import Host
@@ -72,7 +72,7 @@ def _load_all(paths: list[Path], progress: Progress) -> tuple[list[Content], lis
     return list(contents.values()), list(dict.fromkeys(problems))
 
 
-def _content(loaded: Record | Table) -> Content:
+def _content(loaded: Record | ColumnTable) -> Content:
     try:
         return as_waveforms(finish(loaded, Answers()))
     except UnclearTableError as unclear:

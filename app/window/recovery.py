@@ -7,13 +7,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError, Progress
-from surgelab.algorithms.record import Record
-from surgelab.atomic import replacing
-from surgelab.document import Document
-from surgelab.places import user_folder
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError, Progress
+from surgelab.algorithms.model.record import Record
+from surgelab.files.atomic import replacing
+from surgelab.storage.user_folders import user_folder
 from surgelab.window.controller import Controller
+from surgelab.window.document import Document
 from surgelab.window.workers import Task, Workers
 
 PAUSE_MS = 1500
@@ -38,14 +38,14 @@ class Copy:
         return self._note()[1]
 
     def load(self) -> Document:
-        from surgelab.analysis_file import choices_from_json, load_analysis
+        from surgelab.storage.analyses import choices_from_json, load_analysis
 
         records_file, _, path, choices = self._note()
         records = [terminal.record for terminal in load_analysis(self.folder / records_file).terminals]
         return Document(choices_from_json(choices.encode(), records), Path(path) if path else None, unsaved=True)
 
     def write(self, analysis: Analysis, name: str, path: Path | None, records_file: str, progress: Progress) -> None:
-        from surgelab.analysis_file import choices_to_json, save_analysis
+        from surgelab.storage.analyses import choices_to_json, save_analysis
 
         if not (self.folder / records_file).exists():
             save_analysis(analysis, self.folder / records_file, progress, compress=False)

@@ -7,11 +7,11 @@ import pypdfium2
 from PySide6.QtCore import QLocale, QObject, Qt
 from PySide6.QtGui import QImage
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import Progress
-from surgelab.algorithms.pipeline import opinions
-from surgelab.algorithms.solution import Opinion
-from surgelab.algorithms.units import KILOMETRES, MILES
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import Progress
+from surgelab.algorithms.model.units import KILOMETRES, MILES
+from surgelab.algorithms.pipeline import method_results
+from surgelab.algorithms.solution import MethodResult
 from surgelab.report import PAPERS, write_report
 from surgelab.report.content import describe
 from surgelab.report.pdf import render_pdf
@@ -27,7 +27,7 @@ LETTER_LANDS = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Co
 class _Rendered:
     pages: list[QImage]
     warnings: tuple[str, ...]
-    opinions: tuple[Opinion, ...]
+    opinions: tuple[MethodResult, ...]
 
 
 class ReportDialog(QObject):
@@ -39,7 +39,7 @@ class ReportDialog(QObject):
         super().__init__(self.view)
         self._host, self._analysis, self._stem = host, analysis, stem
         self._unit = MILES if host.miles else KILOMETRES
-        self._opinions: tuple[Opinion, ...] | None = None
+        self._opinions: tuple[MethodResult, ...] | None = None
         self._open = True
         self.view.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.view.engineer.setText(analysis.engineer or preferences.text("report/engineer"))
@@ -56,7 +56,7 @@ class ReportDialog(QObject):
         def render(progress: Progress) -> _Rendered:
             # The window's own solution may still be catching up with the last edit.
             solution = solve(analysis, previous, progress)
-            said = opinions(solution, progress) if known is None else known
+            said = method_results(solution, progress) if known is None else known
             content, warnings = render_pdf(describe(solution, unit, said), paper)
             return _Rendered(_pictures(content, width_px, progress), warnings, said)
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QInputDialog
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Section, Tower
-from surgelab.algorithms.towers import tower_warning
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Section, Tower
+from surgelab.algorithms.model.towers import tower_warning
 from surgelab.window import file_dialogs
 from surgelab.window.host import Host
 
@@ -52,8 +52,7 @@ class _Reports(QObject):
             ReportDialog(self._host, self._host.analysis, self._stem())
 
     def _export(self, what: str, suffix: str) -> None:
-        from surgelab import geography
-        from surgelab.report import exports
+        from surgelab.report import exports, geography
         from surgelab.solving import solve
 
         analysis, previous = self._host.analysis, self._host.solution
@@ -89,7 +88,7 @@ class _Reports(QObject):
         return sections[names.index(name)] if chosen else None
 
     def _load_towers(self) -> None:
-        from surgelab.towerfile import read_towers
+        from surgelab.storage.towers import read_towers
 
         if not self._sections():
             self._host.show_error(self.tr("Give the line's length, or load a line file, before its towers."))

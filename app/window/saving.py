@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from surgelab.algorithms.errors import Progress
+from surgelab.algorithms.model.errors import Progress
 from surgelab.widgets.fields import finish_typing
 from surgelab.window import file_dialogs, preferences, prompts
 from surgelab.window.controller import Controller
@@ -45,8 +45,8 @@ class Saving(QObject):
         answered = previous is not None or self._controller.solving
 
         def work(progress: Progress) -> None:
-            from surgelab.analysis_file import save_analysis
             from surgelab.solving import solve
+            from surgelab.storage.analyses import save_analysis
 
             solution = None
             # Whatever keeps the analysis from being solved must not keep it from being saved.

@@ -19,9 +19,9 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from surgelab.algorithms.errors import InputError
-from surgelab.document import Document
+from surgelab.algorithms.model.errors import InputError
 from surgelab.window import preferences, prompts
+from surgelab.window.document import Document
 from surgelab.window.main_window import USUAL_SIZE_PX, MainWindow
 from surgelab.window.themes import RESOURCES, window_icon
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from surgelab.algorithms.errors import CancelledError, InputError, Progress
+from surgelab.algorithms.model.errors import CancelledError, InputError, Progress
 
 POLL_MS = 100
 # Work shorter than this is not shown, as the progress bar would only flicker.

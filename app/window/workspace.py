@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
-from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import DistanceUnit
-from surgelab.saved_answer import SavedAnswer
+from surgelab.storage.saved_answer import SavedAnswer
 from surgelab.widgets.controls import Text, sentence
 from surgelab.widgets.panels.comment import CommentPanel
 from surgelab.widgets.panels.filter import FilterPanel
@@ -156,11 +156,11 @@ class Workspace(QSplitter):
         self.method.show_opinions(())
 
     def _ask_opinions(self) -> None:
-        from surgelab.algorithms.pipeline import opinions
+        from surgelab.algorithms.pipeline import method_results
 
         if (solution := self._controller.solution) and solution.evidence:
             self._opinions_of = solution.evidence
-            work = partial(opinions, solution)
+            work = partial(method_results, solution)
             self._workers.submit(Task(OPINIONS, work, self.method.show_opinions, self._no_opinions, quiet=True))
 
     def _no_opinions(self, _: str) -> None:

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
-from surgelab.algorithms.simulation.exercise import MOST_EXERCISES
+from surgelab.algorithms.lab.exercise import MOST_EXERCISES
 from surgelab.widgets.controls import Text, column, heading, row
 from surgelab.widgets.lab.parts import button, counter
 

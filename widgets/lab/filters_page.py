@@ -4,16 +4,16 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from surgelab.algorithms.analysis import DetectorSettings
-from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import PREDICTORS
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.simulation.responses import Response, filter_responses, record_response
-from surgelab.algorithms.simulation.run import Run
-from surgelab.algorithms.simulation.scenario import Scenario
+from surgelab.algorithms.lab.responses import Response, filter_responses, record_response
+from surgelab.algorithms.lab.run import Run
+from surgelab.algorithms.lab.scenario import Scenario
+from surgelab.algorithms.model.analysis import DetectorSettings
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
 from surgelab.widgets.controls import Text, column
 from surgelab.widgets.lab.scenario_form import FILTER_VALUES, ScenarioForm
-from surgelab.widgets.plots import ink
+from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 
@@ -48,9 +48,11 @@ class ResponsePlot(ThemedPlot):
             return
         theme = colours()
         if response.input is not None:
-            self._add(*response.input, pen=pg.mkPen(ink.tint(theme.muted, 0.6)))
+            self._add(*response.input, pen=pg.mkPen(painting.tint(theme.muted, 0.6)))
         if self._ghost:
-            ghost = pg.PlotDataItem(self._ghost.xs, self._ghost.output, pen=pg.mkPen(theme.ground, style=ink.DASHED))
+            ghost = pg.PlotDataItem(
+                self._ghost.xs, self._ghost.output, pen=pg.mkPen(theme.ground, style=painting.DASHED)
+            )
             self.addItem(ghost, ignoreBounds=True)
         dots = {"symbol": "o", "symbolSize": 4, "symbolPen": None, "symbolBrush": theme.aerial}
         few = len(response.xs) <= MOST_DOTS

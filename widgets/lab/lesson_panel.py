@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QButtonGroup, QPushButton, QRadioButton, QWidget
 
-from surgelab.algorithms.simulation.lesson import Step
+from surgelab.algorithms.lab.lesson import LessonStep
 from surgelab.widgets.controls import Choice, Text, Tone, column, empty, link, row, unbroken
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.lab.parts import scrolling
@@ -43,7 +43,7 @@ class LessonPanel(QWidget):
         self.check.clicked.connect(self._check)
         self.number.returnPressed.connect(self._check)
 
-    def show_step(self, step: Step) -> None:
+    def show_step(self, step: LessonStep) -> None:
         self.text.say(unbroken(step.text))
         self.question.say(unbroken(step.question))
         for button in self.options.buttons():

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from surgelab.algorithms.detectors import suited
 from surgelab.algorithms.detectors.wavelet import wavelet_names
-from surgelab.algorithms.location import FAULT_TYPES
+from surgelab.algorithms.lab.scenario import Scenario
+from surgelab.algorithms.model.location import FAULT_TYPES
 from surgelab.algorithms.simulation.records import recorded_nodes
-from surgelab.algorithms.simulation.scenario import Scenario
 from surgelab.widgets.controls import TONE_ROLES, heading, plain_tip, scaled
 from surgelab.widgets.lab.knobs import ChoiceKnob, FlagKnob, Knob, NodesKnob, NumberKnob
 from surgelab.widgets.names import detector_names, method_names

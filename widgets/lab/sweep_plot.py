@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
-from surgelab.algorithms.simulation.sweep import Outcome, Sweep, published_errors_km, shown
+from surgelab.algorithms.lab.sweep import Outcome, Sweep, published_errors_km, shown
 from surgelab.widgets.lab.scenario_form import titles
-from surgelab.widgets.plots import ink
+from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 
@@ -74,11 +74,11 @@ class SweepPlot(ThemedPlot):
             if paper := published_errors_km(sweep, series):
                 label = self.tr("as published: {series}").format(series=series.label)
                 points = list(zip(xs, map(_height, paper), strict=True))
-                self._add_line(label, points, pg.mkPen(colour, style=ink.DASHED), symbol, theme.background)
+                self._add_line(label, points, pg.mkPen(colour, style=painting.DASHED), symbol, theme.background)
 
     def _add_line(self, label: str, points: list[tuple[float, float]], pen: object, symbol: str, fill: str) -> None:
         xs, ys = np.array(sorted(points)).reshape(-1, 2).T
-        rim = pg.mkPen(pen, style=ink.SOLID)
+        rim = pg.mkPen(pen, style=painting.SOLID)
         item = self.plotItem.plot(xs, ys, pen=pen, antialias=True, symbol=symbol, symbolSize=7, symbolBrush=fill)
         item.setSymbolPen(rim.color())
         if label and len(self.legend.items) < 12:

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from surgelab.algorithms.simulation.scenario import READERS, Scenario
-from surgelab.algorithms.simulation.sweep import Outcome, Sweep, read_points, tallies, usual_points
+from surgelab.algorithms.lab.scenario import READERS, Scenario
+from surgelab.algorithms.lab.sweep import Outcome, Sweep, read_points, tallies, usual_points
 from surgelab.widgets.controls import Choice, Text, column, plain_tip, row
 from surgelab.widgets.lab.parts import counter
 from surgelab.widgets.lab.sweep_plot import SweepPlot, value_title

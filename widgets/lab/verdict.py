@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.routes import apart_km
-from surgelab.algorithms.simulation.run import Run
-from surgelab.algorithms.simulation.sweep import length_text
+from surgelab.algorithms.lab.run import Run
+from surgelab.algorithms.lab.sweep import length_text
+from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.routes import apart_km
 from surgelab.widgets.controls import Text, column
 from surgelab.widgets.diagram import LineDiagram
 

@@ -8,12 +8,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
-from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.lattice import Chain, unfold
-from surgelab.algorithms.line import Place
-from surgelab.algorithms.simulation.film import Film, Stretch
-from surgelab.algorithms.simulation.run import Run
-from surgelab.widgets.plots import ink
+from surgelab.algorithms.lab.animation import AnimatedSection, Animation
+from surgelab.algorithms.lab.run import Run
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.lattice import Chain, unfold
+from surgelab.algorithms.model.line import Place
+from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 
@@ -53,7 +53,7 @@ class _Draggable(ThemedPlot):
         event.accept()
 
     def add_text(self, text: str, colour: str, at: tuple[float, float], anchor: tuple[float, float]) -> None:
-        item = pg.TextItem(text, colour, anchor=anchor, fill=ink.tint(colours().background, 0.7))
+        item = pg.TextItem(text, colour, anchor=anchor, fill=painting.tint(colours().background, 0.7))
         item.setPos(QPointF(*at))
         self.addItem(item, ignoreBounds=True)
 
@@ -67,7 +67,7 @@ class WaveView(_Draggable):
     def __init__(self) -> None:
         super().__init__("Waves along the line")
         self.curves: list[list[pg.PlotCurveItem]] = []
-        self._film: Film | None = None
+        self._film: Animation | None = None
         self._starts_km: dict[Chain, float] = {}
         self._showing: Showing = "modes"
         self._frame = 0
@@ -77,7 +77,7 @@ class WaveView(_Draggable):
         self.set_labels("", "kV")
         self.theme_changed.connect(self._draw)
 
-    def show_film(self, film: Film, showing: Showing) -> None:
+    def show_film(self, film: Animation, showing: Showing) -> None:
         self._film, self._showing, self._starts_km = film, showing, {}
         start_km = 0.0
         for chain in unfold(film.line):
@@ -100,7 +100,7 @@ class WaveView(_Draggable):
             chain, start_km = min(self._starts_km.items(), key=lambda c: max(c[1] - x, x - c[1] - c[0].length_km))
             self.picked.emit(chain.place_at(x - start_km))
 
-    def _values(self, stretch: Stretch, frame: int | slice) -> Floats:
+    def _values(self, stretch: AnimatedSection, frame: int | slice) -> Floats:
         assert self._film
         change = stretch.change_kv[:, :, frame]
         if self._showing == "modes":
@@ -130,7 +130,7 @@ class WaveView(_Draggable):
         named = [(x, node) for x, node in nodes if not crowded or node in film.line.ends]
         self.plotItem.getAxis("bottom").setTicks([named, []])
         fault_x, end_x = self.x_of(film.fault.place), nodes[-1][0]
-        self.addItem(pg.InfiniteLine(fault_x, pen=pg.mkPen(theme.fault, style=ink.DASHED)))
+        self.addItem(pg.InfiniteLine(fault_x, pen=pg.mkPen(theme.fault, style=painting.DASHED)))
         self.addItem(pg.ScatterPlotItem([fault_x], [0], symbol="x", size=15, pen=None, brush=theme.fault))
         label = f"{film.fault.fault_type}, {film.fault.distance_km:g} km"
         self.add_text(label, theme.fault, (fault_x, top_kv), (1.05 if fault_x > end_x / 2 else -0.05, 0))
@@ -138,7 +138,7 @@ class WaveView(_Draggable):
         self.show_frame(self._frame)
 
     def _add_curve(self, xs: Floats, colour: str) -> pg.PlotCurveItem:
-        fill = {"fillLevel": 0, "brush": ink.tint(colour, 0.22)} if self._showing == "modes" else {}
+        fill = {"fillLevel": 0, "brush": painting.tint(colour, 0.22)} if self._showing == "modes" else {}
         curve = pg.PlotCurveItem(xs, np.zeros_like(xs), pen=pg.mkPen(colour, width=2), antialias=True, **fill)
         self.addItem(curve)
         return curve
@@ -191,7 +191,7 @@ class TraceView(_Draggable):
         for lane, (node, (xs, values)) in enumerate(self.lanes.items()):
             self.addItem(pg.InfiniteLine(-lane, angle=0, pen=pg.mkPen(theme.grid)))
             for ys, colour in zip(0.44 * values / top_kv - lane, curve_colours(self._showing), strict=True):
-                self.addItem(pg.PlotCurveItem(xs, ys, pen=pg.mkPen(ink.tint(colour, 0.35))))
+                self.addItem(pg.PlotCurveItem(xs, ys, pen=pg.mkPen(painting.tint(colour, 0.35))))
                 bold = pg.PlotCurveItem(pen=pg.mkPen(colour, width=2 if len(xs) < MOST_BOLD_SAMPLES else 1))
                 self.addItem(bold)
                 self._bold.append((bold, xs, ys))

@@ -5,11 +5,11 @@ from PySide6.QtCore import QElapsedTimer, Qt, QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
-from surgelab.algorithms.lattice import trace_waves
-from surgelab.algorithms.prediction import Prediction
-from surgelab.algorithms.simulation.film import FRAMES
-from surgelab.algorithms.simulation.run import Run
-from surgelab.algorithms.units import KILOMETRES
+from surgelab.algorithms.display.prediction import Prediction
+from surgelab.algorithms.lab.animation import FRAMES
+from surgelab.algorithms.lab.run import Run
+from surgelab.algorithms.model.lattice import trace_waves
+from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.widgets.controls import Choice, column, row
 from surgelab.widgets.lab.knobs import Slider
 from surgelab.widgets.lab.parts import button

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Line, Section
-from surgelab.algorithms.units import KILOMETRES, MILES, DistanceUnit
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line, Section
+from surgelab.algorithms.model.units import KILOMETRES, MILES, DistanceUnit
 from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, link, order_tab_keys, row, sentence
 from surgelab.widgets.diagram import LineDiagram
 from surgelab.widgets.fields import Field, NumberField, finish_typing

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import LIGHT_KM_S, Line, Section, Terminal
-from surgelab.algorithms.placement import fresh_names
-from surgelab.algorithms.units import KILOMETRES, DistanceUnit
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Section, Terminal
+from surgelab.algorithms.model.placement import fresh_names
+from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 
 SpeedForm = Literal["speed", "share", "time"]
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QWidget
 
-from surgelab.algorithms.line import Section
-from surgelab.algorithms.units import DistanceUnit
+from surgelab.algorithms.model.line import Section
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.widgets.controls import Text, column, dialog_buttons, grid, link
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import Draft

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from surgelab.algorithms.line import Section
+from surgelab.algorithms.model.line import Section
 from surgelab.widgets.controls import Choice, link
 from surgelab.widgets.fields import Field, NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import Draft

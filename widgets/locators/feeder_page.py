@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 
 from surgelab.widgets.controls import Text, column, row
 from surgelab.widgets.diagram import LineDiagram
-from surgelab.widgets.locators.page import Table, caption, titled
+from surgelab.widgets.locators.page import ValueTable, caption, titled
 from surgelab.widgets.locators.phasors_page import StudyPage
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
@@ -16,7 +16,7 @@ class FeederPage(StudyPage):
         super().__init__()
         self.diagram = LineDiagram()
         self.diagram.setMinimumHeight(170)
-        self.areas = Table(self.tr("Areas"))
+        self.areas = ValueTable(self.tr("Areas"))
         self.laterals = Text(tone="warning")
         self.profile = ThemedPlot(name=self.tr("Zero-sequence voltage"))
         self.profile.setMinimumHeight(150)

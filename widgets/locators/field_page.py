@@ -8,9 +8,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtWidgets import QGridLayout
 
-from surgelab.algorithms.analysis import Point, Sensor
-from surgelab.algorithms.channels import find_sets
-from surgelab.algorithms.magnetic.field import NEAREST_M, field_map
+from surgelab.algorithms.model.analysis import Point, Sensor
+from surgelab.algorithms.signals.channels import find_sets
+from surgelab.algorithms.signals.magnetic import NEAREST_M, field_map
 from surgelab.widgets.controls import Choice, Text, column, row
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.locators.page import Page, caption, offer

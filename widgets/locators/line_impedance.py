@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from surgelab.algorithms.line import Line, Section
+from surgelab.algorithms.model.line import Line, Section
 from surgelab.widgets.controls import Choice, grid
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.locators.page import caption, offer

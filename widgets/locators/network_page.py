@@ -4,11 +4,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.neural.model import Model, model_from_json
+from surgelab.algorithms.locators.neural.model import Model, model_from_json
+from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Text, column, row, sentence
-from surgelab.widgets.locators.page import Page, Table, titled
+from surgelab.widgets.locators.page import Page, ValueTable, titled
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 
@@ -27,7 +27,7 @@ class NetworkPage(Page):
         self.load.clicked.connect(self.load_requested)
         self.save.clicked.connect(self.save_requested)
         self.summary, self.verdict = Text(), Text()
-        self.scores = Table(self.tr("Errors on held-out faults"))
+        self.scores = ValueTable(self.tr("Errors on held-out faults"))
         self.plot = ThemedPlot(name=self.tr("Errors on held-out faults"))
         buttons = row(self.train, self.load, self.save, None)
         self.setLayout(column(buttons, self.summary, self.plot, self.scores, self.verdict, margin=6))

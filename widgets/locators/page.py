@@ -9,9 +9,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import KILOMETRES, DistanceUnit
 from surgelab.widgets.controls import Choice, Text
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
@@ -83,7 +83,7 @@ def titled(plot: ThemedPlot, *entries: tuple[str, str]) -> None:
     plot.plotItem.setTitle(("&nbsp;" * 6).join(marked), size="9pt", color=colours().text)
 
 
-class Table(QTreeWidget):
+class ValueTable(QTreeWidget):
     """A few rows of plain text, as tall as they need."""
 
     def __init__(self, name: str) -> None:

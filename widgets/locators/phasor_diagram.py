@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from surgelab.algorithms.arrays import Complexes
+from surgelab.algorithms.model.arrays import Complexes
 from surgelab.widgets.locators.page import words
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours

@@ -6,18 +6,18 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from surgelab.algorithms.line import Line
-from surgelab.algorithms.phasors.fit import CURRENTS
-from surgelab.algorithms.phasors.meters import Measurement, Meter
-from surgelab.algorithms.phasors.network import TO_SEQUENCES
-from surgelab.algorithms.phasors.study import Study
-from surgelab.algorithms.phasors.survey import polar
+from surgelab.algorithms.display.phasor_study import PhasorStudy
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.signals.phasors.aligned import polar
+from surgelab.algorithms.signals.phasors.fit import CURRENTS
+from surgelab.algorithms.signals.phasors.meters import Measurement, Meter
+from surgelab.algorithms.signals.phasors.network import TO_SEQUENCES
 from surgelab.widgets.controls import Choice, Text, column, link, row
 from surgelab.widgets.locators.line_impedance import LineImpedance
-from surgelab.widgets.locators.page import Page, Table, caption, offer
+from surgelab.widgets.locators.page import Page, ValueTable, caption, offer
 from surgelab.widgets.locators.phasor_diagram import PhasorDiagram
 from surgelab.widgets.plots.base import ThemedPlot
-from surgelab.widgets.plots.ink import tint
+from surgelab.widgets.plots.painting import tint
 from surgelab.widgets.theme import colours
 
 AXIS_PX = 62
@@ -28,13 +28,13 @@ class StudyPage(Page):
 
     def __init__(self) -> None:
         super().__init__()
-        self.study = Study()
+        self.study = PhasorStudy()
         tip = self.tr("Which equations turn the phasors into a distance.")
         self.form = Choice(self.tr("Form"), tip=tip)
         self.form.chosen.connect(self._choose_form)
         self.verdict = Text()
 
-    def show_study(self, study: Study) -> None:
+    def show_study(self, study: PhasorStudy) -> None:
         self.study = study
         self.redraw()
 
@@ -59,10 +59,10 @@ class StudyPage(Page):
         self.verdict.say(self.study.refusal or self._says(), "warning" if self.study.refusal else "plain")
 
     def _says(self) -> str:
-        location, surveyed = self.study.location, self.study.survey
-        if location is None or surveyed is None or location.place is None:
+        location, phasors = self.study.location, self.study.aligned
+        if location is None or phasors is None or location.place is None:
             return location.reason if location else ""
-        section = surveyed.network.line.section(location.place.section)
+        section = phasors.network.line.section(location.place.section)
         text = self.tr("By phasors: {distance} ± {doubt} from {node} on {section}, {kind}").format(
             distance=self.unit.text(location.place.distance_km),
             doubt=self.unit.text(location.uncertainty_km or 0.0),
@@ -88,7 +88,7 @@ class PhasorsPage(StudyPage):
             choice.chosen.connect(self.redraw)
         tip = self.tr("Puts the window back in the stretch where the fault is steady.")
         self.reset = link(self.tr("Automatic window"), tip, lambda: self._set_window(None, False))
-        self.diagram, self.table = PhasorDiagram(), Table(self.tr("Phasors"))
+        self.diagram, self.table = PhasorDiagram(), ValueTable(self.tr("Phasors"))
         self.currents = ThemedPlot(name=self.tr("Currents"))
         self.track = ThemedPlot(name=self.tr("Distance against time"))
         self.track.setXLink(self.currents)
@@ -175,10 +175,10 @@ class PhasorsPage(StudyPage):
             self.currents.enableAutoRange(axis="y")
 
     def _draw_track(self) -> None:
-        track, location, surveyed = self.study.track, self.study.location, self.study.survey
+        track, location, phasors = self.study.track, self.study.location, self.study.aligned
         left = self.tr("{unit} from {node}").format(unit=self.unit.name, node=track.origin) if track else ""
         self.track.set_labels(self.tr("ms after the inception. Drag the shaded window."), left)
-        if track is None or location is None or surveyed is None:
+        if track is None or location is None or phasors is None:
             return
         colour = colours().aerial
         values = track.distances_km / self.unit.km
@@ -194,12 +194,12 @@ class PhasorsPage(StudyPage):
             symbolBrush=colour,
         )
         if location.place and known.any():
-            answer = surveyed.network.line.distance_km(track.origin, location.place) / self.unit.km
+            answer = phasors.network.line.distance_km(track.origin, location.place) / self.unit.km
             pen = pg.mkPen(colours().fault, style=Qt.PenStyle.DashLine)
             self.track.addItem(pg.InfiniteLine(answer, 0, pen=pen))
             # The first and last windows straddle a change, and would flatten the rest.
             low, high = np.quantile(values[known], [0.15, 0.85])
-            reach = max(high - low, surveyed.network.line.length_km / self.unit.km / 100)
+            reach = max(high - low, phasors.network.line.length_km / self.unit.km / 100)
             self.track.setYRange(min(low - 2 * reach, answer), max(high + 2 * reach, answer))
 
     def _window(self) -> pg.LinearRegionItem:

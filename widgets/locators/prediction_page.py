@@ -6,15 +6,15 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import PREDICTORS
-from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.signals.values import Signals
 from surgelab.widgets.controls import Choice, Text, column, link, row
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.locators.page import Page, caption, offer, titled
 from surgelab.widgets.plots.base import ThemedPlot
-from surgelab.widgets.plots.ink import tint
+from surgelab.widgets.plots.painting import tint
 from surgelab.widgets.theme import colours
 
 AFTER_S = 2e-3

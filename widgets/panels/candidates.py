@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QPushButton
 
-from surgelab.algorithms.location import Candidate
+from surgelab.algorithms.model.location import Candidate
 from surgelab.widgets.controls import column, empty, literal, plain_tip
 from surgelab.widgets.panels.panel import Panel
 

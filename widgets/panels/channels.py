@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QWidget
 
-from surgelab.algorithms.analysis import TerminalSetup
-from surgelab.algorithms.channels import find_sets
+from surgelab.algorithms.model.analysis import TerminalSetup
+from surgelab.algorithms.signals.channels import find_sets
 from surgelab.widgets.controls import Choice, ShortText, Text, column, dialog_buttons, plain_tip
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.panels.panel import form

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 
-from surgelab.algorithms.analysis import AERIAL_NAMES, DetectorSettings
+from surgelab.algorithms.model.analysis import AERIAL_NAMES, DetectorSettings
 from surgelab.widgets.controls import Choice, Text, column, heading, link, plain_tip
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.names import detector_names

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 
-from surgelab.algorithms.line import LIGHT_KM_S, Line, plain_line
-from surgelab.algorithms.placement import sites
+from surgelab.algorithms.model.line import LIGHT_KM_S, Line, plain_line
+from surgelab.algorithms.model.placement import sites
 from surgelab.widgets.controls import ShortText, Text, column, heading, link, plain_tip
 from surgelab.widgets.diagram import LineDiagram
 from surgelab.widgets.fields import NumberField

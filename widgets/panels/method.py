@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from surgelab.algorithms.location import Location
-from surgelab.algorithms.solution import Opinion
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.solution import MethodResult
 from surgelab.widgets.controls import Choice, Text, column, heading, link, plain_tip
 from surgelab.widgets.names import method_names
 from surgelab.widgets.panels.panel import Panel
@@ -24,7 +24,7 @@ class MethodPanel(Panel):
         tip = self.tr("Automatic weighs all the fronts at every ticked terminal. The others each use one rule.")
         self.method = Choice(self.tr("Method"), ((label, name) for name, label in self._names.items()), tip)
         self.method.chosen.connect(self._choose)
-        self._opinions: Sequence[Opinion] = ()
+        self._opinions: Sequence[MethodResult] = ()
         self.table = QTreeWidget(columnCount=2)
         self.table.setRootIsDecorated(False)
         self.table.setHeaderHidden(True)
@@ -47,7 +47,7 @@ class MethodPanel(Panel):
             if item := self.table.topLevelItem(index):
                 item.setText(1, self._says(opinion.location))
 
-    def show_opinions(self, opinions: Sequence[Opinion]) -> None:
+    def show_opinions(self, opinions: Sequence[MethodResult]) -> None:
         self._opinions = opinions
         self.table.clear()
         for opinion in opinions:

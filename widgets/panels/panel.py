@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from surgelab.algorithms.analysis import Analysis
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import KILOMETRES
 from surgelab.widgets.controls import Scroller, column
 
 

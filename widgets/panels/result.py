@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QToolButton
 
-from surgelab.algorithms.line import LIGHT_KM_S, Line
-from surgelab.algorithms.location import Location
-from surgelab.algorithms.placement import sites
-from surgelab.algorithms.towers import span_of, tower_warning
+from surgelab.algorithms.model.line import LIGHT_KM_S, Line
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.placement import sites
+from surgelab.algorithms.model.towers import span_of, tower_warning
 from surgelab.widgets.controls import (
     ShortText,
     Text,

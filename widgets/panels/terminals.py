@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton
 
-from surgelab.algorithms.analysis import Quantity, TerminalSetup
-from surgelab.algorithms.placement import sites, swapped, vacant, without_record
-from surgelab.algorithms.record import format_stamp
+from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.model.placement import sites, swapped, vacant, without_record
+from surgelab.algorithms.model.record import format_stamp
 from surgelab.widgets.controls import (
     Choice,
     ShortText,

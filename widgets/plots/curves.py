@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats, Integers
-from surgelab.algorithms.envelope import Envelope
-from surgelab.algorithms.scale import Scale
+from surgelab.algorithms.display.envelope import Envelope
+from surgelab.algorithms.display.scale import Scale
+from surgelab.algorithms.model.arrays import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)

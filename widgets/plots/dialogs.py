@@ -5,13 +5,13 @@ from dataclasses import replace
 from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QInputDialog, QWidget
 
-from surgelab.algorithms.analysis import Note
-from surgelab.algorithms.location import Wavefront
+from surgelab.algorithms.model.analysis import Note
+from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Choice, dialog_buttons
 from surgelab.widgets.plots import editing
-from surgelab.widgets.plots.board import Board
 from surgelab.widgets.plots.flags import cursor_name
+from surgelab.widgets.plots.plot_model import PlotModel
 
 translate = QCoreApplication.translate
 
@@ -19,7 +19,7 @@ translate = QCoreApplication.translate
 class CursorDialog(QDialog):
     """Changes a cursor's role and time or, given none, adds one."""
 
-    def __init__(self, parent: QWidget, board: Board, solution: Solution, front: Wavefront | None = None) -> None:
+    def __init__(self, parent: QWidget, board: PlotModel, solution: Solution, front: Wavefront | None = None) -> None:
         super().__init__(parent)
         self._board, self._solution, self._front = board, solution, front
         self.setWindowTitle(self.tr("Cursor") if front else self.tr("Add a cursor"))
@@ -75,7 +75,7 @@ class CursorDialog(QDialog):
             editing.place_cursor(self._board, key, self._time_us / 1e6, front.key if front else None)
 
 
-def ask_note(parent: QWidget, board: Board, index: int, note: Note) -> None:
+def ask_note(parent: QWidget, board: PlotModel, index: int, note: Note) -> None:
     dialog = QInputDialog(parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setWindowTitle(translate("plots", "Note"))

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 from PySide6.QtCore import QCoreApplication, QPointF
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.scale import Scale, Span
+from surgelab.algorithms.display.scale import Scale, TimeSpan
+from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots import editing
-from surgelab.widgets.plots.backdrop import overview_window
-from surgelab.widgets.plots.board import Board, HeldThreshold
 from surgelab.widgets.plots.canvas import Drag, Modifiers
 from surgelab.widgets.plots.flags import Flag
 from surgelab.widgets.plots.frame import Frame
 from surgelab.widgets.plots.notes import Pin
 from surgelab.widgets.plots.overlay import REACH_PX, Threshold
+from surgelab.widgets.plots.plot_model import HeldThreshold, PlotModel
+from surgelab.widgets.plots.static_layer import overview_window
 
 translate = QCoreApplication.translate
 
@@ -24,7 +24,7 @@ SNAP_PX = 6
 FREEING = Modifiers.ShiftModifier | Modifiers.ControlModifier | Modifiers.AltModifier
 
 
-def drag_cursor(board: Board, solution: Solution, frame: Frame, flag: Flag, start: QPointF) -> Drag:
+def drag_cursor(board: PlotModel, solution: Solution, frame: Frame, flag: Flag, start: QPointF) -> Drag:
     key, time = flag.front.key, frame.band(flag.front.terminal).time
     board.select(key)
 
@@ -38,7 +38,7 @@ def drag_cursor(board: Board, solution: Solution, frame: Frame, flag: Flag, star
     return _editing(board, solution, translate("plots", "Move cursor"), moved)
 
 
-def drag_threshold(board: Board, solution: Solution, threshold: Threshold, start: QPointF) -> Drag:
+def drag_threshold(board: PlotModel, solution: Solution, threshold: Threshold, start: QPointF) -> Drag:
     strip = threshold.strip
     held_y = min(threshold.ys, key=lambda y: abs(y - start.y()))
     held_y = min(max(held_y, strip.area.top()), strip.area.bottom())
@@ -56,7 +56,7 @@ def drag_threshold(board: Board, solution: Solution, threshold: Threshold, start
     return _editing(board, solution, translate("plots", "Move threshold"), moved)
 
 
-def drag_note(board: Board, solution: Solution, frame: Frame, pin: Pin, start: QPointF) -> Drag | None:
+def drag_note(board: PlotModel, solution: Solution, frame: Frame, pin: Pin, start: QPointF) -> Drag | None:
     strip = frame.strip(pin.note.terminal, pin.note.row)
     if strip is None:
         return None
@@ -68,7 +68,7 @@ def drag_note(board: Board, solution: Solution, frame: Frame, pin: Pin, start: Q
     return _editing(board, solution, translate("plots", "Move note"), moved)
 
 
-def drag_view(board: Board, time: Scale, start: QPointF) -> Drag:
+def drag_view(board: PlotModel, time: Scale, start: QPointF) -> Drag:
     span = board.span
     return Drag(
         lambda point, _: board.look_at(span.shifted((start.x() - point.x()) * time.per_pixel)),
@@ -77,8 +77,8 @@ def drag_view(board: Board, time: Scale, start: QPointF) -> Drag:
     )
 
 
-def drag_zoom_box(board: Board, time: Scale, start: QPointF) -> Drag:
-    def sweep(span: Span | None) -> None:
+def drag_zoom_box(board: PlotModel, time: Scale, start: QPointF) -> Drag:
+    def sweep(span: TimeSpan | None) -> None:
         board.swept = span
         board.marked.emit()
 
@@ -89,7 +89,7 @@ def drag_zoom_box(board: Board, time: Scale, start: QPointF) -> Drag:
     return Drag(lambda point, _: sweep(_between(time, start, point)), finish, lambda: sweep(None))
 
 
-def drag_overview(board: Board, frame: Frame, start: QPointF) -> Drag:
+def drag_overview(board: PlotModel, frame: Frame, start: QPointF) -> Drag:
     """Carries the marked window along the record or, from elsewhere, sweeps out a new one."""
     span, whole = board.span, frame.whole
     carried = holds_window(frame, start)
@@ -110,13 +110,13 @@ def holds_window(frame: Frame, point: QPointF) -> bool:
     return window.width() < frame.overview.width() - 1 and window.adjusted(-REACH_PX, 0, REACH_PX, 0).contains(point)
 
 
-def _between(time: Scale, one: QPointF, other: QPointF) -> Span:
+def _between(time: Scale, one: QPointF, other: QPointF) -> TimeSpan:
     left, right = sorted(min(max(point.x(), time.start), time.end) for point in (one, other))
-    return Span(time.value(left), time.value(right))
+    return TimeSpan(time.value(left), time.value(right))
 
 
 def _editing(
-    board: Board, solution: Solution, label: str, moved: Callable[[Analysis, QPointF, Modifiers], Analysis]
+    board: PlotModel, solution: Solution, label: str, moved: Callable[[Analysis, QPointF, Modifiers], Analysis]
 ) -> Drag:
     """A drag that edits live and makes one undo step."""
     before = latest = board.analysis or solution.analysis

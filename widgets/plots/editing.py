@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from PySide6.QtCore import QCoreApplication
 
-from surgelab.algorithms.analysis import Analysis, Cursor, Note
-from surgelab.algorithms.fronts import find_fronts
-from surgelab.algorithms.location import Role
-from surgelab.algorithms.signals import Front
+from surgelab.algorithms.model.analysis import Analysis, Cursor, Note
+from surgelab.algorithms.model.location import Role
+from surgelab.algorithms.picking.fronts import find_fronts
+from surgelab.algorithms.signals.values import Front
 from surgelab.algorithms.solution import Solution
-from surgelab.widgets.plots.board import Board, CursorKey
+from surgelab.widgets.plots.plot_model import CursorKey, PlotModel
 
 translate = QCoreApplication.translate
 
@@ -78,7 +78,7 @@ def with_note(analysis: Analysis, index: int, note: Note | None) -> Analysis:
     return replace(analysis, notes=(*analysis.notes[:index], *kept, *analysis.notes[index + 1 :]))
 
 
-def place_cursor(board: Board, key: CursorKey, time_s: float, replacing: CursorKey | None = None) -> None:
+def place_cursor(board: PlotModel, key: CursorKey, time_s: float, replacing: CursorKey | None = None) -> None:
     """Adds or moves a cursor; with `replacing`, that one takes the new role."""
     if board.solution and board.analysis:
         analysis = board.analysis if replacing in (None, key) else _removed(board.solution, board.analysis, replacing)
@@ -88,28 +88,28 @@ def place_cursor(board: Board, key: CursorKey, time_s: float, replacing: CursorK
         board.reveal(time_s + board.offsets_s[key[0]])
 
 
-def remove_cursor(board: Board, key: CursorKey) -> None:
+def remove_cursor(board: PlotModel, key: CursorKey) -> None:
     if board.solution and board.analysis:
         board.select(None)
         board.edit(_removed(board.solution, board.analysis, key), translate("plots", "Remove cursor"))
 
 
-def reset_cursor(board: Board, key: CursorKey) -> None:
+def reset_cursor(board: PlotModel, key: CursorKey) -> None:
     if board.analysis:
         board.edit(without_hand(board.analysis, key), translate("plots", "Reset cursor"))
 
 
-def reset_cursors(board: Board) -> None:
+def reset_cursors(board: PlotModel) -> None:
     if board.analysis:
         board.edit(board.analysis.without_cursors(), translate("plots", "Reset cursors"))
 
 
-def reset_threshold(board: Board, terminal: str) -> None:
+def reset_threshold(board: PlotModel, terminal: str) -> None:
     if board.analysis:
         board.edit(with_threshold(board.analysis, terminal, None), translate("plots", "Reset threshold"))
 
 
-def set_note(board: Board, index: int, note: Note | None) -> None:
+def set_note(board: PlotModel, index: int, note: Note | None) -> None:
     if board.analysis:
         label = translate("plots", "Edit note") if note else translate("plots", "Remove note")
         label = translate("plots", "Add note") if index >= len(board.analysis.notes) else label

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from PySide6.QtCore import QCoreApplication, QRectF
 from PySide6.QtGui import QFontMetricsF
 
-from surgelab.algorithms.location import Role, Wavefront
-from surgelab.algorithms.scale import duration_text
-from surgelab.widgets.plots.board import Board
+from surgelab.algorithms.display.scale import duration_text
+from surgelab.algorithms.model.location import Role, Wavefront
 from surgelab.widgets.plots.frame import Band
+from surgelab.widgets.plots.plot_model import PlotModel
 
 translate = QCoreApplication.translate
 
@@ -55,7 +55,7 @@ def cursor_name(role: Role, node: str = "") -> str:
     return f"{name} {node}" if role == "marker" else f"{name} ({node})" if node else name
 
 
-def place_flags(board: Board, band: Band, metrics: QFontMetricsF) -> list[Flag]:
+def place_flags(board: PlotModel, band: Band, metrics: QFontMetricsF) -> list[Flag]:
     own, time = [front for front in board.cursors() if front.terminal == band.terminal], band.time
     before, after = [w for w in own if w.time_s < time.low], [w for w in own if w.time_s > time.high]
     # Of those out of sight, one that decides the distance is worth going to before one that only supports it.
@@ -101,7 +101,7 @@ def _matters(front: Wavefront) -> bool:
     return front.used or front.by_hand or front.role == "first"
 
 
-def _wordings(board: Board, front: Wavefront, side: int) -> tuple[str, str, str]:
+def _wordings(board: PlotModel, front: Wavefront, side: int) -> tuple[str, str, str]:
     name, short = role_words(front.role)
     line = board.solution.analysis.line if board.solution else None
     if front.role in ("junction", "marker") or (front.role == "far-echo" and line and len(line.ends) > 2):

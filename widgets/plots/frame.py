@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from PySide6.QtCore import QCoreApplication, QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
-from surgelab.algorithms.scale import Scale
-from surgelab.widgets.plots.board import Board
+from surgelab.algorithms.display.scale import Scale
 from surgelab.widgets.plots.curves import Outline
+from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.rows import Row
 from surgelab.widgets.theme import colours
 
@@ -98,7 +98,7 @@ class Frame:
         return next((strip for strip in strips if point.y() <= strip.area.bottom() + ROW_GAP_PX), None)
 
 
-def lay_out(board: Board, width: float, height: float, metrics: QFontMetricsF, scroll_px: int = 0) -> Frame:
+def lay_out(board: PlotModel, width: float, height: float, metrics: QFontMetricsF, scroll_px: int = 0) -> Frame:
     line_px = round(metrics.height())
     left = round(metrics.horizontalAdvance("−00.00")) + MARGIN_PX + 6
     across = max(width - left - MARGIN_PX, 10)
@@ -128,7 +128,7 @@ def lay_out(board: Board, width: float, height: float, metrics: QFontMetricsF, s
     return Frame(overview, whole, body, axis, time, tuple(bands), max(round(y + scroll_px - body.bottom()), 0))
 
 
-def _strip(board: Board, row: Row, area: QRectF, time: Scale, metrics: QFontMetricsF) -> Strip:
+def _strip(board: PlotModel, row: Row, area: QRectF, time: Scale, metrics: QFontMetricsF) -> Strip:
     palette, magnified = colours(), board.magnified.get((row.terminal, row.key), 1.0)
     outlines = tuple(curve.outline(time) for curve in row.curves)
     low, high = _value_range(row, outlines)

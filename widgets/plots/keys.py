@@ -2,17 +2,17 @@
 
 from PySide6.QtCore import Qt
 
-from surgelab.algorithms.location import Wavefront
+from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots import editing
-from surgelab.widgets.plots.board import Board
 from surgelab.widgets.plots.canvas import Modifiers
+from surgelab.widgets.plots.plot_model import PlotModel
 
 Key = Qt.Key
 PAN_SHARE = 0.1
 
 
-def press_key(board: Board, solution: Solution, key: int, modifiers: Modifiers) -> bool:
+def press_key(board: PlotModel, solution: Solution, key: int, modifiers: Modifiers) -> bool:
     """Tells whether the key meant anything."""
     cursor = board.cursor(board.selected)
     if key in (Key.Key_Left, Key.Key_Right):
@@ -49,6 +49,6 @@ def _stepped_s(solution: Solution, cursor: Wavefront, way: int, modifiers: Modif
     return cursor.time_s + way * step_s * (0.1 if modifiers & Modifiers.ShiftModifier else 1.0)
 
 
-def _select_next(board: Board, cursor: Wavefront | None, way: int) -> None:
+def _select_next(board: PlotModel, cursor: Wavefront | None, way: int) -> None:
     if cursors := board.cursors()[::way]:
         board.go_to(cursors[(cursors.index(cursor) + 1) % len(cursors) if cursor else 0])

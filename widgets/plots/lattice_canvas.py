@@ -4,9 +4,9 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QMenu
 
-from surgelab.algorithms.line import Place
-from surgelab.algorithms.scale import Span, duration_text
-from surgelab.widgets.plots import ink
+from surgelab.algorithms.display.scale import TimeSpan, duration_text
+from surgelab.algorithms.model.line import Place
+from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.canvas import ZOOM_PER_NOTCH, Canvas, Drag, Modifiers, notches
 from surgelab.widgets.plots.keys import PAN_SHARE
 from surgelab.widgets.plots.lattice_frame import LatticeFrame, lay_out_lattice
@@ -32,7 +32,7 @@ class LatticeCanvas(Canvas):
         self.message = ""
         """Why there is nothing to draw."""
         self.now_s: float | None = None
-        self.span = Span(0.0, 1e-3)
+        self.span = TimeSpan(0.0, 1e-3)
         self._fitted = True
         self._magnified = 1.0
         self.theme_changed.connect(self.redraw)
@@ -61,7 +61,7 @@ class LatticeCanvas(Canvas):
         if self.content and (frame := self.frame):
             paint_axes(painter, self.content, frame, self._magnified)
         else:
-            ink.text(painter, colours().muted, QRectF(self.rect()), self.message)
+            painting.text(painter, colours().muted, QRectF(self.rect()), self.message)
 
     def paint_marks(self, painter: QPainter) -> None:
         if self.content and (frame := self.frame):
@@ -138,17 +138,17 @@ class LatticeCanvas(Canvas):
     def fill_menu(self, menu: QMenu, position: QPoint) -> None:
         menu.addAction(self.tr("Zoom to the event"), self.fit)
 
-    def _look_at(self, span: Span) -> None:
+    def _look_at(self, span: TimeSpan) -> None:
         if self.content:
             horizon_s = self.content.prediction.horizon_s
-            self.span, self._fitted = span.within(Span(-0.4 * horizon_s, horizon_s)), False
+            self.span, self._fitted = span.within(TimeSpan(-0.4 * horizon_s, horizon_s)), False
             self.redraw()
 
     def _frame_event(self) -> None:
         """From the fault until every terminal has had the far end's echo."""
         if self.content and self._fitted:
             horizon_s = self.content.prediction.horizon_s
-            self.span = Span(min(self.content.launch_s, 0.0) - 0.015 * horizon_s, 0.72 * horizon_s)
+            self.span = TimeSpan(min(self.content.launch_s, 0.0) - 0.015 * horizon_s, 0.72 * horizon_s)
         self.redraw()
 
     def _show_launch(self) -> None:

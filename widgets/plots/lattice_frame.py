@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
-from surgelab.algorithms.lattice import Chain, unfold
-from surgelab.algorithms.line import Line, Place
-from surgelab.algorithms.scale import Scale, Span
+from surgelab.algorithms.display.scale import Scale, TimeSpan
+from surgelab.algorithms.model.lattice import Chain, unfold
+from surgelab.algorithms.model.line import Line, Place
 
 MARGIN_PX = 10
 PANEL_GAP_PX = 26
@@ -19,7 +19,7 @@ WIDEST_LANE_PX = 150
 
 
 @dataclass(frozen=True)
-class Panel:
+class ChainPanel:
     chain: Chain
     along: Scale
     """Kilometres along the chain."""
@@ -30,7 +30,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class LatticeFrame:
-    panels: tuple[Panel, ...]
+    panels: tuple[ChainPanel, ...]
     lanes: dict[str, QRectF]
     body: QRectF
     line_y: float
@@ -69,7 +69,7 @@ class LatticeFrame:
 
 
 def lay_out_lattice(
-    line: Line, terminals: Sequence[str], span: Span, size: tuple[float, float], metrics: QFontMetricsF
+    line: Line, terminals: Sequence[str], span: TimeSpan, size: tuple[float, float], metrics: QFontMetricsF
 ) -> LatticeFrame:
     line_px = round(metrics.height())
     left, top = round(metrics.horizontalAdvance("−0000")) + MARGIN_PX + 4, 3 * line_px + 16
@@ -92,7 +92,7 @@ def lay_out_lattice(
     else:
         x += MARGIN_PX
     for chain in chains:
-        panels.append(Panel(chain, Scale(0.0, chain.length_km, x, x := x + chain.length_km * px_per_km)))
+        panels.append(ChainPanel(chain, Scale(0.0, chain.length_km, x, x := x + chain.length_km * px_per_km)))
         # The far end's trace comes first, next to its own node; then those of any recorders along the way.
         for node in reversed(chain.nodes[1:]):
             if node in terminals:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from PySide6.QtCore import QCoreApplication, QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from surgelab.algorithms.lattice import Arrival
-from surgelab.algorithms.line import Mode, Place
-from surgelab.algorithms.prediction import Prediction
-from surgelab.algorithms.scale import Scale, time_unit
+from surgelab.algorithms.display.prediction import Prediction
+from surgelab.algorithms.display.scale import Scale, time_unit
+from surgelab.algorithms.model.lattice import Arrival
+from surgelab.algorithms.model.line import Mode, Place
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import DistanceUnit
-from surgelab.widgets.plots import ink
+from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.curves import Curve
 from surgelab.widgets.plots.flags import role_words, spread
 from surgelab.widgets.plots.lattice_frame import LatticeFrame
@@ -49,17 +49,19 @@ def paint_axes(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, magn
     """All that a trial leaves alone: the grid, the line and the measured traces."""
     palette, body, metrics = colours(), frame.body, QFontMetricsF(painter.font())
     factor, unit = time_unit(frame.time.high - frame.time.low)
-    ink.text(painter, palette.text, QRectF(body.left() - 5, frame.line_y - 4, 0, 0), unit, ink.RIGHT)
+    painting.text(painter, palette.text, QRectF(body.left() - 5, frame.line_y - 4, 0, 0), unit, painting.RIGHT)
     for y, words in frame.time.ticks(2.6 * metrics.height(), factor):
-        ink.line(painter, ink.pen(palette.grid, opacity=0.7), body.left(), y, body.right(), y)
-        ink.text(painter, palette.muted, QRectF(body.left() - 5, y, 0, 0), words, ink.RIGHT)
+        painting.line(painter, painting.pen(palette.grid, opacity=0.7), body.left(), y, body.right(), y)
+        painting.text(painter, palette.muted, QRectF(body.left() - 5, y, 0, 0), words, painting.RIGHT)
     _paint_line(painter, scene, frame)
     for terminal, lane in frame.lanes.items():
-        painter.fillRect(lane, ink.wash())
+        painter.fillRect(lane, painting.wash())
         title = translate("plots", "Measured at {0}").format(terminal)
         title = title if metrics.horizontalAdvance(title) < lane.width() - 8 else terminal
-        ink.text(painter, palette.muted, QRectF(lane.left(), lane.bottom() + 4, lane.width(), metrics.height()), title)
-        with ink.inside(painter, lane):
+        painting.text(
+            painter, palette.muted, QRectF(lane.left(), lane.bottom() + 4, lane.width(), metrics.height()), title
+        )
+        with painting.inside(painter, lane):
             _paint_traces(painter, scene.traces[terminal], frame.time.shifted(scene.zeros_s[terminal]), lane, magnified)
 
 
@@ -71,24 +73,24 @@ def _paint_traces(painter: QPainter, curves: tuple[Curve, ...], time: Scale, lan
         reach = (max(peak, peaks[0]) or 1.0) / magnified
         xs = Scale(-reach, reach, lane.left() + 3, lane.right() - 3).pixel(outline.values)
         opacity = 1.0 if curve is curves[0] else 0.45
-        ink.curve(painter, curve.colour, xs, time.pixel(outline.times_s), reduced=outline.reduced, opacity=opacity)
+        painting.curve(painter, curve.colour, xs, time.pixel(outline.times_s), reduced=outline.reduced, opacity=opacity)
 
 
 def paint_waves(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, now_s: float | None) -> None:
     """With `now_s`, the time since the fault, the waves are drawn in full only as far as they have come."""
     palette, body, time = colours(), frame.body, frame.time.shifted(-scene.launch_s)
     fault_x = frame.x_of(scene.prediction.place)
-    with ink.inside(painter, body):
-        ink.line(painter, ink.pen(palette.fault, opacity=0.7), fault_x, body.top(), fault_x, body.bottom())
+    with painting.inside(painter, body):
+        painting.line(painter, painting.pen(palette.fault, opacity=0.7), fault_x, body.top(), fault_x, body.bottom())
         if now_s is None:
             _paint_legs(painter, scene, frame, time, 1.0)
         else:
             y = min(max(time.pixel(now_s), body.top()), body.bottom())
-            with ink.inside(painter, QRectF(body.left(), y, body.width(), body.bottom() - y)):
+            with painting.inside(painter, QRectF(body.left(), y, body.width(), body.bottom() - y)):
                 _paint_legs(painter, scene, frame, time, 0.2)
-            with ink.inside(painter, QRectF(body.left(), body.top(), body.width(), y - body.top())):
+            with painting.inside(painter, QRectF(body.left(), body.top(), body.width(), y - body.top())):
                 _paint_legs(painter, scene, frame, time, 1.0)
-            ink.line(painter, ink.pen(palette.text), body.left(), y, body.right(), y)
+            painting.line(painter, painting.pen(palette.text), body.left(), y, body.right(), y)
         for terminal, lane in frame.lanes.items():
             _paint_arrivals(painter, scene, frame, terminal, lane)
 
@@ -102,13 +104,13 @@ def paint_fault(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, *, 
     words = translate("plots", "Trial: {0}").format(words) if scene.on_trial else words
     width = min(metrics.horizontalAdvance(words) + 12, frame.body.width())
     area = QRectF(spread([x], [width], frame.body.left(), frame.body.right())[0], 2, width, metrics.height() + 4)
-    ink.line(painter, ink.pen(palette.fault), x, area.bottom(), x, frame.body.top())
-    ink.badge(painter, palette.fault, area, words, filled=not scene.on_trial)
+    painting.line(painter, painting.pen(palette.fault), x, area.bottom(), x, frame.body.top())
+    painting.badge(painter, palette.fault, area, words, filled=not scene.on_trial)
     if active:
-        painter.setPen(ink.pen(palette.fault, opacity=0.0))
-        painter.setBrush(ink.tint(palette.fault, 0.3))
+        painter.setPen(painting.pen(palette.fault, opacity=0.0))
+        painter.setBrush(painting.tint(palette.fault, 0.3))
         painter.drawEllipse(QPointF(x, y), 12, 12)
-    ink.shape(painter, palette.fault, [(x, y - 8), (x + 7, y), (x, y + 8), (x - 7, y)], filled=not scene.on_trial)
+    painting.shape(painter, palette.fault, [(x, y - 8), (x + 7, y), (x, y + 8), (x - 7, y)], filled=not scene.on_trial)
 
 
 def mode_colour(mode: Mode) -> str:
@@ -120,18 +122,20 @@ def _paint_line(painter: QPainter, scene: LatticeScene, frame: LatticeFrame) -> 
     for panel in frame.panels:
         xs = [panel.node_x(node) for node in panel.chain.nodes]
         for section, left, right in zip(panel.chain.sections, xs, xs[1:], strict=False):
-            ink.line(painter, ink.pen(palette.text, 5 if section.kind == "cable" else 2), left, y, right, y)
+            painting.line(painter, painting.pen(palette.text, 5 if section.kind == "cable" else 2), left, y, right, y)
             words = scene.unit.text(section.length_km, ".4g")
             if metrics.horizontalAdvance(words) < right - left:
-                ink.text(painter, palette.muted, QRectF(left, body.bottom() + 4, right - left, metrics.height()), words)
+                painting.text(
+                    painter, palette.muted, QRectF(left, body.bottom() + 4, right - left, metrics.height()), words
+                )
         for node, x in zip(panel.chain.nodes, xs, strict=True):
-            ink.line(painter, ink.pen(palette.muted), x, y, x, body.bottom())
+            painting.line(painter, painting.pen(palette.muted), x, y, x, body.bottom())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(ink.pen(palette.text, 1.5))
-            painter.setBrush(ink.tint(palette.text if node in frame.lanes else palette.background))
+            painter.setPen(painting.pen(palette.text, 1.5))
+            painter.setBrush(painting.tint(palette.text if node in frame.lanes else palette.background))
             painter.drawEllipse(QPointF(x + 0.5, y), 4, 4)
     for node, area in frame.name_areas(metrics):
-        ink.caption(painter, palette.text, area, node)
+        painting.caption(painter, palette.text, area, node)
 
 
 def _paint_legs(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, time: Scale, opacity: float) -> None:
@@ -143,9 +147,9 @@ def _paint_legs(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, tim
             )
             start_s, end_s = max(leg.start_s, time.low), min(leg.end_s, time.high)
             weight = min(leg.strength, 1.0)
-            style = ink.SOLID if leg.mode == "aerial" else ink.DASHED
-            stroke = ink.pen(mode_colour(leg.mode), 1 + weight, style, opacity * (0.18 + 0.82 * weight**0.7))
-            ink.line(painter, stroke, run.pixel(start_s), time.pixel(start_s), run.pixel(end_s), time.pixel(end_s))
+            style = painting.SOLID if leg.mode == "aerial" else painting.DASHED
+            stroke = painting.pen(mode_colour(leg.mode), 1 + weight, style, opacity * (0.18 + 0.82 * weight**0.7))
+            painting.line(painter, stroke, run.pixel(start_s), time.pixel(start_s), run.pixel(end_s), time.pixel(end_s))
 
 
 def _paint_arrivals(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, terminal: str, lane: QRectF) -> None:
@@ -159,17 +163,17 @@ def _paint_arrivals(painter: QPainter, scene: LatticeScene, frame: LatticeFrame,
             colour = colours().predicted if arrival.mode == "aerial" else colours().ground
             tip = near + inward * size
             corners = [(tip, y), (tip - inward * 2 * size, y - size), (tip - inward * 2 * size, y + size)]
-            ink.shape(painter, colour, corners, filled=arrival.mode == "aerial")
+            painting.shape(painter, colour, corners, filled=arrival.mode == "aerial")
             if arrival.role:
-                ink.line(painter, ink.pen(colour, style=ink.DOTTED), tip, y, far, y)
+                painting.line(painter, painting.pen(colour, style=painting.DOTTED), tip, y, far, y)
                 several = len(scene.prediction.line.sections) > 1
                 named.append((y, colour, f"{role_words(arrival.role)[1]} {arrival.turned_at * several}".strip()))
     line_px = metrics.height() - 4
     tops = spread([y - line_px / 2 - 2 for y, _, _ in named], [line_px] * len(named), lane.top(), lane.bottom())
     for (_, colour, words), top in zip(named, tops, strict=True):
         area = QRectF(lane.left() + 5, top, lane.width() - 10, line_px)
-        ink.text(painter, colour, area, words, ink.LEFT if inward > 0 else ink.RIGHT)
+        painting.text(painter, colour, area, words, painting.LEFT if inward > 0 else painting.RIGHT)
     for front in scene.solution.wavefronts:
         if front.terminal == terminal and frame.time.holds(time_s := front.time_s - scene.zeros_s[terminal]):
             y = frame.time.pixel(time_s)
-            ink.line(painter, ink.pen(cursor_colour(front), 3), far, y, far - inward * 14, y)
+            painting.line(painter, painting.pen(cursor_colour(front), 3), far, y, far - inward * 14, y)

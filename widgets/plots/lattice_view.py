@@ -8,11 +8,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QLabel, QSlider, QWidget
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Place
-from surgelab.algorithms.prediction import NO_TRIAL, Trial, pacing_section, predict, with_predicted_cursors
+from surgelab.algorithms.display.prediction import NO_TRIAL, Trial, pacing_section, predict, with_predicted_cursors
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Place
+from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import KILOMETRES, DistanceUnit
 from surgelab.widgets.controls import Choice, ShortText, column, link, plain_tip, row
 from surgelab.widgets.plots.lattice_canvas import LatticeCanvas
 from surgelab.widgets.plots.lattice_scene import LatticeScene

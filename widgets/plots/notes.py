@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from surgelab.algorithms.analysis import Note
-from surgelab.widgets.plots import ink
+from surgelab.algorithms.model.analysis import Note
+from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.frame import Frame
 from surgelab.widgets.theme import colours
 
@@ -53,11 +53,11 @@ def paint_note(painter: QPainter, pin: Pin) -> None:
         min(max(point.x(), area.left() + 1), area.right() - 1),
         min(max(point.y(), area.top() + 1), area.bottom() - 1),
     )
-    ink.line(painter, ink.pen(palette.warning), point.x(), point.y(), corner_x, corner_y)
-    ink.badge(painter, palette.warning, area, "", filled=False)
+    painting.line(painter, painting.pen(palette.warning), point.x(), point.y(), corner_x, corner_y)
+    painting.badge(painter, palette.warning, area, "", filled=False)
     painter.drawEllipse(point, 3, 3)
-    with ink.inside(painter, area.adjusted(5, 2, -4, -2)):
-        painter.setPen(ink.tint(palette.text))
+    with painting.inside(painter, area.adjusted(5, 2, -4, -2)):
+        painter.setPen(painting.tint(palette.text))
         painter.drawText(area.adjusted(5, 2, -4, 1000), _WRAPPED, pin.note.text)
 
 

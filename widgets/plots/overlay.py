@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from PySide6.QtCore import QCoreApplication, QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from surgelab.algorithms.lattice import Arrival
-from surgelab.algorithms.location import Wavefront
-from surgelab.algorithms.prediction import NO_TRIAL
-from surgelab.widgets.plots import ink
-from surgelab.widgets.plots.board import Board
+from surgelab.algorithms.display.prediction import NO_TRIAL
+from surgelab.algorithms.model.lattice import Arrival
+from surgelab.algorithms.model.location import Wavefront
+from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.flags import Flag, place_flags
 from surgelab.widgets.plots.frame import ROW_GAP_PX, Band, Frame, Strip
 from surgelab.widgets.plots.notes import Pin, paint_note, place_notes
+from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.theme import colours
 
 translate = QCoreApplication.translate
@@ -34,7 +34,7 @@ Target = Flag | Pin | Threshold
 
 
 class Overlay:
-    def __init__(self, board: Board, frame: Frame, metrics: QFontMetricsF) -> None:
+    def __init__(self, board: PlotModel, frame: Frame, metrics: QFontMetricsF) -> None:
         self._board, self._frame = board, frame
         placed = [flag for band in frame.bands for flag in place_flags(board, band, metrics)]
         self.flags, self.signposts = [f for f in placed if not f.side], [f for f in placed if f.side]
@@ -70,7 +70,7 @@ class Overlay:
         return max(near, key=lambda arrival: arrival.strength, default=None)
 
     def paint(self, painter: QPainter, hovered: Target | None) -> None:
-        with ink.inside(painter, self._frame.stack):
+        with painting.inside(painter, self._frame.stack):
             for band in self._frame.bands:
                 self._paint_predictions(painter, band)
             for threshold in self.thresholds:
@@ -78,13 +78,15 @@ class Overlay:
             for flag in self.flags:
                 self._paint_cursor(painter, flag, flag is hovered)
             for post in self.signposts:
-                ink.caption(painter, colours().aerial if post is hovered else colours().muted, post.area, post.words)
+                painting.caption(
+                    painter, colours().aerial if post is hovered else colours().muted, post.area, post.words
+                )
             for pin in self.pins:
                 paint_note(painter, pin)
             if swept := self._board.swept:
                 time, body = self._frame.time, self._frame.body
                 area = QRectF(time.pixel(swept.start_s), body.top(), swept.length_s / time.per_pixel, body.height())
-                painter.fillRect(area, ink.tint(colours().aerial, 0.18))
+                painter.fillRect(area, painting.tint(colours().aerial, 0.18))
 
     def _threshold(self, strip: Strip, metrics: QFontMetricsF) -> Threshold:
         terminal, solution, held = strip.row.terminal, self._board.solution, self._board.held_threshold
@@ -104,28 +106,28 @@ class Overlay:
                 x, size = band.time.pixel(time_s), 4.0 if arrival.role else 2.5
                 colour = colours().ground if arrival.mode == "ground" else colours().predicted
                 corners = [(x, bottom - 2 * size), (x - size, bottom), (x + size, bottom)]
-                ink.shape(painter, colour, corners, filled=arrival.mode == "aerial")
+                painting.shape(painter, colour, corners, filled=arrival.mode == "aerial")
                 if arrival.role and self._board.trial != NO_TRIAL:
                     for start, end in self._clear_runs(band, x):
-                        ink.line(painter, ink.pen(colour, style=ink.DASHED), x, start, x, end)
+                        painting.line(painter, painting.pen(colour, style=painting.DASHED), x, start, x, end)
 
     def _paint_cursor(self, painter: QPainter, flag: Flag, hovered: bool) -> None:
         front, area, band = flag.front, flag.area, self._frame.band(flag.front.terminal)
         colour, top, bottom = cursor_colour(front), band.area.top(), band.area.bottom() - ROW_GAP_PX
         selected, decides = front.key == self._board.selected, front.used or front.role == "first"
         if selected or hovered:
-            glow = ink.tint(colour, 0.25 if selected else 0.14)
+            glow = painting.tint(colour, 0.25 if selected else 0.14)
             painter.fillRect(QRectF(int(flag.x) - 3, top, 7, bottom - top), glow)
-            painter.setPen(ink.pen(colour, opacity=0.0))
-            painter.setBrush(ink.tint(colour, 0.4 if selected else 0.2))
+            painter.setPen(painting.pen(colour, opacity=0.0))
+            painter.setBrush(painting.tint(colour, 0.4 if selected else 0.2))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.drawRoundedRect(QRectF(area.toRect()).adjusted(-2, -2, 2, 2), 5, 5)
-        stroke = ink.pen(colour) if decides else ink.pen(colour, style=ink.DASHED, opacity=0.75)
+        stroke = painting.pen(colour) if decides else painting.pen(colour, style=painting.DASHED, opacity=0.75)
         for start, end in self._clear_runs(band, flag.x):
-            ink.line(painter, stroke, flag.x, start, flag.x, end)
+            painting.line(painter, stroke, flag.x, start, flag.x, end)
         foot_x = min(max(flag.x, area.left() + 4), area.right() - 4)
-        ink.line(painter, ink.pen(colour), foot_x, area.bottom() - 1, flag.x, top)
-        ink.badge(painter, colour, area, flag.words, filled=decides)
+        painting.line(painter, painting.pen(colour), foot_x, area.bottom() - 1, flag.x, top)
+        painting.badge(painter, colour, area, flag.words, filled=decides)
 
     def _clear_runs(self, band: Band, x: float) -> list[tuple[float, float]]:
         """The stretches of an upright line through a terminal's rows that strike out no title."""
@@ -141,13 +143,15 @@ def cursor_colour(front: Wavefront) -> str:
 
 def _paint_threshold(painter: QPainter, threshold: Threshold, hovered: bool) -> None:
     colour, area = colours().by_hand if threshold.by_hand else colours().aerial, threshold.strip.area
-    with ink.inside(painter, area):
+    with painting.inside(painter, area):
         for y in threshold.ys:
             if hovered:
-                painter.fillRect(QRectF(area.left(), int(y) - 2, area.width(), 5), ink.tint(colour, 0.2))
+                painter.fillRect(QRectF(area.left(), int(y) - 2, area.width(), 5), painting.tint(colour, 0.2))
             if area.top() <= y <= area.bottom():
-                ink.line(painter, ink.pen(colour, style=ink.DASHED, opacity=0.8), area.left(), y, area.right(), y)
-        ink.caption(painter, colour, threshold.area, threshold.words)
+                painting.line(
+                    painter, painting.pen(colour, style=painting.DASHED, opacity=0.8), area.left(), y, area.right(), y
+                )
+        painting.caption(painter, colour, threshold.area, threshold.words)
 
 
 def _near(first: QPointF, second: QPointF) -> bool:

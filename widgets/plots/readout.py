@@ -2,14 +2,14 @@
 
 from PySide6.QtCore import QCoreApplication, QPointF
 
-from surgelab.algorithms.lattice import FAULT, Arrival
-from surgelab.algorithms.location import Wavefront
-from surgelab.algorithms.scale import duration_text
-from surgelab.widgets.plots.board import Board
+from surgelab.algorithms.display.scale import duration_text
+from surgelab.algorithms.model.lattice import FAULT, Arrival
+from surgelab.algorithms.model.location import Wavefront
 from surgelab.widgets.plots.flags import Flag, cursor_name, is_parked, role_words
 from surgelab.widgets.plots.frame import Frame
 from surgelab.widgets.plots.notes import Pin
 from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
+from surgelab.widgets.plots.plot_model import PlotModel
 
 translate = QCoreApplication.translate
 GAP = "    "
@@ -17,7 +17,7 @@ GAP = "    "
 LONGEST_NAME = 12
 
 
-def pointer_text(board: Board, frame: Frame, overlay: Overlay, point: QPointF | None, target: Target | None) -> str:
+def pointer_text(board: PlotModel, frame: Frame, overlay: Overlay, point: QPointF | None, target: Target | None) -> str:
     if isinstance(target, Flag):
         return _cursor_text(board, target.front)
     if isinstance(target, Threshold):
@@ -41,7 +41,7 @@ def pointer_text(board: Board, frame: Frame, overlay: Overlay, point: QPointF | 
     return GAP.join(parts)
 
 
-def interval_text(board: Board) -> str:
+def interval_text(board: PlotModel) -> str:
     """Between the last two cursors selected; failing that, between the two that give the distance."""
     selected, reference = board.cursor(board.selected), board.cursor(board.reference)
     pair = [front for front in board.cursors() if front.used] or [w for w in board.cursors() if w.role == "first"]
@@ -72,7 +72,7 @@ def arrival_text(arrival: Arrival) -> str:
     return translate("plots", "Predicted {0}: {1}").format(name, arrival.node if arrival.role == "neighbour" else route)
 
 
-def _cursor_text(board: Board, front: Wavefront) -> str:
+def _cursor_text(board: PlotModel, front: Wavefront) -> str:
     # The flag under a drag is the one that was picked up; the cursor has moved on since.
     front = board.cursor(front.key) or front
     how = translate("plots", "set by hand") if front.by_hand else translate("plots", "found")

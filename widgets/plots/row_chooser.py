@@ -6,7 +6,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget, QWidgetAction
 
-from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.rows import channel_rows, level_rows, offered_rows, status_rows
 
 KEY_ROLE = Qt.ItemDataRole.UserRole
@@ -16,7 +16,7 @@ State = Qt.CheckState
 class RowMenu(QMenu):
     """Stays open while rows are ticked, and the plots follow behind it."""
 
-    def __init__(self, parent: QWidget, board: Board) -> None:
+    def __init__(self, parent: QWidget, board: PlotModel) -> None:
         super().__init__(parent)
         self._board = board
         self.tree = _Tree()

@@ -8,16 +8,16 @@ from typing import Any, TypeVar
 import numpy as np
 from PySide6.QtCore import QCoreApplication
 
-from surgelab.algorithms.analysis import DetectorSettings
-from surgelab.algorithms.arrays import Floats
 from surgelab.algorithms.detectors import PREDICTORS, detect
-from surgelab.algorithms.envelope import Envelope, Samples
-from surgelab.algorithms.errors import InputError, Progress
-from surgelab.algorithms.phases import even_values
-from surgelab.algorithms.prediction import resolves_waves
-from surgelab.algorithms.record import Channel
-from surgelab.algorithms.scale import Unit
-from surgelab.algorithms.signals import Phases, Signals, Trace
+from surgelab.algorithms.display.envelope import Envelope, Samples
+from surgelab.algorithms.display.prediction import resolves_waves
+from surgelab.algorithms.display.scale import Unit
+from surgelab.algorithms.model.analysis import DetectorSettings
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError, Progress
+from surgelab.algorithms.model.record import Channel
+from surgelab.algorithms.signals.phases import even_values
+from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots.curves import Curve
 from surgelab.widgets.theme import colours

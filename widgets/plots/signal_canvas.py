@@ -7,20 +7,20 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QMenu, QScrollBar
 
-from surgelab.algorithms.analysis import Note
-from surgelab.algorithms.location import Wavefront
+from surgelab.algorithms.model.analysis import Note
+from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import literal
-from surgelab.widgets.plots import drags, editing, ink, keys
-from surgelab.widgets.plots.backdrop import paint_backdrop
-from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots import drags, editing, keys, painting
 from surgelab.widgets.plots.canvas import ZOOM_PER_NOTCH, Canvas, Drag, Modifiers, notches
 from surgelab.widgets.plots.dialogs import CursorDialog, ask_note
 from surgelab.widgets.plots.flags import Flag, cursor_name
 from surgelab.widgets.plots.frame import Band, Frame, Strip, lay_out
 from surgelab.widgets.plots.notes import Pin
 from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
+from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.readout import pointer_text
+from surgelab.widgets.plots.static_layer import paint_backdrop
 from surgelab.widgets.theme import colours
 
 Shape = Qt.CursorShape
@@ -31,7 +31,7 @@ class SignalCanvas(Canvas):
     pointed = Signal(str)
     """What is under the pointer, in words."""
 
-    def __init__(self, board: Board, scroll_bar: QScrollBar) -> None:
+    def __init__(self, board: PlotModel, scroll_bar: QScrollBar) -> None:
         super().__init__(self.tr("Signals"))
         self._board, self._scroll_bar = board, scroll_bar
         self._frame: Frame | None = None
@@ -65,15 +65,15 @@ class SignalCanvas(Canvas):
         if self._board.rows:
             paint_backdrop(painter, self._board, self.frame)
         elif self._board.solution:
-            ink.text(painter, colours().muted, QRectF(self.rect()), self._board.solution.refusal)
+            painting.text(painter, colours().muted, QRectF(self.rect()), self._board.solution.refusal)
 
     def paint_marks(self, painter: QPainter) -> None:
         # A saved picture shows no trace of the pointer.
         point = self.pointer if painter.device() is self.viewport() else None
         frame, target = self.frame, None if point is None else self._target()
         if point is not None and not (target or self.drag) and frame.body.contains(point) and self._board.rows:
-            stroke = ink.pen(colours().muted, opacity=0.35)
-            ink.line(painter, stroke, point.x(), frame.body.top(), point.x(), frame.body.bottom())
+            stroke = painting.pen(colours().muted, opacity=0.35)
+            painting.line(painter, stroke, point.x(), frame.body.top(), point.x(), frame.body.bottom())
         self.overlay.paint(painter, target)
 
     def hover(self) -> None:

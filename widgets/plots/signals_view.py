@@ -5,13 +5,13 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLabel, QScrollBar, QToolButton, QWidget
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.prediction import NO_TRIAL, Trial
+from surgelab.algorithms.display.prediction import NO_TRIAL, Trial
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.units import DistanceUnit
 from surgelab.widgets.controls import Choice, ShortText, column, link, plain_tip, row
 from surgelab.widgets.plots import editing
-from surgelab.widgets.plots.board import Board
+from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.readout import interval_text
 from surgelab.widgets.plots.row_chooser import RowMenu
 from surgelab.widgets.plots.signal_canvas import SignalCanvas
@@ -27,7 +27,7 @@ class SignalsView(QWidget):
     def __init__(self, latest: Callable[[], Analysis | None] = lambda: None, run: Runner = run_at_once) -> None:
         """`latest` gives the analysis to edit, where that can be newer than the solution's."""
         super().__init__()
-        self.board = board = Board(self, latest, run)
+        self.board = board = PlotModel(self, latest, run)
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.scroll_bar.setSingleStep(20)
         self.scroll_bar.hide()

@@ -9,14 +9,14 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPen, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.errors import InputError, Progress
-from surgelab.algorithms.scale import Span, duration_text
-from surgelab.algorithms.signals import Signals
+from surgelab.algorithms.display.scale import TimeSpan, duration_text
+from surgelab.algorithms.display.spectrum import Spectrum, event_and_noise, filter_gains
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError, Progress
+from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import Solution
-from surgelab.algorithms.spectrum import Spectrum, event_and_noise, filter_gains
 from surgelab.widgets.controls import Choice, ShortText, column, row
-from surgelab.widgets.plots import ink
+from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.plots.readout import GAP
 from surgelab.widgets.plots.working import Runner
@@ -36,7 +36,7 @@ class FrequencyAxis(pg.AxisItem):
 
 
 class SpectrumView(QWidget):
-    def __init__(self, shown_span: Callable[[], Span], run: Runner) -> None:
+    def __init__(self, shown_span: Callable[[], TimeSpan], run: Runner) -> None:
         """`shown_span` gives the plot time that the signal plots show."""
         super().__init__()
         self.curves: dict[str, tuple[Floats, Floats]] = {}
@@ -100,7 +100,7 @@ class SpectrumView(QWidget):
 
         self._run(self.tr("Spectrum"), work, lambda spectra: self._show(spectra, span))
 
-    def _show(self, spectra: Spectra, span: Span | None) -> None:
+    def _show(self, spectra: Spectra, span: TimeSpan | None) -> None:
         # Another event may have been opened meanwhile.
         if self._solution is None or self._solution.signals != tuple(signals for signals, _, _ in spectra):
             return
@@ -113,9 +113,12 @@ class SpectrumView(QWidget):
             if event:
                 # Each terminal has its own reference, as one may give volts and another amperes.
                 strongest, colour = float(event.densities.max()), palette[k % len(palette)]
-                self._draw(signals.name, event.frequencies_hz, event.densities, strongest, ink.pen(colour, 1.5))
+                self._draw(signals.name, event.frequencies_hz, event.densities, strongest, painting.pen(colour, 1.5))
                 if noise:
-                    name, stroke = self.tr("{0} before the event").format(signals.name), ink.pen(colour, opacity=0.4)
+                    name, stroke = (
+                        self.tr("{0} before the event").format(signals.name),
+                        painting.pen(colour, opacity=0.4),
+                    )
                     self._draw(name, noise.frequencies_hz, noise.densities, strongest, stroke)
         if not self.curves:
             self.remark.setText(self.tr("Nothing to show: this stretch is too short, or the record has no such mode."))
@@ -136,9 +139,9 @@ class SpectrumView(QWidget):
         name = self.tr("Filter: {0}").format(signals.trace.label)
         name = f"{name} ({signals.name})" if name in self.curves else name
         # A long window has dozens of side lobes, which must not hide the signals.
-        stroke = ink.pen(colours().detector, style=ink.DASHED, opacity=0.55)
+        stroke = painting.pen(colours().detector, style=painting.DASHED, opacity=0.55)
         self._draw(name, frequencies_hz, gains, float(gains.max()), stroke)
-        self.plot.plot(*self.curves[name], pen=None, fillLevel=-DEPTH_DB, brush=ink.tint(colours().detector, 0.07))
+        self.plot.plot(*self.curves[name], pen=None, fillLevel=-DEPTH_DB, brush=painting.tint(colours().detector, 0.07))
 
     def _draw(self, name: str, hz: Floats, sizes: Floats, reference: float, stroke: QPen) -> None:
         levels_db = 20 * np.log10(np.maximum(sizes / (reference or 1.0), 10 ** (-DEPTH_DB / 20)))

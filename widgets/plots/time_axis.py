@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from surgelab.algorithms.record import format_stamp
-from surgelab.algorithms.scale import Scale, duration_text, round_step, time_unit
-from surgelab.algorithms.units import KILOMETRES, DistanceUnit
+from surgelab.algorithms.display.scale import Scale, duration_text, round_step, time_unit
+from surgelab.algorithms.model.record import format_stamp
+from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 
 TimeMode = Literal["relative", "aligned", "absolute", "distance"]
 

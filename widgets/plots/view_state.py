@@ -3,12 +3,12 @@
 import math
 from typing import Any, get_args
 
-from surgelab.algorithms.scale import Span
-from surgelab.widgets.plots.board import Board
+from surgelab.algorithms.display.scale import TimeSpan
+from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.time_axis import TimeMode
 
 
-def view_state(board: Board) -> dict[str, Any]:
+def view_state(board: PlotModel) -> dict[str, Any]:
     display = board.display
     return {
         "rows": None if display.rows is None else sorted(display.rows),
@@ -20,7 +20,7 @@ def view_state(board: Board) -> dict[str, Any]:
     }
 
 
-def restore_view(board: Board, state: object) -> None:
+def restore_view(board: PlotModel, state: object) -> None:
     """To be called before the event's first solution."""
     if not isinstance(state, dict):
         return
@@ -33,7 +33,7 @@ def restore_view(board: Board, state: object) -> None:
     )
     match state.get("span_s"):
         case [float(start_s), float(end_s)] if 0 < end_s - start_s < math.inf:
-            board.span, board.following = Span(start_s, end_s), False
+            board.span, board.following = TimeSpan(start_s, end_s), False
     for entry in magnified if isinstance(magnified := state.get("magnified"), list) else ():
         match entry:
             case [str(terminal), str(row), float(factor)] if 1 <= factor <= 1e6:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from surgelab.algorithms.errors import Progress, no_progress
+from surgelab.algorithms.model.errors import Progress, no_progress
 
 Runner = Callable[[str, Callable[[Progress], Any], Callable[[Any], object]], None]
 """Takes a label, the work and what to call with its result. Of two requests with one label, the newer wins."""

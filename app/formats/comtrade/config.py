@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Channel, Clock
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Channel, Clock
 from surgelab.formats.comtrade.stamps import parse_clock
 from surgelab.formats.limits import check_shape
-from surgelab.formats.tables import parse_number
+from surgelab.formats.tabular.tables import parse_number
+from surgelab.formats.tabular.timebase import checked_rate
 from surgelab.formats.text import PADDING
-from surgelab.formats.timebase import checked_rate
 
 BINARY_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 SIMULATED = "(run time)"

@@ -6,12 +6,12 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Record
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record
 from surgelab.formats.comtrade.config import parse_config
 from surgelab.formats.comtrade.reader import assemble
-from surgelab.formats.files import Loader, companion, folded, naming
 from surgelab.formats.limits import MAX_TEXT_BYTES, check_bytes
+from surgelab.formats.loading import Loader, companion, folded, naming
 from surgelab.formats.text import decode, marked_encoding
 
 _SECTION = re.compile(

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import Record, StatusChannel
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record, StatusChannel
 from surgelab.formats.comtrade.config import SIMULATED, Analogue, Config
 from surgelab.formats.comtrade.rows import Column, Rows, read_rows
 from surgelab.formats.comtrade.timing import timed

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surgelab.algorithms.arrays import Flags, Floats
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.errors import InputError
 from surgelab.formats.comtrade.aligned import aligned_columns
 from surgelab.formats.comtrade.config import BINARY_TYPES, Config
 from surgelab.formats.limits import check_shape

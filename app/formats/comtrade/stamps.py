@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from surgelab.algorithms.record import NS_PER_S, Clock
+from surgelab.algorithms.model.record import NS_PER_S, Clock
 
 _STAMP = re.compile(
     r"(\d{1,4})[/.-](\d{1,2}|[a-z]{3})[/.-](\d{1,4})[ ,T]+(\d{1,2}):(\d{1,2}):(\d{1,2})(?:[.,:](\d{0,15}))?,*",

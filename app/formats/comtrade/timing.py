@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.arrays import Floats
-from surgelab.algorithms.errors import InputError
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
 from surgelab.formats.comtrade.config import Config
 from surgelab.formats.comtrade.rows import Column
-from surgelab.formats.timebase import TimeBase, checked_rate, time_base, uneven
+from surgelab.formats.tabular.timebase import TimeBase, checked_rate, time_base, uneven
 
 NO_STAMP = 0xFFFFFFFF
 _SHORT_COUNTER = 2.0**16

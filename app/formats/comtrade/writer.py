@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.record import NS_PER_S, Channel, Clock, Record, format_stamp
-from surgelab.atomic import replacing
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, format_stamp
+from surgelab.files.atomic import replacing
 from surgelab.formats.comtrade.config import SIMULATED
 from surgelab.formats.comtrade.rows import row_type
 from surgelab.formats.comtrade.timing import NO_STAMP
-from surgelab.formats.files import companion
+from surgelab.formats.loading import companion
 
 _FULL_SCALE = 2**31 - 1
 

@@ -6,13 +6,13 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError
-from surgelab.algorithms.line import Line, Place
+from surgelab.algorithms.lab.hide_answer import blinded, cursor_place
+from surgelab.algorithms.lab.run import Run
+from surgelab.algorithms.lab.scenario import Scenario
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.pipeline import resolve_quickly
-from surgelab.algorithms.simulation.blind import blinded, cursor_place
-from surgelab.algorithms.simulation.run import Run
-from surgelab.algorithms.simulation.scenario import Scenario
 from surgelab.algorithms.solution import Solution
 from surgelab.lab.running import run_scenario
 from surgelab.solving import solve

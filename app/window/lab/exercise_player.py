@@ -7,10 +7,10 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMessageBox
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.simulation.exercise import draw_exercise, full_marks_km, mark_answer
-from surgelab.algorithms.simulation.scenario import READERS, Scenario
-from surgelab.algorithms.simulation.sweep import length_text
+from surgelab.algorithms.lab.exercise import draw_exercise, full_marks_km, mark_answer
+from surgelab.algorithms.lab.scenario import READERS, Scenario
+from surgelab.algorithms.lab.sweep import length_text
+from surgelab.algorithms.model.analysis import Analysis
 from surgelab.lab.exercises import mark_sheet, marks_text, open_exercise, write_set
 from surgelab.lab.saving import LINE_FILE
 from surgelab.widgets.lab.exercise_panel import ExercisePanel

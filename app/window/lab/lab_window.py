@@ -7,13 +7,13 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
 
-from surgelab.algorithms.analysis import Analysis
-from surgelab.algorithms.errors import InputError, Progress
-from surgelab.algorithms.simulation.lesson import Step
-from surgelab.algorithms.simulation.scenario import Scenario, plain_scenario
+from surgelab.algorithms.lab.lesson import LessonStep
+from surgelab.algorithms.lab.scenario import Scenario, plain_scenario
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.lab.presets import presets
 from surgelab.lab.saving import write_event
-from surgelab.linefile import read_line
+from surgelab.storage.lines import read_line
 from surgelab.widgets.controls import Choice, Text, column, plain_tip, row, unbroken
 from surgelab.widgets.lab.filters_page import FiltersPage
 from surgelab.widgets.lab.parts import button, scrolling
@@ -182,7 +182,7 @@ class LabWindow(QMainWindow):
         else:
             self._show_scenario()
 
-    def _show_step(self, step: Step) -> None:
+    def _show_step(self, step: LessonStep) -> None:
         self.show_tab(step.tab)
         self.waves.rewind(step.paused_at)
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject
 
-from surgelab.algorithms.simulation.blind import true_cursors
-from surgelab.algorithms.simulation.exercise import full_marks_km, mark_answer
-from surgelab.algorithms.simulation.lesson import Step
-from surgelab.algorithms.simulation.run import Run
-from surgelab.algorithms.simulation.sweep import length_text
+from surgelab.algorithms.lab.exercise import full_marks_km, mark_answer
+from surgelab.algorithms.lab.hide_answer import true_cursors
+from surgelab.algorithms.lab.lesson import LessonStep
+from surgelab.algorithms.lab.run import Run
+from surgelab.algorithms.lab.sweep import length_text
 from surgelab.lab.lessons import lessons
 from surgelab.widgets.lab.lesson_panel import LessonPanel
 from surgelab.window.lab.bench import Bench
@@ -18,7 +18,7 @@ LENIENCE = 3
 
 
 class LessonPlayer(QObject):
-    def __init__(self, bench: Bench, show_step: Callable[[Step], None]) -> None:
+    def __init__(self, bench: Bench, show_step: Callable[[LessonStep], None]) -> None:
         super().__init__(bench)
         self.panel = panel = LessonPanel()
         self.active = False
@@ -35,7 +35,7 @@ class LessonPlayer(QObject):
         bench.solved.connect(self._follow)
 
     @property
-    def step(self) -> Step:
+    def step(self) -> LessonStep:
         return lessons()[self.lesson].steps[self.number]
 
     def enter(self) -> None:
@@ -83,7 +83,7 @@ class LessonPlayer(QObject):
             self.passed.add((self.lesson, self.number))
             self._conclude("✓ " + self.step.praise)
 
-    def _objection(self, step: Step, run: Run) -> str:
+    def _objection(self, step: LessonStep, run: Run) -> str:
         """Why the answer will not do; nothing where it is right."""
         if step.kind == "choice":
             chosen = self.panel.options.checkedId()

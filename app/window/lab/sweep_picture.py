@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from surgelab.algorithms.simulation.sweep import Outcome, Sweep
-from surgelab.atomic import replacing
+from surgelab.algorithms.lab.sweep import Outcome, Sweep
+from surgelab.files.atomic import replacing
 from surgelab.widgets.lab.sweep_plot import SweepPlot
 from surgelab.widgets.plots.pictures import png_of, svg_of
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QElapsedTimer, QObject
 
-from surgelab.algorithms.errors import InputError, Progress
-from surgelab.algorithms.simulation.sweep import Outcome, Sweep
+from surgelab.algorithms.lab.sweep import Outcome, Sweep
+from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.lab.sweeps import read_sweep, run_sweep, shipped_sweeps, write_outcomes
 from surgelab.widgets.lab.sweeps_page import SweepsPage
 from surgelab.window import file_dialogs

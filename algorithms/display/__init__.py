@@ -1,0 +1,1 @@
+"""Arithmetic and text that the window and the report share."""

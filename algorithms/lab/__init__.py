@@ -1,0 +1,1 @@
+"""The teaching lab's scenarios, lessons, exercises and sweeps."""

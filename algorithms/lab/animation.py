@@ -1,0 +1,100 @@
+"""The voltage all along the line in the moments after a fault, for the lab's animation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgelab.algorithms.model.arrays import Complexes, Floats
+from surgelab.algorithms.model.lattice import crossing_s
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.simulation.conductors import Losses
+from surgelab.algorithms.simulation.fault import BALANCED, Fault
+from surgelab.algorithms.simulation.laplace import LaplaceGrid
+from surgelab.algorithms.simulation.network import Branch, State, build_network
+from surgelab.algorithms.simulation.transient import solve_transient
+
+FRAMES = 720
+POINTS = 280
+CROSSINGS = 2.5
+"""The film lasts this many runs of the longest way across the line: enough for every first echo."""
+
+
+@dataclass(frozen=True, eq=False)
+class AnimatedSection:
+    """Points of one section on one side of the fault."""
+
+    section: str
+    distances_km: Floats
+    phasors_kv: Complexes
+    """Phase A's load-flow voltage at each point."""
+    change_kv: Floats
+    """What the fault adds: by phase, point and frame."""
+
+
+@dataclass(frozen=True, eq=False)
+class Animation:
+    line: Line
+    fault: Fault
+    times_s: Floats
+    """From the fault."""
+    omega: float
+    stretches: tuple[AnimatedSection, ...]
+    node_phasors_kv: dict[str, complex]
+
+    @property
+    def crest_kv(self) -> float:
+        return max(map(abs, self.node_phasors_kv.values()))
+
+    def load_flow_kv(self, phasors_kv: Complexes | complex, times_s: Floats | float) -> Floats:
+        """The three phases had there been no fault: by phase, then point, then time."""
+        turns = np.exp(1j * self.omega * np.asarray(times_s))
+        return np.asarray(np.multiply.outer(BALANCED, np.multiply.outer(phasors_kv, turns)).real)
+
+    def modes(self, phases: Floats) -> Floats:
+        """The aerial mode that this fault excites, and the ground mode."""
+        first, *others = self.fault.phases
+        ground = phases.mean(axis=0)
+        aerial = (phases[first] - phases[others[0]]) / math.sqrt(3) if len(others) == 1 else phases[first] - ground
+        return np.stack([aerial, ground])
+
+
+def film_fault(line: Line, fault: Fault, losses: Losses = "constant") -> Animation:
+    network = build_network(line, fault.place, losses)
+    grid = LaplaceGrid(CROSSINGS * crossing_s(line) / FRAMES, FRAMES, oversampling=1)
+    transient = solve_transient(network, grid.s)
+    # Starting a little early shows the line at rest, and the whole of the first front.
+    early_s = 8 * grid.step_s
+    drive = transient.drive(fault, grid.taper * np.exp(-grid.s * early_s) / 1e3)
+    stretches = []
+    for branch in network.branches:
+        if branch.section not in line.sections:
+            continue
+        run_km = np.linspace(0, branch.length_km, 2 + round(POINTS * branch.length_km / line.length_km))
+        aerial, ground = _along(transient.aerial, branch, run_km), _along(transient.ground, branch, run_km)
+        change = grid.invert(drive.aerial[:, np.newaxis] * aerial) + grid.invert(drive.ground * ground)
+        left_km = branch.length_km - run_km
+        distances_km = left_km if branch.far == branch.section.from_node else branch.section.length_km - left_km
+        phasors = _along(transient.before, branch, run_km)[:, 0] * drive.turn / 1e3
+        stretches.append(AnimatedSection(branch.section.name, distances_km, phasors, change))
+    return Animation(
+        line,
+        fault,
+        np.arange(FRAMES, dtype=np.float64) * grid.step_s - early_s,
+        2 * math.pi * network.frequency_hz,
+        tuple(stretches),
+        {node: complex(transient.before.voltages[node][0]) * drive.turn / 1e3 for node in line.nodes},
+    )
+
+
+def _along(state: State, branch: Branch, run_km: Floats) -> Complexes:
+    """The voltage at evenly spaced points: the sum of the waves that enter the branch at its two ends."""
+    propagation, surge = state.waves[branch.far]
+    outward, inward = (
+        (state.voltages[node] + state.currents[node, branch.far] / surge) / 2 for node in (branch.near, branch.far)
+    )
+    steps = np.ones((len(run_km), len(propagation)), dtype=np.complex128)
+    steps[1:] = np.exp(-propagation * run_km[1])
+    passed = np.cumprod(steps, axis=0)
+    voltages: Complexes = outward * passed + inward * passed[::-1]
+    return voltages

@@ -1,0 +1,227 @@
+"""One experiment: a line, a fault, a recorder and a locator, as flat values that controls and files can set."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.model.analysis import (
+    DETECTOR_NAMES,
+    METHOD_NAMES,
+    Analysis,
+    DetectorSettings,
+    Sensor,
+    Settings,
+    TerminalSetup,
+)
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.location import FAULT_TYPES, Location
+from surgelab.algorithms.model.record import Record
+from surgelab.algorithms.model.routes import apart_km
+from surgelab.algorithms.simulation.conductors import LOSSES, Losses, front_speed_km_s, phase_speed_km_s
+from surgelab.algorithms.simulation.fault import Fault
+from surgelab.algorithms.simulation.network import DEFAULT_FREQUENCY_HZ, build_network
+from surgelab.algorithms.simulation.recorder import Recorder
+from surgelab.algorithms.simulation.records import recorded_nodes, simulate
+
+SPEEDS = ("front", "phase", "unknown")
+"""What the locator is told: the fronts' speeds, those of a power-frequency sine wave, or none."""
+CHANNELS = ("all", "voltage", "current", "magnetic")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    line: Line
+    section: str
+    distance_km: float
+    fault_type: str = "AG"
+    resistance_ohm: float = 10.0
+    angle_deg: float = 90.0
+    losses: Losses = "constant"
+    rate_hz: float = 1e6
+    anti_alias_order: int = 2
+    snr_db: float | None = None
+    common_noise: bool = False
+    bits: int | None = None
+    clock_error_us: float = 0.0
+    """At the last of the line's terminals."""
+    channels: str = "all"
+    seed: int = 0
+    terminals: tuple[str, ...] = ()
+    """Those whose records the locator gets; none named means all."""
+    speeds: str = "front"
+    method: str = "auto"
+    detector: str = "auto"
+    window_us: float | None = None
+    wavelet: str = "db2"
+    level: int = 1
+    cutoff_hz: float | None = None
+    order: int = 4
+    whole_samples: bool = False
+    """Fronts are timed to the nearest sample."""
+
+    @property
+    def fault(self) -> Fault:
+        return Fault(self.section, self.distance_km, self.fault_type, self.resistance_ohm, self.angle_deg)
+
+    @property
+    def place(self) -> Place:
+        return Place(self.section, self.distance_km)
+
+    @property
+    def monitored(self) -> tuple[str, ...]:
+        return self.terminals or recorded_nodes(self.line)
+
+    @property
+    def recorder(self) -> Recorder:
+        return Recorder(
+            self.rate_hz,
+            self.anti_alias_order,
+            snr_db=self.snr_db,
+            common_noise=self.common_noise,
+            bits=self.bits,
+            clock_errors_us=((recorded_nodes(self.line)[-1], self.clock_error_us),),
+            sensor=Sensor() if self.channels == "magnetic" or self.detector in PREDICTORS else None,
+        )
+
+    @property
+    def filter(self) -> DetectorSettings:
+        return DetectorSettings(
+            self.detector, self.window_us, self.wavelet, self.level, self.cutoff_hz, None, self.order
+        )
+
+    @property
+    def on_line(self) -> bool:
+        """The fault is not on a neighbouring line."""
+        return any(section.name == self.section for section in self.line.sections)
+
+    def error_km(self, found: Location | None) -> float | None:
+        """None where no place on the line was named, or the fault lies beyond it."""
+        if found and found.place and found.on_line and self.on_line:
+            return apart_km(self.line, found.place, self.place)
+        return None
+
+    def check(self) -> None:
+        """Raises what simulating would, without the work."""
+        _ = self.recorder, build_network(self.line, self.fault.place, self.losses)
+
+    def simulated(self) -> dict[str, Record]:
+        """With every channel, kept or not."""
+        return simulate(self.line, self.fault, self.recorder, losses=self.losses, nodes=self.monitored, seed=self.seed)
+
+    def analysis(self, simulated: Mapping[str, Record] | None = None) -> Analysis:
+        """What a locator is given. Nothing in it tells the true place."""
+        kept = {"voltage": "V", "current": "I", "magnetic": "H"}.get(self.channels, "VIH")
+        terminals = tuple(
+            TerminalSetup(node, replace(record, channels=tuple(c for c in record.channels if c.name[0] in kept)))
+            for node, record in (simulated or self.simulated()).items()
+        )
+        return Analysis(self.told_line(), terminals, Settings(self.method, self.filter), title="Simulated fault")
+
+    def true_line(self) -> Line:
+        """The line, with the speeds at which its fronts are simulated."""
+        return replace(self, speeds="front").told_line()
+
+    def told_line(self) -> Line:
+        frequency_hz = self.line.frequency_hz or DEFAULT_FREQUENCY_HZ
+        sections = []
+        for section in self.line.sections:
+            aerial: float | None = None
+            ground: float | None = None
+            if self.speeds == "front":
+                aerial, ground = front_speed_km_s(section, "aerial"), front_speed_km_s(section, "ground")
+            elif self.speeds == "phase":
+                aerial = phase_speed_km_s(section, "aerial", frequency_hz)
+                ground = phase_speed_km_s(section, "ground", frequency_hz)
+            sections.append(replace(section, v1_km_s=aerial, v0_km_s=ground))
+        return replace(self.line, sections=tuple(sections))
+
+    def with_values(self, values: Mapping[str, object]) -> "Scenario":
+        """Sets values as a file or a command line gives them, as text or typed."""
+        changed = replace(self, **{name: read_value(name, value) for name, value in values.items()})
+        if unknown := [node for node in changed.terminals if node not in self.line.nodes]:
+            raise InputError(f"terminals: {unknown[0]} is not a node of the line ({', '.join(self.line.nodes)})")
+        return changed
+
+
+def plain_scenario(line: Line) -> Scenario:
+    """A plain fault a third of the way along the longest section."""
+    longest = max(line.sections, key=lambda section: section.length_km)
+    return Scenario(line, longest.name, float(f"{longest.length_km / 3:.2g}"))
+
+
+def read_value(name: str, value: object) -> Any:
+    if name not in READERS:
+        raise InputError(f"{name} is not a value that can be set; choose from {', '.join(READERS)}")
+    try:
+        return READERS[name](value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} cannot be {value!r}: {error}") from error
+
+
+def _number(value: Any) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if isinstance(value, bool) or not math.isfinite(number):
+        raise ValueError("it takes a number")
+    return number
+
+
+def _whole(value: Any) -> int:
+    if not (number := _number(value)).is_integer() or number < 0:
+        raise ValueError("it takes a whole number")
+    return int(number)
+
+
+def _one_of(*choices: str) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        for choice in choices:
+            if choice.lower() == str(value).lower():
+                return choice
+        raise ValueError(f"choose from {', '.join(choices)}")
+
+    return read
+
+
+def _flag(value: Any) -> bool:
+    return _one_of("true", "false")(value) == "true"
+
+
+def _optional(read: Callable[[Any], object]) -> Callable[[Any], object]:
+    return lambda value: None if str(value).lower() == "none" else read(value)
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    return tuple(value.split("+") if isinstance(value, str) else map(str, value))
+
+
+READERS: dict[str, Callable[[Any], object]] = {
+    "section": str,
+    "distance_km": _number,
+    "fault_type": _one_of(*FAULT_TYPES),
+    "resistance_ohm": _number,
+    "angle_deg": _number,
+    "losses": _one_of(*LOSSES),
+    "rate_hz": _number,
+    "anti_alias_order": _whole,
+    "snr_db": _optional(_number),
+    "common_noise": _flag,
+    "bits": _optional(_whole),
+    "clock_error_us": _number,
+    "channels": _one_of(*CHANNELS),
+    "seed": _whole,
+    "terminals": _names,
+    "speeds": _one_of(*SPEEDS),
+    "method": _one_of(*METHOD_NAMES),
+    "detector": _one_of(*DETECTOR_NAMES),
+    "window_us": _optional(_number),
+    "wavelet": str,
+    "level": _whole,
+    "cutoff_hz": _optional(_number),
+    "order": _whole,
+    "whole_samples": _flag,
+}

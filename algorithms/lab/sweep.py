@@ -1,0 +1,204 @@
+"""A sweep: one scenario run over many values, and how far off each answer was."""
+
+import itertools
+import math
+import statistics
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from surgelab.algorithms.lab.scenario import SPEEDS, Scenario, read_value
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.location import FAULT_TYPES, Location
+from surgelab.algorithms.simulation.conductors import LOSSES
+from surgelab.algorithms.simulation.records import recorded_nodes
+
+MOST_CASES = 100_000
+# Nearer than this, a crew would still find the fault.
+WRONG_BEYOND_KM = 1.0
+
+
+@dataclass(frozen=True)
+class Series:
+    """One curve of the error plot."""
+
+    label: str = ""
+    values: Mapping[str, object] = field(default_factory=dict)
+    published_km: tuple[float, ...] = ()
+    """The distance that a paper found at each point."""
+
+
+@dataclass(frozen=True)
+class Case:
+    series: int
+    point: int
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class Sweep:
+    title: str
+    base: Scenario
+    varied: str
+    """The name of the scenario's value along the plot's x axis."""
+    points: tuple[object, ...]
+    series: tuple[Series, ...] = (Series(),)
+    repeats: int = 1
+    """Runs of each case, with other noise and sampling phases."""
+    summary: str = ""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.count <= MOST_CASES:
+            raise InputError(f"a sweep needs from 1 to {MOST_CASES:,} cases, not {self.count:,}")
+        for series in self.series:
+            if series.published_km and len(series.published_km) != len(self.points):
+                raise InputError(f"series “{series.label}” needs one published_km for each point")
+
+    @property
+    def count(self) -> int:
+        return len(self.points) * len(self.series) * self.repeats
+
+    def cases(self) -> list[Case]:
+        """Each point has its own noise and sampling phase, which the series share so that they compare fairly."""
+        cases = []
+        for (number, series), (point, value) in itertools.product(enumerate(self.series), enumerate(self.points)):
+            scenario = self.base.with_values({**series.values, self.varied: value})
+            scenario.check()
+            first = scenario.seed + point * self.repeats
+            cases += [Case(number, point, replace(scenario, seed=first + n)) for n in range(self.repeats)]
+        return cases
+
+    def crossed_with(self, name: str, values: Sequence[object]) -> "Sweep":
+        """Every series once for each of the values."""
+        if name == self.varied:
+            raise InputError(f"this sweep already varies {name}")
+        series = (
+            Series(", ".join(filter(None, (old.label, f"{name} = {shown(value)}"))), {**old.values, name: value})
+            for old in self.series
+            for value in values
+        )
+        return replace(self, series=tuple(series))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    case: Case
+    location: Location | None
+    refusal: str = ""
+
+    @property
+    def status(self) -> str:
+        return self.location.status if self.location else "refused"
+
+    @property
+    def error_km(self) -> float | None:
+        return self.case.scenario.error_km(self.location)
+
+    @property
+    def wrong(self) -> bool:
+        """A place was named with confidence, and a crew sent there would not find the fault."""
+        if not self.location or self.status != "located":
+            return False
+        return self.error_km is None or self.error_km > max(WRONG_BEYOND_KM, self.location.uncertainty_km or 0.0)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A series in figures. The errors are of the cases that named a place."""
+
+    label: str
+    counts: tuple[int, int, int] | None
+    """Cases, located and wrong. None for a paper's row, which says nothing of its confidence."""
+    errors_km: tuple[float, ...]
+
+    def cells(self, published: str, unnamed: str) -> list[str]:
+        """The label, the three counts, and the mean and the worst error."""
+        errors = (length_text(of(self.errors_km)) if self.errors_km else "-" for of in (statistics.fmean, max))
+        if self.counts is None:
+            return [f"    {published}", str(len(self.errors_km)), "-", "-", *errors]
+        return [self.label or unnamed, *map(str, self.counts), *errors]
+
+
+def length_text(length_km: float) -> str:
+    return f"{1e3 * length_km:.0f} m" if length_km < 0.9995 else f"{length_km:.2f} km"
+
+
+def published_errors_km(sweep: Sweep, series: Series) -> list[float]:
+    scenarios = (sweep.base.with_values({**series.values, sweep.varied: value}) for value in sweep.points)
+    return [abs(km - scenario.distance_km) for km, scenario in zip(series.published_km, scenarios, strict=False)]
+
+
+def tallies(sweep: Sweep, outcomes: Iterable[Outcome]) -> list[Tally]:
+    """A row for each series, each followed by the paper's own where it has one."""
+    by_series: dict[int, list[Outcome]] = {}
+    for outcome in outcomes:
+        by_series.setdefault(outcome.case.series, []).append(outcome)
+    rows = []
+    for number, own in by_series.items():
+        series = sweep.series[number]
+        errors = tuple(error for outcome in own if (error := outcome.error_km) is not None)
+        located = sum(outcome.status == "located" for outcome in own)
+        rows.append(Tally(series.label, (len(own), located, sum(outcome.wrong for outcome in own)), errors))
+        if paper := published_errors_km(sweep, series):
+            rows.append(Tally(series.label, None, tuple(paper)))
+    return rows
+
+
+def read_points(name: str, given: object) -> tuple[object, ...]:
+    """Values from a list, or from text such as `5:115:5` (first, last, step) or `ds,dwt,iir`."""
+    items = given if isinstance(given, list | tuple) else [part.strip() for part in str(given).split(",")]
+    points = (point for item in items if item != "" for point in _spread(name, item))
+    if not (values := tuple(read_value(name, point) for point in points)):
+        raise InputError(f"{name} needs at least one value")
+    return values
+
+
+def usual_points(name: str, scenario: Scenario) -> str:
+    """Values worth trying, as `read_points` takes them."""
+    line, length_km = scenario.line, scenario.line.section(scenario.section).length_km
+    step_km = float(f"{length_km / 24:.1g}")
+    nodes = recorded_nodes(line)
+    return {
+        "section": ", ".join(section.name for section in line.sections if section.length_km >= scenario.distance_km),
+        "distance_km": f"{step_km:g}:{length_km - step_km:g}:{step_km:g}",
+        "fault_type": ", ".join(FAULT_TYPES),
+        "resistance_ohm": "0:400:50",
+        "angle_deg": "0:90:10",
+        "losses": ", ".join(LOSSES),
+        "rate_hz": "100e3, 200e3, 333e3, 500e3, 1e6, 2e6",
+        "anti_alias_order": "0, 1, 2, 4, 6",
+        "snr_db": "10:80:10",
+        "bits": "6:16:2",
+        "clock_error_us": "0, 0.5, 1, 2, 5, 10, 50",
+        "channels": "voltage, current, all",
+        "terminals": ", ".join("+".join(nodes[:count]) for count in range(1, len(nodes) + 1)),
+        "speeds": ", ".join(SPEEDS),
+        "method": "auto, two-ended, one-ended, classic",
+        "detector": "ds, dwt, modwt, iir",
+        "window_us": "4, 10, 20, 50, 100",
+        "wavelet": "haar, db2, db4, sym8",
+        "level": "1:4:1",
+        "cutoff_hz": ", ".join(f"{scenario.rate_hz * share:.0f}" for share in (0.003, 0.03, 0.06, 0.15, 0.24, 0.3)),
+        "order": "1, 2, 4, 8",
+    }.get(name, "false, true")
+
+
+def shown(value: object) -> str:
+    """A value as `read_points` takes it."""
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, tuple):
+        return "+".join(value)
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def _spread(name: str, item: object) -> Sequence[object]:
+    if not (isinstance(item, str) and ":" in item):
+        return [item]
+    try:
+        first, last, step = map(float, item.split(":"))
+        count = math.floor((last - first) / step + 1e-9) + 1
+    except (ValueError, ZeroDivisionError, OverflowError):
+        count = 0
+    if not 0 < count <= MOST_CASES:
+        raise InputError(f"{name}: write a range as FIRST:LAST:STEP, of 1 to {MOST_CASES:,} values, not {item}")
+    return [round(first + n * step, 12) for n in range(count)]

@@ -1,0 +1,1 @@
+"""Step 5: from wavefronts or phasors to a location."""

@@ -1,0 +1,68 @@
+"""The peaks that the published rules work from, found with their falling threshold."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.picking.fronts import automatic_threshold, find_fronts
+from surgelab.algorithms.picking.tracing import filtered
+from surgelab.algorithms.signals.values import Front, Signals, Trace
+
+PUBLISHED_RATE_HZ = 333e3
+# Shares of the first peak's square. The floor is a three-hundredth of its height.
+THRESHOLD_SHARES = (1e-2, 5e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4, 1e-5)
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    terminal: str
+    trace: Trace
+    first: Front
+    ground: Front | None
+    peak_volts: float
+    """The first peak in primary units, for comparing terminals."""
+
+    def lag_s(self) -> float:
+        if self.ground is None:
+            raise UnsuitedError(
+                f"The classic rules need a ground-mode front, and {self.terminal} shows none. Use the one-ended method."
+            )
+        return max(0.0, self.ground.time_s - self.first.time_s)
+
+    def later(self, share: float, longest_s: float, skipping_s: Sequence[float] = ()) -> list[Front]:
+        """The fronts whose square exceeds a share of the first one's, but for those at the delays to be skipped."""
+        threshold, start_s, width_s = math.sqrt(share) * abs(self.first.height), self.first.time_s, self.trace.width_s
+        fronts = find_fronts(self.trace, threshold, start_s + width_s, start_s + longest_s + width_s)
+        return [f for f in fronts if all(abs(f.time_s - start_s - own_s) > width_s / 2 for own_s in skipping_s)]
+
+    def second(self, longest_s: float, skipping_s: Sequence[float]) -> tuple[Front, float]:
+        """The next front within `longest_s`, lowering the threshold until there is one; and the threshold's share."""
+        for share in THRESHOLD_SHARES:
+            if fronts := self.later(share, longest_s, skipping_s):
+                if fronts[0].time_s - self.first.time_s < 1.5 * self.trace.width_s:
+                    raise UnsuitedError(f"At {self.terminal} the first front rings on into the second peak.")
+                return fronts[0], share
+        raise UnsuitedError(f"No second front at {self.terminal} is early enough, even at the lowest threshold.")
+
+
+def peaks_of(signals: Signals, longest_s: float) -> Peaks | None:
+    """With the `auto` detector, the paper's: db2, at the level whose band is the one that the paper's rate gave."""
+    if signals.first is None or signals.modes.ground is None:
+        return None
+    trace, ground_trace, first = signals.trace, signals.ground_trace, signals.first
+    if signals.detector.name in ("auto", *PREDICTORS) or ground_trace is None:
+        level = max(1, 1 + round(math.log2(signals.rate_hz / PUBLISHED_RATE_HZ)))
+        settings = replace(signals.detector, name="dwt", wavelet="db2", level=level)
+        trace, ground_trace = (
+            filtered(m, signals.phases, settings, around_s=first.time_s)
+            for m in (signals.modes.aerial, signals.modes.ground)
+        )
+        near_s = first.time_s - trace.width_s, first.time_s + trace.width_s
+        first = next(iter(find_fronts(trace, automatic_threshold(trace, first.time_s), *near_s, most=1)), first)
+    span_s = first.time_s - trace.width_s, first.time_s + longest_s
+    grounds = find_fronts(ground_trace, automatic_threshold(ground_trace, None), *span_s)
+    tallest = max((abs(front.height) for front in grounds), default=0.0)
+    ground = next((front for front in grounds if abs(front.height) >= tallest / 4), None)
+    return Peaks(signals.name, trace, first, ground, abs(first.height) * signals.phases.to_si)

@@ -1,0 +1,1 @@
+"""What is given and what is found: records, lines, analyses and locations."""

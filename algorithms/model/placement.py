@@ -1,0 +1,168 @@
+"""Which record is at which node of the line."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from string import ascii_uppercase
+
+from surgelab.algorithms.model.analysis import Analysis, Cursor, TerminalSetup
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.record import NS_PER_S, Record
+
+# Two clocks in the world's furthest zones differ by this much, so records further apart are of different events.
+SAME_EVENT_S = 26 * 3600
+
+
+def fresh_names(taken: Sequence[str]) -> Iterator[str]:
+    letters = (letter + (str(turn) if turn else "") for turn in count() for letter in ascii_uppercase)
+    return (name for name in letters if name not in taken)
+
+
+def sites(analysis: Analysis) -> tuple[str, ...]:
+    """The nodes that hold a record or are expected to: the line's ends, or two ends where there is no line yet."""
+    held = [terminal.name for terminal in analysis.terminals]
+    if line := analysis.line:
+        expected = {*held, *line.ends}
+        return tuple(dict.fromkeys([*(node for node in line.nodes if node in expected), *held]))
+    spare = fresh_names(held)
+    return tuple(sorted([*held, *(next(spare) for _ in range(2 - len(held)))]))
+
+
+def vacant(analysis: Analysis) -> list[str]:
+    held = {terminal.name for terminal in analysis.terminals}
+    return [site for site in sites(analysis) if site not in held]
+
+
+def same_event(first: Record, second: Record) -> bool:
+    """False only where the stamps rule it out."""
+    if first.clock.start_ns is None or second.clock.start_ns is None:
+        return True
+    return abs(first.clock.start_ns - second.clock.start_ns) <= SAME_EVENT_S * NS_PER_S
+
+
+def with_records(analysis: Analysis, records: Sequence[tuple[str | None, Record]]) -> Analysis:
+    """Adds records at the nodes dealt to them, else at those their names point to, else at the free ends in order."""
+    line, waiting = analysis.line, []
+    for name, record in records:
+        if name and (line is None or name in line.nodes):
+            analysis = with_record(analysis, name, record)
+        else:
+            waiting.append(record)
+    held = [terminal.name for terminal in analysis.terminals]
+    if line:
+        free = _free_nodes(line, held, len(waiting))
+    else:
+        spare = fresh_names(held)
+        free = [next(spare) for _ in range(max(len(waiting), 2 - len(held)))]
+    unnamed = []
+    for record in sorted(waiting, key=lambda record: record.name.casefold()):
+        if node := next((node for node in free if _points_to(record, node, line)), None):
+            analysis = with_record(analysis, node, record)
+            free.remove(node)
+        else:
+            unnamed.append(record)
+    for node, record in zip(free, unnamed, strict=False):
+        analysis = with_record(analysis, node, record)
+    return _ordered(analysis)
+
+
+def with_record(analysis: Analysis, node: str, record: Record) -> Analysis:
+    return _ordered(without_record(analysis, node).with_terminal(TerminalSetup(node, record)))
+
+
+def without_record(analysis: Analysis, node: str) -> Analysis:
+    """Its cursors and notes go with it."""
+    return replace(
+        analysis,
+        terminals=tuple(terminal for terminal in analysis.terminals if terminal.name != node),
+        cursors=tuple(cursor for cursor in analysis.cursors if cursor.terminal != node),
+        notes=tuple(note for note in analysis.notes if note.terminal != node),
+        chosen_section=None,
+    )
+
+
+def swapped(analysis: Analysis, first: str, second: str) -> Analysis:
+    """Exchanges what is at two nodes, of which one may be vacant."""
+    return _renamed(replace(analysis, chosen_section=None), {first: second, second: first})
+
+
+def with_line(analysis: Analysis, line: Line, renamed: Mapping[str, str] | None = None) -> Analysis:
+    """Changes the line. `renamed` gives the new names of nodes, which keep their records, cursors and notes.
+
+    Records at nodes that the line lacks move to its free ends, unless their stations name a node.
+    """
+    before = analysis.line.nodes if analysis.line else ()
+    known_as = {old: new for old, new in (renamed or {}).items() if new in line.nodes}
+    names = {t.name: known_as[t.name] for t in analysis.terminals if t.name in known_as}
+    for terminal in (t for t in analysis.terminals if t.name not in known_as):
+        known = (t.name for t in line.terminals if _is_station(terminal.record, t.station))
+        # Once the user has seen a record at a node of a line, it stays there.
+        if (node := next(known, None)) and node not in names.values() and not (before and terminal.name in line.nodes):
+            names[terminal.name] = node
+    for terminal in analysis.terminals:
+        if terminal.name not in names and terminal.name in line.nodes and terminal.name not in names.values():
+            names[terminal.name] = terminal.name
+    homeless = [terminal for terminal in analysis.terminals if terminal.name not in names]
+    free = sorted(_free_nodes(line, list(names.values()), len(homeless)), key=lambda node: node in before)
+    for terminal in sorted(homeless, key=lambda t: not any(_points_to(t.record, node, line) for node in free)):
+        names[terminal.name] = next((node for node in free if _points_to(terminal.record, node, line)), free[0])
+        free.remove(names[terminal.name])
+    stayed = all(new == known_as.get(old, old) for old, new in names.items())
+    chosen = _chosen_on(line, analysis, known_as) if stayed else None
+    return _renamed(replace(analysis, line=line, chosen_section=chosen), known_as | names)
+
+
+def _chosen_on(line: Line, analysis: Analysis, names: Mapping[str, str]) -> str | None:
+    """The chosen section as the new line names it, if that line has it."""
+    old = (s for s in (analysis.line.sections if analysis.line else ()) if s.name == analysis.chosen_section)
+    ends = [{names.get(node, node) for node in (s.from_node, s.to_node)} for s in old]
+    return next((s.name for s in line.sections if {s.from_node, s.to_node} in ends), None)
+
+
+def _free_nodes(line: Line, held: Sequence[str], needed: int) -> list[str]:
+    free = [node for node in dict.fromkeys((*line.ends, *line.nodes)) if node not in held]
+    if len(free) < needed:
+        raise InputError(
+            f"there are {len(held) + needed} records, but the line has only the nodes {', '.join(line.nodes)}; "
+            "remove a record, or add a section to the line"
+        )
+    return free
+
+
+def _is_station(record: Record, station: str) -> bool:
+    return bool(station) and record.station.strip().casefold() == station.strip().casefold()
+
+
+def _points_to(record: Record, node: str, line: Line | None) -> bool:
+    if _is_station(record, node) or (line is not None and _is_station(record, line.terminal(node).station)):
+        return True
+    words = re.split(r"[\W_]+", record.name.rsplit(".", 1)[0].casefold())
+    # A lone letter amid a name is as likely to be a phase or a circuit.
+    return node.casefold() in (words if len(node) > 1 else words[-1:])
+
+
+def _renamed(analysis: Analysis, names: Mapping[str, str]) -> Analysis:
+    cursors = (_renamed_cursor(cursor, names, analysis.line) for cursor in analysis.cursors)
+    moved = replace(
+        analysis,
+        terminals=tuple(replace(t, name=names.get(t.name, t.name)) for t in analysis.terminals),
+        cursors=tuple(filter(None, cursors)),
+        notes=tuple(replace(n, terminal=names.get(n.terminal, n.terminal)) for n in analysis.notes),
+    )
+    return _ordered(moved)
+
+
+def _renamed_cursor(cursor: Cursor, names: Mapping[str, str], line: Line | None) -> Cursor | None:
+    """None for an echo from a node that is gone."""
+    cursor = replace(cursor, terminal=names.get(cursor.terminal, cursor.terminal))
+    if not cursor.node or cursor.role in ("marker", "neighbour"):
+        return cursor
+    node = names.get(cursor.node, cursor.node)
+    return replace(cursor, node=node) if line and node in line.nodes and node != cursor.terminal else None
+
+
+def _ordered(analysis: Analysis) -> Analysis:
+    order = sites(analysis)
+    return replace(analysis, terminals=tuple(sorted(analysis.terminals, key=lambda t: order.index(t.name))))

@@ -1,0 +1,101 @@
+"""What one recorder captured, whatever file it came from."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from surgelab.algorithms.model.arrays import Flags, Floats
+
+NS_PER_S = 1_000_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One analogue channel, as its file scales it: in `unit`, before any transformer ratio. NaN is a missing value."""
+
+    name: str
+    unit: str
+    values: Floats
+    phase: str = ""
+    circuit: str = ""
+    skew_us: float = 0.0
+    ratio: float | None = None
+    """Primary over secondary, where the file gives it."""
+    secondary: bool = False
+    """The values are on the secondary side of `ratio`."""
+
+
+@dataclass(frozen=True, eq=False)
+class StatusChannel:
+    name: str
+    values: Flags
+
+
+@dataclass(frozen=True)
+class Clock:
+    """When a record starts, and how far that can be believed."""
+
+    start_ns: int | None = None
+    """The first sample's stamp as written, counted from 1970-01-01. None where it is absent or impossible."""
+    trigger_ns: int | None = None
+    utc_offset_min: int | None = None
+    """The stamps' zone, where the file says: UTC = stamp − offset."""
+    error_s: float | None = None
+    """The recorder's own bound on its error: 0 when locked, infinite when failed, None when it does not say."""
+    resolution_ns: int = 1
+    """The last digit of the stamp: 1000 for six decimals."""
+    simulated: bool = False
+    """Time counts from the start of a simulation run (`start_ns` is then the first row's time), not from a date."""
+
+    @property
+    def start_utc_ns(self) -> int | None:
+        """The start with its zone removed; as written where the zone is unknown."""
+        return None if self.start_ns is None else self.start_ns - (self.utc_offset_min or 0) * 60 * NS_PER_S
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    channels: tuple[Channel, ...]
+    rate_hz: float
+    """Samples a second; the fastest rate where `uneven_times_s` is given."""
+    clock: Clock = Clock()
+    status_channels: tuple[StatusChannel, ...] = ()
+    uneven_times_s: Floats | None = None
+    """Each sample's time from the first, only where the steps differ."""
+    frequency_hz: float | None = None
+    station: str = ""
+    device: str = ""
+    name: str = ""
+    """The file's name, for messages and labels."""
+    files: tuple[SourceFile, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def samples(self) -> int:
+        if self.channels:
+            return len(self.channels[0].values)
+        return len(self.status_channels[0].values) if self.status_channels else 0
+
+    @property
+    def duration_s(self) -> float:
+        if self.uneven_times_s is not None:
+            return float(self.uneven_times_s[-1])
+        return max(self.samples - 1, 0) / self.rate_hz
+
+    def times_s(self) -> Floats:
+        if self.uneven_times_s is not None:
+            return self.uneven_times_s
+        return np.arange(self.samples, dtype=np.float64) / self.rate_hz
+
+
+def format_stamp(stamp_ns: int) -> str:
+    """ISO 8601 with nine decimals, which `datetime` alone cannot hold."""
+    seconds, fraction = divmod(stamp_ns, NS_PER_S)
+    return f"{(datetime(1970, 1, 1) + timedelta(seconds=seconds)).isoformat()}.{fraction:09d}"

@@ -1,0 +1,49 @@
+"""Walking a line's tree: which side of a section a node lies on, and where a travel time ends."""
+
+from collections.abc import Callable
+
+from surgelab.algorithms.model.line import Line, Place, Section
+
+# Two answers this close send a crew to the same few towers.
+SAME_PLACE_KM = 1.0
+
+
+def near_end(line: Line, node: str, section: Section) -> str:
+    """The end of a section that is reached first from a node."""
+    return section.to_node if section in line.path(node, section.from_node) else section.from_node
+
+
+def end_beyond(line: Line, node: str, section: Section) -> str:
+    """The furthest end of the line that is reached from a node through a section."""
+    through = (end for end in line.ends if section in line.path(node, end))
+    return max(through, key=lambda end: sum(s.length_km for s in line.path(node, end)))
+
+
+def walk(line: Line, start: str, end: str, amount: float, per_km: Callable[[Section], float]) -> Place:
+    """The place on the way between two nodes where `per_km` has added up to `amount`. It may lie past either one."""
+    path, node = line.path(start, end), start
+    for section in path:
+        whole = per_km(section) * section.length_km
+        if amount <= whole or section is path[-1]:
+            break
+        amount, node = amount - whole, section.other_end(node)
+    km = amount / per_km(section)
+    return Place(section.name, km if node == section.from_node else section.length_km - km)
+
+
+def clamped(line: Line, place: Place) -> Place:
+    return Place(place.section, min(max(place.distance_km, 0.0), line.section(place.section).length_km))
+
+
+def apart_km(line: Line, one: Place, other: Place) -> float:
+    if one.section == other.section:
+        return abs(one.distance_km - other.distance_km)
+    section = line.section(one.section)
+    by_start = one.distance_km + line.distance_km(section.from_node, other)
+    return min(by_start, section.length_km - one.distance_km + line.distance_km(section.to_node, other))
+
+
+def describe_place(line: Line, place: Place) -> str:
+    section = line.section(place.section)
+    where = f"{place.distance_km:.2f} km from {section.from_node}"
+    return where if len(line.sections) == 1 else f"{where} on {section.name}"

@@ -1,0 +1,1 @@
+"""Step 3: from a detector's trace to wavefronts on one time axis, and the fault type."""

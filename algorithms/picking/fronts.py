@@ -1,0 +1,122 @@
+"""Finds the fronts in a detector's trace, and times them between samples."""
+
+import math
+
+import numpy as np
+
+from surgelab.algorithms.model.arrays import Floats, Integers, parabola_offset
+from surgelab.algorithms.picking.trigger import PRECURSOR_FRACTION
+from surgelab.algorithms.signals.values import Front, Trace
+
+NOISE_MULTIPLE = 5.0
+MOST_FRONTS = 200
+# In samples: what interpolation leaves behind an anti-alias filter, and what a step with no filter leaves open.
+INTERPOLATED_SIGMA, WHOLE_SAMPLE_SIGMA = 0.06, 12**-0.5
+
+
+def index_at(trace: Trace, time_s: float) -> int:
+    return min(max(round((time_s - trace.start_s) / trace.step_s), 0), len(trace.values) - 1)
+
+
+def automatic_threshold(trace: Trace, onset_s: float | None) -> float:
+    """Clear of the noise and, where there is an event, of its first front's precursors."""
+    if onset_s is None:
+        return NOISE_MULTIPLE * trace.noise
+    near = trace.values[index_at(trace, onset_s - trace.width_s) : index_at(trace, onset_s + trace.width_s + 10e-6) + 1]
+    return max(NOISE_MULTIPLE * trace.noise, PRECURSOR_FRACTION * float(np.abs(near).max()))
+
+
+def find_fronts(trace: Trace, threshold: float, start_s: float, end_s: float, most: int = MOST_FRONTS) -> list[Front]:
+    """Each rise of the trace's magnitude above the threshold between two times, earliest first."""
+    start, width = max(1, index_at(trace, start_s)), max(2, round(trace.width_s / trace.step_s))
+    above = start + np.flatnonzero(np.abs(trace.values[start : index_at(trace, end_s)]) > threshold)
+    if trace.detector == "ds":
+        return _triangles(trace, _apexes(trace.values, above, width)[:most], width)
+    fronts: list[Front] = []
+    at = 0
+    while at < len(above) and len(fronts) < most:
+        fronts.append(_wave_packet(trace, int(above[at]), width))
+        at = int(np.searchsorted(above, above[at] + width))
+    return fronts
+
+
+def _around(values: Floats, peaks: Integers, shifts: Integers) -> Floats:
+    """A row for each peak: the values at those shifts from it, turned so that the peak is positive."""
+    return np.asarray(values.take(peaks[:, None] + shifts, mode="clip") * np.sign(values[peaks])[:, None])
+
+
+def _apexes(values: Floats, above: Integers, width: int) -> Integers:
+    """The samples that are highest within a quarter of the window, which noise on a flank is not."""
+    for reach in (1, max(1, width // 4)):
+        near = _around(values, above[: 1_000_000 // reach], np.arange(-reach, reach + 1))
+        above = above[: len(near)][np.argmax(near, axis=1) == reach]
+    return above
+
+
+def _triangles(trace: Trace, peaks: Integers, width: int) -> list[Front]:
+    """A front that keeps its sign is timed by a parabola around its apex."""
+    before, heights, after = _around(trace.values, peaks, np.arange(-1, 2)).T
+    bends = np.maximum(2 * heights - before - after, 1e-300)
+    apexes = 0.5 * (after - before) / bends
+    vertices = _fitted(trace.values, peaks, apexes, width)
+    # An ideal step is at half height a quarter of the window before the apex; the excess is the front's own rise.
+    rises = np.maximum(0, _fall_to_half(_around(trace.values, peaks, -np.arange(8 * width))) + apexes - width / 4)
+    unfiltered = bends * width / 4 > 0.97 * heights
+    sigmas = np.sqrt(
+        np.where(unfiltered & (np.abs(apexes) < 0.03), WHOLE_SAMPLE_SIGMA, INTERPOLATED_SIGMA) ** 2
+        + (0.4 * rises) ** 2
+        # A lopsided triangle, whose apex and parabola part, has another front or a ringing transformer in it.
+        + (0.25 * (vertices - apexes)) ** 2
+        + (0.7 * (width / 2 + rises) * trace.noise / heights) ** 2
+    )
+    times_s = trace.start_s + (peaks + vertices) * trace.step_s
+    columns = times_s, trace.values[peaks], sigmas * trace.step_s, rises * trace.step_s
+    return [Front(*row) for row in np.column_stack(columns).tolist()]
+
+
+def _fitted(values: Floats, peaks: Integers, apexes: Floats, width: int) -> Floats:
+    """The vertex of a parabola fitted to each triangle's upper half; three samples alone lean towards the nearest."""
+    reach, vertices = max(2.0, width / 4 + 0.5), apexes
+    shifts = np.arange(-math.ceil(2 * reach), math.ceil(2 * reach) + 1)
+    near = _around(values, peaks, shifts)
+    for _ in range(3):
+        away = (shifts - vertices[:, None]) / reach
+        basis = np.stack([away**2, away, np.ones_like(away)], axis=1)
+        # Weights that fade to nothing keep the fit from jumping as samples enter and leave it.
+        weighted = basis * (np.clip(1 - np.abs(away), 0, None) + 1e-9)[:, None]
+        bends, slopes, _ = np.linalg.solve(weighted @ basis.mT, weighted @ near[..., None])[..., 0].T
+        moved = vertices - reach * slopes / np.where(bends < 0, 2 * bends, -np.inf)
+        vertices = np.where(np.abs(moved - apexes) <= reach, moved, apexes)
+    return vertices
+
+
+def _fall_to_half(flanks: Floats) -> Floats:
+    """For each row, the samples from its peak, in the first column, to half its height."""
+    rows, half = np.arange(len(flanks)), flanks[:, 0] / 2
+    below = np.argmax(flanks < half[:, None], axis=1)
+    drop = np.where(below > 0, flanks[rows, below - 1] - flanks[rows, below], np.inf)
+    return np.asarray(np.where(below > 0, below, flanks.shape[1]) - (half - flanks[rows, below]) / drop)
+
+
+def _wave_packet(trace: Trace, crossing: int, width: int) -> Front:
+    """A front that the filter turns into an oscillation is timed at its peak, or at the centre of its energy."""
+    if trace.to_peak_s is not None:
+        reach = math.ceil(1.5 * trace.to_peak_s / trace.step_s)
+        peak = crossing + int(
+            np.argmax(np.abs(trace.values[crossing : min(crossing + reach + 1, len(trace.values) - 1)]))
+        )
+        height, offset = float(trace.values[peak]), parabola_offset(*np.abs(trace.values[peak - 1 : peak + 2]))
+        # A slower front peaks later, and a ringing one can peak a whole lobe later.
+        sigma_s = math.hypot(
+            WHOLE_SAMPLE_SIGMA * trace.step_s, trace.to_peak_s * max(0.1, 2 * trace.noise / abs(height))
+        )
+        return Front(trace.start_s + (peak + offset) * trace.step_s, height, sigma_s)
+    start = max(0, crossing - max(1, width // 4))
+    packet = trace.values[start : crossing + width]
+    energy = packet**2 / np.sum(packet**2)
+    centre = float(energy @ np.arange(len(packet)))
+    spread = math.sqrt(float(energy @ (np.arange(len(packet)) - centre) ** 2))
+    height = float(packet[np.argmax(energy)])
+    # Where a front falls between two samples changes the packet's shape, and more so once it is decimated.
+    sigma = math.hypot(WHOLE_SAMPLE_SIGMA, 0.3 * spread, width * trace.noise / abs(height))
+    return Front(trace.start_s + (start + centre) * trace.step_s, height, sigma * trace.step_s)

@@ -1,0 +1,62 @@
+"""Clarke's modes, with the aerial one referred to whichever phases suit the fault."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from surgelab.algorithms.model.analysis import AERIAL_NAMES
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.signals.values import Modes
+
+_THIRD, _ROOT = 1 / 3, 1 / math.sqrt(3)
+AERIAL_WEIGHTS: dict[str, tuple[float, float, float]] = {
+    "A": (2 * _THIRD, -_THIRD, -_THIRD),
+    "B": (-_THIRD, 2 * _THIRD, -_THIRD),
+    "C": (-_THIRD, -_THIRD, 2 * _THIRD),
+    "BC": (0.0, _ROOT, -_ROOT),
+    "CA": (-_ROOT, 0.0, _ROOT),
+    "AB": (_ROOT, -_ROOT, 0.0),
+}
+GROUND_WEIGHTS = (_THIRD, _THIRD, _THIRD)
+PERPENDICULAR = {"A": "BC", "B": "CA", "C": "AB", "BC": "A", "CA": "B", "AB": "C"}
+
+
+def combine(channels: Sequence[Floats], weights: Sequence[float]) -> Floats:
+    total = weights[0] * channels[0]
+    for weight, channel in zip(weights[1:], channels[1:], strict=True):
+        if weight:
+            total += weight * channel
+    return total
+
+
+def mode_label(aerial: str) -> str:
+    return f"α ({aerial})" if len(aerial) == 1 else f"β ({aerial[0]}-{aerial[1]})"
+
+
+def aerial_plane(channels: Sequence[Floats]) -> list[Floats]:
+    """α and β, which between them miss no fault; fewer than three channels stand for themselves."""
+    return [combine(channels, AERIAL_WEIGHTS[name]) for name in ("A", "BC")] if len(channels) == 3 else list(channels)
+
+
+def modes_of(channels: Sequence[Floats], names: Sequence[str], front: Floats, aerial: str = "auto") -> Modes:
+    """`front` holds each channel's changes while the first front passes, a row each."""
+    if len(channels) == 1:
+        return Modes(channels[0], names[0])
+    if len(channels) == 2:
+        # Field components: take the direction in which the front moves the field.
+        across, along = np.linalg.eigh(front @ front.T)[1].T
+        return Modes(combine(channels, along), "H along the front", combine(channels, across), "H across it")
+    if aerial == "auto":
+        aerial = max(AERIAL_WEIGHTS, key=lambda name: float(np.sum((AERIAL_WEIGHTS[name] @ front) ** 2)))
+    if aerial not in AERIAL_WEIGHTS:
+        raise InputError(f"there is no aerial mode {aerial}; choose from {', '.join(AERIAL_NAMES)}")
+    other = PERPENDICULAR[aerial]
+    return Modes(
+        combine(channels, AERIAL_WEIGHTS[aerial]),
+        mode_label(aerial),
+        combine(channels, AERIAL_WEIGHTS[other]),
+        mode_label(other),
+        combine(channels, GROUND_WEIGHTS),
+    )

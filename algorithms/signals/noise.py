@@ -1,0 +1,90 @@
+"""Tells a trace's noise and its slow power-frequency remainder from its fronts."""
+
+import numpy as np
+
+from surgelab.algorithms.model.arrays import Flags, Floats
+
+# No recorder resolves more than about 16 bits of its signal, so a noiseless simulation is given that much noise.
+MIN_NOISE_FRACTION = 1e-5
+
+
+def block_samples(width_s: float, step_s: float) -> int:
+    """A span that dwarfs one front, yet is short against a power cycle."""
+    return max(8, round(max(min(25 * width_s, 400e-6), 8 * width_s) / step_s))
+
+
+def block_means(values: Floats, size: int) -> Floats:
+    if size == 1:
+        return values
+    return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
+
+
+def detrend(values: Floats, block: int, hidden: Flags | None = None) -> Floats:
+    """The values less a line through each block's median, which is what a filter passes of the fundamental.
+
+    `hidden` samples, which a gap spoilt, come out as zero and do not bend the line.
+    """
+    if hidden is not None:
+        return np.where(hidden, 0.0, detrend(_carried_across(values, hidden, block), block))
+    count = len(values) // block
+    if count < 3:
+        return values - float(np.median(values))
+    # Evenly spread picks, centred in the block, give its median well enough at a fraction of the cost.
+    picks = np.sort(
+        values[: count * block].reshape(count, block)[
+            :, np.linspace(0, block - 1, min(block, 21)).round().astype(np.int64)
+        ]
+    )
+    medians = (picks[:, (picks.shape[1] - 1) // 2] + picks[:, picks.shape[1] // 2]) / 2
+    last = 2 * medians[-1] - medians[-2]
+    knots = np.concatenate([[2 * medians[0] - medians[1]], medians, [last, 2 * last - medians[-1]]])
+    baseline = np.diff(knots)[:, None] * (np.arange(block) / block)
+    baseline += knots[:-1, None]
+    levels = baseline.ravel()[block - block // 2 :][: len(values)]
+    return np.subtract(values, levels, out=levels)
+
+
+def _carried_across(values: Floats, hidden: Flags, block: int) -> Floats:
+    """The values, with their slow trend carried through each long hidden run."""
+    values, clear = values.copy(), np.flatnonzero(~hidden)
+    for start, end in np.flatnonzero(np.diff(hidden, prepend=False, append=False)).reshape(-1, 2):
+        at, reach = int(np.searchsorted(clear, start)), max(4 * block, end - start)
+        near = clear[max(0, at - reach) : at + reach]
+        if end - start > block // 8 and len(near) > 20:
+            degree = 4 if near[0] < start < near[-1] else 2
+            values[start:end] = np.polynomial.Polynomial.fit(near, values[near], degree)(np.arange(start, end))
+    return values
+
+
+def block_powers(values: Floats, block: int) -> Floats:
+    block = min(block, len(values))
+    blocks = values[: len(values) // block * block].reshape(-1, block)
+    return np.asarray(np.einsum("ij,ij->i", blocks, blocks) / block)
+
+
+def noise_of(powers: Floats) -> float:
+    """The r.m.s. of the quieter blocks: the fault may fill most of a record, but not all of it."""
+    powers = powers[powers > 0]
+    return float(np.sqrt(np.mean(powers[powers <= 4 * np.quantile(powers, 0.1)]))) if powers.size else 0.0
+
+
+def converter_step(values: Floats) -> float:
+    """The step between a converter's levels, where it is coarse enough to show; else zero."""
+    steps = np.abs(np.diff(values[:4096]))
+    steps = steps[steps > 0]
+    # A smallest step that recurs is the converter's; a lone one is just the signal.
+    recurs = steps.size > 20 and np.count_nonzero(steps < 1.01 * steps.min()) > 0.2 * steps.size
+    return float(steps.min()) if recurs else 0.0
+
+
+def noise_floor(channels: tuple[Floats, ...]) -> float:
+    """The least noise that the channels can have: their rounding, which a still signal does not show."""
+    span = max(max(float(values.max()), -float(values.min())) for values in channels)
+    return max(MIN_NOISE_FRACTION * span, *(converter_step(values) / 12**0.5 for values in channels))
+
+
+def widened(flags: Flags, reach: int) -> Flags:
+    """True within `reach` samples of a true flag."""
+    counts = np.concatenate([[0], np.cumsum(flags)])
+    at = np.arange(len(flags))
+    return np.asarray(counts[np.minimum(at + reach + 1, len(flags))] > counts[np.maximum(at - reach, 0)])

@@ -1,0 +1,127 @@
+"""From a record's channels to evenly sampled phases: uneven steps resampled, skew removed, gaps bridged."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Channel, Record
+from surgelab.algorithms.signals.channels import find_sets, unit_of
+from surgelab.algorithms.signals.noise import converter_step
+from surgelab.algorithms.signals.values import Phases
+
+# Resampling a record at its fastest rate must not turn a small file into gigabytes.
+MOST_RESAMPLED = 30_000_000
+
+
+def phases_of(setup: TerminalSetup, quantity: Quantity) -> Phases | None:
+    """None where the record has no such channels."""
+    record, found = setup.record, find_sets(setup.record)
+    if quantity == "magnetic":
+        return _gather(record, found.field, quantity, 1.0) if found.field else _field_from_currents(setup)
+    if quantity == "voltage":
+        chosen, guess, gain = setup.voltages, found.voltages, setup.voltage_gain
+    else:
+        chosen, guess, gain = setup.currents, found.currents, setup.current_gain * setup.polarity
+    if not (indexes := guess if chosen is None else chosen):
+        return None
+    return replace(
+        _gather(record, indexes, quantity, gain), one_of_several=chosen is None and quantity in found.several
+    )
+
+
+def even_values(record: Record, channel: Channel) -> Floats:
+    """A channel at the times k / rate. It is the channel's own array where nothing needs mending."""
+    values, known = channel.values, np.isfinite(channel.values)
+    if record.uneven_times_s is None and not channel.skew_us and known.all():
+        return values
+    wanted_s = _even_times_s(record)
+    if not known.any():
+        return np.zeros_like(wanted_s)
+    return np.interp(wanted_s, record.times_s()[known] + channel.skew_us * 1e-6, values[known])
+
+
+def _even_times_s(record: Record) -> Floats:
+    count = round(record.duration_s * record.rate_hz) + 1
+    if record.uneven_times_s is not None and count > MOST_RESAMPLED:
+        raise InputError(
+            f"{record.name}: its uneven steps would need {count:,} samples at its fastest rate; "
+            f"the limit is {MOST_RESAMPLED:,}. Export the part around the event."
+        )
+    return np.arange(count, dtype=np.float64) / record.rate_hz
+
+
+def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: float) -> Phases:
+    if not all(0 <= k < len(record.channels) for k in indexes):
+        raise InputError(f"{record.name}: the chosen {quantity} channels are not all in it")
+    channels = [record.channels[k] for k in indexes]
+    lead = channels[0]
+    to_si = _to_si(lead)
+    values = []
+    for channel in channels:
+        factor, even = gain * _to_si(channel) / to_si, even_values(record, channel)
+        values.append(even if factor == 1 else even * factor)
+    return Phases(
+        quantity,
+        tuple(channel.name for channel in channels),
+        tuple(values),
+        lead.unit,
+        record.rate_hz,
+        to_si=to_si,
+        to_primary=_to_primary(lead),
+        to_secondary=1.0 if lead.secondary else 1 / lead.ratio if lead.ratio else None,
+        clipped=tuple(_on_even_times(record, _clipped(channel.values)) for channel in channels),
+        missing=_missing(record, channels),
+    )
+
+
+def _to_primary(channel: Channel) -> float:
+    return channel.ratio if channel.secondary and channel.ratio else 1.0
+
+
+def _to_si(channel: Channel) -> float:
+    return unit_of(channel.unit)[1] * _to_primary(channel)
+
+
+def _missing(record: Record, channels: list[Channel]) -> Flags | None:
+    """Missing values, and lost rows: a lone step much longer than those on both sides of it."""
+    flags = np.asarray(np.any([~np.isfinite(channel.values) for channel in channels], axis=0))
+    if record.uneven_times_s is not None:
+        steps_s = np.pad(np.diff(record.uneven_times_s), 1, mode="reflect")
+        lost = np.flatnonzero(steps_s[1:-1] > 1.5 * np.maximum(steps_s[:-2], steps_s[2:]))
+        flags[lost] = flags[lost + 1] = True
+    return _on_even_times(record, flags) if flags.any() else None
+
+
+def _on_even_times(record: Record, flags: Flags | None) -> Flags | None:
+    if flags is None or record.uneven_times_s is None:
+        return flags
+    return np.interp(_even_times_s(record), record.uneven_times_s, flags.astype(np.float64)) > 0
+
+
+def _clipped(values: Floats) -> Flags | None:
+    """Samples at an extreme that the signal runs into steeply and then holds, as no natural crest does."""
+    if len(values) < 4:
+        return None
+    top, bottom = np.fmax.reduce(values), np.fmin.reduce(values)
+    flags = None
+    for limit in (top, bottom):
+        at = np.flatnonzero(values[1:-2] == limit) + 1
+        held = at[(values[at + 1] == limit) & (values[at + 2] == limit)]
+        if held.size and np.any(
+            np.abs(values[held - 1] - limit) > max(0.02 * (top - bottom), 2.5 * converter_step(values))
+        ):
+            flags = values == limit if flags is None else flags | (values == limit)
+    return flags
+
+
+def _field_from_currents(setup: TerminalSetup) -> Phases | None:
+    currents = phases_of(setup, "current")
+    if currents is None or len(currents.values) != 3:
+        return None
+    from surgelab.algorithms.signals.magnetic import field_from_currents
+
+    field = field_from_currents([values * currents.to_si for values in currents.values], setup.sensor)
+    return Phases("magnetic", ("HX", "HY"), tuple(field), "A/m", currents.rate_hz, missing=currents.missing)

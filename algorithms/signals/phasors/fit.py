@@ -1,0 +1,95 @@
+"""Phasors fitted by least squares beside a decaying offset and the low harmonics."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
+from surgelab.algorithms.signals.values import Phases
+
+SAMPLES_A_CYCLE = 64
+"""Faster records are averaged down to between this and twice this."""
+HIGHEST_HARMONIC = 5
+OFFSET_CYCLES = np.geomspace(0.25, 16, 19)
+"""The offset's time constants that are tried: X/R from 1.6 to 100."""
+VOLTAGES, CURRENTS = slice(0, 3), slice(3, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Waveforms:
+    """Three voltages, then three currents, in primary volts and amperes."""
+
+    values: Floats
+    rate_hz: float
+    start_s: float
+    spoilt: Flags
+    """Samples that were clipped or missing in some channel."""
+
+    @property
+    def end_s(self) -> float:
+        return self.time_s(self.values.shape[1])
+
+    def time_s(self, index: float) -> float:
+        return self.start_s + index / self.rate_hz
+
+    def index(self, time_s: float) -> int:
+        return round((time_s - self.start_s) * self.rate_hz)
+
+
+@dataclass(frozen=True, eq=False)
+class PhasorFit:
+    """One row a window, one column a channel."""
+
+    phasors: Complexes
+    """RMS, with angle zero for a cosine that peaks at the reference time."""
+    sigmas: Floats
+    """The standard error of a phasor's real or imaginary part."""
+    distortion: Floats
+    """The RMS of all that is neither fundamental nor offset."""
+
+
+def waves_of(voltages: Phases, currents: Phases, frequency_hz: float) -> Waveforms:
+    block = max(1, int(voltages.rate_hz / (SAMPLES_A_CYCLE * frequency_hz)))
+    count = len(voltages.values[0]) // block
+
+    def blocks(values: Floats | Flags) -> Floats | Flags:
+        return values[: count * block].reshape(count, block)
+
+    rows = [blocks(values).mean(axis=1) * phases.to_si for phases in (voltages, currents) for values in phases.values]
+    spoilt = np.zeros(count, dtype=np.bool_)
+    for flags in (*voltages.clipped, *currents.clipped, voltages.missing, currents.missing):
+        if flags is not None:
+            spoilt |= blocks(flags).mean(axis=1) > 0.5
+    return Waveforms(np.array(rows), voltages.rate_hz / block, (block - 1) / 2 / voltages.rate_hz, spoilt)
+
+
+def fit(waves: Waveforms, frequency_hz: float, starts_s: Floats, cycles: int, reference_s: float) -> PhasorFit:
+    """Windows of whole cycles. One that would overhang the record is moved inside it."""
+    total = waves.values.shape[1]
+    count = min(round(cycles * waves.rate_hz / frequency_hz), total)
+    firsts = np.clip(np.rint((starts_s - waves.start_s) * waves.rate_hz).astype(np.int64), 0, total - count)
+    windows = waves.values[:, firsts[:, None] + np.arange(count)].transpose(1, 0, 2)
+    turns = np.arange(count) * frequency_hz / waves.rate_hz
+
+    # Half the samples stay free, to tell the offset's time constant and the noise.
+    orders = range(1, int(np.clip(waves.rate_hz / frequency_hz // 4 - 1, 1, HIGHEST_HARMONIC)) + 1)
+    steady = np.column_stack([wave(2 * np.pi * k * turns) for k in orders for wave in (np.cos, np.sin)] + [turns**0])
+    solver = np.linalg.pinv(steady)
+    rest = windows - windows @ solver.T @ steady.T
+
+    # Of each trial offset, only the part that the steady terms cannot mimic tells its size.
+    offsets = np.exp(-turns / OFFSET_CYCLES[:, None])
+    telling = offsets - offsets @ solver.T @ steady.T
+    energies = (telling**2).sum(axis=1)
+    overlaps = rest @ telling.T
+    best = np.argmax(overlaps**2 / energies, axis=2)
+    sizes = np.take_along_axis(overlaps, best[..., None], axis=2) / energies[best][..., None]
+    cleaned = windows - sizes * offsets[best]
+    terms = cleaned @ solver.T
+
+    noise = np.sqrt(((rest - sizes * telling[best]) ** 2).sum(axis=2) / max(count - steady.shape[1] - 2, 1))
+    gain = (solver[:2] ** 2).sum() + ((offsets @ solver[:2].T) ** 2).sum(axis=1)[best] / energies[best]
+    unwanted = cleaned - terms[..., :2] @ steady[:, :2].T - terms[..., -1:]
+    turn = np.exp(-2j * np.pi * frequency_hz * (waves.start_s + firsts / waves.rate_hz - reference_s))
+    phasors = (terms[..., 0] - 1j * terms[..., 1]) * turn[:, None] / np.sqrt(2)
+    return PhasorFit(phasors, noise * np.sqrt(gain) / 2, np.sqrt((unwanted**2).mean(axis=2)))

@@ -1,0 +1,119 @@
+"""The values that each step makes of one terminal's record: phases, modes, a detector's trace and its fronts."""
+
+from dataclasses import dataclass
+
+from surgelab.algorithms.model.analysis import DetectorSettings, Quantity, TerminalSetup
+from surgelab.algorithms.model.arrays import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Phases:
+    """Phases A, B and C (or H_x and H_y, or a lone channel), evenly sampled, with skew removed and gaps bridged."""
+
+    quantity: Quantity
+    names: tuple[str, ...]
+    values: tuple[Floats, ...]
+    """In `unit`, on the file's side of the transformer, with the user's gain and polarity."""
+    unit: str
+    rate_hz: float
+    to_si: float = 1.0
+    """Turns `values` into primary volts, amperes or A/m, as far as the file tells how."""
+    to_primary: float = 1.0
+    """Turns `values` into primary values in the same `unit`."""
+    to_secondary: float | None = None
+    clipped: tuple[Flags | None, ...] = ()
+    """For each channel, the samples at the recorder's limit, or None where there are none."""
+    missing: Flags | None = None
+    """Samples that were bridged over a gap. No front is taken from them."""
+    one_of_several: bool = False
+    """The record has other live channels of this quantity, and the user has not chosen between them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """Clarke components, in the phases' unit."""
+
+    aerial: Floats
+    """The aerial mode that this fault excites most."""
+    aerial_name: str
+    other_aerial: Floats | None = None
+    other_name: str = ""
+    ground: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A detector's signed output. `values[k]` belongs to `start_s + k·step_s`, with the filter's delay removed."""
+
+    detector: str
+    label: str
+    values: Floats
+    start_s: float
+    step_s: float
+    width_s: float
+    """How long the response to one step lasts."""
+    noise: float = 0.0
+    threshold: float = 0.0
+    """Fronts are where the magnitude exceeds it."""
+    onset_s: float | None = None
+    """The first front, from a detector that times it by a rule of its own."""
+    windows: tuple[tuple[str, float, float], ...] = ()
+    """Named spans of the record that the detector learnt from."""
+    to_peak_s: float | None = None
+    """For a filter whose ringing fronts are timed at their peak: how long its response takes to get there."""
+
+
+@dataclass(frozen=True)
+class Front:
+    time_s: float
+    height: float
+    """The trace's signed peak."""
+    sigma_s: float
+    rise_s: float = 0.0
+    """How much longer than an ideal step's its trace takes to rise."""
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """All that is derived from one terminal's record. Times count from its first sample."""
+
+    setup: TerminalSetup
+    voltages: Phases | None
+    currents: Phases | None
+    phases: Phases
+    """The quantity that the fronts are taken from."""
+    modes: Modes
+    trace: Trace
+    ground_trace: Trace | None
+    fronts: tuple[Front, ...]
+    """The trace's peaks that stand out around the event, in order of time; cursors snap to them."""
+    first: Front | None
+    """The event's first arrival."""
+    frequency_hz: float
+    detector: DetectorSettings
+    """What the traces were made with, including the window that `auto` chose."""
+    warnings: tuple[str, ...] = ()
+    onset_s: float | None = None
+    """Roughly where the event starts, whatever the detector makes of it. None where there is no event."""
+    front_window_us: float = 0.0
+    """The shortest differentiator-smoother window in which its fronts stand clear of the noise."""
+    kink: bool = False
+    """The fronts are changes of slope, so the traces are those of the modes' slopes."""
+    wave_ratio: float | None = None
+    """The first front's current times the surge impedance, over its voltage; None where the record cannot tell."""
+    doubt: str = ""
+    """Why the first front found may not be the event's first."""
+
+    @property
+    def name(self) -> str:
+        return self.setup.name
+
+    @property
+    def direction(self) -> int:
+        """+1 where the first wave came from the metered section, −1 from behind, 0 where the record cannot tell."""
+        # A wave from ahead moves voltage and current opposite ways; one from behind moves them together.
+        return 0 if self.wave_ratio is None or abs(self.wave_ratio) < 0.25 else -1 if self.wave_ratio > 0 else 1
+
+    @property
+    def rate_hz(self) -> float:
+        return self.phases.rate_hz

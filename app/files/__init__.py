@@ -1,0 +1,1 @@
+"""Writing any file so that nothing is lost."""

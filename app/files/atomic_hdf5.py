@@ -1,0 +1,46 @@
+"""Writing an HDF5 file atomically. The library cannot recover from a failed write, so it is never told of one."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from surgelab.files.atomic import replacing
+
+
+class _PatientFile(io.FileIO):
+    """Keeps the first failure for later, and drops what is written after it."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = memoryview(data).cast("B")
+        size = len(left)
+        try:
+            while left and not self.failure:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self.failure = error.with_traceback(None)
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return 0
+
+
+@contextmanager
+def creating_hdf5(path: Path) -> Iterator[Any]:
+    """A new HDF5 file that takes the place of `path` only once it is whole. A full disk raises InputError."""
+    with replacing(path) as partial, _PatientFile(partial, "w+") as stream:
+        try:
+            with h5py.File(stream, "w") as file:
+                yield file
+        finally:
+            if stream.failure:
+                raise stream.failure

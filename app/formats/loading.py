@@ -1,0 +1,102 @@
+"""Finding and loading the files of a record, with messages that name them."""
+
+import hashlib
+import stat
+import unicodedata
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import SourceFile
+from surgelab.formats.limits import MAX_BYTES, check_bytes
+
+
+@contextmanager
+def naming(origin: object) -> Iterator[None]:
+    """Puts the name of a file, or of a part of one, before the message of whatever goes wrong with it."""
+    try:
+        yield
+    except InputError as error:
+        if not str(error).startswith(f"{origin}: "):
+            error.args = (f"{origin}: {error}",)
+        raise
+    except FileNotFoundError as error:
+        raise InputError(f"{origin}: no such file") from error
+    except OSError as error:
+        raise InputError(f"{origin}: cannot be read: {error.strerror or error}") from error
+    except MemoryError as error:
+        raise InputError(f"{origin}: too large for this computer's memory") from error
+
+
+def folded(name: str) -> str:
+    """A name without its letter case, and with accents spelled one way (macOS spells them another)."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def find(path: Path) -> Path | None:
+    """The path as it is on disk: names copied from Windows match in any letter case."""
+    try:
+        if path.exists():
+            return path
+        if path.parent == path or (folder := find(path.parent)) is None:
+            return None
+        return next((other for other in sorted(folder.iterdir()) if folded(other.name) == folded(path.name)), None)
+    except (OSError, ValueError, RecursionError):
+        return None
+
+
+def resolve(text: str, base: Path | None) -> Path:
+    """A path typed in a file or on a command line, on any system."""
+    text = text.strip().strip('"')
+    typed, slashed = ((base or Path()) / spelling for spelling in (text, text.replace("\\", "/")))
+    return find(typed) or find(slashed) or typed
+
+
+def companion(path: Path, suffix: str) -> Path | None:
+    """The file of the same name with another extension."""
+    return find(path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix))
+
+
+def check_file(path: Path, limit: int = MAX_BYTES) -> None:
+    if "\0" in str(path):
+        raise InputError("no such file")
+    status = path.stat()
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError("it is a folder, not a file")
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError("it is not an ordinary file")
+    check_bytes(status.st_size, limit=limit)
+
+
+class Loader:
+    """Loads files and keeps their fingerprints, which a second thread takes while the first parses."""
+
+    def __init__(self) -> None:
+        self._pool = ThreadPoolExecutor(1)
+        self._digests: dict[str, Future[str]] = {}
+
+    def __enter__(self) -> "Loader":
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def load(self, path: Path, limit: int = MAX_BYTES) -> bytes:
+        check_file(path, limit)
+        data = path.read_bytes()
+        self._digests[path.name] = self._pool.submit(lambda: hashlib.sha256(data).hexdigest())
+        return data
+
+    def note(self, path: Path) -> None:
+        """Takes the fingerprint of a file that another library reads."""
+        self._digests[path.name] = self._pool.submit(_digest, path)
+
+    def sources(self) -> tuple[SourceFile, ...]:
+        return tuple(SourceFile(name, digest.result()) for name, digest in self._digests.items())
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,77 @@
+"""Taking one terminal's channels out of a file that holds several."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Record
+from surgelab.algorithms.signals.channels import find_sets
+
+MOST_SETS = 12
+
+
+def deal(record: Record, indexes: Sequence[int]) -> Record:
+    """The chosen channels alone, in the order given."""
+    channels = [record.channels[index] for index in indexes]
+    return replace(record, channels=tuple(channels), name=f"{record.name}:{','.join(c.name for c in channels)}")
+
+
+def terminal_groups(record: Record) -> list[list[int]]:
+    """A guess at each terminal's channels, where a file has several three-phase sets of a kind; else nothing."""
+    left = list(range(len(record.channels)))
+    voltages: list[list[int]] = []
+    currents: list[list[int]] = []
+    while len(voltages) + len(currents) < MOST_SETS:
+        sets = find_sets(replace(record, channels=tuple(record.channels[k] for k in left)))
+        found = [[left[k] for k in one] if one and len(one) == 3 else [] for one in (sets.voltages, sets.currents)]
+        if not any(found):
+            break
+        voltages += filter(None, found[:1])
+        currents += filter(None, found[1:])
+        left = [k for k in left if k not in found[0] + found[1]]
+    if max(len(voltages), len(currents)) < 2:
+        return []
+    return _paired([channel.name for channel in record.channels], sorted(voltages), sorted(currents))
+
+
+def _paired(names: list[str], voltages: list[list[int]], currents: list[list[int]]) -> list[list[int]]:
+    """Currents go with the node that their branch is named after, or else with the voltages in the same order."""
+    groups, spare = [list(one) for one in voltages], list(currents)
+    for group in groups:
+        if own := next((one for one in spare if names[group[0]] in names[one[0]].split("-")), None):
+            group += own
+            spare.remove(own)
+    if len(bare := [group for group in groups if len(group) == 3]) == len(spare):
+        for group, own in zip(bare, spare, strict=True):
+            group += own
+    return groups if len(groups) > 1 else [group for group in groups if len(group) > 3] + spare
+
+
+def channel_indexes(record: Record, wanted: Sequence[str]) -> list[int]:
+    """Channels by name, in any letter case, or by number from 1."""
+    indexes = [_index(record, name.strip()) for name in wanted]
+    if len(set(indexes)) < len(indexes):
+        raise InputError("a channel is named twice")
+    return indexes
+
+
+def _index(record: Record, wanted: str) -> int:
+    names = [channel.name for channel in record.channels]
+    matches = [k for k, name in enumerate(names) if name == wanted]
+    matches = matches or [k for k, name in enumerate(names) if _plain(name) == _plain(wanted)]
+    if len(matches) > 1:
+        numbers = " and ".join(str(k + 1) for k in matches)
+        raise InputError(f"channels {numbers} are all named {wanted}; give the number of the one you mean")
+    if matches:
+        return matches[0]
+    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    close = difflib.get_close_matches(wanted.upper(), names, 1) or difflib.get_close_matches(wanted, names, 1)
+    hint = f" (did you mean {close[0]}?)" if close else ""
+    listed = ", ".join(names[:40]) + (", …" if len(names) > 40 else "")
+    raise InputError(f"it has no channel “{wanted}”{hint}; its channels are {listed}")
+
+
+def _plain(name: str) -> str:
+    return "".join(name.casefold().split())

@@ -1,0 +1,184 @@
+"""Synchrophasors, as a table or as a record's magnitude and angle channels, turned into waveforms."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record
+from surgelab.algorithms.signals.phasors.rebuild import NOTE, rebuild
+from surgelab.formats.loading import naming
+from surgelab.formats.tabular.tables import numbered_rows, parse_number
+
+STATE_S = 0.2
+"""How long each row is held in a table without times."""
+LONGEST_S = 600.0
+_PARTS = r"(?P<magnitude>magnitude|mag|rms|abs|mod|m)|angle|ang|phase|ph|arg|deg|rad|a"
+_HEADING = re.compile(
+    rf"(?:(?P<meter>.*?)[\W_]+)?(?P<kind>[VUI])[ _]?(?:L(?=[123]))?(?P<phase>[ABC123])N?[\W_]*(?P<part>{_PARTS})"
+    r"(?:[ _]*[\[(](?P<unit>[^\])]*)[\])]|[ _]+(?P<bare>k?[VA]|deg|rad))?",
+    re.IGNORECASE,
+)
+_TIME = re.compile(
+    r"(t|time|timestamp|time stamp|utc|date ?time|seconds|soc)\b[\W_]*(?P<unit>m?s)?\W*|(t|time)_(?P<u>m?s)", re.I
+)
+_METER = ("meter", "pmu", "node", "bus", "station", "terminal")
+_FREQUENCY = re.compile(r"(.*[\W_])?(f|freq|frequency)([\W_]+hz\W*)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Pair:
+    meter: str
+    name: str
+    unit: str
+    magnitude: int
+    angle: int
+    radians: bool
+
+
+def read_table(path: str | Path) -> Record | None:
+    """None where the heading has no three phases of magnitudes and angles. Several meters share one record."""
+    rows = [(number, row) for number, row in numbered_rows(path) if not row[0].startswith("#")]
+    if not rows or not (pairs := _pairs(heading := rows[0][1], [""] * len(rows[0][1]))):
+        return None
+    with naming(path):
+        if len(rows) < 2:
+            raise InputError("the synchrophasor table has a heading but no rows")
+        meter_at = next((k for k, cell in enumerate(heading) if cell.casefold() in _METER), None)
+        time_at = next((k for k, cell in enumerate(heading) if _TIME.fullmatch(cell)), None)
+        frequency_at = next((k for k, cell in enumerate(heading) if _FREQUENCY.fullmatch(cell)), None)
+        wanted = [k for pair in pairs for k in (pair.magnitude, pair.angle)] + [frequency_at] * (
+            frequency_at is not None
+        )
+        frames: dict[str, dict[int, dict[int | None, float]]] = {}
+        for number, row in rows[1:]:
+            cells = dict(enumerate(row))
+            mine = frames.setdefault("" if meter_at is None else cells.get(meter_at, ""), {})
+            try:
+                at_ns = round(len(mine) * STATE_S * NS_PER_S)
+                if time_at is not None:
+                    at_ns = _time_ns(cells.get(time_at, ""), heading[time_at])
+                if at_ns in mine:
+                    raise InputError("its time is that of an earlier row; name each row's meter in a `meter` column")
+                mine[at_ns] = {k: _value(cells.get(k, "")) for k in wanted if k is not None}
+            except InputError as error:
+                raise InputError(f"line {number}: {error}") from error
+        return _from_frames(frames, pairs, frequency_at)
+
+
+def as_waveforms(record: Record) -> Record:
+    """The record itself, unless its channels are magnitudes and angles."""
+    channels = record.channels
+    pairs = _pairs([channel.name for channel in channels], [channel.unit for channel in channels])
+    # A relay's record may list computed phasors beside its waveforms; a phasor meter reports at most twice a cycle.
+    if not pairs or record.rate_hz > 2 * (record.frequency_hz or 60.0) or record.samples < 2:
+        return record
+    columns = [(pair, channels[pair.magnitude].values, channels[pair.angle].values) for pair in pairs]
+    made = _waveforms(columns, record.times_s(), record.clock.start_ns or 0, record.frequency_hz)
+    scaled = tuple(
+        replace(new, ratio=channels[pair.magnitude].ratio, secondary=channels[pair.magnitude].secondary)
+        for new, pair in zip(made.channels, pairs, strict=True)
+    )
+    return replace(
+        record,
+        channels=scaled,
+        rate_hz=made.rate_hz,
+        frequency_hz=made.frequency_hz,
+        status_channels=(),
+        uneven_times_s=None,
+        warnings=(*record.warnings, *made.warnings),
+    )
+
+
+def meters(record: Record) -> dict[str, Record]:
+    """A record for each meter that a table names; empty for any other record."""
+    names = dict.fromkeys(channel.circuit for channel in record.channels if channel.circuit)
+    if NOTE not in record.warnings or len(names) < 2:
+        return {}
+    return {n: replace(record, channels=tuple(c for c in record.channels if c.circuit == n), station=n) for n in names}
+
+
+def _pairs(names: Sequence[str], units: Sequence[str]) -> list[_Pair]:
+    magnitudes, angles = {}, {}
+    for k, (name, unit) in enumerate(zip(names, units, strict=True)):
+        if match := _HEADING.fullmatch(name.strip()):
+            kind = "I" if match["kind"] in "Ii" else "V"
+            key = (match["meter"] or "", kind + "ABC"["ABC123".index(match["phase"].upper()) % 3])
+            unit = match["unit"] or match["bare"] or unit
+            if match["magnitude"]:
+                magnitudes[key] = k, unit or ("A" if kind == "I" else "V")
+            else:
+                angles[key] = k, "rad" in (unit + match["part"]).casefold()
+    pairs = [_Pair(*key, unit, k, *angles[key]) for key, (k, unit) in magnitudes.items() if key in angles]
+    return pairs if len(pairs) >= 3 else []
+
+
+def _value(cell: str) -> float:
+    return np.nan if cell.casefold() in ("", "nan", "null", "n/a") else parse_number(cell)
+
+
+def _time_ns(cell: str, heading: str) -> int:
+    if ":" not in cell:
+        per_unit = 1_000_000 if re.search(r"(?<![a-z])ms", heading.casefold()) else NS_PER_S
+        return round(Decimal(repr(parse_number(cell))) * per_unit)
+    try:
+        text = cell.replace("/", "-").replace(",", ".")
+        stamp = datetime.fromisoformat(text if re.match(r"\d{4}-", text) else f"1970-01-01T{text}")
+    except ValueError as error:
+        raise InputError(f"“{cell[:40]}” is not a time; write seconds, or 2026-05-10T07:36:47.750") from error
+    whole = stamp.replace(microsecond=0, tzinfo=stamp.tzinfo or UTC)
+    return round(whole.timestamp()) * NS_PER_S + stamp.microsecond * 1000
+
+
+def _from_frames(
+    frames: dict[str, dict[int, dict[int | None, float]]], pairs: list[_Pair], frequency_at: int | None
+) -> Record:
+    stamps = sorted({stamp for mine in frames.values() for stamp in mine})
+    if len(stamps) == 1:
+        stamps.append(stamps[0] + round(STATE_S * NS_PER_S))
+        frames = {meter: mine | {stamps[1]: mine[stamps[0]]} for meter, mine in frames.items()}
+
+    def column(meter: str, k: int | None) -> Floats:
+        return np.array([frames[meter].get(stamp, {}).get(k, np.nan) for stamp in stamps])
+
+    columns = [
+        (replace(pair, meter=meter or pair.meter), column(meter, pair.magnitude), column(meter, pair.angle))
+        for meter in frames
+        for pair in pairs
+    ]
+    told_hz = [hz for hz in column(next(iter(frames)), frequency_at) if hz > 10]
+    nominal_hz = (50.0 if np.median(told_hz) < 55 else 60.0) if told_hz else None
+    return _waveforms(columns, np.array([stamp - stamps[0] for stamp in stamps]) / NS_PER_S, stamps[0], nominal_hz)
+
+
+def _waveforms(
+    columns: list[tuple[_Pair, Floats, Floats]], times_s: Floats, start_ns: int, nominal_hz: float | None
+) -> Record:
+    if times_s[-1] > LONGEST_S:
+        raise InputError(f"the phasors span {times_s[-1]:.0f} s; cut them to under {LONGEST_S:.0f} s around the event")
+    warnings = [NOTE]
+    if nominal_hz is None:
+        # Of the standard reporting rates, only 25, 50 and 100 frames a second belong to 50 Hz.
+        nominal_hz = 50.0 if round((len(times_s) - 1) / times_s[-1]) in (25, 50, 100) else 60.0
+        warnings.append(f"The phasors come without a frequency, so they are drawn at {nominal_hz:.0f} Hz.")
+    phasors = np.array([size * np.exp(1j * (angle if p.radians else np.radians(angle))) for p, size, angle in columns])
+    for (pair, _, _), row in zip(columns, phasors, strict=True):
+        if not np.isfinite(row).any():
+            raise InputError(f"there are no values for {pair.meter} {pair.name}".replace("  ", " "))
+    # A lost frame takes the one before it.
+    known = np.where(np.isfinite(phasors), np.arange(len(times_s)), np.isfinite(phasors).argmax(axis=1)[:, None])
+    if lost := int((~np.isfinite(phasors)).any(axis=0).sum()):
+        warnings.append(f"{lost} of {len(times_s)} frames lack a value, and repeat the one before.")
+    phasors = np.take_along_axis(phasors, np.maximum.accumulate(known, axis=1), axis=1)
+    values, rate_hz = rebuild(times_s, phasors, nominal_hz, start_ns % NS_PER_S * nominal_hz / NS_PER_S)
+    channels = tuple(
+        Channel(f"{pair.meter} {pair.name}".strip(), pair.unit, row, pair.name[1], pair.meter)
+        for (pair, _, _), row in zip(columns, values, strict=True)
+    )
+    return Record(channels, rate_hz, Clock(start_ns), frequency_hz=nominal_hz, warnings=tuple(warnings))

@@ -1,0 +1,222 @@
+"""Columns of numbers, from whatever file, and the finding of time among them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from surgelab.algorithms.model.arrays import Floats, Integers
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, StatusChannel
+from surgelab.formats.limits import check_shape
+from surgelab.formats.tabular.timebase import TimeBase, checked_rate, last_digit_s, time_base
+
+STATUS_UNIT = "status"
+TIME_UNITS_S = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
+SLOWEST_STEP_S = 0.01
+"""A power-frequency wave needs shorter steps, so a time column without a unit and with longer ones is not seconds."""
+
+_TIME_UNITS = {
+    "s": r"s|secs?|seconds?|seg(undos?)?|sek(unden)?|с|сек|秒",
+    "ms": r"ms|msecs?|milli ?seconds?|мс|毫秒",
+    "µs": r"[uµμ](s|secs?)|micro ?seconds?|мкс|微秒",
+    "ns": r"ns|nsecs?|nano ?seconds?|нс|纳秒",
+}
+_TIME_NAME = re.compile(
+    r"(.*[./])?(t|tout|times?|time ?(stamp|axis|vector)|x[-_ ]?(axis|value)|seconds?"
+    r"|tempo|tiempo|temps|zeit|время|时间)",
+    re.IGNORECASE,
+)
+_PHASE_NAME = re.compile(r"[VUI][\W_]?L?[ABC123]\W?", re.IGNORECASE)
+_COUNTER_NAME = re.compile(
+    r"(x|n|k|#|no\.?|index|samples?( (no\.?|number))?|sequence|row|column 1|unnamed: 0)", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class ColumnTable:
+    """A record whose time base is still to be found. `record.channels` holds every column, time included."""
+
+    record: Record
+    time_column: int | None = None
+    """Where the format fixes it."""
+    time_unit: str = ""
+    """Of a time column that names none."""
+    rate_hz: float | None = None
+    start_s: float = 0.0
+    """The first row's time, where there is no time column."""
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What the user says of a table. It overrules what the file seems to say."""
+
+    time_column: int | None = None
+    time_unit: str = ""
+    rate_hz: float | None = None
+    units: Mapping[int, str] = field(default_factory=dict)
+
+
+class UnclearTableError(InputError):
+    """The table is readable, but its time base must be asked for."""
+
+    def __init__(self, message: str, table: ColumnTable, time_column: int | None = None) -> None:
+        super().__init__(message)
+        self.table = table
+        self.time_column = time_column
+
+
+def distinct(columns: Iterable[Channel]) -> tuple[Channel, ...]:
+    """Columns of one name are numbered, so that each can be asked for."""
+    seen: Counter[str] = Counter()
+    named = []
+    for column in columns:
+        seen[column.name] += 1
+        named.append(column if seen[column.name] == 1 else replace(column, name=f"{column.name} #{seen[column.name]}"))
+    return tuple(named)
+
+
+def run_table(channels: list[Channel], warnings: tuple[str, ...] = (), station: str = "") -> ColumnTable:
+    """A simulator's output, whose first column is time in seconds."""
+    return ColumnTable(Record(tuple(channels), 1.0, Clock(simulated=True), station=station, warnings=warnings), 0, "s")
+
+
+def time_unit_of(text: str) -> str:
+    return next((unit for unit, spelt in _TIME_UNITS.items() if re.fullmatch(spelt, text, re.IGNORECASE)), "")
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAME.fullmatch(name))
+
+
+def rises(values: Floats) -> bool:
+    """As time does: it may repeat where its digits are few, but never falls."""
+    known = values[np.isfinite(values)]
+    return len(known) > 1 and known[-1] > known[0] and bool((np.diff(known) >= 0).all())
+
+
+def to_record(table: ColumnTable, answers: Answers) -> Record:
+    columns = [replace(c, unit=answers.units.get(k, c.unit)) for k, c in enumerate(table.record.channels)]
+    check_shape(table.record.samples, len(columns))
+    if table.record.samples < 2:
+        raise InputError("it holds fewer than two samples")
+    warnings = list(table.record.warnings)
+    time_column = answers.time_column if answers.time_column is not None else _time_column(table)
+    start_s = table.start_s
+    if answers.rate_hz or (time_column is None and table.rate_hz):
+        base = TimeBase(checked_rate(answers.rate_hz or table.rate_hz or 0))
+        if time_column is not None and (is_time_name(columns[time_column].name) or time_column == table.time_column):
+            del columns[time_column]
+    elif time_column is None:
+        raise UnclearTableError(
+            "no column is time and no sampling rate is given. Head a column “time (s)”, open the file in the "
+            f"window, or use surgelab convert --rate. {' '.join(warnings)}".strip(),
+            table,
+        )
+    else:
+        time = columns.pop(time_column)
+        unit = answers.time_unit or time_unit_of(time.unit) or time_unit_of(time.name) or table.time_unit
+        unit_s = TIME_UNITS_S[unit or _assumed_unit(table, time_column, warnings)]
+        kept = _usable_rows(time.values, warnings)
+        if len(kept) < len(time.values):
+            columns = [replace(column, values=column.values[kept]) for column in columns]
+        times = time.values[kept]
+        base = time_base(times * unit_s, last_digit_s(times) * unit_s)
+        start_s = float(times[0]) * unit_s
+        # The stated rate has more digits than the times can give.
+        if table.rate_hz and abs(table.rate_hz / base.rate_hz - 1) < (1e-4 if base.uneven_times_s is None else 0.5):
+            base = replace(base, rate_hz=table.rate_hz)
+        # ngspice and some loggers repeat the time beside each channel.
+        columns = [column for column in columns if not np.array_equal(column.values, times)]
+    if len(columns) > 1 and _COUNTER_NAME.fullmatch(columns[0].name) and _counts_rows(columns[0].values):
+        del columns[0]
+    if not columns:
+        raise InputError("it holds times but no channel")
+    return replace(
+        table.record,
+        channels=tuple(column for column in columns if column.unit.lower() != STATUS_UNIT),
+        status_channels=tuple(StatusChannel(c.name, c.values > 0) for c in columns if c.unit.lower() == STATUS_UNIT),
+        rate_hz=base.rate_hz,
+        uneven_times_s=base.uneven_times_s,
+        clock=_started(table.record.clock, start_s),
+        warnings=(*warnings, *base.warnings),
+    )
+
+
+def _time_column(table: ColumnTable) -> int | None:
+    if table.time_column is not None:
+        return table.time_column
+    columns = table.record.channels
+    named = [k for k, c in enumerate(columns) if is_time_name(c.name)]
+    timed = [k for k, c in enumerate(columns) if time_unit_of(c.unit) and rises(c.values)]
+    if found := timed or [k for k in named if rises(columns[k].values)] or named:
+        return found[0]
+    first = columns[0]
+    if (
+        len(columns) > 1
+        and not (first.unit or table.rate_hz or _PHASE_NAME.fullmatch(first.name))
+        and rises(first.values)
+        and not _counts_rows(first.values)
+    ):
+        return 0
+    return None
+
+
+def _counts_rows(values: Floats) -> bool:
+    return values[0] % 1 == 0 and float(np.median(np.diff(values))) == 1
+
+
+def _assumed_unit(table: ColumnTable, time_column: int, warnings: list[str]) -> str:
+    time = table.record.channels[time_column]
+    known = time.values[np.isfinite(time.values)]
+    step = float(np.ptp(known)) / (len(known) - 1) if len(known) > 1 else 0.0
+    for unit, unit_s in TIME_UNITS_S.items():
+        if table.rate_hz and abs(step * unit_s * table.rate_hz - 1) < 0.5:
+            return unit
+    if step >= SLOWEST_STEP_S or time.unit or _too_slow_for_seconds(table, step):
+        raise UnclearTableError(
+            f"column “{time.name}” steps by {step:.6g}, and its unit is not s, ms, µs or ns. Head it as in "
+            "“time (ms)”, open the file in the window, or use surgelab convert --time-unit",
+            table,
+            time_column,
+        )
+    warnings.append(f"Column “{time.name}” names no unit; it was read as time in seconds.")
+    return "s"
+
+
+def _too_slow_for_seconds(table: ColumnTable, step: float) -> bool:
+    """Read as seconds, a wave of 50 or 60 Hz crosses its mean within 10 ms. A thousand times slower, time is in ms."""
+    moving = [c.values for c in table.record.channels if np.isfinite(c.values).all() and np.ptp(c.values) > 0]
+    crossings = [np.count_nonzero(np.diff(values > values.mean())) for values in moving]
+    span = step * table.record.samples
+    return bool(span > 0.5 and len(crossings) > 1 and max(crossings) < 10 * span)
+
+
+def _usable_rows(times: Floats, warnings: list[str]) -> Integers:
+    kept = np.flatnonzero(np.isfinite(times))
+    if len(kept) < 2:
+        raise InputError("fewer than two rows have a time")
+    if lost := len(times) - len(kept):
+        warnings.append(f"{lost:,} of the rows have no time and were left out.")
+    # A solver gives two rows at a switching instant. Times of too few digits repeat all along, and are even.
+    repeated = np.append(np.diff(times[kept]) == 0, False)
+    if repeated.any():
+        try:
+            time_base(times[kept], last_digit_s(times[kept]))
+        except InputError:
+            if repeated.mean() < 0.1:
+                warnings.append(f"{repeated.sum():,} of the times are given twice; the later row of each was kept.")
+                kept = kept[~repeated]
+    return kept
+
+
+def _started(clock: Clock, start_s: float) -> Clock:
+    """A table's times count from its stated start, if it has one, else from the start of the run."""
+    if clock.start_ns is None and not clock.simulated:
+        return clock
+    start_ns = (clock.start_ns or 0) + round(start_s * NS_PER_S) if abs(start_s) < 5e9 else 2**63
+    if abs(start_ns) >= 2**63:
+        raise InputError(f"its first time, {start_s:g} s, is impossible")
+    return replace(clock, start_ns=start_ns)

@@ -1,0 +1,126 @@
+"""The CSV that SurgeLab writes: a plain table under `#` lines that keep the clock, ratios and skews."""
+
+import csv
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.record import Clock, Record, format_stamp
+from surgelab.files.atomic import replacing
+from surgelab.formats.comtrade.stamps import parse_stamp
+from surgelab.formats.loading import naming
+from surgelab.formats.tabular.cells import cells_of
+from surgelab.formats.tabular.columns import STATUS_UNIT, ColumnTable
+from surgelab.formats.tabular.grid import NumberBlock
+from surgelab.formats.tabular.tables import DELIMITERS, guarded, parse_number
+from surgelab.formats.tabular.timebase import checked_rate
+
+_RECORD_KEYS = ("station", "device", "rate_hz", "frequency_hz")
+_CLOCK_KEYS = ("start", "trigger", "utc_offset_min", "clock_error_s", "resolution_ns", "simulated")
+_CHANNEL_KEYS = ("phase", "circuit", "skew_us", "ratio", "secondary")
+_DESCRIPTION = re.compile(rf'[\s"]*# ({"|".join(_RECORD_KEYS + _CLOCK_KEYS + _CHANNEL_KEYS)})\b', re.IGNORECASE)
+_BLOCK_ROWS = 20_000
+
+
+def write_csv(record: Record, path: Path) -> None:
+    headings = [
+        "time (s)",
+        *(f"{channel.name} ({channel.unit.replace('(', '').replace(')', '')})" for channel in record.channels),
+        *(f"{status.name} ({STATUS_UNIT})" for status in record.status_channels),
+    ]
+    columns = [np.round(record.times_s(), 12), *(channel.values for channel in record.channels)]
+    columns += [status.values.astype(np.uint8) for status in record.status_channels]
+    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+        rows = (*_description(record), headings)
+        csv.writer(file).writerows([guarded(re.sub(r"[\0-\x1f]", " ", cell)) for cell in row] for row in rows)
+        for first in range(0, record.samples, _BLOCK_ROWS):
+            block = (map(repr, column[first : first + _BLOCK_ROWS].tolist()) for column in columns)
+            file.write("".join(",".join(row) + "\r\n" for row in zip(*block, strict=True)))
+
+
+def _description(record: Record) -> list[list[str]]:
+    """A value shares its key's cell, where a spreadsheet will not round it or take it for a date."""
+    clock = record.clock
+    stamps = [None if stamp is None else format_stamp(stamp) for stamp in (clock.start_ns, clock.trigger_ns)]
+    timing = (
+        stamps[0] or "unknown",
+        stamps[1],
+        clock.utc_offset_min,
+        clock.error_s,
+        clock.resolution_ns,
+        clock.simulated or None,
+    )
+    values = {key: getattr(record, key) for key in _RECORD_KEYS} | dict(zip(_CLOCK_KEYS, timing, strict=True))
+    rows = [[f"# {key}: {value}"] for key, value in values.items() if value not in (None, "")]
+    for key in _CHANNEL_KEYS:
+        if any(cells := [getattr(channel, key) for channel in record.channels]):
+            rows.append([f"# {key}", *(str(cell or "") for cell in cells)])
+    return rows
+
+
+def is_description(line: str) -> bool:
+    return bool(_DESCRIPTION.match(line))
+
+
+def described(table: ColumnTable, grid: NumberBlock) -> ColumnTable:
+    """The table with whatever its `#` lines say."""
+    notes: dict[str, str] = {}
+    columns = list(table.record.channels)
+    for line in grid.head_lines:
+        if match := _DESCRIPTION.match(line):
+            # An editor that changes the table's delimiter may leave these lines as they were.
+            mark = line[match.end() :].lstrip('" ')[:1]
+            delimiter = mark if mark in DELIMITERS else grid.delimiter
+            row = cells_of(line, delimiter)
+            with naming(f"the line # {match[1]}"):
+                if (key := match[1].lower()) not in _CHANNEL_KEYS:
+                    notes[key] = delimiter.join(row).partition(":")[2].strip()
+                    continue
+                for k, cell in enumerate(row[: len(columns)]):
+                    if k and cell:
+                        columns[k] = replace(columns[k], **{key: _channel_value(key, cell)})
+    record = replace(
+        table.record,
+        channels=tuple(columns),
+        station=notes.get("station", ""),
+        device=notes.get("device", ""),
+        frequency_hz=_number(notes, "frequency_hz"),
+    )
+    if "start" in notes:
+        record = replace(record, clock=_clock(notes))
+        if record.clock.start_ns is None:
+            unusable = f"The start “{notes['start'][:60]}” is not a date and time, so the clock is unusable."
+            record = replace(record, warnings=(*record.warnings, unusable))
+    rate_hz = _number(notes, "rate_hz")
+    return replace(table, record=record, rate_hz=checked_rate(rate_hz) if rate_hz else table.rate_hz)
+
+
+def _channel_value(key: str, cell: str) -> Any:
+    if key == "secondary":
+        return cell.lower() not in ("false", "0", "no")
+    return cell if key in ("phase", "circuit") else parse_number(cell)
+
+
+def _number(notes: dict[str, str], key: str) -> float | None:
+    with naming(f"the line # {key}"):
+        if key in notes and not abs(number := parse_number(notes[key])) < 1e15:
+            raise InputError(f"{number:g} is impossible")
+        return number if key in notes else None
+
+
+def _clock(notes: dict[str, str]) -> Clock:
+    start, trigger = (parse_stamp(notes.get(key, "")) for key in ("start", "trigger"))
+    offset_min = _number(notes, "utc_offset_min")
+    return Clock(
+        start.ns if start else None,
+        trigger.ns if trigger else None,
+        None if offset_min is None else int(offset_min),
+        math.inf if notes.get("clock_error_s", "").lower() == "inf" else _number(notes, "clock_error_s"),
+        max(int(_number(notes, "resolution_ns") or 1), 10 ** max(9 - start.decimals, 0) if start else 1),
+        start is not None and "simulated" in notes,
+    )

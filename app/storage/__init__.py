@@ -1,0 +1,1 @@
+"""SurgeLab's own files: analyses, lines, towers, jobs, networks and the user's folders."""

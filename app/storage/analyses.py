@@ -1,0 +1,147 @@
+"""An analysis as one HDF5 file: the records themselves and, as JSON, everything the user chose and the answer."""
+
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.model.errors import InputError, Progress, no_progress
+from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.record import Record
+from surgelab.formats.loading import naming
+from surgelab.storage.lines import line_from_dict, line_to_dict
+from surgelab.storage.saved_answer import SavedAnswer
+from surgelab.version import VERSION
+
+KIND = "SurgeLab analysis"
+FORMAT_VERSION = 1
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def is_analysis(path: str | Path) -> bool:
+    """False for any other file, records in HDF5 included. Raises InputError for an HDF5 file that is damaged."""
+    try:
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as file:
+            if file.read(len(SIGNATURE)) != SIGNATURE:
+                return False
+    except OSError:
+        return False
+    from surgelab.formats.hdf5 import open_safely
+
+    with open_safely(Path(path)) as stored:
+        return str(stored.attrs.get("kind")) == KIND
+
+
+def save_analysis(
+    analysis: Analysis,
+    path: str | Path,
+    progress: Progress = no_progress,
+    *,
+    location: Location | None = None,
+    compress: bool = True,
+) -> None:
+    """`location` is the answer that the analysis gives, kept so that a later release can tell when it differs."""
+    from surgelab.files.atomic_hdf5 import creating_hdf5
+    from surgelab.formats.hdf5 import put_record
+
+    texts = {"analysis": choices_to_json(analysis)}
+    if location and analysis.line:
+        texts["answer"] = _json(SavedAnswer.of(location, analysis.line))
+    with creating_hdf5(Path(path)) as stored:
+        stored.attrs.update(kind=KIND, version=FORMAT_VERSION, written_by=f"SurgeLab {VERSION}")
+        for name, text in texts.items():
+            stored.create_dataset(name, data=np.frombuffer(text, np.uint8)).attrs["crc32"] = zlib.crc32(text)
+        for index, terminal in enumerate(analysis.terminals):
+            progress(index / len(analysis.terminals))
+            put_record(stored.create_group(f"records/{index}"), terminal.record, compress)
+
+
+def load_analysis(path: str | Path) -> Analysis:
+    return load_with_answer(path)[0]
+
+
+def load_with_answer(path: str | Path) -> tuple[Analysis, SavedAnswer | None]:
+    """The analysis, and the answer that it gave when it was saved, if it gave one."""
+    from surgelab.formats.hdf5 import get_record, open_safely
+
+    with naming(path), open_safely(Path(path)) as stored:
+        if str(stored.attrs.get("kind")) != KIND:
+            raise InputError("it is not a SurgeLab analysis")
+        try:
+            if int(stored.attrs["version"]) > FORMAT_VERSION:
+                writer = str(stored.attrs.get("written_by", "a later SurgeLab"))[:40]
+                raise InputError(
+                    f"it was saved by {writer}, which is newer than SurgeLab {VERSION}; upgrade to open it"
+                )
+            choices = _text(stored, "analysis")
+            answer = msgspec.convert(json.loads(_text(stored, "answer")), SavedAnswer) if "answer" in stored else None
+            records = [get_record(stored[f"records/{index}"]) for index in range(len(stored.get("records", ())))]
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError, RecursionError, msgspec.ValidationError) as error:
+            raise InputError(f"it is damaged: {error}") from error
+        return choices_from_json(choices, records), answer
+
+
+def choices_to_json(analysis: Analysis) -> bytes:
+    """All of an analysis but its records."""
+    data = _values(analysis, "line", "terminals") | {
+        "line": line_to_dict(analysis.line) if analysis.line else None,
+        "terminals": [_values(terminal, "record") for terminal in analysis.terminals],
+    }
+    return _json(data)
+
+
+def choices_from_json(choices: bytes, records: Sequence[Record]) -> Analysis:
+    try:
+        data = json.loads(choices)
+        line = line_from_dict(data["line"], "its line") if data["line"] else None
+        setups = zip(data["terminals"], records, strict=True)
+        terminals = tuple(TerminalSetup(record=record, **_checked(TerminalSetup, s, "record")) for s, record in setups)
+        analysis = Analysis(line, terminals, **_checked(Analysis, data, "line", "terminals"))
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, RecursionError, msgspec.ValidationError) as error:
+        raise InputError(f"its settings are damaged: {error}") from error
+    if len({terminal.name for terminal in terminals}) < len(terminals):
+        raise InputError("its settings are damaged: two records are at the same terminal")
+    for terminal in terminals:
+        mapped = (*(terminal.voltages or ()), *(terminal.currents or ()))
+        if not all(0 <= index < len(terminal.record.channels) for index in mapped):
+            raise InputError(f"its settings are damaged: terminal {terminal.name} maps a channel that its record lacks")
+    return analysis
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(msgspec.to_builtins(value, enc_hook=_plain), indent=1).encode()
+
+
+def _text(stored: Any, name: str) -> bytes:
+    text: bytes = stored[name][()].tobytes()
+    if zlib.crc32(text) != stored[name].attrs["crc32"]:
+        raise InputError(f"it is damaged: its {name} fails its checksum")
+    return text
+
+
+def _values(value: Analysis | TerminalSetup, *left_out: str) -> dict[str, Any]:
+    return {field.name: getattr(value, field.name) for field in fields(value) if field.name not in left_out}
+
+
+def _checked(kind: type[Analysis | TerminalSetup], data: Mapping[str, Any], *left_out: str) -> dict[str, Any]:
+    """Each field as its declared type. One that an earlier release did not write keeps its default."""
+    given = (field for field in fields(kind) if field.name in data and field.name not in left_out)
+    return {field.name: msgspec.convert(data[field.name], field.type) for field in given}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise NotImplementedError(f"{type(value).__name__} cannot be saved in an analysis")

@@ -1,0 +1,104 @@
+"""Jobs files, and the `A=FILE` assignments that they share with the command line."""
+
+import difflib
+import functools
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from surgelab.algorithms.model.analysis import DETECTOR_NAMES, METHOD_NAMES, TerminalSetup
+from surgelab.algorithms.model.errors import InputError
+from surgelab.formats import read, read_source
+from surgelab.formats.loading import find, naming, resolve
+from surgelab.formats.synchrophasors import as_waveforms, meters
+from surgelab.formats.tabular.tables import numbered_rows
+
+COLUMNS = ("event", "line", "records", "method", "detector")
+# A semicolon in a file's name is not followed by a terminal's name and an equals sign.
+_BETWEEN_RECORDS = re.compile(r"[;\n](?=[^;=/\\\n]*=|[;\s]*$)")
+
+
+@dataclass(frozen=True)
+class Job:
+    event: str
+    line: Path | None = None
+    records: dict[str, str] = field(default_factory=dict)
+    method: str = "auto"
+    detector: str = "auto"
+    base: Path = Path()
+    """The folder from which relative paths count."""
+    error: str = ""
+    """Why the row cannot be run. The other rows still can."""
+
+
+def read_jobs(path: str | Path) -> list[Job]:
+    path = find(Path(path)) or Path(path)
+    rows = [(number, row) for number, row in numbered_rows(path) if not (row[0].startswith("#") and not any(row[1:]))]
+    headers = [[cell.casefold() for cell in row] for _, row in rows]
+    start = next((k for k, header in enumerate(headers) if "records" in header), None)
+    if start is None:
+        raise InputError(f"{path}: no row names the columns; the first should be {','.join(COLUMNS)}")
+    header = headers[start]
+    for name in filter(None, header):
+        if name in COLUMNS and header.count(name) > 1:
+            raise InputError(f"{path}: two columns are named {name}")
+        if close := difflib.get_close_matches(name, [c for c in COLUMNS if c not in header], 1, 0.75):
+            raise InputError(f"{path}: unknown column “{name}”; did you mean {close[0]}?")
+    body = zip(rows[start + 1 :], headers[start + 1 :], strict=True)
+    return [_job(header, row, path, number) for (number, row), folded in body if folded != header]
+
+
+def _job(header: list[str], row: list[str], path: Path, number: int) -> Job:
+    cells = dict(zip(header, row, strict=False))
+    job = Job(cells.get("event") or f"line {number}", base=path.parent)
+    try:
+        if any(row[len(header) :]):
+            raise InputError("it has more cells than there are columns; put quotation marks around the records")
+        if not cells.get("records"):
+            raise InputError("it names no records; write them as A=path;B=path")
+        return replace(
+            job,
+            line=resolve(cells["line"], job.base) if cells.get("line") else None,
+            records=parse_assignments(i for i in _BETWEEN_RECORDS.split(cells["records"]) if i.strip()),
+            method=_choice(cells.get("method"), "method", METHOD_NAMES),
+            detector=_choice(cells.get("detector"), "detector", DETECTOR_NAMES),
+        )
+    except InputError as error:
+        return replace(job, error=f"{path}: line {number}: {error}")
+
+
+def _choice(cell: str | None, what: str, names: tuple[str, ...]) -> str:
+    name = re.sub(r"[\s_–]+", "-", (cell or "auto").casefold())
+    if name not in names:
+        close = difflib.get_close_matches(name, names, 1)
+        hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
+        raise InputError(f"unknown {what} “{cell}”; {hint}")
+    return name
+
+
+def parse_assignments(items: Iterable[str]) -> dict[str, str]:
+    """Terminal names and their sources, from `A=FILE` or `A=FILE:CHANNEL,CHANNEL,CHANNEL`."""
+    records: dict[str, str] = {}
+    for item in items:
+        name, _, source = (part.strip() for part in item.partition("="))
+        if not (name and source):
+            raise InputError(f"“{item.strip()}” should name a terminal and its record, as in A=north.cfg")
+        if name in records:
+            raise InputError(f"terminal {name} is given two records")
+        records[name] = source
+    return records
+
+
+def read_terminals(records: Mapping[str, str], base: Path | None = None) -> tuple[TerminalSetup, ...]:
+    """A file that holds several terminals is read once."""
+    read_once = functools.cache(read)
+    terminals = []
+    for name, source in records.items():
+        record = read_source(source, base, read_once)
+        with naming(source):
+            record = as_waveforms(record)
+            if (by_meter := meters(record)) and name not in by_meter:
+                raise InputError(f"it has no meter {name}; its meters are {', '.join(by_meter)}")
+        terminals.append(TerminalSetup(name, by_meter.get(name, record)))
+    return tuple(terminals)

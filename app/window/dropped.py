@@ -1,0 +1,42 @@
+"""Tells apart the files that were opened together: records, a line file or an analysis."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.line import Line
+from surgelab.window.document import Document
+
+# The other files of a COMTRADE record, which its .cfg brings along.
+COMPANIONS = (".dat", ".hdr", ".inf")
+
+
+@dataclass
+class Dropped:
+    records: list[Path] = field(default_factory=list)
+    line: Line | None = None
+    line_path: Path | None = None
+    document: Document | None = None
+
+
+def sort_files(paths: list[Path], line_path: Path | None = None) -> Dropped:
+    """Reads the line file or the analysis among the paths, and lists the records."""
+    from surgelab.storage.analyses import is_analysis, load_with_answer
+    from surgelab.storage.lines import read_line
+
+    configured = {str(path.with_suffix("")).casefold() for path in paths if path.suffix.lower() == ".cfg"}
+    dropped = Dropped(line=read_line(line_path) if line_path else None, line_path=line_path)
+    for path in dict.fromkeys(paths):
+        if path.suffix.lower() == ".toml":
+            if dropped.line_path:
+                raise InputError(f"{dropped.line_path.name} and {path.name} are both line files; open one of them")
+            dropped.line, dropped.line_path = read_line(path), path
+        elif is_analysis(path):
+            if len(paths) > 1 or line_path:
+                raise InputError(f"{path.name} is a whole analysis; open it by itself")
+            analysis, answer = load_with_answer(path)
+            dropped.document = Document(analysis, path)
+            dropped.document.saved_answer = answer
+        elif not (path.suffix.lower() in COMPANIONS and str(path.with_suffix("")).casefold() in configured):
+            dropped.records.append(path)
+    return dropped
