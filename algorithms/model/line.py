@@ -9,7 +9,6 @@ from typing import Literal
 from surgelab.algorithms.model.errors import InputError
 
 LIGHT_KM_S = 299_792.458
-KM_PER_MILE = 1.609344
 
 Kind = Literal["overhead", "cable"]
 Mode = Literal["aerial", "ground"]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from surgelab.algorithms.model.line import KM_PER_MILE
+KM_PER_MILE = 1.609344
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import re
 from pathlib import Path
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.line import KM_PER_MILE, Tower
+from surgelab.algorithms.model.line import Tower
+from surgelab.algorithms.model.units import KM_PER_MILE
 from surgelab.formats.loading import naming
 from surgelab.formats.tabular.tables import numbered_rows, parse_number
 
