@@ -108,7 +108,7 @@ def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequen
 def _flows_through(evidence: Evidence) -> bool:
     """A fault on the line draws current into it at every end; one outside draws it in at one and out at another."""
     currents = [s for s in evidence.signals if s.first and s.phases.quantity == "current"]
-    marks = {(s.modes.aerial_name, s.first.height > 0) for s in currents if s.first}
+    marks = {(s.modes.aerial_name, s.first.amplitude > 0) for s in currents if s.first}
     return len(marks) > len({name for name, _ in marks})
 
 

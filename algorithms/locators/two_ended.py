@@ -27,7 +27,7 @@ def two_ended_km(length_km: float, speed_km_s: float, lead_s: float) -> float:
 
 def first_arrivals(signals: Sequence[Signals]) -> tuple[Wavefront, ...]:
     return tuple(
-        Wavefront(s.name, "first", s.first.time_s, sigma_s=s.first.sigma_s, polarity=1 if s.first.height > 0 else -1)
+        Wavefront(s.name, "first", s.first.time_s, sigma_s=s.first.sigma_s, polarity=1 if s.first.amplitude > 0 else -1)
         for s in signals
         if s.first
     )

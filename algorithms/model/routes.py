@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from surgelab.algorithms.model.line import Line, Place, Section
+from surgelab.algorithms.model.messages import Distance, Message
 
 # Two answers this close send a crew to the same few towers.
 SAME_PLACE_KM = 1.0
@@ -43,7 +44,7 @@ def apart_km(line: Line, one: Place, other: Place) -> float:
     return min(by_start, section.length_km - one.distance_km + line.distance_km(section.to_node, other))
 
 
-def describe_place(line: Line, place: Place) -> str:
+def describe_place(line: Line, place: Place) -> Message:
     section = line.section(place.section)
-    where = f"{place.distance_km:.2f} km from {section.from_node}"
-    return where if len(line.sections) == 1 else f"{where} on {section.name}"
+    where = Message("{distance} from {node}", distance=Distance(place.distance_km), node=section.from_node)
+    return where if len(line.sections) == 1 else Message("{place} on {section}", place=where, section=section.name)

@@ -45,7 +45,7 @@ def _stirs_before(signals: Signals, first: Front) -> bool:
         steps = smoothed_difference(values[start:end], half)[half:-half]
         at = np.arange(len(steps))
         early, late = np.array_split(steps - np.polynomial.Polynomial.fit(at, steps, 2)(at), 2)
-        if late.size and np.abs(late).max() > max(NOISE_MULTIPLE * np.std(early), 0.005 * abs(first.height)):
+        if late.size and np.abs(late).max() > max(NOISE_MULTIPLE * np.std(early), 0.005 * abs(first.amplitude)):
             return True
     return False
 
@@ -64,7 +64,7 @@ def _gap_may_hide_a_front(signals: Signals, first: Front) -> bool:
     wave = signals.modes.aerial[known]
     misses = wave - np.polynomial.Polynomial.fit(known, wave, 4)(known)
     noise = float(np.std(np.diff(wave[: 2 * reach])))
-    return bool(np.abs(misses).max() > 6 * noise + 0.1 * abs(first.height))
+    return bool(np.abs(misses).max() > 6 * noise + 0.1 * abs(first.amplitude))
 
 
 def remarks_about(signals: Signals) -> list[str]:
@@ -82,7 +82,9 @@ def remarks_about(signals: Signals) -> list[str]:
     passing = slice(round(first.time_s * phases.rate_hz), round((first.time_s + FRONT_S) * phases.rate_hz) + 1)
     if any(flags is not None and flags[passing].any() for flags in phases.clipped):
         remarks.append(f"{name}'s first front is clipped; it is timed on its rise.")
-    early = [f for f in signals.fronts if f.time_s < first.time_s - FRONT_S and abs(f.height) > 0.1 * abs(first.height)]
+    early = [
+        f for f in signals.fronts if f.time_s < first.time_s - FRONT_S and abs(f.amplitude) > 0.1 * abs(first.amplitude)
+    ]
     if early:
         lead_us = (first.time_s - early[0].time_s) * 1e6
         remarks.append(f"A weak front {lead_us:.0f} µs before {name}'s first arrival was taken for a precursor.")

@@ -62,8 +62,8 @@ def _current_is_better(voltages: Phases, of_voltage: Trigger, currents: Phases, 
         return False
     if not (unit_of(voltages.unit)[0] and unit_of(currents.unit)[0]):
         return True
-    wave_volts = of_current.main.height * currents.to_si * TYPICAL_SURGE_OHM["overhead"]
-    return wave_volts > 0.3 * of_voltage.main.height * voltages.to_si
+    wave_volts = of_current.main.amplitude * currents.to_si * TYPICAL_SURGE_OHM["overhead"]
+    return wave_volts > 0.3 * of_voltage.main.amplitude * voltages.to_si
 
 
 def front_changes(phases: Phases, onset_s: float | None, window_us: float, length_us: float) -> Floats:

@@ -117,7 +117,7 @@ def _fronts(trace: Trace, onset_s: float | None, *, by_hand: bool, on_rise: bool
     first = crossings[0]
     others = [front for front in others if abs(front.time_s - first.time_s) > trace.width_s / 4]
     # Where a front rings up to a larger lobe, the other terminal may well have been timed on that one.
-    lobes_s = [front.time_s - first.time_s for front in others if abs(front.height) > abs(first.height)]
+    lobes_s = [front.time_s - first.time_s for front in others if abs(front.amplitude) > abs(first.amplitude)]
     lobe_s = next((later_s for later_s in lobes_s if 0 < later_s < trace.width_s + RINGING_S), 0.0)
     # A station rounds a front by an amount of its own, which delays the steepest point more than the first rise.
     early_s = max(0.0, first.rise_s - max(RECORDER_RISE_S, RECORDER_RISE_SAMPLES * trace.step_s)) if on_rise else 0.0

@@ -45,7 +45,7 @@ class Burst:
     """One disturbance with its echoes."""
 
     onset_s: float
-    height: float
+    amplitude: float
     size: float
     """The root of its energy: a fault rings on, a stray pulse does not."""
 

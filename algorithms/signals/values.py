@@ -66,7 +66,7 @@ class Trace:
 @dataclass(frozen=True)
 class Front:
     time_s: float
-    height: float
+    amplitude: float
     """The trace's signed peak."""
     sigma_s: float
     rise_s: float = 0.0

@@ -52,8 +52,8 @@ def snap_fronts(solution: Solution, key: CursorKey) -> list[Front]:
 def snapped_s(solution: Solution, key: CursorKey, time_s: float, reach_s: float) -> float:
     """A real front rings, so of the peaks within reach this takes the first that is at least half the tallest."""
     near = [front for front in snap_fronts(solution, key) if abs(front.time_s - time_s) <= reach_s]
-    tallest = max((abs(front.height) for front in near), default=0.0)
-    return next((front.time_s for front in near if abs(front.height) >= tallest / 2), time_s)
+    tallest = max((abs(front.amplitude) for front in near), default=0.0)
+    return next((front.time_s for front in near if abs(front.amplitude) >= tallest / 2), time_s)
 
 
 def with_cursor_at(analysis: Analysis, key: CursorKey, time_s: float) -> Analysis:

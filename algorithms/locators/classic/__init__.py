@@ -119,7 +119,7 @@ def _measure(line: Line, choice: _Choice) -> Location:
     near = near_end(line, peaks.terminal, branch)
 
     def marked(front: Front, role: Role, node: str = "") -> Wavefront:
-        return Wavefront(peaks.terminal, role, front.time_s, node, front.sigma_s, 1 if front.height > 0 else -1)
+        return Wavefront(peaks.terminal, role, front.time_s, node, front.sigma_s, 1 if front.amplitude > 0 else -1)
 
     def echo_from(front: Front, node: str) -> Wavefront:
         if node == peaks.terminal:

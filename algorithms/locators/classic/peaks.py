@@ -33,7 +33,11 @@ class Peaks:
 
     def later(self, share: float, longest_s: float, skipping_s: Sequence[float] = ()) -> list[Front]:
         """The fronts whose square exceeds a share of the first one's, but for those at the delays to be skipped."""
-        threshold, start_s, width_s = math.sqrt(share) * abs(self.first.height), self.first.time_s, self.trace.width_s
+        threshold, start_s, width_s = (
+            math.sqrt(share) * abs(self.first.amplitude),
+            self.first.time_s,
+            self.trace.width_s,
+        )
         fronts = find_fronts(self.trace, threshold, start_s + width_s, start_s + longest_s + width_s)
         return [f for f in fronts if all(abs(f.time_s - start_s - own_s) > width_s / 2 for own_s in skipping_s)]
 
@@ -63,6 +67,6 @@ def peaks_of(signals: Signals, longest_s: float) -> Peaks | None:
         first = next(iter(find_fronts(trace, automatic_threshold(trace, first.time_s), *near_s, most=1)), first)
     span_s = first.time_s - trace.width_s, first.time_s + longest_s
     grounds = find_fronts(ground_trace, automatic_threshold(ground_trace, None), *span_s)
-    tallest = max((abs(front.height) for front in grounds), default=0.0)
-    ground = next((front for front in grounds if abs(front.height) >= tallest / 4), None)
-    return Peaks(signals.name, trace, first, ground, abs(first.height) * signals.phases.to_si)
+    tallest = max((abs(front.amplitude) for front in grounds), default=0.0)
+    ground = next((front for front in grounds if abs(front.amplitude) >= tallest / 4), None)
+    return Peaks(signals.name, trace, first, ground, abs(first.amplitude) * signals.phases.to_si)

@@ -46,7 +46,7 @@ def take_inputs(aerial: Floats, voltages: Phases, frequency_hz: float, first_s: 
     first = _front_near(trace, first_s, NOISE_MULTIPLE * trace.noise, trace.width_s + 2e-6)
     if first is None:
         return None
-    faintest = max(NOISE_MULTIPLE * trace.noise, FAINTEST_ECHO * abs(first.height))
+    faintest = max(NOISE_MULTIPLE * trace.noise, FAINTEST_ECHO * abs(first.amplitude))
     echo = _front_near(trace, first.time_s + delay_s, faintest, 0.6 * trace.width_s)
     if echo is None or echo.time_s - first.time_s < trace.width_s:
         return None
@@ -56,7 +56,7 @@ def take_inputs(aerial: Floats, voltages: Phases, frequency_hz: float, first_s: 
 
 def _front_near(trace: Trace, time_s: float, threshold: float, within_s: float) -> Front | None:
     fronts = find_fronts(trace, threshold, time_s - within_s, time_s + within_s + trace.step_s)
-    front = max((f for f in fronts if abs(f.time_s - time_s) <= within_s), key=lambda f: abs(f.height), default=None)
+    front = max((f for f in fronts if abs(f.time_s - time_s) <= within_s), key=lambda f: abs(f.amplitude), default=None)
     return front and replace(front, time_s=_centre_s(trace, front))
 
 
@@ -65,7 +65,7 @@ def _centre_s(trace: Trace, front: Front) -> float:
     centre, reach = (front.time_s - trace.start_s) / trace.step_s, trace.width_s / trace.step_s
     for _ in range(6):
         at = np.arange(max(int(centre - reach), 0), min(int(centre + reach) + 2, len(trace.values)))
-        weights = (trace.values[at] / front.height).clip(0) * (1 - ((at - centre) / reach) ** 2).clip(0)
+        weights = (trace.values[at] / front.amplitude).clip(0) * (1 - ((at - centre) / reach) ** 2).clip(0)
         centre = float(at @ weights / weights.sum())
     return trace.start_s + centre * trace.step_s
 

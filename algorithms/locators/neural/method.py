@@ -96,7 +96,7 @@ def locate(evidence: Evidence) -> Location:
 
 
 def _wavefront(terminal: str, role: Role, front: Front, node: str) -> Wavefront:
-    return Wavefront(terminal, role, front.time_s, node, front.sigma_s, int(np.sign(front.height)), used=True)
+    return Wavefront(terminal, role, front.time_s, node, front.sigma_s, int(np.sign(front.amplitude)), used=True)
 
 
 def _model_and_record(evidence: Evidence) -> tuple[Model, Signals]:

@@ -44,7 +44,8 @@ def test_a_cursor_snaps_to_a_front_unless_a_modifier_is_held(signals):
     first_s = bench.front("A").time_s
     bench.view.board.look_at(replace(bench.view.board.span, end_s=300e-6))
     echo = max(
-        (f for f in bench.solution.at("A").fronts if 200e-6 < f.time_s - first_s < 250e-6), key=lambda f: abs(f.height)
+        (f for f in bench.solution.at("A").fronts if 200e-6 < f.time_s - first_s < 250e-6),
+        key=lambda f: abs(f.amplitude),
     )
     near_s = echo.time_s - 3 * bench.canvas.frame.time.per_pixel
     drag_first(bench, "A", near_s, Modifier.NoModifier)
@@ -184,7 +185,7 @@ def test_a_threshold_is_dragged_and_a_double_click_resets_it(signals, row, power
     bench = signals()
     bench.view.board.show_rows(frozenset([row]))
     terminal, quiet_s = bench.solution.at("A"), bench.front("A").time_s + 60e-6
-    wanted = 0.7 * abs(terminal.first.height)
+    wanted = 0.7 * abs(terminal.first.amplitude)
     start, end = (bench.at("A", row, quiet_s, level**power) for level in (terminal.trace.threshold, wanted))
     bench.drag(start, end)
     assert bench.analysis.terminal("A").threshold == pytest.approx(wanted, rel=0.02)
