@@ -150,21 +150,25 @@ class RowMaker:
 
     def _row(self, signals: Signals, key: str) -> Row | None:
         modes, palette, names = signals.modes, colours(), standard_rows()
-        match key.split(":", 2):
-            case ["phases"]:
+        match key:
+            case "phases":
                 return self._phases_row(signals, key, signals.phases)
-            case ["other-phases"] if phases := _other_phases(signals):
+            case "other-phases" if phases := _other_phases(signals):
                 return self._phases_row(signals, key, phases)
-            case ["aerial"]:
+            case "aerial":
                 return self._mode_row(signals, key, modes.aerial_name, modes.aerial, palette.aerial)
-            case ["other-aerial"] if modes.other_aerial is not None:
+            case "other-aerial" if modes.other_aerial is not None:
                 return self._mode_row(signals, key, modes.other_name, modes.other_aerial, palette.phases[2])
-            case ["ground"] if modes.ground is not None:
+            case "ground" if modes.ground is not None:
                 return self._mode_row(signals, key, "", modes.ground, palette.ground)
-            case ["detector" | "squared"]:
+            case "detector" | "squared":
                 return self._trace_row(signals, key, names[key], signals.trace, palette.detector)
-            case ["ground-detector"] if signals.ground_trace:
+            case "ground-detector" if signals.ground_trace:
                 return self._trace_row(signals, key, names[key], signals.ground_trace, palette.ground)
+        return self._numbered_row(signals, key)
+
+    def _numbered_row(self, signals: Signals, key: str) -> Row | None:
+        match key.split(":", 2):
             case ["level", level]:
                 return self._level_row(signals, key, int(level))
             case ["channel", index, _]:
