@@ -7,17 +7,36 @@ from dataclasses import dataclass
 
 from surgelab.algorithms.model.line import Line, Mode, Place, Section
 from surgelab.algorithms.model.location import Role
+from surgelab.algorithms.model.origins import fitted
 
 FAULT = ""
 """Stands for the fault among the nodes at which a wave turned; no node has an empty name."""
 
-# What a fault and a bus reflect is unknown, so these only rank the waves. An arc of some tens of ohms returns most of
-# a wave, and so does a bus, whether it is a transformer's open end or a capacitance.
-FAULT_REFLECTION = 0.65
-BUS_REFLECTION = 0.75
-# A wave weaker than this share of the first is lost among the others in a real record.
-FAINTEST = 0.04
-MAX_LEGS = 300
+MAX_LEGS, MIN_DRAWN_STRENGTH = 300, 0.04
+"""More or fainter waves only crowd the drawing."""
+
+
+@dataclass(frozen=True)
+class LatticeParameters:
+    """Nominal coefficients for a front's edge, as voltage ratios. The drawn and the scored lattice share them."""
+
+    bus_reflection: float = fitted(0.8, "all reference sets")
+    """In magnitude: a bus is nearly an open end (a transformer) or nearly a short (capacitance, other lines)."""
+    bus_transmission: float = fitted(0.5, "all reference sets")
+    one_phase_reflection: float = fitted(-0.42, "all reference sets")
+    """One phase to ground meets 2·Z₁ + Z₀ with Z₀ ≈ 2·Z₁, so it reflects under half."""
+    ground_conversion: float = fitted(-0.45, "all reference sets")
+    """What such a fault returns as a ground-mode wave."""
+    phase_to_phase_reflection: float = fitted(-0.95, "all reference sets")
+    resistive_reflection: float = fitted(-0.62, "all reference sets")
+    """Between phases, through some tens of ohms. It lies between the other two, so it is the one drawn."""
+    untransposed_leak: float = fitted(-0.2, "all reference sets")
+    """The other aerial mode slips past a fault between phases, and part of it returns, inverted, as this one."""
+    min_amplitude: float = fitted(0.025, "all reference sets")
+    """A wave below this fraction of the first is lost among the others in a real record."""
+
+
+LATTICE = LatticeParameters()
 
 
 @dataclass(frozen=True)
@@ -31,7 +50,7 @@ class Leg:
     end_s: float
     mode: Mode
     strength: float
-    """Its rough size, as a share of the wave that the fault launched."""
+    """Its rough size, as a fraction of the wave that the fault launched."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +62,11 @@ class Arrival:
     turns: tuple[str, ...]
     """The nodes at which the wave was reflected, in order; `FAULT` is the fault."""
     role: Role | None
-    """None for the later echoes, which have no name."""
+    """None for the later reflections, which have no name."""
 
     @property
     def turned_at(self) -> str:
-        """The node that names a far-end or junction echo."""
+        """The node that names a far-end or junction reflection."""
         return next((node for node in self.turns if node not in (self.node, FAULT)), "")
 
 
@@ -79,54 +98,50 @@ def crossing_s(line: Line, start: str | None = None) -> float:
 def trace_waves(
     line: Line, place: Place, horizon_s: float, *, ground: bool = True, max_legs: int = MAX_LEGS
 ) -> Lattice:
-    """The strongest aerial waves that set out within the horizon and, with `ground`, the ground mode's first pass."""
-    legs, arrivals = _follow(line, place, horizon_s, "aerial", max_legs)
-    if ground:
-        ground_legs, ground_arrivals = _follow(line, place, horizon_s, "ground", max_legs)
-        legs += ground_legs
-        arrivals += ground_arrivals
-    arrivals += [echo for first in arrivals if first.role == "first" for echo in _neighbour_echoes(line, first)]
-    return Lattice(tuple(legs), tuple(sorted((a for a in arrivals if a.time_s <= horizon_s), key=lambda a: a.time_s)))
+    """The strongest aerial waves that set out within the horizon and, with `ground`, the ground mode's first pass.
+
+    A leg takes t = l/v seconds, and each node scatters it (Bewley, *Traveling Waves on Transmission Systems*, 1933).
+    """
+    modes: tuple[Mode, ...] = ("aerial", "ground") if ground else ("aerial",)
+    runs = [run for mode in modes for run in itertools.islice(_follow(line, place, horizon_s, mode), max_legs)]
+    arrivals = [arrival for _, arrival in runs if arrival.node != FAULT]
+    arrivals += [later for first in arrivals if first.role == "first" for later in _from_neighbours(line, first)]
+    in_time = sorted((a for a in arrivals if a.time_s <= horizon_s), key=lambda a: a.time_s)
+    return Lattice(tuple(leg for leg, _ in runs), tuple(in_time))
 
 
-def _follow(line: Line, place: Place, horizon_s: float, mode: Mode, most: int) -> tuple[list[Leg], list[Arrival]]:
-    faulted = line.section(place.section)
-    ends = line.ends
-    order = itertools.count()
+def _follow(line: Line, place: Place, horizon_s: float, mode: Mode) -> Iterator[tuple[Leg, Arrival]]:
+    faulted, ends, order = line.section(place.section), line.ends, itertools.count()
     # Fewest reflections first: however many legs are allowed, the waves that have names are among them.
     waiting = [(0, -1.0, next(order), _Wave(faulted, FAULT, n, 0.0, 1.0)) for n in (faulted.from_node, faulted.to_node)]
-    legs: list[Leg] = []
-    arrivals: list[Arrival] = []
-    while waiting and len(legs) < most:
+    while waiting:
         wave = heapq.heappop(waiting)[-1]
         section = wave.section
         stop = FAULT if section is faulted and wave.start != FAULT else wave.towards
         km = {section.from_node: 0.0, section.to_node: section.length_km, FAULT: place.distance_km}
         end_s = wave.time_s + abs(km[stop] - km[wave.start]) / section.speed_km_s(mode)
-        legs.append(Leg(section.name, km[wave.start], km[stop], wave.time_s, end_s, mode, wave.strength))
-        if stop != FAULT:
-            arrivals.append(Arrival(stop, end_s, mode, wave.strength, wave.turns, _role(ends, stop, wave.turns, mode)))
+        leg = Leg(section.name, km[wave.start], km[stop], wave.time_s, end_s, mode, wave.strength)
+        yield leg, Arrival(stop, end_s, mode, wave.strength, wave.turns, _role(ends, stop, wave.turns, mode))
         for onward in _scatter(line, wave, stop, end_s) if end_s < horizon_s else ():
-            if not onward.turns or (mode == "aerial" and onward.strength >= FAINTEST):
+            if not onward.turns or (mode == "aerial" and onward.strength >= MIN_DRAWN_STRENGTH):
                 heapq.heappush(waiting, (len(onward.turns), -onward.strength, next(order), onward))
-    return legs, arrivals
 
 
 def _scatter(line: Line, wave: _Wave, stop: str, time_s: float) -> Iterator[_Wave]:
-    """The reflected wave, then those that pass."""
+    """The reflected wave, then those that pass: τ = 2 / (1 + Z·Σ 1/Zₖ) at a junction, and ρ = τ − 1."""
     section = wave.section
     if stop == FAULT:
-        reflected, passed, onward = FAULT_REFLECTION, 1 - FAULT_REFLECTION, [(section, wave.towards)]
+        onward, passed = [(section, wave.towards)], 1 + LATTICE.resistive_reflection
     else:
         onward = [(other, other.other_end(stop)) for other in line.sections_at(stop) if other is not section]
         passed = 2 / (1 + section.surge_ohm * sum(1 / other.surge_ohm for other, _ in onward))
-        reflected = abs(passed - 1) if onward else BUS_REFLECTION
+    reflected = abs(passed - 1) if onward else LATTICE.bus_reflection
     back = section.other_end(wave.towards)
     yield _Wave(section, stop, back, time_s, wave.strength * reflected, (*wave.turns, stop))
     for other, towards in onward:
         # Scaled to carry the same power, so that a wave is no weaker for being in a cable.
-        share = passed * (section.surge_ohm / other.surge_ohm) ** 0.5
-        yield _Wave(other, stop, towards, time_s, wave.strength * share, wave.turns)
+        fraction = passed * (section.surge_ohm / other.surge_ohm) ** 0.5
+        yield _Wave(other, stop, towards, time_s, wave.strength * fraction, wave.turns)
 
 
 def _role(ends: tuple[str, ...], node: str, turns: tuple[str, ...], mode: Mode) -> Role | None:
@@ -142,11 +157,11 @@ def _role(ends: tuple[str, ...], node: str, turns: tuple[str, ...], mode: Mode) 
     return None
 
 
-def _neighbour_echoes(line: Line, first: Arrival) -> Iterator[Arrival]:
+def _from_neighbours(line: Line, first: Arrival) -> Iterator[Arrival]:
     speed_km_s = line.metered_section(first.node).speed_km_s()
     for length_km in line.terminal(first.node).neighbours_km:
         time_s = first.time_s + 2 * length_km / speed_km_s
-        yield Arrival(first.node, time_s, "aerial", first.strength * (1 - BUS_REFLECTION), (), "neighbour")
+        yield Arrival(first.node, time_s, "aerial", first.strength * LATTICE.bus_transmission**2, (), "neighbour")
 
 
 @dataclass(frozen=True)

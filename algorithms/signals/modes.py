@@ -8,6 +8,7 @@ import numpy as np
 from surgelab.algorithms.model.analysis import AERIAL_NAMES
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.signals.values import Modes
 
 _THIRD, _ROOT = 1 / 3, 1 / math.sqrt(3)
@@ -24,6 +25,7 @@ PERPENDICULAR = {"A": "BC", "B": "CA", "C": "AB", "BC": "A", "CA": "B", "AB": "C
 
 
 def combine(channels: Sequence[Floats], weights: Sequence[float]) -> Floats:
+    """The weighted sum, without stacking a long record's channels into one array."""
     total = weights[0] * channels[0]
     for weight, channel in zip(weights[1:], channels[1:], strict=True):
         if weight:
@@ -41,22 +43,23 @@ def aerial_plane(channels: Sequence[Floats]) -> list[Floats]:
 
 
 def modes_of(channels: Sequence[Floats], names: Sequence[str], front: Floats, aerial: str = "auto") -> Modes:
-    """`front` holds each channel's changes while the first front passes, a row each."""
+    """Clarke (1943): 0 = (a + b + c)/3, α = (2a − b − c)/3, β = (b − c)/√3, in the channels' unit.
+
+    `front` holds each channel's changes while the first front passes, a row each. Of the six ways to refer α and β to
+    the phases, `auto` takes the one in which that front has most energy.
+    """
     if len(channels) == 1:
         return Modes(channels[0], names[0])
     if len(channels) == 2:
         # Field components: take the direction in which the front moves the field.
         across, along = np.linalg.eigh(front @ front.T)[1].T
-        return Modes(combine(channels, along), "H along the front", combine(channels, across), "H across it")
+        along_name, across_name = Message("H along the front"), Message("H across the front")
+        return Modes(combine(channels, along), along_name, combine(channels, across), across_name)
     if aerial == "auto":
         aerial = max(AERIAL_WEIGHTS, key=lambda name: float(np.sum((AERIAL_WEIGHTS[name] @ front) ** 2)))
     if aerial not in AERIAL_WEIGHTS:
-        raise InputError(f"there is no aerial mode {aerial}; choose from {', '.join(AERIAL_NAMES)}")
+        known = joined(", ", AERIAL_NAMES)
+        raise InputError(Message("there is no aerial mode {name}; choose from {known}", name=aerial, known=known))
     other = PERPENDICULAR[aerial]
-    return Modes(
-        combine(channels, AERIAL_WEIGHTS[aerial]),
-        mode_label(aerial),
-        combine(channels, AERIAL_WEIGHTS[other]),
-        mode_label(other),
-        combine(channels, GROUND_WEIGHTS),
-    )
+    along, across = (combine(channels, AERIAL_WEIGHTS[name]) for name in (aerial, other))
+    return Modes(along, mode_label(aerial), across, mode_label(other), combine(channels, GROUND_WEIGHTS), aerial)

@@ -39,6 +39,8 @@ class Modes:
     other_aerial: Floats | None = None
     other_name: str = ""
     ground: Floats | None = None
+    reference: str = ""
+    """The phase (α) or pair of phases (β) that `aerial` is referred to; empty without three phases."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ class GroundFront:
 
 
 def ground_front(
-    aerial: Floats, ground: Floats, onset: int, step_s: float, span_s: float, aerial_name: str
+    aerial: Floats, ground: Floats, onset: int, step_s: float, span_s: float, reference: str
 ) -> GroundFront | None:
     """From the two modes' sample-to-sample steps. None where the fault sent no clear ground wave."""
     # Smoothing over a period of the transformers' ringing leaves the waves themselves.
@@ -33,7 +33,7 @@ def ground_front(
     size = float(first[np.argmax(np.abs(first))])
     wave = np.cumsum(ground[start:end])
     # Referred to the faulted phase, the two modes move the same way.
-    sign = math.copysign(1, size if len(aerial_name.strip("α ()")) == 1 else wave[np.argmax(np.abs(wave))])
+    sign = math.copysign(1, size if len(reference) == 1 else wave[np.argmax(np.abs(wave))])
     wave *= sign
     if wave.max() < SMALLEST_SHARE * abs(size):
         return None

@@ -101,7 +101,7 @@ def _listen(signals: Signals, line: Line, start_s: float) -> Observation | None:
     blind = _behind_neighbours(line.terminal(signals.name).neighbours_km, delays_s)
     if gaps is not None:
         blind = np.maximum(blind, np.interp(delays_s, looks[0].times_s, gaps))
-    ground, aerial_name = signals.modes.ground, signals.modes.aerial_name
+    ground, reference = signals.modes.ground, signals.modes.reference
     return Observation(
         signals.name,
         signals.phases.quantity != "voltage",
@@ -111,7 +111,7 @@ def _listen(signals: Signals, line: Line, start_s: float) -> Observation | None:
         tuple(looks),
         table_step_s,
         log_odds(looks, delays_s, blind),
-        None if ground is None else ground_front(steps, steps_of(ground), lead, step_s, span_s, aerial_name),
+        None if ground is None else ground_front(steps, steps_of(ground), lead, step_s, span_s, reference),
     )
 
 

@@ -8,12 +8,9 @@ from itertools import product
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.lattice import LATTICE
 from surgelab.algorithms.model.line import Line, Mode, Section
 
-# A bus is nearly an open end (a transformer) or nearly a short (capacitance, other lines) to a front's edge.
-BUS_REFLECTION = 0.8
-BUS_TRANSMISSION = 0.5
-FAINTEST = 0.025
 MOST_WAVES = 120
 MOST_ARRIVALS = 36
 _FAULT, _OUTSIDE = "\0fault", "\0outside"
@@ -30,13 +27,11 @@ class FaultModel:
     leak: float = 0.0
 
 
-# One phase to ground meets 2·Z₁ + Z₀ with Z₀ ≈ 2·Z₁, so it reflects under half; two phases reflect nearly all.
-ONE_PHASE = FaultModel(-0.42)
-ONE_PHASE_WITH_GROUND_WAVES = FaultModel(-0.42, -0.45)
-BETWEEN_PHASES = FaultModel(-0.95)
-THROUGH_RESISTANCE = FaultModel(-0.62)
-# On an untransposed line the other aerial mode slips past such a fault, and part of it returns, inverted, as this one.
-BETWEEN_PHASES_UNTRANSPOSED = FaultModel(-0.95, leak=-0.2)
+ONE_PHASE = FaultModel(LATTICE.one_phase_reflection)
+ONE_PHASE_WITH_GROUND_WAVES = replace(ONE_PHASE, ground=LATTICE.ground_conversion)
+BETWEEN_PHASES = FaultModel(LATTICE.phase_to_phase_reflection)
+BETWEEN_PHASES_UNTRANSPOSED = replace(BETWEEN_PHASES, leak=LATTICE.untransposed_leak)
+THROUGH_RESISTANCE = FaultModel(LATTICE.resistive_reflection)
 
 
 @dataclass(frozen=True)
@@ -110,7 +105,7 @@ def arrivals(line: Line, stretch: Stretch, fault: FaultModel, terminal: str, is_
 def _aerial_waves(line: Line, stretch: Stretch, fault: FaultModel) -> list[tuple[_Leg, _Time, _Time, Floats]]:
     """Follows the fault's waves from node to node until they are too faint or too late."""
     legs_from = _legs(line, stretch)
-    reflections = dict(zip(line.ends, BUS_REFLECTION * bus_signs(line).T, strict=True))
+    reflections = dict(zip(line.ends, LATTICE.bus_reflection * bus_signs(line).T, strict=True))
     modes: dict[Mode, float] = {"aerial": 1.0}
     if fault.ground:
         modes["ground"] = fault.ground / fault.aerial
@@ -144,7 +139,8 @@ def _aerial_waves(line: Line, stretch: Stretch, fault: FaultModel) -> list[tuple
                     scattered[key] = scattered[key] + share * height if key in scattered else share * height
         keys = list(scattered)
         sizes = np.abs(list(scattered.values())).max(axis=1) if keys else np.zeros(0)
-        waves = {keys[k]: scattered[keys[k]] for k in np.argsort(-sizes)[:MOST_WAVES] if sizes[k] > FAINTEST / 2}
+        strongest = (keys[k] for k in np.argsort(-sizes)[:MOST_WAVES] if sizes[k] > LATTICE.min_amplitude / 2)
+        waves = {key: scattered[key] for key in strongest}
     return followed
 
 
@@ -166,7 +162,7 @@ def _scattered(
 ) -> list[tuple[_Leg, Mode, Floats | float]]:
     """The waves that leave a node, as shares of the voltage wave that came in on `leg`."""
     if bus is not None:
-        return [(out, mode, bus if out.end == leg.start else BUS_TRANSMISSION) for out in leaving]
+        return [(out, mode, bus if out.end == leg.start else LATTICE.bus_transmission) for out in leaving]
     if leg.end == _FAULT:
         launched: dict[Mode, float] = {"aerial": fault.aerial, "ground": fault.ground}
         return [
@@ -189,7 +185,7 @@ def _after_first(seen: dict[_Time, Floats], section: Section, span_s: float, cho
     in_time = times_s[:, 0] + np.minimum(0, times_s[:, 1] * length_km) < span_s
     sizes = np.sqrt(np.mean(heights**2, axis=1)) * in_time
     sizes[first] = np.inf
-    keep = np.argsort(-sizes)[: min(MOST_ARRIVALS, int(np.sum(sizes > FAINTEST)))]
+    keep = np.argsort(-sizes)[: min(MOST_ARRIVALS, int(np.sum(sizes > LATTICE.min_amplitude)))]
     return Arrivals(
         times_s[keep, 0], times_s[keep, 1], heights[keep], np.abs(times_s[keep, 1]) * section.speed_km_s() / 2
     )

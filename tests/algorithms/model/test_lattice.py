@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from surgelab.algorithms.display.prediction import Trial, predict, with_predicted_cursors
+from surgelab.algorithms.locators.reflections import paths
 from surgelab.algorithms.model.lattice import trace_waves, unfold
 from surgelab.algorithms.model.line import Line, Place, Section, Terminal
 from surgelab.solving import solve
@@ -54,6 +55,15 @@ def test_a_tee_adds_the_junction_and_the_third_end():
         ("first", "", 30),
         ("junction", "T", 170),
     ]
+
+
+def test_the_drawn_and_the_scored_lattice_give_the_same_amplitudes():
+    drawn = {a.role: a for a in trace_waves(PLAIN, Place("A-B", 35), 2e-3).arrivals if a.node == "A"}
+    scored = paths.arrivals(PLAIN, paths.Stretch(PLAIN.sections[0]), paths.THROUGH_RESISTANCE, "A", False)
+    delays_s = scored.fixed_s + 35 * scored.per_km_s
+    for role in ("fault-echo", "far-echo"):
+        row = abs(delays_s - (drawn[role].time_s - drawn["first"].time_s)).argmin()
+        assert abs(scored.heights[row]) == pytest.approx(drawn[role].strength)
 
 
 @given(faulted_trees())
