@@ -1,8 +1,12 @@
-"""Running one function over many items on all cores."""
+"""Running one function over many items on all cores.
+
+The pool is the standard library's, as loky's does not start in a frozen program: loky 3.7 runs the executable with
+Python's own options (`-m loky…`), which `freeze_support` does not catch. Nor is it faster: 20 sweep cases on two
+workers took 4.2 to 4.3 s of processor time here and 4.5 to 4.6 s with loky, in three runs of each.
+"""
 
 import multiprocessing
 import os
-import pickle
 import signal
 import sys
 import threading
@@ -12,11 +16,10 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
-from multiprocessing.context import SpawnContext, SpawnProcess
-from types import ModuleType
 from typing import TypeVar
 
 from surgelab.algorithms.model.errors import InputError, Progress, no_progress
+from surgelab.algorithms.model.messages import Message
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -25,21 +28,8 @@ Result = TypeVar("Result")
 WORTH_WORKERS_S = 2.0
 # Batches this long hide the cost of sending them, and still let a cancel take effect at once.
 BATCH_S = 0.1
-
-
-class _ScriptlessProcess(SpawnProcess):
-    """A spawned process first runs its parent's script again, which a user's short script does not guard against."""
-
-    def start(self) -> None:
-        script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-        try:
-            super().start()
-        finally:
-            sys.modules["__main__"] = script
-
-
-class _ScriptlessContext(SpawnContext):
-    Process = _ScriptlessProcess
+# Windows waits on at most 63 handles, of which the pool needs two for itself.
+MAX_WINDOWS_WORKERS = 61
 
 
 def core_count() -> int:
@@ -59,24 +49,25 @@ def map_on_cores(
 
     It starts in this process and calls in workers once the rest looks long enough; `workers` forces their number.
     An exception from `function` or `progress`, or closing the iterator, drops the items not yet started.
+    Each worker imports the main script, which must therefore keep its work under `if __name__ == "__main__"`.
     """
     waiting = deque(items)
     total = len(waiting)
-    count = min(workers or core_count(), total)
+    count = min(workers or core_count(), MAX_WINDOWS_WORKERS if sys.platform == "win32" else total, total)
     spent_s: list[float] = []
     progress(0.0)
-    while waiting and (count < 2 or (workers is None and _pace_s(spent_s) * len(waiting) < WORTH_WORKERS_S)):
+    while waiting and (count < 2 or (workers is None and _item_duration_s(spent_s) * len(waiting) < WORTH_WORKERS_S)):
         started = time.perf_counter()
         result = function(waiting.popleft())
         spent_s.append(time.perf_counter() - started)
         progress(len(spent_s) / total)
         yield result
     if waiting:
-        size = max(1, int(BATCH_S / _pace_s(spent_s))) if spent_s else 1
+        size = max(1, int(BATCH_S / _item_duration_s(spent_s))) if spent_s else 1
         yield from _on_workers(function, waiting, size, count, lambda done: progress((len(spent_s) + done) / total))
 
 
-def _pace_s(spent_s: list[float]) -> float:
+def _item_duration_s(spent_s: list[float]) -> float:
     """The time an item takes lately. The first pays for imports too, so alone it counts only when it is long."""
     if len(spent_s) < 2:
         return spent_s[0] if spent_s and spent_s[0] > WORTH_WORKERS_S else 0.0
@@ -88,8 +79,7 @@ def _on_workers(
     function: Callable[[Item], Result], items: Iterable[Item], size: int, count: int, report: Callable[[int], None]
 ) -> Iterator[Result]:
     # Forking a process that has threads, as the window has, can hang the child.
-    context = multiprocessing.get_context("spawn") if b"__main__" in pickle.dumps(function) else _ScriptlessContext()
-    pool = ProcessPoolExecutor(count, context, _prepare_worker)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare_worker)
     source = iter(items)
     running: deque[Future[list[Result]]] = deque()
     done = 0
@@ -106,7 +96,7 @@ def _on_workers(
                 report(done)
                 yield result
     except BrokenProcessPool as error:
-        raise InputError("a worker process was stopped, perhaps for lack of memory") from error
+        raise InputError(Message("a worker process was stopped, perhaps for lack of memory")) from error
     finally:
         pool.shutdown(wait=not running, cancel_futures=True)
 

@@ -1,10 +1,14 @@
 import math
-import subprocess
+import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.process import BaseProcess
+from types import SimpleNamespace
 
 import pytest
 
-from surgelab.algorithms.model.errors import CancelledError
+from surgelab import parallel
+from surgelab.algorithms.model.errors import CancelledError, InputError
 from surgelab.parallel import map_on_cores
 
 
@@ -37,7 +41,22 @@ def test_a_workers_exception_reaches_the_caller():
         list(map_on_cores(math.factorial, [3, -1], workers=2))
 
 
-def test_a_script_without_a_main_guard_runs_once(tmp_path):
-    script = tmp_path / "script.py"
-    script.write_text("from surgelab.parallel import map_on_cores\nprint(list(map_on_cores(abs, [-1, -2], workers=2)))")
-    assert subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout == "[1, 2]\n"
+def test_starting_workers_leaves_the_main_module_to_other_threads(monkeypatch):
+    seen, start = [], BaseProcess.start
+    monkeypatch.setattr(BaseProcess, "start", lambda process: (seen.append(sys.modules["__main__"]), start(process)))
+    assert list(map_on_cores(abs, [-1, -2], workers=2)) == [1, 2]
+    assert set(seen) == {sys.modules["__main__"]}
+
+
+@pytest.mark.parametrize(("platform", "allowed"), [("win32", 61), ("linux", 100)])
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch, platform, allowed):
+    counts = []
+    monkeypatch.setattr(parallel, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(parallel, "ProcessPoolExecutor", lambda count, *_: counts.append(count) or ThreadPoolExecutor())
+    assert list(map_on_cores(abs, range(200), workers=100)) == list(range(200))
+    assert counts == [allowed]
+
+
+def test_a_worker_that_dies_gives_a_message():
+    with pytest.raises(InputError, match="worker process was stopped"):
+        list(map_on_cores(os._exit, [1, 1], workers=2))
