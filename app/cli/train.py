@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.neural.model import model_from_json, purpose_of
 from surgelab.algorithms.model.line import plain_line
 from surgelab.algorithms.pipeline import USUAL_FREQUENCY_HZ
@@ -33,16 +34,16 @@ def command(
 ) -> None:
     """Trains the network of `--method neural` on simulated faults, and keeps it for this line and rate."""
     if (line_path is None) == (length is None):
-        raise click.UsageError("give either --line or --length")
+        raise click.UsageError(tr("give either --line or --length"))
     line = read_line(line_path) if line_path else plain_line(length or 0.0)
     purpose = purpose_of(line, terminal or line.ends[0], rate, frequency or line.frequency_hz or USUAL_FREQUENCY_HZ)
-    with progress_bar("Training") as progress:
+    with progress_bar(tr("Training")) as progress:
         trained = train_model(line, purpose, seed, progress)
     if out:
         write_model(trained, out)
     model = model_from_json(trained)
-    click.echo(model.summary())
-    click.echo(f"\n{'Error in metres':26}{'mean':>8}{'95 %':>8}{'worst':>8}")
+    click.echo(render(model.summary()))
+    click.echo(f"\n{tr('Error in metres'):26}{tr('mean'):>8}{'95 %':>8}{tr('worst'):>8}")
     for name, scores_km in model.scores_km().items():
-        click.echo(f"{name:26}" + "".join(f"{1e3 * km:8.0f}" for km in scores_km))
-    click.echo(f"\n{model.verdict()}")
+        click.echo(f"{render(name):26}" + "".join(f"{1e3 * km:8.0f}" for km in scores_km))
+    click.echo(f"\n{render(model.verdict())}")

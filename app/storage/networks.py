@@ -12,6 +12,7 @@ from surgelab.algorithms.locators.neural.model import Purpose, model_from_json, 
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError, Progress, UnsuitedError, no_progress
 from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.pipeline import USUAL_FREQUENCY_HZ
 from surgelab.algorithms.signals.channels import find_sets
 from surgelab.files.atomic import replacing
@@ -27,7 +28,7 @@ def read_model(path: str | Path) -> dict[str, Any]:
         try:
             data = json.loads(text)
         except (ValueError, RecursionError) as error:
-            raise InputError("it is not a SurgeLab network, which is a JSON file") from error
+            raise InputError(Message("it is not a SurgeLab network, which is a JSON file")) from error
         return model_to_json(model_from_json(data))
 
 
@@ -52,7 +53,7 @@ def purpose_for(analysis: Analysis) -> tuple[Line, Purpose]:
     ticked = [setup for setup in analysis.terminals if setup.enabled]
     setup = next((setup for setup in ticked if setup.voltages or find_sets(setup.record).voltages), None)
     if analysis.line is None or setup is None:
-        raise UnsuitedError("Training needs the line, and a ticked terminal whose record has voltages.")
+        raise UnsuitedError(Message("Training needs the line, and a ticked terminal whose record has voltages."))
     frequency_hz = analysis.line.frequency_hz or setup.record.frequency_hz or USUAL_FREQUENCY_HZ
     return analysis.line, purpose_of(analysis.line, setup.name, setup.record.rate_hz, frequency_hz)
 

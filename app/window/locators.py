@@ -11,10 +11,12 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError, Progress
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.units import KILOMETRES, MILES
-from surgelab.algorithms.signals.phasors.meters import lack
+from surgelab.algorithms.signals.phasors.meters import unusable_reason
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import column
 from surgelab.window import file_dialogs
@@ -24,12 +26,15 @@ if TYPE_CHECKING:
     from surgelab.algorithms.display.phasor_study import PhasorStudy
 
 
+NETWORK_FILES = Message("SurgeLab network (*.json)")
+
+
 def install(host: Host) -> None:
-    Locators(host)
+    LocatorTabs(host)
 
 
 def _has_phasors(solution: Solution) -> bool:
-    return any(not lack(signals) for signals in solution.signals)
+    return any(not unusable_reason(signals) for signals in solution.signals)
 
 
 def _on_feeder(solution: Solution) -> bool:
@@ -37,22 +42,22 @@ def _on_feeder(solution: Solution) -> bool:
     return method == "zero-sequence" and _has_phasors(solution) and solution.evidence is not None
 
 
-def _magnetic(solution: Solution) -> bool:
+def _is_magnetic(solution: Solution) -> bool:
     return any(signals.phases.quantity == "magnetic" for signals in solution.signals)
 
 
-def _predicted(solution: Solution) -> bool:
-    return _magnetic(solution) or any(signals.trace.detector in PREDICTORS for signals in solution.signals)
+def _uses_predictor(solution: Solution) -> bool:
+    return _is_magnetic(solution) or any(signals.trace.detector in PREDICTORS for signals in solution.signals)
 
 
-def _neural(solution: Solution) -> bool:
+def _uses_network(solution: Solution) -> bool:
     return solution.analysis.settings.method == "neural" or solution.analysis.model is not None
 
 
-class Tab(QWidget):
+class LazyTab(QWidget):
     """Builds its page when first shown, and draws only while it is in front."""
 
-    def __init__(self, owner: "Locators", name: str, shown: Callable[[Solution], bool]) -> None:
+    def __init__(self, owner: "LocatorTabs", name: str, shown: Callable[[Solution], bool]) -> None:
         super().__init__()
         self._owner, self._name, self._shown = owner, name, shown
         self.page: Any = None
@@ -75,7 +80,7 @@ class Tab(QWidget):
         self._owner.fill(self.page, solution)
 
 
-class Locators(QObject):
+class LocatorTabs(QObject):
     def __init__(self, host: Host) -> None:
         super().__init__(host.main_window)
         self.host = host
@@ -83,31 +88,30 @@ class Locators(QObject):
         self._trainings = 0
         self.tabs = []
         for name, title, shown in (
-            ("phasors", self.tr("Phasors"), _has_phasors),
-            ("feeder", self.tr("Feeder"), _on_feeder),
-            ("prediction", self.tr("Prediction"), _predicted),
-            ("field", self.tr("Field map"), _magnetic),
-            ("network", self.tr("Network"), _neural),
+            ("phasors", tr("Phasors"), _has_phasors),
+            ("feeder", tr("Feeder"), _on_feeder),
+            ("prediction", tr("Prediction"), _uses_predictor),
+            ("field", tr("Field map"), _is_magnetic),
+            ("network", tr("Network"), _uses_network),
         ):
-            self.tabs.append(Tab(self, name, shown))
+            self.tabs.append(LazyTab(self, name, shown))
             host.add_tab(self.tabs[-1], title, shown)
-        host.on_opened(self._opened)
+        host.on_opened(self._forget_study)
         host.on_solved(self._refresh)
-        tip = self.tr("Computes the field at a sensor under the line from the phase currents, and locates from it")
-        host.add_action("analysis", self.tr("Locate from the magnetic &field"), self.use_field, tip=tip)
-        tip = self.tr("Trains on faults simulated for this line and sampling rate, and locates with the network")
-        host.add_action("analysis", self.tr("&Train the neural network"), self.train, tip=tip)
+        tip = tr("Computes the field at a sensor under the line from the phase currents, and locates from it")
+        host.add_action("analysis", tr("Locate from the magnetic &field"), self.use_field, tip=tip)
+        tip = tr("Trains on faults simulated for this line and sampling rate, and locates with the network")
+        host.add_action("analysis", tr("&Train the neural network"), self.train, tip=tip)
 
     def wire(self, page: Any) -> None:
         page.edited.connect(self._edit)
-        if hasattr(page, "train_requested"):
-            page.train_requested.connect(self.train)
-            page.load_requested.connect(self.load)
-            page.save_requested.connect(self.save)
+        if hasattr(page, "train"):
+            for button, action in ((page.train, self.train), (page.load, self.load), (page.save, self.save)):
+                button.clicked.connect(action)
 
     def fill(self, page: Any, solution: Solution) -> None:
         unit = MILES if self.host.miles else KILOMETRES
-        if not hasattr(page, "show_study"):
+        if not hasattr(page, "study"):
             page.show_solution(solution, unit)
             return
         if self._studied:
@@ -125,12 +129,11 @@ class Locators(QObject):
 
         if self._studied and _same_track(self._studied[0].analysis, solution.analysis):
             # Without the track a study takes milliseconds, and a drag must not wait its turn.
-            self._studied = solution, study(solution, self._studied[1].track)
-            self._refresh()
+            done(study(solution, self._studied[1].track))
         else:
-            self.host.run(self.tr("Taking phasors"), lambda progress: study(solution, None, progress), done)
+            self.host.run(tr("Taking phasors"), lambda progress: study(solution, None, progress), done)
 
-    def _opened(self, analysis: Analysis) -> None:
+    def _forget_study(self, analysis: Analysis) -> None:
         self._studied = None
 
     def _refresh(self, solution: Solution | None = None) -> None:
@@ -150,12 +153,15 @@ class Locators(QObject):
         for setup in (setup for setup in analysis.terminals if setup.enabled):
             sets = find_sets(setup.record)
             if not sets.field and len(setup.currents or sets.currents or ()) != 3:
-                text = self.tr("{name} has neither HX and HY nor three phase currents, so it gives no field.")
-                self.host.show_error(text.format(name=setup.record.name))
+                text = tr(
+                    "{name} has neither HX and HY nor three phase currents, so it gives no field.",
+                    name=setup.record.name,
+                )
+                self.host.show_error(text)
                 return
             analysis = analysis.with_terminal(replace(setup, quantity="magnetic"))
         name = analysis.settings.detector.name
-        self.host.edit(with_detector(analysis, name if name in PREDICTORS else "ar"), self.tr("magnetic field"))
+        self.host.edit(with_detector(analysis, name if name in PREDICTORS else "ar"), tr("magnetic field"))
 
     def train(self) -> None:
         if (analysis := self.host.analysis) is None:
@@ -172,36 +178,31 @@ class Locators(QObject):
             if self.host.analysis and self.host.analysis.line == analysis.line:
                 self._use(model)
 
-        self.host.run(self.tr("Training the network"), work, done)
+        self.host.run(tr("Training the network"), work, done)
 
     def load(self) -> None:
         from surgelab.storage.networks import read_model
 
-        if path := file_dialogs.ask_file(self.host.main_window, self.tr("Load a network"), self._filters()):
+        if path := file_dialogs.ask_file(self.host.main_window, tr("Load a network"), render(NETWORK_FILES)):
             try:
                 self._use(read_model(path))
             except InputError as error:
-                self.host.show_error(str(error))
+                self.host.show_error(render(error.message))
 
     def save(self) -> None:
         from surgelab.storage.networks import write_model
 
         model = self.host.solution.analysis.model if self.host.solution else None
-        title, suggested = self.tr("Save the network"), Path("network.json")
-        if model and (path := file_dialogs.ask_target(self.host.main_window, title, self._filters(), suggested)):
+        title, suggested = tr("Save the network"), Path("network.json")
+        if model and (path := file_dialogs.ask_target(self.host.main_window, title, render(NETWORK_FILES), suggested)):
             try:
                 write_model(model, path)
             except InputError as error:
-                self.host.show_error(str(error))
-
-    def _filters(self) -> str:
-        return self.tr("SurgeLab network (*.json)")
+                self.host.show_error(render(error.message))
 
     def _use(self, model: dict[str, Any]) -> None:
-        def change(analysis: Analysis) -> Analysis:
-            return replace(analysis, model=model, settings=replace(analysis.settings, method="neural"))
-
-        self._edit(change, self.tr("network"), False)
+        if old := self.host.analysis:
+            self.host.edit(replace(old, model=model, settings=replace(old.settings, method="neural")), tr("network"))
 
 
 def _same_track(old: Analysis, new: Analysis) -> bool:

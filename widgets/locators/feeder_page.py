@@ -1,11 +1,13 @@
 """The Feeder tab: the feeder with the fault on it, each area's earth current, and V₀ from both sides."""
 
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 
+from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.locators.feeder.method import LATERAL
+from surgelab.algorithms.model.messages import Distance, Message, joined
 from surgelab.widgets.controls import Text, column, row
 from surgelab.widgets.diagram import LineDiagram
-from surgelab.widgets.locators.page import ValueTable, caption, titled
+from surgelab.widgets.locators.page import ValueTable, caption, fault_marker, set_legend
 from surgelab.widgets.locators.phasors_page import StudyPage
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
@@ -16,12 +18,12 @@ class FeederPage(StudyPage):
         super().__init__()
         self.diagram = LineDiagram()
         self.diagram.setMinimumHeight(170)
-        self.areas = ValueTable(self.tr("Areas"))
+        self.areas = ValueTable(tr("Areas"))
         self.laterals = Text(tone="warning")
-        self.profile = ThemedPlot(name=self.tr("Zero-sequence voltage"))
+        self.profile = ThemedPlot(name=tr("Zero-sequence voltage"))
         self.profile.setMinimumHeight(150)
         self.form.setMaximumWidth(210)
-        top = row(self.verdict, caption(self.tr("Form")), self.form)
+        top = row(self.verdict, caption(tr("Form")), self.form)
         top.setStretch(0, 1)
         self.form.setMinimumContentsLength(22)
         layout = column(top, self.laterals, self.diagram, self.areas, self.profile, margin=6)
@@ -38,20 +40,19 @@ class FeederPage(StudyPage):
         place = location.place if location else None
         self.diagram.show_line(line, [signals.name for signals in self.solution.signals])
         self.diagram.show_fault(place)
-        named = [text for label, text in location.details if label == "Lateral"] if location else []
-        self.laterals.say(
-            self.tr("At a tap: the fault may be along {names}.").format(names=" or ".join(named)) * bool(named)
-        )
+        laterals = [text for label, text in location.details if label == LATERAL] if location else []
+        names = joined("; ", laterals)
+        self.laterals.say(tr("At a tap: the fault may be along {names}.", names=names) if laterals else "")
         rows = [
             (
-                area.name,
-                self.unit.text(sum(section.length_km for section in area.trunk)) if area.trunk else "",
-                f"{abs(current):.2f} A",
-                self.tr("faulted") if place and line.section(place.section) in area.trunk else "",
+                render(area.name),
+                render(Message("{length}", length=Distance(area.trunk_km)), self.unit) if area.trunk else "",
+                tr("{amperes:.2f} A", amperes=abs(current)),
+                tr("faulted") if place and line.section(place.section) in area.trunk else "",
             )
             for area, current in self.study.earth_currents.items()
         ]
-        self.areas.show_rows((self.tr("Area"), self.tr("Length"), self.tr("Current lost to earth"), ""), rows, most=4)
+        self.areas.show_rows((tr("Area"), tr("Length"), tr("Current lost to earth"), ""), rows, max_rows=4)
         self.areas.setVisible(bool(rows))
 
         profile = self.study.profile
@@ -60,10 +61,8 @@ class FeederPage(StudyPage):
             return
         for volts, colour in zip(profile.volts, colours().phases[::2], strict=True):
             self.profile.plot(profile.distances_km / self.unit.km, volts, pen=pg.mkPen(colour, width=2), antialias=True)
-        legend = [self.tr("V₀ carried from {node}").format(node=node) for node in profile.meters]
-        titled(self.profile, *zip(legend, colours().phases[::2], strict=True), (self.tr("the fault"), colours().fault))
-        at = line.distance_km(profile.meters[0], place) / self.unit.km
-        self.profile.addItem(pg.InfiniteLine(at, pen=pg.mkPen(colours().fault, style=Qt.PenStyle.DashLine)))
-        bottom = self.tr("{unit} from {node}").format(unit=self.unit.name, node=profile.meters[0])
-        self.profile.set_labels(bottom, self.tr("V"))
+        legend = [tr("V₀ carried from {node}", node=node) for node in profile.meters]
+        set_legend(self.profile, *zip(legend, colours().phases[::2], strict=True), (tr("the fault"), colours().fault))
+        self.profile.addItem(fault_marker(line.distance_km(profile.meters[0], place) / self.unit.km))
+        self.profile.set_labels(tr("{unit} from {node}", unit=self.unit.name, node=profile.meters[0]), "V")
         self.profile.enableAutoRange()

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, QSignalBlocker, Qt
 from PySide6.QtWidgets import QGridLayout
 
-from surgelab.algorithms.model.analysis import Point, Sensor
+from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.model.analysis import Point
+from surgelab.algorithms.model.messages import sentences
 from surgelab.algorithms.signals.channels import find_sets
 from surgelab.algorithms.signals.magnetic import NEAREST_M, field_map
 from surgelab.widgets.controls import Choice, Text, column, row
@@ -27,14 +29,14 @@ class FieldPage(Page):
         super().__init__()
         self.terminal = self.terminal_choice()
         shown = (
-            (self.tr("Field of the weakest front"), "weakest_front"),
-            (self.tr("Field of a balanced load"), "load"),
+            (tr("Field of the weakest front"), "weakest_front"),
+            (tr("Field of a balanced load"), "load"),
         )
-        tip = self.tr("A sensor must see a front whichever phases fault, so place it by the weakest.")
-        self.shown = Choice(self.tr("Field shown"), shown, tip)
+        tip = tr("A sensor must see a front whichever phases fault, so place it by the weakest.")
+        self.shown = Choice(tr("Field shown"), shown, tip)
         self.shown.chosen.connect(self.redraw)
         self.verdict = Text()
-        self.plot = ThemedPlot(name=self.tr("Field map"))
+        self.plot = ThemedPlot(name=tr("Field map"))
         self.plot.setAspectLocked()
         self.image = pg.ImageItem(axisOrder="row-major")
         self.plot.addItem(self.image)
@@ -42,17 +44,16 @@ class FieldPage(Page):
         self.scale.setImageItem(self.image, insert_in=self.plot.plotItem)
         self.scale.axis.setTicks([[(power, f"{10.0**power:g}") for power in np.arange(DECADES[0], DECADES[1] + 1)]])
 
-        names = (self.tr("Sensor"), "A", "B", "C")
+        names = (tr("Sensor"), "A", "B", "C")
         self.handles = [self._handle(index, name) for index, name in enumerate(names)]
         self.fields: list[tuple[NumberField, NumberField]] = []
         grid = QGridLayout()
-        grid.addWidget(caption(self.tr("Across")), 1, 0)
-        grid.addWidget(caption(self.tr("Height")), 2, 0)
+        grid.addWidget(caption(tr("Across")), 1, 0)
+        grid.addWidget(caption(tr("Height")), 2, 0)
         for index, name in enumerate(names):
             grid.addWidget(caption(name), 0, index + 1)
-            self.fields.append(
-                (self._field(index, f"{name} across", -math.inf), self._field(index, f"{name} height", -1e-9))
-            )
+            across = self._field(index, tr("{name} across", name=name), -math.inf)
+            self.fields.append((across, self._field(index, tr("{name} height", name=name), -1e-9)))
             for place, field in enumerate(self.fields[-1], 1):
                 grid.addWidget(field, place, index + 1)
         self._framed: object = None
@@ -62,15 +63,14 @@ class FieldPage(Page):
         if self.solution is None or not self.solution.signals:
             return
         setup = self.solution.at(offer(self.terminal, [s.name for s in self.solution.signals])).setup
-        points = self._points(setup.sensor)
+        points = [setup.sensor.position_m, *setup.sensor.conductors_m]
         dragging = any(handle.moving for handle in self.handles)
         for point, handle, fields in zip(points, self.handles, self.fields, strict=True):
             for field, value in zip(fields, point, strict=True):
                 field.set_value(value)
             if not handle.moving:
-                handle.blockSignals(True)
-                handle.setPos(point)
-                handle.blockSignals(False)
+                with QSignalBlocker(handle):
+                    handle.setPos(point)
                 handle.label().valueChanged()
         across, heights = np.array(points).T
         top = 1.25 * max(heights.max(), 4.0)
@@ -81,21 +81,19 @@ class FieldPage(Page):
         if not dragging and self._framed != area:
             self._framed = area
             self.plot.setRange(area.adjusted(0.4 * top, 0, -0.4 * top, 0), padding=0.02)
-        self.plot.set_labels(self.tr("Metres across the line"), self.tr("Metres above the ground"))
+        self.plot.set_labels(tr("Metres across the line"), tr("Metres above the ground"))
         self.scale.axis.setTextPen(colours().muted)
-        self.scale.getAxis("left").setLabel(self.tr("A/m for each kA"), color=colours().muted)
+        self.scale.getAxis("left").setLabel(tr("A/m for each kA"), color=colours().muted)
 
         here = field_map(setup.sensor.conductors_m, across[:1], heights[:1])
-        text = self.tr(
-            "At the sensor, 1 kA of load gives {load:.3g} A/m and the weakest 1 kA front {front:.3g} A/m."
-        ).format(load=1e3 * here.load.item(), front=1e3 * here.weakest_front.item())
-        measured = self.tr("This record's field was measured, so moving the sensor does not change the answer.")
-        computed = self.tr("The field that is analysed is computed here from the phase currents.")
-        self.verdict.say(f"{text} {measured if find_sets(setup.record).field else computed}")
-
-    @staticmethod
-    def _points(sensor: Sensor) -> list[Point]:
-        return [sensor.position_m, *sensor.conductors_m]
+        text = tr(
+            "At the sensor, 1 kA of load gives {load:.3g} A/m and the weakest 1 kA front {front:.3g} A/m.",
+            load=1e3 * here.load.item(),
+            front=1e3 * here.weakest_front.item(),
+        )
+        measured = tr("This record's field was measured, so moving the sensor does not change the answer.")
+        computed = tr("The field that is analysed is computed here from the phase currents.")
+        self.verdict.say(sentences(text, measured if find_sets(setup.record).field else computed))
 
     def _handle(self, index: int, name: str) -> pg.TargetItem:
         # The map is dark or bright whatever the theme, so the handles carry their own contrast.
@@ -118,21 +116,19 @@ class FieldPage(Page):
     def _field(self, index: int, name: str, above: float) -> NumberField:
         field = NumberField(name, "m", optional=False)
         field.above = above
-        field.entered.connect(
-            lambda: self._move(index, (self.fields[index][0].value, self.fields[index][1].value), False)
-        )
+        field.entered.connect(lambda: self._move(index, (self.fields[index][0].value, self.fields[index][1].value)))
         return field
 
     def _dragged(self, index: int, dragging: bool) -> None:
         at = self.handles[index].pos()
         self._move(index, (round(at.x(), 1), max(round(at.y(), 1), 0.0)), dragging)
 
-    def _move(self, index: int, point: Point, dragging: bool) -> None:
+    def _move(self, index: int, point: Point, dragging: bool = False) -> None:
         if self.solution is None:
             return
         sensor = self.solution.at(self.terminal.value).setup.sensor
-        points = self._points(sensor)
+        points = [sensor.position_m, *sensor.conductors_m]
         if all(math.dist(point, other) >= NEAREST_M for k, other in enumerate(points) if k != index):
             points[index] = point
         sensor = replace(sensor, position_m=points[0], conductors_m=(points[1], points[2], points[3]))
-        self.set_terminal(self.terminal.value, self.tr("field sensor"), dragging, sensor=sensor)
+        self.set_terminal(self.terminal.value, tr("field sensor"), dragging, sensor=sensor)

@@ -9,6 +9,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import Line, Section
 from surgelab.widgets.controls import Choice, grid
 from surgelab.widgets.fields import NumberField
@@ -26,19 +27,19 @@ class LineImpedance(QWidget):
         self._line: Line | None = None
         self._shown: Section | None = None
         self._ohm_per_mh = 0.0
-        self.section = Choice(self.tr("Section"))
+        self.section = Choice(tr("Section"))
         self.section.chosen.connect(self._fill)
         self.fields: dict[str, tuple[NumberField, NumberField]] = {}
         layout = grid(4)
         layout.addWidget(self.section, 0, 0)
-        tip = self.tr("Of the whole section, in primary ohms: secondary ohms × voltage ratio / current ratio.")
+        tip = tr("Of the whole section, in primary ohms: secondary ohms × voltage ratio / current ratio.")
         for at, symbol in enumerate(SEQUENCES):
-            size = NumberField(symbol, "Ω", tip, self.tr("primary"))
-            angle = NumberField(self.tr("Angle of {symbol}").format(symbol=symbol), "°", placeholder=self.tr("angle"))
-            self.fields[symbol] = size, angle
-            layout.addWidget(caption(self.tr("Line {symbol}").format(symbol=symbol)), at, 1)
-            for place, field in enumerate((size, angle), 2):
-                field.entered.connect(partial(self._take, symbol))
+            magnitude = NumberField(symbol, "Ω", tip, tr("primary"))
+            angle = NumberField(tr("Angle of {symbol}", symbol=symbol), "°", placeholder=tr("angle"))
+            self.fields[symbol] = magnitude, angle
+            layout.addWidget(caption(tr("Line {symbol}", symbol=symbol)), at, 1)
+            for place, field in enumerate((magnitude, angle), 2):
+                field.entered.connect(partial(self._apply, symbol))
                 layout.addWidget(field, at, place)
                 layout.setColumnStretch(place, 1)
         self.setLayout(layout)
@@ -59,26 +60,24 @@ class LineImpedance(QWidget):
         self._shown = section
         for symbol, keys in SEQUENCES.items():
             ohm_km, mh_km = (getattr(section, key) for key in keys)
-            size, angle = self.fields[symbol]
+            magnitude, angle = self.fields[symbol]
             if ohm_km is not None and mh_km is not None:
                 whole = complex(ohm_km, mh_km * self._ohm_per_mh) * section.length_km
-                size.set_value(float(f"{abs(whole):.5g}"))
+                magnitude.set_value(float(f"{abs(whole):.5g}"))
                 angle.set_value(round(math.degrees(cmath.phase(whole)), 2))
-            # A size that still waits for its angle stays.
+            # A magnitude that still waits for its angle stays.
             elif before is None or before.name != section.name or getattr(before, keys[1]) is not None:
-                size.set_value(None)
+                magnitude.set_value(None)
                 angle.set_value(None)
 
-    def _take(self, symbol: str, _: object) -> None:
-        size, angle = (field.value for field in self.fields[symbol])
-        if self._line is None or self._shown is None or size is None or angle is None:
+    def _apply(self, symbol: str, _: object) -> None:
+        magnitude, angle = (field.value for field in self.fields[symbol])
+        if self._line is None or self._shown is None or magnitude is None or angle is None:
             return
-        ohm_km = cmath.rect(size / self._shown.length_km, math.radians(min(angle, 90.0)))
-        values: dict[str, Any] = dict(
-            zip(SEQUENCES[symbol], (ohm_km.real, ohm_km.imag / self._ohm_per_mh), strict=True)
-        )
+        ohm_km = cmath.rect(magnitude / self._shown.length_km, math.radians(min(angle, 90.0)))
+        resistance, inductance = SEQUENCES[symbol]
+        values: dict[str, Any] = {resistance: ohm_km.real, inductance: ohm_km.imag / self._ohm_per_mh}
         self._shown = typed = replace(self._shown, **values)
-        self._line = replace(
-            self._line, sections=tuple(typed if s.name == typed.name else s for s in self._line.sections)
-        )
+        sections = tuple(typed if section.name == typed.name else section for section in self._line.sections)
+        self._line = replace(self._line, sections=sections)
         self.changed.emit(self._line)

@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Choice, Text
@@ -34,19 +34,13 @@ class Page(QWidget):
         """Draws everything afresh, in the theme's colours."""
 
     def set_settings(self, label: str, dragging: bool = False, **changes: Any) -> None:
-        def change(analysis: Analysis) -> Analysis:
-            return replace(analysis, settings=replace(analysis.settings, **changes))
-
-        self.edited.emit(change, label, dragging)
+        self.edited.emit(lambda old: replace(old, settings=replace(old.settings, **changes)), label, dragging)
 
     def set_terminal(self, name: str, label: str, dragging: bool = False, **changes: Any) -> None:
-        def change(analysis: Analysis) -> Analysis:
-            return analysis.with_terminal(replace(analysis.terminal(name), **changes))
-
-        self.edited.emit(change, label, dragging)
+        self.edited.emit(lambda old: old.with_terminal(replace(old.terminal(name), **changes)), label, dragging)
 
     def terminal_choice(self) -> Choice:
-        choice = Choice(self.tr("Terminal"))
+        choice = Choice(tr("Terminal"))
         choice.chosen.connect(self.redraw)
         return choice
 
@@ -71,13 +65,17 @@ def caption(text: str) -> Text:
     return label
 
 
-def words(plot: ThemedPlot, text: str, colour: str, at: tuple[float, float], anchor: tuple[float, float]) -> None:
-    item = pg.TextItem(text, colour, anchor=anchor)
-    item.setPos(*at)
-    plot.plotItem.addItem(item, ignoreBounds=True)
+def fault_marker(at: float, angle: float = 90) -> pg.InfiniteLine:
+    return pg.InfiniteLine(at, angle, pen=pg.mkPen(colours().fault, style=Qt.PenStyle.DashLine))
 
 
-def titled(plot: ThemedPlot, *entries: tuple[str, str]) -> None:
+def clear_except(plot: ThemedPlot, *kept: object) -> None:
+    """What can be dragged stays in the plot, or a drag would end at its first step."""
+    for item in [item for item in plot.plotItem.items if item not in kept]:
+        plot.removeItem(item)
+
+
+def set_legend(plot: ThemedPlot, *entries: tuple[str, str]) -> None:
     """A legend of texts and colours above the plot, where it covers nothing."""
     marked = (f'<span style="color:{colour}">{html.escape(text)}</span>' for text, colour in entries)
     plot.plotItem.setTitle(("&nbsp;" * 6).join(marked), size="9pt", color=colours().text)
@@ -95,10 +93,10 @@ class ValueTable(QTreeWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
-    def show_rows(self, heading: Sequence[str], rows: Sequence[Sequence[str]], most: int = 8) -> None:
+    def show_rows(self, heading: Sequence[str], rows: Sequence[Sequence[str]], max_rows: int = 8) -> None:
         self.clear()
         self.setColumnCount(len(heading))
         self.setHeaderLabels(list(heading))
         self.addTopLevelItems([QTreeWidgetItem(list(row)) for row in rows])
-        rows_px = min(len(rows), most) * max(self.sizeHintForRow(0), 0)
+        rows_px = min(len(rows), max_rows) * max(self.sizeHintForRow(0), 0)
         self.setFixedHeight(self.header().sizeHint().height() + rows_px + 2 * self.frameWidth() + 2)

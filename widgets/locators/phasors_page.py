@@ -4,17 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 
 from surgelab.algorithms.display.phasor_study import PhasorStudy
+from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.locators import feeder, impedance
 from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import Distance, Message
+from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.signals.phasors.aligned import polar
 from surgelab.algorithms.signals.phasors.fit import CURRENTS
 from surgelab.algorithms.signals.phasors.meters import Measurement, Meter
 from surgelab.algorithms.signals.phasors.network import TO_SEQUENCES
 from surgelab.widgets.controls import Choice, Text, column, link, row
 from surgelab.widgets.locators.line_impedance import LineImpedance
-from surgelab.widgets.locators.page import Page, ValueTable, caption, offer
+from surgelab.widgets.locators.page import Page, ValueTable, caption, clear_except, fault_marker, offer
 from surgelab.widgets.locators.phasor_diagram import PhasorDiagram
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.plots.painting import tint
@@ -29,68 +33,48 @@ class StudyPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.study = PhasorStudy()
-        tip = self.tr("Which equations turn the phasors into a distance.")
-        self.form = Choice(self.tr("Form"), tip=tip)
+        tip = tr("Which equations turn the phasors into a distance.")
+        self.form = Choice(tr("Form"), tip=tip)
         self.form.chosen.connect(self._choose_form)
         self.verdict = Text()
-
-    def show_study(self, study: PhasorStudy) -> None:
-        self.study = study
-        self.redraw()
 
     def redraw(self) -> None:
         if self.solution is None:
             return
         settings, on_feeder = self.solution.analysis.settings, self.study.method == "zero-sequence"
-        feeder_forms = {
-            "auto": self.tr("Section by section"),
-            "balanced": self.tr("Balanced, as published"),
-            "unbalanced": self.tr("Unbalanced, as published"),
-        }
-        impedance_forms = {
-            "auto": self.tr("Automatic"),
-            "reactance": self.tr("Reactance, one end"),
-            "takagi": self.tr("Takagi, one end"),
-            "synchronised": self.tr("Two ends, synchronised"),
-            "unsynchronised": self.tr("Two ends, unsynchronised"),
-        }
-        self.form.set_items((label, name) for name, label in (feeder_forms if on_feeder else impedance_forms).items())
+        forms = feeder.FORMS if on_feeder else impedance.FORMS
+        self.form.set_items((render(label), name) for name, label in forms.items())
         self.form.set_value(settings.feeder_form if on_feeder else settings.impedance_form)
-        self.verdict.say(self.study.refusal or self._says(), "warning" if self.study.refusal else "plain")
+        refusal = self.study.refusal
+        self.verdict.say(render(refusal or self._answer(), self.unit), "warning" if refusal else "plain")
 
-    def _says(self) -> str:
+    def _answer(self) -> str:
         location, phasors = self.study.location, self.study.aligned
         if location is None or phasors is None or location.place is None:
             return location.reason if location else ""
-        section = phasors.network.line.section(location.place.section)
-        text = self.tr("By phasors: {distance} ± {doubt} from {node} on {section}, {kind}").format(
-            distance=self.unit.text(location.place.distance_km),
-            doubt=self.unit.text(location.uncertainty_km or 0.0),
-            node=section.from_node,
-            section=section.name,
-            kind=location.fault_type,
-        )
-        return text if location.status == "located" else self.tr("{answer} (in doubt)").format(answer=text)
+        place, bound = describe_place(phasors.network.line, location.place), Distance(location.uncertainty_km or 0.0)
+        text = Message("By phasors: {place}, ± {bound}, {kind}", place=place, bound=bound, kind=location.fault_type)
+        return text if location.status == "located" else Message("{answer} (in doubt)", answer=text)
 
     def _choose_form(self, form: str) -> None:
         setting = "feeder_form" if self.study.method == "zero-sequence" else "impedance_form"
-        self.set_settings(self.tr("form"), False, **{setting: form})
+        self.set_settings(tr("form"), False, **{setting: form})
 
 
 class PhasorsPage(StudyPage):
     def __init__(self) -> None:
         super().__init__()
         self.terminal = self.terminal_choice()
-        states = ((self.tr("Fault"), "during"), (self.tr("Load"), "before"), (self.tr("Fault − load"), "change"))
-        self.state = Choice(self.tr("Phasors shown"), states)
-        self.components = Choice(self.tr("Components"), ((self.tr("Phases"), False), (self.tr("Sequences"), True)))
+        states = ((tr("Fault"), "during"), (tr("Load"), "before"), (tr("Fault − load"), "change"))
+        self.state = Choice(tr("Phasors shown"), states)
+        self.components = Choice(tr("Components"), ((tr("Phases"), False), (tr("Sequences"), True)))
         for choice in (self.state, self.components):
             choice.chosen.connect(self.redraw)
-        tip = self.tr("Puts the window back in the stretch where the fault is steady.")
-        self.reset = link(self.tr("Automatic window"), tip, lambda: self._set_window(None, False))
-        self.diagram, self.table = PhasorDiagram(), ValueTable(self.tr("Phasors"))
-        self.currents = ThemedPlot(name=self.tr("Currents"))
-        self.track = ThemedPlot(name=self.tr("Distance against time"))
+        tip = tr("Puts the window back in the stretch where the fault is steady.")
+        self.reset = link(tr("Automatic window"), tip, lambda: self._set_window(None, False))
+        self.diagram, self.table = PhasorDiagram(), ValueTable(tr("Phasors"))
+        self.currents = ThemedPlot(name=tr("Currents"))
+        self.track = ThemedPlot(name=tr("Distance against time"))
         self.track.setXLink(self.currents)
         self.windows = [self._window(), self._window()]
         self._framed: object = None
@@ -99,7 +83,7 @@ class PhasorsPage(StudyPage):
             plot.setMinimumHeight(100)
         self.impedance = LineImpedance()
         self.impedance.changed.connect(self._set_line)
-        shown, form = row(self.terminal, self.state, self.components), row(caption(self.tr("Form")), self.form)
+        shown, form = row(self.terminal, self.state, self.components), row(caption(tr("Form")), self.form)
         beside = column(shown, self.table, form, self.impedance, None)
         top = row(self.diagram, beside)
         top.setStretch(0, 4)
@@ -113,9 +97,7 @@ class PhasorsPage(StudyPage):
         super().redraw()
         measurement = self.study.measurement
         for plot in (self.diagram, self.currents, self.track):
-            # The windows stay, or a drag would end at its first step.
-            for item in [item for item in plot.plotItem.items if item not in self.windows]:
-                plot.removeItem(item)
+            clear_except(plot, *self.windows)
         for window in self.windows:
             window.setVisible(bool(measurement and measurement.disturbed))
         if self.solution is None or measurement is None:
@@ -138,9 +120,8 @@ class PhasorsPage(StudyPage):
             for edge in window.lines:
                 edge.setPen(colours().cursor)
             if not window.moving:
-                window.blockSignals(True)
-                window.setRegion((start_ms, start_ms + 1e3 * measurement.cycles / measurement.frequency_hz))
-                window.blockSignals(False)
+                with QSignalBlocker(window):
+                    window.setRegion((start_ms, start_ms + 1e3 * measurement.cycles / measurement.frequency_hz))
 
     def _draw_phasors(self, meter: Meter) -> None:
         load, fault = meter.before.phasors, meter.during.phasors
@@ -149,16 +130,10 @@ class PhasorsPage(StudyPage):
             states = (states.reshape(3, 2, 3) @ TO_SEQUENCES.T).reshape(3, 6)
         names = [kind + part for kind in "VI" for part in ("₀₁₂" if self.components.value else "abc")]
         self.diagram.show_phasors(states[("before", "during", "change").index(self.state.value)], names)
-        shown = states[:2] / np.repeat([1e3, 1], 3)
-        third = self.state.value == "change"
-        if third:
-            shown[0] = shown[1] - shown[0]
-        rows = [
-            (name, *(polar(value, "kV" if k < 3 else "A") for value in shown[::-1, k])) for k, name in enumerate(names)
-        ]
-        self.table.show_rows(
-            (self.tr("RMS"), self.tr("Fault"), self.tr("Fault − load") if third else self.tr("Load")), rows
-        )
+        second, heading = (2, tr("Fault − load")) if self.state.value == "change" else (0, tr("Load"))
+        shown, units = (states[[1, second]] / np.repeat([1e3, 1], 3)).T, ["kV"] * 3 + ["A"] * 3
+        rows = [(name, *(render(polar(value, units[k])) for value in shown[k])) for k, name in enumerate(names)]
+        self.table.show_rows((tr("RMS"), tr("Fault"), heading), rows)
 
     def _draw_currents(self, measurement: Measurement, meter: Meter) -> None:
         waves, cycle_s = meter.waves, 1 / measurement.frequency_hz
@@ -166,7 +141,7 @@ class PhasorsPage(StudyPage):
         near = (times_ms > -1e4 * cycle_s) & (times_ms < 4e4 * cycle_s)
         for values, colour in zip(waves.values[CURRENTS], colours().phases, strict=True):
             self.currents.plot(times_ms[near], values[near], pen=colour, antialias=True)
-        self.currents.set_labels("", self.tr("Current, A"))
+        self.currents.set_labels("", tr("Current, A"))
         if self._framed != (framed := (measurement.steady_s, meter.name, meter.onset_s)):
             self._framed = framed
             last_ms = min(times_ms[-1], 1e3 * (measurement.steady_s[1] + 2 * cycle_s))
@@ -176,31 +151,21 @@ class PhasorsPage(StudyPage):
 
     def _draw_track(self) -> None:
         track, location, phasors = self.study.track, self.study.location, self.study.aligned
-        left = self.tr("{unit} from {node}").format(unit=self.unit.name, node=track.origin) if track else ""
-        self.track.set_labels(self.tr("ms after the inception. Drag the shaded window."), left)
+        left = tr("{unit} from {node}", unit=self.unit.name, node=track.origin) if track else ""
+        self.track.set_labels(tr("ms after the inception. Drag the shaded window."), left)
         if track is None or location is None or phasors is None:
             return
-        colour = colours().aerial
-        values = track.distances_km / self.unit.km
+        times_ms, values, colour = 1e3 * track.times_s, track.distances_km / self.unit.km, colours().aerial
         known = np.isfinite(values)
-        self.track.plot(1e3 * track.times_s, values, pen=colour, connect="finite", antialias=True)
-        self.track.plot(
-            1e3 * track.times_s[known],
-            values[known],
-            pen=None,
-            symbol="o",
-            symbolSize=4,
-            symbolPen=None,
-            symbolBrush=colour,
-        )
+        self.track.plot(times_ms, values, pen=colour, connect="finite", antialias=True)
+        self.track.addItem(pg.ScatterPlotItem(times_ms[known], values[known], size=4, pen=None, brush=colour))
         if location.place and known.any():
             answer = phasors.network.line.distance_km(track.origin, location.place) / self.unit.km
-            pen = pg.mkPen(colours().fault, style=Qt.PenStyle.DashLine)
-            self.track.addItem(pg.InfiniteLine(answer, 0, pen=pen))
+            self.track.addItem(fault_marker(answer, 0))
             # The first and last windows straddle a change, and would flatten the rest.
             low, high = np.quantile(values[known], [0.15, 0.85])
-            reach = max(high - low, phasors.network.line.length_km / self.unit.km / 100)
-            self.track.setYRange(min(low - 2 * reach, answer), max(high + 2 * reach, answer))
+            margin = max(high - low, phasors.network.line.length_km / self.unit.km / 100)
+            self.track.setYRange(min(low - 2 * margin, answer), max(high + 2 * margin, answer))
 
     def _window(self) -> pg.LinearRegionItem:
         window = pg.LinearRegionItem()
@@ -212,8 +177,8 @@ class PhasorsPage(StudyPage):
         return window
 
     def _set_line(self, line: Line) -> None:
-        self.edited.emit(lambda analysis: replace(analysis, line=line), self.tr("line impedance"), False)
+        self.edited.emit(lambda analysis: replace(analysis, line=line), tr("line impedance"), False)
 
     def _set_window(self, start_s: float | None, dragging: bool) -> None:
         start_s = None if start_s is None else max(float(start_s), 0.0)
-        self.set_settings(self.tr("phasor window"), dragging, phasor_window_s=start_s)
+        self.set_settings(tr("phasor window"), dragging, phasor_window_s=start_s)

@@ -7,12 +7,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.signals.values import Signals
 from surgelab.widgets.controls import Choice, Text, column, link, row
 from surgelab.widgets.fields import NumberField
-from surgelab.widgets.locators.page import Page, caption, offer, titled
+from surgelab.widgets.locators.page import Page, caption, clear_except, offer, set_legend
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.plots.painting import tint
 from surgelab.widgets.theme import colours
@@ -26,18 +27,18 @@ class PredictionPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.terminal = self.terminal_choice()
-        self.detector = Choice(self.tr("Predictor"), ((self.tr("Autoregressive"), "ar"), (self.tr("Kalman"), "kalman")))
-        self.detector.setPlaceholderText(self.tr("Choose a predictor"))
+        self.detector = Choice(tr("Predictor"), ((tr("Autoregressive"), "ar"), (tr("Kalman"), "kalman")))
+        self.detector.setPlaceholderText(tr("Choose a predictor"))
         self.detector.setMinimumContentsLength(14)
         self.detector.chosen.connect(self._choose_detector)
-        tip = self.tr("Empty: 110 % of the largest error in the threshold window.")
-        self.value = NumberField(self.tr("Threshold"), tip=tip)
+        tip = tr("Empty: 110 % of the largest error in the threshold window.")
+        self.value = NumberField(tr("Threshold"), tip=tip)
         self.value.entered.connect(self._set_threshold)
-        self.close_up = link(self.tr("Crossing"), self.tr("Zooms in on the first crossing."), lambda: self._frame(True))
-        whole = link(self.tr("Windows"), self.tr("Shows the windows that were learnt from."), self._frame)
+        self.close_up = link(tr("Crossing"), tr("Zooms in on the first crossing."), lambda: self._frame(True))
+        whole = link(tr("Windows"), tr("Shows the windows that were learnt from."), self._frame)
         self.verdict = Text()
-        self.signal = ThemedPlot(name=self.tr("Predicted signal"))
-        self.error = ThemedPlot(name=self.tr("Prediction error"))
+        self.signal = ThemedPlot(name=tr("Predicted signal"))
+        self.error = ThemedPlot(name=tr("Prediction error"))
         self.error.setXLink(self.signal)
         self.error.getAxis("left").setLogMode(True)
         for plot in (self.signal, self.error):
@@ -50,7 +51,7 @@ class PredictionPage(Page):
         self.error.addItem(self.threshold, ignoreBounds=True)
         self._drawn: Signals | None = None
         self._framed: object = None
-        controls = row(self.terminal, self.detector, caption(self.tr("Threshold")), self.value, self.close_up, whole)
+        controls = row(self.terminal, self.detector, caption(tr("Threshold")), self.value, self.close_up, whole)
         self.setLayout(column(controls, self.verdict, self.signal, self.error, spacing=4, margin=6))
 
     def redraw(self) -> None:
@@ -64,21 +65,20 @@ class PredictionPage(Page):
             part.setEnabled(predicting)
         self.threshold.setVisible(predicting)
         self.signal.plotItem.clear()
-        for item in [item for item in self.error.plotItem.items if item is not self.threshold]:
-            self.error.removeItem(item)
+        clear_except(self.error, self.threshold)
 
         start, end = (round(time_s * phases.rate_hz) for time_s in self._span_s(signals))
         magnetic = phases.quantity == "magnetic"
         values = sum(v[start:end] ** 2 for v in phases.values) if magnetic else signals.modes.aerial[start:end]
         self._curve(self.signal, start / phases.rate_hz, 1 / phases.rate_hz, np.asarray(values), colours().aerial)
         unit = f"({phases.unit})²" if magnetic else phases.unit
-        self.signal.set_labels("", f"{'|H|²' if magnetic else signals.modes.aerial_name}, {unit}")
-        self.error.set_labels(self.tr("ms from the record's start"), self.tr("|error|, {unit}").format(unit=unit))
-        self.verdict.say(self._says(signals), "warning" if predicting and trace.onset_s is None else "plain")
+        self.signal.set_labels("", f"{'|H|²' if magnetic else render(signals.modes.aerial_name)}, {unit}")
+        self.error.set_labels(tr("ms from the record's start"), tr("|error|, {unit}", unit=unit))
+        self.verdict.say(self._verdict(signals), "warning" if predicting and trace.onset_s is None else "plain")
         if predicting:
             self._draw_error(signals, start, end)
         else:
-            titled(self.signal)
+            set_legend(self.signal)
         if self._framed != (framed := (signals.phases, trace.detector, trace.windows)):
             self._framed = framed
             self._frame()
@@ -89,18 +89,18 @@ class PredictionPage(Page):
             return max(0.0, (event_s or 0.0) - 2 / signals.frequency_hz), (event_s or 0.1) + AFTER_S
         return trace.windows[0][1], max(event_s or 0.0, trace.windows[-1][2]) + (AFTER_S if event_s else 0.1)
 
-    def _says(self, signals: Signals) -> str:
+    def _verdict(self, signals: Signals) -> str:
         if signals.trace.detector not in PREDICTORS:
-            return self.tr("The fronts are being timed by a filter. Choose a predictor to see its error here.")
+            return tr("The fronts are being timed by a filter. Choose a predictor to see its error here.")
         if signals.trace.onset_s is None:
-            return self.tr("The error never crosses the threshold to stay. Drag the threshold down.")
-        return self.tr("First lasting crossing: {time:.4f} ms.").format(time=1e3 * signals.trace.onset_s)
+            return tr("The error never crosses the threshold to stay. Drag the threshold down.")
+        return tr("First lasting crossing: {time:.4f} ms.", time=1e3 * signals.trace.onset_s)
 
     def _draw_error(self, signals: Signals, start: int, end: int) -> None:
         trace, palette = signals.trace, colours()
         skipped = round(trace.start_s / trace.step_s)
-        sizes = np.abs(trace.values[start - skipped : end - skipped]).clip(trace.noise / 10)
-        self._curve(self.error, start * trace.step_s, trace.step_s, np.log10(sizes), palette.detector)
+        errors = np.abs(trace.values[start - skipped : end - skipped]).clip(trace.noise / 10)
+        self._curve(self.error, start * trace.step_s, trace.step_s, np.log10(errors), palette.detector)
         shades = (palette.predicted, palette.ground)
         for plot in (self.signal, self.error):
             for (_, begin_s, end_s), colour in zip(trace.windows, shades, strict=True):
@@ -110,13 +110,8 @@ class PredictionPage(Page):
                 plot.addItem(shade, ignoreBounds=True)
             if trace.onset_s is not None:
                 plot.addItem(pg.InfiniteLine(1e3 * trace.onset_s, pen=palette.cursor), ignoreBounds=True)
-        names = (
-            self.tr("fitting window"),
-            self.tr("threshold window"),
-            self.tr("first crossing"),
-            self.tr("threshold"),
-        )
-        titled(self.signal, *zip(names, (*shades, palette.cursor, palette.by_hand), strict=True))
+        names = (tr("fitting window"), tr("threshold window"), tr("first crossing"), tr("threshold"))
+        set_legend(self.signal, *zip(names, (*shades, palette.cursor, palette.by_hand), strict=True))
         self.threshold.setPen(pg.mkPen(palette.by_hand, width=2, style=Qt.PenStyle.DashLine))
         self.threshold.setHoverPen(pg.mkPen(palette.by_hand, width=3))
         if not self.threshold.moving:
@@ -143,10 +138,10 @@ class PredictionPage(Page):
 
     def _set_threshold(self, threshold: float | None, dragging: bool = False) -> None:
         value = None if threshold is None else float(f"{threshold:.4g}")
-        self.set_terminal(self.terminal.value, self.tr("threshold"), dragging, threshold=value)
+        self.set_terminal(self.terminal.value, tr("threshold"), dragging, threshold=value)
 
     def _choose_detector(self, name: str) -> None:
-        self.edited.emit(lambda analysis: with_detector(analysis, name), self.tr("detector"), False)
+        self.edited.emit(lambda analysis: with_detector(analysis, name), tr("detector"), False)
 
 
 def with_detector(analysis: Analysis, name: str) -> Analysis:

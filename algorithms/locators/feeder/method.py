@@ -11,6 +11,7 @@ from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.errors import InputError, UnsuitedError
 from surgelab.algorithms.model.line import Line, Place, Section
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.phasors.aligned import (
@@ -28,8 +29,13 @@ from surgelab.algorithms.signals.phasors.meters import is_feeder, measure
 from surgelab.algorithms.signals.phasors.network import require_constants
 
 METHOD = "zero-sequence"
-FORMS = ("auto", "balanced", "unbalanced")
-"""`auto` is the section-by-section form."""
+FORMS = {
+    "auto": Message("Section by section"),
+    "balanced": Message("Balanced, as published"),
+    "unbalanced": Message("Unbalanced, as published"),
+}
+LATERAL = Message("Lateral")
+"""The label of the details that name a lateral which may hold the fault."""
 SENSOR_SHARE = 0.005
 """Of the distance from the meter that feeds the fault: sensors of class 0.5."""
 LEAST_EARTH_SHARE = 0.003
@@ -153,7 +159,7 @@ def _located(phasors: AlignedPhasors, area: Area, form: str) -> Location:
     details = [
         ("Form", "section by section" if form == "auto" else f"{form}, as published"),
         ("Area", area.name),
-        *(("Lateral", lateral) for lateral in laterals),
+        *((LATERAL, lateral) for lateral in laterals),
         ("Fault current", f"{abs(current):.3g} A"),
         ("Fault resistance", f"{max(fault_ohm.real, 0):.0f} Ω"),
         ("1 % of error in Z₀ moves it", f"{10 * fed_km:.0f} m"),

@@ -7,6 +7,7 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.line import Line, Place, Section
+from surgelab.algorithms.model.messages import Message, listed
 from surgelab.algorithms.model.routes import clamped, walk
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.network import REVERSED, PhasorNetwork
@@ -24,7 +25,14 @@ class Area:
 
     @property
     def name(self) -> str:
-        return " to ".join(self.meters) if len(self.meters) > 1 else f"beyond {self.meters[0]}"
+        first, *others = self.meters
+        if not others:
+            return Message("beyond {meter}", meter=first)
+        return Message("{start} to {end}", start=first, end=listed(others))
+
+    @property
+    def trunk_km(self) -> float:
+        return sum(section.length_km for section in self.trunk)
 
     def laterals_at(self, node: str) -> tuple[Section, ...]:
         return tuple(s for s in self.sections if s not in self.trunk and node in (s.from_node, s.to_node))

@@ -90,7 +90,7 @@ class Measurement:
         return replace(self, meters=meters, window_s=start_s, cycles=cycles)
 
 
-def lack(signals: Signals) -> str:
+def unusable_reason(signals: Signals) -> str:
     """Why a terminal's record gives no phasors; empty where it does."""
     sets = (signals.voltages, signals.currents)
     if signals.voltages is None or any(phases is None or len(phases.values) != 3 for phases in sets):
@@ -107,9 +107,9 @@ def measure(terminals: Sequence[Signals], nominal_hz: float, window_s: float | N
     usable = {
         s.name: (s, waves_of(s.voltages, s.currents, nominal_hz))
         for s in terminals
-        if s.voltages and s.currents and not lack(s)
+        if s.voltages and s.currents and not unusable_reason(s)
     }
-    lacks = [why for signals in terminals if (why := lack(signals))]
+    lacks = [why for signals in terminals if (why := unusable_reason(signals))]
     if not usable:
         raise UnsuitedError(f"No phasors can be taken: {'; '.join(lacks) or 'no terminal is ticked'}.")
     warnings = [f"Left out of the phasors: {why}." for why in lacks]
