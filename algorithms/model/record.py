@@ -1,13 +1,17 @@
 """What one recorder captured, whatever file it came from."""
 
+import math
+import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.messages import Message
 
 NS_PER_S = 1_000_000_000
+_EPOCH = datetime(1970, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,25 @@ class Clock:
     def start_utc_ns(self) -> int | None:
         """The start with its zone removed; as written where the zone is unknown."""
         return None if self.start_ns is None else self.start_ns - (self.utc_offset_min or 0) * 60 * NS_PER_S
+
+    @property
+    def state(self) -> Message:
+        """How far the recorder vouches for its time."""
+        if self.start_ns is None:
+            return Message("unusable")
+        if self.simulated and self.error_s:
+            return Message("{start_s:.9g} s from the instrument's own trigger", start_s=self.start_ns / NS_PER_S)
+        if self.simulated:
+            return Message("{start_s:.9g} s from the start of the run", start_s=self.start_ns / NS_PER_S)
+        states = {None: Message("quality not stated"), 0.0: Message("locked"), math.inf: Message("failed")}
+        return states.get(self.error_s) or Message("within {error_s:g} s", error_s=self.error_s)
+
+    @property
+    def zone(self) -> str:
+        """As in UTC−05:30; empty where the file does not say."""
+        if not (offset := self.utc_offset_min):
+            return "" if offset is None else "UTC"
+        return f"UTC{'−' if offset < 0 else '+'}{abs(offset) // 60:02d}:{abs(offset) % 60:02d}"
 
 
 @dataclass(frozen=True)
@@ -98,4 +121,15 @@ class Record:
 def format_stamp(stamp_ns: int) -> str:
     """ISO 8601 with nine decimals, which `datetime` alone cannot hold."""
     seconds, fraction = divmod(stamp_ns, NS_PER_S)
-    return f"{(datetime(1970, 1, 1) + timedelta(seconds=seconds)).isoformat()}.{fraction:09d}"
+    return f"{(_EPOCH + timedelta(seconds=seconds)).isoformat()}.{fraction:09d}"
+
+
+def parse_iso(text: str) -> Clock:
+    """The clock that starts at an ISO 8601 date and time, to the nanosecond. Raises ValueError."""
+    stamp = datetime.fromisoformat(text)
+    if not 1900 <= stamp.year < 2200:
+        raise ValueError(f"year {stamp.year} is out of range")
+    decimals = match[1][:9] if (match := re.search(r"[.,](\d+)", text)) else ""
+    seconds = (stamp.replace(tzinfo=None) - _EPOCH) // timedelta(seconds=1)
+    offset_min = None if (offset := stamp.utcoffset()) is None else offset // timedelta(minutes=1)
+    return Clock(seconds * NS_PER_S + int(decimals.ljust(9, "0")), None, offset_min, None, 10 ** (9 - len(decimals)))

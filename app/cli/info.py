@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, format_stamp
+from surgelab.algorithms.model.record import Channel, Record, format_stamp
 from surgelab.algorithms.signals.channels import find_sets
 from surgelab.formats import read_source
 
@@ -45,7 +45,7 @@ def describe(record: Record) -> dict[str, Any]:
         "start": start,
         "trigger": trigger,
         "utc_offset_min": clock.utc_offset_min,
-        "clock": _clock_state(clock),
+        "clock": clock.state,
         "rate_hz": record.rate_hz,
         "duration_s": record.duration_s,
         "frequency_hz": record.frequency_hz,
@@ -72,24 +72,11 @@ def _channel(channel: Channel) -> dict[str, Any]:
     }
 
 
-def _clock_state(clock: Clock) -> str:
-    if clock.start_ns is None:
-        return "unusable"
-    if clock.simulated:
-        origin = "the instrument's own trigger" if clock.error_s else "the start of the run"
-        return f"{clock.start_ns / NS_PER_S:.9g} s from {origin}"
-    if clock.error_s is None:
-        return "quality not stated"
-    return "failed" if clock.error_s == math.inf else f"within {clock.error_s:g} s" if clock.error_s else "locked"
-
-
 def _readable(record: Record, about: dict[str, Any]) -> str:
-    offset = about["utc_offset_min"]
-    zone = "" if offset is None else f" UTC{'-' if offset < 0 else '+'}{abs(offset) // 60:02d}:{abs(offset) % 60:02d}"
     facts = {
         "Recorder": ", ".join(filter(None, (record.station, record.device))),
         "Samples": f"{record.samples:,} at {record.rate_hz:,.10g} Hz, {record.duration_s * 1e3:,.6g} ms",
-        "Start": about["start"] and about["start"] + zone,
+        "Start": about["start"] and f"{about['start']} {record.clock.zone}".strip(),
         "Trigger": about["trigger"],
         "Clock": about["clock"],
         **{kind.capitalize(): ", ".join(names) for kind, names in about["phases"].items()},
@@ -110,6 +97,5 @@ def _readable(record: Record, about: dict[str, Any]) -> str:
 def _printable(line: str) -> str:
     """A file's names must not steer the terminal, nor fail on one that lacks their letters."""
     encoding = sys.stdout.encoding or "utf-8"
-    return (
-        "".join(letter if letter.isprintable() else " " for letter in line).encode(encoding, "replace").decode(encoding)
-    )
+    plain = "".join(letter if letter.isprintable() else " " for letter in line.replace("−", "-"))
+    return plain.encode(encoding, "replace").decode(encoding)

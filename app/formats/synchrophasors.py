@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from decimal import Decimal
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record
+from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, parse_iso
 from surgelab.algorithms.signals.phasors.rebuild import NOTE, rebuild
 from surgelab.formats.loading import naming
 from surgelab.formats.tabular.tables import numbered_rows, parse_number
@@ -128,12 +127,12 @@ def _time_ns(cell: str, heading: str) -> int:
         per_unit = 1_000_000 if re.search(r"(?<![a-z])ms", heading.casefold()) else NS_PER_S
         return round(Decimal(repr(parse_number(cell))) * per_unit)
     try:
-        text = cell.replace("/", "-").replace(",", ".")
-        stamp = datetime.fromisoformat(text if re.match(r"\d{4}-", text) else f"1970-01-01T{text}")
+        text = cell.replace("/", "-")
+        clock = parse_iso(text if re.match(r"\d{4}-", text) else f"1970-01-01T{text}")
     except ValueError as error:
         raise InputError(f"“{cell[:40]}” is not a time; write seconds, or 2026-05-10T07:36:47.750") from error
-    whole = stamp.replace(microsecond=0, tzinfo=stamp.tzinfo or UTC)
-    return round(whole.timestamp()) * NS_PER_S + stamp.microsecond * 1000
+    # Meters that round one frame's time differently still agree on its microsecond.
+    return (clock.start_utc_ns or 0) // 1000 * 1000
 
 
 def _from_frames(

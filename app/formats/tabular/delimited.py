@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record
+from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, parse_iso
 from surgelab.formats.loading import Loader
 from surgelab.formats.tabular import own_csv
 from surgelab.formats.tabular.cells import SPACES, cells_of, is_number
@@ -54,7 +54,7 @@ def read_delimited(path: Path, loader: Loader) -> Record | ColumnTable:
     record = Record(distinct(columns), 1.0, clock, warnings=grid.warnings)
     unit = time_unit_of(notes.get("horizontal units", notes.get("hunit", "")))
     table = ColumnTable(record, None, unit, stated_rate_hz(notes), start_s)
-    return own_csv.described(_dated(table, grid.dates) if grid.dates else table, grid)
+    return own_csv.described(_with_dates(table, grid.dates) if grid.dates else table, grid)
 
 
 def _may_hold_phasors(text: str) -> bool:
@@ -120,19 +120,15 @@ def _headings(line: str, grid: NumberBlock) -> list[str]:
     return cells if enough and not any(is_number(cell) and not cell.isdigit() for cell in filled) else []
 
 
-def _dated(table: ColumnTable, dates: list[str]) -> ColumnTable:
+def _with_dates(table: ColumnTable, dates: list[str]) -> ColumnTable:
     """A column of dates and times becomes the clock and a time column."""
-    parts = [re.fullmatch(r"(.*?)(Z|[-+]\d\d:\d\d)?", date.replace(",", ".")) for date in dates]
-    zones = {part[2] or "" for part in parts if part and part[1]}
     try:
-        if len(zones) != 1 or not all("1900" <= date < "2200" for date in dates if date):
-            raise ValueError("its year is impossible, or its zone changes")
-        stamps = np.array([part[1][:29] if part else "" for part in parts], "datetime64[ns]")
+        clocks = {row: parse_iso(date) for row, date in enumerate(dates) if date}
     except ValueError as error:
         raise InputError(f"a date in its first column cannot be read: {error}") from error
-    zone = zones.pop().replace("Z", "+00:00")
-    offset_min = int(zone[0] + "1") * (60 * int(zone[1:3]) + int(zone[4:])) if zone else None
-    decimals = max(len(part[1].partition(".")[2]) for part in parts if part)
-    clock = Clock(int(stamps[0].astype(np.int64)), None, offset_min, None, 10 ** max(9 - decimals, 0))
-    time = Channel("time", "s", (stamps - stamps[0]) / np.timedelta64(NS_PER_S, "ns"))
+    if len({clock.utc_offset_min for clock in clocks.values()}) != 1:
+        raise InputError("the dates in its first column are not all in one time zone")
+    clock = replace(clocks[min(clocks)], resolution_ns=min(clock.resolution_ns for clock in clocks.values()))
+    time = Channel("time", "s", np.full(len(dates), np.nan))
+    time.values[list(clocks)] = [((row.start_ns or 0) - (clock.start_ns or 0)) / NS_PER_S for row in clocks.values()]
     return ColumnTable(replace(table.record, channels=(time, *table.record.channels), clock=clock), 0)

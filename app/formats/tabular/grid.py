@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.formats.limits import check_shape
 from surgelab.formats.tabular.cells import (
     DATED,
@@ -19,6 +21,7 @@ from surgelab.formats.tabular.cells import (
 )
 from surgelab.formats.tabular.tables import DELIMITERS
 
+Cells = list[list[str]]
 _HEAD_LINES = 400
 _NARROWED = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 """East Asian keyboards type wide brackets and digits."""
@@ -26,10 +29,10 @@ _NARROWED = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 @dataclass(frozen=True)
 class NumberBlock:
-    head: list[list[str]]
+    head: Cells
     """The cells of the rows above the numbers."""
     head_lines: list[str]
-    margin: list[list[str]]
+    margin: Cells
     """Notes that some oscilloscopes write to the left of the first rows."""
     places: list[int]
     """Where in a row each column of `values` stands."""
@@ -47,48 +50,66 @@ def read_grid(text: str, delimiter: str | None = None) -> NumberBlock:
     lines = [line.translate(_NARROWED) for line in lines]
     filled = [line for line in lines if re.search(r"\d", line)]
     sample = filled[len(filled) // 2 :][-40:]
-    delimiter = delimiter or max((*DELIMITERS, SPACES), key=lambda mark: _numeric_share(sample, mark))
+    delimiter = delimiter or max((*DELIMITERS, SPACES), key=lambda mark: _numeric_fraction(sample, mark))
     rows, body = ([cells_of(line, delimiter) for line in part] for part in (lines, sample))
-    counts = Counter(k for row in body for k, cell in enumerate(row) if is_number(cell) or cell.lower() == "nan")
-    places = sorted(k for k, count in counts.items() if count > len(body) / 2)
-    first = _first_data_row(rows, places)
-    heading = next((row for row in reversed(rows[:first]) if row), [])
-    headed = len(heading) if delimiter != SPACES and not any(map(is_number, heading)) else 0
-    width = max(Counter(map(len, body)).most_common(1)[0][0], len(rows[first]), headed, places[-1] + 1)
-    # A column that is blank in the sample may have values elsewhere.
-    worded = {k: cell for row in body for k, cell in enumerate(row) if k not in places and not is_value(cell)}
-    places = [k for k in range(places[0], width) if k not in worded]
-    check_shape(len(lines) - first + rest.count("\n"), len(places))
-    dated = places[0] > 0 and bool(DATED.fullmatch(rows[first][0]))
-    margin = [row[: places[0]] for row in rows[first : first + 40] if places[0] > 1 and not dated and not any(heading)]
-    warnings = [
-        f"Column {k + 1} holds text, such as “{cell[:40]}”, and was left out."
-        for k, cell in sorted(worded.items())
-        if k < width and not (dated and k == 0) and not margin
-    ]
-    grouping = grouping_mark([cell for row in body for cell in row if is_number(cell)])
-    reader = RowReader(delimiter, grouping, places, width, [] if dated else None)
+    first, reader, margin, warnings = _layout(rows, body, delimiter)
+    check_shape(len(lines) - first + rest.count("\n"), len(reader.places))
     values = reader.read(lines[first:] + rest.split("\n"), first + 1)
     if not values.size:
         raise InputError("its table holds no whole row of numbers")
     if damaged := reader.damaged:
         warnings.append(f"{len(damaged):,} of the lines cannot be read in full; the first is line {damaged[0]:,}.")
     dates = [date if DATED.fullmatch(date) else "" for date in (reader.dates or [])[: values.shape[1]]]
-    return NumberBlock(rows[:first], lines[:first], margin, places, values, dates, delimiter, tuple(warnings))
+    return NumberBlock(rows[:first], lines[:first], margin, reader.places, values, dates, delimiter, tuple(warnings))
 
 
-def _numeric_share(lines: list[str], delimiter: str) -> tuple[float, float]:
+def _layout(rows: Cells, body: Cells, delimiter: str) -> tuple[int, RowReader, Cells, list[str]]:
+    """The first row of numbers, the reader of such rows, the notes in their margin, and warnings."""
+    numeric = _numeric_places(body)
+    first = _first_data_row(rows, numeric)
+    heading = next(filter(None, reversed(rows[:first])), [])
+    headed = len(heading) if delimiter != SPACES and not any(map(is_number, heading)) else 0
+    width = max(Counter(map(len, body)).most_common(1)[0][0], len(rows[first]), headed, numeric[-1] + 1)
+    dated = numeric[0] > 0 and bool(DATED.fullmatch(rows[first][0]))
+    has_margin = numeric[0] > 1 and not dated and not any(heading)
+    margin = [row[: numeric[0]] for row in rows[first : first + 40]] if has_margin else []
+    # A column that is blank in the sample may have values elsewhere, so only text rules one out.
+    texts = _text_cells(body, numeric)
+    places = [k for k in range(numeric[0], width) if k not in texts]
+    grouping = grouping_mark(list(filter(is_number, chain(*body))))
+    reader = RowReader(delimiter, grouping, places, width, [] if dated else None)
+    return first, reader, margin, [] if margin else _text_warnings(texts, range(dated, width))
+
+
+def _numeric_places(body: Cells) -> list[int]:
+    counts = Counter(k for row in body for k, cell in enumerate(row) if is_number(cell) or cell.lower() == "nan")
+    return sorted(k for k, count in counts.items() if count > len(body) / 2)
+
+
+def _text_cells(body: Cells, numeric: list[int]) -> dict[int, str]:
+    return {k: cell for row in body for k, cell in enumerate(row) if k not in numeric and not is_value(cell)}
+
+
+def _text_warnings(texts: dict[int, str], places: range) -> list[str]:
+    return [
+        Message("Column {number} holds text, such as “{cell}”, and was left out.", number=k + 1, cell=texts[k][:40])
+        for k in places
+        if k in texts
+    ]
+
+
+def _numeric_fraction(lines: list[str], delimiter: str) -> tuple[float, float]:
     """How much of the text the delimiter cuts into numbers; then, that it cuts at all."""
     rows = [cells_of(line, delimiter) for line in lines]
     cells = [cell for row in rows for cell in row if cell]
     # “1,2,3” passes for one grouped number, which it is only if nothing else fits.
     sound = [c for c in cells if (is_value(c) and c.count(",") + c.count(".") < 2) or DATED.fullmatch(c)]
     cut = sum(len(row) > 1 for row in rows) > len(rows) / 2
-    share = len(sound) / max(len(cells), 1)
-    return (1.0 if cut and delimiter in "\t;|" and share > 0.2 else round(share, 1)), cut
+    fraction = len(sound) / max(len(cells), 1)
+    return (1.0 if cut and delimiter in "\t;|" and fraction > 0.2 else round(fraction, 1)), cut
 
 
-def _first_data_row(rows: list[list[str]], places: list[int]) -> int:
+def _first_data_row(rows: Cells, places: list[int]) -> int:
     for number, row in enumerate(rows if places else ()):
         lead, *others = (row[k] if k < len(row) else "" for k in places)
         # Where one column is left empty beside the numbers, the rows above put their labels in it.

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TypeAlias
+from itertools import filterfalse
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,52 +17,70 @@ from surgelab.formats.tabular.columns import SLOWEST_STEP_S, ColumnTable, is_tim
 from surgelab.formats.tabular.headings import name_and_unit, stated_rate_hz
 
 Variable: TypeAlias = "NDArray[Any] | str | dict[str, Variable] | list[Variable] | None"
-Array = tuple[str, str, NDArray[Any]]
-"""A name, a unit and numbers."""
 
 MAX_DEPTH = 16
 OBJECT = "\0object"
 """Stands for a MATLAB object, whose layout is not public."""
 
 
+class Array(NamedTuple):
+    name: str
+    unit: str
+    values: NDArray[Any]
+
+
 def table_of(variables: dict[str, Variable]) -> ColumnTable:
     found = list(_arrays("", variables))
-    settings = {name.rpartition(".")[2].lower(): repr(float(v.item())) for name, _, v in found if v.size == 1}
-    series = [(name, unit, _upright(values)) for name, unit, values in found if values.size > 1]
-    series = [(name, unit, values) for name, unit, values in series if values.ndim == 2]
+    settings = {a.name.rpartition(".")[2].lower(): repr(float(a.values.item())) for a in found if a.values.size == 1}
+    series = [a._replace(values=_upright(a.values)) for a in found if a.values.size > 1 and a.values.squeeze().ndim < 3]
     objects = [name for name, value in variables.items() if isinstance(value, str) and value == OBJECT]
-    if objects and all(is_time_name(name) for name, _, _ in series):
+    _check_series(series, objects)
+    time, signals, left_out = _main_time_base(series)
+    check_shape(len(signals[0].values) if signals else 0, sum(a.values.shape[1] for a in signals))
+    time = time or _leading_time(signals)
+    names = ", ".join((left_out + objects)[:8])
+    warnings = (f"Left out, as they are not on the same time base: {names}.",) if left_out or objects else ()
+    record = Record(tuple(_with_short_names(_columns(time, signals))), 1.0, Clock(simulated=True), warnings=warnings)
+    return ColumnTable(record, 0 if time else None, "s", stated_rate_hz(settings))
+
+
+def _check_series(series: list[Array], objects: list[str]) -> None:
+    if objects and all(is_time_name(a.name) for a in series):
         raise InputError(
             f"{objects[0]} is a MATLAB object, such as a timeseries or a Dataset; "
             "save it as an array or a structure with time"
         )
     if not series:
         raise InputError("it holds no arrays of samples")
-    times = [entry for entry in series if is_time_name(entry[0]) and entry[2].shape[1] == 1]
-    others = [entry for entry in series if not any(entry is time for time in times)] or series
+
+
+def _main_time_base(series: list[Array]) -> tuple[Array | None, list[Array], list[str]]:
+    """The time, if any, that most values are on; the signals on it; and the names of the other signals."""
+    times = list(filter(_is_time_vector, series))
+    signals = list(filterfalse(_is_time_vector, series)) or series
     weights: Counter[int] = Counter()
-    for _, _, values in others:
-        weights[len(values)] += values.size
+    for signal in signals:
+        weights[len(signal.values)] += signal.values.size
     samples = weights.most_common(1)[0][0]
-    time = next((entry for entry in times if len(entry[2]) == samples), None)
-    kept = [entry for entry in others if len(entry[2]) == samples and _shares_time(entry[0], times, time)]
-    check_shape(samples, sum(values.shape[1] for _, _, values in kept))
-    left_out = [name for name, _, _ in others if name not in {entry[0] for entry in kept}] + objects
-    warnings = [f"Left out, as they are not on the same time base: {', '.join(left_out[:8])}."] if left_out else []
-    if time is None and all(values.shape[1] > 1 and _is_time(values[:, 0]) for _, _, values in kept):
-        # Simulink's To File block, and a scope's array, put time first.
-        time = ("time", "s", kept[0][2][:, :1])
-    if time is not None:
-        kept = [(n, u, v[:, 1:] if np.array_equal(v[:, 0], time[2][:, 0]) else v) for n, u, v in kept]
-    columns = [column for entry in ([time] if time else []) + kept for column in _columns(*entry)]
-    record = Record(tuple(_shortened(columns)), 1.0, Clock(simulated=True), warnings=tuple(warnings))
-    return ColumnTable(record, 0 if time else None, "s", stated_rate_hz(settings))
+    time = next((a for a in times if len(a.values) == samples), None)
+    kept = [a for a in signals if len(a.values) == samples and _shares_time(a.name, times, time)]
+    return time, kept, [a.name for a in signals if a.name not in {other.name for other in kept}]
+
+
+def _is_time_vector(array: Array) -> bool:
+    return is_time_name(array.name) and array.values.shape[1] == 1
+
+
+def _leading_time(signals: list[Array]) -> Array | None:
+    """Simulink's To File block, and a scope's array, put time first."""
+    timed = all(a.values.shape[1] > 1 and _is_time(a.values[:, 0]) for a in signals)
+    return Array("time", "s", signals[0].values[:, :1]) if timed else None
 
 
 def _arrays(path: str, value: Variable, unit: str = "") -> Iterator[Array]:
     if isinstance(value, np.ndarray):
         name, named_unit = name_and_unit(path)
-        yield name, unit or named_unit, value
+        yield Array(name, unit or named_unit, value)
     elif isinstance(value, list):
         for k, item in enumerate(value, 1):
             yield from _arrays(f"{path}{k}", item)
@@ -90,15 +109,19 @@ def _shares_time(name: str, times: list[Array], chosen: Array | None) -> bool:
     """False for a signal whose own structure holds other times."""
     root = name.rpartition(".")[0] or name
     own = next((values for path, _, values in times if path.rpartition(".")[0] == root), None)
-    return own is None or chosen is None or np.array_equal(own, chosen[2])
+    return own is None or chosen is None or np.array_equal(own, chosen.values)
 
 
-def _columns(name: str, unit: str, values: NDArray[Any]) -> Iterator[Channel]:
-    for k in range(values.shape[1]):
-        yield Channel(name if values.shape[1] == 1 else f"{name}:{k + 1}", unit, values[:, k].astype(np.float64))
+def _columns(time: Array | None, signals: list[Array]) -> list[Channel]:
+    columns = [Channel(time.name, time.unit, time.values[:, 0].astype(np.float64))] if time else []
+    for name, unit, values in signals:
+        own = values.T[1:] if time and np.array_equal(values[:, 0], time.values[:, 0]) else values.T
+        for number, column in enumerate(own, 1):
+            columns.append(Channel(name if len(own) == 1 else f"{name}:{number}", unit, column.astype(np.float64)))
+    return columns
 
 
-def _shortened(columns: list[Channel]) -> Iterator[Channel]:
+def _with_short_names(columns: list[Channel]) -> Iterator[Channel]:
     """Names lose the structures that hold them, where they stay distinct."""
     uses = Counter(column.name.rpartition(".")[2] for column in columns)
     for column in columns:
