@@ -1,6 +1,5 @@
 """Every setting and source file, so that another engineer can repeat the result."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import fields
 from datetime import datetime
@@ -8,7 +7,6 @@ from datetime import datetime
 from surgelab.algorithms.detectors import suited
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.line import Line, Section
-from surgelab.algorithms.model.record import Clock
 from surgelab.algorithms.model.speeds import describe_speed
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.signals.values import Signals
@@ -82,7 +80,7 @@ def _terminal(solution: Solution, setup: TerminalSetup, unit: DistanceUnit) -> d
         "Recorder": record.device,
         "Sampling": f"{record.samples:,} samples at {rate}",
         "First sample": stamp,
-        "Clock": f"{_clock_state(record.clock)}, {wording.zone_text(record.clock)}" if stamp else "no date",
+        "Clock": f"{record.clock.state}, {wording.zone_text(record.clock)}" if stamp else "no date",
     }
     if not setup.enabled:
         return described | {"Fronts from": "not used"}
@@ -112,12 +110,6 @@ def _reading(signals: Signals) -> dict[str, str]:
         "Noise": unit.text(trace.noise),
         "Threshold": f"{unit.text(trace.threshold)}, {'automatic' if setup.threshold is None else 'by hand'}",
     }
-
-
-def _clock_state(clock: Clock) -> str:
-    if clock.error_s is None:
-        return "quality not stated"
-    return {0.0: "locked", math.inf: "failed"}.get(clock.error_s, f"within {clock.error_s * 1e6:g} µs")
 
 
 def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:

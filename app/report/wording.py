@@ -59,10 +59,7 @@ def stamp_text(clock: Clock, time_s: float = 0.0) -> str:
 
 
 def zone_text(clock: Clock) -> str:
-    if clock.utc_offset_min is None:
-        return "zone not stated"
-    hours, minutes = divmod(abs(clock.utc_offset_min), 60)
-    return f"UTC{'−' if clock.utc_offset_min < 0 else '+'}{hours:02d}:{minutes:02d}" if hours or minutes else "UTC"
+    return clock.zone or "zone not stated"
 
 
 def event_time(solution: Solution) -> tuple[str, str]:
