@@ -1,16 +1,17 @@
 """From an analysis to its solution, repeating only the steps whose inputs changed."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
+from operator import attrgetter
 
 from surgelab.algorithms.locators import manual, methods
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.errors import InputError, Progress, UnsuitedError, no_progress
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.clocks import align_clocks, check_leads, common_onsets
-from surgelab.algorithms.picking.framing import frame
+from surgelab.algorithms.picking.framing import plot_axis
 from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read_terminal
 from surgelab.algorithms.picking.tracing import trace_signals
 from surgelab.algorithms.signals.evidence import Evidence, Timing
@@ -21,12 +22,15 @@ USUAL_FREQUENCY_HZ = 60.0
 
 
 def solve(analysis: Analysis, previous: Solution | None = None, progress: Progress = no_progress) -> Solution:
+    """Runs the steps: records → phases → trigger → modes → detector trace → wavefronts → location → cursors.
+
+    Whatever `previous` computed from the same inputs is used again.
+    """
     if previous and (quick := resolve_quickly(analysis, previous)):
         return quick
-    setups = _ticked(analysis)
+    setups = _enabled_terminals(analysis)
     if not setups:
-        refusal = "Tick at least one terminal."
-        return Solution(analysis, (), None, None, None, refusal, (), {}, None, (0.0, 1e-3), automatic_refusal=refusal)
+        return _with_cursors(analysis, Solution(analysis, automatic_refusal=Message("Tick at least one terminal.")))
     readings = []
     for done, setup in enumerate(setups):
         progress(0.6 * done / len(setups))
@@ -36,69 +40,50 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
     progress(0.6)
     signals = _signals(analysis, setups, readings, timing, frequency_hz, previous)
     progress(0.8)
-    evidence, automatic, refusal = None, None, "Give the line's length, or load a line file."
+    found = Solution(analysis, signals, readings=tuple(readings))
     if analysis.line:
         timing = check_leads(timing, {s.name: s.first.time_s for s in signals if s.first}, analysis.line)
         evidence = Evidence(analysis.line, signals, timing, analysis.settings, frequency_hz, analysis.model)
-        try:
-            automatic, refusal = methods.locate(evidence, analysis.settings.method), ""
-        except UnsuitedError as error:
-            refusal = str(error)
-    offsets_s, origin_ns, focus_s = frame(signals, timing, analysis.line, automatic)
-    found = Solution(
-        analysis,
-        signals,
-        evidence,
-        automatic,
-        automatic,
-        refusal,
-        (),
-        offsets_s,
-        origin_ns,
-        focus_s,
-        tuple(readings),
-        refusal,
-    )
-    return _with_cursors(analysis, found)
+        result = _run_method(evidence, analysis.settings.method)
+        found = replace(found, evidence=evidence, automatic=result.location, automatic_refusal=result.refusal)
+    else:
+        found = replace(found, automatic_refusal=Message("Give the line's length, or load a line file."))
+    offsets_s, origin_ns, focus_s = plot_axis(signals, timing, analysis.line, found.automatic)
+    return _with_cursors(analysis, replace(found, offsets_s=offsets_s, origin_ns=origin_ns, focus_s=focus_s))
 
 
 def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
     """The new solution where only cursors, text or the view changed; else None."""
-    old = previous.analysis
-    if (old.line, old.terminals, old.settings, old.model) != (
-        analysis.line,
-        analysis.terminals,
-        analysis.settings,
-        analysis.model,
-    ):
-        return None
-    return _with_cursors(analysis, previous)
+    inputs = attrgetter("line", "terminals", "settings", "model")
+    return _with_cursors(analysis, previous) if inputs(analysis) == inputs(previous.analysis) else None
 
 
 def method_results(solution: Solution, progress: Progress = no_progress) -> tuple[MethodResult, ...]:
     """What each method makes of the same records, without the cursors set by hand."""
     if solution.evidence is None:
         return ()
-    said = []
+    results = []
     for done, method in enumerate(methods.METHODS):
         progress(done / len(methods.METHODS))
         # Training a network takes seconds, so it is asked only when the user has one.
-        if method == "auto" or (method == "neural" and solution.evidence.model is None):
-            continue
-        try:
-            said.append(MethodResult(method, methods.locate(solution.evidence, method)))
-        except UnsuitedError as error:
-            said.append(MethodResult(method, None, str(error)))
-    return tuple(said)
+        if method != "auto" and (method != "neural" or solution.evidence.model is not None):
+            results.append(_run_method(solution.evidence, method))
+    return tuple(results)
 
 
-def _ticked(analysis: Analysis) -> list[TerminalSetup]:
+def _run_method(evidence: Evidence, method: str) -> MethodResult:
+    try:
+        return MethodResult(method, methods.locate(evidence, method))
+    except UnsuitedError as error:
+        return MethodResult(method, None, error.message)
+
+
+def _enabled_terminals(analysis: Analysis) -> list[TerminalSetup]:
     setups = [setup for setup in analysis.terminals if setup.enabled]
     for setup in setups:
         if analysis.line and setup.name not in analysis.line.nodes:
-            raise InputError(
-                f"{setup.record.name}: the line has no terminal {setup.name}; it has {', '.join(analysis.line.nodes)}"
-            )
+            names = {"file": setup.record.name, "name": setup.name, "nodes": ", ".join(analysis.line.nodes)}
+            raise InputError(Message("{file}: the line has no terminal {name}; it has {nodes}", **names))
     return setups
 
 
@@ -109,10 +94,8 @@ def _frequency_hz(analysis: Analysis, setups: Sequence[TerminalSetup]) -> float:
 
 def _reading(setup: TerminalSetup, previous: Solution | None) -> TerminalReading:
     for signals, reading in zip(previous.signals, previous.readings, strict=True) if previous else ():
-        if (
-            replace(signals.setup, name=setup.name, threshold=setup.threshold, clock_offset_us=setup.clock_offset_us)
-            == setup
-        ):
+        old = signals.setup
+        if old == replace(setup, name=old.name, threshold=old.threshold, clock_offset_us=old.clock_offset_us):
             return reading
     return read_terminal(setup)
 
@@ -128,18 +111,15 @@ def _signals(
     triggers = {setup.name: reading.trigger for setup, reading in zip(setups, readings, strict=True)}
     onsets_s = common_onsets(triggers, timing, analysis.line)
     detector = analysis.settings.detector
-    if detector.name == "auto" and detector.window_us is None and any(s.bursts for s in triggers.values()):
+    windows_us = [trigger.window_us for trigger in triggers.values() if trigger.bursts]
+    if detector.name == "auto" and detector.window_us is None and windows_us:
         # One window for all, so that a slow front is timed at the same point of its rise everywhere.
-        detector = replace(
-            detector, window_us=max(trigger.window_us for trigger in triggers.values() if trigger.bursts)
-        )
-    signals = []
+        detector = replace(detector, window_us=max(windows_us))
+    signals, earlier = [], {}
+    if previous and previous.analysis.settings.aerial == analysis.settings.aerial:
+        earlier = dict(zip(previous.readings, previous.signals, strict=True))
     for setup, reading in zip(setups, readings, strict=True):
-        old = None
-        with suppress(ValueError):
-            if previous and previous.analysis.settings.aerial == analysis.settings.aerial:
-                old = previous.signals[previous.readings.index(reading)]
-        onset_s = onsets_s[setup.name]
+        old, onset_s = earlier.get(reading), onsets_s[setup.name]
         if old and (old.onset_s, old.setup, old.detector, old.frequency_hz) == (onset_s, setup, detector, frequency_hz):
             signals.append(old)
             continue
@@ -160,5 +140,5 @@ def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
             location, refusal = manual.relocate(analysis, evidence, automatic, fronts), ""
             fronts = location.wavefronts
         except UnsuitedError as error:
-            location, refusal = None, str(error)
+            location, refusal = None, error.message
     return replace(found, analysis=analysis, location=location, refusal=refusal, wavefronts=fronts)

@@ -1,7 +1,7 @@
 """An analysis with everything computed from it, as the window, the report and the command line show it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.location import Location, Wavefront
@@ -13,22 +13,22 @@ from surgelab.algorithms.signals.values import Signals
 @dataclass(frozen=True, eq=False)
 class Solution:
     analysis: Analysis
-    signals: tuple[Signals, ...]
+    signals: tuple[Signals, ...] = ()
     """The ticked terminals."""
-    evidence: Evidence | None
+    evidence: Evidence | None = None
     """None without a line."""
-    automatic: Location | None
+    automatic: Location | None = None
     """The answer before any cursor set by hand."""
-    location: Location | None
+    location: Location | None = None
     """None where `refusal` says why there is no answer."""
-    refusal: str
-    wavefronts: tuple[Wavefront, ...]
+    refusal: str = ""
+    wavefronts: tuple[Wavefront, ...] = ()
     """Every cursor to show, found or set by hand; first arrivals are here even without an answer."""
-    offsets_s: Mapping[str, float]
+    offsets_s: Mapping[str, float] = field(default_factory=dict)
     """Plot time = time in a record + its offset, with any clock error found removed. Zero is the earliest arrival."""
-    origin_ns: int | None
+    origin_ns: int | None = None
     """The absolute time of plot time zero."""
-    focus_s: tuple[float, float]
+    focus_s: tuple[float, float] = (0.0, 1e-3)
     """The span of plot time that shows the event."""
     readings: tuple[TerminalReading, ...] = ()
     """Kept, like `signals`, so that the next solution need not repeat them."""

@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from typing import Literal
 
 from surgelab.algorithms.model.line import Place
+from surgelab.algorithms.model.messages import Message
 
 Status = Literal["located", "ambiguous", "external", "no_event"]
 Role = Literal["first", "fault-echo", "far-echo", "junction", "neighbour", "ground", "marker"]
 
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
-ROLE_NAMES: dict[Role, str] = {
-    "first": "first arrival",
-    "fault-echo": "fault echo",
-    "far-echo": "far-end echo",
-    "junction": "junction echo",
-    "neighbour": "neighbour's echo",
-    "ground": "ground mode",
-    "marker": "marker",
+ROLE_NAMES: dict[Role, Message] = {
+    "first": Message("first arrival"),
+    "fault-echo": Message("fault reflection"),
+    "far-echo": Message("far-end reflection"),
+    "junction": Message("junction reflection"),
+    "neighbour": Message("neighbour's reflection"),
+    "ground": Message("ground mode"),
+    "marker": Message("marker"),
 }
 
 
@@ -29,7 +30,7 @@ class Wavefront:
     time_s: float
     """From the first sample of the terminal's record."""
     node: str = ""
-    """Where an echo turned round; for a marker or a neighbour, a label that tells it from the others."""
+    """Where a reflection turned round; for a marker or a neighbour, a label that tells it from the others."""
     sigma_s: float = 0.0
     polarity: int = 0
     by_hand: bool = False
@@ -47,7 +48,7 @@ class Candidate:
     distance_km: float
     uncertainty_km: float
     likelihood: float
-    """Its share of the evidence among the places considered, 0 to 1."""
+    """Its probability among the places considered, 0 to 1."""
     reason: str = ""
     wavefronts: tuple[Wavefront, ...] = ()
     speed_km_s: float | None = None
@@ -79,12 +80,12 @@ class Location:
     wavefronts: tuple[Wavefront, ...] = ()
     warnings: tuple[str, ...] = ()
     speed_km_s: float | None = None
-    """The aerial speed that the echoes gave, where the line has none."""
+    """The aerial speed that the reflections gave, where the line has none."""
     speed_sigma_km_s: float = 0.0
     clock_errors_us: tuple[tuple[str, float], ...] = ()
     """How far a terminal's stamps were found to run ahead of the best clock's."""
     likelihood: float | None = None
-    """This place's share of the evidence, where the method weighs places against each other."""
+    """This place's probability, where the method weighs places against each other."""
 
     @property
     def place(self) -> Place | None:
@@ -98,16 +99,8 @@ class Location:
     def as_candidate(self, likelihood: float) -> Candidate:
         """This answer as another's rival. It must have a place."""
         assert self.section is not None and self.distance_km is not None
-        return Candidate(
-            self.section,
-            self.distance_km,
-            self.uncertainty_km or 0.0,
-            likelihood,
-            self.reason,
-            self.wavefronts,
-            self.speed_km_s,
-            self.speed_sigma_km_s,
-        )
+        place, speed = (self.section, self.distance_km), (self.speed_km_s, self.speed_sigma_km_s)
+        return Candidate(*place, self.uncertainty_km or 0.0, likelihood, self.reason, self.wavefronts, *speed)
 
     def all_candidates(self) -> list[Candidate]:
         """The best guess, then its rivals."""

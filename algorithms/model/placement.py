@@ -11,8 +11,8 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.record import NS_PER_S, Record
 
-# Two clocks in the world's furthest zones differ by this much, so records further apart are of different events.
-SAME_EVENT_S = 26 * 3600
+MAX_ZONE_GAP_S = 26 * 3600
+"""Time zones run from UTC−12 to UTC+14, so records stamped further apart are of different events."""
 
 
 def fresh_names(taken: Sequence[str]) -> Iterator[str]:
@@ -39,7 +39,7 @@ def same_event(first: Record, second: Record) -> bool:
     """False only where the stamps rule it out."""
     if first.clock.start_ns is None or second.clock.start_ns is None:
         return True
-    return abs(first.clock.start_ns - second.clock.start_ns) <= SAME_EVENT_S * NS_PER_S
+    return abs(first.clock.start_ns - second.clock.start_ns) <= MAX_ZONE_GAP_S * NS_PER_S
 
 
 def with_records(analysis: Analysis, records: Sequence[tuple[str | None, Record]]) -> Analysis:

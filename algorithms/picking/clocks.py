@@ -2,97 +2,124 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.origins import cited, derived, fitted
+from surgelab.algorithms.model.placement import MAX_ZONE_GAP_S
 from surgelab.algorithms.model.record import NS_PER_S, Clock
 from surgelab.algorithms.picking.trigger import Burst, Trigger
 from surgelab.algorithms.signals.evidence import Timing
 
-# One microsecond is 150 m; the next quality class that recorders report, 10 µs, is 1.5 km.
-WORST_CLOCK_S = 1e-6
-# What a locked satellite clock and its cabling typically leave.
-LOCKED_SIGMA_S = 50e-9
-# How much longer than its file says a section's travel time may be. A route is up to 3 % shorter than its conductor.
-GIVEN_SLACK, ASSUMED_SLACK = 0.015, {"overhead": 0.04, "cable": 0.12}
-ZONE_STEP_NS = 15 * 60 * NS_PER_S
-WIDEST_ZONE_GAP_NS = 26 * 3600 * NS_PER_S
+
+@dataclass(frozen=True)
+class ClockParameters:
+    max_error_s: float = derived(1e-6, "1 µs is 150 m; the next quality class that recorders report is 1.5 km")
+    locked_sigma_s: float = derived(50e-9, "half the ±100 ns to which satellite clocks are usually specified")
+    given_slack: float = fitted(0.015, "corpus, public/field")
+    """The fraction by which a section's travel time may exceed what its given speed says."""
+    overhead_slack: float = derived(0.04, "a route up to 3 % shorter than its conductor, and the speed's range")
+    cable_slack: float = derived(0.12, "the range of cables' speeds")
+    front_slack_s: float = fitted(4e-6, "corpus, public/field")
+    onset_slack_s: float = fitted(20e-6, "corpus, public/field")
+    """The timing errors allowed between two first arrivals, and between two triggers."""
+    max_length_km: float = derived(1000.0, "longer than AC lines are built; it stands in until a length is given")
+    zone_step_ns: int = cited(15 * 60 * NS_PER_S, "IANA time zones: today's offsets are whole quarters of an hour")
+
+
+CLOCKS = ClockParameters()
+
+
+def zone_shift_ns(offset_ns: int, overlap_s: float) -> int:
+    """The difference of time zone that brings two stamps within `overlap_s` of each other, or else zero."""
+    zone_ns = round(offset_ns / CLOCKS.zone_step_ns) * CLOCKS.zone_step_ns
+    fits = abs(zone_ns) <= MAX_ZONE_GAP_S * NS_PER_S and abs(offset_ns - zone_ns) <= overlap_s * NS_PER_S
+    return zone_ns if fits else 0
 
 
 def align_clocks(setups: Sequence[TerminalSetup]) -> Timing:
-    """The offsets that the stamps give, with any difference of time zone removed."""
-    ranked = sorted(setups, key=lambda s: (s.record.clock.start_ns is None, bool(_complaint(s.record.clock))))
-    reference = ranked[0].record
-    offsets, sigmas, warnings = {}, {}, []
+    """Each record's offset in seconds: its start − the best clock's start − any time zone + the user's correction."""
+    best = min(setups, key=lambda s: (s.record.clock.start_ns is None, bool(_clock_defect(s))))
+    reference, offsets, sigmas, warnings = best.record, {}, {}, []
+    origin_ns = None if reference.clock.simulated else reference.clock.start_ns
     if len(setups) > 1 and reference.files and all(setup.record.files == reference.files for setup in setups):
-        return _from_one_file(setups)
+        return _from_one_file(setups, origin_ns)
     for setup in setups:
         clock, offset_ns = setup.record.clock, 0
-        complaint = _complaint(clock)
-        if not complaint and clock.simulated != reference.clock.simulated:
-            complaint = f"one of its record and {ranked[0].name}'s has a date, and the other only a time column"
         if clock.start_utc_ns is not None and reference.clock.start_utc_ns is not None:
             offset_ns = clock.start_utc_ns - reference.clock.start_utc_ns
-            zone_ns = round(offset_ns / ZONE_STEP_NS) * ZONE_STEP_NS
-            overlap_ns = max(reference.duration_s, setup.record.duration_s) * NS_PER_S
-            if 0 < abs(zone_ns) <= WIDEST_ZONE_GAP_NS and abs(offset_ns - zone_ns) <= overlap_ns:
-                offset_ns -= zone_ns
-                warnings.append(
-                    f"{setup.name}'s stamps are {abs(zone_ns) / 3600 / NS_PER_S:g} h "
-                    f"{'ahead of' if zone_ns > 0 else 'behind'} {ranked[0].name}'s; "
-                    "that was taken for a time zone and removed."
-                )
-        offsets[setup.name] = offset_ns / NS_PER_S + setup.clock_offset_us * 1e-6
-        if not complaint:
+        if zone_ns := zone_shift_ns(offset_ns, max(reference.duration_s, setup.record.duration_s)):
+            warnings.append(_zone_warning(setup.name, best.name, zone_ns / 3600 / NS_PER_S))
+        offsets[setup.name] = (offset_ns - zone_ns) / NS_PER_S + setup.clock_offset_us * 1e-6
+        if not (defect := _clock_defect(setup, best)):
             sigmas[setup.name] = _sigma_s(clock)
         elif len(setups) > 1:
-            warnings.append(f"{setup.name}'s clock cannot be trusted: {complaint}.")
+            warnings.append(Message("{name}'s clock cannot be trusted: {cause}.", name=setup.name, cause=defect))
     if len(sigmas) > 1 and reference.clock.simulated:
-        warnings.append("The records carry no dates; their time columns are taken to count from the same instant.")
-    origin_ns = None if reference.clock.simulated else reference.clock.start_ns
-    return Timing(offsets, frozenset(sigmas), sigmas, origin_ns, tuple(warnings))
-
-
-def _from_one_file(setups: Sequence[TerminalSetup]) -> Timing:
-    """Channels dealt out from one file were sampled together, whatever its clock says of the time of day."""
-    clock, offsets = setups[0].record.clock, {setup.name: setup.clock_offset_us * 1e-6 for setup in setups}
-    for one, other in combinations(setups, 2):
-        names = [[channel.name for channel in setup.record.channels] for setup in (one, other)]
-        if names[0] == names[1] and (one.voltages, one.currents) == (other.voltages, other.currents):
-            raise InputError(f"{one.record.name}: the same record was given for both {one.name} and {other.name}")
-    return Timing(offsets, frozenset(offsets), dict.fromkeys(offsets, 0.0), None if clock.simulated else clock.start_ns)
-
-
-def _complaint(clock: Clock) -> str:
-    if clock.start_ns is None:
-        return "its record has no usable time stamp"
-    if clock.error_s == math.inf:
-        return (
-            "its time counts from the instrument's own trigger"
-            if clock.simulated
-            else "the recorder flags it as failed"
+        warnings.append(
+            Message("The records carry no dates; their time columns are taken to count from the same instant.")
         )
-    if clock.error_s is not None and clock.error_s > WORST_CLOCK_S * 1.01:
-        return f"the recorder says it may be {clock.error_s * 1e6:,.0f} µs out"
-    if clock.resolution_ns > WORST_CLOCK_S * NS_PER_S * 1.01 and not clock.simulated:
-        return f"its stamp is written only to {clock.resolution_ns / 1e3:,.0f} µs"
+    return Timing(offsets, sigmas, origin_ns, tuple(warnings))
+
+
+def _zone_warning(name: str, other: str, hours: float) -> Message:
+    values = {"name": name, "other": other, "h": abs(hours)}
+    return (
+        Message("{name}'s stamps are {h:g} h ahead of {other}'s; that was taken for a time zone and removed.", **values)
+        if hours > 0
+        else Message(
+            "{name}'s stamps are {h:g} h behind {other}'s; that was taken for a time zone and removed.", **values
+        )
+    )
+
+
+def _from_one_file(setups: Sequence[TerminalSetup], origin_ns: int | None) -> Timing:
+    """Terminals split out of one file were sampled together, whatever its clock says of the time of day."""
+    for one, other in combinations(setups, 2):
+        channels = [([c.name for c in s.record.channels], s.voltages, s.currents) for s in (one, other)]
+        if channels[0] == channels[1]:
+            names = {"file": one.record.name, "one": one.name, "other": other.name}
+            raise InputError(Message("{file}: the same record was given for both {one} and {other}", **names))
+    offsets = {setup.name: setup.clock_offset_us * 1e-6 for setup in setups}
+    return Timing(offsets, dict.fromkeys(offsets, 0.0), origin_ns)
+
+
+def _clock_defect(setup: TerminalSetup, reference: TerminalSetup | None = None) -> str:
+    """Why a terminal's stamps cannot time a front; empty where they can."""
+    clock, limit_s = setup.record.clock, CLOCKS.max_error_s * 1.01
+    if clock.start_ns is None:
+        return Message("its record has no usable time stamp")
+    if clock.error_s == math.inf and clock.simulated:
+        return Message("its time counts from the instrument's own trigger")
+    if clock.error_s == math.inf:
+        return Message("the recorder flags it as failed")
+    if clock.error_s is not None and clock.error_s > limit_s:
+        return Message("the recorder says it may be {error_us:,.0f} µs out", error_us=clock.error_s * 1e6)
+    if clock.resolution_ns > limit_s * NS_PER_S and not clock.simulated:
+        return Message("its stamp is written only to {step_us:,.0f} µs", step_us=clock.resolution_ns / 1e3)
+    if reference and clock.simulated != reference.record.clock.simulated:
+        return Message(
+            "one of its record and {name}'s has a date, and the other only a time column", name=reference.name
+        )
     return ""
 
 
 def _sigma_s(clock: Clock) -> float:
-    if clock.simulated:
-        return 0.0
-    return math.hypot(LOCKED_SIGMA_S, (clock.error_s or 0) / 3**0.5, clock.resolution_ns / NS_PER_S / 12**0.5)
+    """A locked clock's error, with the stated error and the stamp's rounding, both taken as uniform."""
+    uniform_s = (clock.error_s or 0) / 3**0.5, clock.resolution_ns / NS_PER_S / 12**0.5
+    return 0.0 if clock.simulated else math.hypot(CLOCKS.locked_sigma_s, *uniform_s)
 
 
 def longest_lead_s(line: Line, one: str, other: str) -> float:
     """The most by which one event's first arrivals at two nodes can differ."""
-    path = line.path(one, other)
-    slack = sum(s.travel_s() * (GIVEN_SLACK if s.v1_km_s else ASSUMED_SLACK[s.kind]) for s in path)
+    assumed = {"overhead": CLOCKS.overhead_slack, "cable": CLOCKS.cable_slack}
+    slack = sum(s.travel_s() * (CLOCKS.given_slack if s.v1_km_s else assumed[s.kind]) for s in line.path(one, other))
     delays_s = abs(line.terminal(one).delay_us - line.terminal(other).delay_us) * 1e-6
-    return line.travel_between_s(one, other) + slack + delays_s + 4e-6
+    return line.travel_between_s(one, other) + slack + delays_s + CLOCKS.front_slack_s
 
 
 def common_onsets(triggers: Mapping[str, Trigger], timing: Timing, line: Line | None) -> dict[str, float | None]:
@@ -102,7 +129,8 @@ def common_onsets(triggers: Mapping[str, Trigger], timing: Timing, line: Line | 
 
     def together(one: str, at_one: Burst, other: str, at_other: Burst) -> bool:
         lead_s = at_one.onset_s + timing.offsets_s[one] - at_other.onset_s - timing.offsets_s[other]
-        return abs(lead_s) <= (longest_lead_s(line, one, other) + 20e-6 if line else 1000 / LIGHT_KM_S)
+        limit_s = longest_lead_s(line, one, other) + CLOCKS.onset_slack_s if line else CLOCKS.max_length_km / LIGHT_KM_S
+        return abs(lead_s) <= limit_s
 
     if not all(together(*one, *other) for one, other in combinations(timed.items(), 2)):
         for name, burst in sorted(timed.items(), key=lambda item: item[1].onset_s + timing.offsets_s[item[0]]):
@@ -116,25 +144,24 @@ def common_onsets(triggers: Mapping[str, Trigger], timing: Timing, line: Line | 
 def check_leads(timing: Timing, firsts_s: Mapping[str, float], line: Line) -> Timing:
     """Distrusts the clocks that put one first arrival further before another than the line is long."""
     shared_s = {name: time_s + timing.offsets_s[name] for name, time_s in firsts_s.items() if name in timing.trusted}
-    clashes = [
-        (one, other)
-        for one, other in combinations(shared_s, 2)
-        if abs(shared_s[one] - shared_s[other]) > longest_lead_s(line, one, other)
-    ]
+    leads_s = {(one, other): abs(shared_s[one] - shared_s[other]) for one, other in combinations(shared_s, 2)}
+    clashes = [pair for pair, lead_s in leads_s.items() if lead_s > longest_lead_s(line, *pair)]
     if not clashes:
         return timing
     # A clock that clashes with two others is the odd one out; with a single clash either may be wrong.
     suspects = set.intersection(*map(set, clashes)) or set(shared_s)
     one, other = clashes[0]
-    warning = (
-        f"The stamps put the first arrivals at {one} and {other} {_span(abs(shared_s[one] - shared_s[other]))} apart, "
-        f"but a wave crosses between them in {_span(line.travel_between_s(one, other))}: "
-        "a clock, the length or the pairing of the records is wrong, so the clocks are not used."
+    warning = Message(
+        "The stamps put the first arrivals at {one} and {other} {lead} apart, but a wave crosses between them in "
+        "{travel}: a clock, the length or the pairing of the records is wrong, so the clocks are not used.",
+        one=one,
+        other=other,
+        lead=_duration(leads_s[one, other]),
+        travel=_duration(line.travel_between_s(one, other)),
     )
-    trusted = timing.trusted - suspects
-    sigmas = {name: timing.sigmas_s[name] for name in trusted}
-    return Timing(timing.offsets_s, trusted, sigmas, timing.origin_ns, (*timing.warnings, warning))
+    sigmas = {name: sigma_s for name, sigma_s in timing.sigmas_s.items() if name not in suspects}
+    return replace(timing, sigmas_s=sigmas, warnings=(*timing.warnings, warning))
 
 
-def _span(seconds: float) -> str:
-    return f"{seconds * 1e6:,.1f} µs" if seconds < 0.01 else f"{seconds:,.3f} s"
+def _duration(seconds: float) -> Message:
+    return Message("{us:,.1f} µs", us=seconds * 1e6) if seconds < 0.01 else Message("{s:,.3f} s", s=seconds)

@@ -2,22 +2,23 @@
 
 from collections.abc import Sequence
 
-from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.record import NS_PER_S
 from surgelab.algorithms.signals.evidence import Timing
 from surgelab.algorithms.signals.values import Signals
 
-# The round trip of a 150 km line, for as long as the user has given no length.
 USUAL_SPAN_S = 1e-3
+"""The round trip of a 150 km line, shown until the user gives a length."""
 
 
-def frame(
+def plot_axis(
     signals: Sequence[Signals], timing: Timing, line: Line | None, location: Location | None
 ) -> tuple[dict[str, float], int | None, tuple[float, float]]:
     """Each record's offset to plot time, the absolute time of plot time zero, and the span to show."""
-    offsets_s = _offsets_s(signals, timing, line, location)
-    arrivals_s = [offsets_s[s.name] + at_s for s in signals if (at_s := _arrival_s(s)) is not None]
+    firsts_s = {s.name: at_s for s in signals if (at_s := s.first.time_s if s.first else s.onset_s) is not None}
+    offsets_s = _offsets_s(signals, firsts_s, timing, line, location.place if location else None)
+    arrivals_s = [offsets_s[name] + at_s for name, at_s in firsts_s.items()]
     zero_s = min(arrivals_s or offsets_s.values())
     offsets_s = {name: offset_s - zero_s for name, offset_s in offsets_s.items()}
     origin_ns = None if timing.origin_ns is None else timing.origin_ns + round(zero_s * NS_PER_S)
@@ -29,22 +30,17 @@ def frame(
     return offsets_s, origin_ns, (-0.1 * span_s, 1.2 * span_s)
 
 
-def _arrival_s(signals: Signals) -> float | None:
-    return signals.first.time_s if signals.first else signals.onset_s
-
-
 def _offsets_s(
-    signals: Sequence[Signals], timing: Timing, line: Line | None, location: Location | None
+    signals: Sequence[Signals], arrivals_s: dict[str, float], timing: Timing, line: Line | None, place: Place | None
 ) -> dict[str, float]:
     """Stamps where they can be trusted. Elsewhere a first arrival is put where the fault's place says it came."""
     offsets_s = dict(timing.offsets_s)
-    arrivals_s = {s.name: at_s for s in signals if (at_s := _arrival_s(s)) is not None}
     if not arrivals_s:
         longest_s = max(s.setup.record.duration_s for s in signals)
         return {name: offset_s if abs(offset_s) <= longest_s else 0.0 for name, offset_s in offsets_s.items()}
 
     def travel_s(name: str) -> float:
-        return line.travel_s(name, location.place) if line and location and location.place else 0.0
+        return line.travel_s(name, place) if line and place else 0.0
 
     anchor = max(arrivals_s, key=lambda name: name in timing.trusted)
     start_s = offsets_s[anchor] + arrivals_s[anchor] - travel_s(anchor)

@@ -9,13 +9,29 @@ from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import TYPICAL_SURGE_OHM
-from surgelab.algorithms.picking.trigger import CLEAR_SNR, Trigger, find_trigger
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.origins import fitted
+from surgelab.algorithms.picking.trigger import TRIGGER, Trigger, find_trigger
 from surgelab.algorithms.signals.channels import find_sets, unit_of
 from surgelab.algorithms.signals.modes import aerial_plane, modes_of
 from surgelab.algorithms.signals.phases import phases_of
 from surgelab.algorithms.signals.values import Modes, Phases
 
-FEWEST_SAMPLES = 2
+
+@dataclass(frozen=True)
+class QuantityParameters:
+    min_snr_ratio: float = fitted(0.25, "corpus, public/field")
+    min_wave_ratio: float = fitted(0.3, "corpus, public/field")
+    """The current is used if its front has this much of the voltage's SNR, and Z·i this much of its amplitude."""
+    mode_window_us: float = fitted(20.0, "corpus, public/field")
+    mode_length_us: float = fitted(10.0, "corpus, public/field")
+    """A window longer than the transformers' ringing shows the phases that the fault itself moved."""
+    ratio_window_us: float = fitted(12.0, "corpus, public/field")
+    max_unlike_ratio: float = fitted(0.5, "corpus, public/field")
+    """Above this |Z·i| / |v|, a current front of another shape than the voltage's gives no wave ratio."""
+
+
+QUANTITY = QuantityParameters()
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,24 +47,31 @@ class TerminalReading:
 
 
 def read_terminal(setup: TerminalSetup) -> TerminalReading:
+    """Finds the phases, and takes the fronts from the user's quantity, or else the one that shows them best."""
     record = setup.record
-    if record.samples < FEWEST_SAMPLES:
-        raise InputError(f"{record.name}: it holds {record.samples} samples, too few to analyse")
+    if record.samples < 2:
+        raise InputError(
+            Message("{file}: it holds {n} samples, too few to analyse", file=record.name, n=record.samples)
+        )
     voltages, currents = phases_of(setup, "voltage"), phases_of(setup, "current")
     quantity: Quantity | None = setup.quantity or ("magnetic" if find_sets(record).field else None)
     if quantity is None and voltages and currents:
         of_voltage, of_current = find_trigger(voltages), find_trigger(currents)
-        clear = of_voltage.snr > CLEAR_SNR / 2
+        clear = of_voltage.snr > TRIGGER.clear_snr / 2
         if _current_is_better(voltages, of_voltage, currents, of_current):
             return TerminalReading(voltages, currents, currents, of_current, clear)
         return TerminalReading(voltages, currents, voltages, of_voltage, clear)
-    if quantity == "magnetic":
-        phases = phases_of(setup, "magnetic")
-    else:
-        phases = {"voltage": voltages, "current": currents, None: currents or voltages}[quantity]
+    given = {"voltage": voltages, "current": currents, None: currents or voltages}
+    phases = phases_of(setup, "magnetic") if quantity == "magnetic" else given[quantity]
     if phases is None:
-        names = ", ".join(channel.name for channel in record.channels[:12]) or "none"
-        raise InputError(f"{record.name}: it has no {quantity or 'voltage or current'} channels (it has: {names})")
+        held = {"file": record.name, "names": ", ".join(c.name for c in record.channels[:12]) or Message("none")}
+        refusals = {
+            "voltage": Message("{file}: it has no voltage channels (it has: {names})", **held),
+            "current": Message("{file}: it has no current channels (it has: {names})", **held),
+            "magnetic": Message("{file}: it has no magnetic channels (it has: {names})", **held),
+            None: Message("{file}: it has no voltage or current channels (it has: {names})", **held),
+        }
+        raise InputError(refusals[quantity])
     return TerminalReading(voltages, currents, phases, find_trigger(phases))
 
 
@@ -58,12 +81,12 @@ def _current_is_better(voltages: Phases, of_voltage: Trigger, currents: Phases, 
         return of_voltage.main is None
     if of_current.kink != of_voltage.kink:
         return of_voltage.kink
-    if of_current.snr < min(of_voltage.snr / 4, 2 * CLEAR_SNR):
+    if of_current.snr < min(QUANTITY.min_snr_ratio * of_voltage.snr, 2 * TRIGGER.clear_snr):
         return False
     if not (unit_of(voltages.unit)[0] and unit_of(currents.unit)[0]):
         return True
     wave_volts = of_current.main.amplitude * currents.to_si * TYPICAL_SURGE_OHM["overhead"]
-    return wave_volts > 0.3 * of_voltage.main.amplitude * voltages.to_si
+    return wave_volts > QUANTITY.min_wave_ratio * of_voltage.main.amplitude * voltages.to_si
 
 
 def front_changes(phases: Phases, onset_s: float | None, window_us: float, length_us: float) -> Floats:
@@ -77,30 +100,30 @@ def front_changes(phases: Phases, onset_s: float | None, window_us: float, lengt
 
 
 def modes_at(reading: TerminalReading, onset_s: float | None, aerial: str) -> Modes:
+    """The Clarke modes, with the aerial one that the first front moved most unless `aerial` names another."""
     window_us, length_us = reading.trigger.window_us, 0.0
-    # A window longer than the transformers' ringing shows the phases that the fault itself moved. Without three
-    # phases it would show the larger ground-mode front that follows.
+    # Without three phases a longer window would show the larger ground-mode front that follows.
     if len(reading.phases.values) == 3:
-        window_us, length_us = max(window_us, 20.0), 10.0
+        window_us, length_us = max(window_us, QUANTITY.mode_window_us), QUANTITY.mode_length_us
     front = front_changes(reading.phases, onset_s, window_us, length_us)
     return modes_of(reading.phases.values, reading.phases.names, front, aerial)
 
 
 def wave_ratio(reading: TerminalReading, onset_s: float | None) -> float | None:
-    """The first front's current times the surge impedance, over its voltage. It is zero at an open end."""
+    """Z·(Δv·Δi) / |Δv|² over the first front's aerial modes, in SI units. It is zero at an open end."""
     voltages, currents = reading.voltages, reading.currents
     if not (reading.clear_voltage and voltages and currents and len(voltages.values) == len(currents.values) == 3):
         return None
     if not (unit_of(voltages.unit)[0] and unit_of(currents.unit)[0]):
         return None
-    volts, amperes = (
-        np.ravel(aerial_plane(list(front_changes(phases, onset_s, max(reading.trigger.window_us, 12.0), 0.0))))
-        * phases.to_si
-        for phases in (voltages, currents)
+    window_us, surge_ohm = max(reading.trigger.window_us, QUANTITY.ratio_window_us), TYPICAL_SURGE_OHM["overhead"]
+    volts, wave_volts = (
+        np.ravel(aerial_plane(list(front_changes(phases, onset_s, window_us, 0.0)))) * phases.to_si * factor
+        for phases, factor in ((voltages, 1.0), (currents, surge_ohm))
     )
     if not volts.any():
         return None
-    ratio = float(volts @ amperes) / float(volts @ volts) * TYPICAL_SURGE_OHM["overhead"]
+    ratio = float(volts @ wave_volts) / float(volts @ volts)
     # A ringing voltage transformer's output may have nothing of the current's shape.
-    unlike = np.linalg.norm(amperes) * TYPICAL_SURGE_OHM["overhead"] / np.linalg.norm(volts) > max(0.5, 2 * abs(ratio))
+    unlike = np.linalg.norm(wave_volts) / np.linalg.norm(volts) > max(QUANTITY.max_unlike_ratio, 2 * abs(ratio))
     return None if unlike else ratio

@@ -1,4 +1,4 @@
-"""A first look through a whole record, whatever the user's filter: where its disturbances start, and how sharply."""
+"""The trigger: where a record's disturbances start, and how sharply, whichever detector the user has chosen."""
 
 from dataclasses import dataclass, replace
 
@@ -7,46 +7,54 @@ import numpy as np
 from surgelab.algorithms.detectors import AUTO_WINDOW_US
 from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
 from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.signals import noise
 from surgelab.algorithms.signals.modes import aerial_plane
-from surgelab.algorithms.signals.noise import (
-    block_means,
-    block_powers,
-    block_samples,
-    detrend,
-    noise_floor,
-    noise_of,
-    widened,
-)
 from surgelab.algorithms.signals.values import Phases
 
-# Below this rate one sample spans more than 3 km of line, and a recorder's filter has removed the fronts.
-MIN_WAVE_RATE_HZ = 50e3
-# Instrument transformers pass little above 500 kHz, so faster records are averaged down to look for events.
-TRIGGER_RATE_HZ = 1e6
-# Gaussian noise stays under 5.5 σ in ten million samples; real noise has somewhat longer tails.
-EVENT_SNR = 7.0
-# At this snr noise moves a front by a few hundredths of the window, so a longer one has nothing to add.
-CLEAR_SNR = 25.0
-LONGEST_WINDOW_US = 32.0
-# Coupling from other circuits and lightning leaders put precursors of up to a sixth of its height before a front.
-PRECURSOR_FRACTION = 0.2
-# No echo is three times its first front, so whatever comes just before a front that much larger is a precursor.
-CLOSE_PRECURSOR_SHARE, CLOSE_S = 1 / 3, 60e-6
-# Without three phases the ground mode stays in the signal, and can be several times the aerial front before it.
-MIXED_MODE_SHARE = 0.25
-# Echoes of one event follow within a round trip, which is 2 ms on a 300 km line.
-QUIET_S = 2e-3
-# A piece this long stays in the processor's cache, so a long record takes no more than its share of time.
+
+@dataclass(frozen=True)
+class TriggerParameters:
+    min_rate_hz: float = derived(50e3, "below it one sample spans more than 3 km of line")
+    scan_rate_hz: float = derived(1e6, "instrument transformers pass little above 500 kHz")
+    event_snr: float = derived(7.0, "Gaussian noise stays under 5.5 σ in ten million samples; real tails are longer")
+    event_fraction: float = fitted(0.05, "corpus, public/field")
+    """Of the record's largest front: anything smaller starts no burst."""
+    onset_snr: float = fitted(5.0, "corpus, public/field")
+    look_back_s: float = fitted(100e-6, "corpus, public/field")
+    """Once a burst is certain, a weaker front this shortly before it is its onset."""
+    clear_snr: float = derived(25.0, "noise then moves a front by a few hundredths of the window")
+    max_window_us: float = fitted(32.0, "corpus, public/field")
+    good_snr_fraction: float = fitted(0.8, "corpus, public/field")
+    """A longer window blurs the timing, so the shortest with this fraction of the best SNR is taken."""
+    precursor_fraction: float = fitted(0.2, "corpus, public/field")
+    """Coupling from other circuits and lightning leaders put precursors of up to a sixth of a front before it."""
+    close_fraction: float = derived(1 / 3, "no reflection is three times its first front")
+    close_s: float = fitted(60e-6, "corpus, public/field")
+    """A front below `close_fraction` of one that follows within this time is a precursor."""
+    mixed_mode_factor: float = fitted(0.25, "corpus, public/field")
+    """Lowers both fractions without three phases, where the ground mode stays in and can dwarf the aerial front."""
+    quiet_s: float = derived(2e-3, "reflections follow within a round trip, which is 2 ms on a 300 km line")
+    main_fraction: float = fitted(0.3, "corpus, public/field")
+    """Of the largest burst's norm: the first burst that reaches it is the event."""
+    max_rise_s: float = fitted(15e-6, "corpus, public/field")
+    """The slowest real step has finished rising by then."""
+
+
+TRIGGER = TriggerParameters()
+MIN_WAVE_RATE_HZ, TRIGGER_RATE_HZ = TRIGGER.min_rate_hz, TRIGGER.scan_rate_hz
+PRECURSOR_FRACTION, QUIET_S = TRIGGER.precursor_fraction, TRIGGER.quiet_s
 PIECE_SAMPLES = 15_000
+"""A piece this long stays in the processor's cache, so the time taken grows only as the record's length."""
 
 
 @dataclass(frozen=True)
 class Burst:
-    """One disturbance with its echoes."""
+    """One disturbance with its reflections."""
 
     onset_s: float
     amplitude: float
-    size: float
+    norm: float
     """The root of its energy: a fault rings on, a stray pulse does not."""
 
 
@@ -62,12 +70,12 @@ class Trigger:
     @property
     def main(self) -> Burst | None:
         """The first large burst: breaker restrikes that follow a fault may be larger still."""
-        largest = max((burst.size for burst in self.bursts), default=0.0)
-        return next((burst for burst in self.bursts if burst.size >= 0.3 * largest), None)
+        largest = max((burst.norm for burst in self.bursts), default=0.0)
+        return next((burst for burst in self.bursts if burst.norm >= TRIGGER.main_fraction * largest), None)
 
 
 @dataclass(frozen=True)
-class _Coarse:
+class _Decimated:
     channels: list[Floats]
     step_s: float
     floor: float
@@ -76,7 +84,7 @@ class _Coarse:
     def __len__(self) -> int:
         return len(self.channels[0])
 
-    def part(self, span: slice) -> "_Coarse":
+    def part(self, span: slice) -> "_Decimated":
         missing = None if self.missing is None else self.missing[span]
         return replace(self, channels=[values[span] for values in self.channels], missing=missing)
 
@@ -86,87 +94,90 @@ class _Coarse:
 
 
 def find_trigger(phases: Phases) -> Trigger:
-    if phases.rate_hz < MIN_WAVE_RATE_HZ:
+    """The bursts in which √(α′² + β′²) stands `event_snr` times above the noise's r.m.s.
+
+    α′ and β′ are the aerial modes through the differentiator-smoother, detrended, in the record's units. Its window
+    doubles until the fronts are clear of the noise.
+    """
+    if phases.rate_hz < TRIGGER.min_rate_hz:
         return Trigger()
-    factor = max(1, int(phases.rate_hz / TRIGGER_RATE_HZ))
-    coarse = _Coarse(
-        [block_means(values, factor) for values in phases.values],
+    factor = max(1, int(phases.rate_hz / TRIGGER.scan_rate_hz))
+    record = _Decimated(
+        [noise.block_means(values, factor) for values in phases.values],
         factor / phases.rate_hz,
-        noise_floor(phases.values),
-        None if phases.missing is None else block_means(phases.missing.astype(np.float64), factor) > 0,
+        noise.noise_floor(phases.values),
+        None if phases.missing is None else noise.block_means(phases.missing.astype(np.float64), factor) > 0,
     )
-    half = max(2, half_taps(AUTO_WINDOW_US, 1 / coarse.step_s))
-    if len(coarse) < 16 * half:
+    half = max(2, half_taps(AUTO_WINDOW_US, 1 / record.step_s))
+    if len(record) < 16 * half:
         return Trigger()
-    scans = [_scan(coarse, half)]
-    if kinked := _kinked(coarse, half, scans[0]):
-        return kinked
-    while scans[-1].snr < CLEAR_SNR and 2 * scans[-1].window_us <= LONGEST_WINDOW_US * 1.01:
+    scans = [_scan(record, half)]
+    if kink := _kink_trigger(record, half, scans[0]):
+        return kink
+    while scans[-1].snr < TRIGGER.clear_snr and 2 * scans[-1].window_us <= TRIGGER.max_window_us * 1.01:
         half *= 2
-        scans.append(_scan(coarse, half))
-    # A longer window blurs the timing, so it must earn its place.
+        scans.append(_scan(record, half))
     best = max(scan.snr for scan in scans)
-    return next(scan for scan in scans if scan.snr >= min(CLEAR_SNR, 0.8 * best))
+    return next(scan for scan in scans if scan.snr >= min(TRIGGER.clear_snr, TRIGGER.good_snr_fraction * best))
 
 
-def _scan(coarse: _Coarse, half: int, *, kink: bool = False) -> Trigger:
-    width_s = 2 * half * coarse.step_s
-    block = block_samples(width_s, coarse.step_s)
-    hidden = None if coarse.missing is None else widened(coarse.missing, 2 * half + 1)
+def _scan(record: _Decimated, half: int, *, kink: bool = False) -> Trigger:
+    width_s = 2 * half * record.step_s
+    block = noise.block_samples(width_s, record.step_s)
+    hidden = None if record.missing is None else noise.widened(record.missing, 2 * half + 1)
     # The trend is carried across a gap from well beyond it, so a record with gaps is taken whole.
-    piece = block * (PIECE_SAMPLES // block + 1) if hidden is None else len(coarse)
-    starts = range(0, max(1, len(coarse) - piece + 1), piece)
-    size, powers = np.empty(len(coarse)), []
-    for start, end in zip(starts, [*starts[1:], len(coarse)], strict=True):
+    piece = block * (PIECE_SAMPLES // block + 1) if hidden is None else len(record)
+    starts = range(0, max(1, len(record) - piece + 1), piece)
+    magnitude, powers = np.empty(len(record)), []
+    for start, end in zip(starts, [*starts[1:], len(record)], strict=True):
         before = min(start, 2 * block)
-        traces = coarse.steps(start - before, end + 2 * block, half)
+        traces = record.steps(start - before, end + 2 * block, half)
         if kink:
             traces = [smoothed_difference(trace, half) for trace in traces]
-        traces = [detrend(trace, block, hidden)[before : before + end - start] for trace in traces]
-        powers.append([block_powers(trace, block) for trace in traces])
-        size[start:end] = np.sqrt(sum(trace * trace for trace in traces))
-    noise = max(*map(noise_of, np.hstack(powers)), coarse.floor, 1e-300)
-    size[: 2 * half] = size[-2 * half :] = 0
-    return Trigger(_bursts(size, noise, coarse, half), width_s * 1e6, float(size.max()) / noise, kink)
+        traces = [noise.detrend(trace, block, hidden)[before : before + end - start] for trace in traces]
+        powers.append([noise.block_powers(trace, block) for trace in traces])
+        magnitude[start:end] = np.sqrt(sum(trace * trace for trace in traces))
+    sigma = max(*map(noise.noise_of, np.hstack(powers)), record.floor, 1e-300)
+    magnitude[: 2 * half] = magnitude[-2 * half :] = 0
+    return Trigger(_bursts(magnitude, sigma, record, half), width_s * 1e6, float(magnitude.max()) / sigma, kink)
 
 
-def _bursts(size: Floats, noise: float, coarse: _Coarse, half: int) -> tuple[Burst, ...]:
-    step_s, share = coarse.step_s, 1.0 if len(coarse.channels) == 3 else MIXED_MODE_SHARE
-    above = np.flatnonzero(size > max(EVENT_SNR * noise, 0.05 * float(size.max())))
+def _bursts(magnitude: Floats, sigma: float, record: _Decimated, half: int) -> tuple[Burst, ...]:
+    step_s, factor = record.step_s, 1.0 if len(record.channels) == 3 else TRIGGER.mixed_mode_factor
+    above = np.flatnonzero(magnitude > max(TRIGGER.event_snr * sigma, TRIGGER.event_fraction * float(magnitude.max())))
     if not above.size:
         return ()
     bursts = []
-    for run in np.split(above, np.flatnonzero(np.diff(above) * step_s > QUIET_S) + 1):
-        heights = size[run]
-        start = max(0, run[0] - round(100e-6 / step_s))
-        # Once the event is certain, its first front needs less proof than the event did.
-        floor = max(5 * noise, share * PRECURSOR_FRACTION * float(heights[run < run[0] + 2 * QUIET_S / step_s].max()))
-        onset = start + int(np.argmax(size[start : run[-1] + 1] >= floor))
-        close = size[onset : onset + round(CLOSE_S / step_s) + 1]
-        onset += int(np.argmax(close >= share * CLOSE_PRECURSOR_SHARE * close.max()))
-        peak = onset + int(np.argmax(size[onset : onset + half + 1]))
-        bursts.append(Burst((peak + 0.5) * step_s, float(size[peak]), float(np.linalg.norm(heights))))
+    for run in np.split(above, np.flatnonzero(np.diff(above) * step_s > TRIGGER.quiet_s) + 1):
+        amplitudes = magnitude[run]
+        start = max(0, run[0] - round(TRIGGER.look_back_s / step_s))
+        largest = float(amplitudes[run < run[0] + 2 * TRIGGER.quiet_s / step_s].max())
+        floor = max(TRIGGER.onset_snr * sigma, factor * TRIGGER.precursor_fraction * largest)
+        onset = start + int(np.argmax(magnitude[start : run[-1] + 1] >= floor))
+        close = magnitude[onset : onset + round(TRIGGER.close_s / step_s) + 1]
+        onset += int(np.argmax(close >= factor * TRIGGER.close_fraction * close.max()))
+        peak = onset + int(np.argmax(magnitude[onset : onset + half + 1]))
+        bursts.append(Burst((peak + 0.5) * step_s, float(magnitude[peak]), float(np.linalg.norm(amplitudes))))
     return tuple(bursts)
 
 
-def _kinked(coarse: _Coarse, half: int, stepped: Trigger) -> Trigger | None:
+def _kink_trigger(record: _Decimated, half: int, stepped: Trigger) -> Trigger | None:
     """The trigger of the slope, if the first front leaves the slope changed where a step's would fall back."""
-    if stepped.main is None or stepped.snr < CLEAR_SNR / 2:
+    if stepped.main is None or stepped.snr < TRIGGER.clear_snr / 2:
         return None
-    skipped = max(0, round((stepped.main.onset_s - 3 * QUIET_S) / coarse.step_s))
-    coarse = coarse.part(slice(skipped, round((stepped.main.onset_s + 3 * QUIET_S) / coarse.step_s)))
-    sloped = _scan(coarse, half, kink=True)
-    if sloped.main is None or sloped.snr < CLEAR_SNR / 2:
+    skipped = max(0, round((stepped.main.onset_s - 3 * TRIGGER.quiet_s) / record.step_s))
+    record = record.part(slice(skipped, round((stepped.main.onset_s + 3 * TRIGGER.quiet_s) / record.step_s)))
+    sloped = _scan(record, half, kink=True)
+    if sloped.main is None or sloped.snr < TRIGGER.clear_snr / 2:
         return None
-    at = round(sloped.main.onset_s / coarse.step_s)
-    # The slowest real step has finished rising 15 µs after it began.
-    hold = max(3 * half, round(15e-6 / coarse.step_s))
+    at = round(sloped.main.onset_s / record.step_s)
+    hold = max(3 * half, round(TRIGGER.max_rise_s / record.step_s))
     start, end = at - 5 * half, at + hold + 2 * half
-    if start < 0 or end > len(coarse):
+    if start < 0 or end > len(record):
         return None
-    slopes = np.array(coarse.steps(start, end, half))
+    slopes = np.array(record.steps(start, end, half))
     change = slopes[:, 5 * half : 5 * half + hold + 1] - slopes[:, half : 2 * half].mean(axis=1, keepdims=True)
     steepest = change[:, np.argmax(np.sum(change**2, axis=0))]
     if np.min(steepest @ change[:, 2 * half :]) <= 0.5 * steepest @ steepest:
         return None
-    return replace(sloped, bursts=(replace(sloped.main, onset_s=sloped.main.onset_s + skipped * coarse.step_s),))
+    return replace(sloped, bursts=(replace(sloped.main, onset_s=sloped.main.onset_s + skipped * record.step_s),))

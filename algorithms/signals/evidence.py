@@ -14,13 +14,16 @@ class Timing:
     """The records on one time axis: shared time = time in a record + its offset."""
 
     offsets_s: Mapping[str, float]
-    trusted: frozenset[str]
-    """The terminals whose clocks can be compared well enough to time fronts. The others' offsets are a best guess."""
     sigmas_s: Mapping[str, float]
     """The standard error of each trusted clock."""
     origin_ns: int | None = None
     """The absolute time of the axis's zero, in the first terminal's zone."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def trusted(self) -> frozenset[str]:
+        """The terminals whose clocks agree well enough to time fronts. The others' offsets are a best guess."""
+        return frozenset(self.sigmas_s)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,7 @@ class Evidence:
     settings: Settings
     frequency_hz: float
     model: Mapping[str, Any] | None = None
+    """The trained network, for the neural method."""
 
     def at(self, terminal: str) -> Signals:
         return next(signals for signals in self.signals if signals.name == terminal)

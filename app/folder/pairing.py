@@ -6,8 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
+from surgelab.algorithms.model.placement import MAX_ZONE_GAP_S
 from surgelab.algorithms.model.record import NS_PER_S
-from surgelab.algorithms.picking.clocks import WIDEST_ZONE_GAP_NS, ZONE_STEP_NS
+from surgelab.algorithms.picking.clocks import CLOCKS
 from surgelab.folder.stations import RecordInfo, words
 
 # A recorder without a satellite clock follows the station's, to about this.
@@ -41,13 +42,13 @@ def _close_in_time(sightings: Sequence[RecordInfo]) -> list[tuple[int, int]]:
     moments_s = np.array([moment / NS_PER_S for _, _, moment in dated])
     starts_s = np.array([(s.clock.start_utc_ns or 0) / NS_PER_S for _, s, _ in dated])
     ends_s = starts_s + [s.duration_s for _, s, _ in dated]
-    step_s, ranked = ZONE_STEP_NS / NS_PER_S, []
+    step_s, ranked = CLOCKS.zone_step_ns / NS_PER_S, []
     for row, (one, _, _) in enumerate(dated):
         apart_s = moments_s[:row] - moments_s[row]
         zone_s = np.round(apart_s / step_s) * step_s
         gap_s = np.maximum(starts_s[:row] - zone_s - ends_s[row], starts_s[row] - ends_s[:row] + zone_s)
         near = gap_s <= np.where(zone_s == 0, LOOSE_CLOCK_S, TIGHT_CLOCK_S)
-        for k in np.flatnonzero(near & (np.abs(zone_s) <= WIDEST_ZONE_GAP_NS / NS_PER_S)).tolist():
+        for k in np.flatnonzero(near & (np.abs(zone_s) <= MAX_ZONE_GAP_S)).tolist():
             ranked.append((gap_s[k] > TIGHT_CLOCK_S, zone_s[k] != 0, abs(apart_s[k] - zone_s[k]), one, dated[k][0]))
     return [(one, other) for *_, one, other in sorted(ranked)]
 
