@@ -151,10 +151,10 @@ def measure(samples):
     settle(window)
     ours["Filter change to new picture"] = filter_ms(window)
     settle(window)
-    view.board.show_rows(frozenset(("phases", "other-phases")))
-    whole = view.board.extent()
+    view.model.show_rows(frozenset(("phases", "other-phases")))
+    whole = view.model.extent()
     spans_by_name = journeys(whole)
-    ours |= {name: frame_ms(view.board.look_at, spans) for name, spans in spans_by_name.items()}
+    ours |= {name: frame_ms(view.model.look_at, spans) for name, spans in spans_by_name.items()}
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
     stock = stock_ms(window.analysis, view.canvas.size(), whole.start_s, spans_by_name, 30 if samples == SAMPLES else 5)
     window.workers.close()

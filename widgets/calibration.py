@@ -3,9 +3,11 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QRadioButton, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Place
+from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.units import DistanceUnit
-from surgelab.widgets.controls import Choice, Text, column, dialog_buttons
+from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, sentence
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.panels.panel import form
 
@@ -18,24 +20,24 @@ class CalibrationDialog(QDialog):
 
     def __init__(self, line: Line, found: Place | None, unit: DistanceUnit, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Calibrate the wave speed"))
+        self.setWindowTitle(tr("Calibrate the wave speed"))
         self.speed_km_s: float | None = None
         self._line, self._unit = line, unit
-        self.external = QRadioButton(self.tr("An &external fault, whose wave ran the whole line"))
-        self.known = QRadioButton(self.tr("A fault at a &known place, as the crew found it"))
+        self.external = QRadioButton(tr("An &external fault, whose wave ran the whole line"))
+        self.known = QRadioButton(tr("A fault at a &known place, as the crew found it"))
         (self.known if found else self.external).setChecked(True)
-        self.section = Choice(self.tr("Section"), ((section.name, section.name) for section in line.sections))
+        self.section = Choice(tr("Section"), ((section.name, section.name) for section in line.sections))
         self.section.set_value(found.section if found else line.sections[0].name)
-        self.distance = NumberField(self.tr("Distance"), unit.name, self.tr("From the section's first node."))
+        self.distance = NumberField(tr("Distance"), unit.name, tr("From the section's first node."))
         self.answer = Text(bold=True)
         self.answer.setMinimumHeight(3 * self.fontMetrics().height())
-        self.save = QCheckBox(self.tr("Also &save it in a line file"))
+        self.save = QCheckBox(tr("Also &save it in a line file"))
         buttons = dialog_buttons(self)
         self.use = buttons.button(buttons.StandardButton.Ok)
-        self.use.setText(self.tr("Use this speed"))
-        where = form((self.tr("Section"), self.section), (self.tr("&Distance"), self.distance))
+        self.use.setText(tr("Use this speed"))
+        where = form((tr("Section"), self.section), (tr("&Distance"), self.distance))
         where.setContentsMargins(24, 0, 0, 0)
-        parts = (Text(self.tr("This event is:")), self.external, self.known, where, self.answer, self.save, buttons)
+        parts = (Text(tr("This event is:")), self.external, self.known, where, self.answer, self.save, buttons)
         self.setLayout(column(*parts, spacing=8, margin=14))
         self.resize(440, 0)
         (self.distance if found else self.external).setFocus()
@@ -49,23 +51,23 @@ class CalibrationDialog(QDialog):
         self.distance.setEnabled(known)
         section = self._line.section(self.section.value)
         if known and self.distance.value is None:
-            self.show_problem(self.tr("Type the distance from {node}.").format(node=section.from_node))
+            self.show_problem(tr("Type the distance from {node}.", node=section.from_node))
         elif known and (self.distance.value or 0.0) * self._unit.km > section.length_km:
-            self.show_problem(
-                self.tr("The section is {length} long.").format(length=self._unit.text(section.length_km))
-            )
+            self.show_problem(Message("The section is {length} long.", length=Distance(section.length_km)))
         else:
             self.show_problem("")
             self.asked.emit(Place(section.name, (self.distance.value or 0.0) * self._unit.km) if known else None)
 
     def show_speed(self, speed_km_s: float) -> None:
         self.speed_km_s = speed_km_s
-        self.answer.say(f"{speed_km_s:.0f} km/s  ({speed_km_s / LIGHT_KM_S:.4f} c)", "good")
+        self.answer.say(
+            tr("{speed:.0f} km/s  ({fraction:.4f} c)", speed=speed_km_s, fraction=speed_km_s / LIGHT_KM_S), "good"
+        )
         self.use.setEnabled(True)
 
     def show_problem(self, message: str) -> None:
         self.speed_km_s = None
-        self.answer.say(message or " ", "warning")
+        self.answer.say(sentence(message, self._unit) or " ", "warning")
         self.use.setEnabled(False)
 
     def accept(self) -> None:

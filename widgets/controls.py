@@ -27,6 +27,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from surgelab.algorithms.display.text import render
+from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
+
 Tone = Literal["plain", "muted", "good", "warning", "accent"]
 
 # The themes put their colours in these palette roles, so a label follows a change of theme by itself.
@@ -239,8 +242,9 @@ def dialog_buttons(dialog: QDialog) -> QDialogButtonBox:
     return buttons
 
 
-def sentence(text: str) -> str:
-    """Messages start in lower case for the command line. One that starts with a file's name keeps it as it is."""
+def sentence(message: str, unit: DistanceUnit = KILOMETRES) -> str:
+    """Renders a message with a capital, which errors lack for the command line. A file's name keeps its case."""
+    text = render(message, unit)
     first = text.partition(" ")[0]
     return text[0].upper() + text[1:] if first.isalpha() and first.isascii() else text
 

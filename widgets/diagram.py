@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from surgelab.algorithms.display.diagram import lay_out
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Point
 from surgelab.algorithms.model.line import Line, Place, Section
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
@@ -16,7 +17,7 @@ MARGIN_PX = 14
 NODE_PX = 5.0
 CROSS_PX = 5.5
 RING_PX = 9.0
-KEY_STEP_SHARE = 0.01
+KEY_STEP_FRACTION = 0.01
 ROOM_A_SECTION_PX = 28
 
 
@@ -35,7 +36,7 @@ class LineDiagram(QWidget):
         self._ends: tuple[str, ...] = ()
         self._pickable = False
         self._unit: DistanceUnit | None = KILOMETRES
-        self.setAccessibleName(self.tr("One-line diagram"))
+        self.setAccessibleName(tr("One-line diagram"))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Minimum)
 
     def show_line(self, line: Line | None, monitored: Iterable[str] = ()) -> None:
@@ -86,13 +87,13 @@ class LineDiagram(QWidget):
             super().keyPressEvent(event)
             return
         sections, names = self.line.sections, [section.name for section in self.line.sections]
-        index, share = 0, 0.5
+        index, fraction = 0, 0.5
         if self.fault and self.fault.section in names:
             index = names.index(self.fault.section)
-            share = self.fault.distance_km / sections[index].length_km
+            fraction = self.fault.distance_km / sections[index].length_km
         section = sections[(index + across) % len(sections)]
-        share += along * KEY_STEP_SHARE * (-1 if self._stroke(section).dx() < 0 else 1)
-        self.picked.emit(Place(section.name, min(max(share, 0.0), 1.0) * section.length_km))
+        fraction += along * KEY_STEP_FRACTION * (-1 if self._stroke(section).dx() < 0 else 1)
+        self.picked.emit(Place(section.name, min(max(fraction, 0.0), 1.0) * section.length_km))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.line is None:
@@ -171,8 +172,8 @@ class LineDiagram(QWidget):
     def _nearest(self, section: Section, point: QPointF) -> tuple[float, Place]:
         stroke = self._stroke(section)
         along = QPointF.dotProduct(point - stroke.p1(), stroke.p2() - stroke.p1()) / max(stroke.length() ** 2, 1e-9)
-        share = min(max(along, 0.0), 1.0)
-        return QLineF(point, stroke.pointAt(share)).length(), Place(section.name, share * section.length_km)
+        fraction = min(max(along, 0.0), 1.0)
+        return QLineF(point, stroke.pointAt(fraction)).length(), Place(section.name, fraction * section.length_km)
 
     def _top_px(self) -> int:
         return self.fontMetrics().height() + 8

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLineEdit, QToolTip, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.widgets.controls import plain_tip, set_flag
 
 TYPING_PAUSE_MS = 600
@@ -126,9 +127,9 @@ class NumberField(Field):
         except ValueError:
             number = math.nan
         if not math.isfinite(number):
-            raise ValueError(self.tr("Type a number, such as 12.5"))
+            raise ValueError(tr("Type a number, such as 12.5"))
         if number <= self.above:
-            raise ValueError(self.tr("Type a number above {least:g}").format(least=round(self.above, 9) + 0.0))
+            raise ValueError(tr("Type a number above {least:g}", least=round(self.above, 9) + 0.0))
         return number
 
     def written(self, value: float) -> str:

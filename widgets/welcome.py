@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.widgets.controls import (
     Scroller,
     ShortText,
@@ -82,12 +83,12 @@ class WelcomePage(Scroller):
     def __init__(self, examples: Sequence[tuple[str, str]]) -> None:
         """Takes each example's title and summary."""
         super().__init__()
-        self.open = QPushButton(self.tr("Open records…"), autoDefault=True)
+        self.open = QPushButton(tr("Open records…"), autoDefault=True)
         self.open.setObjectName("primary")
         self.open.clicked.connect(self.open_wanted)
-        invitation = Text(self.tr("Drop the records of a fault here"), scale=1.5, bold=True)
+        invitation = Text(tr("Drop the records of a fault here"), scale=1.5, bold=True)
         kinds = Text(
-            self.tr("One from each end, then type the line's length. Line files and saved analyses open too."), "muted"
+            tr("One from each end, then type the line's length. Line files and saved analyses open too."), "muted"
         )
         for label in (invitation, kinds):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -100,18 +101,16 @@ class WelcomePage(Scroller):
             tiles.addWidget(tile, *divmod(index, EXAMPLES_A_ROW))
         self.recent: list[QPushButton] = []
         self._recent_grid, self._recent_box = grid(10), QWidget(visible=False)
-        self._recent_box.setLayout(column(heading(self.tr("Recent")), self._recent_grid))
+        self._recent_box.setLayout(column(heading(tr("Recent")), self._recent_grid))
         for index in range(EXAMPLES_A_ROW):
             tiles.setColumnStretch(index, 1)
             self._recent_grid.setColumnStretch(index, 1)
         self._rescues = column()
 
-        tagline = Text(
-            self.tr("Finds where a power line faulted from the travelling waves in its records."), "muted", 1.1
-        )
+        tagline = Text(tr("Finds where a power line faulted from the travelling waves in its records."), "muted", 1.1)
         page = QWidget(maximumWidth=PAGE_WIDTH_PX)
         name = column(Text("SurgeLab", scale=2.4, bold=True), tagline, spacing=0)
-        shipped = column(heading(self.tr("Examples")), tiles)
+        shipped = column(heading(tr("Examples")), tiles)
         page.setLayout(column(None, name, self._rescues, zone, self._recent_box, shipped, None, spacing=14, margin=16))
         centred = row(None, page, None)
         centred.setStretchFactor(page, 100)
@@ -131,10 +130,10 @@ class WelcomePage(Scroller):
 
     def offer_rescue(self, name: str, recover: Callable[[], object], discard: Callable[[], object]) -> QWidget:
         """Adds a notice of unsaved work, for the caller to delete once it is dealt with."""
-        text = Text(self.tr("SurgeLab stopped with unsaved work on “{name}”.").format(name=name), "warning", bold=True)
+        text = Text(tr("SurgeLab stopped with unsaved work on “{name}”.", name=name), "warning", bold=True)
         buttons = (
-            link(self.tr("Recover"), self.tr("Open the work as it was left."), recover),
-            link(self.tr("Discard"), self.tr("Delete it for good."), discard),
+            link(tr("Recover"), tr("Open the work as it was left."), recover),
+            link(tr("Discard"), tr("Delete it for good."), discard),
         )
         line = row(text, *buttons)
         line.setStretchFactor(text, 1)

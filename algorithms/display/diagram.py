@@ -5,8 +5,8 @@ from collections import defaultdict
 from surgelab.algorithms.model.analysis import Point
 from surgelab.algorithms.model.line import Line
 
-# A section is drawn at least this share of the longest, so that a short cable stays visible and can be clicked.
-SHORTEST_SHARE = 0.35
+# A section is drawn at least this fraction of the longest, so that a short cable stays visible and can be clicked.
+SHORTEST_FRACTION = 0.35
 
 
 def lay_out(line: Line) -> dict[str, Point]:
@@ -27,8 +27,8 @@ def lay_out(line: Line) -> dict[str, Point]:
             (trunk, length_km), *branches = onward[node]
             # The trunk is followed first, so branches further right take the inner lanes and these pass outside them.
             for index, (branch, _) in enumerate(reversed(branches)):
-                waiting.append((branch, x + (SHORTEST_SHARE / 2 if index else 0.0), lane, True))
-            waiting.append((trunk, x + max(length_km / longest_km, SHORTEST_SHARE), lane, False))
+                waiting.append((branch, x + (SHORTEST_FRACTION / 2 if index else 0.0), lane, True))
+            waiting.append((trunk, x + max(length_km / longest_km, SHORTEST_FRACTION), lane, False))
     width = max(x for x, _ in points.values())
     lanes = lanes_used[1] + lanes_used[-1]
     return {node: (x / width, (lane + lanes_used[-1]) / lanes if lanes else 0.5) for node, (x, lane) in points.items()}

@@ -10,7 +10,7 @@ from surgelab.algorithms.model.speeds import line_at_speed
 from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ
 from surgelab.algorithms.solution import Solution
 
-# The far end's echo is back within two crossings of the line; a third shows how the pattern goes on.
+# The far end's reflection is back within two crossings of the line; a third shows how the pattern goes on.
 HORIZON_CROSSINGS = 3
 
 
@@ -53,7 +53,7 @@ def first_times_s(solution: Solution) -> dict[str, float]:
     return {front.terminal: front.time_s for front in solution.wavefronts if front.role == "first"}
 
 
-def pacing_section(line: Line) -> Section:
+def main_section(line: Line) -> Section:
     """The section whose speed stands for the line's: the longest, overhead if any is."""
     return max(line.sections, key=lambda section: (section.kind == "overhead", section.length_km))
 
@@ -70,7 +70,7 @@ def predict(solution: Solution, trial: Trial = NO_TRIAL, max_legs: int = MAX_LEG
     place = trial.place or (location.place if location else None)
     if line is None or place is None or not resolves_waves(solution):
         return None
-    line = line_at_speed(line, trial.speed_km_s, pacing_section(line).kind)
+    line = line_at_speed(line, trial.speed_km_s, main_section(line).kind)
     fault_type = location.fault_type if location else None
     horizon_s = HORIZON_CROSSINGS * crossing_s(line)
     waves = trace_waves(

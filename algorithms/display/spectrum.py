@@ -10,11 +10,11 @@ from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.line import Mode
 from surgelab.algorithms.signals.values import Signals
 
-FEWEST_SAMPLES = 16
+MIN_SAMPLES = 16
 # About a pixel each on a logarithmic axis of three or four decades.
 BANDS_PER_DECADE = 120
 # A flat-topped window keeps a front near either end of the stretch at its full size.
-TAPERED_SHARE = 0.06
+TAPERED_FRACTION = 0.06
 # Over less than half its cycle the power frequency is a bend, which a parabola takes out of the differences.
 BEND_S = 0.01
 
@@ -44,7 +44,7 @@ def filter_gains(signals: Signals, frequencies_hz: Floats) -> Floats:
 
 def spectrum_of(values: Floats, rate_hz: float) -> Spectrum | None:
     """Power is averaged in bands of equal relative width. None where the stretch is too short."""
-    if len(values) < FEWEST_SAMPLES:
+    if len(values) < MIN_SAMPLES:
         return None
     # The power frequency is far larger than the waves, and would leak over them. Differencing flattens it first,
     # and dividing by the difference's gain afterwards restores the true spectrum.
@@ -54,7 +54,7 @@ def spectrum_of(values: Floats, rate_hz: float) -> Spectrum | None:
     count = len(steps) >> spare_bits << spare_bits
     steps = steps[:count]
     from_end = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
-    window = np.sin(np.pi / 2 * np.minimum(from_end / (TAPERED_SHARE * count), 1)) ** 2
+    window = np.sin(np.pi / 2 * np.minimum(from_end / (TAPERED_FRACTION * count), 1)) ** 2
     lowest = 1
     if count < BEND_S * rate_hz:
         along = np.linspace(-1, 1, count)

@@ -5,6 +5,7 @@ import multiprocessing
 
 import click
 
+from surgelab.algorithms.display.text import render
 from surgelab.algorithms.model.errors import InputError
 from surgelab.version import VERSION
 
@@ -25,7 +26,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException(render(error.message)) from error
 
 
 @click.group(cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})

@@ -7,10 +7,12 @@ from typing import NoReturn
 
 import click
 
+from surgelab.algorithms.display.text import prose, render, tr
 from surgelab.algorithms.model import placement
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import plain_line
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.storage.examples import examples
 from surgelab.window.document import Document
 from surgelab.window.dropped import sort_files
@@ -23,23 +25,24 @@ from surgelab.window.dropped import sort_files
 def command(items: tuple[str, ...], line_path: Path | None, length_km: float | None) -> None:
     """Opens the window: on its welcome page, on a saved analysis, or on records."""
     if line_path and length_km is not None:
-        raise click.UsageError("give --line or --length, not both")
+        raise click.UsageError(tr("give --line or --length, not both"))
     document = _read(items, line_path, length_km) if items or line_path or length_km is not None else None
 
     def instead_of_aborting(reason: str) -> NoReturn:
         # Qt aborts as soon as this returns, so the process has to end here.
-        status = _without_window(document, f"Qt could not reach a screen ({reason})")
+        status = _without_window(document, tr("No window opened: Qt could not reach a screen ({why}).", why=reason))
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
 
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(os.environ.get(name) for name in screens):
-        sys.exit(_without_window(document, "there is no screen (neither DISPLAY nor WAYLAND_DISPLAY is set)"))
+        notice = tr("No window opened: there is no screen (neither DISPLAY nor WAYLAND_DISPLAY is set).")
+        sys.exit(_without_window(document, notice))
     try:
         from surgelab.window.start import run
     except ImportError as error:
-        sys.exit(_without_window(document, f"Qt could not be loaded ({error})"))
+        sys.exit(_without_window(document, tr("No window opened: Qt could not be loaded ({why}).", why=str(error))))
     sys.exit(run(document, instead_of_aborting))
 
 
@@ -51,38 +54,42 @@ def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | Non
     dropped = sort_files([Path(item) for item in items if item not in named], line_path)
     if dropped.document:
         if named or length_km is not None:
-            raise click.UsageError("a saved analysis brings its own line and records")
+            raise click.UsageError(tr("a saved analysis brings its own line and records"))
         return dropped.document
     analysis = Analysis(dropped.line, read_terminals(parse_assignments(named)) if named else ())
     for terminal in analysis.terminals:
         if dropped.line and terminal.name not in dropped.line.nodes:
-            raise InputError(f"the line has no terminal {terminal.name}; it has {', '.join(dropped.line.nodes)}")
+            nodes = joined(", ", dropped.line.nodes)
+            raise InputError(
+                Message("the line has no terminal {name}; it has {nodes}", name=terminal.name, nodes=nodes)
+            )
     analysis = placement.with_records(analysis, [(None, read_source(str(path))) for path in dropped.records])
     if length_km is not None:
         if len(sites := placement.sites(analysis)) != 2:
-            raise click.UsageError("--length is for a line with two ends; give a line file for more")
+            raise click.UsageError(tr("--length is for a line with two ends; give a line file for more"))
         analysis = placement.with_line(analysis, plain_line(length_km, *sites))
     document = Document(analysis)
     document.line_path = dropped.line_path
     return document
 
 
-def _without_window(document: Document | None, reason: str) -> int:
+def _without_window(document: Document | None, notice: str) -> int:
     """Prints the location that the window would have shown, and gives the exit status."""
     from surgelab.algorithms.display.answers import readable
     from surgelab.solving import solve
 
-    click.echo(f"No window opened: {reason}.", err=True)
+    click.echo(notice, err=True)
     try:
         if document is None:
             document = Document(examples()[0].load())
-            click.echo(f"The example “{document.name}”, as `surgelab locate` gives it:")
+            click.echo(tr("The example “{name}”, as `surgelab locate` gives it:", name=prose(document.name)))
         solution = solve(document.analysis)
         if solution.location is None or solution.analysis.line is None:
             raise InputError(solution.refusal)
     except InputError as error:
-        click.echo(f"Error: {error}", err=True)
+        click.echo(tr("Error: {why}", why=error.message), err=True)
         return 1
     saved = document.saved_answer
-    click.echo(readable(saved.beside(solution.location) if saved else solution.location, solution.analysis.line))
+    location = saved.beside(solution.location) if saved else solution.location
+    click.echo(render(readable(location, solution.analysis.line)))
     return 0

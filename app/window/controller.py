@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.solution import Solution
@@ -15,8 +16,8 @@ from surgelab.window.workers import Task, Workers
 class Controller(QObject):
     changed = Signal()
     """The analysis, its file or its undo history changed."""
-    failed = Signal(str)
-    """The analysis has no solution, for this reason."""
+    failed = Signal(object)
+    """The analysis has no solution, for the reason in this message. A signal of `str` would flatten it."""
 
     def __init__(self, workers: Workers) -> None:
         super().__init__(workers)
@@ -28,7 +29,7 @@ class Controller(QObject):
         self._workers = workers
         self._reusable: Solution | None = None
         self._solving_for: Analysis | None = None
-        self._label = self.tr("Locating")
+        self._label = tr("Locating")
         workers.crashed.connect(self._crashed)
 
     @property
@@ -79,7 +80,7 @@ class Controller(QObject):
                 quick = resolve_quickly(analysis, previous)
             except InputError as error:
                 self._workers.cancel(self._label)
-                self._fail(str(error))
+                self._fail(error.message)
                 return
             if quick is not None:
                 self._workers.cancel(self._label)
@@ -105,7 +106,7 @@ class Controller(QObject):
         for task in self._workers.watched():
             self._workers.cancel(task.label)
         if was_solving:
-            self._fail(self.tr("Stopped. Choose Analysis ▸ Locate again to go on."))
+            self._fail(tr("Stopped. Choose Analysis ▸ Locate again to go on."))
 
     def _change(self, change: Callable[[Document], None], dragging: bool = False) -> None:
         if self.document:
@@ -142,7 +143,7 @@ class Controller(QObject):
 
     def _crashed(self, label: str) -> None:
         if label == self._label:
-            self._fail(self.tr("An unexpected error stopped the analysis. Undo the last change to go on."))
+            self._fail(tr("An unexpected error stopped the analysis. Undo the last change to go on."))
 
 
 def _solve(analysis: Analysis, previous: Solution | None, progress: Progress) -> Solution:

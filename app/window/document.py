@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.storage.saved_answer import SavedAnswer
 
@@ -31,7 +32,7 @@ class Document:
         if self.path:
             return self.path.stem
         line, records = self.analysis.line, (Path(terminal.record.name).stem for terminal in self.analysis.terminals)
-        return self.analysis.title or next(records, "") or (line.name if line else "") or "Untitled"
+        return self.analysis.title or next(records, "") or (line.name if line else "") or tr("Untitled")
 
     @property
     def modified(self) -> bool:

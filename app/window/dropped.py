@@ -5,6 +5,7 @@ from pathlib import Path
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import Message, listed
 from surgelab.window.document import Document
 
 # The other files of a COMTRADE record, which its .cfg brings along.
@@ -29,11 +30,12 @@ def sort_files(paths: list[Path], line_path: Path | None = None) -> Dropped:
     for path in dict.fromkeys(paths):
         if path.suffix.lower() == ".toml":
             if dropped.line_path:
-                raise InputError(f"{dropped.line_path.name} and {path.name} are both line files; open one of them")
+                names = listed([dropped.line_path.name, path.name])
+                raise InputError(Message("{files} are both line files; open one of them", files=names))
             dropped.line, dropped.line_path = read_line(path), path
         elif is_analysis(path):
             if len(paths) > 1 or line_path:
-                raise InputError(f"{path.name} is a whole analysis; open it by itself")
+                raise InputError(Message("{file} is a whole analysis; open it by itself", file=path.name))
             analysis, answer = load_with_answer(path)
             dropped.document = Document(analysis, path)
             dropped.document.saved_answer = answer

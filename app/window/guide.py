@@ -1,15 +1,15 @@
 """The Help menu's pages."""
 
-from PySide6.QtCore import QCoreApplication, qVersion
+from PySide6.QtCore import qVersion
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.version import VERSION
 from surgelab.window import prompts
 
 
 def show_guide(parent: QWidget) -> None:
-    text = QCoreApplication.translate(
-        "guide",
+    text = tr(
         "1. Drop the record from each end on the window. Check under Terminals that each is at the right end.\n\n"
         "2. Type the line's length, or load a line file. The distance appears on the right, with the reason for it.\n\n"
         "3. Check that the cursors sit on the first wavefronts. Drag one that does not, and the distance follows.\n\n"
@@ -21,9 +21,10 @@ def show_guide(parent: QWidget) -> None:
 
 
 def show_about(parent: QWidget) -> None:
-    text = QCoreApplication.translate(
-        "guide",
+    text = tr(
         "SurgeLab {version}\n\nFinds where a power line faulted from the travelling waves in its records.\n\n"
         "Free software under the MIT licence. It uses Qt {qt} through PySide6, under the LGPL.",
+        version=VERSION,
+        qt=qVersion(),
     )
-    prompts.tell(parent, text.format(version=VERSION, qt=qVersion()), QMessageBox.Icon.NoIcon)
+    prompts.tell(parent, text, QMessageBox.Icon.NoIcon)

@@ -47,7 +47,7 @@ class Host(Protocol):
         """Saves what `state` returns, as JSON, under `Analysis.view[key]`."""
 
     def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None = None) -> None:
-        """Adds a central tab, hidden for the solutions that `shown` turns down."""
+        """Adds a central tab, hidden for the solutions that `shown` turns down. Give the title as a `Message`."""
 
     def add_action(
         self,

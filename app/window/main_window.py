@@ -16,6 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
+from surgelab.algorithms.display.text import prose, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import Progress
 from surgelab.algorithms.model.units import KILOMETRES, MILES
@@ -52,15 +53,16 @@ class MainWindow(QMainWindow):
         self.workers = Workers(self)
         self.controller = Controller(self.workers)
         self.recovery = Recovery(self.controller, self.workers)
-        self.opening, self.line_tools = Opening(self), LineTools(self)
+        self.opening = Opening(self)
+        self.line_tools = LineTools(self, self.opening)
         self.saving = Saving(self, self.controller, self.workers)
-        self.welcome = WelcomePage([(example.title, example.summary) for example in self.examples])
+        self.welcome = WelcomePage([(prose(example.title), prose(example.summary)) for example in self.examples])
         self.workspace = Workspace(self.controller, self.workers)
         self.workspace.set_unit(self.unit)
         self.tabs = self.workspace.tabs
         self.status = Status(self.workers)
         self.setStatusBar(self.status)
-        self.menus = Menus(self)
+        self.menus = Menus(self, self.opening, self.saving, self.line_tools)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
@@ -124,10 +126,9 @@ class MainWindow(QMainWindow):
         self.workers.submit(Task(label, work, done, self.show_error))
 
     def show_error(self, message: str) -> None:
-        prompts.tell(self, sentence(message))
+        prompts.tell(self, sentence(message, self.unit))
 
     def open_document(self, document: Document | None) -> bool:
-        """None goes back to the welcome page. False where the user chose to stay with unsaved work."""
         if not self.saving.may_leave():
             return False
         self.load_parts()
@@ -138,7 +139,7 @@ class MainWindow(QMainWindow):
         if document is None:
             self._show_recent()
         elif self._rescues and not document.modified:
-            self.status.announce(self.tr("Unsaved work from an earlier run waits on the welcome page."))
+            self.status.announce(tr("Unsaved work from an earlier run waits on the welcome page."))
         self._pages.setCurrentWidget(self.workspace if document else self.welcome)
         (self.workspace.notice if document else self.welcome.open).setFocus()
         self.workspace.ask_for_length()
@@ -160,6 +161,8 @@ class MainWindow(QMainWindow):
         self.workers.submit(Task("warm-up", import_solver, lambda _: None, self.show_error, quiet=True))
 
     def set_miles(self, miles: bool) -> None:
+        if miles == self.miles:
+            return
         self.unit = MILES if miles else KILOMETRES
         preferences.remember("unit", self.unit.name)
         self.workspace.set_unit(self.unit)
@@ -212,12 +215,11 @@ class MainWindow(QMainWindow):
         workspace.result.copy_wanted.connect(workspace.copy_result)
         workspace.result.speed_taken.connect(tools.take_speed)
         workspace.result.export.setMenu(self.menus.by_name["export"])
+        self.menus.clear_recent_wanted.connect(self.forget_recent)
         self.status.stop_wanted.connect(self.controller.stop)
         self.controller.changed.connect(self._show_title)
-        self.saving.saved.connect(lambda name: self.status.announce(self.tr("Saved {name}").format(name=name)))
-        self.recovery.failed.connect(
-            lambda why: self.status.announce(self.tr("No recovery copy: {why}").format(why=why))
-        )
+        self.saving.saved.connect(lambda name: self.status.announce(tr("Saved {name}", name=name)))
+        self.recovery.failed.connect(lambda why: self.status.announce(tr("No recovery copy: {why}", why=why)))
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
     def _follow_system(self) -> None:
@@ -235,7 +237,7 @@ class MainWindow(QMainWindow):
 
     def _offer_rescue(self, copy: Copy) -> tuple[Copy, QWidget]:
         def recover() -> None:
-            self.run(self.tr("Opening"), lambda _: copy.load(), partial(self._recovered, copy))
+            self.run(tr("Opening"), lambda _: copy.load(), partial(self._recovered, copy))
 
         def discard() -> None:
             copy.delete()

@@ -3,20 +3,22 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
+from surgelab.algorithms.display.text import prose, render, tr
+from surgelab.storage.examples import examples
 from surgelab.widgets.controls import literal, plain_tip
 from surgelab.window import guide, preferences
 from surgelab.window.host import Menu
+from surgelab.window.line_tools import LineTools
+from surgelab.window.opening import Opening
+from surgelab.window.saving import Saving
+from surgelab.window.shell import Shell
 from surgelab.window.themes import apply_theme
 from surgelab.window.workspace import USUAL_WIDTHS_PX
-
-if TYPE_CHECKING:
-    from surgelab.window.main_window import MainWindow
 
 Key = QKeySequence.StandardKey
 TAB_KEYS = 6
@@ -28,28 +30,30 @@ def describe(paths: list[Path]) -> tuple[str, str]:
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window = window
+    clear_recent_wanted = Signal()
+
+    def __init__(self, shell: Shell, opening: Opening, saving: Saving, line_tools: LineTools) -> None:
+        super().__init__(window := shell.main_window)
+        self._window, self._opening, self._saving, self._line_tools = shell, opening, saving, line_tools
         self._needing_event: list[QAction] = []
         self._ends: dict[Menu, QAction] = {}
         titles: dict[Menu, str] = {
-            "file": self.tr("&File"),
-            "edit": self.tr("&Edit"),
-            "view": self.tr("&View"),
-            "analysis": self.tr("&Analysis"),
-            "lab": self.tr("&Lab"),
-            "help": self.tr("&Help"),
+            "file": tr("&File"),
+            "edit": tr("&Edit"),
+            "view": tr("&View"),
+            "analysis": tr("&Analysis"),
+            "lab": tr("&Lab"),
+            "help": tr("&Help"),
         }
         self.by_name = {name: window.menuBar().addMenu(title) for name, title in titles.items()}
-        self.by_name["export"] = QMenu(self.tr("&Export"), window)
+        self.by_name["export"] = QMenu(tr("&Export"), window)
         self._fill_file()
         self._fill_edit()
         self._fill_view()
         self._fill_analysis()
-        self.add("help", self.tr("&Quick guide"), partial(guide.show_guide, window), "", "F1", False)
-        self.add("help", self.tr("&About SurgeLab"), partial(guide.show_about, window), needs_event=False)
-        window.controller.changed.connect(self.refresh)
+        self.add("help", tr("&Quick guide"), partial(guide.show_guide, window), "", "F1", False)
+        self.add("help", tr("&About SurgeLab"), partial(guide.show_about, window), needs_event=False)
+        shell.controller.changed.connect(self.refresh)
         self.refresh()
 
     def add(
@@ -61,7 +65,7 @@ class Menus(QObject):
         shortcut: QKeySequence | Key | str | None = None,
         needs_event: bool = True,
     ) -> QAction:
-        action = QAction(text, self, statusTip=tip, toolTip=plain_tip(tip))
+        action = QAction(render(text), self, statusTip=render(tip), toolTip=plain_tip(render(tip)))
         action.triggered.connect(lambda: slot())
         if shortcut:
             action.setShortcuts(
@@ -80,46 +84,45 @@ class Menus(QObject):
         document = self._window.controller.document
         for action in self._needing_event:
             action.setEnabled(document is not None)
-        for action, text, label in (
-            (self._undo, self.tr("&Undo {step}"), document.undo_label if document else None),
-            (self._redo, self.tr("&Redo {step}"), document.redo_label if document else None),
-        ):
-            action.setEnabled(label is not None)
-            action.setText(text.format(step=literal(label or "")).strip())
-
-    def set_miles(self, miles: bool) -> None:
-        self._miles.setChecked(miles)
+        undo, redo = (document.undo_label, document.redo_label) if document else (None, None)
+        self._undo.setEnabled(undo is not None)
+        self._undo.setText(tr("&Undo {step}", step=literal(render(undo))) if undo else tr("&Undo"))
+        self._redo.setEnabled(redo is not None)
+        self._redo.setText(tr("&Redo {step}", step=literal(render(redo))) if redo else tr("&Redo"))
+        self._miles.setChecked(self._window.miles)
 
     def _fill_file(self) -> None:
         window, menu = self._window, self.by_name["file"]
-        tip = self.tr("Records from one or more ends, a line file or a saved analysis")
-        self.add("file", self.tr("&Open…"), window.opening.choose, tip, Key.Open, False)
-        self.recent = menu.addMenu(self.tr("Open rece&nt"))
+        tip = tr("Records from one or more ends, a line file or a saved analysis")
+        self.add("file", tr("&Open…"), self._opening.choose, tip, Key.Open, False)
+        self.recent = menu.addMenu(tr("Open rece&nt"))
         self.recent.aboutToShow.connect(self._fill_recent)
-        examples = menu.addMenu(self.tr("Open e&xample"))
-        for example in window.examples:
-            examples.addAction(literal(example.title), partial(window.opening.open_example, example))
+        shipped = menu.addMenu(tr("Open e&xample"))
+        for example in examples():
+            shipped.addAction(literal(prose(example.title)), partial(self._opening.open_example, example))
         parts_end = menu.addSeparator()
-        tip = self.tr("One file with the records, line, settings, cursors and notes")
-        self.add("file", self.tr("&Save analysis"), window.saving.save, tip, Key.Save)
-        self.add("file", self.tr("Save analysis &as…"), partial(window.saving.save, True), tip, "Ctrl+Shift+S")
+        tip = tr("One file with the records, line, settings, cursors and notes")
+        self.add("file", tr("&Save analysis"), self._saving.save, tip, Key.Save)
+        self.add("file", tr("Save analysis &as…"), partial(self._saving.save, True), tip, "Ctrl+Shift+S")
         menu.addMenu(self.by_name["export"])
         menu.addSeparator()
-        self.add("file", self.tr("&Load line file…"), window.line_tools.load, "", "Ctrl+L", False)
-        self.add("file", self.tr("Save l&ine file…"), window.line_tools.save)
+        self.add("file", tr("&Load line file…"), self._line_tools.load, "", "Ctrl+L", False)
+        self.add("file", tr("Save l&ine file…"), self._line_tools.save)
         menu.addSeparator()
-        self.add("file", self.tr("&Close event"), partial(window.open_document, None), "", "Ctrl+W")
-        self.add("file", self.tr("&Quit"), window.close, "", "Ctrl+Q", False).setMenuRole(QAction.MenuRole.QuitRole)
+        self.add("file", tr("&Close event"), partial(window.open_document, None), "", "Ctrl+W")
+        self.add("file", tr("&Quit"), window.main_window.close, "", "Ctrl+Q", False).setMenuRole(
+            QAction.MenuRole.QuitRole
+        )
         self._ends["file"] = parts_end
 
     def _fill_recent(self) -> None:
         self.recent.clear()
         for paths in preferences.recent():
             name, folder = describe(paths)
-            action = self.recent.addAction(literal(name), partial(self._window.opening.open, paths, afresh=True))
+            action = self.recent.addAction(literal(name), partial(self._opening.open, paths, afresh=True))
             action.setStatusTip(folder)
         self.recent.addSeparator()
-        self.recent.addAction(self.tr("Clear the list"), self._window.forget_recent).setEnabled(
+        self.recent.addAction(tr("Clear the list"), self.clear_recent_wanted.emit).setEnabled(
             bool(preferences.recent())
         )
 
@@ -129,51 +132,41 @@ class Menus(QObject):
         self._redo = self.add("edit", "", window.controller.redo, "", Key.Redo, False)
         self._redo.setShortcuts([*{*self._redo.shortcuts(), QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")}])
         self.by_name["edit"].addSeparator()
-        self.add("edit", self.tr("&Copy result"), window.workspace.copy_result, "", "Ctrl+Shift+C")
-        tip = self.tr("Sections, tees, cables, speeds, electrical data, neighbours and delays")
-        self.add("edit", self.tr("&Line editor…"), window.line_tools.edit, tip, "Ctrl+E", False)
+        self.add("edit", tr("&Copy result"), window.workspace.copy_result, "", "Ctrl+Shift+C")
+        tip = tr("Sections, tees, cables, speeds, electrical data, neighbours and delays")
+        self.add("edit", tr("&Line editor…"), self._line_tools.edit, tip, "Ctrl+E", False)
         self.by_name["edit"].addSeparator()
 
     def _fill_view(self) -> None:
         window, menu = self._window, self.by_name["view"]
         parts_end = menu.addSeparator()
-        themes, group = menu.addMenu(self.tr("&Theme")), QActionGroup(self)
+        themes, group = menu.addMenu(tr("&Theme")), QActionGroup(self)
         for name, text in (
-            ("system", self.tr("As the &system")),
-            ("light", self.tr("&Light")),
-            ("dark", self.tr("&Dark")),
+            ("system", tr("As the &system")),
+            ("light", tr("&Light")),
+            ("dark", tr("&Dark")),
         ):
             action = group.addAction(themes.addAction(text, partial(self._set_theme, name)))
             action.setCheckable(True)
             action.setChecked(name == preferences.text("theme", "system"))
-        self._miles = menu.addAction(self.tr("Distances in &miles"))
+        self._miles = menu.addAction(tr("Distances in &miles"))
         self._miles.setCheckable(True)
-        self._miles.setChecked(window.miles)
         self._miles.toggled.connect(window.set_miles)
         left = window.workspace.left
-        tip = self.tr("Gives the plots more room")
-        self.add("view", self.tr("Hide or show the left &panel"), lambda: left.setVisible(left.isHidden()), tip, "F9")
-        self.add("view", self.tr("&Full screen"), self._toggle_full_screen, "", "F11", False)
-        self.add("view", self.tr("Reset la&yout"), self._reset_layout)
+        tip = tr("Gives the plots more room")
+        self.add("view", tr("Hide or show the left &panel"), lambda: left.setVisible(left.isHidden()), tip, "F9")
+        self.add("view", tr("&Full screen"), self._toggle_full_screen, "", "F11", False)
+        self.add("view", tr("Reset la&yout"), self._reset_layout)
         self._ends["view"] = parts_end
         for number in range(1, TAB_KEYS + 1):
-            window.addAction("", f"Ctrl+{number}").triggered.connect(
-                lambda _=False, n=number: window.workspace.show_tab(n)
-            )
+            window.main_window.addAction("", f"Ctrl+{number}", partial(window.workspace.show_tab, number))
 
     def _fill_analysis(self) -> None:
         window = self._window
-        self.add("analysis", self.tr("&Locate again"), window.controller.solve, "", "F5")
-        self.add(
-            "analysis",
-            self.tr("&Stop"),
-            window.controller.stop,
-            self.tr("Cancel the work in progress"),
-            "Ctrl+.",
-            False,
-        )
-        tip = self.tr("Measure the wave speed from an external fault, or from a fault at a known place")
-        self.add("analysis", self.tr("&Calibrate speed…"), window.line_tools.calibrate, tip)
+        self.add("analysis", tr("&Locate again"), window.controller.solve, "", "F5")
+        self.add("analysis", tr("&Stop"), window.controller.stop, tr("Cancel the work in progress"), "Ctrl+.", False)
+        tip = tr("Measure the wave speed from an external fault, or from a fault at a known place")
+        self.add("analysis", tr("&Calibrate speed…"), self._line_tools.calibrate, tip)
         self.by_name["analysis"].addSeparator()
 
     def _set_theme(self, name: str) -> None:
@@ -181,7 +174,8 @@ class Menus(QObject):
         apply_theme(name)
 
     def _toggle_full_screen(self) -> None:
-        self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)
+        window = self._window.main_window
+        window.setWindowState(window.windowState() ^ Qt.WindowState.WindowFullScreen)
 
     def _reset_layout(self) -> None:
         workspace = self._window.workspace

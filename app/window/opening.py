@@ -3,43 +3,38 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model import placement
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.record import Record
 from surgelab.storage.examples import Example
 from surgelab.window import file_dialogs, preferences
 from surgelab.window.document import Document
 from surgelab.window.dropped import Dropped, sort_files
-
-if TYPE_CHECKING:
-    from surgelab.window.main_window import MainWindow
+from surgelab.window.shell import Shell
 
 
-class Opening(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
+class Opening:
+    def __init__(self, window: Shell) -> None:
         self._window = window
 
     def choose(self, node: str | None = None) -> None:
-        if node:
-            title = self.tr("Open the record at {node}").format(node=node)
-        else:
-            title = self.tr("Open records, a line file or an analysis")
-        kinds = self.tr("All files (*);;COMTRADE (*.cfg *.CFG *.cff *.CFF *.zic *.ZIC);;Analyses (*.h5)")
-        if paths := file_dialogs.ask_files(self._window, title, kinds):
+        title = tr("Open the record at {node}", node=node) if node else tr("Open records, a line file or an analysis")
+        kinds = tr("All files (*);;COMTRADE (*.cfg *.CFG *.cff *.CFF *.zic *.ZIC);;Analyses (*.h5)")
+        if paths := file_dialogs.ask_files(self._window.main_window, title, kinds):
             self.open(paths, node, afresh=node is None and len(paths) > 1)
 
     def open_example(self, example: Example) -> None:
-        truth = self.tr("Simulated. The true place is {distance} along {section}.")
-        truth = truth.format(distance=self._window.unit.text(example.distance_km), section=example.section)
-        self._window.run(
-            self.tr("Opening"), lambda _: replace(example.load(), comment=truth), self._window.open_analysis
+        truth = Message(
+            "Simulated. The true place is {distance} along {section}.",
+            distance=Distance(example.distance_km),
+            section=example.section,
         )
+        comment = render(truth, self._window.unit)
+        self._window.run(tr("Opening"), lambda _: replace(example.load(), comment=comment), self._window.open_analysis)
 
     def open(self, paths: list[Path], node: str | None = None, *, afresh: bool = False) -> None:
         """Records go to `node`, else to the open event's vacant ends if they fit there, else into a new event."""
@@ -49,9 +44,9 @@ class Opening(QObject):
 
             open_folder(self._window, paths[0])
             return
-        self._window.run(self.tr("Opening"), lambda _: sort_files(paths), partial(self._sorted, node, afresh))
+        self._window.run(tr("Opening"), lambda _: sort_files(paths), partial(self._open_dropped, node, afresh))
 
-    def _sorted(self, node: str | None, afresh: bool, dropped: Dropped) -> None:
+    def _open_dropped(self, node: str | None, afresh: bool, dropped: Dropped) -> None:
         from surgelab.window.records import open_records
 
         if dropped.document:
@@ -68,19 +63,17 @@ class Opening(QObject):
             return
         try:
             if current and node in placement.sites(current) and node and len(records) == 1 and not dropped.line:
-                window.edit(placement.with_record(current, node, records[0]), self.tr("choice of record"))
+                window.edit(placement.with_record(current, node, records[0]), tr("choice of record"))
                 if any(terminal.name == node for terminal in current.terminals):
-                    gone = self.tr(
-                        "The old record's cursors, notes and channel settings went with it. Undo restores them."
-                    )
+                    gone = tr("The old record's cursors, notes and channel settings went with it. Undo restores them.")
                     window.status.announce(gone)
             elif current and _joins(current, records, afresh):
                 analysis = placement.with_line(current, dropped.line) if dropped.line else current
-                window.edit(placement.with_records(analysis, read), self.tr("opening of files"))
+                window.edit(placement.with_records(analysis, read), tr("opening of files"))
             elif not window.open_document(Document(placement.with_records(Analysis(dropped.line, ()), read))):
                 return
         except InputError as error:
-            window.show_error(str(error))
+            window.show_error(error.message)
             return
         if dropped.line_path and window.controller.document:
             window.controller.document.line_path = dropped.line_path

@@ -8,8 +8,10 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGraphicsView, QTabWidget
 
 from surgelab.algorithms.display.prediction import resolves_waves
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.algorithms.solution import Solution
 from surgelab.files.atomic import replacing
@@ -35,13 +37,13 @@ class Plots(QObject):
         self._host = host
         self.signals = SignalsView(lambda: host.analysis, host.run)
         self.lattice = LatticeView(lambda: host.analysis)
-        self.spectrum = SpectrumView(lambda: self.signals.board.span, host.run)
-        host.add_tab(self.signals, self.tr("Signals"))
-        host.add_tab(self.lattice, self.tr("Lattice"), lambda s: s.analysis.line is not None and resolves_waves(s))
-        host.add_tab(self.spectrum, self.tr("Spectrum"))
+        self.spectrum = SpectrumView(lambda: self.signals.model.span, host.run)
+        host.add_tab(self.signals, Message("Signals"))
+        host.add_tab(self.lattice, Message("Lattice"), lambda s: s.analysis.line is not None and resolves_waves(s))
+        host.add_tab(self.spectrum, Message("Spectrum"))
         host.on_opened(self._opened)
         host.on_solved(self._solved)
-        host.keep_view(VIEW_KEY, lambda: view_state(self.signals.board))
+        host.keep_view(VIEW_KEY, lambda: view_state(self.signals.model))
         self.signals.edited.connect(self._edit)
         self.lattice.edited.connect(self._edit)
         self.lattice.tried.connect(self.signals.show_trial)
@@ -50,23 +52,23 @@ class Plots(QObject):
         self._add_actions()
 
     def _add_actions(self) -> None:
-        board, canvas, standard = self.signals.board, self.signals.canvas, QKeySequence.StandardKey
-        self._add("view", self.tr("Zoom to the &event"), board.zoom_to_event, "Ctrl+0")
-        self._add("view", self.tr("Show the &whole record"), board.zoom_to_record)
-        self._add("view", self.tr("Zoom &in"), lambda: board.zoom_step(0.5), QKeySequence(standard.ZoomIn))
-        self._add("view", self.tr("Zoom &out"), lambda: board.zoom_step(2.0), QKeySequence(standard.ZoomOut))
-        self._add("view", self.tr("&Choose rows…"), self.signals.rows_button.showMenu)
-        self._add("edit", self.tr("&Add a cursor…"), canvas.type_cursor, "Ctrl+K")
-        self._add("edit", self.tr("Add a &note…"), canvas.add_note, "Ctrl+T")
+        model, canvas, standard = self.signals.model, self.signals.canvas, QKeySequence.StandardKey
+        self._add("view", tr("Zoom to the &event"), model.zoom_to_event, "Ctrl+0")
+        self._add("view", tr("Show the &whole record"), model.zoom_to_record)
+        self._add("view", tr("Zoom &in"), lambda: model.zoom_step(0.5), QKeySequence(standard.ZoomIn))
+        self._add("view", tr("Zoom &out"), lambda: model.zoom_step(2.0), QKeySequence(standard.ZoomOut))
+        self._add("view", tr("&Choose rows…"), self.signals.rows_button.showMenu)
+        self._add("edit", tr("&Add a cursor…"), canvas.type_cursor, "Ctrl+K")
+        self._add("edit", tr("Add a &note…"), canvas.add_note, "Ctrl+T")
         self._host.add_action(
             "edit",
-            self.tr("Re&set cursors"),
+            tr("Re&set cursors"),
             self.signals.reset_cursors,
-            tip=self.tr("Forgets the cursors set by hand"),
+            tip=tr("Forgets the cursors set by hand"),
             shortcut="Ctrl+R",
         )
-        self._host.add_action("edit", self.tr("Copy the &plot"), lambda: self._front_plot().copy_picture())
-        self._host.add_action("export", self.tr("Plot as PNG or SVG…"), lambda: self._front_plot().save_picture())
+        self._host.add_action("edit", tr("Copy the &plot"), lambda: self._front_plot().copy_picture())
+        self._host.add_action("export", tr("Plot as PNG or SVG…"), lambda: self._front_plot().save_picture())
 
     def _add(self, menu: Menu, text: str, slot: Callable[[], object], keys: QKeySequence | str | None = None) -> None:
         """A menu item that acts on the signal plots, and so brings them to the front."""
@@ -90,7 +92,7 @@ class Plots(QObject):
     def _opened(self, analysis: Analysis) -> None:
         for view in (self.signals, self.lattice, self.spectrum):
             view.clear()
-        restore_view(self.signals.board, analysis.view.get(VIEW_KEY))
+        restore_view(self.signals.model, analysis.view.get(VIEW_KEY))
 
     def _solved(self, solution: Solution) -> None:
         unit = MILES if self._host.miles else KILOMETRES
@@ -105,10 +107,10 @@ class Plots(QObject):
 
     def _save(self, view: QGraphicsView) -> None:
         name = "".join(c if c.isalnum() else "-" for c in view.accessibleName().lower()) or "plot"
-        filters = self.tr("PNG picture (*.png);;SVG drawing (*.svg)")
-        if path := file_dialogs.ask_target(view.window(), self.tr("Save the plot"), filters, Path(f"{name}.png")):
+        filters = tr("PNG picture (*.png);;SVG drawing (*.svg)")
+        if path := file_dialogs.ask_target(view.window(), tr("Save the plot"), filters, Path(f"{name}.png")):
             try:
                 with replacing(path) as partial:
                     partial.write_bytes(svg_of(view) if path.suffix.lower() == ".svg" else png_of(view))
             except InputError as error:
-                self._host.show_error(str(error))
+                self._host.show_error(error.message)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, QSettings
 
 from surgelab.storage.user_folders import user_folder
 
-MOST_RECENT = 8
+MAX_RECENT = 8
 
 
 def _store() -> QSettings:
@@ -34,14 +34,14 @@ def state(key: str) -> QByteArray:
 
 def recent() -> list[list[Path]]:
     """The files that were opened together, newest first."""
-    groups = (text(f"recent/{index}") for index in range(MOST_RECENT))
+    groups = (text(f"recent/{index}") for index in range(MAX_RECENT))
     return [[Path(name) for name in group.split("\n")] for group in groups if group]
 
 
 def set_recent(groups: list[list[Path]]) -> None:
     store = _store()
     store.remove("recent")
-    for index, group in enumerate(groups[:MOST_RECENT]):
+    for index, group in enumerate(groups[:MAX_RECENT]):
         store.setValue(f"recent/{index}", "\n".join(map(str, group)))
 
 

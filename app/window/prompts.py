@@ -2,8 +2,10 @@
 
 from typing import Literal
 
-from PySide6.QtCore import QCoreApplication, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
+
+from surgelab.algorithms.display.text import render, tr
 
 Button = QMessageBox.StandardButton
 
@@ -11,7 +13,7 @@ Button = QMessageBox.StandardButton
 def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
     box = QMessageBox(icon, "SurgeLab", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
+    box.setText(render(text))
     return box
 
 
@@ -24,11 +26,11 @@ def tell(parent: QWidget, text: str, icon: QMessageBox.Icon = QMessageBox.Icon.W
 
 
 def ask_to_save(parent: QWidget, name: str) -> Literal["save", "discard", "cancel"]:
-    question = QCoreApplication.translate("prompts", "Save the changes to “{name}”?").format(name=name)
+    question = tr("Save the changes to “{name}”?", name=name)
     box = message_box(parent, QMessageBox.Icon.Question, question)
     box.setStandardButtons(Button.Save | Button.Discard | Button.Cancel)
-    box.button(Button.Save).setText(QCoreApplication.translate("prompts", "&Save"))
-    box.button(Button.Discard).setText(QCoreApplication.translate("prompts", "&Discard"))
+    box.button(Button.Save).setText(tr("&Save"))
+    box.button(Button.Discard).setText(tr("&Discard"))
     box.setDefaultButton(Button.Save)
     answer = box.exec()
     box.deleteLater()

@@ -77,7 +77,7 @@ def abandoned() -> list[Copy]:
 
 
 class Recovery(QObject):
-    failed = Signal(str)
+    failed = Signal(object)
 
     def __init__(self, controller: Controller, workers: Workers) -> None:
         super().__init__(controller)

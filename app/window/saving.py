@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.errors import Progress
 from surgelab.widgets.fields import finish_typing
 from surgelab.window import file_dialogs, preferences, prompts
@@ -26,7 +27,7 @@ class Saving(QObject):
     def __init__(self, window: QWidget, controller: Controller, workers: Workers) -> None:
         super().__init__(window)
         self._window, self._controller, self._workers = window, controller, workers
-        self._label = self.tr("Saving")
+        self._label = tr("Saving")
 
     def save(self, ask_where: bool = False) -> None:
         finish_typing(self._window)
@@ -35,9 +36,7 @@ class Saving(QObject):
         path = document.path
         if path is None or ask_where:
             suggested = path or file_name(document.name, ".h5")
-            path = file_dialogs.ask_target(
-                self._window, self.tr("Save the analysis"), self.tr("Analyses (*.h5)"), suggested
-            )
+            path = file_dialogs.ask_target(self._window, tr("Save the analysis"), tr("Analyses (*.h5)"), suggested)
         if (target := path) is None:
             return
         analysis = document.analysis
@@ -67,10 +66,10 @@ class Saving(QObject):
             self.saved.emit(target.name)
 
         def failed(why: str) -> None:
-            text = self.tr(
-                "The analysis was not saved.\n\n{why}\n\nYour work is still open: try another folder or disk."
+            text = tr(
+                "The analysis was not saved.\n\n{why}\n\nYour work is still open: try another folder or disk.", why=why
             )
-            prompts.tell(self._window, text.format(why=why))
+            prompts.tell(self._window, text)
 
         self._wait()
         self._workers.submit(Task(self._label, work, done, failed))

@@ -8,7 +8,6 @@ from types import TracebackType
 from typing import NoReturn
 
 from PySide6.QtCore import (
-    QCoreApplication,
     QLibraryInfo,
     QLocale,
     QMessageLogContext,
@@ -19,6 +18,7 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QApplication, QMessageBox
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.errors import InputError
 from surgelab.window import preferences, prompts
 from surgelab.window.document import Document
@@ -81,15 +81,14 @@ class ErrorReporter:
         # An error in painting or dragging repeats many times a second; one box is enough.
         told = any(box.isVisible() and box.detailedText() for box in self._window.findChildren(QMessageBox))
         if isinstance(error, InputError):
-            self._window.show_error(str(error))
+            self._window.show_error(error.message)
         elif not told:
             if sys.stderr:
                 sys.stderr.write(details)
-            text = QCoreApplication.translate(
-                "start",
+            text = tr(
                 "SurgeLab met an error that it did not expect. Your work is kept, and can be saved.\n\n{error}\n\n"
                 "Please include the details if you report it.",
+                error=f"{kind.__name__}: {error}"[:300],
             )
-            summary = f"{kind.__name__}: {error}"[:300]
-            prompts.tell(self._window, text.format(error=summary), QMessageBox.Icon.Critical, details)
+            prompts.tell(self._window, text, QMessageBox.Icon.Critical, details)
             self._window.recovery.write()

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.widgets.controls import Text, link, row
 from surgelab.window.workers import Workers
 
@@ -19,7 +20,7 @@ class Status(QStatusBar):
         self.label.setWordWrap(False)
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedSize(140, 6)
-        self.stop = link(self.tr("Stop"), self.tr("Cancel this work."), self.stop_wanted.emit)
+        self.stop = link(tr("Stop"), tr("Cancel this work."), self.stop_wanted.emit)
         self.work = QWidget()
         self.work.setLayout(row(None, self.label, self.bar, self.stop, spacing=8))
         self.addPermanentWidget(self.work)
@@ -29,12 +30,12 @@ class Status(QStatusBar):
         workers.polled.connect(self._show_work)
 
     def announce(self, message: str) -> None:
-        self.showMessage(message, MESSAGE_MS)
+        self.showMessage(render(message), MESSAGE_MS)
 
     def _show_work(self) -> None:
         tasks = [task for task in self._workers.watched() if task.slow]
         self.work.setVisible(bool(tasks))
         if tasks:
-            self.label.setText(tasks[0].label)
-            self.bar.setRange(0, 100 if tasks[0].share else 0)
-            self.bar.setValue(round(100 * tasks[0].share))
+            self.label.setText(render(tasks[0].label))
+            self.bar.setRange(0, 100 if tasks[0].fraction else 0)
+            self.bar.setValue(round(100 * tasks[0].fraction))

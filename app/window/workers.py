@@ -25,7 +25,7 @@ class Task:
     """Given the message of an InputError."""
     quiet: bool = False
     """Housekeeping, which the user neither sees nor cancels."""
-    share: float = 0.0
+    fraction: float = 0.0
     cancelled: bool = False
     result: Any = None
     error: Exception | None = None
@@ -36,10 +36,10 @@ class Task:
     def slow(self) -> bool:
         return time.monotonic() - self.asked_s > SLOW_S
 
-    def progress(self, share: float) -> None:
+    def progress(self, fraction: float) -> None:
         if self.cancelled:
             raise CancelledError
-        self.share = share
+        self.fraction = fraction
 
 
 class Workers(QObject):
@@ -130,7 +130,7 @@ class Workers(QObject):
             if task.error is None:
                 task.done(task.result)
             elif isinstance(task.error, InputError):
-                task.failed(str(task.error))
+                task.failed(task.error.message)
             else:
                 self.crashed.emit(task.label)
                 raise task.error

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
@@ -63,11 +64,12 @@ class Workspace(QSplitter):
         controller.failed.connect(self._failed)
         controller.opened_listeners.append(self._opened)
         controller.solved_listeners.append(self._solved)
-        controller.view_states["tab"] = lambda: self.tabs.tabText(self.tabs.currentIndex())
+        controller.view_states["tab"] = lambda: self.tabs.tabBar().tabData(self.tabs.currentIndex())
         workers.polled.connect(lambda: self.result.show_waiting(controller.lagging))
 
     def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None) -> None:
-        self.tabs.addTab(view, title)
+        # An analysis keeps the English title, so that it opens on the same tab in any language.
+        self.tabs.tabBar().setTabData(self.tabs.addTab(view, render(title)), str(title))
         if shown:
             self._conditions[view] = shown
 
@@ -106,16 +108,16 @@ class Workspace(QSplitter):
 
     def _use_saved_fronts(self) -> None:
         if (saved := self._saved_answer()) and (analysis := self._controller.analysis):
-            self._controller.edit(saved.with_fronts(analysis), self.tr("use of the saved fronts"))
+            self._controller.edit(saved.with_fronts(analysis), tr("use of the saved fronts"))
 
     def _opened(self, analysis: Analysis) -> None:
         self.result.problem, self._wanted_tab = "", analysis.view.get("tab")
         self.tabs.setCurrentIndex(0)
         self._forget_opinions()
         if analysis.settings.method == "neural" and analysis.model is None:
-            self._show_notice(self.tr("Training a network on simulated faults of this line…"))
+            self._show_notice(tr("Training a network on simulated faults of this line…"))
         else:
-            self._show_notice(self.tr("Looking for the event…"))
+            self._show_notice(tr("Looking for the event…"))
 
     def _solved(self, solution: Solution) -> None:
         self.result.problem = ""
@@ -124,7 +126,7 @@ class Workspace(QSplitter):
             if (wanted := shown(solution)) != self.tabs.isTabVisible(index := self.tabs.indexOf(view)):
                 self.tabs.setTabVisible(index, wanted)
         for index in range(self.tabs.count()):
-            if self.tabs.tabText(index) == self._wanted_tab and self.tabs.isTabVisible(index):
+            if self.tabs.tabBar().tabData(index) == self._wanted_tab and self.tabs.isTabVisible(index):
                 self.tabs.setCurrentIndex(index)
         self._wanted_tab = None
         if solution.signals:
@@ -132,7 +134,7 @@ class Workspace(QSplitter):
         elif solution.analysis.terminals:
             self._show_notice(solution.refusal)
         else:
-            self._show_notice(self.tr("Drop the records here, or on the terminal that each belongs to."))
+            self._show_notice(tr("Drop the records here, or on the terminal that each belongs to."))
         if solution.evidence is None:
             self._forget_opinions()
         elif solution.evidence is not self._opinions_of:
@@ -143,11 +145,11 @@ class Workspace(QSplitter):
     def _failed(self, message: str) -> None:
         self.result.problem = message
         self._forget_opinions()
-        self._show_notice(sentence(message))
+        self._show_notice(sentence(message, self.result.unit))
         self.refresh()
 
     def _show_notice(self, text: str) -> None:
-        self.notice.setText(text)
+        self.notice.setText(render(text, self.result.unit))
         self._centre.setCurrentWidget(self.notice)
 
     def _forget_opinions(self) -> None:

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Section
+from surgelab.algorithms.model.messages import listed
 from surgelab.algorithms.model.units import KILOMETRES, MILES, DistanceUnit
 from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, link, order_tab_keys, row, sentence
 from surgelab.widgets.diagram import LineDiagram
@@ -26,7 +28,7 @@ class LineEditor(QDialog):
     def __init__(self, line: Line | None, recorded: Sequence[str], unit: DistanceUnit, parent: QWidget) -> None:
         """Without a line, it starts one that joins the `recorded` nodes."""
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Line editor"))
+        self.setWindowTitle(tr("Line editor"))
         self._recorded = recorded
         if len(recorded) > 2:
             self.draft = Draft([Section(node, "Tee" if "T" in recorded else "T", UNKNOWN_KM) for node in recorded])
@@ -34,24 +36,24 @@ class LineEditor(QDialog):
             start, end = recorded if len(recorded) == 2 else ("A", "B")
             self.draft = Draft([Section(start, end, UNKNOWN_KM)])
         self.draft.unit = unit
-        self.name = Field(self.tr("Line name"), placeholder=self.tr("North – South 230 kV"))
+        self.name = Field(tr("Line name"), placeholder=tr("North – South 230 kV"))
         self.name.entered.connect(self._set_name)
-        self.frequency = NumberField(self.tr("Frequency"), "Hz", placeholder=self.tr("as recorded"))
+        self.frequency = NumberField(tr("Frequency"), "Hz", placeholder=tr("as recorded"))
         self.frequency.setMinimumWidth(self.fontMetrics().averageCharWidth() * 19)
         self.frequency.entered.connect(self._set_frequency)
-        self.units = Choice(self.tr("Distances in"), ((self.tr("Kilometres"), KILOMETRES), (self.tr("Miles"), MILES)))
+        self.units = Choice(tr("Distances in"), ((tr("Kilometres"), KILOMETRES), (tr("Miles"), MILES)))
         self.units.set_value(unit)
         self.units.chosen.connect(self._set_unit)
-        forms = ((self.tr("Speed"), "speed"), (self.tr("Fraction of c"), "share"), (self.tr("Travel time"), "time"))
-        tip = self.tr("How the speeds are typed. Relays usually give the travel time from end to end.")
-        self.speed_form = Choice(self.tr("Speeds as"), forms, tip)
+        forms = ((tr("Speed"), "speed"), (tr("Fraction of c"), "fraction"), (tr("Travel time"), "time"))
+        tip = tr("How the speeds are typed. Relays usually give the travel time from end to end.")
+        self.speed_form = Choice(tr("Speeds as"), forms, tip)
         self.speed_form.chosen.connect(self._set_speed_form)
         self.diagram, self.problem = LineDiagram(), Text(tone="warning")
         self.diagram.setMinimumHeight(110)
         self.sections, self.electrical = SectionSheet(self.draft), ElectricalSheet(self.draft)
         self.nodes = NodeSheet(self.draft)
         self.tabs = QTabWidget()
-        titles = (self.tr("&Sections"), self.tr("&Electrical data"), self.tr("&Terminals"))
+        titles = (tr("&Sections"), tr("&Electrical data"), tr("&Terminals"))
         for sheet, title in zip((self.sections, self.electrical, self.nodes), titles, strict=True):
             self.tabs.addTab(sheet, title)
             sheet.changed.connect(self._refresh)
@@ -59,13 +61,13 @@ class LineEditor(QDialog):
 
         buttons = dialog_buttons(self)
         self.ok = buttons.button(buttons.StandardButton.Ok)
-        self.load = buttons.addButton(self.tr("&Load line file…"), buttons.ButtonRole.ResetRole)
-        self.save = buttons.addButton(self.tr("Save line &file…"), buttons.ButtonRole.ResetRole)
+        self.load = buttons.addButton(tr("&Load line file…"), buttons.ButtonRole.ResetRole)
+        self.save = buttons.addButton(tr("Save line &file…"), buttons.ButtonRole.ResetRole)
         self.load.clicked.connect(self.load_wanted)
         self.save.clicked.connect(self._save)
         top = row(
-            form((self.tr("&Name"), self.name), (self.tr("Frequency"), self.frequency)),
-            form((self.tr("&Distances in"), self.units), (self.tr("Speeds &as"), self.speed_form)),
+            form((tr("&Name"), self.name), (tr("Frequency"), self.frequency)),
+            form((tr("&Distances in"), self.units), (tr("Speeds &as"), self.speed_form)),
             spacing=24,
         )
         top.setStretch(0, 3)
@@ -91,14 +93,14 @@ class LineEditor(QDialog):
         try:
             return self.draft.line()
         except InputError as error:
-            self.problem.say(sentence(str(error)))
+            self.problem.say(sentence(error.message, self.draft.unit))
             return None
 
     def accept(self) -> None:
         if not (finish_typing(self) and (line := self.line())):
             return
         if len(line.nodes) < len(self._recorded):
-            self.problem.say(self.tr("The event has more records than this line has nodes. Add a section."))
+            self.problem.say(tr("The event has more records than this line has nodes. Add a section."))
         else:
             super().accept()
 
@@ -115,10 +117,10 @@ class LineEditor(QDialog):
 
             return reshape
 
-        tip = self.tr("Cut the last section in two, as where an overhead line goes into cable.")
-        self.add_section = link(self.tr("+ Section"), tip, at_last(self.draft.split))
-        tip = self.tr("Cut the last section in two and join a branch there.")
-        self.add_tee = link(self.tr("+ Tee"), tip, at_last(self.draft.add_tee))
+        tip = tr("Cut the last section in two, as where an overhead line goes into cable.")
+        self.add_section = link(tr("+ Section"), tip, at_last(self.draft.split))
+        tip = tr("Cut the last section in two and join a branch there.")
+        self.add_tee = link(tr("+ Tee"), tip, at_last(self.draft.add_tee))
         holder = QWidget()
         holder.setLayout(row(self.add_section, self.add_tee))
         return holder
@@ -133,11 +135,9 @@ class LineEditor(QDialog):
         try:
             recorded = (self.draft.renamed.get(node, node) for node in self._recorded)
             self.diagram.show_line(self.draft.line(sketch=True), recorded)
-            self.problem.say(
-                self.tr("Type the length of {names}.").format(names=", ".join(unknown)) if unknown else " "
-            )
+            self.problem.say(tr("Type the length of {names}.", names=listed(unknown)) if unknown else " ")
         except InputError as error:
-            self.problem.say(sentence(str(error)))
+            self.problem.say(sentence(error.message, self.draft.unit))
 
     def _save(self) -> None:
         if finish_typing(self) and (line := self.line()):

@@ -5,10 +5,11 @@ from typing import Any, Literal
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Section, Terminal
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.placement import fresh_names
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 
-SpeedForm = Literal["speed", "share", "time"]
+SpeedForm = Literal["speed", "fraction", "time"]
 
 UNKNOWN_KM = 0.0
 """The length of a section for which none has been typed. No line accepts it."""
@@ -39,7 +40,7 @@ class Draft:
     def line(self, sketch: bool = False) -> Line:
         """Raises InputError where the draft is no line. A sketch makes up the missing lengths, for the diagram."""
         if not all(section.from_node and section.to_node for section in self.sections):
-            raise InputError("every section needs a name for the node at each end")
+            raise InputError(Message("every section needs a name for the node at each end"))
         stand_in_km = max((section.length_km for section in self.sections), default=0.0) or 1.0
         sections = (replace(s, length_km=s.length_km or stand_in_km) if sketch else s for s in self.sections)
         terminals = (terminal for terminal in self.terminals.values() if terminal.name in self.nodes)
@@ -95,18 +96,18 @@ class Draft:
 
     @property
     def speed_unit(self) -> str:
-        return {"speed": f"{self.unit.name}/s", "share": "c", "time": "µs"}[self.speed_form]
+        return {"speed": f"{self.unit.name}/s", "fraction": "c", "time": "µs"}[self.speed_form]
 
     def shown_speed(self, section: Section, speed_km_s: float | None) -> float | None:
         if speed_km_s is None:
             return None
         if self.speed_form == "time":
             return 1e6 * section.length_km / speed_km_s or None
-        return speed_km_s / (LIGHT_KM_S if self.speed_form == "share" else self.unit.km)
+        return speed_km_s / (LIGHT_KM_S if self.speed_form == "fraction" else self.unit.km)
 
     def speed_km_s(self, section: Section, shown: float | None) -> float | None:
         if shown is None:
             return None
         if self.speed_form == "time":
             return 1e6 * section.length_km / shown or None
-        return shown * (LIGHT_KM_S if self.speed_form == "share" else self.unit.km)
+        return shown * (LIGHT_KM_S if self.speed_form == "fraction" else self.unit.km)

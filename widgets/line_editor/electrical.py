@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import Section
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.widgets.controls import Text, column, dialog_buttons, grid, link
@@ -27,8 +28,8 @@ MATRICES = {"r_ohm_km": ("R", "Ω"), "x_ohm_km": ("X", "Ω"), "c_nf_km": ("C", "
 
 class ElectricalSheet(Sheet):
     def __init__(self, draft: Draft) -> None:
-        titles = [(self.tr("Section"), 0), *((symbol, 1) for symbol, _ in SEQUENCE.values()), ("", 0)]
-        hint = self.tr("Optional. The impedance methods and the simulator need them; travelling waves do not.")
+        titles = [(tr("Section"), 0), *((symbol, 1) for symbol, _ in SEQUENCE.values()), ("", 0)]
+        hint = tr("Optional. The impedance methods and the simulator need them; travelling waves do not.")
         super().__init__(draft, titles, hint)
 
     def make_row(self, index: int) -> dict[str, Any]:
@@ -39,7 +40,7 @@ class ElectricalSheet(Sheet):
             if key.startswith("r"):
                 fields[key].above = -math.ulp(0.0)
             fields[key].entered.connect(partial(self._set, index, key))
-        fields["matrices"] = link("", self.tr("3×3 phase matrices."), partial(self._open_matrices, index))
+        fields["matrices"] = link("", tr("3×3 phase matrices."), partial(self._open_matrices, index))
         return fields
 
     def show_row(self, index: int) -> None:
@@ -50,7 +51,7 @@ class ElectricalSheet(Sheet):
             fields[key].set_unit(f"{symbol}/{unit.name}")
             fields[key].set_value(per_km and per_km * unit.km)
         given = any(getattr(section, key) for key in MATRICES)
-        fields["matrices"].setText(self.tr("Matrices ✓") if given else self.tr("Matrices…"))
+        fields["matrices"].setText(tr("Matrices ✓") if given else tr("Matrices…"))
 
     def _set(self, index: int, key: str, value: float | None) -> None:
         change: dict[str, Any] = {key: value and value / self.draft.unit.km}
@@ -69,7 +70,7 @@ class ElectricalSheet(Sheet):
 class MatrixDialog(QDialog):
     def __init__(self, section: Section, unit: DistanceUnit, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Phase matrices of {section}").format(section=section.name))
+        self.setWindowTitle(tr("Phase matrices of {section}", section=section.name))
         self._section, self._unit = section, unit
         self.cells: dict[str, list[list[NumberField]]] = {}
         layout = column(spacing=6, margin=14)
@@ -103,6 +104,6 @@ class MatrixDialog(QDialog):
         if not finish_typing(self):
             return
         if any(len({cell.value is None for cells in rows for cell in cells}) > 1 for rows in self.cells.values()):
-            self.problem.say(self.tr("Fill in all of a matrix, or none of it."))
+            self.problem.say(tr("Fill in all of a matrix, or none of it."))
         else:
             super().accept()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from surgelab.algorithms.display.text import tr
 from surgelab.widgets.fields import Field, NumberField
 from surgelab.widgets.line_editor.draft import Draft
 from surgelab.widgets.line_editor.sheet import Sheet
@@ -21,7 +22,7 @@ class LengthsField(Field):
         except ValueError:
             lengths = (math.nan,)
         if not all(0 < length < math.inf for length in lengths):
-            raise ValueError(self.tr("Type lengths above zero, such as 39.1; 98.4"))
+            raise ValueError(tr("Type lengths above zero, such as 39.1; 98.4"))
         return lengths
 
     def written(self, value: tuple[float, ...]) -> str:
@@ -30,22 +31,20 @@ class LengthsField(Field):
 
 class NodeSheet(Sheet):
     def __init__(self, draft: Draft) -> None:
-        titles = (self.tr("Node"), self.tr("Station in the records"), self.tr("Neighbouring lines"), self.tr("Delay"))
-        hint = self.tr(
-            "Neighbours are the other lines on a bus. With their lengths, their echoes are not taken for the fault's."
-        )
+        titles = (tr("Node"), tr("Station in the records"), tr("Neighbouring lines"), tr("Delay"))
+        hint = tr("Neighbours are the other lines on a bus. Their lengths tell their reflections from the fault's.")
         super().__init__(draft, list(zip(titles, (2, 3, 4, 2), strict=True)), hint)
 
     def count(self) -> int:
         return len(self.draft.nodes)
 
     def make_row(self, index: int) -> dict[str, Any]:
-        delay_tip = self.tr("How long a front takes from the line to the recorder: about 0.5 µs per 100 m of cable.")
+        delay_tip = tr("How long a front takes from the line to the recorder: about 0.5 µs per 100 m of cable.")
         fields: dict[str, Any] = {
-            "name": Field(self.tr("Node"), self.tr("Renames the node in every section.")),
-            "station": Field(self.tr("Station"), self.tr("Records with this station name are put at this node.")),
-            "neighbours": LengthsField(self.tr("Neighbours"), self.tr("Lengths, with semicolons between them.")),
-            "delay": NumberField(self.tr("Delay"), "µs", delay_tip, "0"),
+            "name": Field(tr("Node"), tr("Renames the node in every section.")),
+            "station": Field(tr("Station"), tr("Records with this station name are put at this node.")),
+            "neighbours": LengthsField(tr("Neighbours"), tr("Lengths, with semicolons between them.")),
+            "delay": NumberField(tr("Delay"), "µs", delay_tip, "0"),
         }
         fields["delay"].above = -math.inf
         fields["name"].entered.connect(partial(self._rename, index))

@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import Section
 from surgelab.widgets.controls import Choice, link
 from surgelab.widgets.fields import Field, NumberField, finish_typing
@@ -17,31 +18,31 @@ from surgelab.widgets.line_editor.sheet import Sheet
 class SectionSheet(Sheet):
     def __init__(self, draft: Draft) -> None:
         titles = (
-            self.tr("From"),
-            self.tr("To"),
-            self.tr("Length"),
-            self.tr("Kind"),
-            self.tr("Aerial mode"),
-            self.tr("Ground mode"),
+            tr("From"),
+            tr("To"),
+            tr("Length"),
+            tr("Kind"),
+            tr("Aerial mode"),
+            tr("Ground mode"),
             "",
         )
-        hint = self.tr(
+        hint = tr(
             "Distances count from a section's first node. A speed left empty is taken as typical, "
-            "with a wider uncertainty, and refined from the echoes where they allow."
+            "with a wider uncertainty, and refined from the reflections where they allow."
         )
         super().__init__(draft, list(zip(titles, (4, 4, 4, 3, 4, 4, 0), strict=True)), hint)
 
     def make_row(self, index: int) -> dict[str, Any]:
-        kinds = ((self.tr("Overhead"), "overhead"), (self.tr("Cable"), "cable"))
-        ground_tip = self.tr("The earth return makes this front slower. Only one-ended rules and the lattice use it.")
+        kinds = ((tr("Overhead"), "overhead"), (tr("Cable"), "cable"))
+        ground_tip = tr("The earth return makes this front slower. Only one-ended rules and the lattice use it.")
         fields: dict[str, Any] = {
-            "from_node": Field(self.tr("From node")),
-            "to_node": Field(self.tr("To node")),
-            "length": NumberField(self.tr("Length"), optional=False),
-            "kind": Choice(self.tr("Kind"), kinds, self.tr("Waves run at about 0.99 c overhead and 0.6 c in cable.")),
-            "v1_km_s": NumberField(self.tr("Aerial speed"), tip=self.tr("The speed of the first front.")),
-            "v0_km_s": NumberField(self.tr("Ground speed"), tip=ground_tip),
-            "more": link("⋯", self.tr("Split this section, add a tee or a branch, or remove it.")),
+            "from_node": Field(tr("From node")),
+            "to_node": Field(tr("To node")),
+            "length": NumberField(tr("Length"), optional=False),
+            "kind": Choice(tr("Kind"), kinds, tr("Waves run at about 0.99 c overhead and 0.6 c in cable.")),
+            "v1_km_s": NumberField(tr("Aerial speed"), tip=tr("The speed of the first front.")),
+            "v0_km_s": NumberField(tr("Ground speed"), tip=ground_tip),
+            "more": link("⋯", tr("Split this section, add a tee or a branch, or remove it.")),
         }
         for key in ("from_node", "to_node"):
             fields[key].entered.connect(partial(self._set_node, index, key))
@@ -51,10 +52,10 @@ class SectionSheet(Sheet):
         fields["length"].entered.connect(partial(self._set_length, index))
         menu = QMenu(fields["more"])
         for text, change in (
-            (self.tr("Split in two"), self.draft.split),
-            (self.tr("Add a tee on it"), self.draft.add_tee),
-            (self.tr("Add a section after it"), self.draft.add_branch),
-            (self.tr("Remove"), lambda index: self.draft.sections.pop(index)),
+            (tr("Split in two"), self.draft.split),
+            (tr("Add a tee on it"), self.draft.add_tee),
+            (tr("Add a section after it"), self.draft.add_branch),
+            (tr("Remove"), lambda index: self.draft.sections.pop(index)),
         ):
             menu.addAction(text, partial(self.reshape, change, index))
         menu.actions()[-1].setEnabled(self.count() > 1)

@@ -13,7 +13,7 @@ class Sheet(Scroller):
     changed = Signal()
 
     def __init__(self, draft: Draft, titles: Sequence[tuple[str, int]], hint: str) -> None:
-        """Takes each column's title and its share of the width."""
+        """Takes each column's title and its fraction of the width."""
         super().__init__()
         self.draft = draft
         self.rows: list[dict[str, Any]] = []
@@ -24,9 +24,9 @@ class Sheet(Scroller):
     def refresh(self) -> None:
         if len(self.rows) != (count := self.count()):
             empty(self._grid)
-            for place, (title, share) in enumerate(self._titles):
+            for place, (title, fraction) in enumerate(self._titles):
                 self._grid.addWidget(Text(title, "muted"), 0, place)
-                self._grid.setColumnStretch(place, share)
+                self._grid.setColumnStretch(place, fraction)
             self.rows = [self.make_row(index) for index in range(count)]
             for index, fields in enumerate(self.rows, start=1):
                 for place, field in enumerate(fields.values()):

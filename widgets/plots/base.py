@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication
 from PySide6.QtWidgets import QMenu, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.widgets.plots.pictures import image_of, save_requests
 from surgelab.widgets.theme import colours
 
@@ -41,8 +42,8 @@ class _Themed(_View):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.fill_menu(menu, event.pos())
         menu.addSeparator()
-        menu.addAction(self.tr("Copy"), self.copy_picture)
-        menu.addAction(self.tr("Save as PNG or SVG…"), self.save_picture)
+        menu.addAction(tr("Copy"), self.copy_picture)
+        menu.addAction(tr("Save as PNG or SVG…"), self.save_picture)
         menu.popup(event.globalPos())
 
     def changeEvent(self, event: QEvent) -> None:

@@ -1,4 +1,4 @@
-"""A view that paints in pixels: a cached backdrop, marks over it, and drags that Esc cancels.
+"""A view that paints in pixels: a cached static layer, marks over it, and drags that Esc cancels.
 
 pyqtgraph's view boxes and axes take longer to follow one change of range than a whole frame may last, so the signal
 plots and the lattice use only its view and its polygon buffers.
@@ -46,7 +46,7 @@ class Canvas(ThemedView):
         self.setMinimumSize(260, 180)
         self.apply_theme()
 
-    def paint_backdrop(self, painter: QPainter) -> None:
+    def paint_static_layer(self, painter: QPainter) -> None:
         raise NotImplementedError
 
     def paint_marks(self, painter: QPainter) -> None:
@@ -71,7 +71,7 @@ class Canvas(ThemedView):
     def drawBackground(self, painter: QPainter, area: QRectF | QRect) -> None:
         painter.fillRect(area, colours().background)
         painter.setFont(self.label_font())
-        self.paint_backdrop(painter)
+        self.paint_static_layer(painter)
 
     def drawForeground(self, painter: QPainter, area: QRectF | QRect) -> None:
         painter.setFont(self.label_font())

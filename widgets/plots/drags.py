@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QCoreApplication, QPointF
+from PySide6.QtCore import QPointF
 
 from surgelab.algorithms.display.scale import Scale, TimeSpan
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots import editing
@@ -17,16 +18,14 @@ from surgelab.widgets.plots.overlay import REACH_PX, Threshold
 from surgelab.widgets.plots.plot_model import HeldThreshold, PlotModel
 from surgelab.widgets.plots.static_layer import overview_window
 
-translate = QCoreApplication.translate
-
 SNAP_PX = 6
 # Desktops take one modifier or another for themselves, so any of them frees a cursor.
 FREEING = Modifiers.ShiftModifier | Modifiers.ControlModifier | Modifiers.AltModifier
 
 
-def drag_cursor(board: PlotModel, solution: Solution, frame: Frame, flag: Flag, start: QPointF) -> Drag:
+def drag_cursor(model: PlotModel, solution: Solution, frame: Frame, flag: Flag, start: QPointF) -> Drag:
     key, time = flag.front.key, frame.band(flag.front.terminal).time
-    board.select(key)
+    model.select(key)
 
     def moved(analysis: Analysis, point: QPointF, modifiers: Modifiers) -> Analysis:
         time_s = time.value(min(max(flag.x + point.x() - start.x(), time.start), time.end))
@@ -35,10 +34,10 @@ def drag_cursor(board: PlotModel, solution: Solution, frame: Frame, flag: Flag, 
         # Let go where it was picked up, a cursor has not been set by hand.
         return analysis if time_s == flag.front.time_s else editing.with_cursor_at(analysis, key, time_s)
 
-    return _editing(board, solution, translate("plots", "Move cursor"), moved)
+    return _editing(model, solution, tr("Move cursor"), moved)
 
 
-def drag_threshold(board: PlotModel, solution: Solution, threshold: Threshold, start: QPointF) -> Drag:
+def drag_threshold(model: PlotModel, solution: Solution, threshold: Threshold, start: QPointF) -> Drag:
     strip = threshold.strip
     held_y = min(threshold.ys, key=lambda y: abs(y - start.y()))
     held_y = min(max(held_y, strip.area.top()), strip.area.bottom())
@@ -49,14 +48,14 @@ def drag_threshold(board: PlotModel, solution: Solution, threshold: Threshold, s
         # Zero would make every sample a front.
         level = max(level, abs(strip.height.per_pixel) / 4)
         value = float(level**0.5 if strip.row.squared else level)
-        board.held_threshold = HeldThreshold(strip.row.terminal, strip.row.key, strip.height, value)
-        board.marked.emit()
+        model.held_threshold = HeldThreshold(strip.row.terminal, strip.row.key, strip.height, value)
+        model.marked.emit()
         return editing.with_threshold(analysis, strip.row.terminal, value)
 
-    return _editing(board, solution, translate("plots", "Move threshold"), moved)
+    return _editing(model, solution, tr("Move threshold"), moved)
 
 
-def drag_note(board: PlotModel, solution: Solution, frame: Frame, pin: Pin, start: QPointF) -> Drag | None:
+def drag_note(model: PlotModel, solution: Solution, frame: Frame, pin: Pin, start: QPointF) -> Drag | None:
     strip = frame.strip(pin.note.terminal, pin.note.row)
     if strip is None:
         return None
@@ -65,43 +64,43 @@ def drag_note(board: PlotModel, solution: Solution, frame: Frame, pin: Pin, star
         time_s, value = strip.data_at(pin.point + point - start)
         return editing.with_note(analysis, pin.index, replace(pin.note, time_s=time_s, value=value))
 
-    return _editing(board, solution, translate("plots", "Move note"), moved)
+    return _editing(model, solution, tr("Move note"), moved)
 
 
-def drag_view(board: PlotModel, time: Scale, start: QPointF) -> Drag:
-    span = board.span
+def drag_view(model: PlotModel, time: Scale, start: QPointF) -> Drag:
+    span = model.span
     return Drag(
-        lambda point, _: board.look_at(span.shifted((start.x() - point.x()) * time.per_pixel)),
-        cancel=lambda: board.look_at(span),
-        click=lambda: board.select(None),
+        lambda point, _: model.look_at(span.shifted((start.x() - point.x()) * time.per_pixel)),
+        cancel=lambda: model.look_at(span),
+        click=lambda: model.select(None),
     )
 
 
-def drag_zoom_box(board: PlotModel, time: Scale, start: QPointF) -> Drag:
+def drag_zoom_box(model: PlotModel, time: Scale, start: QPointF) -> Drag:
     def sweep(span: TimeSpan | None) -> None:
-        board.swept = span
-        board.marked.emit()
+        model.swept = span
+        model.marked.emit()
 
     def finish() -> None:
-        span, board.swept = board.swept, None
-        board.look_at(span if span and span.length_s > REACH_PX * time.per_pixel else board.span)
+        span, model.swept = model.swept, None
+        model.look_at(span if span and span.length_s > REACH_PX * time.per_pixel else model.span)
 
     return Drag(lambda point, _: sweep(_between(time, start, point)), finish, lambda: sweep(None))
 
 
-def drag_overview(board: PlotModel, frame: Frame, start: QPointF) -> Drag:
+def drag_overview(model: PlotModel, frame: Frame, start: QPointF) -> Drag:
     """Carries the marked window along the record or, from elsewhere, sweeps out a new one."""
-    span, whole = board.span, frame.whole
+    span, whole = model.span, frame.whole
     carried = holds_window(frame, start)
 
     def move(point: QPointF, modifiers: Modifiers) -> None:
         shift_s = (point.x() - start.x()) * whole.per_pixel
-        board.look_at(span.shifted(shift_s) if carried else _between(whole, start, point))
+        model.look_at(span.shifted(shift_s) if carried else _between(whole, start, point))
 
     return Drag(
         move,
-        cancel=lambda: board.look_at(span),
-        click=lambda: board.look_at(span.shifted(whole.value(start.x()) - span.middle_s)),
+        cancel=lambda: model.look_at(span),
+        click=lambda: model.look_at(span.shifted(whole.value(start.x()) - span.middle_s)),
     )
 
 
@@ -116,15 +115,15 @@ def _between(time: Scale, one: QPointF, other: QPointF) -> TimeSpan:
 
 
 def _editing(
-    board: PlotModel, solution: Solution, label: str, moved: Callable[[Analysis, QPointF, Modifiers], Analysis]
+    model: PlotModel, solution: Solution, label: str, moved: Callable[[Analysis, QPointF, Modifiers], Analysis]
 ) -> Drag:
     """A drag that edits live and makes one undo step."""
-    before = latest = board.analysis or solution.analysis
+    before = latest = model.analysis or solution.analysis
 
     def move(point: QPointF, modifiers: Modifiers) -> None:
         nonlocal latest
         if (analysis := moved(before, point, modifiers)) != latest:
             latest = analysis
-            board.edit(latest, label, dragging=True)
+            model.edit(latest, label, dragging=True)
 
-    return Drag(move, lambda: board.edit(latest, label), lambda: board.edit(before, label))
+    return Drag(move, lambda: model.edit(latest, label), lambda: model.edit(before, label))

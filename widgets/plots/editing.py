@@ -4,16 +4,13 @@ import itertools
 import math
 from dataclasses import replace
 
-from PySide6.QtCore import QCoreApplication
-
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis, Cursor, Note
 from surgelab.algorithms.model.location import Role
 from surgelab.algorithms.picking.fronts import find_fronts
 from surgelab.algorithms.signals.values import Front
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots.plot_model import CursorKey, PlotModel
-
-translate = QCoreApplication.translate
 
 # The ground mode lags by a tenth of the travel time or so: 0.5 ms covers the longest lines.
 GROUND_LAG_S = 0.5e-3
@@ -78,42 +75,42 @@ def with_note(analysis: Analysis, index: int, note: Note | None) -> Analysis:
     return replace(analysis, notes=(*analysis.notes[:index], *kept, *analysis.notes[index + 1 :]))
 
 
-def place_cursor(board: PlotModel, key: CursorKey, time_s: float, replacing: CursorKey | None = None) -> None:
+def place_cursor(model: PlotModel, key: CursorKey, time_s: float, replacing: CursorKey | None = None) -> None:
     """Adds or moves a cursor; with `replacing`, that one takes the new role."""
-    if board.solution and board.analysis:
-        analysis = board.analysis if replacing in (None, key) else _removed(board.solution, board.analysis, replacing)
-        label = translate("plots", "Move cursor") if board.cursor(key) else translate("plots", "Add cursor")
-        board.select(key)
-        board.edit(with_cursor_at(analysis, key, time_s), label)
-        board.reveal(time_s + board.offsets_s[key[0]])
+    if model.solution and model.analysis:
+        analysis = model.analysis if replacing in (None, key) else _removed(model.solution, model.analysis, replacing)
+        label = tr("Move cursor") if model.cursor(key) else tr("Add cursor")
+        model.select(key)
+        model.edit(with_cursor_at(analysis, key, time_s), label)
+        model.reveal(time_s + model.offsets_s[key[0]])
 
 
-def remove_cursor(board: PlotModel, key: CursorKey) -> None:
-    if board.solution and board.analysis:
-        board.select(None)
-        board.edit(_removed(board.solution, board.analysis, key), translate("plots", "Remove cursor"))
+def remove_cursor(model: PlotModel, key: CursorKey) -> None:
+    if model.solution and model.analysis:
+        model.select(None)
+        model.edit(_removed(model.solution, model.analysis, key), tr("Remove cursor"))
 
 
-def reset_cursor(board: PlotModel, key: CursorKey) -> None:
-    if board.analysis:
-        board.edit(without_hand(board.analysis, key), translate("plots", "Reset cursor"))
+def reset_cursor(model: PlotModel, key: CursorKey) -> None:
+    if model.analysis:
+        model.edit(without_hand(model.analysis, key), tr("Reset cursor"))
 
 
-def reset_cursors(board: PlotModel) -> None:
-    if board.analysis:
-        board.edit(board.analysis.without_cursors(), translate("plots", "Reset cursors"))
+def reset_cursors(model: PlotModel) -> None:
+    if model.analysis:
+        model.edit(model.analysis.without_cursors(), tr("Reset cursors"))
 
 
-def reset_threshold(board: PlotModel, terminal: str) -> None:
-    if board.analysis:
-        board.edit(with_threshold(board.analysis, terminal, None), translate("plots", "Reset threshold"))
+def reset_threshold(model: PlotModel, terminal: str) -> None:
+    if model.analysis:
+        model.edit(with_threshold(model.analysis, terminal, None), tr("Reset threshold"))
 
 
-def set_note(board: PlotModel, index: int, note: Note | None) -> None:
-    if board.analysis:
-        label = translate("plots", "Edit note") if note else translate("plots", "Remove note")
-        label = translate("plots", "Add note") if index >= len(board.analysis.notes) else label
-        board.edit(with_note(board.analysis, index, note), label)
+def set_note(model: PlotModel, index: int, note: Note | None) -> None:
+    if model.analysis:
+        label = tr("Edit note") if note else tr("Remove note")
+        label = tr("Add note") if index >= len(model.analysis.notes) else label
+        model.edit(with_note(model.analysis, index, note), label)
 
 
 def _removed(solution: Solution, analysis: Analysis, key: CursorKey) -> Analysis:

@@ -4,15 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QCoreApplication, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetricsF
 
 from surgelab.algorithms.display.scale import duration_text
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.location import Role, Wavefront
 from surgelab.widgets.plots.frame import Band
 from surgelab.widgets.plots.plot_model import PlotModel
-
-translate = QCoreApplication.translate
 
 GAP_PX = 3
 PADDING_PX = 10
@@ -35,13 +34,13 @@ class Flag:
 def role_words(role: Role) -> tuple[str, str]:
     """A role's name, and its short form."""
     return {
-        "first": (translate("plots", "first arrival"), translate("plots", "1st")),
-        "fault-echo": (translate("plots", "fault echo"), translate("plots", "fault")),
-        "far-echo": (translate("plots", "far-end echo"), translate("plots", "far")),
-        "junction": (translate("plots", "junction echo"), translate("plots", "jct")),
-        "neighbour": (translate("plots", "neighbour's echo"), translate("plots", "nbr")),
-        "ground": (translate("plots", "ground mode"), translate("plots", "gnd")),
-        "marker": (translate("plots", "marker"), translate("plots", "M")),
+        "first": (tr("first arrival"), tr("1st")),
+        "fault-echo": (tr("fault reflection"), tr("fault")),
+        "far-echo": (tr("far-end reflection"), tr("far")),
+        "junction": (tr("junction reflection"), tr("jct")),
+        "neighbour": (tr("neighbour's reflection"), tr("nbr")),
+        "ground": (tr("ground mode"), tr("gnd")),
+        "marker": (tr("marker"), tr("M")),
     }[role]
 
 
@@ -55,15 +54,15 @@ def cursor_name(role: Role, node: str = "") -> str:
     return f"{name} {node}" if role == "marker" else f"{name} ({node})" if node else name
 
 
-def place_flags(board: PlotModel, band: Band, metrics: QFontMetricsF) -> list[Flag]:
-    own, time = [front for front in board.cursors() if front.terminal == band.terminal], band.time
+def place_flags(model: PlotModel, band: Band, metrics: QFontMetricsF) -> list[Flag]:
+    own, time = [front for front in model.cursors() if front.terminal == band.terminal], band.time
     before, after = [w for w in own if w.time_s < time.low], [w for w in own if w.time_s > time.high]
     # Of those out of sight, one that decides the distance is worth going to before one that only supports it.
     fronts = sorted(before, key=_matters)[-1:] + [front for front in own if time.holds(front.time_s)]
     fronts += sorted(after, key=lambda front: not _matters(front))[:1]
     sides = [int(front.time_s > time.high) - int(front.time_s < time.low) for front in fronts]
     xs = [min(max(time.pixel(front.time_s), time.start), time.end) for front in fronts]
-    wordings = [_wordings(board, front, side) for front, side in zip(fronts, sides, strict=True)]
+    wordings = [_wordings(model, front, side) for front, side in zip(fronts, sides, strict=True)]
     matters = [_matters(front) and not side for front, side in zip(fronts, sides, strict=True)]
     for main, other in WORDINGS:
         words = [wording[main if matter else other] for wording, matter in zip(wordings, matters, strict=True)]
@@ -101,21 +100,21 @@ def _matters(front: Wavefront) -> bool:
     return front.used or front.by_hand or front.role == "first"
 
 
-def _wordings(board: PlotModel, front: Wavefront, side: int) -> tuple[str, str, str]:
+def _wordings(model: PlotModel, front: Wavefront, side: int) -> tuple[str, str, str]:
     name, short = role_words(front.role)
-    line = board.solution.analysis.line if board.solution else None
+    line = model.solution.analysis.line if model.solution else None
     if front.role in ("junction", "marker") or (front.role == "far-echo" and line and len(line.ends) > 2):
         name, short = cursor_name(front.role, front.node), f"{short} {front.node}".strip()
     if side:
         name, short = (f"◂ {words}" if side < 0 else f"{words} ▸" for words in (name, short))
         return name, name, short
     if is_parked(front):
-        return translate("plots", "{0}: drag me").format(name), name, short
-    full, first = name, board.cursor((front.terminal, "first", ""))
+        return tr("{cursor}: drag me", cursor=name), name, short
+    full, first = name, model.cursor((front.terminal, "first", ""))
     if first and front.role != "first" and not is_parked(first):
         delay_s = front.time_s - first.time_s
-        distance = board.display.time_mode == "distance" and front.role != "ground"
-        full += f"  {board.axis().echo_text(delay_s) if distance else duration_text(delay_s, '+')}"
+        distance = model.display.time_mode == "distance" and front.role != "ground"
+        full += f"  {model.axis().reflection_text(delay_s) if distance else duration_text(delay_s, '+')}"
     if front.by_hand and front.role != "marker":
-        return translate("plots", "{0} · by hand").format(full), f"{name} *", f"{short} *"
+        return tr("{label} · by hand", label=full), f"{name} *", f"{short} *"
     return full, name, short

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import QCoreApplication, QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
 from surgelab.algorithms.display.scale import Scale
+from surgelab.algorithms.display.text import tr
 from surgelab.widgets.plots.curves import Outline
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.rows import Row
@@ -14,7 +15,7 @@ from surgelab.widgets.theme import colours
 MARGIN_PX = 8
 ROW_GAP_PX = 3
 # Rows share the height, down to this many lines of text each; past that the stack scrolls.
-LEAST_ROW_LINES = 3.6
+MIN_ROW_LINES = 3.6
 FOOT_PX = 4
 
 
@@ -98,44 +99,44 @@ class Frame:
         return next((strip for strip in strips if point.y() <= strip.area.bottom() + ROW_GAP_PX), None)
 
 
-def lay_out(board: PlotModel, width: float, height: float, metrics: QFontMetricsF, scroll_px: int = 0) -> Frame:
+def lay_out(model: PlotModel, width: float, height: float, metrics: QFontMetricsF, scroll_px: int = 0) -> Frame:
     line_px = round(metrics.height())
     left = round(metrics.horizontalAdvance("−00.00")) + MARGIN_PX + 6
     across = max(width - left - MARGIN_PX, 10)
     overview = QRectF(left, 4, across, 2.4 * line_px // 1)
     axis = QRectF(left, height - line_px - 7, across, line_px + 7)
     body = QRectF(left, overview.bottom() + MARGIN_PX, across, max(axis.top() - overview.bottom() - MARGIN_PX, 10))
-    time = Scale(board.span.start_s, board.span.end_s, body.left(), body.right())
+    time = Scale(model.span.start_s, model.span.end_s, body.left(), body.right())
 
-    rows = [row for stack in board.rows.values() for row in stack]
+    rows = [row for stack in model.rows.values() for row in stack]
     lane_px, binary_px = line_px + 14, line_px + 4
-    fixed_px = lane_px * len(board.rows) + binary_px * sum(row.binary for row in rows)
+    fixed_px = lane_px * len(model.rows) + binary_px * sum(row.binary for row in rows)
     sharing = max(sum(not row.binary for row in rows), 1)
-    row_px = max((body.height() - fixed_px) // sharing, round(LEAST_ROW_LINES * line_px))
+    row_px = max((body.height() - fixed_px) // sharing, round(MIN_ROW_LINES * line_px))
 
     bands, y = [], body.top() - scroll_px
-    for terminal, stack in board.rows.items():
+    for terminal, stack in model.rows.items():
         lane = QRectF(left, y, across, lane_px)
-        own_time, strips, y = time.shifted(-board.offsets_s[terminal]), [], lane.bottom()
+        own_time, strips, y = time.shifted(-model.offsets_s[terminal]), [], lane.bottom()
         for row in stack:
             area = QRectF(left, y, across, (binary_px if row.binary else row_px) - ROW_GAP_PX)
             if area.intersects(body):
-                strips.append(_strip(board, row, area, own_time, metrics))
+                strips.append(_strip(model, row, area, own_time, metrics))
             y = area.bottom() + ROW_GAP_PX
         bands.append(Band(terminal, lane, QRectF(left, lane.bottom(), across, y - lane.bottom()), own_time, (*strips,)))
-    extent = board.extent()
+    extent = model.extent()
     whole = Scale(extent.start_s, extent.end_s, overview.left(), overview.right())
     return Frame(overview, whole, body, axis, time, tuple(bands), max(round(y + scroll_px - body.bottom()), 0))
 
 
-def _strip(board: PlotModel, row: Row, area: QRectF, time: Scale, metrics: QFontMetricsF) -> Strip:
-    palette, magnified = colours(), board.magnified.get((row.terminal, row.key), 1.0)
+def _strip(model: PlotModel, row: Row, area: QRectF, time: Scale, metrics: QFontMetricsF) -> Strip:
+    palette, magnified = colours(), model.magnified.get((row.terminal, row.key), 1.0)
     outlines = tuple(curve.outline(time) for curve in row.curves)
     low, high = _value_range(row, outlines)
     centre = 0.0 if row.trace else (low + high) / 2
     low, high = centre + (low - centre) / magnified, centre + (high - centre) / magnified
     height = Scale(low, high, area.bottom() - FOOT_PX, area.top() + metrics.height() + 1)
-    if (held := board.held_threshold) and (held.terminal, held.row) == (row.terminal, row.key):
+    if (held := model.held_threshold) and (held.terminal, held.row) == (row.terminal, row.key):
         height = held.height
     clipped = tuple(marks for curve in row.curves if (marks := curve.clipped_outline(time)))
 
@@ -145,7 +146,7 @@ def _strip(board: PlotModel, row: Row, area: QRectF, time: Scale, metrics: QFont
     if magnified > 1.01:
         parts.append((palette.warning, f"×{magnified:.3g}"))
     if clipped:
-        parts.append((palette.warning, QCoreApplication.translate("plots", "● clipped")))
+        parts.append((palette.warning, tr("● clipped")))
     captions: list[Caption] = []
     right = area.right()
     for colour, words in parts:

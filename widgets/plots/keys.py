@@ -9,32 +9,32 @@ from surgelab.widgets.plots.canvas import Modifiers
 from surgelab.widgets.plots.plot_model import PlotModel
 
 Key = Qt.Key
-PAN_SHARE = 0.1
+PAN_FRACTION = 0.1
 
 
-def press_key(board: PlotModel, solution: Solution, key: int, modifiers: Modifiers) -> bool:
+def press_key(model: PlotModel, solution: Solution, key: int, modifiers: Modifiers) -> bool:
     """Tells whether the key meant anything."""
-    cursor = board.cursor(board.selected)
+    cursor = model.cursor(model.selected)
     if key in (Key.Key_Left, Key.Key_Right):
         way = 1 if key == Key.Key_Right else -1
         if cursor:
-            editing.place_cursor(board, cursor.key, _stepped_s(solution, cursor, way, modifiers))
+            editing.place_cursor(model, cursor.key, _stepped_s(solution, cursor, way, modifiers))
         else:
-            board.look_at(board.span.shifted(way * PAN_SHARE * board.span.length_s))
+            model.look_at(model.span.shifted(way * PAN_FRACTION * model.span.length_s))
     elif key in (Key.Key_Up, Key.Key_Down):
-        _select_next(board, cursor, 1 if key == Key.Key_Down else -1)
+        _select_next(model, cursor, 1 if key == Key.Key_Down else -1)
     elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):
-        board.zoom_step(2.0 if key == Key.Key_Minus else 0.5)
+        model.zoom_step(2.0 if key == Key.Key_Minus else 0.5)
     elif key == Key.Key_Home:
-        board.zoom_to_event()
+        model.zoom_to_event()
     elif key == Key.Key_End:
-        board.zoom_to_record()
+        model.zoom_to_record()
     elif cursor and key in (Key.Key_Delete, Key.Key_Backspace):
-        editing.remove_cursor(board, cursor.key)
+        editing.remove_cursor(model, cursor.key)
     elif cursor and key == Key.Key_R and not modifiers & Modifiers.ControlModifier:
-        editing.reset_cursor(board, cursor.key)
+        editing.reset_cursor(model, cursor.key)
     elif cursor and key == Key.Key_Escape:
-        board.select(None)
+        model.select(None)
     else:
         return False
     return True
@@ -49,6 +49,6 @@ def _stepped_s(solution: Solution, cursor: Wavefront, way: int, modifiers: Modif
     return cursor.time_s + way * step_s * (0.1 if modifiers & Modifiers.ShiftModifier else 1.0)
 
 
-def _select_next(board: PlotModel, cursor: Wavefront | None, way: int) -> None:
-    if cursors := board.cursors()[::way]:
-        board.go_to(cursors[(cursors.index(cursor) + 1) % len(cursors) if cursor else 0])
+def _select_next(model: PlotModel, cursor: Wavefront | None, way: int) -> None:
+    if cursors := model.cursors()[::way]:
+        model.go_to(cursors[(cursors.index(cursor) + 1) % len(cursors) if cursor else 0])

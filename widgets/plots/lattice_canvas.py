@@ -5,10 +5,11 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QMenu
 
 from surgelab.algorithms.display.scale import TimeSpan, duration_text
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import Place
 from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.canvas import ZOOM_PER_NOTCH, Canvas, Drag, Modifiers, notches
-from surgelab.widgets.plots.keys import PAN_SHARE
+from surgelab.widgets.plots.keys import PAN_FRACTION
 from surgelab.widgets.plots.lattice_frame import LatticeFrame, lay_out_lattice
 from surgelab.widgets.plots.lattice_scene import LatticeScene, paint_axes, paint_fault, paint_waves
 from surgelab.widgets.plots.overlay import REACH_PX
@@ -19,7 +20,7 @@ Key = Qt.Key
 SHORTEST_S = 5e-6
 # An arrow key moves the fault by about a third of a span, and a drag with Shift by a tenth of the pointer's way.
 STEP_KM = 0.1
-FINE_SHARE = 0.1
+FINE_FRACTION = 0.1
 
 
 class LatticeCanvas(Canvas):
@@ -27,7 +28,7 @@ class LatticeCanvas(Canvas):
     pointed = Signal(str)
 
     def __init__(self) -> None:
-        super().__init__(self.tr("Lattice"))
+        super().__init__(tr("Lattice"))
         self.content: LatticeScene | None = None
         self.message = ""
         """Why there is nothing to draw."""
@@ -57,7 +58,7 @@ class LatticeCanvas(Canvas):
         self._fitted, self._magnified = True, 1.0
         self._frame_event()
 
-    def paint_backdrop(self, painter: QPainter) -> None:
+    def paint_static_layer(self, painter: QPainter) -> None:
         if self.content and (frame := self.frame):
             paint_axes(painter, self.content, frame, self._magnified)
         else:
@@ -90,7 +91,7 @@ class LatticeCanvas(Canvas):
 
         def move(at: QPointF, modifiers: Modifiers) -> None:
             nonlocal fault_x, pointer_x
-            fault_x += (at.x() - pointer_x) * (FINE_SHARE if modifiers & Modifiers.ShiftModifier else 1.0)
+            fault_x += (at.x() - pointer_x) * (FINE_FRACTION if modifiers & Modifiers.ShiftModifier else 1.0)
             pointer_x = at.x()
             self.moved.emit(frame.place_at(fault_x))
 
@@ -110,14 +111,14 @@ class LatticeCanvas(Canvas):
             self.redraw()
         else:
             span = span.zoomed(ZOOM_PER_NOTCH**-inward, frame.time.value(event.position().y()), SHORTEST_S)
-            self._look_at(span.shifted(-back * PAN_SHARE * span.length_s))
+            self._look_at(span.shifted(-back * PAN_FRACTION * span.length_s))
 
     def press_key(self, event: QKeyEvent) -> bool:
         key, frame, span = event.key(), self.frame, self.span
         if self.content is None or frame is None:
             return False
         if key in (Key.Key_Left, Key.Key_Right):
-            step_km = STEP_KM * (FINE_SHARE if event.modifiers() & Modifiers.ShiftModifier else 1.0)
+            step_km = STEP_KM * (FINE_FRACTION if event.modifiers() & Modifiers.ShiftModifier else 1.0)
             step_km *= (10 if event.modifiers() & Modifiers.ControlModifier else 1) * (
                 1 if key == Key.Key_Right else -1
             )
@@ -126,7 +127,7 @@ class LatticeCanvas(Canvas):
                 if (position_km := panel.chain.position_km(place)) is not None:
                     self.moved.emit(panel.chain.place_at(position_km + step_km))
         elif key in (Key.Key_Up, Key.Key_Down):
-            self._look_at(span.shifted(PAN_SHARE * span.length_s * (1 if key == Key.Key_Down else -1)))
+            self._look_at(span.shifted(PAN_FRACTION * span.length_s * (1 if key == Key.Key_Down else -1)))
         elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):
             self._look_at(span.zoomed(2.0 if key == Key.Key_Minus else 0.5, span.middle_s, SHORTEST_S))
         elif key == Key.Key_Home:
@@ -136,7 +137,7 @@ class LatticeCanvas(Canvas):
         return True
 
     def fill_menu(self, menu: QMenu, position: QPoint) -> None:
-        menu.addAction(self.tr("Zoom to the event"), self.fit)
+        menu.addAction(tr("Zoom to the event"), self.fit)
 
     def _look_at(self, span: TimeSpan) -> None:
         if self.content:
@@ -145,7 +146,7 @@ class LatticeCanvas(Canvas):
             self.redraw()
 
     def _frame_event(self) -> None:
-        """From the fault until every terminal has had the far end's echo."""
+        """From the fault until every terminal has had the far end's reflection."""
         if self.content and self._fitted:
             horizon_s = self.content.prediction.horizon_s
             self.span = TimeSpan(min(self.content.launch_s, 0.0) - 0.015 * horizon_s, 0.72 * horizon_s)
@@ -170,7 +171,7 @@ class LatticeCanvas(Canvas):
         if self.content is None or frame is None:
             return ""
         if point is None or self.drag or not frame.body.contains(point):
-            return str(self.tr("Drag the fault along the line; Shift drags finely"))
+            return tr("Drag the fault along the line; Shift drags finely")
         parts = [duration_text(frame.time.value(point.y()))]
         if terminal := frame.lane_at(point):
             near = [

@@ -13,9 +13,9 @@ from surgelab.algorithms.model.line import Line, Place
 MARGIN_PX = 10
 PANEL_GAP_PX = 26
 LANE_GAP_PX = 8
-# The traces' lanes together take at most this share of the width.
-LANES_SHARE = 0.44
-WIDEST_LANE_PX = 150
+# The traces' lanes together take at most this fraction of the width.
+LANES_FRACTION = 0.44
+MAX_LANE_PX = 150
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ class LatticeFrame:
         for node, panel in nodes:
             width = min(metrics.horizontalAdvance(node) + 6, self.body.width() / 4)
             lefts = (
-                min(max(panel.node_x(node) - share * width, self.body.left()), self.body.right() + MARGIN_PX - width)
-                for share in (0.5, 0.15, 0.85)
+                min(max(panel.node_x(node) - fraction * width, self.body.left()), self.body.right() + MARGIN_PX - width)
+                for fraction in (0.5, 0.15, 0.85)
             )
             areas = (QRectF(left, self.line_y - 7 - metrics.height(), width, metrics.height()) for left in lefts)
             if free := next((a for a in areas if not any(a.intersects(taken) for _, taken in named)), None):
@@ -75,7 +75,7 @@ def lay_out_lattice(
     left, top = round(metrics.horizontalAdvance("−0000")) + MARGIN_PX + 4, 3 * line_px + 16
     body = QRectF(left, top, max(size[0] - left - MARGIN_PX, 10), max(size[1] - top - line_px - 10, 10))
     chains = unfold(line, terminals)
-    lane_px = min(LANES_SHARE * body.width() / max(len(terminals), 1), WIDEST_LANE_PX) // 1
+    lane_px = min(LANES_FRACTION * body.width() / max(len(terminals), 1), MAX_LANE_PX) // 1
     gap_px = min(PANEL_GAP_PX, body.width() / 4 / len(chains))
     gaps_px = gap_px * (len(chains) - 1) + MARGIN_PX * (chains[0].nodes[0] not in terminals)
     px_per_km = max(body.width() - gaps_px - len(terminals) * lane_px, 10) / line.length_km

@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from PySide6.QtCore import QCoreApplication, QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from surgelab.algorithms.display.prediction import Prediction
 from surgelab.algorithms.display.scale import Scale, time_unit
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.lattice import Arrival
 from surgelab.algorithms.model.line import Mode, Place
+from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots import painting
@@ -18,8 +20,6 @@ from surgelab.widgets.plots.flags import role_words, spread
 from surgelab.widgets.plots.lattice_frame import LatticeFrame
 from surgelab.widgets.plots.overlay import cursor_colour
 from surgelab.widgets.theme import colours
-
-translate = QCoreApplication.translate
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ def paint_axes(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, magn
     _paint_line(painter, scene, frame)
     for terminal, lane in frame.lanes.items():
         painter.fillRect(lane, painting.wash())
-        title = translate("plots", "Measured at {0}").format(terminal)
+        title = tr("Measured at {terminal}", terminal=terminal)
         title = title if metrics.horizontalAdvance(title) < lane.width() - 8 else terminal
         painting.text(
             painter, palette.muted, QRectF(lane.left(), lane.bottom() + 4, lane.width(), metrics.height()), title
@@ -100,8 +100,10 @@ def paint_fault(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, *, 
     palette, place, metrics = colours(), scene.prediction.place, QFontMetricsF(painter.font())
     x, y = frame.x_of(place), frame.line_y
     section = scene.prediction.line.section(place.section)
-    words = translate("plots", "{0} from {1}").format(scene.unit.text(place.distance_km), section.from_node)
-    words = translate("plots", "Trial: {0}").format(words) if scene.on_trial else words
+    words = render(
+        Message("{distance} from {node}", distance=Distance(place.distance_km), node=section.from_node), scene.unit
+    )
+    words = tr("Trial: {place}", place=words) if scene.on_trial else words
     width = min(metrics.horizontalAdvance(words) + 12, frame.body.width())
     area = QRectF(spread([x], [width], frame.body.left(), frame.body.right())[0], 2, width, metrics.height() + 4)
     painting.line(painter, painting.pen(palette.fault), x, area.bottom(), x, frame.body.top())

@@ -1,5 +1,6 @@
 """The Lattice tab: try a place and a speed, and see the predicted arrivals slide over the measured ones."""
 
+import html
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +9,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QLabel, QSlider, QWidget
 
-from surgelab.algorithms.display.prediction import NO_TRIAL, Trial, pacing_section, predict, with_predicted_cursors
+from surgelab.algorithms.display.prediction import NO_TRIAL, Trial, main_section, predict, with_predicted_cursors
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Place
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
@@ -34,10 +36,10 @@ class LatticeView(QWidget):
         self._latest, self._unit, self._maker = latest, KILOMETRES, RowMaker()
         self._solution: Solution | None = None
         self.canvas = LatticeCanvas()
-        self.section = Choice(self.tr("Section"), tip=self.tr("The section that the trial fault is on"))
+        self.section = Choice(tr("Section"), tip=tr("The section that the trial fault is on"))
         self.section.setMaximumWidth(120)
         self.distance = QDoubleSpinBox(decimals=2, singleStep=0.1)
-        self.distance.setAccessibleName(self.tr("Trial distance"))
+        self.distance.setAccessibleName(tr("Trial distance"))
         self.speed = QDoubleSpinBox(decimals=4, singleStep=0.0005, suffix=" c")
         self.speed.setRange(0.1, 1.02)
         for box in (self.distance, self.speed):
@@ -46,17 +48,17 @@ class LatticeView(QWidget):
         self.slider.setPageStep(20)
         self.slider.setMaximumWidth(160)
         for control in (self.speed, self.slider):
-            control.setAccessibleName(self.tr("Trial speed"))
+            control.setAccessibleName(tr("Trial speed"))
         self.use_button = link(
-            self.tr("Use these"),
-            self.tr("Moves the cursors to the predicted arrivals, and puts a changed speed into the line"),
+            tr("Use these"),
+            tr("Moves the cursors to the predicted arrivals, and puts a changed speed into the line"),
             self.use_trial,
         )
-        self.back_button = link(self.tr("End trial"), self.tr("Back to the answer's place and speed"), self.end_trial)
+        self.back_button = link(tr("End trial"), tr("Back to the answer's place and speed"), self.end_trial)
         self.pointed = ShortText(tone="muted")
         self.key = QLabel(textFormat=Qt.TextFormat.RichText)
         self.key.setMinimumWidth(1)
-        tools = row(QLabel(self.tr("Fault")), self.section, self.distance, QLabel(self.tr("Speed")), self.speed)
+        tools = row(QLabel(tr("Fault")), self.section, self.distance, QLabel(tr("Speed")), self.speed)
         tools.addLayout(row(self.slider, None, self.use_button, self.back_button), 1)
         status = row(self.pointed, self.key, spacing=12)
         status.setStretch(0, 1)
@@ -104,7 +106,7 @@ class LatticeView(QWidget):
             if self.trial.place:
                 analysis = with_predicted_cursors(analysis, content.prediction)
             self.end_trial()
-            self.edited.emit(analysis, self.tr("Use the lattice's trial"), False)
+            self.edited.emit(analysis, tr("Use the lattice's trial"), False)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -122,8 +124,8 @@ class LatticeView(QWidget):
     def _try_place(self, place: Place) -> None:
         self._try(replace(self.trial, place=place))
 
-    def _try_speed(self, share_of_c: float) -> None:
-        self._try(replace(self.trial, speed_km_s=share_of_c * LIGHT_KM_S))
+    def _try_speed(self, fraction_of_c: float) -> None:
+        self._try(replace(self.trial, speed_km_s=fraction_of_c * LIGHT_KM_S))
 
     def _slid(self, steps: int) -> None:
         self._try_speed(steps / SLIDER_STEPS_PER_C)
@@ -138,7 +140,7 @@ class LatticeView(QWidget):
         line, answer = solution.analysis.line, solution.location.place if solution.location else None
         if line is None or trial.place:
             return trial
-        middle = Place(pacing_section(line).name, pacing_section(line).length_km / 2)
+        middle = Place(main_section(line).name, main_section(line).length_km / 2)
         return replace(trial, place=answer or middle)
 
     def _on_trial(self, solution: Solution) -> bool:
@@ -159,17 +161,19 @@ class LatticeView(QWidget):
             fault_s = min((time_s + solution.offsets_s[name] for name, time_s in base.fault_s.items()), default=0.0)
             zeros_s = {name: base.fault_s.get(name, fault_s - solution.offsets_s[name]) for name in traces}
             content = LatticeScene(solution, prediction, zeros_s, traces, self._unit, self._on_trial(solution))
-        self.canvas.message = self.tr("The lattice needs the line, and records fast enough to show its waves.")
+        self.canvas.message = tr("The lattice needs the line, and records fast enough to show its waves.")
         self.canvas.show_content(content)
         self._show_controls()
         palette = colours()
         keys = [
-            (palette.aerial, self.tr("━ aerial")),
-            (palette.ground, self.tr("╍ ground")),
-            (palette.predicted, self.tr("▶ predicted")),
-            (palette.cursor, self.tr("▬ cursor")),
+            (palette.aerial, tr("━ aerial")),
+            (palette.ground, tr("╍ ground")),
+            (palette.predicted, tr("▶ predicted")),
+            (palette.cursor, tr("▬ cursor")),
         ]
-        self.key.setText("&emsp;".join(f"<span style='color:{colour}'>{words}</span>" for colour, words in keys))
+        self.key.setText(
+            "&emsp;".join(f"<span style='color:{colour}'>{html.escape(words)}</span>" for colour, words in keys)
+        )
 
     def _show_controls(self) -> None:
         content, controls = self.canvas.content, (self.section, self.distance, self.speed, self.slider)
@@ -179,27 +183,25 @@ class LatticeView(QWidget):
             control.setEnabled(content is not None)
             control.blockSignals(True)
         if content:
-            line, place, pacing = (
+            line, place, main = (
                 content.prediction.line,
                 content.prediction.place,
-                pacing_section(content.prediction.line),
+                main_section(content.prediction.line),
             )
-            section, share = line.section(place.section), pacing.speed_km_s() / LIGHT_KM_S
+            section, fraction = line.section(place.section), main.speed_km_s() / LIGHT_KM_S
             self.section.set_items((s.name, s.name) for s in line.sections)
             self.section.set_value(section.name)
             self.section.setVisible(len(line.sections) > 1)
             self.distance.setSuffix(f" {self._unit.name}")
             self.distance.setMaximum(section.length_km / self._unit.km)
             self.distance.setValue(place.distance_km / self._unit.km)
-            self.distance.setToolTip(
-                plain_tip(self.tr("The trial fault's distance from {0}").format(section.from_node))
-            )
-            self.speed.setValue(share)
-            self.speed.setToolTip(plain_tip(f"{pacing.speed_km_s():,.0f} km/s"))
+            self.distance.setToolTip(plain_tip(tr("The trial fault's distance from {node}", node=section.from_node)))
+            self.speed.setValue(fraction)
+            self.speed.setToolTip(plain_tip(f"{main.speed_km_s():,.0f} km/s"))
             # Wide enough for the power-frequency speed of an overhead line, and for any cable.
-            typical, spread = (speed / LIGHT_KM_S for speed in TYPICAL_SPEED_KM_S[pacing.kind])
-            low, high = min(typical - spread - 0.04, share), max(min(typical + spread + 0.04, 1.0), share)
+            typical, spread = (speed / LIGHT_KM_S for speed in TYPICAL_SPEED_KM_S[main.kind])
+            low, high = min(typical - spread - 0.04, fraction), max(min(typical + spread + 0.04, 1.0), fraction)
             self.slider.setRange(math.floor(low * SLIDER_STEPS_PER_C), round(high * SLIDER_STEPS_PER_C))
-            self.slider.setValue(round(share * SLIDER_STEPS_PER_C))
+            self.slider.setValue(round(fraction * SLIDER_STEPS_PER_C))
         for control in controls:
             control.blockSignals(False)

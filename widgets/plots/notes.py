@@ -10,8 +10,8 @@ from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.frame import Frame
 from surgelab.widgets.theme import colours
 
-WIDEST_PX = 200
-MOST_LINES = 4
+MAX_WIDTH_PX = 200
+MAX_LINES = 4
 LEADER_PX = 12
 _WRAPPED = int(Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.TextWordWrap)
 
@@ -34,8 +34,8 @@ def place_notes(notes: tuple[Note, ...], frame: Frame, metrics: QFontMetricsF) -
             continue
         point = strip.point(note.time_s, note.value)
         point.setY(min(max(point.y(), strip.height.end), strip.height.start))
-        size = metrics.boundingRect(QRectF(0, 0, WIDEST_PX, 0), _WRAPPED, note.text).size()
-        width, height = min(size.width(), WIDEST_PX) + 10, min(size.height(), MOST_LINES * metrics.height()) + 4
+        size = metrics.boundingRect(QRectF(0, 0, MAX_WIDTH_PX, 0), _WRAPPED, note.text).size()
+        width, height = min(size.width(), MAX_WIDTH_PX) + 10, min(size.height(), MAX_LINES * metrics.height()) + 4
         sides = [
             QRectF(point.x() + dx, point.y() + dy, width, height)
             for dx in (LEADER_PX, -LEADER_PX - width)
@@ -43,7 +43,9 @@ def place_notes(notes: tuple[Note, ...], frame: Frame, metrics: QFontMetricsF) -
         ]
         rooms = frame.band(note.terminal).area, strip.area.adjusted(0, metrics.height(), 0, 0)
         free = [area for area in sides if not any(area.intersects(pin.area) for pin in pins)] or sides
-        pins.append(Pin(index, note, point, max(free, key=lambda area: [_share_inside(area, room) for room in rooms])))
+        pins.append(
+            Pin(index, note, point, max(free, key=lambda area: [_fraction_inside(area, room) for room in rooms]))
+        )
     return pins
 
 
@@ -61,6 +63,6 @@ def paint_note(painter: QPainter, pin: Pin) -> None:
         painter.drawText(area.adjusted(5, 2, -4, 1000), _WRAPPED, pin.note.text)
 
 
-def _share_inside(area: QRectF, room: QRectF) -> float:
+def _fraction_inside(area: QRectF, room: QRectF) -> float:
     common = area.intersected(room)
     return round(common.width() * common.height() / (area.width() * area.height()), 2)

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import QCoreApplication, QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from surgelab.algorithms.display.prediction import NO_TRIAL
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.lattice import Arrival
 from surgelab.algorithms.model.location import Wavefront
 from surgelab.widgets.plots import painting
@@ -14,8 +15,6 @@ from surgelab.widgets.plots.frame import ROW_GAP_PX, Band, Frame, Strip
 from surgelab.widgets.plots.notes import Pin, paint_note, place_notes
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.theme import colours
-
-translate = QCoreApplication.translate
 
 REACH_PX = 5
 THRESHOLD_REACH_PX = 3
@@ -34,11 +33,11 @@ Target = Flag | Pin | Threshold
 
 
 class Overlay:
-    def __init__(self, board: PlotModel, frame: Frame, metrics: QFontMetricsF) -> None:
-        self._board, self._frame = board, frame
-        placed = [flag for band in frame.bands for flag in place_flags(board, band, metrics)]
+    def __init__(self, model: PlotModel, frame: Frame, metrics: QFontMetricsF) -> None:
+        self._model, self._frame = model, frame
+        placed = [flag for band in frame.bands for flag in place_flags(model, band, metrics)]
         self.flags, self.signposts = [f for f in placed if not f.side], [f for f in placed if f.side]
-        self.pins = place_notes(board.solution.analysis.notes if board.solution else (), frame, metrics)
+        self.pins = place_notes(model.solution.analysis.notes if model.solution else (), frame, metrics)
         strips = (strip for band in frame.bands for strip in band.strips if strip.threshold_levels())
         self.thresholds = [self._threshold(strip, metrics) for strip in strips]
 
@@ -51,7 +50,7 @@ class Overlay:
         labelled: list[Target] = [*pins, *(target for target in labels if target.area.contains(point))]
         near = [f for f in self.flags if f.front.terminal == band.terminal and abs(f.x - point.x()) <= REACH_PX]
         # Of cursors that lie almost together, the one selected or the one that decides is the one meant.
-        near.sort(key=lambda f: abs(f.x - point.x()) - 3 * (f.front.key == self._board.selected) - 2 * f.front.used)
+        near.sort(key=lambda f: abs(f.x - point.x()) - 3 * (f.front.key == self._model.selected) - 2 * f.front.used)
         strip = self._frame.strip_at(point)
         lines = [
             t
@@ -61,7 +60,7 @@ class Overlay:
         return next(iter([*labelled, *near, *lines]), None)
 
     def arrival_at(self, point: QPointF) -> Arrival | None:
-        band, prediction = self._frame.band_at(point), self._board.prediction
+        band, prediction = self._frame.band_at(point), self._model.prediction
         if band is None or prediction is None or point.y() < band.area.bottom() - 3 * REACH_PX:
             return None
         near = (
@@ -83,38 +82,38 @@ class Overlay:
                 )
             for pin in self.pins:
                 paint_note(painter, pin)
-            if swept := self._board.swept:
+            if swept := self._model.swept:
                 time, body = self._frame.time, self._frame.body
                 area = QRectF(time.pixel(swept.start_s), body.top(), swept.length_s / time.per_pixel, body.height())
                 painter.fillRect(area, painting.tint(colours().aerial, 0.18))
 
     def _threshold(self, strip: Strip, metrics: QFontMetricsF) -> Threshold:
-        terminal, solution, held = strip.row.terminal, self._board.solution, self._board.held_threshold
+        terminal, solution, held = strip.row.terminal, self._model.solution, self._model.held_threshold
         value = held.value if held and held.terminal == terminal else None
         by_hand = value is not None or bool(solution and solution.analysis.terminal(terminal).threshold is not None)
         levels = strip.threshold_levels(value)
-        words = translate("plots", "threshold {0}").format(strip.row.unit.text(levels[0]))
-        words = translate("plots", "{0} · by hand").format(words) if by_hand else words
+        words = tr("threshold {level}", level=strip.row.unit.text(levels[0]))
+        words = tr("{label} · by hand", label=words) if by_hand else words
         ys, width = tuple(strip.height.pixel(level) for level in levels), metrics.horizontalAdvance(words) + 12
         beside = strip.captions[-1].area
         return Threshold(strip, ys, QRectF(beside.left() - width, beside.top(), width, beside.height()), words, by_hand)
 
     def _paint_predictions(self, painter: QPainter, band: Band) -> None:
-        prediction, bottom = self._board.prediction, band.area.bottom() - ROW_GAP_PX
+        prediction, bottom = self._model.prediction, band.area.bottom() - ROW_GAP_PX
         for time_s, arrival in prediction.arrivals(band.terminal) if prediction and band.strips else ():
             if band.time.holds(time_s):
                 x, size = band.time.pixel(time_s), 4.0 if arrival.role else 2.5
                 colour = colours().ground if arrival.mode == "ground" else colours().predicted
                 corners = [(x, bottom - 2 * size), (x - size, bottom), (x + size, bottom)]
                 painting.shape(painter, colour, corners, filled=arrival.mode == "aerial")
-                if arrival.role and self._board.trial != NO_TRIAL:
+                if arrival.role and self._model.trial != NO_TRIAL:
                     for start, end in self._clear_runs(band, x):
                         painting.line(painter, painting.pen(colour, style=painting.DASHED), x, start, x, end)
 
     def _paint_cursor(self, painter: QPainter, flag: Flag, hovered: bool) -> None:
         front, area, band = flag.front, flag.area, self._frame.band(flag.front.terminal)
         colour, top, bottom = cursor_colour(front), band.area.top(), band.area.bottom() - ROW_GAP_PX
-        selected, decides = front.key == self._board.selected, front.used or front.role == "first"
+        selected, decides = front.key == self._model.selected, front.used or front.role == "first"
         if selected or hovered:
             glow = painting.tint(colour, 0.25 if selected else 0.14)
             painter.fillRect(QRectF(int(flag.x) - 3, top, 7, bottom - top), glow)

@@ -22,7 +22,7 @@ SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle
 FURTHEST_PX = 20_000
 
 # Beyond this many pixels of ink a curve is a band of noise, which smoothing only slows down.
-MOST_SMOOTHED_PX = 4_000
+MAX_SMOOTHED_PX = 4_000
 
 
 @lru_cache(maxsize=512)
@@ -69,7 +69,7 @@ def curve(painter: QPainter, colour: str, xs: Floats, ys: Floats, *, reduced: bo
     if len(xs) < 2:
         return
     points = _polygon(xs, ys)
-    smooth = bool(np.ptp(xs) + np.abs(ys[1:] - ys[:-1]).sum() < MOST_SMOOTHED_PX)
+    smooth = bool(np.ptp(xs) + np.abs(ys[1:] - ys[:-1]).sum() < MAX_SMOOTHED_PX)
     # On a high-density screen, only a pen that stays one device pixel wide keeps to Qt's fast path.
     painter.setPen(pen(colour, 0.0, opacity=opacity))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)

@@ -12,11 +12,12 @@ from surgelab.algorithms.display.prediction import (
     Prediction,
     Trial,
     first_times_s,
-    pacing_section,
+    main_section,
     predict,
     solved_line,
 )
 from surgelab.algorithms.display.scale import Scale, TimeSpan
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.line import TYPICAL_SPEED_KM_S
 from surgelab.algorithms.model.location import Role, Wavefront
@@ -29,8 +30,8 @@ from surgelab.widgets.plots.time_axis import TimeAxis, TimeMode
 from surgelab.widgets.plots.working import Runner
 
 CursorKey = tuple[str, Role, str]
-FEWEST_SAMPLES_SHOWN = 8
-# The waves are traced again at every move of a cursor; this many hold all of a tee's named echoes.
+MIN_SAMPLES_SHOWN = 8
+# The waves are traced again at every move of a cursor; this many hold all of a tee's named reflections.
 QUICK_LEGS = 80
 
 
@@ -174,7 +175,7 @@ class PlotModel(QObject):
 
     def axis(self) -> TimeAxis:
         line = solved_line(self.solution) if self.solution else None
-        speed_km_s = pacing_section(line).speed_km_s() if line else TYPICAL_SPEED_KM_S["overhead"][0]
+        speed_km_s = main_section(line).speed_km_s() if line else TYPICAL_SPEED_KM_S["overhead"][0]
         return TimeAxis(self.display.time_mode, self.origin_ns, speed_km_s, self.unit)
 
     def cursors(self) -> list[Wavefront]:
@@ -224,7 +225,7 @@ class PlotModel(QObject):
         self.rows = self._maker.make(solution, self.row_keys(), secondary=self.display.secondary)
         self.overview = {signals.name: self._maker.aerial_curve(signals) for signals in solution.signals}
         if levels := self._maker.awaited:
-            self._run(self.tr("Wavelet levels"), partial(filter_levels, levels), partial(self._show_levels, levels))
+            self._run(tr("Wavelet levels"), partial(filter_levels, levels), partial(self._show_levels, levels))
 
     def _show_levels(self, levels: list[Level], traces: list[Trace | str]) -> None:
         if self.solution and levels is self._maker.awaited:
@@ -237,7 +238,7 @@ class PlotModel(QObject):
         self.prediction = predict(self.solution, self.trial, QUICK_LEGS) if self.solution and wanted else None
 
     def _shortest_s(self) -> float:
-        return FEWEST_SAMPLES_SHOWN * min((curve.step_s for curve in self.overview.values()), default=1e-6)
+        return MIN_SAMPLES_SHOWN * min((curve.step_s for curve in self.overview.values()), default=1e-6)
 
     def _set_span(self, span: TimeSpan) -> None:
         shortest_s = self._shortest_s()

@@ -1,8 +1,9 @@
 """The words under the signal plots: what is under the pointer, and the time between cursors."""
 
-from PySide6.QtCore import QCoreApplication, QPointF
+from PySide6.QtCore import QPointF
 
 from surgelab.algorithms.display.scale import duration_text
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.lattice import FAULT, Arrival
 from surgelab.algorithms.model.location import Wavefront
 from surgelab.widgets.plots.flags import Flag, cursor_name, is_parked, role_words
@@ -11,74 +12,75 @@ from surgelab.widgets.plots.notes import Pin
 from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
 from surgelab.widgets.plots.plot_model import PlotModel
 
-translate = QCoreApplication.translate
 GAP = "    "
 # Two longer names would push the interval itself out of a laptop's window.
 LONGEST_NAME = 12
 
 
-def pointer_text(board: PlotModel, frame: Frame, overlay: Overlay, point: QPointF | None, target: Target | None) -> str:
+def pointer_text(model: PlotModel, frame: Frame, overlay: Overlay, point: QPointF | None, target: Target | None) -> str:
     if isinstance(target, Flag):
-        return _cursor_text(board, target.front)
+        return _cursor_text(model, target.front)
     if isinstance(target, Threshold):
-        return translate("plots", "Drag the threshold; a double-click takes it from the noise again")
+        return tr("Drag the threshold; a double-click takes it from the noise again")
     if isinstance(target, Pin):
         return " ".join(target.note.text.split())
     if point is not None and frame.overview.contains(point):
-        return translate("plots", "The whole record: click to go there, drag to choose a span")
+        return tr("The whole record: click to go there, drag to choose a span")
     if point is not None and (arrival := overlay.arrival_at(point)):
         return arrival_text(arrival)
     strip = frame.strip_at(point) if point is not None else None
     if point is None or strip is None:
-        selected = board.cursor(board.selected)
-        return _cursor_text(board, selected) if selected else translate("plots", "Scroll to zoom; right-click for more")
+        selected = model.cursor(model.selected)
+        return _cursor_text(model, selected) if selected else tr("Scroll to zoom; right-click for more")
     if point.x() < strip.area.left():
-        return translate("plots", "Scroll here to magnify the row; a double-click fits it again")
-    parts = [strip.row.terminal, board.axis().text(frame.time.value(point.x()))]
+        return tr("Scroll here to magnify the row; a double-click fits it again")
+    parts = [strip.row.terminal, model.axis().text(frame.time.value(point.x()))]
     for curve in strip.row.curves:
         if (value := curve.value_at(strip.time.value(point.x()))) is not None:
             parts.append(f"{curve.name} {strip.row.unit.text(value)}".strip())
     return GAP.join(parts)
 
 
-def interval_text(board: PlotModel) -> str:
+def interval_text(model: PlotModel) -> str:
     """Between the last two cursors selected; failing that, between the two that give the distance."""
-    selected, reference = board.cursor(board.selected), board.cursor(board.reference)
-    pair = [front for front in board.cursors() if front.used] or [w for w in board.cursors() if w.role == "first"]
+    selected, reference = model.cursor(model.selected), model.cursor(model.reference)
+    pair = [front for front in model.cursors() if front.used] or [w for w in model.cursors() if w.role == "first"]
     if selected and reference:
         pair = [reference, selected]
     elif selected:
-        first = board.cursor((selected.terminal, "first", ""))
+        first = model.cursor((selected.terminal, "first", ""))
         others = [front for front in (first, *pair) if front and front != selected]
         pair = [selected, *others[:1]]
-    if len(pair) < 2 or any(map(is_parked, pair[:2])) or board.solution is None:
+    if len(pair) < 2 or any(map(is_parked, pair[:2])) or model.solution is None:
         return ""
-    offsets_s = board.solution.offsets_s
+    offsets_s = model.solution.offsets_s
     start, end = sorted(pair[:2], key=lambda front: front.time_s + offsets_s[front.terminal])
     interval_s = end.time_s + offsets_s[end.terminal] - start.time_s - offsets_s[start.terminal]
     text = f"Δt {_short_name(start)} → {_short_name(end)} = {duration_text(interval_s)}"
     if start.terminal == end.terminal:
-        return text if "ground" in (start.role, end.role) else f"{text} ≙ {board.axis().echo_text(interval_s)}"
-    evidence = board.solution.evidence
+        return text if "ground" in (start.role, end.role) else f"{text} ≙ {model.axis().reflection_text(interval_s)}"
+    evidence = model.solution.evidence
     doubted = evidence and not {start.terminal, end.terminal} <= evidence.timing.trusted
     # The plots place such records by the answer, so this interval is no measurement.
-    return translate("plots", "{0} (clocks not used)").format(text) if doubted else text
+    return tr("{interval} (clocks not used)", interval=text) if doubted else text
 
 
 def arrival_text(arrival: Arrival) -> str:
-    fault = translate("plots", "fault")
+    fault = tr("fault")
     route = " → ".join(fault if node == FAULT else node for node in (FAULT, *arrival.turns, arrival.node))
-    name = role_words(arrival.role)[0] if arrival.role else translate("plots", "later echo")
-    return translate("plots", "Predicted {0}: {1}").format(name, arrival.node if arrival.role == "neighbour" else route)
+    name = role_words(arrival.role)[0] if arrival.role else tr("later reflection")
+    return tr("Predicted {wave}: {route}", wave=name, route=arrival.node if arrival.role == "neighbour" else route)
 
 
-def _cursor_text(board: PlotModel, front: Wavefront) -> str:
+def _cursor_text(model: PlotModel, front: Wavefront) -> str:
     # The flag under a drag is the one that was picked up; the cursor has moved on since.
-    front = board.cursor(front.key) or front
-    how = translate("plots", "set by hand") if front.by_hand else translate("plots", "found")
-    how = translate("plots", "not placed yet") if is_parked(front) else how
-    name = f"{front.terminal} {cursor_name(front.role, front.node)}, {how}"
-    return GAP.join((name, board.axis().text(board.plot_time(front))))
+    front = model.cursor(front.key) or front
+    name = f"{front.terminal} {cursor_name(front.role, front.node)}"
+    if is_parked(front):
+        name = tr("{cursor}, not placed yet", cursor=name)
+    else:
+        name = tr("{cursor}, set by hand", cursor=name) if front.by_hand else tr("{cursor}, found", cursor=name)
+    return GAP.join((name, model.axis().text(model.plot_time(front))))
 
 
 def _short_name(front: Wavefront) -> str:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget, QWidgetAction
 
+from surgelab.algorithms.display.text import tr
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.rows import channel_rows, level_rows, offered_rows, status_rows
 
@@ -16,18 +17,18 @@ State = Qt.CheckState
 class RowMenu(QMenu):
     """Stays open while rows are ticked, and the plots follow behind it."""
 
-    def __init__(self, parent: QWidget, board: PlotModel) -> None:
+    def __init__(self, parent: QWidget, model: PlotModel) -> None:
         super().__init__(parent)
-        self._board = board
+        self._model = model
         self.tree = _Tree()
         holder = QWidgetAction(self)
         holder.setDefaultWidget(self.tree)
         self.addAction(holder)
         self.addSeparator()
-        self.predictions = self.addAction(self.tr("Predicted arrivals"))
+        self.predictions = self.addAction(tr("Predicted arrivals"))
         self.predictions.setCheckable(True)
         self.predictions.triggered.connect(self._show_predictions)
-        self.addAction(self.tr("Rows that suit the event"), self._show_defaults)
+        self.addAction(tr("Rows that suit the event"), self._show_defaults)
         self.aboutToShow.connect(self._fill)
         # Ticking a group changes its rows one by one; the plots follow once.
         self._ticked = QTimer(self, singleShot=True, interval=0)
@@ -35,7 +36,7 @@ class RowMenu(QMenu):
         self.tree.itemChanged.connect(lambda: self._ticked.start())
 
     def _fill(self) -> None:
-        terminals = self._board.solution.signals if self._board.solution else ()
+        terminals = self._model.solution.signals if self._model.solution else ()
         channels = {key: name for signals in terminals for key, name in channel_rows(signals).items()}
         changing: dict[str, str] = {}
         steady: dict[str, str] = {}
@@ -48,10 +49,10 @@ class RowMenu(QMenu):
         self.tree.clear()
         self._add_rows(self.tree.invisibleRootItem(), offered_rows(terminals))
         for title, rows in (
-            (self.tr("Wavelet levels"), level_rows()),
-            (self.tr("Channels"), channels),
-            (self.tr("Status channels that change"), changing),
-            (self.tr("Steady status channels"), {k: name for k, name in steady.items() if k not in changing}),
+            (tr("Wavelet levels"), level_rows()),
+            (tr("Channels"), channels),
+            (tr("Status channels that change"), changing),
+            (tr("Steady status channels"), {k: name for k, name in steady.items() if k not in changing}),
         ):
             if rows:
                 group = QTreeWidgetItem(self.tree, [title])
@@ -59,11 +60,11 @@ class RowMenu(QMenu):
                 self._add_rows(group, rows)
                 group.setExpanded(group.checkState(0) == State.PartiallyChecked)
         self.tree.blockSignals(False)
-        self.predictions.setChecked(self._board.display.predictions)
+        self.predictions.setChecked(self._model.display.predictions)
         self.tree.setFocus()
 
     def _add_rows(self, parent: QTreeWidgetItem, rows: Mapping[str, str]) -> None:
-        shown = self._board.row_keys()
+        shown = self._model.row_keys()
         for key, name in rows.items():
             item = QTreeWidgetItem(parent, [name])
             item.setData(0, KEY_ROLE, key)
@@ -72,19 +73,19 @@ class RowMenu(QMenu):
     def _show_ticked(self) -> None:
         items = self.tree.findItems("", Qt.MatchFlag.MatchContains | Qt.MatchFlag.MatchRecursive)
         keys = (item.data(0, KEY_ROLE) for item in items if item.checkState(0) == State.Checked)
-        self._board.show_rows(frozenset(filter(None, keys)))
+        self._model.show_rows(frozenset(filter(None, keys)))
 
     def _show_predictions(self, shown: bool) -> None:
-        self._board.change_display(predictions=shown)
+        self._model.change_display(predictions=shown)
 
     def _show_defaults(self) -> None:
-        self._board.show_rows(None)
+        self._model.show_rows(None)
 
 
 class _Tree(QTreeWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setAccessibleName(self.tr("Rows"))
+        self.setAccessibleName(tr("Rows"))
         self.setHeaderHidden(True)
         self.setFrameShape(QTreeWidget.Shape.NoFrame)
 

@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
-from PySide6.QtCore import QCoreApplication
 
 from surgelab.algorithms.detectors import PREDICTORS, detect
 from surgelab.algorithms.display.envelope import Envelope, Samples
 from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.scale import Unit
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import DetectorSettings
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError, Progress
@@ -22,7 +22,6 @@ from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots.curves import Curve
 from surgelab.widgets.theme import colours
 
-translate = QCoreApplication.translate
 T = TypeVar("T")
 
 WAVELET_LEVELS = range(1, 7)
@@ -52,14 +51,14 @@ class Row:
 def standard_rows() -> dict[str, str]:
     """Keys and names, in the order in which they are stacked."""
     return {
-        "phases": translate("plots", "Phases"),
-        "other-phases": translate("plots", "Phases of the other quantity"),
-        "aerial": translate("plots", "Aerial mode"),
-        "other-aerial": translate("plots", "Other aerial mode"),
-        "ground": translate("plots", "Ground mode"),
-        "detector": translate("plots", "Detector"),
-        "squared": translate("plots", "Detector, squared"),
-        "ground-detector": translate("plots", "Detector on the ground mode"),
+        "phases": tr("Phases"),
+        "other-phases": tr("Phases of the other quantity"),
+        "aerial": tr("Aerial mode"),
+        "other-aerial": tr("Other aerial mode"),
+        "ground": tr("Ground mode"),
+        "detector": tr("Detector"),
+        "squared": tr("Detector, squared"),
+        "ground-detector": tr("Detector on the ground mode"),
     }
 
 
@@ -79,7 +78,7 @@ def _other_phases(signals: Signals) -> Phases | None:
 
 
 def level_rows() -> dict[str, str]:
-    return {f"level:{level}": translate("plots", "Level {0}").format(level) for level in WAVELET_LEVELS}
+    return {f"level:{level}": tr("Level {level}", level=level) for level in WAVELET_LEVELS}
 
 
 def channel_rows(signals: Signals) -> dict[str, str]:
@@ -106,7 +105,7 @@ def filter_levels(levels: Sequence[Level], progress: Progress) -> list[Trace | s
         try:
             traces.append(detect(signals.modes.aerial, signals.rate_hz, signals.frequency_hz, settings))
         except InputError as error:
-            traces.append(str(error))
+            traces.append(render(error.message))
     return traces
 
 
@@ -185,14 +184,14 @@ class RowMaker:
                 curve = replace(curve, clipped=self._keep(flags, "indexes", partial(np.flatnonzero, flags)))
             curves.append(curve)
         title = {
-            "voltage": translate("plots", "Voltages"),
-            "current": translate("plots", "Currents"),
-            "magnetic": translate("plots", "Magnetic field"),
+            "voltage": tr("Voltages"),
+            "current": tr("Currents"),
+            "magnetic": tr("Magnetic field"),
         }[phases.quantity]
         return Row(signals.name, key, title, tuple(curves), self._unit(phases))
 
     def _mode_row(self, signals: Signals, key: str, name: str, values: Floats, colour: str) -> Row:
-        is_clarke = len(signals.phases.values) == 3
+        name, is_clarke = render(name), len(signals.phases.values) == 3
         title = f"{standard_rows()[key]} {name}".strip() if is_clarke else name
         curve = self._curve("", colour, values, signals.rate_hz)
         return Row(signals.name, key, title, (curve,), self._unit(signals.phases))
@@ -202,7 +201,7 @@ class RowMaker:
         squared, unit = key == "squared", Unit() if trace.detector in PREDICTORS else self._unit(signals.phases)
         curve = self._trace_curve(trace, colour, squared=squared)
         unit = replace(unit, power=2) if squared else unit
-        return Row(signals.name, key, f"{title}: {trace.label}", (curve,), unit, trace, squared)
+        return Row(signals.name, key, f"{title}: {render(trace.label)}", (curve,), unit, trace, squared)
 
     def _level_row(self, signals: Signals, key: str, level: int) -> Row:
         settings = DetectorSettings("modwt", wavelet=self._wavelet, level=level)

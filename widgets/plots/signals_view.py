@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLabel, QScrollBar, QToolButton, QWidget
 
 from surgelab.algorithms.display.prediction import NO_TRIAL, Trial
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
@@ -27,47 +28,45 @@ class SignalsView(QWidget):
     def __init__(self, latest: Callable[[], Analysis | None] = lambda: None, run: Runner = run_at_once) -> None:
         """`latest` gives the analysis to edit, where that can be newer than the solution's."""
         super().__init__()
-        self.board = board = PlotModel(self, latest, run)
+        self.model = model = PlotModel(self, latest, run)
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.scroll_bar.setSingleStep(20)
         self.scroll_bar.hide()
-        self.canvas = SignalCanvas(board, self.scroll_bar)
+        self.canvas = SignalCanvas(model, self.scroll_bar)
         self.pointed = ShortText(tone="muted")
         self.interval = QLabel(textFormat=Qt.TextFormat.PlainText)
-        self.interval.setToolTip(plain_tip(self.tr("Click one cursor and then another to measure between them.")))
+        self.interval.setToolTip(plain_tip(tr("Click one cursor and then another to measure between them.")))
         self.interval.setMinimumWidth(1)
 
-        self.rows_button = link(
-            self.tr("Rows") + " ▾", self.tr("Show or hide phases, modes, wavelet levels and channels")
-        )
-        self.rows_menu = RowMenu(self, board)
+        self.rows_button = link(tr("Rows") + " ▾", tr("Show or hide phases, modes, wavelet levels and channels"))
+        self.rows_menu = RowMenu(self, model)
         self.rows_button.setMenu(self.rows_menu)
         self.rows_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.time_choice = _compact(
-            self.tr("Time axis"),
-            self.tr(
+            tr("Time axis"),
+            tr(
                 "Time counts from the earliest arrival. Aligned puts the first arrivals one above the other; so does "
-                "the distance axis, v·t/2, on which an echo stands at the distance it came from."
+                "the distance axis, v·t/2, on which a reflection stands at the distance it came from."
             ),
         )
         self.side_choice = _compact(
-            self.tr("Units"), self.tr("Values on the line or at the recorder, where the file gives the ratio.")
+            tr("Units"), tr("Values on the line or at the recorder, where the file gives the ratio.")
         )
-        self.side_choice.set_items([(self.tr("Primary"), False), (self.tr("Secondary"), True)])
-        self.event_button = link(self.tr("Event"), self.tr("Zoom to the event (Home)"), board.zoom_to_event)
-        self.record_button = link(self.tr("Whole record"), self.tr("Show it all (End)"), board.zoom_to_record)
+        self.side_choice.set_items([(tr("Primary"), False), (tr("Secondary"), True)])
+        self.event_button = link(tr("Event"), tr("Zoom to the event (Home)"), model.zoom_to_event)
+        self.record_button = link(tr("Whole record"), tr("Show it all (End)"), model.zoom_to_record)
         self.trial_button = link(
-            self.tr("End trial"), self.tr("The dashed lines are a trial from the lattice"), self.trial_dropped.emit
+            tr("End trial"), tr("The dashed lines are a trial from the lattice"), self.trial_dropped.emit
         )
         self.cursor_button = link(
-            self.tr("Add cursor…"),
-            self.tr(
+            tr("Add cursor…"),
+            tr(
                 "Or right-click a plot. A dragged cursor snaps to the fronts unless Shift is held; "
                 "the arrow keys move it by a sample."
             ),
             self.canvas.type_cursor,
         )
-        self.reset_button = link(self.tr("Reset cursors"), self.tr("Forget those set by hand"), self.reset_cursors)
+        self.reset_button = link(tr("Reset cursors"), tr("Forget those set by hand"), self.reset_cursors)
         tools = row(
             *(self.rows_button, self.time_choice, self.side_choice, self.event_button, self.record_button, None),
             *(self.trial_button, self.cursor_button, self.reset_button),
@@ -80,58 +79,58 @@ class SignalsView(QWidget):
         self.setLayout(column(tools, row(self.canvas, self.scroll_bar, spacing=0), status, spacing=0))
         self.setFocusProxy(self.canvas)
 
-        board.edited.connect(self.edited)
-        board.marked.connect(self._show_state)
-        board.redrawn.connect(self._show_state)
+        model.edited.connect(self.edited)
+        model.marked.connect(self._show_state)
+        model.redrawn.connect(self._show_state)
         self.canvas.pointed.connect(self.pointed.setText)
-        self.canvas.theme_changed.connect(board.change_display)
+        self.canvas.theme_changed.connect(model.change_display)
         self.time_choice.chosen.connect(self._choose_time)
         self.side_choice.chosen.connect(self._choose_side)
         self._show_state()
 
     def show_solution(self, solution: Solution) -> None:
-        self.board.show_solution(solution)
+        self.model.show_solution(solution)
 
     def show_trial(self, trial: Trial) -> None:
         """Lays the arrivals of a trial place and speed over the measured ones."""
-        self.board.show_trial(trial)
+        self.model.show_trial(trial)
 
     def set_unit(self, unit: DistanceUnit) -> None:
-        if unit != self.board.unit:
-            self.board.unit = unit
-            self.board.redrawn.emit()
+        if unit != self.model.unit:
+            self.model.unit = unit
+            self.model.redrawn.emit()
 
     def clear(self) -> None:
         """Forgets the event, so that the next solution is framed afresh."""
         self.canvas.drag = None
-        self.board.clear()
+        self.model.clear()
 
     def reset_cursors(self) -> None:
-        editing.reset_cursors(self.board)
+        editing.reset_cursors(self.model)
 
     def _choose_time(self, mode: TimeMode) -> None:
-        self.board.change_display(time_mode=mode)
+        self.model.change_display(time_mode=mode)
 
     def _choose_side(self, secondary: bool) -> None:
-        self.board.change_display(secondary=secondary)
+        self.model.change_display(secondary=secondary)
 
     def _show_state(self) -> None:
-        board, solution = self.board, self.board.solution
-        self.interval.setText(interval_text(board))
+        model, solution = self.model, self.model.solution
+        self.interval.setText(interval_text(model))
         modes = {
-            "relative": self.tr("Time"),
-            "aligned": self.tr("Aligned"),
-            "absolute": self.tr("Clock time"),
-            "distance": board.unit.name,
+            "relative": tr("Time"),
+            "aligned": tr("Aligned"),
+            "absolute": tr("Clock time"),
+            "distance": model.unit.name,
         }
-        if board.origin_ns is None:
+        if model.origin_ns is None:
             del modes["absolute"]
         self.time_choice.set_items((name, mode) for mode, name in modes.items())
-        self.time_choice.set_value(board.display.time_mode if board.display.time_mode in modes else "relative")
+        self.time_choice.set_value(model.display.time_mode if model.display.time_mode in modes else "relative")
         channels = (c for signals in (solution.signals if solution else ()) for c in signals.setup.record.channels)
         self.side_choice.setEnabled(any(channel.ratio not in (None, 1) for channel in channels))
-        self.side_choice.set_value(board.display.secondary and self.side_choice.isEnabled())
-        self.trial_button.setVisible(board.trial != NO_TRIAL)
+        self.side_choice.set_value(model.display.secondary and self.side_choice.isEnabled())
+        self.trial_button.setVisible(model.trial != NO_TRIAL)
         self.reset_button.setEnabled(bool(solution and solution.analysis.cursors))
 
 

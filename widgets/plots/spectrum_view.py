@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from surgelab.algorithms.display.scale import TimeSpan, duration_text
 from surgelab.algorithms.display.spectrum import Spectrum, event_and_noise, filter_gains
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.signals.values import Signals
@@ -43,17 +44,15 @@ class SpectrumView(QWidget):
         """Frequencies and decibels, by the name in the legend."""
         self._solution: Solution | None = None
         self._shown_span, self._run = shown_span, run
-        self.plot = ThemedPlot(name=self.tr("Spectrum"), axisItems={"bottom": FrequencyAxis("bottom")})
+        self.plot = ThemedPlot(name=tr("Spectrum"), axisItems={"bottom": FrequencyAxis("bottom")})
         self.plot.setLogMode(x=True)
         self.plot.showGrid(x=True, y=True, alpha=0.15)
         self.legend = self.plot.legend_below(4)
-        self.mode = Choice(self.tr("Mode"), [(self.tr("Aerial mode"), "aerial"), (self.tr("Ground mode"), "ground")])
+        self.mode = Choice(tr("Mode"), [(tr("Aerial mode"), "aerial"), (tr("Ground mode"), "ground")])
         self.stretch = Choice(
-            self.tr("Stretch"),
-            [(self.tr("What Signals shows"), "view"), (self.tr("The whole record"), "record")],
-            self.tr(
-                "A longer stretch reaches lower frequencies. The noise is that of the same length before the event."
-            ),
+            tr("Stretch"),
+            [(tr("What Signals shows"), "view"), (tr("The whole record"), "record")],
+            tr("A longer stretch reaches lower frequencies. The noise is that of the same length before the event."),
         )
         self.pointed, self.remark = ShortText(tone="muted"), ShortText(tone="muted")
         self.remark.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -98,16 +97,16 @@ class SpectrumView(QWidget):
                 spectra.append((signals, *event_and_noise(signals, mode, own)))
             return spectra
 
-        self._run(self.tr("Spectrum"), work, lambda spectra: self._show(spectra, span))
+        self._run(tr("Spectrum"), work, lambda spectra: self._show(spectra, span))
 
     def _show(self, spectra: Spectra, span: TimeSpan | None) -> None:
         # Another event may have been opened meanwhile.
         if self._solution is None or self._solution.signals != tuple(signals for signals, _, _ in spectra):
             return
         self._wipe()
-        self.plot.set_labels("", self.tr("dB below the strongest"))
+        self.plot.set_labels("", tr("dB below the strongest"))
         self.legend.setLabelTextColor(colours().text)
-        self.remark.setText(self.tr("Over {0}").format(duration_text(span.length_s)) if span else "")
+        self.remark.setText(tr("Over {duration}", duration=duration_text(span.length_s)) if span else "")
         palette = (*colours().phases, colours().ground, colours().cursor)
         for k, (signals, event, noise) in enumerate(spectra):
             if event:
@@ -115,13 +114,12 @@ class SpectrumView(QWidget):
                 strongest, colour = float(event.densities.max()), palette[k % len(palette)]
                 self._draw(signals.name, event.frequencies_hz, event.densities, strongest, painting.pen(colour, 1.5))
                 if noise:
-                    name, stroke = (
-                        self.tr("{0} before the event").format(signals.name),
-                        painting.pen(colour, opacity=0.4),
+                    name = tr("{terminal} before the event", terminal=signals.name)
+                    self._draw(
+                        name, noise.frequencies_hz, noise.densities, strongest, painting.pen(colour, opacity=0.4)
                     )
-                    self._draw(name, noise.frequencies_hz, noise.densities, strongest, stroke)
         if not self.curves:
-            self.remark.setText(self.tr("Nothing to show: this stretch is too short, or the record has no such mode."))
+            self.remark.setText(tr("Nothing to show: this stretch is too short, or the record has no such mode."))
             return
         lowest_db = min(float(np.percentile(levels_db, 5)) for _, levels_db in self.curves.values())
         low_hz, high_hz = (f(hz[k] for hz, _ in self.curves.values()) for f, k in ((min, 0), (max, -1)))
@@ -134,9 +132,9 @@ class SpectrumView(QWidget):
         try:
             gains = filter_gains(signals, frequencies_hz)
         except InputError as error:
-            self.remark.setText(str(error))
+            self.remark.setText(render(error.message))
             return
-        name = self.tr("Filter: {0}").format(signals.trace.label)
+        name = tr("Filter: {detector}", detector=signals.trace.label)
         name = f"{name} ({signals.name})" if name in self.curves else name
         # A long window has dozens of side lobes, which must not hide the signals.
         stroke = painting.pen(colours().detector, style=painting.DASHED, opacity=0.55)

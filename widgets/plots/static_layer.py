@@ -3,10 +3,11 @@
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from PySide6.QtCore import QCoreApplication, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPaintEngine, QPainter, QPixmap
 
 from surgelab.algorithms.display.scale import Scale
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.curves import Curve
@@ -14,18 +15,16 @@ from surgelab.widgets.plots.frame import MARGIN_PX, Band, Frame, Strip
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.theme import colours
 
-translate = QCoreApplication.translate
-
 # Samples further apart than this are each marked with a dot.
 DOT_SPACING_PX = 7
-NARROWEST_WINDOW_PX = 4
+MIN_WINDOW_PX = 4
 _lane_pictures: WeakKeyDictionary[Curve, tuple[object, QPixmap]] = WeakKeyDictionary()
 
 
-def paint_backdrop(painter: QPainter, board: PlotModel, frame: Frame) -> None:
-    axis, metrics = board.axis(), QFontMetricsF(painter.font())
+def paint_static_layer(painter: QPainter, model: PlotModel, frame: Frame) -> None:
+    axis, metrics = model.axis(), QFontMetricsF(painter.font())
     ticks = axis.ticks(frame.time, metrics.horizontalAdvance("0"))
-    _paint_overview(painter, board, frame)
+    _paint_overview(painter, model, frame)
     with painting.inside(painter, frame.stack):
         for band in frame.bands:
             _paint_name(painter, band)
@@ -45,20 +44,18 @@ def paint_backdrop(painter: QPainter, board: PlotModel, frame: Frame) -> None:
 def overview_window(frame: Frame) -> QRectF:
     """The part of the overview that is in view, never too thin to see."""
     left, right = frame.whole.pixel(frame.time.low), frame.whole.pixel(frame.time.high)
-    width = max(right - left, NARROWEST_WINDOW_PX)
+    width = max(right - left, MIN_WINDOW_PX)
     return QRectF((left + right - width) / 2, frame.overview.top(), width, frame.overview.height())
 
 
-def _paint_overview(painter: QPainter, board: PlotModel, frame: Frame) -> None:
+def _paint_overview(painter: QPainter, model: PlotModel, frame: Frame) -> None:
     palette, area = colours(), frame.overview
     painter.fillRect(area, painting.tint(palette.grid, 0.35))
-    painting.text(
-        painter, palette.muted, area.translated(-area.width() - 5, 0), translate("plots", "Record"), painting.RIGHT
-    )
-    lane_px = area.height() / max(len(board.overview), 1)
-    for k, (terminal, curve) in enumerate(board.overview.items()):
+    painting.text(painter, palette.muted, area.translated(-area.width() - 5, 0), tr("Record"), painting.RIGHT)
+    lane_px = area.height() / max(len(model.overview), 1)
+    for k, (terminal, curve) in enumerate(model.overview.items()):
         lane = QRectF(area.left(), area.top() + k * lane_px, area.width(), lane_px)
-        time = frame.whole.shifted(-board.offsets_s[terminal])
+        time = frame.whole.shifted(-model.offsets_s[terminal])
         if painter.paintEngine().type() == QPaintEngine.Type.Raster and painter.transform().isIdentity():
             painter.drawPixmap(lane.toAlignedRect().topLeft(), _lane_picture(painter, curve, time, lane))
         else:
@@ -146,7 +143,7 @@ def _paint_windows(painter: QPainter, strip: Strip) -> None:
             painter.fillRect(area, painting.tint(colours().phases[k % 3], 0.1))
             area.setHeight(QFontMetricsF(painter.font()).height())
             area.moveBottom(strip.area.bottom())
-            painting.caption(painter, colours().muted, area, name)
+            painting.caption(painter, colours().muted, area, render(name))
 
 
 def _paint_curves(painter: QPainter, strip: Strip) -> None:

@@ -1,4 +1,4 @@
-"""The ways to read plot time: from an arrival, by the clock, and as the distance of an echo."""
+"""The ways to read plot time: from an arrival, by the clock, and as the distance of a reflection."""
 
 import math
 from dataclasses import dataclass
@@ -34,10 +34,10 @@ class TimeAxis:
     def text(self, time_s: float) -> str:
         if self.mode == "absolute" and self.origin_ns is not None:
             return format_stamp(self.origin_ns + round(time_s * 1e9)).replace("T", " ")
-        return self.echo_text(time_s) if self.mode == "distance" else duration_text(time_s)
+        return self.reflection_text(time_s) if self.mode == "distance" else duration_text(time_s)
 
-    def echo_text(self, delay_s: float) -> str:
-        """How far away an echo with this delay turned round."""
+    def reflection_text(self, delay_s: float) -> str:
+        """How far away a reflection with this delay turned round."""
         return self.unit.text(delay_s * self.speed_km_s / 2, "z.2f").replace("-", "−")
 
     @staticmethod

@@ -8,24 +8,24 @@ from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.time_axis import TimeMode
 
 
-def view_state(board: PlotModel) -> dict[str, Any]:
-    display = board.display
+def view_state(model: PlotModel) -> dict[str, Any]:
+    display = model.display
     return {
         "rows": None if display.rows is None else sorted(display.rows),
         "time": display.time_mode,
         "secondary": display.secondary,
         "predictions": display.predictions,
-        "span_s": None if board.following else [board.span.start_s, board.span.end_s],
-        "magnified": [[terminal, row, factor] for (terminal, row), factor in board.magnified.items()],
+        "span_s": None if model.following else [model.span.start_s, model.span.end_s],
+        "magnified": [[terminal, row, factor] for (terminal, row), factor in model.magnified.items()],
     }
 
 
-def restore_view(board: PlotModel, state: object) -> None:
+def restore_view(model: PlotModel, state: object) -> None:
     """To be called before the event's first solution."""
     if not isinstance(state, dict):
         return
     rows, mode = state.get("rows"), state.get("time")
-    board.change_display(
+    model.change_display(
         rows=frozenset(map(str, rows)) if isinstance(rows, list) else None,
         time_mode=mode if mode in get_args(TimeMode) else "relative",
         secondary=state.get("secondary") is True,
@@ -33,8 +33,8 @@ def restore_view(board: PlotModel, state: object) -> None:
     )
     match state.get("span_s"):
         case [float(start_s), float(end_s)] if 0 < end_s - start_s < math.inf:
-            board.span, board.following = TimeSpan(start_s, end_s), False
+            model.span, model.following = TimeSpan(start_s, end_s), False
     for entry in magnified if isinstance(magnified := state.get("magnified"), list) else ():
         match entry:
             case [str(terminal), str(row), float(factor)] if 1 <= factor <= 1e6:
-                board.magnified[terminal, row] = factor
+                model.magnified[terminal, row] = factor

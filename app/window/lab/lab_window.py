@@ -251,7 +251,7 @@ class LabWindow(QMainWindow):
         slow = [
             task for task in self.workers.watched() if task.label != RUNNING or self.bench.scenario.method == "neural"
         ]
-        doing = "".join(f" – {self.tr(task.label)}, {task.share:.0%}" for task in slow)
+        doing = "".join(f" – {self.tr(task.label)}, {task.fraction:.0%}" for task in slow)
         self.setWindowTitle(self.tr("SurgeLab lab") + doing)
 
     def _run(self, label: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:

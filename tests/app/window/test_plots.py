@@ -73,18 +73,18 @@ def test_a_trial_in_the_lattice_shows_in_the_signal_plots_until_it_is_ended(qtbo
     lattice = show_tab(opened, "Lattice")
     hand(lattice.canvas).enter(lattice.distance, "20")
     signals = show_tab(opened, "Signals")
-    times_s = {arrival.role: time_s for time_s, arrival in signals.board.prediction.arrivals("A")}
+    times_s = {arrival.role: time_s for time_s, arrival in signals.model.prediction.arrivals("A")}
     assert times_s["fault-echo"] - opened.solution.at("A").first.time_s == pytest.approx(40 / 298_702, abs=1e-7)
-    assert signals.board.prediction.place == Place("A-B", 20)
+    assert signals.model.prediction.place == Place("A-B", 20)
     title = signals.canvas.frame.strip("A", "aerial").captions[0].area
-    signals.board.look_at(
-        signals.board.span.shifted(
-            times_s["fault-echo"] + signals.board.offsets_s["A"] - signals.canvas.frame.time.value(title.center().x())
+    signals.model.look_at(
+        signals.model.span.shifted(
+            times_s["fault-echo"] + signals.model.offsets_s["A"] - signals.canvas.frame.time.value(title.center().x())
         )
     )
     crossed = signals.canvas.grab(title.toRect().adjusted(0, 3, 0, -3)).toImage()
     qtbot.mouseClick(signals.trial_button, Qt.MouseButton.LeftButton)
-    assert signals.board.prediction.place == opened.solution.location.place
+    assert signals.model.prediction.place == opened.solution.location.place
     assert not signals.trial_button.isVisible()
     assert crossed == signals.canvas.grab(title.toRect().adjusted(0, 3, 0, -3)).toImage()
 
@@ -121,27 +121,27 @@ def test_levels_and_spectra_are_worked_out_off_the_interface_thread(qtbot, opene
     for module, name in ((rows, "detect"), (spectrum_view, "event_and_noise")):
         work = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *given, work=work: threads.append(current_thread()) or work(*given))
-    board = show_tab(opened, "Signals").board
-    board.show_rows(frozenset(["level:2"]))
-    assert [(row.title, row.curves) for row in board.rows["A"]] == [("Level 2…", ())]
+    model = show_tab(opened, "Signals").model
+    model.show_rows(frozenset(["level:2"]))
+    assert [(row.title, row.curves) for row in model.rows["A"]] == [("Level 2…", ())]
     spectrum = show_tab(opened, "Spectrum")
     wait_idle(qtbot, opened)
-    assert board.rows["B"][0].title == "125 – 250 kHz: MODWT db2, level 2"
+    assert model.rows["B"][0].title == "125 – 250 kHz: MODWT db2, level 2"
     assert "B" in spectrum.curves
-    board.show_rows(frozenset(["level:2", "ground"]))
-    assert board.rows["A"][1].curves
+    model.show_rows(frozenset(["level:2", "ground"]))
+    assert model.rows["A"][1].curves
     assert len(threads) == 4
     assert main_thread() not in threads
 
 
 def test_levels_and_spectra_of_an_event_that_was_closed_are_dropped(qtbot, opened):
     signals = show_tab(opened, "Signals")
-    signals.board.show_rows(frozenset(["level:2"]))
+    signals.model.show_rows(frozenset(["level:2"]))
     spectrum = show_tab(opened, "Spectrum")
     for view in (signals, spectrum):
         view.clear()
     wait_idle(qtbot, opened)
-    assert signals.board.rows == spectrum.curves == {}
+    assert signals.model.rows == spectrum.curves == {}
 
 
 def test_a_note_from_the_menu_and_the_view_survive_saving(qtbot, opened, hand, tmp_path):
@@ -149,17 +149,17 @@ def test_a_note_from_the_menu_and_the_view_survive_saving(qtbot, opened, hand, t
     mouse = hand(signals.canvas)
     mouse.key(Key.Key_Down)
     mouse.key(Key.Key_Plus)
-    span = signals.board.span
+    span = signals.model.span
     show_tab(opened, "Lattice")
     signals.canvas.pointer = None
     action(opened, "Add a note").trigger()
     mouse.enter(opened.findChild(QInputDialog).findChild(QLineEdit), "Steep")
     save_analysis(opened.controller.with_view(opened.analysis), tmp_path / "event.h5")
     open_example(qtbot, opened, "one-ended")
-    assert signals.board.following
+    assert signals.model.following
     opened.open_analysis(load_analysis(tmp_path / "event.h5"))
     first_s = wait_solved(qtbot, opened).at("A").first.time_s
-    assert signals.board.span == span
+    assert signals.model.span == span
     assert [(pin.note.text, pin.note.time_s) for pin in signals.canvas.overlay.pins] == [("Steep", first_s)]
 
 
@@ -199,4 +199,4 @@ def test_every_plot_follows_the_theme(qtbot, opened):
             qtbot.wait(1)
             plot = getattr(view, "canvas", None) or view.plot
             assert plot.grab().toImage().pixelColor(1, 1).name() == theme.background
-        assert tuple(curve.colour for curve in signals.board.rows["A"][0].curves) == theme.phases
+        assert tuple(curve.colour for curve in signals.model.rows["A"][0].curves) == theme.phases

@@ -42,14 +42,14 @@ def test_the_distance_follows_a_drag_which_is_one_undo_step(signals):
 def test_a_cursor_snaps_to_a_front_unless_a_modifier_is_held(signals):
     bench = signals()
     first_s = bench.front("A").time_s
-    bench.view.board.look_at(replace(bench.view.board.span, end_s=300e-6))
-    echo = max(
+    bench.view.model.look_at(replace(bench.view.model.span, end_s=300e-6))
+    reflection = max(
         (f for f in bench.solution.at("A").fronts if 200e-6 < f.time_s - first_s < 250e-6),
         key=lambda f: abs(f.amplitude),
     )
-    near_s = echo.time_s - 3 * bench.canvas.frame.time.per_pixel
+    near_s = reflection.time_s - 3 * bench.canvas.frame.time.per_pixel
     drag_first(bench, "A", near_s, Modifier.NoModifier)
-    assert bench.front("A").time_s == echo.time_s
+    assert bench.front("A").time_s == reflection.time_s
     drag_first(bench, "A", near_s, Modifier.AltModifier)
     assert bench.front("A").time_s == pytest.approx(near_s, abs=bench.canvas.frame.time.per_pixel)
 
@@ -58,7 +58,7 @@ def test_a_click_a_drag_that_snaps_back_and_a_drag_ended_by_escape_change_nothin
     bench = signals()
     grip = bench.flag("B", "first").area.center().toPoint()
     bench.click(grip)
-    assert bench.view.board.selected == ("B", "first", "")
+    assert bench.view.model.selected == ("B", "first", "")
     bench.drag(grip, grip - QPoint(3, 0))
     bench.drag(grip, grip + QPoint(60, 0), Modifier.ShiftModifier, release=False)
     assert bench.analysis.cursors
@@ -94,7 +94,7 @@ def test_a_time_is_typed_in(signals):
     bench.double_click(bench.flag("B", "first").area.center().toPoint())
     dialog = dialog_of(bench)
     bench.enter(dialog.on_plot, "100.25")
-    assert bench.view.board.plot_time(bench.front("B")) == pytest.approx(100.25e-6, abs=1e-12)
+    assert bench.view.model.plot_time(bench.front("B")) == pytest.approx(100.25e-6, abs=1e-12)
     assert bench.distance_km == pytest.approx((113.42 - SPEED_KM_S * 100.25e-6) / 2, abs=0.02)
     assert bench.view.interval.text() == "Δt A 1st → B 1st = 100.25 µs"
 
@@ -118,7 +118,7 @@ def test_a_marker_measures_without_moving_the_distance_until_it_is_given_a_role(
     bench.click(bench.flag("B", "first").area.center().toPoint())
     assert bench.view.interval.text().startswith("Δt A M1 → B 1st")
     bench.choose(bench.flag("A", "marker").area.center().toPoint(), "Type in")
-    bench.pick(dialog_of(bench).role, "fault echo")
+    bench.pick(dialog_of(bench).role, "fault reflection")
     bench.qtbot.keyClick(dialog_of(bench).on_plot, Key.Key_Return)
     assert bench.front("A", "marker") is None
     assert bench.distance_km == pytest.approx(SPEED_KM_S * delay_s / 2, abs=0.001)
@@ -130,8 +130,8 @@ def test_the_toolbar_adds_a_cursor_at_any_terminal_and_the_menu_removes_it(signa
     dialog = dialog_of(bench)
     bench.pick(dialog.terminal, "C")
     assert [dialog.role.itemText(k) for k in range(dialog.role.count())] == [
-        *("first arrival", "fault echo", "far-end echo (A)", "far-end echo (B)"),
-        *("junction echo (T)", "ground mode", "marker 1"),
+        *("first arrival", "fault reflection", "far-end reflection (A)", "far-end reflection (B)"),
+        *("junction reflection (T)", "ground mode", "marker 1"),
     ]
     bench.enter(dialog.in_record, "100")
     assert bench.analysis.cursors == (Cursor("C", "marker", pytest.approx(100e-6), "1"),)
@@ -139,13 +139,18 @@ def test_the_toolbar_adds_a_cursor_at_any_terminal_and_the_menu_removes_it(signa
     assert bench.analysis.cursors == ()
 
 
-def test_an_echo_is_dragged_with_the_distance_live_from_one_end(signals):
+def test_a_reflection_is_dragged_with_the_distance_live_from_one_end(signals):
     bench = signals("one-ended")
-    echo, before_km = next(w for w in bench.solution.wavefronts if w.used and w.role != "first"), bench.distance_km
-    start = bench.flag("A", echo.role).area.center().toPoint()
+    reflection, before_km = (
+        next(w for w in bench.solution.wavefronts if w.used and w.role != "first"),
+        bench.distance_km,
+    )
+    start = bench.flag("A", reflection.role).area.center().toPoint()
     bench.drag(start, start + QPoint(30, 0), Modifier.ShiftModifier, release=False)
     moved_km = 30 * bench.canvas.frame.time.per_pixel * 290_519 / 2
-    assert bench.distance_km - before_km == pytest.approx(moved_km * (1 if echo.role == "fault-echo" else -1), abs=0.3)
+    assert bench.distance_km - before_km == pytest.approx(
+        moved_km * (1 if reflection.role == "fault-echo" else -1), abs=0.3
+    )
     bench.release(start)
 
 
@@ -183,7 +188,7 @@ def test_crowded_flags_are_shortened_and_stay_apart(signals):
 @pytest.mark.parametrize(("row", "power"), [("detector", 1), ("squared", 2)])
 def test_a_threshold_is_dragged_and_a_double_click_resets_it(signals, row, power):
     bench = signals()
-    bench.view.board.show_rows(frozenset([row]))
+    bench.view.model.show_rows(frozenset([row]))
     terminal, quiet_s = bench.solution.at("A"), bench.front("A").time_s + 60e-6
     wanted = 0.7 * abs(terminal.first.amplitude)
     start, end = (bench.at("A", row, quiet_s, level**power) for level in (terminal.trace.threshold, wanted))
@@ -231,12 +236,12 @@ def test_a_ringing_front_snaps_to_its_first_strong_peak(solved):
 
 def test_a_signpost_leads_to_a_cursor_that_is_out_of_sight(signals):
     bench = signals()
-    bench.view.board.look_at(TimeSpan(-10e-6, 20e-6))
+    bench.view.model.look_at(TimeSpan(-10e-6, 20e-6))
     (post,) = (post for post in bench.canvas.overlay.signposts if post.front.terminal == "B")
     assert post.words == "first arrival ▸"
     bench.click(post.area.center().toPoint())
     assert bench.flag("B", "first").x == pytest.approx(bench.canvas.frame.body.center().x())
-    assert (bench.view.board.span.length_s, bench.analysis.cursors) == (pytest.approx(30e-6), ())
+    assert (bench.view.model.span.length_s, bench.analysis.cursors) == (pytest.approx(30e-6), ())
 
 
 def test_aligned_curves_hold_still_under_a_drag_and_realign_after_it(signals):

@@ -68,7 +68,7 @@ def test_the_place_is_typed_stepped_and_dragged_finely(lattice):
     assert bench.view.trial.place.distance_km == pytest.approx(0.05 + moved_km)
 
 
-def test_a_speed_stretches_the_echoes_and_can_be_put_into_the_line(lattice):
+def test_a_speed_stretches_the_reflections_and_can_be_put_into_the_line(lattice):
     bench = lattice()
     time, found_km = bench.canvas.frame.time, bench.distance_km
     bench.enter(bench.view.speed, "0.96")
@@ -89,7 +89,7 @@ def test_time_zooms_and_pans_and_an_arrival_tells_its_route(lattice):
     assert bench.canvas.span.length_s == pytest.approx(opened.length_s / 1.3**2)
     bench.drag(point, point - QPoint(0, 60))
     bench.move(point - QPoint(0, 60))
-    assert bench.view.pointed.text().endswith("Predicted far-end echo: fault → A → B")
+    assert bench.view.pointed.text().endswith("Predicted far-end reflection: fault → A → B")
     bench.key(Key.Key_Home)
     assert bench.canvas.span == opened
 

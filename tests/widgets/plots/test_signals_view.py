@@ -31,7 +31,7 @@ def changed(analysis, channel=lambda c: c, **record):
 
 
 def row_keys(bench, terminal="A"):
-    return [row.key for row in bench.view.board.rows[terminal]]
+    return [row.key for row in bench.view.model.rows[terminal]]
 
 
 def tick(bench, *names):
@@ -51,7 +51,7 @@ def tick(bench, *names):
         menu.close()
 
     QTimer.singleShot(0, press)
-    with bench.qtbot.waitSignal(bench.view.board.redrawn):
+    with bench.qtbot.waitSignal(bench.view.model.redrawn):
         bench.qtbot.mouseClick(bench.view.rows_button, Qt.MouseButton.LeftButton)
 
 
@@ -66,46 +66,46 @@ def test_an_event_opens_with_every_deciding_cursor_in_sight_and_nothing_to_scrol
 
 def test_the_wheel_zooms_about_the_pointer_and_a_drag_pans_all_rows(signals):
     bench = signals()
-    board, time_s = bench.view.board, bench.front("A").time_s + 60e-6
-    point, opened = bench.at("A", "phases", time_s), board.span
+    model, time_s = bench.view.model, bench.front("A").time_s + 60e-6
+    point, opened = bench.at("A", "phases", time_s), model.span
     bench.wheel(point, 3)
-    assert board.span.length_s == pytest.approx(opened.length_s / 1.3**3)
+    assert model.span.length_s == pytest.approx(opened.length_s / 1.3**3)
     assert abs(bench.at("A", "phases", time_s).x() - point.x()) <= 1
     other = bench.at("B", "detector", time_s)
     bench.drag(point, point + QPoint(90, 0))
     assert bench.at("B", "detector", time_s) == other + QPoint(90, 0)
     bench.key(Key.Key_End)
-    assert board.span == board.extent()
+    assert model.span == model.extent()
     bench.key(Key.Key_Plus)
     bench.key(Key.Key_Right)
-    assert board.span.length_s == pytest.approx(board.extent().length_s / 2)
-    assert board.span.middle_s == pytest.approx(board.extent().middle_s + board.span.length_s / 10)
+    assert model.span.length_s == pytest.approx(model.extent().length_s / 2)
+    assert model.span.middle_s == pytest.approx(model.extent().middle_s + model.span.length_s / 10)
     bench.qtbot.mouseClick(bench.view.event_button, Qt.MouseButton.LeftButton)
-    assert board.span == opened
+    assert model.span == opened
 
 
 def test_a_shift_drag_zooms_on_a_span_and_zoom_stops_at_a_few_samples(signals):
     bench = signals()
     first_s, pixel_s = bench.front("A").time_s, bench.canvas.frame.time.per_pixel
     bench.drag(*(bench.at("A", "phases", first_s + s) for s in (100e-6, 50e-6)), Modifier.ShiftModifier)
-    assert vars(bench.view.board.span) == pytest.approx({"start_s": 50e-6, "end_s": 100e-6}, abs=pixel_s)
+    assert vars(bench.view.model.span) == pytest.approx({"start_s": 50e-6, "end_s": 100e-6}, abs=pixel_s)
     bench.wheel(QPoint(400, 300), 100)
-    assert bench.view.board.span.length_s == pytest.approx(8e-6)
+    assert bench.view.model.span.length_s == pytest.approx(8e-6)
 
 
 def test_the_overview_is_clicked_carried_and_swept(signals):
     bench = signals()
-    board, whole, length_s = bench.view.board, bench.canvas.frame.whole, bench.view.board.span.length_s
+    model, whole, length_s = bench.view.model, bench.canvas.frame.whole, bench.view.model.span.length_s
 
     def point(time_s):
         return QPoint(round(whole.pixel(time_s)), round(bench.canvas.frame.overview.center().y()))
 
     bench.click(point(2e-3))
-    assert (board.span.middle_s, board.span.length_s) == pytest.approx((2e-3, length_s), abs=whole.per_pixel)
+    assert (model.span.middle_s, model.span.length_s) == pytest.approx((2e-3, length_s), abs=whole.per_pixel)
     bench.drag(point(2e-3), point(1e-3))
-    assert board.span.middle_s == pytest.approx(1e-3, abs=2 * whole.per_pixel)
+    assert model.span.middle_s == pytest.approx(1e-3, abs=2 * whole.per_pixel)
     bench.drag(point(-1e-3), point(-0.5e-3))
-    assert (board.span.start_s, board.span.end_s) == pytest.approx((-1e-3, -0.5e-3), abs=whole.per_pixel)
+    assert (model.span.start_s, model.span.end_s) == pytest.approx((-1e-3, -0.5e-3), abs=whole.per_pixel)
 
 
 def test_a_row_is_magnified_from_its_axis(signals):
@@ -122,11 +122,11 @@ def test_a_one_sample_spike_is_painted_at_every_zoom(signals):
     values = np.random.default_rng(0).normal(size=400_000)
     values[123_457] = 60.0
     bench = signals(alone(values).with_cursor(Cursor("A", "first", None)))
-    board = bench.view.board
-    board.show_rows(frozenset(["channel:0:IA"]))
-    at_s = board.offsets_s["A"] + 0.123457
+    model = bench.view.model
+    model.show_rows(frozenset(["channel:0:IA"]))
+    at_s = model.offsets_s["A"] + 0.123457
     for length_s in np.geomspace(0.4, 20e-6, 12):
-        board.look_at(TimeSpan(at_s - 0.4 * length_s, at_s + 0.6 * length_s))
+        model.look_at(TimeSpan(at_s - 0.4 * length_s, at_s + 0.6 * length_s))
         image, point = bench.canvas.grab().toImage(), bench.at("A", "channel:0:IA", 0.123457, 59.0)
         near = [image.pixelColor(point + QPoint(dx, 0)) for dx in range(-2, 3)]
         assert any(abs(colour.red() - QColor(colours().aerial).red()) < 150 for colour in near), length_s
@@ -142,7 +142,7 @@ def test_rows_are_ticked_on_and_off_and_scroll_when_there_are_many(signals, solv
     ticked = ["aerial", "ground", "detector", "squared", "level:3"]
     assert [key.split(":")[-1] for key in row_keys(bench)[5:]] == ["IB", "TRIP"]
     assert (row_keys(bench)[:5], len(row_keys(bench, "B"))) == (ticked, 6)
-    rows = {row.key: row for row in bench.view.board.rows["A"]}
+    rows = {row.key: row for row in bench.view.model.rows["A"]}
     assert np.array_equal(rows["squared"].curves[0].envelope.values, bench.solution.at("A").trace.values ** 2)
     assert rows["level:3"].title == "62.5 – 125 kHz: MODWT db2, level 3"
     assert [rows["status:1:TRIP"].curves[0].value_at(s) for s in (2999e-6, 3000e-6)] == [0, 1]
@@ -158,7 +158,7 @@ def test_rows_are_ticked_on_and_off_and_scroll_when_there_are_many(signals, solv
 def test_the_read_out_gives_the_sample_in_primary_or_secondary_units(signals, solved):
     bench = signals(changed(solved("two-ended").analysis, lambda channel: replace(channel, ratio=400.0)))
     index = round(bench.front("A").time_s * 1e6) + 40
-    bench.view.board.look_at(TimeSpan(20e-6, 60e-6))
+    bench.view.model.look_at(TimeSpan(20e-6, 60e-6))
     amperes = bench.solution.at("A").phases.values[1][index]
     for side, shown in (("Primary", f"IB {amperes:.4g} A"), ("Secondary", f"IB {amperes / 0.4:.4g} mA")):
         bench.pick(bench.view.side_choice, side)
@@ -203,14 +203,14 @@ def test_a_relay_record_shows_phases_and_no_wave_rows(signals, solved):
     ]
     bench = signals(Analysis(solved("two-ended").analysis.line, (TerminalSetup("A", Record(tuple(channels), 3840)),)))
     assert row_keys(bench) == ["phases", "other-phases", "ground"]
-    assert bench.view.board.span.length_s > 2 / 60
-    assert bench.view.board.prediction is None
+    assert bench.view.model.span.length_s > 2 / 60
+    assert bench.view.model.prediction is None
 
 
 @pytest.mark.parametrize("values", [np.zeros(2), np.full(500, 7.0), np.full(500, np.nan), np.arange(500) * 1e-30])
 def test_every_row_of_a_bare_record_paints_at_any_size(signals, values):
     bench = signals(alone(values, status_channels=(StatusChannel("S", np.ones(len(values), bool)),)))
-    bench.view.board.show_rows(frozenset((*standard_rows(), *level_rows(), "channel:0:IA", "status:0:S")))
+    bench.view.model.show_rows(frozenset((*standard_rows(), *level_rows(), "channel:0:IA", "status:0:S")))
     for size in ((800, 900), (1, 1)):
         bench.view.resize(*size)
         assert not bench.view.grab().isNull()
@@ -231,26 +231,26 @@ def test_with_no_terminal_ticked_nothing_can_be_picked_up(signals):
     bench.drag(QPoint(200, 200), QPoint(300, 200))
     bench.wheel(QPoint(200, 200), 1)
     bench.key(Key.Key_Down)
-    assert (bench.canvas.frame.bands, bench.view.board.selected, bench.view.grab().isNull()) == ((), None, False)
+    assert (bench.canvas.frame.bands, bench.view.model.selected, bench.view.grab().isNull()) == ((), None, False)
 
 
 def test_a_saved_view_comes_back_and_a_spoilt_one_is_ignored(signals):
     bench = signals()
-    board = bench.view.board
-    opened = view_state(board)
-    board.change_display(rows=frozenset(["ground", "channel:0:IA"]), time_mode="distance")
-    board.look_at(TimeSpan(10e-6, 90e-6))
-    board.magnify(board.rows["A"][0], 4)
-    saved = json.loads(json.dumps(view_state(board)))
+    model = bench.view.model
+    opened = view_state(model)
+    model.change_display(rows=frozenset(["ground", "channel:0:IA"]), time_mode="distance")
+    model.look_at(TimeSpan(10e-6, 90e-6))
+    model.magnify(model.rows["A"][0], 4)
+    saved = json.loads(json.dumps(view_state(model)))
     spoilt = {"rows": 3, "time": ["x"], "span_s": [1.0, float("nan")], "magnified": [["A", "phases", -1.0], 7]}
     for state, expected in ((saved, saved), (spoilt, opened)):
         bench.view.clear()
-        restore_view(board, state)
+        restore_view(model, state)
         bench.view.show_solution(bench.solution)
-        assert view_state(board) == expected
+        assert view_state(model) == expected
 
 
 def test_a_long_filter_widens_the_view_of_the_event(signals):
     bench = signals()
     bench.edit(replace(bench.analysis, settings=Settings(detector=DetectorSettings("ds", window_us=200))))
-    assert bench.view.board.span.start_s == pytest.approx(-400e-6)
+    assert bench.view.model.span.start_s == pytest.approx(-400e-6)

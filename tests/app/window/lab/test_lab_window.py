@@ -172,8 +172,8 @@ def test_an_exercise_gives_nothing_away_until_it_is_scored(qtbot, exercise):
     lab, panel = exercise, exercise.exercise.panel
     shown = [part.text() for kind in (QLabel, QLineEdit) for part in lab.findChildren(kind) if part.isVisible()]
     assert not any(f"{lab.bench.scenario.distance_km:.2f}"[:-1] in text for text in shown)
-    assert lab.signals.board.solution.location is None
-    assert all(lab.signals.board.plot_time(front) < 0 for front in lab.signals.board.cursors())
+    assert lab.signals.model.solution.location is None
+    assert all(lab.signals.model.plot_time(front) < 0 for front in lab.signals.model.cursors())
     assert not any((lab.send.isEnabled(), lab.save.isEnabled(), lab.tabs.isTabEnabled(0), lab.tabs.isTabEnabled(3)))
     assert [flag.words for flag in lab.signals.canvas.overlay.flags] == ["first arrival: drag me"] * 2
     assert lab.signals.interval.text() == ""
