@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
 
+from surgelab.algorithms.detectors import detector_named
 from surgelab.algorithms.locators import manual, methods
+from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.errors import InputError, Progress, UnsuitedError, no_progress
@@ -63,11 +65,11 @@ def method_results(solution: Solution, progress: Progress = no_progress) -> tupl
     if solution.evidence is None:
         return ()
     results = []
-    for done, method in enumerate(methods.METHODS):
-        progress(done / len(methods.METHODS))
+    for done, method in enumerate(METHODS.values()):
+        progress(done / len(METHODS))
         # Training a network takes seconds, so it is asked only when the user has one.
-        if method != "auto" and (method != "neural" or solution.evidence.model is not None):
-            results.append(_run_method(solution.evidence, method))
+        if method.uses != "anything" and (not method.trained or solution.evidence.model is not None):
+            results.append(_run_method(solution.evidence, method.name))
     return tuple(results)
 
 
@@ -112,7 +114,7 @@ def _signals(
     onsets_s = common_onsets(triggers, timing, analysis.line)
     detector = analysis.settings.detector
     windows_us = [trigger.window_us for trigger in triggers.values() if trigger.bursts]
-    if detector.name == "auto" and detector.window_us is None and windows_us:
+    if detector_named(detector.name).automatic and detector.window_us is None and windows_us:
         # One window for all, so that a slow front is timed at the same point of its rise everywhere.
         detector = replace(detector, window_us=max(windows_us))
     signals, earlier = [], {}

@@ -1,57 +1,51 @@
-"""The detectors, which turn a mode into a trace that peaks at its fronts."""
+"""The detectors, which turn a mode into a trace that peaks at its fronts. To add one, list it in `DETECTORS`."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from surgelab.algorithms.detectors import ar, ds, iir, kalman, wavelet
-from surgelab.algorithms.model.analysis import DETECTOR_NAMES, DetectorSettings
+from surgelab.algorithms.detectors.detector import Detector
+from surgelab.algorithms.model.analysis import DetectorSettings
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError, UnsuitedError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.values import Trace
 
-FILTERS: dict[str, Callable[[Floats, float, DetectorSettings], Trace]] = {
-    "auto": ds.trace,
-    "ds": ds.trace,
-    "dwt": wavelet.decimated,
-    "modwt": wavelet.undecimated,
-    "iir": iir.trace,
+DETECTORS = {
+    detector.name: detector for detector in (ds.AUTO, ds.DS, wavelet.DWT, wavelet.MODWT, iir.IIR, ar.AR, kalman.KALMAN)
 }
-PREDICTORS: dict[str, Callable[[Floats, float, float, float | None], Trace]] = {"ar": ar.trace, "kalman": kalman.trace}
-"""These learn the healthy signal, and set their own threshold and onset."""
-
-# `auto` takes the shortest window that a current transformer's rise time fills, which keeps close fronts apart.
-AUTO_WINDOW_US = 4.0
+PREDICTORS = tuple(name for name, detector in DETECTORS.items() if detector.predicts)
+AUTO_WINDOW_US = ds.AUTO_WINDOW_US
 
 
-def suited(settings: DetectorSettings, rate_hz: float) -> DetectorSettings:
-    """The settings with every open value filled in for this sampling rate."""
-    window_us = max(AUTO_WINDOW_US, 4e6 / rate_hz) if settings.name == "auto" else ds.DEFAULT_WINDOW_US
-    return replace(
-        settings,
-        window_us=window_us if settings.window_us is None else settings.window_us,
-        low_hz=iir.default_low_hz(rate_hz) if settings.low_hz is None else settings.low_hz,
-    )
+def detector_named(name: str) -> Detector:
+    if name not in DETECTORS:
+        names = ", ".join(DETECTORS)
+        raise InputError(Message("there is no detector called {name}; choose from {names}", name=name, names=names))
+    return DETECTORS[name]
 
 
 def detect(
     signal: Floats, rate_hz: float, frequency_hz: float, settings: DetectorSettings, threshold: float | None = None
 ) -> Trace:
-    if settings.name in PREDICTORS:
-        return PREDICTORS[settings.name](signal, rate_hz, frequency_hz, threshold)
-    if settings.name not in FILTERS:
-        raise InputError(f"there is no detector called {settings.name}; choose from {', '.join(DETECTOR_NAMES)}")
-    return FILTERS[settings.name](signal, rate_hz, suited(settings, rate_hz))
+    """The chosen detector's trace, in the signal's unit and with the detector's delay removed."""
+    detector = detector_named(settings.name)
+    learning = (frequency_hz, threshold) if detector.predicts else ()
+    return detector.trace(signal, rate_hz, *learning, **_arguments(settings, rate_hz))
 
 
 def frequency_response(settings: DetectorSettings, rate_hz: float, frequencies_hz: Floats) -> Floats:
-    """The filter's gain at each frequency, from its own response to an impulse."""
-    if settings.name in PREDICTORS:
-        raise UnsuitedError(f"the {settings.name} detector adapts to the signal, so it has no fixed response")
+    """The filter's gain at each frequency: |DFT| of its own response to an impulse."""
+    detector = detector_named(settings.name)
+    if detector.predicts:
+        raise UnsuitedError(Message("This detector learns to predict the healthy signal, so it has no fixed response."))
     impulse = np.zeros(2**15)
     impulse[len(impulse) // 2] = 1.0
-    # Decimation aliases; the band that a DWT level passes is the undecimated one's, at a larger scale.
-    name, scale = ("modwt", 2 ** (settings.level / 2)) if settings.name == "dwt" else (settings.name, 1.0)
-    gains = np.abs(np.fft.rfft(detect(impulse, rate_hz, 0.0, replace(settings, name=name)).values))
-    return np.interp(frequencies_hz, np.fft.rfftfreq(len(impulse), 1 / rate_hz), scale * gains)
+    response = (detector.steady_trace or detector.trace)(impulse, rate_hz, **_arguments(settings, rate_hz))
+    return np.interp(frequencies_hz, np.fft.rfftfreq(len(impulse), 1 / rate_hz), np.abs(np.fft.rfft(response.values)))
+
+
+def _arguments(settings: DetectorSettings, rate_hz: float) -> dict[str, Any]:
+    options = DETECTORS[settings.name].options
+    return {option.key: option.checked(option.value_in(settings, rate_hz)) for option in options}

@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from surgelab.algorithms.detectors.detector import Detector
 from surgelab.algorithms.detectors.prediction import judge, plan
 from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.values import Trace
 
 ORDER = 6
@@ -21,4 +23,7 @@ def trace(signal: Floats, rate_hz: float, frequency_hz: float, threshold: float 
     laid = plan(signal, rate_hz, frequency_hz, "ar")
     taps = np.concatenate([[1.0], -coefficients(signal[laid.start : laid.middle])])
     errors = np.concatenate([np.zeros(ORDER), np.convolve(signal, taps, "valid")])
-    return judge("ar", f"AR({ORDER}) prediction error", signal, errors, rate_hz, laid, threshold)
+    return judge("ar", Message("AR({order}) prediction error", order=ORDER), signal, errors, rate_hz, laid, threshold)
+
+
+AR = Detector("ar", Message("Autoregressive"), trace, predicts=True)

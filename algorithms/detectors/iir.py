@@ -2,36 +2,56 @@
 
 import numpy as np
 
+from surgelab.algorithms.detectors.detector import Detector
 from surgelab.algorithms.detectors.linear import filter_trace
 from surgelab.algorithms.model.analysis import DetectorSettings
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.options import Option
 from surgelab.algorithms.signals.values import Trace
 
-MAX_ORDER = 12
-# A narrower band than this share of the rate rings for milliseconds, and can time no front.
-NARROWEST_SHARE = 1e-4
+# A band narrower than this fraction of the rate rings for milliseconds, and can time no front.
+MIN_BAND_FRACTION = 1e-4
+LOW = Option(
+    "low_hz",
+    Message("Low cut-off"),
+    Message("Frequencies below this are removed. It must lie below half the sampling rate."),
+    unit="Hz",
+    at_rate=lambda rate_hz: min(80e3, 0.24 * rate_hz),  # Parentoni's 80 kHz, or the same fraction as of his 333 kHz.
+    stops=(0.2, 0.5, 1, 2, 5, 10, 15, 20, 30, 40, 50, 60, 80, 100, 150, 200, 300, 400, 600, 1000, 2000),
+    flag="low",
+    lab_key="cutoff_hz",
+)
+HIGH = Option(
+    "high_hz",
+    Message("High cut-off"),
+    Message("Frequencies above this are removed. Without it, the filter is a high-pass."),
+    unit="Hz",
+    blank=Message("none"),
+    flag="high",
+    in_lab=False,
+)
+_TIP = Message("A higher order cuts more steeply, and rings for longer after a front.")
+ORDER = Option("order", Message("Order"), _TIP, DetectorSettings.order, limits=(1, 12))
 
 
-def default_low_hz(rate_hz: float) -> float:
-    """Parentoni's 80 kHz, or its share of his 333 kHz rate for slower records."""
-    return min(80e3, 0.24 * rate_hz)
+def trace(signal: Floats, rate_hz: float, low_hz: float, high_hz: float | None, order: int) -> Trace:
+    """|H|² = 1 / (1 + (f_low/f)^2n) before the bilinear transform, or its band-pass form (Parentoni, 2006)."""
+    _check(low_hz, high_hz, rate_hz)
+    label = Message("high-pass {low:g} kHz", low=low_hz / 1e3)
+    if high_hz:
+        label = Message("band-pass {low:g} to {high:g} kHz", low=low_hz / 1e3, high=high_hz / 1e3)
+    return filter_trace("iir", label, signal, butterworth(low_hz, high_hz, order, rate_hz), rate_hz, rings=True)
 
 
-def trace(signal: Floats, rate_hz: float, settings: DetectorSettings) -> Trace:
-    low_hz, high_hz = default_low_hz(rate_hz) if settings.low_hz is None else settings.low_hz, settings.high_hz
-    _check(low_hz, high_hz, settings.order, rate_hz)
-    label = f"band-pass {low_hz / 1e3:g} to {high_hz / 1e3:g} kHz" if high_hz else f"high-pass {low_hz / 1e3:g} kHz"
-    return filter_trace(
-        "iir", label, signal, butterworth(low_hz, high_hz, settings.order, rate_hz), rate_hz, rings=True
-    )
-
-
+# Not scipy.signal.sosfilt, which the tests hold this to: on a million samples it takes 8 to 13 ms against 18 to 27 ms
+# here, but importing it takes 0.9 s and 70 MB, which some fifty such traces would only just repay.
 def butterworth(low_hz: float, high_hz: float | None, order: int, rate_hz: float) -> Floats:
     """The impulse response of the filter that the bilinear transform gives, until it has died away."""
     nyquist_hz = rate_hz / 2
     slowest_hz = min(low_hz, (high_hz or nyquist_hz) - low_hz, nyquist_hz - (high_hz or 0))
-    length = 2 * int(2 * order * rate_hz / max(slowest_hz, NARROWEST_SHARE * rate_hz)) + 16
+    length = 2 * int(2 * order * rate_hz / max(slowest_hz, MIN_BAND_FRACTION * rate_hz)) + 16
     s = 1j * np.tan(np.pi * np.fft.rfftfreq(length)[1:] * (1 - 1e-12))
     low, high = (np.tan(np.pi * hz / rate_hz) for hz in (low_hz, high_hz or 0.0))
     prototype = (s**2 + low * high) / (s * (high - low)) if high_hz else low / s
@@ -39,18 +59,16 @@ def butterworth(low_hz: float, high_hz: float | None, order: int, rate_hz: float
     return np.fft.irfft(np.append(0, np.prod(1 / (prototype[:, None] - poles), axis=1)), length)
 
 
-def _check(low_hz: float, high_hz: float | None, order: int, rate_hz: float) -> None:
-    for cut_off_hz in (low_hz, high_hz):
-        if cut_off_hz is not None and not 0 < cut_off_hz < rate_hz / 2:
-            raise InputError(
-                f"a cut-off of {cut_off_hz / 1e3:g} kHz must lie between zero and half the sampling rate, "
-                f"{rate_hz / 2e3:g} kHz"
-            )
-    if high_hz is not None and high_hz <= low_hz:
-        raise InputError("the band-pass filter's upper cut-off must lie above its lower one")
-    if min(low_hz, (high_hz or rate_hz / 2) - low_hz) < NARROWEST_SHARE * rate_hz:
+def _check(low_hz: float, high_hz: float | None, rate_hz: float) -> None:
+    if (top_hz := max(low_hz, high_hz or 0)) >= rate_hz / 2:
+        khz = {"cut_off": top_hz / 1e3, "most": rate_hz / 2e3}
         raise InputError(
-            f"at this rate the lower cut-off and the band must each be {NARROWEST_SHARE * rate_hz:g} Hz or more"
+            Message("a cut-off of {cut_off:g} kHz must lie below half the sampling rate, {most:g} kHz", **khz)
         )
-    if not 1 <= order <= MAX_ORDER:
-        raise InputError(f"the filter's order must be from 1 to {MAX_ORDER}, not {order}")
+    if high_hz is not None and high_hz <= low_hz:
+        raise InputError(Message("the band-pass filter's upper cut-off must lie above its lower one"))
+    if min(low_hz, (high_hz or rate_hz / 2) - low_hz) < (hz := MIN_BAND_FRACTION * rate_hz):
+        raise InputError(Message("at this rate the lower cut-off and the band must each be {hz:g} Hz or more", hz=hz))
+
+
+IIR = Detector("iir", Message("Butterworth"), trace, (LOW, HIGH, ORDER))

@@ -5,8 +5,10 @@ import math
 
 import numpy as np
 
+from surgelab.algorithms.detectors.detector import Detector
 from surgelab.algorithms.detectors.prediction import judge, plan, sinusoid
 from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.values import Trace
 
 MEASUREMENT_VARIANCE = 0.03
@@ -27,7 +29,9 @@ def trace(signal: Floats, rate_hz: float, frequency_hz: float, threshold: float 
     if not np.isfinite(errors).all() or errors[learnt].std() > 3 * rest / scale + 0.01:
         # From P₀ = I, heavy noise can throw α off the unit circle for good.
         errors = innovations(scaled, step_rad, start, followed, (FREQUENCY_SPREAD * step_rad) ** 2)
-    return judge("kalman", "Kalman prediction error", signal, scale * np.nan_to_num(errors), rate_hz, laid, threshold)
+    return judge(
+        "kalman", Message("Kalman prediction error"), signal, scale * np.nan_to_num(errors), rate_hz, laid, threshold
+    )
 
 
 def innovations(scaled: Floats, step_rad: float, start: complex, followed: int, alpha_variance: float) -> Floats:
@@ -61,3 +65,6 @@ def innovations(scaled: Floats, step_rad: float, start: complex, followed: int, 
     turns = np.exp(1j * cmath.phase(alpha) * np.arange(len(scaled) - len(errors)))
     with np.errstate(all="ignore"):
         return np.concatenate([errors, scaled[len(errors) :] - ((u * turns - w / turns) / 2j).real])
+
+
+KALMAN = Detector("kalman", Message("Kalman"), trace, predicts=True)

@@ -5,19 +5,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from surgelab.algorithms.detectors import PREDICTORS
-from surgelab.algorithms.model.analysis import (
-    DETECTOR_NAMES,
-    METHOD_NAMES,
-    Analysis,
-    DetectorSettings,
-    Sensor,
-    Settings,
-    TerminalSetup,
-)
+from surgelab.algorithms.detectors import DETECTORS, detector_named
+from surgelab.algorithms.locators.registry import METHODS, method_named
+from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Sensor, Settings, TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import FAULT_TYPES, Location
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.options import Option, OptionValues, options_of, with_options
 from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.simulation.conductors import LOSSES, Losses, front_speed_km_s, phase_speed_km_s
@@ -29,6 +24,12 @@ from surgelab.algorithms.simulation.records import recorded_nodes, simulate
 SPEEDS = ("front", "phase", "unknown")
 """What the locator is told: the fronts' speeds, those of a power-frequency sine wave, or none."""
 CHANNELS = ("all", "voltage", "current", "magnetic")
+OPTIONS = {
+    option.lab_key or key: option
+    for key, option in options_of([*METHODS.values(), *DETECTORS.values()]).items()
+    if option.in_lab
+}
+"""The methods' and detectors' options, by their names in the lab."""
 
 
 @dataclass(frozen=True)
@@ -54,11 +55,8 @@ class Scenario:
     speeds: str = "front"
     method: str = "auto"
     detector: str = "auto"
-    window_us: float | None = None
-    wavelet: str = "db2"
-    level: int = 1
-    cutoff_hz: float | None = None
-    order: int = 4
+    extra: OptionValues = ()
+    """Those of `OPTIONS` that have been set."""
     whole_samples: bool = False
     """Fronts are timed to the nearest sample."""
 
@@ -83,14 +81,23 @@ class Scenario:
             common_noise=self.common_noise,
             bits=self.bits,
             clock_errors_us=((recorded_nodes(self.line)[-1], self.clock_error_us),),
-            sensor=Sensor() if self.channels == "magnetic" or self.detector in PREDICTORS else None,
+            sensor=Sensor() if self.channels == "magnetic" or detector_named(self.detector).predicts else None,
         )
 
     @property
     def filter(self) -> DetectorSettings:
-        return DetectorSettings(
-            self.detector, self.window_us, self.wavelet, self.level, self.cutoff_hz, None, self.order
-        )
+        return with_options(DetectorSettings(self.detector), self._values_for(detector_named(self.detector)))
+
+    @property
+    def settings(self) -> Settings:
+        return with_options(Settings(self.method, self.filter), self._values_for(method_named(self.method)))
+
+    def value(self, name: str) -> Any:
+        """One of the values in `READERS`."""
+        return dict(self.extra).get(name, OPTIONS[name].default) if name in OPTIONS else getattr(self, name)
+
+    def _values_for(self, owner: object) -> dict[str, Any]:
+        return {option.key: self.value(name) for name, option in OPTIONS.items() if option.key in options_of([owner])}
 
     @property
     def on_line(self) -> bool:
@@ -118,7 +125,7 @@ class Scenario:
             TerminalSetup(node, replace(record, channels=tuple(c for c in record.channels if c.name[0] in kept)))
             for node, record in (simulated or self.simulated()).items()
         )
-        return Analysis(self.told_line(), terminals, Settings(self.method, self.filter), title="Simulated fault")
+        return Analysis(self.told_line(), terminals, self.settings, title=Message("Simulated fault"))
 
     def true_line(self) -> Line:
         """The line, with the speeds at which its fronts are simulated."""
@@ -140,9 +147,10 @@ class Scenario:
 
     def with_values(self, values: Mapping[str, object]) -> "Scenario":
         """Sets values as a file or a command line gives them, as text or typed."""
-        changed = replace(self, **{name: read_value(name, value) for name, value in values.items()})
+        changed = with_options(self, {name: read_value(name, value) for name, value in values.items()})
         if unknown := [node for node in changed.terminals if node not in self.line.nodes]:
-            raise InputError(f"terminals: {unknown[0]} is not a node of the line ({', '.join(self.line.nodes)})")
+            names = {"node": unknown[0], "nodes": ", ".join(self.line.nodes)}
+            raise InputError(Message("terminals: {node} is not a node of the line ({nodes})", **names))
         return changed
 
 
@@ -154,11 +162,13 @@ def plain_scenario(line: Line) -> Scenario:
 
 def read_value(name: str, value: object) -> Any:
     if name not in READERS:
-        raise InputError(f"{name} is not a value that can be set; choose from {', '.join(READERS)}")
+        names = ", ".join(READERS)
+        raise InputError(Message("{name} is not a value that can be set; choose from {names}", name=name, names=names))
     try:
         return READERS[name](value)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} cannot be {value!r}: {error}") from error
+        why = error.args[0]
+        raise InputError(Message("{name} cannot be {value}: {why}", name=name, value=repr(value), why=why)) from error
 
 
 def _number(value: Any) -> float:
@@ -167,13 +177,13 @@ def _number(value: Any) -> float:
     except (TypeError, ValueError):
         number = math.nan
     if isinstance(value, bool) or not math.isfinite(number):
-        raise ValueError("it takes a number")
+        raise ValueError(Message("it takes a number"))
     return number
 
 
 def _whole(value: Any) -> int:
     if not (number := _number(value)).is_integer() or number < 0:
-        raise ValueError("it takes a whole number")
+        raise ValueError(Message("it takes a whole number"))
     return int(number)
 
 
@@ -182,7 +192,7 @@ def _one_of(*choices: str) -> Callable[[Any], str]:
         for choice in choices:
             if choice.lower() == str(value).lower():
                 return choice
-        raise ValueError(f"choose from {', '.join(choices)}")
+        raise ValueError(Message("choose from {names}", names=", ".join(choices)))
 
     return read
 
@@ -197,6 +207,11 @@ def _optional(read: Callable[[Any], object]) -> Callable[[Any], object]:
 
 def _names(value: Any) -> tuple[str, ...]:
     return tuple(value.split("+") if isinstance(value, str) else map(str, value))
+
+
+def _reader(option: Option) -> Callable[[Any], object]:
+    readers: dict[type, Callable[[Any], object]] = {str: str, int: _whole, float: _number}
+    return _optional(readers[option.kind]) if option.default is None else readers[option.kind]
 
 
 READERS: dict[str, Callable[[Any], object]] = {
@@ -216,12 +231,8 @@ READERS: dict[str, Callable[[Any], object]] = {
     "seed": _whole,
     "terminals": _names,
     "speeds": _one_of(*SPEEDS),
-    "method": _one_of(*METHOD_NAMES),
-    "detector": _one_of(*DETECTOR_NAMES),
-    "window_us": _optional(_number),
-    "wavelet": str,
-    "level": _whole,
-    "cutoff_hz": _optional(_number),
-    "order": _whole,
+    "method": _one_of(*METHODS),
+    "detector": _one_of(*DETECTORS),
+    **{name: _reader(option) for name, option in OPTIONS.items()},
     "whole_samples": _flag,
 }

@@ -6,10 +6,9 @@ from typing import Any, Literal
 
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Candidate, Role
+from surgelab.algorithms.model.options import OptionValues
 from surgelab.algorithms.model.record import Record
 
-METHOD_NAMES = ("auto", "two-ended", "one-ended", "classic", "neural", "impedance", "zero-sequence")
-DETECTOR_NAMES = ("auto", "ds", "dwt", "modwt", "iir", "ar", "kalman")
 AERIAL_NAMES = ("auto", "A", "B", "C", "AB", "BC", "CA")
 """One letter is α referred to that phase; two are β between those phases."""
 
@@ -29,6 +28,8 @@ class DetectorSettings:
     high_hz: float | None = None
     """Makes the Butterworth high-pass a band-pass."""
     order: int = 4
+    extra: OptionValues = ()
+    """The options that have no field above."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Settings:
     feeder_form: str = "auto"
     phasor_window_s: float | None = None
     """The start of the phasor window, after the fault's inception."""
+    extra: OptionValues = ()
+    """The methods' options that have no field above."""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from surgelab.algorithms.detectors import detector_named
 from surgelab.algorithms.model.arrays import Floats, Integers, parabola_offset
 from surgelab.algorithms.picking.trigger import PRECURSOR_FRACTION
 from surgelab.algorithms.signals.values import Front, Trace
@@ -30,7 +31,7 @@ def find_fronts(trace: Trace, threshold: float, start_s: float, end_s: float, mo
     """Each rise of the trace's magnitude above the threshold between two times, earliest first."""
     start, width = max(1, index_at(trace, start_s)), max(2, round(trace.width_s / trace.step_s))
     above = start + np.flatnonzero(np.abs(trace.values[start : index_at(trace, end_s)]) > threshold)
-    if trace.detector == "ds":
+    if detector_named(trace.detector).triangular:
         return _triangles(trace, _apexes(trace.values, above, width)[:most], width)
     fronts: list[Front] = []
     at = 0

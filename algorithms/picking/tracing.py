@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.detectors import PREDICTORS, detect
+from surgelab.algorithms.detectors import detect, detector_named
 from surgelab.algorithms.model.analysis import DetectorSettings, TerminalSetup
 from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.fronts import NOISE_MULTIPLE, automatic_threshold, find_fronts, index_at
 from surgelab.algorithms.picking.quality import doubt_about, remarks_about
 from surgelab.algorithms.picking.terminal import TerminalReading, wave_ratio
@@ -38,9 +39,10 @@ def trace_signals(
     settings: DetectorSettings,
     frequency_hz: float,
 ) -> Signals:
-    phases, kink = reading.phases, reading.trigger.kink and settings.name not in PREDICTORS
+    detector = detector_named(settings.name)
+    phases, kink = reading.phases, reading.trigger.kink and not detector.predicts
     ground_trace = None
-    if settings.name in PREDICTORS:
+    if detector.predicts:
         signal = np.sum(np.square(phases.values), axis=0) if phases.quantity == "magnetic" else modes.aerial
         trace = detect(signal, phases.rate_hz, frequency_hz, settings, setup.threshold)
         first = _crossing(trace, onset_s)
@@ -49,7 +51,7 @@ def trace_signals(
         trace = filtered(modes.aerial, phases, settings, kink=kink)
         trace = replace(trace, threshold=setup.threshold or automatic_threshold(trace, onset_s))
         by_hand = bool(setup.threshold) and phases.rate_hz >= MIN_WAVE_RATE_HZ
-        first, fronts = _fronts(trace, onset_s, by_hand=by_hand, on_rise=settings.name == "auto")
+        first, fronts = _fronts(trace, onset_s, by_hand=by_hand, on_rise=detector.automatic)
         if modes.ground is not None:
             ground_trace = filtered(modes.ground, phases, settings, kink=kink, around_s=onset_s)
             ground_trace = replace(ground_trace, threshold=automatic_threshold(ground_trace, None))
@@ -93,14 +95,15 @@ def filtered(
     if phases.missing is not None:
         samples = np.rint((trace.start_s + np.arange(len(values)) * trace.step_s) * rate_hz).astype(np.int64)
         hidden = widened(phases.missing, math.ceil(2 * trace.width_s * rate_hz)).take(samples, mode="clip")
-    if trace.detector == "ds" and rate_hz >= MIN_WAVE_RATE_HZ:
+    if detector_named(settings.name).triangular and rate_hz >= MIN_WAVE_RATE_HZ:
         values = detrend(values, block, hidden)
     elif hidden is not None:
         values = np.where(hidden, 0.0, values)
     noise = max(
         noise_of(block_powers(values, block)), 10 * MIN_NOISE_FRACTION * max(float(values.max()), -float(values.min()))
     )
-    return replace(trace, values=values, noise=noise, label=trace.label + (" of the slope" if kink else ""))
+    label = Message("{filter} of the slope", filter=trace.label) if kink else trace.label
+    return replace(trace, values=values, noise=noise, label=label)
 
 
 def _fronts(trace: Trace, onset_s: float | None, *, by_hand: bool, on_rise: bool) -> tuple[Front | None, list[Front]]:

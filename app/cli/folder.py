@@ -7,9 +7,11 @@ from pathlib import Path
 import click
 import numpy as np
 
+from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.answers import location_json
 from surgelab.algorithms.display.clusters import find_clusters
-from surgelab.algorithms.model.analysis import DETECTOR_NAMES, METHOD_NAMES, DetectorSettings, Settings
+from surgelab.algorithms.locators.registry import METHODS
+from surgelab.algorithms.model.analysis import DetectorSettings, Settings
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.lattice import unfold
 from surgelab.algorithms.model.line import Line, plain_line
@@ -31,8 +33,8 @@ ORDERS = ("time", "place", "status", "name")
 @click.option("--line", type=FILE, help="The line file.  [default: the nearest line.toml to each record]")
 @click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
 @click.option("--station", "stations", multiple=True, metavar="A=NAME", help="A terminal's station in its records.")
-@click.option("--method", type=click.Choice(METHOD_NAMES), default="auto", show_default=True)
-@click.option("--detector", type=click.Choice(DETECTOR_NAMES), default="auto", show_default=True)
+@click.option("--method", type=click.Choice(tuple(METHODS)), default="auto", show_default=True)
+@click.option("--detector", type=click.Choice(tuple(DETECTORS)), default="auto", show_default=True)
 @click.option("--sort", "order", type=click.Choice(ORDERS), default="time", show_default=True)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each event.")
 @click.option("--csv", "table", type=FILE, help="Write the table to this file.")

@@ -1,15 +1,20 @@
 """`surgelab locate`: one event, from its records or from a saved analysis."""
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
+from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.answers import location_json, readable
-from surgelab.algorithms.model.analysis import DETECTOR_NAMES, METHOD_NAMES, Analysis, Settings
+from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.locators.registry import METHODS
+from surgelab.algorithms.model.analysis import Analysis, Settings
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.options import options_of, with_options
 from surgelab.algorithms.solution import Solution
 from surgelab.api import answer, assemble
 from surgelab.cli.failures import failing_as_json
@@ -20,18 +25,25 @@ from surgelab.storage.saved_answer import SavedAnswer
 FILE = click.Path(path_type=Path)
 
 
+def _declared_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Adds a flag for each option of the detectors and methods."""
+    owners: list[Any] = [*DETECTORS.values(), *METHODS.values()]
+    for key, option in reversed(options_of(owners).items()):
+        names = ", ".join(owner.name for owner in owners if key in options_of([owner]))
+        default = option.blank if option.default is None else option.default
+        text = tr("For {names}. {tip}  [default: {default}]", names=names, tip=option.tip, default=default)
+        flag, metavar = option.flag or key.replace("_", "-"), option.unit
+        function = click.option(f"--{flag}", key, type=option.kind, metavar=metavar or None, help=text)(function)
+    return function
+
+
 @click.command()
 @click.argument("sources", nargs=-1, required=True, metavar="A=FILE [B=FILE …] | ANALYSIS.h5")
 @click.option("--line", type=FILE, help="The line file.")
 @click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
-@click.option("--method", type=click.Choice(METHOD_NAMES), help="[default: auto]")
-@click.option("--detector", type=click.Choice(DETECTOR_NAMES), help="[default: auto]")
-@click.option("--window", "window_us", type=float, metavar="µS", help="The differentiator-smoother's window.")
-@click.option("--wavelet", help="For dwt and modwt.  [default: db2]")
-@click.option("--level", type=int, help="For dwt and modwt.  [default: 1]")
-@click.option("--low", "low_hz", type=float, metavar="HZ", help="The iir filter's lower cut-off.")
-@click.option("--high", "high_hz", type=float, metavar="HZ", help="Its upper cut-off, which makes it a band-pass.")
-@click.option("--order", type=int, help="Its order.  [default: 4]")
+@click.option("--method", type=click.Choice(list(METHODS)), help="[default: auto]")
+@click.option("--detector", type=click.Choice(list(DETECTORS)), help="[default: auto]")
+@_declared_options
 @click.option("--model", type=FILE, help="A network from `surgelab train`, for the neural method.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--save", type=FILE, metavar="OUT.h5", help="Save the analysis, with its records.")
@@ -74,11 +86,11 @@ def _analysis(
 
         return load_with_answer(Path(sources[0]))
     if (line is None) == (length_km is None):
-        raise click.UsageError("give either --line or --length")
+        raise click.UsageError(tr("give either --line or --length"))
     try:
         records = parse_assignments(sources)
     except InputError as error:
-        raise click.UsageError(str(error)) from error
+        raise click.UsageError(render(error.message)) from error
     return assemble(records, line, length_km, Settings()), None
 
 
@@ -91,10 +103,10 @@ def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:
 
         analysis = replace(analysis, model=read_model(given.pop("model")))
         given.setdefault("method", "neural")
-    settings = analysis.settings
-    method, name = given.pop("method", settings.method), given.pop("detector", settings.detector.name)
-    settings = replace(settings, method=method, detector=replace(settings.detector, name=name, **given))
-    return replace(analysis, settings=settings, **texts)
+    filtering = {key: given.pop(key) for key in options_of(DETECTORS.values()) if key in given}
+    filtering["name"] = given.pop("detector", analysis.settings.detector.name)
+    given["detector"] = with_options(analysis.settings.detector, filtering)
+    return replace(analysis, settings=with_options(analysis.settings, given), **texts)
 
 
 def _write(solution: Solution, save: Path | None, report: Path | None, paper: str, exports: tuple[Path, ...]) -> None:
@@ -106,7 +118,7 @@ def _write(solution: Solution, save: Path | None, report: Path | None, paper: st
         from surgelab.report import write_report
 
         for warning in write_report(solution, report, paper):
-            click.echo(f"Warning: {warning}", err=True)
+            click.echo(tr("Warning: {warning}", warning=warning), err=True)
     for path in exports:
         from surgelab.report.exports import write_export
 

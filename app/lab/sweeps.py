@@ -82,7 +82,7 @@ def _row(sweep: Sweep, outcome: Outcome) -> list[object]:
     case, found, error_km = outcome.case, outcome.location, outcome.error_km
     series = sweep.series[case.series]
     scenario = replace(case.scenario, terminals=case.scenario.monitored)
-    values = (getattr(scenario, name) for name in READERS)
+    values = (scenario.value(name) for name in READERS)
     results = (
         outcome.status,
         *((found.section, found.distance_km, found.uncertainty_km, found.fault_type) if found else [None] * 4),

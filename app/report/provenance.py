@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from dataclasses import fields
 from datetime import datetime
 
-from surgelab.algorithms.detectors import suited
+from surgelab.algorithms.detectors import DETECTORS
+from surgelab.algorithms.display.text import render
+from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.line import Line, Section
+from surgelab.algorithms.model.messages import joined
 from surgelab.algorithms.model.speeds import describe_speed
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.signals.values import Signals
@@ -42,21 +45,11 @@ def _settings(solution: Solution) -> Iterator[tuple[str, str]]:
     yield "Made by", f"SurgeLab {VERSION}, on {datetime.now().astimezone().isoformat(' ', 'seconds')}"
     yield "Method", _chosen(settings.method, location.method if location else "")
     yield "Detector", _chosen(settings.detector.name, first.trace.detector if first else "")
-    detector = suited(first.detector, first.rate_hz) if first else settings.detector
-    parameters = {
-        "ds": f"window {detector.window_us or 0:.4g} µs",
-        "dwt": f"wavelet {detector.wavelet}, level {detector.level}",
-        "iir": f"order {detector.order}, from {detector.low_hz or 0:g} Hz"
-        + (f" to {detector.high_hz:g} Hz" if detector.high_hz else ""),
-    }
-    if first and (text := parameters.get(first.trace.detector.replace("modwt", "dwt"))):
-        yield "Filter", text
+    if first and (options := DETECTORS[first.detector.name].options):
+        yield "Filter", render(joined("; ", (o.describe(o.value_in(first.detector, first.rate_hz)) for o in options)))
     yield "Aerial mode", settings.aerial
-    window = "auto" if settings.phasor_window_s is None else f"{settings.phasor_window_s * 1e3:g} ms after inception"
-    yield (
-        "Phasor methods",
-        f"impedance form {settings.impedance_form}, feeder form {settings.feeder_form}, window {window}",
-    )
+    for method in filter(lambda method: method.options, METHODS.values()):
+        yield render(method.label), render(joined("; ", (o.describe(o.value_in(settings)) for o in method.options)))
     if first:
         yield "Power frequency", f"{first.frequency_hz:g} Hz"
     if location and location.speed_km_s:

@@ -97,6 +97,10 @@ def choices_to_json(analysis: Analysis) -> bytes:
         "line": line_to_dict(analysis.line) if analysis.line else None,
         "terminals": [_values(terminal, "record") for terminal in analysis.terminals],
     }
+    settings = data["settings"] = msgspec.to_builtins(analysis.settings, enc_hook=_plain)
+    for part in (settings, settings["detector"]):
+        if not part.get("extra"):
+            part.pop("extra", None)
     return _json(data)
 
 

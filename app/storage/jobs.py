@@ -7,7 +7,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from surgelab.algorithms.model.analysis import DETECTOR_NAMES, METHOD_NAMES, TerminalSetup
+from surgelab.algorithms.detectors import DETECTORS
+from surgelab.algorithms.locators.registry import METHODS
+from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.formats import read, read_source
 from surgelab.formats.loading import find, naming, resolve
@@ -61,8 +63,8 @@ def _job(header: list[str], row: list[str], path: Path, number: int) -> Job:
             job,
             line=resolve(cells["line"], job.base) if cells.get("line") else None,
             records=parse_assignments(i for i in _BETWEEN_RECORDS.split(cells["records"]) if i.strip()),
-            method=_choice(cells.get("method"), "method", METHOD_NAMES),
-            detector=_choice(cells.get("detector"), "detector", DETECTOR_NAMES),
+            method=_choice(cells.get("method"), "method", tuple(METHODS)),
+            detector=_choice(cells.get("detector"), "detector", tuple(DETECTORS)),
         )
     except InputError as error:
         return replace(job, error=f"{path}: line {number}: {error}")

@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.waves import BUSY_LINE, event, overhead, tee
+from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.answers import location_json, readable
-from surgelab.algorithms.model.analysis import DETECTOR_NAMES, Cursor, DetectorSettings, Settings
+from surgelab.algorithms.model.analysis import Cursor, DetectorSettings, Settings
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Section, plain_line
 from surgelab.algorithms.pipeline import solve
@@ -61,7 +62,7 @@ def spoilt(setup, edit, at, kept, rate_hz):
     st.sampled_from(LINES),
     st.lists(spoilings, min_size=1, max_size=2),
     st.sampled_from(["auto", "auto", "two-ended", "one-ended", "classic"]),
-    st.sampled_from(["auto", *DETECTOR_NAMES]),
+    st.sampled_from(["auto", *DETECTORS]),
     st.lists(cursors, max_size=2),
 )
 def test_odd_records_lines_and_cursors(line, spoilings, method, detector, cursors):

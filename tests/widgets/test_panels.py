@@ -45,16 +45,16 @@ def test_every_filter_control_reaches_the_detector(qtbot, window):
         return signals.detector
 
     pick(panel.detector, "Differentiator")
-    type_into(panel.window_us, "12")
-    assert (used().name, used().window_us) == ("ds", 12) and not panel.wavelet.isVisible()
+    type_into(panel.options.controls["window_us"], "12")
+    assert (used().name, used().window_us) == ("ds", 12) and not panel.options.controls["wavelet"].isVisible()
     pick(panel.detector, "Wavelet, undecimated")
-    pick(panel.wavelet, "db4")
-    pick(panel.level, "2")
+    pick(panel.options.controls["wavelet"], "db4")
+    pick(panel.options.controls["level"], "2")
     assert (used().name, used().wavelet, used().level) == ("modwt", "db4", 2)
     pick(panel.detector, "Butterworth")
-    type_into(panel.low, "50")
-    type_into(panel.high, "300")
-    pick(panel.order, "2")
+    type_into(panel.options.controls["low_hz"], "50")
+    type_into(panel.options.controls["high_hz"], "300")
+    pick(panel.options.controls["order"], "2")
     assert (used().low_hz, used().high_hz, used().order) == (50e3, 300e3, 2)
     pick(panel.aerial, "α C")
     assert "α" in wait_solved(qtbot, window).at("A").modes.aerial_name
@@ -85,7 +85,7 @@ def test_a_filter_change_keeps_a_cursor_set_by_hand(qtbot, window):
 def test_an_impossible_setting_takes_the_answer_off_the_screen(qtbot, window):
     open_example(qtbot, window)
     pick(window.workspace.filter.detector, "Butterworth")
-    type_into(window.workspace.filter.low, "900")
+    type_into(window.workspace.filter.options.controls["low_hz"], "900")
     wait_idle(qtbot, window)
     result = window.workspace.result
     assert window.solution is None and result.distance.text() == "" and "Hz" in result.reason.text()
@@ -294,7 +294,7 @@ def test_every_kind_of_edit_is_undone_and_redone_to_the_answer_that_a_reopened_f
         lambda: type_into(space.line.length, "114"),
         lambda: window.edit(window.analysis.with_cursor(Cursor("A", "first", first_s + 4e-6)), "cursor"),
         lambda: window.edit(replace(window.analysis, notes=(Note("A", "phases", first_s, 0.0, "Here"),)), "note"),
-        lambda: type_into(space.filter.window_us, "8"),
+        lambda: type_into(space.filter.options.controls["window_us"], "8"),
         lambda: pick(cards["B"].quantity, "Voltages"),
         lambda: type_into(space.filter.thresholds["A"], "0.2"),
         lambda: click(space.terminals.swap),

@@ -4,13 +4,13 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.lab.responses import Response, filter_responses, record_response
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.analysis import DetectorSettings
 from surgelab.algorithms.model.arrays import Floats
-from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.errors import InputError, UnsuitedError
 from surgelab.widgets.controls import Text, column
 from surgelab.widgets.lab.scenario_form import FILTER_VALUES, ScenarioForm
 from surgelab.widgets.plots import painting
@@ -18,8 +18,8 @@ from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 
 FLOOR_DB = -100
-MOST_DOTS = 90
-MOST_BOLD = 1200
+MAX_DOTS = 90
+MAX_BOLD_POINTS = 1200
 
 
 class ResponsePlot(ThemedPlot):
@@ -55,11 +55,11 @@ class ResponsePlot(ThemedPlot):
             )
             self.addItem(ghost, ignoreBounds=True)
         dots = {"symbol": "o", "symbolSize": 4, "symbolPen": None, "symbolBrush": theme.aerial}
-        few = len(response.xs) <= MOST_DOTS
+        few = len(response.xs) <= MAX_DOTS
         self._add(
             response.xs,
             response.output,
-            pen=pg.mkPen(theme.aerial, width=2 if len(response.xs) <= MOST_BOLD else 1),
+            pen=pg.mkPen(theme.aerial, width=2 if len(response.xs) <= MAX_BOLD_POINTS else 1),
             **dots if few else {},
         )
 
@@ -72,10 +72,10 @@ class FiltersPage(QWidget):
         super().__init__()
         self.form = ScenarioForm([("", ("detector", *FILTER_VALUES))], across=True)
         self.note = Text(tone="muted")
-        self.step = ResponsePlot("Step response", "µs")
-        self.ramp = ResponsePlot("Ramp response", "µs")
-        self.gain = ResponsePlot("Frequency response", "Hz", "dB")
-        self.record = ResponsePlot("The record, filtered", self.tr("µs after the first front"))
+        self.step = ResponsePlot(tr("Step response"), "µs")
+        self.ramp = ResponsePlot(tr("Ramp response"), "µs")
+        self.gain = ResponsePlot(tr("Frequency response"), "Hz", "dB")
+        self.record = ResponsePlot(tr("The record, filtered"), tr("µs after the first front"))
         self.gain.plotItem.setLogMode(x=True)
         self.gain.plotItem.setYRange(FLOOR_DB, 10, padding=0)
         decades = enumerate(("10", "100", "1 k", "10 k", "100 k", "1 M", "10 M"), 1)
@@ -88,9 +88,9 @@ class FiltersPage(QWidget):
         grid.setSpacing(4)
         for k, (title, plot) in enumerate(
             (
-                (Text(self.tr("A step of 1"), bold=True), self.step),
-                (Text(self.tr("A ramp of 1 in 100 µs"), bold=True), self.ramp),
-                (Text(self.tr("Gain at each frequency"), bold=True), self.gain),
+                (Text(tr("A step of 1"), bold=True), self.step),
+                (Text(tr("A ramp of 1 in 100 µs"), bold=True), self.ramp),
+                (Text(tr("Gain at each frequency"), bold=True), self.gain),
                 (self._record_title, self.record),
             )
         ):
@@ -112,14 +112,12 @@ class FiltersPage(QWidget):
             return
         responses: tuple[Response | None, ...] = (None, None, None)
         try:
-            if scenario.detector in PREDICTORS:
-                note = self.tr("This detector learns to predict the healthy signal, so it has no fixed response.")
-            else:
-                responses = filter_responses(scenario.filter, scenario.rate_hz)
-                note = self.tr("Grey goes in; blue comes out, its delay removed. Dashed: before your last change.")
-            self.note.say(note, "muted")
+            responses = filter_responses(scenario.filter, scenario.rate_hz)
+            self.note.say(
+                tr("Grey goes in; blue comes out, its delay removed. Dashed: before your last change."), "muted"
+            )
         except InputError as error:
-            self.note.say(str(error), "warning")
+            self.note.say(render(error.message), "muted" if isinstance(error, UnsuitedError) else "warning")
         for plot, response in zip((self.step, self.ramp, self.gain), responses, strict=True):
             plot.show_response(response, remember=earlier is not None)
 
@@ -127,9 +125,9 @@ class FiltersPage(QWidget):
         """None keeps the record out of sight, as the way it is framed would give a hidden fault away."""
         self.record.setVisible(run is not None)
         if run is None:
-            self._record_title.setText(self.tr("The record is on the Signals tab"))
+            self._record_title.setText(tr("The record is on the Signals tab"))
             return
         signals = run.solution.signals[0]
-        title = self.tr("The record at {name} ({unit})").format(name=signals.name, unit=signals.phases.unit)
+        title = tr("The record at {name} ({unit})", name=signals.name, unit=signals.phases.unit)
         self._record_title.setText(title)
         self.record.show_response(record_response(run, signals), remember=False)

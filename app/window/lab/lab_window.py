@@ -17,7 +17,7 @@ from surgelab.storage.lines import read_line
 from surgelab.widgets.controls import Choice, Text, column, plain_tip, row, unbroken
 from surgelab.widgets.lab.filters_page import FiltersPage
 from surgelab.widgets.lab.parts import button, scrolling
-from surgelab.widgets.lab.scenario_form import FAULT_VALUES, ScenarioForm
+from surgelab.widgets.lab.scenario_form import FAULT_VALUES, METHOD_VALUES, ScenarioForm
 from surgelab.widgets.lab.verdict import Verdict
 from surgelab.widgets.lab.waves_page import WavesPage
 from surgelab.widgets.plots.signals_view import SignalsView
@@ -95,7 +95,7 @@ class LabWindow(QMainWindow):
             [
                 (self.tr("Fault"), (*FAULT_VALUES, "losses")),
                 (self.tr("Recorders"), (*RECORDER_VALUES, "clock_error_us")),
-                (self.tr("Locator"), ("method", "detector", "speeds")),
+                (self.tr("Locator"), ("method", *METHOD_VALUES, "detector", "speeds")),
             ]
         )
         tip = self.tr("Opens these records in the main window, as if they came from the field.")

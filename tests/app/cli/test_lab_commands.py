@@ -166,7 +166,7 @@ def test_the_suggested_values_can_all_be_set(name):
         for value in read_points(name, usual_points(name, preset.scenario)):
             changed = preset.scenario.with_values({name: value})
             changed.check()
-            assert getattr(changed, name) == value
+            assert changed.value(name) == value
 
 
 @pytest.mark.parametrize("preset", presets(), ids=lambda preset: preset.name)
