@@ -9,6 +9,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 
 from surgelab.algorithms.display.clusters import Cluster
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.lattice import Chain, unfold
 from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import Location
@@ -17,7 +18,7 @@ from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 
 DOTS_ACROSS = 80
-GAP_SHARE = 0.06
+GAP_FRACTION = 0.06
 
 
 class ClusterPlot(ThemedPlot):
@@ -25,7 +26,7 @@ class ClusterPlot(ThemedPlot):
     """The key of the location that was clicked."""
 
     def __init__(self) -> None:
-        super().__init__(name=self.tr("Faults along the line"))
+        super().__init__(name=tr("Faults along the line"))
         self._line: Line | None = None
         self._locations: Mapping[int, Location] = {}
         self._clusters: Sequence[Cluster] = ()
@@ -46,7 +47,7 @@ class ClusterPlot(ThemedPlot):
         self._chains, end_km = [], 0.0
         for chain in unfold(line) if line else ():
             self._chains.append((chain, end_km))
-            end_km += chain.length_km + GAP_SHARE * (line.length_km if line else 0)
+            end_km += chain.length_km + GAP_FRACTION * (line.length_km if line else 0)
         self._draw()
         self.plotItem.setXRange(0, self._width() or 1.0, padding=0.03)
 
@@ -66,23 +67,20 @@ class ClusterPlot(ThemedPlot):
         self.plotItem.clear()
         self.plotItem.setVisible(self._line is not None)
         theme, branched = colours(), len(self._chains) > 1
-        along = self.tr("Along the line ({0})") if not branched else self.tr("The trunk, then each branch ({0})")
-        self.set_labels(along.format(self._unit.name), self.tr("Faults"))
+        along = tr("The trunk, then each branch") if branched else tr("Along the line")
+        self.set_labels(f"{along} ({self._unit.name})", tr("Faults"))
         nodes = [((km + chain.node_km(n)) / self._unit.km, n) for chain, km in self._chains for n in chain.nodes]
         ends = self._line.ends if self._line else ()
-        self.plotItem.getAxis("top").setTicks(
-            [[n for n in nodes if n[1] in ends], [n for n in nodes if n[1] not in ends]]
-        )
+        major, minor = [n for n in nodes if n[1] in ends], [n for n in nodes if n[1] not in ends]
+        self.plotItem.getAxis("top").setTicks([major, minor])
         for chain, start_km in self._chains:
             xs = np.array([start_km, start_km + chain.length_km]) / self._unit.km
             self.plotItem.plot(xs, [0, 0], pen=pg.mkPen(theme.muted, width=3))
         shade = QColor(theme.fault)
         shade.setAlphaF(0.2)
         for cluster in self._clusters:
-            x, reach = (
-                self.position(cluster.place),
-                max(cluster.reach_km / self._unit.km, self._width() / DOTS_ACROSS / 2),
-            )
+            x = self.position(cluster.place)
+            reach = max(cluster.reach_km / self._unit.km, self._width() / DOTS_ACROSS / 2)
             self.addItem(pg.LinearRegionItem((x - reach, x + reach), movable=False, brush=shade, pen=pg.mkPen(None)))
         tallest = self._draw_faults()
         step = -(-tallest // 4)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QModelIndex, QSortFilterProxyModel, Qt, Signal
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QLabel, QLineEdit, QProgressBar, QPushButton, QSplitter, QTableView, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.widgets.controls import Choice, ShortText, Text, column, heading, plain_tip, row
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.folder_plot import ClusterPlot
@@ -24,23 +25,23 @@ class FolderView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setWindowTitle(self.tr("Folder of events"))
+        self.setWindowTitle(tr("Folder of events"))
         self.folder = ShortText(bold=True)
-        self.choose = QPushButton(self.tr("&Folder…"))
-        self.line_source = Choice(self.tr("Line"))
-        self.length = NumberField(self.tr("Length"), "km")
-        tip = self.tr("Needed only where neither the line nor the records' names say which end a station is.")
-        self.stations = QLineEdit(placeholderText=self.tr("A=NORTH; B=SOUTH (optional)"))
+        self.choose = QPushButton(tr("&Folder…"))
+        self.line_source = Choice(tr("Line"))
+        self.length = NumberField(tr("Length"), "km")
+        tip = tr("Needed only where neither the line nor the records' names say which end a station is.")
+        self.stations = QLineEdit(placeholderText=tr("A=NORTH; B=SOUTH (optional)"))
         self.stations.setToolTip(plain_tip(tip))
-        self.start = QPushButton(self.tr("&Locate all"))
+        self.start = QPushButton(tr("&Locate all"))
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.tally = ShortText(tone="muted")
         self.details = ShortText()
-        self.shown_line = Choice(self.tr("Line shown"))
+        self.shown_line = Choice(tr("Line shown"))
         self.plot = ClusterPlot()
         self.clusters = Text()
-        self.open_event = QPushButton(self.tr("&Open the event"))
-        self.save = QPushButton(self.tr("&Save as CSV…"))
+        self.open_event = QPushButton(tr("&Open the event"))
+        self.save = QPushButton(tr("&Save as CSV…"))
         self.table = QTableView()
         self._model = QStandardItemModel(self)
         self._sorted = QSortFilterProxyModel(self, sortRole=SORT_ROLE)
@@ -75,7 +76,7 @@ class FolderView(QWidget):
     def show_running(self, running: bool) -> None:
         self.progress.setValue(0)
         self.progress.setVisible(running)
-        self.start.setText(self.tr("Sto&p") if running else self.tr("&Locate all"))
+        self.start.setText(tr("Sto&p") if running else tr("&Locate all"))
         for control in (self.choose, self.line_source, self.length, self.stations):
             control.setEnabled(not running)
 
@@ -88,12 +89,12 @@ class FolderView(QWidget):
             self.selected.emit(self._sorted.mapToSource(index).row())
 
     def _set_up_table(self) -> None:
-        self._model.setHorizontalHeaderLabels(
-            self.tr("Time|Event|Ends|Status|Place|Uncertainty|Towers|Type|Method|Remarks").split("|")
-        )
+        event = tr("Time"), tr("Event"), tr("Ends"), tr("Status")
+        answer = tr("Place"), tr("Uncertainty"), tr("Towers"), tr("Type"), tr("Method"), tr("Remarks")
+        self._model.setHorizontalHeaderLabels([*event, *answer])
         self._sorted.setSourceModel(self._model)
         table = self.table
-        table.setAccessibleName(self.tr("Events"))
+        table.setAccessibleName(tr("Events"))
         table.setModel(self._sorted)
         table.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -113,12 +114,12 @@ class FolderView(QWidget):
         table.selectionModel().currentRowChanged.connect(self._moved)
 
     def _lay_out(self) -> None:
-        labels = QLabel(self.tr("Li&ne")), QLabel(self.tr("S&tations"))
+        labels = QLabel(tr("Li&ne")), QLabel(tr("S&tations"))
         labels[0].setBuddy(self.line_source)
         labels[1].setBuddy(self.stations)
         upper, lower, side, splitter = QWidget(), QWidget(), QWidget(), QSplitter(Qt.Orientation.Vertical)
         upper.setLayout(column(self.table, self.details))
-        side.setLayout(column(heading(self.tr("Clusters")), self.shown_line, self.clusters, None, margin=4))
+        side.setLayout(column(heading(tr("Clusters")), self.shown_line, self.clusters, None, margin=4))
         side.setFixedWidth(350)
         lower.setLayout(row(self.plot, side, spacing=12))
         for part in (upper, lower):

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPalette, QPixmap
 from PySide6.QtWidgets import QDialog, QLabel, QLineEdit, QPlainTextEdit, QPushButton, QScrollArea, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.widgets.controls import Choice, Text, column, empty, row
 from surgelab.widgets.fields import TYPING_PAUSE_MS
@@ -23,16 +24,16 @@ class ReportPreview(QDialog):
 
     def __init__(self, parent: QWidget, analysis: Analysis, papers: Sequence[str], paper: str) -> None:
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Report"))
+        self.setWindowTitle(tr("Report"))
         self.title = QLineEdit(analysis.title, placeholderText=analysis.line.name if analysis.line else "")
         self.engineer = QLineEdit(analysis.engineer)
-        self.comment = QPlainTextEdit(tabChangesFocus=True, placeholderText=self.tr("For the line crew"))
+        self.comment = QPlainTextEdit(tabChangesFocus=True, placeholderText=tr("For the line crew"))
         self.comment.setPlainText(analysis.comment)
-        self.paper = Choice(self.tr("Paper"), [(name, name) for name in papers])
+        self.paper = Choice(tr("Paper"), [(name, name) for name in papers])
         self.paper.set_value(paper)
-        self.status = Text(self.tr("Laying out the pages…"), "muted")
-        self.save_pdf = QPushButton(self.tr("Save &PDF…"))
-        self.save_html = QPushButton(self.tr("Save &HTML…"), autoDefault=False)
+        self.status = Text(tr("Laying out the pages…"), "muted")
+        self.save_pdf = QPushButton(tr("Save &PDF…"))
+        self.save_html = QPushButton(tr("Save &HTML…"), autoDefault=False)
         self.pages: list[QLabel] = []
         self._sheets = column(spacing=14, margin=14)
         self._lay_out()
@@ -67,14 +68,14 @@ class ReportPreview(QDialog):
         desk.setLayout(self._sheets)
         desk.setBackgroundRole(QPalette.ColorRole.Mid)
         scroll.setWidget(desk)
-        scroll.setAccessibleName(self.tr("Preview"))
+        scroll.setAccessibleName(tr("Preview"))
         parts: list[QWidget] = []
-        names = (self.tr("&Title"), self.tr("&Engineer"), self.tr("Co&mment"), self.tr("P&aper"))
+        names = (tr("&Title"), tr("&Engineer"), tr("Co&mment"), tr("P&aper"))
         for name, field in zip(names, (self.title, self.engineer, self.comment, self.paper), strict=True):
             label = QLabel(name)
             label.setBuddy(field)
             parts += [label, field]
-        close = QPushButton(self.tr("Close"), autoDefault=False)
+        close = QPushButton(tr("Close"), autoDefault=False)
         close.clicked.connect(self.reject)
         form.setLayout(column(*parts, self.status, row(self.save_pdf, self.save_html), close, margin=12))
         form.setFixedWidth(FORM_PX)

@@ -1,9 +1,11 @@
-"""A location as JSON and as readable text."""
+"""A location as JSON, and in the words that the window, the command line and the report share."""
 
 from typing import Any
 
-from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.analysis import Analysis, Cursor
+from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import ROLE_NAMES, Location, Wavefront
+from surgelab.algorithms.model.messages import Distance, Message, joined, sentences
 from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.model.towers import span_at
 
@@ -54,33 +56,66 @@ def _wavefront_json(front: Wavefront) -> dict[str, Any]:
     }
 
 
-def headline(location: Location, line: Line) -> str:
+def distance_text(distance_km: float) -> Message:
+    return Message("{distance}", distance=Distance(distance_km))
+
+
+def describe_distance(distance_km: float, node: str) -> Message:
+    """From any node, where `describe_place` counts from the section's first."""
+    return Message("{distance} from {node}", distance=Distance(distance_km), node=node)
+
+
+def describe_uncertainty(uncertainty_km: float | None) -> Message:
+    """Never rounded down to nothing, in kilometres or in miles."""
+    return Message("± {distance}", distance=Distance(max(uncertainty_km or 0.0, 0.01)))
+
+
+def describe_estimate(line: Line, place: Place, uncertainty_km: float | None) -> Message:
+    return sentences(describe_place(line, place), describe_uncertainty(uncertainty_km))
+
+
+def named_node(analysis: Analysis, node: str, letters: int | None = None) -> str:
+    """A node with its record's station, or else its own, so that a record at the wrong end shows in the answer."""
+    recorded = next((setup.record.station for setup in analysis.terminals if setup.name == node), "")
+    station = recorded or (analysis.line.terminal(node).station if analysis.line else "")
+    return f"{node} ({station[:letters]})" if station not in ("", node) else node
+
+
+def front_name(front: Wavefront | Cursor) -> str:
+    role = ROLE_NAMES[front.role]
+    return Message("{role} ({node})", role=role, node=front.node) if front.node else role
+
+
+def warning_text(warning: str) -> Message:
+    return Message("Warning: {warning}", warning=warning)
+
+
+def headline(location: Location, line: Line) -> Message:
     if location.status == "no_event":
-        return "No event in the records"
+        return Message("No event in the records")
     if location.status == "external":
-        return "External: the fault is at or beyond a terminal"
+        return Message("External: the fault is at or beyond a terminal")
     if location.place is None:
-        return "Ambiguous: the records do not give a place"
-    where = f"{describe_place(line, location.place)} ± {location.uncertainty_km or 0:.2f} km"
-    kind = f", {location.fault_type}" if location.fault_type else ""
-    return f"Fault {where}{kind}" if location.status == "located" else f"Ambiguous: best guess {where}{kind}"
+        return Message("Ambiguous: the records do not give a place")
+    where = joined(", ", [describe_estimate(line, location.place, location.uncertainty_km), location.fault_type or ""])
+    sure = location.status == "located"
+    return Message("Fault {place}", place=where) if sure else Message("Ambiguous: best guess {place}", place=where)
 
 
-def readable(location: Location, line: Line) -> str:
-    lines = [location.reason]
-    if span := span_at(line, location):
-        lines.insert(0, span.text)
-    lines += [
-        f"Or {describe_place(line, c.place)} ± {c.uncertainty_km:.2f} km. {c.reason}" for c in location.candidates
-    ]
-    lines.append(f"Method: {location.method}" + (f", detector {location.detector}" if location.detector else ""))
-    lines += [f"  {step}" for step in location.formula]
-    lines += [f"{label}: {text}" for label, text in location.details]
-    lines += [f"Clock error at {name}: {error_us:+.1f} µs" for name, error_us in location.clock_errors_us]
+def readable(location: Location, line: Line) -> Message:
+    """The whole answer, as `surgelab locate` prints it."""
+    span = span_at(line, location)
+    lines = [headline(location, line), span.text if span else "", location.reason]
+    for rival in location.candidates:
+        where = describe_estimate(line, rival.place, rival.uncertainty_km)
+        lines.append(Message("Or {place}. {reason}", place=where, reason=rival.reason))
+    detector = Message("detector {name}", name=location.detector) if location.detector else ""
+    lines.append(joined(", ", [Message("Method: {name}", name=location.method), detector]))
+    lines += [sentences(" ", step) for step in location.formula]
+    lines += [joined(": ", detail) for detail in location.details]
+    lines += [Message("Clock error at {node}: {us:+.1f} µs", node=n, us=us) for n, us in location.clock_errors_us]
     for front in sorted(location.wavefronts, key=lambda front: (front.terminal, front.time_s)):
-        name = ROLE_NAMES[front.role] + (f" ({front.node})" if front.node else "")
-        lines.append(
-            f"{front.terminal}  {front.time_s * 1e6:12.3f} µs  {name}{', set by hand' if front.by_hand else ''}"
-        )
-    lines += [f"Warning: {warning}" for warning in location.warnings]
-    return "\n  ".join([headline(location, line), *filter(None, lines)])
+        name = front_name(front)
+        name = Message("{front}, set by hand", front=name) if front.by_hand else name
+        lines.append(Message("{node}  {us:12.3f} µs  {front}", node=front.terminal, us=front.time_s * 1e6, front=name))
+    return joined("\n  ", [*lines, *map(warning_text, location.warnings)])

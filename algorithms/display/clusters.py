@@ -7,12 +7,17 @@ from dataclasses import dataclass
 
 from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.model.routes import apart_km
 
-# One cause, such as a tree, a nest or a polluted stretch, flashes over within a span or two.
-SAME_SPOT_KM = 0.5
-# A location vaguer than this share of the line would join any cluster, and so says nothing of one.
-VAGUEST_SHARE = 0.01
+
+@dataclass(frozen=True)
+class ClusterParameters:
+    same_spot_km: float = derived(0.5, "one cause, such as a tree or a nest, flashes over within a span or two")
+    max_uncertainty_fraction: float = derived(0.01, "a location much less certain would join any cluster on the line")
+
+
+CLUSTERS = ClusterParameters()
 
 
 @dataclass(frozen=True)
@@ -25,15 +30,19 @@ class Cluster:
 
 
 def find_clusters(line: Line, locations: Sequence[Location]) -> list[Cluster]:
-    """Spots with two located faults or more, the busiest first. Each is within reach of one fault, so none chains."""
-    widest_km = max(VAGUEST_SHARE * line.length_km, SAME_SPOT_KM)
+    """Spots with two located faults or more, the busiest first. Each is within reach of one fault, so none chains.
+
+    Two faults are neighbours where their distance apart is at most max(√(u₁² + u₂²), `same_spot_km`), in km.
+    """
+    spot_km = CLUSTERS.same_spot_km
+    widest_km = max(CLUSTERS.max_uncertainty_fraction * line.length_km, spot_km)
     faults = {
         index: (location.place, location.uncertainty_km or 0.0)
         for index, location in enumerate(locations)
         if location.status == "located" and location.place and (location.uncertainty_km or 0.0) <= widest_km
     }
     near = {
-        index: {k for k, (p, u) in faults.items() if apart_km(line, place, p) <= max(math.hypot(km, u), SAME_SPOT_KM)}
+        index: {k for k, (p, u) in faults.items() if apart_km(line, place, p) <= max(math.hypot(km, u), spot_km)}
         for index, (place, km) in faults.items()
     }
     clusters = []

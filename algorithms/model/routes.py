@@ -44,7 +44,16 @@ def apart_km(line: Line, one: Place, other: Place) -> float:
     return min(by_start, section.length_km - one.distance_km + line.distance_km(section.to_node, other))
 
 
-def describe_place(line: Line, place: Place) -> Message:
-    section = line.section(place.section)
-    where = Message("{distance} from {node}", distance=Distance(place.distance_km), node=section.from_node)
-    return where if len(line.sections) == 1 else Message("{place} on {section}", place=where, section=section.name)
+def describe_place(line: Line, place: Place, start: str = "") -> Message:
+    """The one wording of a place, as in "12.30 km from A on A-T". `start` is a fuller name for the `from` node."""
+    return Message(
+        "{distance} {origin}", distance=Distance(place.distance_km), origin=describe_origin(line, place, start)
+    )
+
+
+def describe_origin(line: Line, place: Place, start: str = "") -> Message:
+    """What follows the distance in `describe_place`, for a panel that sets the distance apart in large type."""
+    node = start or line.section(place.section).from_node
+    if len(line.sections) == 1:
+        return Message("from {node}", node=node)
+    return Message("from {node} on {section}", node=node, section=place.section)

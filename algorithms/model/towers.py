@@ -6,13 +6,21 @@ from dataclasses import dataclass
 
 from surgelab.algorithms.model.line import Line, Place, Section, Tower
 from surgelab.algorithms.model.location import Location
-
-# Sag, slopes and jumpers make a conductor up to a few per cent longer than its route. A list that ends further than
-# this from the section's length covers only a part of it, or belongs to another line.
-ROUTE_TOLERANCE = 0.05
+from surgelab.algorithms.model.messages import Distance, Message
+from surgelab.algorithms.model.origins import derived
 
 Position = tuple[float, float]
 """Latitude and longitude, in degrees."""
+
+
+@dataclass(frozen=True)
+class TowerParameters:
+    route_tolerance: float = derived(0.05, "sag, slopes and jumpers add up to a few per cent to a route's length")
+    """A list that ends further than this from the section's length is partial, or belongs to another line."""
+
+
+TOWERS = TowerParameters()
+PARTIAL_LIST = Message("it is taken as a partial list and not scaled")
 
 
 @dataclass(frozen=True)
@@ -34,8 +42,10 @@ class TowerSpan:
         return f"{self.covered[0].name} – {self.covered[-1].name}"
 
     @property
-    def text(self) -> str:
-        return f"towers {self.name}" + (f" (search {self.search})" if len(self.covered) > 2 else "")
+    def text(self) -> Message:
+        if len(self.covered) > 2:
+            return Message("towers {span} (search {stretch})", span=self.name, stretch=self.search)
+        return Message("towers {span}", span=self.name)
 
 
 def span_of(line: Line, place: Place | None, uncertainty_km: float | None = None) -> TowerSpan | None:
@@ -44,11 +54,11 @@ def span_of(line: Line, place: Place | None, uncertainty_km: float | None = None
         return None
     section = line.section(place.section)
     towers = ordered_towers(section)
-    if len(towers) < 2 or _route_share(section) > 1 + ROUTE_TOLERANCE:
+    if len(towers) < 2 or _route_fraction(section) > 1 + TOWERS.route_tolerance:
         return None
     route_km = [tower.distance_km for tower in towers]
-    share = route_per_conductor(section)
-    at_km, reach_km = place.distance_km * share, (uncertainty_km or 0.0) * share
+    fraction = route_per_conductor(section)
+    at_km, reach_km = place.distance_km * fraction, (uncertainty_km or 0.0) * fraction
     # The slack from a gantry to its nearest tower is about one span, and is searched from that tower.
     slack_km = (route_km[-1] - route_km[0]) / (len(towers) - 1)
     if not route_km[0] - slack_km <= at_km <= route_km[-1] + slack_km:
@@ -71,23 +81,25 @@ def ordered_towers(section: Section) -> tuple[Tower, ...]:
 
 def route_per_conductor(section: Section) -> float:
     """Kilometres of the tower list for each kilometre that a wave runs. A partial list is not scaled."""
-    share = _route_share(section)
-    return share if abs(share - 1) <= ROUTE_TOLERANCE else 1.0
+    fraction = _route_fraction(section)
+    return fraction if abs(fraction - 1) <= TOWERS.route_tolerance else 1.0
 
 
 def tower_warning(section: Section) -> str:
     """Why a section's tower list cannot be scaled to it; empty where it can, or where there is none."""
-    share = _route_share(section)
-    if not section.towers or abs(share - 1) <= ROUTE_TOLERANCE:
+    fraction = _route_fraction(section)
+    if not section.towers or abs(fraction - 1) <= TOWERS.route_tolerance:
         return ""
-    outcome = "no span is named; check its units" if share > 1 else "it is taken as a partial list and not scaled"
-    return (
-        f"The tower list of {section.name} ends at {share * section.length_km:g} km, but the section is "
-        f"{section.length_km:g} km long: {outcome}."
+    return Message(
+        "The tower list of {section} ends at {route:g}, but the section is {length:g} long: {outcome}.",
+        section=section.name,
+        route=Distance(fraction * section.length_km),
+        length=Distance(section.length_km),
+        outcome=Message("no span is named; check its units") if fraction > 1 else PARTIAL_LIST,
     )
 
 
-def _route_share(section: Section) -> float:
+def _route_fraction(section: Section) -> float:
     return max((tower.distance_km for tower in section.towers), default=0.0) / section.length_km
 
 
@@ -95,8 +107,8 @@ def _between(before: Tower, after: Tower, past_km: float) -> Position | None:
     if before.latitude is None or before.longitude is None or after.latitude is None or after.longitude is None:
         return None
     span_km = after.distance_km - before.distance_km
-    share = past_km / span_km if span_km else 0.0
+    fraction = past_km / span_km if span_km else 0.0
     # The remainder takes the short way across the 180th meridian.
     east = math.remainder(after.longitude - before.longitude, 360)
-    latitude = before.latitude + share * (after.latitude - before.latitude)
-    return latitude, math.remainder(before.longitude + share * east, 360)
+    latitude = before.latitude + fraction * (after.latitude - before.latitude)
+    return latitude, math.remainder(before.longitude + fraction * east, 360)

@@ -8,7 +8,10 @@ import click
 import numpy as np
 
 from surgelab.algorithms.detectors import DETECTORS
-from surgelab.algorithms.display.answers import location_json
+from surgelab.algorithms.display.answers import (
+    describe_uncertainty,
+    location_json,
+)
 from surgelab.algorithms.display.clusters import find_clusters
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import DetectorSettings, Settings
@@ -21,7 +24,7 @@ from surgelab.cli.lab_options import FILE, progress_bar
 from surgelab.folder import summary
 from surgelab.folder.events import Event, Search, locate_folder
 from surgelab.folder.stations import parse_stations
-from surgelab.report.wording import on_line, uncertainty_text
+from surgelab.report.wording import on_line
 from surgelab.storage.lines import read_line
 
 STRIP_COLUMNS = 60
@@ -100,7 +103,7 @@ def _readable(events: Sequence[Event]) -> Iterator[str]:
 
 def _row(event: Event) -> tuple[str, ...]:
     location, place = event.location, summary.place_text(event, KILOMETRES)
-    within = uncertainty_text(location.uncertainty_km or 0.0, KILOMETRES) if location and place else ""
+    within = describe_uncertainty(location.uncertainty_km) if location and place else ""
     fault_type = (location and location.fault_type) or ""
     return event.time, " ".join(event.records), summary.status_name(event), place, within, fault_type, event.name
 

@@ -4,9 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from surgelab.algorithms.display.answers import (
+    describe_estimate,
+)
 from surgelab.algorithms.display.clusters import Cluster
+from surgelab.algorithms.display.text import render
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.model.towers import span_of
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.folder.events import Event
@@ -25,7 +30,7 @@ def place_text(event: Event, unit: DistanceUnit) -> str:
         return ""
     start = event.line.section(place.section).from_node
     station = event.stations.get(start, start)
-    return wording.place_text(event.line, place, unit, f"{start} ({station})" if station not in ("", start) else start)
+    return render(describe_place(event.line, place, f"{start} ({station})" if station not in ("", start) else ""), unit)
 
 
 def tally(events: Sequence[Event]) -> str:
@@ -43,7 +48,7 @@ def by_line(events: Iterable[Event]) -> dict[Line, list[Location]]:
 
 def cluster_text(line: Line, cluster: Cluster, unit: DistanceUnit) -> str:
     span = span_of(line, cluster.place, cluster.reach_km)
-    where = f"{wording.place_text(line, cluster.place, unit)} {wording.uncertainty_text(cluster.reach_km, unit)}"
+    where = render(describe_estimate(line, cluster.place, cluster.reach_km), unit)
     return f"{len(cluster.members)} faults at {where}" + (f", {span.text}" if span else "")
 
 

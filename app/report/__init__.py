@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.files.atomic import replacing
@@ -18,9 +19,9 @@ def write_report(
 
     suffix = Path(path).suffix.lower()
     if suffix not in (".pdf", ".html", ".htm"):
-        raise InputError(f"{path}: a report's name must end in .pdf or .html")
+        raise InputError(Message("{path}: a report's name must end in .pdf or .html", path=str(path)))
     if paper not in PAPERS:
-        raise InputError(f"the paper must be {' or '.join(PAPERS)}, not {paper}")
+        raise InputError(Message("the paper must be A4 or Letter, not {paper}", paper=paper))
     if suffix == ".pdf":
         from surgelab.report.pdf import render_pdf
 

@@ -9,7 +9,11 @@ import numpy as np
 from surgelab.algorithms.display.envelope import Envelope
 from surgelab.algorithms.display.scale import Scale
 from surgelab.algorithms.model.arrays import Floats
-from surgelab.report.drawing import RULE, Dot, Drawing, Stroke, TextMark
+from surgelab.report.colours import (
+    INK,
+    RULE,
+)
+from surgelab.report.drawing import Dot, Drawing, Stroke, TextMark, shortened
 
 # About 220 columns an inch: finer than the pen.
 COLUMNS_PER_POINT = 3
@@ -61,6 +65,9 @@ class Axes:
     @cached_property
     def up(self) -> Scale:
         return Scale(*self.ys, self.top, self.bottom) if self.downwards else Scale(*self.ys, self.bottom, self.top)
+
+    def title(self, text: str, room: float) -> None:
+        self.drawing.add(TextMark(self.left, self.top - 3.5, shortened(text, room, 8, bold=True), 8, INK, bold=True))
 
     def frame(self) -> None:
         corners = ((self.left, self.top), (self.right, self.top), (self.right, self.bottom), (self.left, self.bottom))

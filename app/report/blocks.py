@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 from surgelab.report.drawing import Drawing
 
-WARNING_EDGE = "#c98a00"
-WARNING_FILL = "#fdf6e3"
-
 
 @dataclass(frozen=True)
 class Title:
@@ -21,7 +18,7 @@ class Answer:
     colour: str
     headline: str
     uncertainty: str
-    lines: tuple[str, ...]
+    reason: str
 
 
 @dataclass(frozen=True)

@@ -4,27 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from surgelab.report.colours import MUTED, ORANGE
 from surgelab.report.fonts import text_width
 
 WIDTH = 500.0
 """The text block, which fits both A4 and Letter."""
 
-INK = "#1b1f24"
-MUTED = "#59636e"
-RULE = "#d5dae0"
-PANEL = "#f2f5f8"
-PAPER = "#ffffff"
-NAVY = "#123a5c"
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE = "#0072b2"
-ORANGE = "#d55e00"
-GREEN = "#009e73"
-PURPLE = "#a8447f"
-OCHRE = "#b07800"
 
 Point = tuple[float, float]
 Anchor = Literal["start", "middle", "end"]
-ANCHOR_SHARE: dict[Anchor, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
+ANCHOR_FRACTION: dict[Anchor, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
 @dataclass(frozen=True)
@@ -67,7 +56,7 @@ class TextMark:
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         width = text_width(self.text, self.size, self.bold)
-        left = self.x - width * ANCHOR_SHARE[self.anchor]
+        left = self.x - width * ANCHOR_FRACTION[self.anchor]
         return left, self.y - 0.8 * self.size, left + width, self.y + 0.25 * self.size
 
 
@@ -112,6 +101,11 @@ class Drawing:
             left = text.bounds[0]
             self.line((left - 12, y - 2.4), (left - 3, y - 2.4), colour, 1.4)
             right = left - 20
+
+
+def flag(x: float, gap: float, y: float, text: str, colour: str, bold: bool = False) -> TextMark:
+    """Small text that runs away from `x`: to the right for a positive gap, else to the left."""
+    return TextMark(x + gap, y, text, 7.5, colour, "start" if gap > 0 else "end", bold)
 
 
 def shortened(text: str, width: float, size: float, bold: bool = False) -> str:

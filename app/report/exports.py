@@ -6,6 +6,7 @@ from pathlib import Path
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.towers import span_of
 from surgelab.algorithms.solution import Solution
 from surgelab.files.atomic import replacing
@@ -26,7 +27,7 @@ def write_export(solution: Solution, path: Path) -> None:
     elif suffix == ".csv":
         (write_wavefronts if "wavefronts" in path.stem.lower() else write_result)(solution, path)
     else:
-        raise InputError(f"{path}: an export's name must end in .csv, .kml or .geojson")
+        raise InputError(Message("{path}: an export's name must end in .csv, .kml or .geojson", path=str(path)))
 
 
 def write_map(solution: Solution, path: Path) -> None:
@@ -40,13 +41,13 @@ def write_result(solution: Solution, path: Path) -> None:
     """A row for the answer, and one for each rival."""
     line, location = solution.analysis.line, solution.location
     if line is None or location is None:
-        raise InputError(f"{path}: there is no result to write. {solution.refusal}")
+        raise InputError(Message("{path}: there is no result to write. {why}", path=str(path), why=solution.refusal))
     event = (wording.event_title(solution), wording.event_time(solution)[0])
     rows = [("event", "time", *RESULT_COLUMNS), (*event, *result_cells(line, location))]
+    how = location.fault_type, location.method, location.detector
     for rival in location.candidates:
-        place = _place_cells(line, rival.place, rival.uncertainty_km)
         rows.append(
-            (*event, "candidate", *place, location.fault_type, location.method, location.detector, rival.reason, "")
+            (*event, "candidate", *_place_cells(line, rival.place, rival.uncertainty_km), *how, rival.reason, "")
         )
     write_rows(path, rows)
 

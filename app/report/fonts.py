@@ -4,7 +4,6 @@ import os
 import sys
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -13,12 +12,6 @@ import uharfbuzz as hb
 
 FONT_SUFFIXES = (".ttf", ".otf", ".ttc", ".otc")
 UNWANTED_STYLES = ("bold", "italic", "oblique", "light", "thin", "black", "condensed", "mono", "serif", "math")
-
-
-@dataclass(frozen=True)
-class InstalledFont:
-    path: Path
-    characters: hb.Set
 
 
 def typeface(bold: bool) -> Path:
@@ -45,18 +38,19 @@ def subset(text: str, bold: bool) -> bytes:
 
 def fonts_with(characters: set[str]) -> list[Path]:
     """The installed fonts that have any of the characters, the fullest and plainest first."""
-    counts = {font.path: sum(ord(c) in font.characters for c in characters) for font in installed_fonts()}
+    counts = {path: sum(ord(c) in codes for c in characters) for path, codes in installed_fonts().items()}
     found = (path for path, count in counts.items() if count)
-    return sorted(found, key=lambda path: (-counts[path], _fanciness(path.name.lower())))
+    return sorted(found, key=lambda path: (-counts[path], _style_penalty(path.name.lower())))
 
 
-def _fanciness(name: str) -> int:
+def _style_penalty(name: str) -> int:
     return 2 * sum(style in name for style in UNWANTED_STYLES) + ("sans" not in name) + name.endswith(".otf")
 
 
 @cache
-def installed_fonts() -> tuple[InstalledFont, ...]:
-    fonts = []
+def installed_fonts() -> dict[Path, hb.Set]:
+    """Each font's file, and the characters that it has."""
+    fonts = {}
     for path in sorted(path for folder in _font_folders() for path in folder.rglob("*")):
         # macOS's last resort has a placeholder box for every character.
         if path.suffix.lower() in FONT_SUFFIXES and "lastresort" not in path.name.lower():
@@ -65,8 +59,8 @@ def installed_fonts() -> tuple[InstalledFont, ...]:
             except hb.HarfBuzzError:
                 continue
             if {"glyf", "CFF "} & set(face.table_tags):
-                fonts.append(InstalledFont(path, face.unicodes))
-    return tuple(fonts)
+                fonts[path] = face.unicodes
+    return fonts
 
 
 def printable(text: str) -> str:

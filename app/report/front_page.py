@@ -2,85 +2,84 @@
 
 from collections.abc import Iterator
 
-from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.display.answers import (
+    describe_distance,
+    describe_uncertainty,
+    distance_text,
+    named_node,
+)
+from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message, Plural, joined, listed, sentences
+from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor, span_at, span_of
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.report import wording
 from surgelab.report.blocks import Answer, Block, Figure, Heading, Paragraph, Signature, Table, Title, Warnings
-from surgelab.report.drawing import MUTED, NAVY
+from surgelab.report.colours import (
+    MUTED,
+    NAVY,
+    WARNING_TEXT,
+)
 from surgelab.report.line_figures import one_line_diagram, tower_strip
 
 # A feeder has dozens of ends; a crew sets out from a recorder or from an end of the faulted section.
-MOST_ENDS = 4
+MAX_ENDS = 4
 CANDIDATES_ON_FRONT_PAGE = 4
-WARNING_TEXT = "#9a5b00"
 
 
 def front_page(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
     analysis, line, location = solution.analysis, solution.analysis.line, solution.location
-    place, span = wording.on_line(location), span_at(line, location)
-    title, (stamp, source) = wording.event_title(solution), wording.event_time(solution)
-    subtitle = [line.name if line and line.name != title else "", stamp[:19]]
-    yield Title("Fault location report", title, "  ·  ".join(filter(None, subtitle)))
-    yield _answer(solution, span, unit)
+    place, span, title = wording.on_line(location), span_at(line, location), wording.event_title(solution)
+    subtitle = [line.name if line and line.name != title else "", wording.event_time(solution)[0][:19]]
+    yield Title(Message("Fault location report"), title, joined("  ·  ", subtitle))
+    yield _answer(solution, span)
     if line:
         drawing = one_line_diagram(line, location, {signals.name for signals in solution.signals}, unit)
-        yield Figure(
-            drawing, "One-line diagram. A blue dot has a record" + ("; a cross marks the fault." if place else ".")
-        )
+        cross = Message("A cross marks the fault.") if place else ""
+        yield Figure(drawing, sentences(Message("One-line diagram. A blue dot has a record."), cross))
     if line and location and place and span:
-        caption = "The towers to search. The shaded band is the uncertainty."
+        caption = Message("The towers to search. The shaded band is the uncertainty.")
         yield Figure(tower_strip(line, place, location.uncertainty_km or 0.0, span), caption, spare=True)
     if line and location and location.status == "ambiguous" and location.candidates:
-        yield candidates_table(line, location, unit, CANDIDATES_ON_FRONT_PAGE, reasons=False)
-    facts = [*_where(solution, span, unit), ("When", f"{stamp} ({source})" if stamp else source)]
-    if location:
-        facts += [("Fault type", wording.fault_text(location.fault_type))] if place else []
-        facts.append(("Method", f"{location.method}, from {_listed([s.name for s in solution.signals])}"))
-    if moved := [f"{wording.front_name(front)} at {front.terminal}" for front in solution.wavefronts if front.by_hand]:
-        facts.append(("Set by hand", _listed(moved)))
-    yield Table((), (*facts, *([("Engineer", analysis.engineer)] if analysis.engineer else [])))
+        yield candidates_table(line, location, CANDIDATES_ON_FRONT_PAGE, reasons=False)
+    yield Table((), tuple(row for row in (*_where(solution, span, unit), *_facts(solution)) if row[1]))
     if location and location.warnings:
-        yield from (Heading("Warnings"), Warnings(location.warnings))
+        yield from (Heading(Message("Warnings")), Warnings(location.warnings))
     if analysis.comment.strip():
-        yield from (Heading("Comment"), Paragraph(analysis.comment.strip()))
-    yield Signature((("Engineer", analysis.engineer), ("Signature", ""), ("Date", "")))
+        yield from (Heading(Message("Comment")), Paragraph(analysis.comment.strip()))
+    yield Signature(((Message("Engineer"), analysis.engineer), (Message("Signature"), ""), (Message("Date"), "")))
 
 
-def candidates_table(line: Line, location: Location, unit: DistanceUnit, most: int | None, reasons: bool) -> Table:
+def candidates_table(line: Line, location: Location, most: int | None, reasons: bool) -> Table:
     """The answer and its rivals, numbered as in the diagram."""
     rows = []
     for number, candidate in enumerate(location.all_candidates()[:most], 1):
         span = span_of(line, candidate.place, candidate.uncertainty_km)
-        last = "; ".join(filter(None, (span.text if span else "", candidate.reason if reasons else "")))
-        where = (
-            wording.place_text(line, candidate.place, unit),
-            wording.uncertainty_text(candidate.uncertainty_km, unit),
-        )
+        last = joined("; ", (span.text if span else "", candidate.reason if reasons else ""))
+        where = describe_place(line, candidate.place), describe_uncertainty(candidate.uncertainty_km)
         rows.append((str(number), *where, f"{candidate.likelihood:.0%}", last))
-    headings = ("Candidate", "Place", "Uncertainty", "Likelihood", "Why" if reasons else "Towers")
-    kept = None if any(row[-1] for row in rows) else -1
-    return Table(headings[:kept], tuple(row[:kept] for row in rows))
+    headings = [Message("Candidate"), Message("Place"), Message("Uncertainty"), Message("Likelihood")]
+    if any(row[-1] for row in rows):
+        headings.append(Message("Why") if reasons else Message("Towers"))
+    return Table(tuple(headings), tuple(row[: len(headings)] for row in rows))
 
 
-def _answer(solution: Solution, span: TowerSpan | None, unit: DistanceUnit) -> Answer:
+def _answer(solution: Solution, span: TowerSpan | None) -> Answer:
     line, location = solution.analysis.line, solution.location
     if line is None or location is None:
-        return Answer("No answer", MUTED, "The fault was not located", "", (solution.refusal,))
+        return Answer(Message("No answer"), MUTED, Message("The fault was not located"), "", solution.refusal)
     if (place := wording.on_line(location)) is None:
-        headline = {"external": "At or beyond a terminal", "no_event": "No event in the records"}
-        shown = headline.get(location.status, "The records give no place")
-        return Answer(wording.STATUS_NAMES[location.status], MUTED, shown, "", (location.reason,))
-    start = wording.node_name(solution, line.section(place.section).from_node)
-    parts = [f"{wording.uncertainty_text(location.uncertainty_km or 0.0, unit)} at 95 %", span.text if span else ""]
-    uncertainty, headline_text = "  ·  ".join(filter(None, parts)), wording.place_text(line, place, unit, start)
+        shown = {"external": Message("At or beyond a terminal"), "no_event": Message("No event in the records")}
+        headline = shown.get(location.status, Message("The records give no place"))
+        return Answer(wording.STATUS_NAMES[location.status], MUTED, headline, "", location.reason)
+    where = describe_place(line, place, named_node(solution.analysis, line.section(place.section).from_node))
+    within = Message("{uncertainty} at 95 %", uncertainty=describe_uncertainty(location.uncertainty_km))
+    texts = where, joined("  ·  ", [within, span.text if span else ""]), location.reason
     if location.status == "located":
-        return Answer("Fault located", NAVY, headline_text, uncertainty, (location.reason,))
-    return Answer(
-        "Ambiguous: a best guess, not a location", WARNING_TEXT, headline_text, uncertainty, (location.reason,)
-    )
+        return Answer(Message("Fault located"), NAVY, *texts)
+    return Answer(Message("Ambiguous: a best guess, not a location"), WARNING_TEXT, *texts)
 
 
 def _where(solution: Solution, span: TowerSpan | None, unit: DistanceUnit) -> Iterator[tuple[str, str]]:
@@ -88,24 +87,43 @@ def _where(solution: Solution, span: TowerSpan | None, unit: DistanceUnit) -> It
     if line is None or place is None:
         return
     section = line.section(place.section)
-    origins = line.ends if len(line.ends) <= MOST_ENDS else [signals.name for signals in solution.signals]
-    for node in origins:
-        yield f"From {wording.node_name(solution, node)}", unit.text(line.distance_km(node, place))
+    for node in line.ends if len(line.ends) <= MAX_ENDS else [signals.name for signals in solution.signals]:
+        yield (
+            Message("From {node}", node=named_node(solution.analysis, node)),
+            distance_text(line.distance_km(node, place)),
+        )
     if len(line.sections) > 1:
-        ends = (f"{unit.text(line.distance_km(n, place))} from {n}" for n in (section.from_node, section.to_node))
-        yield "Section", f"{section.name}, {section.kind}: {', '.join(ends)}"
+        kind = Message("cable") if section.kind == "cable" else Message("overhead")
+        ends = (describe_distance(line.distance_km(node, place), node) for node in (section.from_node, section.to_node))
+        yield Message("Section"), joined(": ", [joined(", ", [section.name, kind]), joined(", ", ends)])
     if span:
-        yield "Span", _span_text(line, place, span, unit)
+        yield Message("Span"), _span_text(span, route_per_conductor(section), unit)
     if span and span.position:
-        yield "Latitude, longitude", "{:.5f}, {:.5f}".format(*span.position)
+        yield Message("Latitude, longitude"), "{:.5f}, {:.5f}".format(*span.position)
 
 
-def _span_text(line: Line, place: Place, span: TowerSpan, unit: DistanceUnit) -> str:
+def _span_text(span: TowerSpan, route_fraction: float, unit: DistanceUnit) -> str:
     past = f"{span.past_km * 1000:.0f} m" if unit.km == 1 else f"{span.past_km / unit.km * 5280:.0f} ft"
-    share = route_per_conductor(line.section(place.section))
-    scaled = f"; the tower list's route is {share:.1%} of the line's length" if abs(share - 1) > 5e-4 else ""
-    return f"{past} past tower {span.before.name}, towards {span.after.name}{scaled}"
+    where = Message("{past} past tower {one}, towards {other}", past=past, one=span.before.name, other=span.after.name)
+    scaled = Message("the tower list's route is {fraction:.1%} of the line's length", fraction=route_fraction)
+    return joined("; ", [where, scaled if abs(route_fraction - 1) > 5e-4 else ""])
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+def _facts(solution: Solution) -> Iterator[tuple[str, str]]:
+    location, (stamp, source) = solution.location, wording.event_time(solution)
+    yield Message("When"), Message("{time} ({source})", time=stamp, source=source) if stamp else source
+    if location:
+        yield Message("Fault type"), _fault_text(location.fault_type) if wording.on_line(location) else ""
+        terminals = listed(signals.name for signals in solution.signals)
+        yield Message("Method"), Message("{method}, from {terminals}", method=location.method, terminals=terminals)
+    yield Message("Set by hand"), listed(wording.front_at(front) for front in solution.wavefronts if front.by_hand)
+    yield Message("Engineer"), solution.analysis.engineer
+
+
+def _fault_text(code: str | None) -> str:
+    if not code:
+        return Message("not determined")
+    phases = code.removesuffix("G")
+    names = Plural("phase {names}", "phases {names}", len(phases), names=listed(phases))
+    kind = Message("three-phase") if len(phases) == 3 else names
+    return joined(": ", [code, Message("{phases} to ground", phases=kind) if code.endswith("G") else kind])

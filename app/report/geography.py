@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.model.towers import Position, TowerSpan, span_of
-from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.solution import Solution
 from surgelab.report import wording
 
@@ -32,7 +34,7 @@ def features(solution: Solution) -> list[Feature]:
     """The answer and each rival, with the stretch of line and the towers that its uncertainty covers."""
     line, location = solution.analysis.line, solution.location
     if line is None or location is None or (answer := wording.on_line(location)) is None:
-        raise InputError("there is no place on the line to put on a map")
+        raise InputError(Message("there is no place on the line to put on a map"))
     places = [(answer, location.uncertainty_km or 0.0), *((c.place, c.uncertainty_km) for c in location.candidates)]
     found: list[Feature] = []
     for number, (place, uncertainty_km) in enumerate(places, 1):
@@ -40,12 +42,16 @@ def features(solution: Solution) -> list[Feature]:
         if span is None or span.position is None:
             if number == 1:
                 raise InputError(
-                    f"a map needs a tower list for section {place.section}, with the latitude and longitude of the "
-                    "towers on either side of the fault"
+                    Message(
+                        "a map needs a tower list for section {section}, with the latitude and longitude of the "
+                        "towers on either side of the fault",
+                        section=place.section,
+                    )
                 )
             continue
         sure = number == 1 and location.status == "located"
-        name = f"{'Fault' if sure else f'Candidate {number}'}: {wording.place_text(line, place, KILOMETRES)}"
+        label = tr("Fault") if sure else tr("Candidate {number}", number=number)
+        name = f"{label}: {render(describe_place(line, place))}"
         properties: dict[str, str | float | None] = {
             "status": location.status,
             "section": place.section,
@@ -64,26 +70,25 @@ def _to_search(span: TowerSpan) -> Iterator[Feature]:
     placed = [
         (t.name, (t.latitude, t.longitude)) for t in span.covered if t.latitude is not None and t.longitude is not None
     ]
-    yield Feature("search", f"Search {span.search}", tuple(position for _, position in placed), {})
+    yield Feature("search", tr("Search {stretch}", stretch=span.search), tuple(position for _, position in placed), {})
     yield from (Feature("tower", name, (position,), {}) for name, position in placed)
 
 
 def geojson(solution: Solution) -> str:
-    listed = []
+    shapes = []
     for feature in features(solution):
         points = [[round(longitude, 6), round(latitude, 6)] for latitude, longitude in feature.positions]
         kind, coordinates = ("Point", points[0]) if len(points) == 1 else ("LineString", points)
         properties = {"name": feature.name, "kind": feature.kind, **feature.properties}
-        listed.append(
-            {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
-        )
-    return json.dumps({"type": "FeatureCollection", "features": listed}, indent=1)
+        geometry = {"type": kind, "coordinates": coordinates}
+        shapes.append({"type": "Feature", "geometry": geometry, "properties": properties})
+    return json.dumps({"type": "FeatureCollection", "features": shapes}, indent=1)
 
 
 def kml(solution: Solution) -> str:
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _child(root, "Document")
-    _child(document, "name", wording.event_title(solution))
+    _child(document, "name", render(wording.event_title(solution)))
     for kind, (colour, scale) in KML_STYLES.items():
         icon = _child(ElementTree.SubElement(document, "Style", id=kind), "IconStyle")
         _child(icon, "color", colour)

@@ -6,7 +6,8 @@ from pathlib import Path
 import jinja2
 
 from surgelab import resources
-from surgelab.report import blocks, drawing, fonts
+from surgelab.algorithms.display.text import language
+from surgelab.report import blocks, colours, drawing, fonts
 
 
 def render_html(report: blocks.Report, paper: str) -> str:
@@ -20,10 +21,12 @@ def render_html(report: blocks.Report, paper: str) -> str:
     )
     environment.filters["kind"] = lambda value: type(value).__name__
     environment.filters["points"] = lambda points: " ".join(f"{x:.2f},{y:.2f}" for x, y in points)
-    values = {"report": report, "paper": paper, "blocks": blocks, "drawing": drawing}
+    values = {"report": report, "paper": paper, "colours": colours, "drawing": drawing}
     body = environment.get_template("blocks.html").render(values)
     faces = {bold: b64encode(fonts.subset(body + body.upper() + "'\"&", bold)).decode() for bold in (False, True)}
-    return environment.get_template("page.html").render(values, faces=faces, body=body)
+    return environment.get_template("page.html").render(
+        values, faces=faces, body=body, language=language().code.replace("_", "-")
+    )
 
 
 def _shown(value: object) -> object:

@@ -1,10 +1,16 @@
 """The one-line diagram, the towers around the fault and Bewley's lattice."""
 
+from dataclasses import replace
 from itertools import pairwise
 
+from surgelab.algorithms.display.answers import (
+    distance_text,
+    front_name,
+)
 from surgelab.algorithms.display.diagram import lay_out
 from surgelab.algorithms.display.prediction import Prediction
 from surgelab.algorithms.display.scale import Scale, time_unit
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.lattice import Chain, unfold
 from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import Location
@@ -12,40 +18,18 @@ from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.report.axes import Axes
-from surgelab.report.drawing import (
-    BLUE,
-    INK,
-    MUTED,
-    OCHRE,
-    ORANGE,
-    PAPER,
-    PURPLE,
-    WIDTH,
-    Anchor,
-    Box,
-    Dot,
-    Drawing,
-    Point,
-    Stroke,
-    TextMark,
-    shortened,
-)
-from surgelab.report.wording import front_name, on_line
+from surgelab.report.colours import BLUE, INK, MUTED, OCHRE, ORANGE, PAPER, PURPLE, UNCERTAINTY_BAND
+from surgelab.report.drawing import WIDTH, Anchor, Box, Dot, Drawing, Point, Stroke, TextMark, flag, shortened
+from surgelab.report.wording import on_line
 
 MARGIN = 26.0
-BAND = "#f7d3b8"
 LATTICE_HEIGHT = 230.0
-MOST_PANELS = 3
-AROUND: tuple[tuple[float, float, Anchor], ...] = (
-    (0, -9, "middle"),
-    (0, 16, "middle"),
-    (9, 3, "start"),
-    (-9, 3, "end"),
-    (6, -8, "start"),
-    (-6, -8, "end"),
-    (6, 14, "start"),
-    (-6, 14, "end"),
-)
+MAX_PANELS = 3
+Offset = tuple[float, float, Anchor]
+# Where a label may stand from its point, the best first.
+ABOVE: list[Offset] = [(0, -9, "middle"), (6, -8, "start"), (-6, -8, "end")]
+BESIDE: list[Offset] = [(0, 16, "middle"), (9, 3, "start"), (-9, 3, "end")]
+AROUND: list[Offset] = [ABOVE[0], *BESIDE, *ABOVE[1:], (6, 14, "start"), (-6, 14, "end")]
 
 
 def one_line_diagram(line: Line, location: Location | None, monitored: set[str], unit: DistanceUnit) -> Drawing:
@@ -57,15 +41,13 @@ def one_line_diagram(line: Line, location: Location | None, monitored: set[str],
     def point(name: str, distance_km: float) -> Point:
         section = line.section(name)
         (x0, y0), (x1, y1) = at[section.from_node], at[section.to_node]
-        share = min(max(distance_km / section.length_km, 0.0), 1.0)
-        return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+        fraction = min(max(distance_km / section.length_km, 0.0), 1.0)
+        return x0 + fraction * (x1 - x0), y0 + fraction * (y1 - y0)
 
     place = on_line(location)
     if location and place:
-        reach_km = location.uncertainty_km or 0.0
-        drawing.add(
-            Stroke(tuple(point(place.section, place.distance_km + km) for km in (-reach_km, reach_km)), BAND, 9)
-        )
+        band_km = (place.distance_km + side * (location.uncertainty_km or 0.0) for side in (-1, 1))
+        drawing.add(Stroke(tuple(point(place.section, km) for km in band_km), UNCERTAINTY_BAND, 9))
     for section in line.sections:
         colour, width = (OCHRE, 4.0) if section.kind == "cable" else (MUTED, 1.5)
         (x0, y0), (x1, y1) = at[section.from_node], at[section.to_node]
@@ -82,24 +64,20 @@ def one_line_diagram(line: Line, location: Location | None, monitored: set[str],
     small = len(line.sections) > 8
     for node in sorted(line.nodes, key=lambda node: (node not in monitored, node not in line.ends)):
         size, name = 9.5 if node in monitored or not small else 6.5, shortened(node, 120, 9.5)
-        _label_near(drawing, at[node], TextMark(0, 0, name, size, INK, bold=node in monitored), AROUND)
+        _label_near(drawing, at[node], TextMark(0, 0, name, size, INK, bold=node in monitored))
     for number, marked in places:
-        text = (f"{number}: " if rivals else "") + unit.text(marked.distance_km)
-        _label_near(
-            drawing, point(marked.section, marked.distance_km), TextMark(0, 0, text, 8.5, ORANGE, bold=True), AROUND
-        )
+        text = (f"{number}: " if rivals else "") + render(distance_text(marked.distance_km), unit)
+        _label_near(drawing, point(marked.section, marked.distance_km), TextMark(0, 0, text, 8.5, ORANGE, bold=True))
     for section in () if small else line.sections:
-        text = unit.text(section.length_km, ".6g") + (" cable" if section.kind == "cable" else "")
-        spots = (point(section.name, share * section.length_km) for share in (0.5, 0.3, 0.7))
-        any(_label_near(drawing, spot, TextMark(0, 0, text, 8), AROUND[1:4]) for spot in spots)
+        length = language().number(unit.text(section.length_km, ".6g"))
+        text = tr("{length} cable", length=length) if section.kind == "cable" else length
+        spots = (point(section.name, fraction * section.length_km) for fraction in (0.5, 0.3, 0.7))
+        any(_label_near(drawing, spot, TextMark(0, 0, text, 8), BESIDE) for spot in spots)
     return drawing
 
 
-def _label_near(
-    drawing: Drawing, spot: Point, like: TextMark, offsets: tuple[tuple[float, float, Anchor], ...]
-) -> bool:
-    x, y = spot
-    choices = (TextMark(x + dx, y + dy, like.text, like.size, like.colour, side, like.bold) for dx, dy, side in offsets)
+def _label_near(drawing: Drawing, spot: Point, like: TextMark, offsets: list[Offset] = AROUND) -> bool:
+    choices = (replace(like, x=spot[0] + dx, y=spot[1] + dy, anchor=side) for dx, dy, side in offsets)
     return drawing.label(choices) is not None
 
 
@@ -110,7 +88,7 @@ def tower_strip(line: Line, place: Place, uncertainty_km: float, span: TowerSpan
     at_km = span.before.distance_km + span.past_km
     reach_km = uncertainty_km * route_per_conductor(line.section(place.section))
     start, end = (min(max(scale.pixel(at_km + side), scale.start), scale.end) for side in (-reach_km, reach_km))
-    drawing.add(Box(start, 3, end - start, ground - 3, BAND))
+    drawing.add(Box(start, 3, end - start, ground - 3, UNCERTAINTY_BAND))
     drawing.line((MARGIN, ground), (WIDTH - MARGIN, ground), MUTED, 0.5)
     xs = [scale.pixel(tower.distance_km) for tower in span.covered]
     half = min(4.5, (scale.end - scale.start) / len(xs) / 3)
@@ -122,15 +100,14 @@ def tower_strip(line: Line, place: Place, uncertainty_km: float, span: TowerSpan
     span_km = span.after.distance_km - span.before.distance_km
     drawing.cross(scale.pixel(at_km), 11 + _sag(span.past_km / span_km if span_km else 0.0), 4.2, 2.2)
     for tower in (span.before, span.after, span.covered[0], span.covered[-1], *span.covered):
-        nearest, name = tower in (span.before, span.after), shortened(tower.name, 100, 8.5)
-        drawing.label(
-            [TextMark(scale.pixel(tower.distance_km), 45, name, 8.5, INK if nearest else MUTED, "middle", nearest)]
-        )
+        x, nearest = scale.pixel(tower.distance_km), tower in (span.before, span.after)
+        name, colour = shortened(tower.name, 100, 8.5), INK if nearest else MUTED
+        drawing.label([TextMark(x, 45, name, 8.5, colour, "middle", nearest)])
     return drawing
 
 
-def _sag(share: float) -> float:
-    return 28 * share * (1 - share)
+def _sag(fraction: float) -> float:
+    return 28 * fraction * (1 - fraction)
 
 
 def lattice(solution: Solution, prediction: Prediction, unit: DistanceUnit) -> Drawing:
@@ -138,18 +115,17 @@ def lattice(solution: Solution, prediction: Prediction, unit: DistanceUnit) -> D
     monitored = [signals.name for signals in solution.signals]
     trunk, *branches = unfold(prediction.line, monitored)
     branches = [c for c in branches if c.position_km(prediction.place) is not None or set(c.nodes[1:]) & {*monitored}]
-    chains = [trunk, *branches][:MOST_PANELS]
-    fronts_s = [
-        f.time_s - prediction.fault_s[f.terminal] for f in solution.wavefronts if f.terminal in prediction.fault_s
-    ]
+    chains = [trunk, *branches][:MAX_PANELS]
+    fault_s = prediction.fault_s
+    fronts_s = [front.time_s - fault_s[front.terminal] for front in solution.wavefronts if front.terminal in fault_s]
     end_s = min(1.15 * max([prediction.horizon_s / 2, *fronts_s]), prediction.horizon_s)
     drawing, left, gap = Drawing(LATTICE_HEIGHT + 34), 40.0, 22.0
     total_km = sum(chain.length_km for chain in chains)
-    shares = [max(chain.length_km / total_km, 0.25) for chain in chains]
+    fractions = [max(chain.length_km / total_km, 0.25) for chain in chains]
     factor, time_name = time_unit(end_s)
     drawing.add(TextMark(left - 12, 10, time_name, anchor="end", bold=True))
-    for chain, share in zip(chains, shares, strict=True):
-        width = share / sum(shares) * (WIDTH - 46 - gap * (len(chains) - 1))
+    for chain, fraction in zip(chains, fractions, strict=True):
+        width = fraction / sum(fractions) * (WIDTH - 46 - gap * (len(chains) - 1))
         axes = Axes(drawing, left, 20, width, LATTICE_HEIGHT, (0, chain.length_km), (0, end_s), downwards=True)
         axes.y_ticks(factor, labelled=chain is trunk)
         axes.x_ticks(1 / unit.km, unit.name)
@@ -181,18 +157,12 @@ def _nodes(axes: Axes, chain: Chain, solution: Solution, prediction: Prediction,
     for node in sorted(chain.nodes, key=lambda node: node not in prediction.fault_s):
         x = axes.across.pixel(chain.node_km(node))
         drawing.line((x, axes.top), (x, axes.bottom), MUTED, 1.1 if node in prediction.fault_s else 0.4)
-        _label_near(
-            drawing, (x, axes.top), TextMark(0, 0, shortened(node, 90, 9), 9, INK, bold=True), AROUND[:1] + AROUND[4:6]
-        )
+        _label_near(drawing, (x, axes.top), TextMark(0, 0, shortened(node, 90, 9), 9, INK, bold=True), ABOVE)
     for front in sorted(solution.wavefronts, key=lambda front: not front.used):
-        if front.terminal in measured and front.terminal in prediction.fault_s:
-            time_s = front.time_s - prediction.fault_s[front.terminal]
-            if axes.up.holds(time_s):
-                x, y = axes.across.pixel(chain.node_km(front.terminal)), axes.up.pixel(time_s)
-                colour, inwards = ORANGE if front.by_hand else PURPLE, 1 if x < axes.left + axes.width / 2 else -1
-                name = shortened(front_name(front), 110, 7.5)
-                flag = TextMark(
-                    x + 7 * inwards, y + 2.5, name, 7.5, colour, "start" if inwards > 0 else "end", front.used
-                )
-                drawing.label([flag], backing=PAPER)
-                drawing.add(Dot(x, y, 2.6, colour if front.used else PAPER, colour))
+        fault_s = prediction.fault_s.get(front.terminal)
+        if front.terminal in measured and fault_s is not None and axes.up.holds(front.time_s - fault_s):
+            x, y = axes.across.pixel(chain.node_km(front.terminal)), axes.up.pixel(front.time_s - fault_s)
+            colour, name = ORANGE if front.by_hand else PURPLE, shortened(render(front_name(front)), 110, 7.5)
+            inwards = 7 if x < axes.left + axes.width / 2 else -7
+            drawing.label([flag(x, inwards, y + 2.5, name, colour, front.used)], backing=PAPER)
+            drawing.add(Dot(x, y, 2.6, colour if front.used else PAPER, colour))

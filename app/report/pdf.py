@@ -3,8 +3,18 @@
 from dataclasses import replace
 from itertools import accumulate
 
+from surgelab.algorithms.display.text import language, tr
 from surgelab.report import blocks
-from surgelab.report.drawing import INK, MUTED, NAVY, PANEL, RULE, WIDTH, Box, Stroke, TextMark, shortened
+from surgelab.report.colours import (
+    INK,
+    MUTED,
+    NAVY,
+    PANEL,
+    RULE,
+    WARNING_EDGE,
+    WARNING_FILL,
+)
+from surgelab.report.drawing import WIDTH, Box, Stroke, TextMark, shortened
 from surgelab.report.sheet import PdfSheet, reading_anchor
 from surgelab.version import VERSION
 
@@ -32,11 +42,13 @@ def render_pdf(report: blocks.Report, paper: str) -> tuple[bytes, tuple[str, ...
         pages = _lay_out(needed, paper)
     warnings: tuple[str, ...] = ()
     if lacking := sorted(pages.sheet.lacking):
-        codes = ", ".join(f"U+{ord(c):04X}" for c in lacking[:8]) + (" and others" if len(lacking) > 8 else "")
-        warnings = (
-            f"No installed font has {codes}, so the PDF shows each as its code in brackets. Install a font for that "
+        codes = ", ".join(f"U+{ord(c):04X}" for c in lacking[:8]) + ("…" if len(lacking) > 8 else "")
+        warning = tr(
+            "No installed font has {codes}, so the PDF shows each as its code in brackets. Install a font for that "
             "script, such as one of the Noto family, or save the report as HTML.",
+            codes=codes,
         )
+        warnings = (warning,)
         pages.place(blocks.Warnings(warnings), None)
     pages.finish(report)
     return bytes(pages.sheet.output()), warnings
@@ -70,7 +82,7 @@ class _Pages:
             case blocks.Paragraph(text, muted):
                 self._write(text, CAPTION_SIZE if muted else BODY_SIZE, MUTED if muted else INK)
             case blocks.Warnings(lines):
-                self._panel(lines, blocks.WARNING_FILL, blocks.WARNING_EDGE, 9.0)
+                self._panel(lines, WARNING_FILL, WARNING_EDGE, 9.0)
             case blocks.Formula(lines):
                 self._panel(lines, PANEL, NAVY, 10.5)
             case blocks.Table():
@@ -92,11 +104,12 @@ class _Pages:
             self.y = sheet.h - BOTTOM + 12
             self._rule(RULE)
             sheet.put(TextMark(self.left, self.y + 12, shortened(report.footer, WIDTH - 70, 7.5)))
-            sheet.put(TextMark(self.left + WIDTH, self.y + 12, f"Page {number} of {count}", anchor="end"))
+            page = tr("Page {number} of {count}", number=number, count=count)
+            sheet.put(TextMark(self.left + WIDTH, self.y + 12, page, anchor="end"))
         sheet.set_title(report.title)
         sheet.set_author(report.author)
         sheet.set_creator(f"SurgeLab {VERSION}")
-        sheet.set_lang("en-GB")
+        sheet.set_lang(language().code.replace("_", "-"))
 
     def _need(self, height: float) -> bool:
         """Starts a new page unless this much fits."""
@@ -155,8 +168,7 @@ class _Pages:
         self._write(answer.headline, 26 if len(answer.headline) < 36 else 17, INK, True, panel)
         self._write(answer.uncertainty, 12, INK, False, panel)
         self._pad(3, panel)
-        for line in answer.lines:
-            self._write(line, 10, MUTED, False, panel)
+        self._write(answer.reason, 10, MUTED, False, panel)
         self._pad(8, panel)
 
     def _heading(self, heading: blocks.Heading, following: blocks.Block | None) -> None:

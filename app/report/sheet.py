@@ -8,7 +8,7 @@ from fpdf.enums import Align, MethodReturnValue
 from fpdf.fonts import TTFFont
 
 from surgelab.report import fonts
-from surgelab.report.drawing import ANCHOR_SHARE, Anchor, Box, Dot, Drawing, Stroke, TextMark
+from surgelab.report.drawing import ANCHOR_FRACTION, Anchor, Box, Dot, Drawing, Stroke, TextMark
 
 FAMILY = "report"
 # The formulas' signs that the typeface lacks, for a server with no fonts of its own.
@@ -45,7 +45,7 @@ class PdfSheet(FPDF):
             width = self.get_string_width(shown)
             self.set_text_color(text.colour)
             # A cell's baseline lies 0.3 of the font's size below its middle.
-            self.set_xy(text.x - width * ANCHOR_SHARE[text.anchor], text.y - 0.8 * text.size)
+            self.set_xy(text.x - width * ANCHOR_FRACTION[text.anchor], text.y - 0.8 * text.size)
             self.cell(width, text.size, shown)
 
     def wrap(self, text: str, width: float, size: float, bold: bool = False) -> list[str]:

@@ -2,33 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.display.answers import (
+    front_name,
+)
 from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.scale import Unit, duration_text, time_unit
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.manual import PHASOR_METHODS
 from surgelab.algorithms.model.location import Wavefront
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
 from surgelab.report.axes import Axes, AxesCurve, Range, value_range
-from surgelab.report.drawing import (
-    BLUE,
-    GREEN,
-    INK,
-    MUTED,
-    OCHRE,
-    ORANGE,
-    PAPER,
-    PURPLE,
-    WIDTH,
-    Box,
-    Dot,
-    Drawing,
-    Stroke,
-    TextMark,
-    shortened,
-)
-from surgelab.report.wording import front_name
+from surgelab.report.colours import BLUE, GREEN, INK, MUTED, OCHRE, ORANGE, PAPER, PURPLE, SHADE
+from surgelab.report.drawing import WIDTH, Box, Dot, Drawing, Stroke, flag, shortened
 
 LEFT = 34.0
 ROW_HEIGHT = 56.0
@@ -37,8 +27,11 @@ FLAGS_HEIGHT = 20.0
 OVERVIEW_HEIGHT = 28.0
 AXIS_HEIGHT = 15.0
 CLOSE_UPS_ACROSS = 3
-SHADE = "#fbe9c6"
-QUANTITY_TITLES = {"voltage": "Voltages", "current": "Currents", "magnetic": "Magnetic field"}
+QUANTITY_TITLES = {
+    "voltage": Message("Voltages"),
+    "current": Message("Currents"),
+    "magnetic": Message("Magnetic field"),
+}
 
 
 @dataclass(frozen=True)
@@ -76,12 +69,10 @@ def terminal_figure(solution: Solution, signals: Signals) -> Drawing:
 
 def close_ups(solution: Solution) -> Drawing | None:
     """The samples around each front that the distance rests on."""
-    fronts = sorted(
-        (f for f in solution.wavefronts if f.used or f.role == "first"), key=lambda f: (f.terminal, f.time_s)
-    )
-    if not fronts or not shows_fronts(solution):
+    timed = (front for front in solution.wavefronts if front.used or front.role == "first")
+    fronts = sorted(timed, key=lambda front: (front.terminal, front.time_s))[: 3 * CLOSE_UPS_ACROSS]
+    if not fronts:
         return None
-    fronts = fronts[: 3 * CLOSE_UPS_ACROSS]
     across = min(max(len(fronts), 2), CLOSE_UPS_ACROSS) if len(fronts) != 4 else 2
     step, height = WIDTH / across, TITLE_HEIGHT + ROW_HEIGHT + AXIS_HEIGHT + 10
     drawing = Drawing(height * -(-len(fronts) // across))
@@ -94,8 +85,7 @@ def close_ups(solution: Solution) -> Drawing | None:
         span_s, left, top = (-reach_s, reach_s), along * step + LEFT, down * height + TITLE_HEIGHT
         axes = Axes(drawing, left, top, step - LEFT, ROW_HEIGHT + 6, span_s, value_range([curve], span_s))
         factor, unit = _mode_unit(signals).suited(max(map(abs, axes.ys)))
-        title = shortened(f"{front.terminal}: {front_name(front)} [{unit}]", axes.width, 8, True)
-        drawing.add(TextMark(left, top - 4, title, 8, INK, bold=True))
+        axes.title(f"{front.terminal}: {render(front_name(front))} [{unit}]", axes.width)
         axes.x_ticks(*time_unit(2 * reach_s))
         axes.y_ticks(factor)
         axes.frame()
@@ -116,7 +106,7 @@ def _phase_row(signals: Signals, phases: Phases) -> _Row:
     named = zip(phases.names, (BLUE, ORANGE, GREEN), phases.values, strict=False)
     curves = [AxesCurve(name, colour, values, 0.0, 1 / phases.rate_hz) for name, colour, values in named]
     key = "phases" if phases.quantity == signals.phases.quantity else "other-phases"
-    return _Row((key,), QUANTITY_TITLES[phases.quantity], curves, Unit.of(phases.unit, phases.to_primary))
+    return _Row((key,), render(QUANTITY_TITLES[phases.quantity]), curves, Unit.of(phases.unit, phases.to_primary))
 
 
 def _phase_rows(signals: Signals) -> list[_Row]:
@@ -128,22 +118,17 @@ def _wave_rows(solution: Solution, signals: Signals) -> Iterator[_Row]:
     modes, step_s, unit = signals.modes, 1 / signals.rate_hz, _mode_unit(signals)
     noted = {note.row for note in solution.analysis.notes if note.terminal == signals.name}
     yield _phase_row(signals, signals.phases)
-    curves = {"aerial": AxesCurve(modes.aerial_name, BLUE, modes.aerial, 0.0, step_s)}
+    curves = {"aerial": AxesCurve(render(modes.aerial_name), BLUE, modes.aerial, 0.0, step_s)}
     if modes.other_aerial is not None and "other-aerial" in noted:
-        curves["other-aerial"] = AxesCurve(modes.other_name, GREEN, modes.other_aerial, 0.0, step_s)
+        curves["other-aerial"] = AxesCurve(render(modes.other_name), GREEN, modes.other_aerial, 0.0, step_s)
     if modes.ground is not None:
-        curves["ground"] = AxesCurve("ground", OCHRE, modes.ground, 0.0, step_s)
-    yield _Row(tuple(curves), "Modes", list(curves.values()), unit)
-    traces = {"detector": _trace_curve(signals.trace, "aerial", INK)}
+        curves["ground"] = AxesCurve(tr("ground"), OCHRE, modes.ground, 0.0, step_s)
+    yield _Row(tuple(curves), tr("Modes"), list(curves.values()), unit)
+    traces = {"detector": _trace_curve(signals.trace, tr("aerial"), INK)}
     if signals.ground_trace and any(f.role == "ground" and f.terminal == signals.name for f in solution.wavefronts):
-        traces = {"ground-detector": _trace_curve(signals.ground_trace, "ground", OCHRE)} | traces
-    yield _Row(
-        tuple(traces),
-        f"Detector: {signals.trace.label}",
-        list(traces.values()),
-        trace_unit(signals),
-        signals.trace.threshold,
-    )
+        traces = {"ground-detector": _trace_curve(signals.ground_trace, tr("ground"), OCHRE)} | traces
+    title = tr("Detector: {name}", name=signals.trace.label)
+    yield _Row(tuple(traces), title, list(traces.values()), trace_unit(signals), signals.trace.threshold)
 
 
 def _trace_curve(trace: Trace, name: str, colour: str) -> AxesCurve:
@@ -168,11 +153,9 @@ def _plot(drawing: Drawing, row: _Row, top: float, span_s: Range, numbered: bool
     thresholds = (-row.threshold, row.threshold) if row.threshold else ()
     axes = Axes(drawing, LEFT, top, WIDTH - LEFT, ROW_HEIGHT, span_s, value_range(row.curves, span_s, thresholds))
     factor, unit = row.unit.suited(max(map(abs, axes.ys)))
-    drawing.add(
-        TextMark(LEFT, top - 3.5, shortened(f"{row.title} [{unit}]" if unit else row.title, 260, 8), 8, INK, bold=True)
-    )
+    axes.title(f"{row.title} [{unit}]" if unit else row.title, 260)
     entries = [(curve.name, curve.colour) for curve in row.curves if curve.name]
-    drawing.legend([*entries, *([("threshold", GREEN)] if thresholds else [])], WIDTH, top - 3.5)
+    drawing.legend([*entries, *([(tr("threshold"), GREEN)] if thresholds else [])], WIDTH, top - 3.5)
     time_factor, time_name = time_unit(span_s[1] - span_s[0])
     axes.x_ticks(time_factor, time_name if numbered else "")
     axes.y_ticks(factor)
@@ -188,7 +171,7 @@ def _overview(drawing: Drawing, row: _Row, whole_s: Range, span_s: Range) -> Axe
     axes = Axes(drawing, LEFT, TITLE_HEIGHT, WIDTH - LEFT, OVERVIEW_HEIGHT, whole_s, value_range(row.curves, whole_s))
     start, end = (min(max(axes.across.pixel(time_s), axes.left), axes.right) for time_s in span_s)
     drawing.add(Box(start - 1, axes.top, end - start + 2, axes.height, SHADE))
-    drawing.add(TextMark(LEFT, axes.top - 3.5, "Whole record, with the span below shaded", 8, INK, bold=True))
+    axes.title(tr("Whole record, with the span below shaded"), axes.width)
     axes.x_ticks(*time_unit(whole_s[1] - whole_s[0]))
     axes.frame()
     for curve in row.curves:
@@ -209,17 +192,13 @@ def _cursors(plots: list[Axes], solution: Solution, terminal: str, top: float) -
         time_s = front.time_s + solution.offsets_s[terminal]
         for axes in plots:
             x, colour = _cursor_line(axes, front, time_s)
-        name = shortened(front_name(front), 110, 7.5) + (" (by hand)" if front.by_hand else "")
+        name = shortened(render(front_name(front)), 110, 7.5)
+        name = tr("{front} (by hand)", front=name) if front.by_hand else name
         texts = (f"{name} {duration_text(time_s)}", name) if front.used else (name,)
-        choices = (
-            TextMark(x + side, top + 1 - 9.5 * level, text, 7.5, colour, "start" if side > 0 else "end", front.used)
-            for text in texts
-            for level in (0, 1)
-            for side in (2.5, -2.5)
-        )
-        if flag := drawing.label(choices, backing=PAPER):
+        spots = product(texts, (top + 1, top - 8.5), (2.5, -2.5))
+        if label := drawing.label((flag(x, gap, y, text, colour, front.used) for text, y, gap in spots), backing=PAPER):
             # Beneath the other flags.
-            drawing.marks.insert(0, Stroke(((x, flag.y - 6), (x, top + 3.5)), colour, 0.7))
+            drawing.marks.insert(0, Stroke(((x, label.y - 6), (x, top + 3.5)), colour, 0.7))
 
 
 def _notes(solution: Solution, terminal: str, plots: list[tuple[_Row, Axes]]) -> None:
@@ -233,16 +212,8 @@ def _notes(solution: Solution, terminal: str, plots: list[tuple[_Row, Axes]]) ->
         x, y = axes.across.pixel(time_s), axes.up.pixel(note.value) if note.row in row.keys else axes.top
         y = min(max(y, axes.top), axes.bottom)
         words = shortened(f"{number}  {note.text}", 170, 7.5)
-        flag = axes.drawing.label(
-            (
-                TextMark(x + side, y + rise, text, 7.5, INK, "start" if side > 0 else "end")
-                for text in (words, str(number))
-                for rise in (-7, 13, 2, -16, 22)
-                for side in (9, -9)
-                if axes.top + 7 <= y + rise <= axes.bottom - 2
-            ),
-            backing=SHADE,
-        )
-        if flag:
-            axes.drawing.line((x, y), (flag.x + (-1 if flag.anchor == "start" else 1), flag.y - 2.5), MUTED, 0.5)
+        heights = [y + rise for rise in (-7, 13, 2, -16, 22) if axes.top + 7 <= y + rise <= axes.bottom - 2]
+        spots = product((words, str(number)), heights, (9, -9))
+        if label := axes.drawing.label((flag(x, gap, at, text, INK) for text, at, gap in spots), backing=SHADE):
+            axes.drawing.line((x, y), (label.x + (-1 if label.anchor == "start" else 1), label.y - 2.5), MUTED, 0.5)
         axes.drawing.add(Dot(x, y, 1.8, SHADE, INK))

@@ -1,12 +1,19 @@
 """An answer's parts in words, for the report, the exports and the folder's table."""
 
-from surgelab.algorithms.model.line import Line, Place
-from surgelab.algorithms.model.location import ROLE_NAMES, Location, Wavefront
+from surgelab.algorithms.display.answers import front_name
+from surgelab.algorithms.model.analysis import Cursor
+from surgelab.algorithms.model.line import Place
+from surgelab.algorithms.model.location import Location, Wavefront
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import NS_PER_S, Clock, format_stamp
-from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 
-STATUS_NAMES = {"located": "Located", "ambiguous": "Ambiguous", "external": "External", "no_event": "No event"}
+STATUS_NAMES = {
+    "located": Message("Located"),
+    "ambiguous": Message("Ambiguous"),
+    "external": Message("External"),
+    "no_event": Message("No event"),
+}
 
 
 def on_line(location: Location | None) -> Place | None:
@@ -16,39 +23,11 @@ def on_line(location: Location | None) -> Place | None:
 
 def event_title(solution: Solution) -> str:
     analysis = solution.analysis
-    return analysis.title or (analysis.line.name if analysis.line else "") or "Line fault"
+    return analysis.title or (analysis.line.name if analysis.line else "") or Message("Line fault")
 
 
-def node_name(solution: Solution, node: str) -> str:
-    """A node with the station whose record stands there, so that nobody measures from the wrong end."""
-    analysis = solution.analysis
-    recorded = next((setup.record.station for setup in analysis.terminals if setup.name == node), "")
-    station = (analysis.line.terminal(node).station if analysis.line else "") or recorded
-    return f"{node} ({station})" if station and station != node else node
-
-
-def place_text(line: Line, place: Place, unit: DistanceUnit, start: str = "") -> str:
-    """`start` is a fuller name for the section's `from` node."""
-    section = line.section(place.section)
-    where = f"{unit.text(place.distance_km)} from {start or section.from_node}"
-    return where if len(line.sections) == 1 else f"{where} towards {section.to_node}"
-
-
-def uncertainty_text(uncertainty_km: float, unit: DistanceUnit) -> str:
-    """Never rounded down to nothing."""
-    return f"± {unit.text(max(uncertainty_km, 0.01 * unit.km))}"
-
-
-def fault_text(fault_type: str | None) -> str:
-    if not fault_type:
-        return "not determined"
-    phases = fault_type.removesuffix("G")
-    names = {1: f"phase {phases}", 2: f"phases {' and '.join(phases)}", 3: "three-phase"}[len(phases)]
-    return f"{fault_type}: {names}" + (" to ground" if fault_type.endswith("G") else "")
-
-
-def front_name(front: Wavefront) -> str:
-    return f"{ROLE_NAMES[front.role]} {front.node}".strip()
+def front_at(front: Wavefront | Cursor) -> Message:
+    return Message("{front} at {terminal}", front=front_name(front), terminal=front.terminal)
 
 
 def stamp_text(clock: Clock, time_s: float = 0.0) -> str:
@@ -59,25 +38,23 @@ def stamp_text(clock: Clock, time_s: float = 0.0) -> str:
 
 
 def zone_text(clock: Clock) -> str:
-    return clock.zone or "zone not stated"
+    return clock.zone or Message("zone not stated")
 
 
 def event_time(solution: Solution) -> tuple[str, str]:
     """When it happened, to the microsecond, and which clock says so. A trusted clock is preferred."""
-    firsts_s = {front.terminal: front.time_s for front in solution.wavefronts if front.role == "first"}
+    arrivals_s = {signals.name: signals.onset_s for signals in solution.signals if signals.onset_s is not None}
+    arrivals_s |= {front.terminal: front.time_s for front in solution.wavefronts if front.role == "first"}
     trusted = solution.evidence.timing.trusted if solution.evidence else frozenset()
-    dated = [signals for signals in solution.signals if stamp_text(signals.setup.record.clock)]
-    if not dated:
-        return "", "the records carry no date"
-    times_s = {signals.name: firsts_s.get(signals.name, signals.onset_s) for signals in dated}
-    best = min(
-        dated,
-        key=lambda s: (
-            times_s[s.name] is None,
-            s.name not in trusted,
-            (times_s[s.name] or 0) + solution.offsets_s[s.name],
-        ),
+    clocks = {s.name: s.setup.record.clock for s in solution.signals if stamp_text(s.setup.record.clock)}
+    if not clocks:
+        return "", Message("the records carry no date")
+    at = min(
+        clocks, key=lambda n: (n not in arrivals_s, n not in trusted, arrivals_s.get(n, 0) + solution.offsets_s[n])
     )
-    clock, time_s = best.setup.record.clock, times_s[best.name]
-    what = "start of the record" if time_s is None else "first arrival"
-    return stamp_text(clock, time_s or 0.0)[:-3], f"{zone_text(clock)}; {what} at {best.name}"
+    what = (
+        Message("first arrival at {node}", node=at)
+        if at in arrivals_s
+        else Message("start of the record at {node}", node=at)
+    )
+    return stamp_text(clocks[at], arrivals_s.get(at, 0.0))[:-3], joined("; ", [zone_text(clocks[at]), what])

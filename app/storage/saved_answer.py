@@ -35,7 +35,7 @@ class SavedAnswer:
             location.uncertainty_km,
             location.fault_type,
             tuple(Cursor(w.terminal, w.role, w.time_s, w.node) for w in location.wavefronts if w.used),
-            readable(location, line),
+            str(readable(location, line)),
         )
 
     @property

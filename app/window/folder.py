@@ -2,16 +2,13 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication
-
+from surgelab.algorithms.display.text import tr
 from surgelab.window.host import Host
-
-translate = QCoreApplication.translate
 
 
 def install(host: Host) -> None:
-    text = translate("folder", "Open a &folder of events…")
-    tip = translate("folder", "Pair a folder's records, locate them all and see where the faults cluster")
+    text = tr("Open a &folder of events…")
+    tip = tr("Pair a folder's records, locate them all and see where the faults cluster")
     host.add_action("file", text, lambda: open_folder(host), tip=tip, shortcut="Ctrl+Shift+O", needs_event=False)
 
 

@@ -6,12 +6,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, Signal
-from PySide6.QtWidgets import QFileDialog
 
+from surgelab.algorithms.display.answers import (
+    describe_uncertainty,
+)
 from surgelab.algorithms.display.clusters import find_clusters
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import CancelledError, InputError, Progress
 from surgelab.algorithms.model.line import Line, plain_line
+from surgelab.algorithms.model.messages import Message, joined, sentences
 from surgelab.algorithms.model.towers import span_at
 from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.folder import summary
@@ -74,8 +78,8 @@ class FolderDialog(QObject):
 
     def _choose_folder(self) -> None:
         parent = self.view if self.view.isVisible() else self._host.main_window
-        if name := QFileDialog.getExistingDirectory(parent, self.tr("Folder"), str(file_dialogs.last_folder())):
-            self._use(file_dialogs.remember_folder(Path(name)))
+        if folder := file_dialogs.ask_folder(parent, tr("Folder")):
+            self._use(folder)
 
     def _use(self, folder: Path) -> None:
         """Starts at once where the folder holds its line; otherwise the user must first say what the line is."""
@@ -88,15 +92,15 @@ class FolderDialog(QObject):
             return
         if self.view.line_source.value == "folder":
             self._offer_lines("open" if self._host.analysis and self._host.analysis.line else "length")
-        self.view.tally.setText(self.tr("Choose the line, then Locate all."))
+        self.view.tally.setText(tr("Choose the line, then Locate all."))
 
     def _offer_lines(self, source: str) -> None:
         sources = [
-            (self.tr("The {0} beside each record").format(LINE_FILE), "folder"),
-            (self.tr("The open event's line"), "open"),
-            (self.tr("A plain line of this length"), "length"),
+            (tr("The {file} beside each record", file=LINE_FILE), "folder"),
+            (tr("The open event's line"), "open"),
+            (tr("A plain line of this length"), "length"),
             *([(self._line_file.name, "file")] if self._line_file else []),
-            (self.tr("Choose a line file…"), "ask"),
+            (tr("Choose a line file…"), "ask"),
         ]
         self.view.line_source.set_items(sources)
         self.view.line_source.set_value(source)
@@ -104,7 +108,7 @@ class FolderDialog(QObject):
 
     def _choose_line(self, source: str) -> None:
         if source == "ask":
-            path = file_dialogs.ask_file(self.view, self.tr("Line file"), self.tr("Line files (*.toml)"))
+            path = file_dialogs.ask_file(self.view, tr("Line file"), tr("Line files (*.toml)"))
             self._line_file = path or self._line_file
             source = "file" if self._line_file else "folder"
         self._offer_lines(source)
@@ -119,7 +123,7 @@ class FolderDialog(QObject):
         if source == "length" and self.view.length.value:
             return plain_line(self.view.length.value * self._unit.km)
         if source != "folder":
-            raise InputError(self.tr("Type the line's length, or choose its line file."))
+            raise InputError(Message("Type the line's length, or choose its line file."))
         return None
 
     def _clear(self) -> None:
@@ -135,40 +139,38 @@ class FolderDialog(QObject):
         try:
             search = Search(self._folder or Path(), self._line(), parse_stations(self.view.stations.text().split(";")))
         except InputError as error:
-            prompts.tell(self.view, str(error))
+            prompts.tell(self.view, render(error.message, self._unit))
             return
         self._clear()
         self._stop = stop = threading.Event()
         self.view.show_running(True)
-        self.view.tally.setText(self.tr("Reading the records…"))
-        self._host.run(
-            self.tr("Locating a folder"), lambda progress: self._work(search, stop, progress), lambda _: None
-        )
+        self.view.tally.setText(tr("Reading the records…"))
+        self._host.run(tr("Locating a folder"), lambda progress: self._work(search, stop, progress), lambda _: None)
 
     def _work(self, search: Search, stop: threading.Event, progress: Progress) -> None:
         """On a worker's thread. What was found before a stop stays in the table."""
 
-        def report(share: float) -> None:
-            progress(share)
+        def report(fraction: float) -> None:
+            progress(fraction)
             if stop.is_set():
                 raise CancelledError
-            self._advanced.emit(round(1000 * share))
+            self._advanced.emit(round(1000 * fraction))
 
-        outcome = self.tr("Stopped.")
+        outcome = tr("Stopped.")
         try:
             with suppress(CancelledError):
                 for event in locate_folder(search, report):
                     self._found.emit(event)
                 outcome = ""
         except InputError as error:
-            outcome = str(error)
+            outcome = render(error.message, self._unit)
         finally:
             self._ended.emit(outcome)
 
     def _add(self, event: Event) -> None:
         self.events.append(event)
         self.view.add_event(self._cells(event))
-        self.view.tally.setText(summary.tally(self.events))
+        self.view.tally.setText(render(summary.tally(self.events)))
         # Fitting looks at every row, so it is done each time that their number doubles.
         if len(self.events).bit_count() == 1:
             self.view.fit_columns()
@@ -178,17 +180,15 @@ class FolderDialog(QObject):
         span, uncertainty_km = span_at(event.line, location), location and location.uncertainty_km
         # Places sort by line, then section, then distance.
         along = f"{event.line.name}\n{place.section}\n{place.distance_km:012.4f}" if event.line and place else LAST
-        within = (
-            (wording.uncertainty_text(uncertainty_km, self._unit), uncertainty_km) if place and uncertainty_km else None
-        )
-        texts = (event.time, event.name, " ".join(event.records), summary.status_name(event))
+        within = render(describe_uncertainty(uncertainty_km), self._unit)
+        texts = (event.time, event.name, " ".join(event.records), render(summary.status_name(event)))
         more = (location.fault_type or "", location.method) if location else ("", "")
         return [
             *((text, text or LAST) for text in texts),
             (summary.place_text(event, self._unit), along),
-            within or ("", math.inf),
+            (within, uncertainty_km) if place and uncertainty_km else ("", math.inf),
             (span.name, along) if span else ("", LAST),
-            *((text, text or LAST) for text in (*more, _remarks(event))),
+            *((text, text or LAST) for text in (*more, render(_remarks(event), self._unit))),
         ]
 
     def _end(self, outcome: str) -> None:
@@ -197,34 +197,36 @@ class FolderDialog(QObject):
         view.show_running(False)
         view.fit_columns()
         view.save.setEnabled(bool(self.events))
-        view.tally.setText(f"{outcome} {summary.tally(self.events) if self.events else ''}".strip())
-        view.shown_line.set_items((line.name or f"{line.length_km:g} km", line) for line in lines)
+        view.tally.setText(render(sentences(outcome, summary.tally(self.events) if self.events else "")))
+        view.shown_line.set_items((line.name or self._unit.text(line.length_km, "g"), line) for line in lines)
         self._show_line(max(lines, key=lambda line: len(lines[line]), default=None))
 
     def _show_line(self, line: Line | None) -> None:
         locations = {k: event.location for k, event in enumerate(self.events) if event.location and event.line == line}
         clusters = find_clusters(line, list(locations.values())) if line else []
-        listed = [summary.cluster_text(line, cluster, self._unit) for cluster in clusters[:CLUSTERS_LISTED] if line]
+        texts = [summary.cluster_text(line, cluster, self._unit) for cluster in clusters[:CLUSTERS_LISTED] if line]
         if len(clusters) > CLUSTERS_LISTED:
-            listed.append(self.tr("and {0} more, shaded in the plot").format(len(clusters) - CLUSTERS_LISTED))
+            texts.append(tr("and {count} more, shaded in the plot", count=len(clusters) - CLUSTERS_LISTED))
         self.view.shown_line.set_value(line)
         self.view.shown_line.setVisible(line is not None and len(summary.by_line(self.events)) > 1)
         self.view.plot.show_faults(line, locations, clusters, self._unit)
-        self.view.clusters.setText("\n".join(listed) or (self.tr("No two faults lie together.") if line else ""))
+        self.view.clusters.setText(
+            render(joined("\n", texts), self._unit) or (tr("No two faults lie together.") if line else "")
+        )
 
     def _select(self, index: int) -> None:
         event = self.events[index]
         self.view.open_event.setEnabled(bool(event.records))
-        self.view.details.setText(f"{event.location.reason} {_remarks(event)}" if event.location else event.error)
+        reason = event.location.reason if event.location else ""
+        self.view.details.setText(render(sentences(reason, _remarks(event)), self._unit))
         self.view.details.setToolTip(plain_tip(self.view.details.text()))
         if event.location and self._stop is None and event.line != self.view.shown_line.value:
             self._show_line(event.line)
         self.view.plot.select(index)
 
     def _open(self, index: int) -> None:
-        event = self.events[index]
-        if event.records:
-            self._host.run(self.tr("Opening the event"), lambda _: event.load(), self._opened)
+        if (event := self.events[index]).records:
+            self._host.run(tr("Opening the event"), lambda _: event.load(), self._opened)
 
     def _opened(self, analysis: Analysis) -> None:
         if self._host.open_analysis(analysis):
@@ -232,12 +234,12 @@ class FolderDialog(QObject):
             self._host.main_window.activateWindow()
 
     def _save(self) -> None:
-        if path := file_dialogs.ask_target(self.view, self.tr("Save the table"), "CSV (*.csv)", Path("events.csv")):
+        if path := file_dialogs.ask_target(self.view, tr("Save the table"), "CSV (*.csv)", Path("events.csv")):
             try:
                 summary.write_events(self.events, path)
             except InputError as error:
-                prompts.tell(self.view, str(error))
+                prompts.tell(self.view, render(error.message, self._unit))
 
 
 def _remarks(event: Event) -> str:
-    return " ".join(event.location.warnings) if event.location else event.error
+    return sentences(*event.location.warnings) if event.location else event.error

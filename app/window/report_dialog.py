@@ -7,8 +7,10 @@ import pypdfium2
 from PySide6.QtCore import QLocale, QObject, Qt
 from PySide6.QtGui import QImage
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import Progress
+from surgelab.algorithms.model.messages import Plural, sentences
 from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.algorithms.pipeline import method_results
 from surgelab.algorithms.solution import MethodResult
@@ -20,26 +22,26 @@ from surgelab.widgets.report_preview import PAGE_PX, ReportPreview
 from surgelab.window import file_dialogs, preferences
 from surgelab.window.host import Host
 
-LETTER_LANDS = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
+LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
 
 
 @dataclass(frozen=True)
-class _Rendered:
+class _Preview:
     pages: list[QImage]
     warnings: tuple[str, ...]
-    opinions: tuple[MethodResult, ...]
+    results: tuple[MethodResult, ...]
 
 
 class ReportDialog(QObject):
     """It is modal, so the event cannot change under it."""
 
     def __init__(self, host: Host, analysis: Analysis, stem: str) -> None:
-        paper = preferences.text("report/paper", "Letter" if QLocale().territory() in LETTER_LANDS else "A4")
+        paper = preferences.text("report/paper", "Letter" if QLocale().territory() in LETTER_COUNTRIES else "A4")
         self.view = ReportPreview(host.main_window, analysis, PAPERS, paper if paper in PAPERS else PAPERS[0])
         super().__init__(self.view)
         self._host, self._analysis, self._stem = host, analysis, stem
         self._unit = MILES if host.miles else KILOMETRES
-        self._opinions: tuple[MethodResult, ...] | None = None
+        self._results: tuple[MethodResult, ...] | None = None
         self._open = True
         self.view.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.view.engineer.setText(analysis.engineer or preferences.text("report/engineer"))
@@ -51,39 +53,39 @@ class ReportDialog(QObject):
 
     def _preview(self) -> None:
         analysis, previous, paper = self.view.annotated(self._analysis), self._host.solution, self.view.paper.value
-        width_px, unit, known = PAGE_PX * self.view.devicePixelRatioF(), self._unit, self._opinions
+        width_px, unit, known = PAGE_PX * self.view.devicePixelRatioF(), self._unit, self._results
 
-        def render(progress: Progress) -> _Rendered:
+        def lay_out(progress: Progress) -> _Preview:
             # The window's own solution may still be catching up with the last edit.
             solution = solve(analysis, previous, progress)
-            said = method_results(solution, progress) if known is None else known
-            content, warnings = render_pdf(describe(solution, unit, said), paper)
-            return _Rendered(_pictures(content, width_px, progress), warnings, said)
+            results = method_results(solution, progress) if known is None else known
+            content, warnings = render_pdf(describe(solution, unit, results), paper)
+            return _Preview(_pictures(content, width_px, progress), warnings, results)
 
-        self._host.run(self.tr("Laying out the report"), render, self._show)
+        self._host.run(tr("Laying out the report"), lay_out, self._show)
 
-    def _show(self, rendered: _Rendered) -> None:
+    def _show(self, preview: _Preview) -> None:
         if self._open:
-            self._opinions = rendered.opinions
-            self.view.show_pages(rendered.pages)
-            self._say(self.tr("{0} pages.").format(len(rendered.pages)), rendered.warnings)
+            self._results = preview.results
+            self.view.show_pages(preview.pages)
+            self._say(Plural("{count} page.", "{count} pages.", len(preview.pages)), preview.warnings)
 
     def _save(self, suffix: str) -> None:
-        kind = self.tr("PDF (*.pdf)") if suffix == ".pdf" else self.tr("Web page (*.html)")
-        path = file_dialogs.ask_target(self.view, self.tr("Save the report"), kind, Path(self._stem + suffix))
+        kind = tr("PDF (*.pdf)") if suffix == ".pdf" else tr("Web page (*.html)")
+        path = file_dialogs.ask_target(self.view, tr("Save the report"), kind, Path(self._stem + suffix))
         if path is None:
             return
         analysis, previous, paper = self.view.annotated(self._analysis), self._host.solution, self.view.paper.value
-        unit, saved = self._unit, self.tr("Saved {0}.").format(path.name)
+        unit, saved = self._unit, tr("Saved {file}.", file=path.name)
         self._host.run(
-            self.tr("Writing {0}").format(path.name),
+            tr("Writing {file}", file=path.name),
             lambda progress: write_report(solve(analysis, previous, progress), path, paper, unit),
             lambda warnings: self._say(saved, warnings),
         )
 
     def _say(self, text: str, warnings: tuple[str, ...]) -> None:
         if self._open:
-            self.view.status.say(" ".join([text, *warnings]), "warning" if warnings else "muted")
+            self.view.status.say(render(sentences(text, *warnings)), "warning" if warnings else "muted")
 
     def _finish(self) -> None:
         self._open = False
@@ -92,7 +94,7 @@ class ReportDialog(QObject):
         if self.view.engineer.isModified():
             preferences.remember("report/engineer", annotated.engineer)
         if annotated != self._analysis and self._host.analysis is self._analysis:
-            self._host.edit(annotated, self.tr("Annotate the report"))
+            self._host.edit(annotated, tr("Annotate the report"))
 
 
 def _pictures(pdf: bytes, width_px: float, progress: Progress) -> list[QImage]:

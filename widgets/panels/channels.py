@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QWidget
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.signals.channels import find_sets
 from surgelab.widgets.controls import Choice, ShortText, Text, column, dialog_buttons, plain_tip
@@ -17,37 +18,37 @@ Indexes = tuple[int, ...] | None
 class ChannelDialog(QDialog):
     def __init__(self, setup: TerminalSetup, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Channels at {node}").format(node=setup.name))
+        self.setWindowTitle(tr("Channels at {node}", node=setup.name))
         self._setup, self._found = setup, find_sets(setup.record)
-        self.voltages = self._phase_lists(self.tr("Voltage"), setup.voltages, self._found.voltages)
-        self.currents = self._phase_lists(self.tr("Current"), setup.currents, self._found.currents)
+        self.voltages = self._phase_lists(tr("Voltage"), setup.voltages, self._found.voltages)
+        self.currents = self._phase_lists(tr("Current"), setup.currents, self._found.currents)
         self._opened_with, self._restored = (_picked(self.voltages), _picked(self.currents)), False
-        tip = self.tr("Multiplies the channels, for a transformer ratio that the file lacks or has wrong.")
-        self.voltage_gain = NumberField(self.tr("Voltage gain"), "", tip, "1")
-        self.current_gain = NumberField(self.tr("Current gain"), "", tip, "1")
+        tip = tr("Multiplies the channels, for a transformer ratio that the file lacks or has wrong.")
+        self.voltage_gain = NumberField(tr("Voltage gain"), "", tip, "1")
+        self.current_gain = NumberField(tr("Current gain"), "", tip, "1")
         self.voltage_gain.set_value(setup.voltage_gain)
         self.current_gain.set_value(setup.current_gain)
-        self.reversed = QCheckBox(self.tr("&Reversed: the currents are wired out of the line"))
-        self.reversed.setToolTip(plain_tip(self.tr("Polarity tells a fault on the line from one beyond its ends.")))
+        self.reversed = QCheckBox(tr("&Reversed: the currents are wired out of the line"))
+        self.reversed.setToolTip(plain_tip(tr("Polarity tells a fault on the line from one beyond its ends.")))
         self.reversed.setChecked(setup.polarity < 0)
-        tip = self.tr("Added to this record's time stamps. One microsecond moves a two-ended answer by 150 m.")
-        self.offset = NumberField(self.tr("Clock offset"), "µs", tip, "0")
+        tip = tr("Added to this record's time stamps. One microsecond moves a two-ended answer by 150 m (490 ft).")
+        self.offset = NumberField(tr("Clock offset"), "µs", tip, "0")
         self.offset.above = -math.inf
         self.offset.set_value(setup.clock_offset_us)
         self.problem = Text(tone="warning")
 
         grid = QGridLayout()
-        for index, title in enumerate((self.tr("Phase A"), self.tr("Phase B"), self.tr("Phase C"), self.tr("Gain"))):
+        for index, title in enumerate((tr("Phase A"), tr("Phase B"), tr("Phase C"), tr("Gain"))):
             grid.addWidget(Text(title, "muted"), 0, index + 1)
             grid.setColumnStretch(index + 1, 2 if index < 3 else 1)
-        voltages = (Text(self.tr("Voltages")), *self.voltages, self.voltage_gain)
-        currents = (Text(self.tr("Currents")), *self.currents, self.current_gain)
+        voltages = (Text(tr("Voltages")), *self.voltages, self.voltage_gain)
+        currents = (Text(tr("Currents")), *self.currents, self.current_gain)
         for line, widgets in enumerate((voltages, currents), start=1):
             for index, widget in enumerate(widgets):
                 grid.addWidget(widget, line, index)
         buttons = dialog_buttons(self)
         buttons.addButton(buttons.StandardButton.RestoreDefaults).clicked.connect(self._restore)
-        rest = form((self.tr("Polarity"), self.reversed), (self.tr("Clock &offset"), self.offset))
+        rest = form((tr("Polarity"), self.reversed), (tr("Clock &offset"), self.offset))
         name = ShortText(setup.record.name, bold=True)
         self.setLayout(column(name, grid, rest, self.problem, None, buttons, spacing=10, margin=14))
         self.resize(680, 0)
@@ -72,9 +73,9 @@ class ChannelDialog(QDialog):
     def accept(self) -> None:
         voltages, currents = _picked(self.voltages), _picked(self.currents)
         if len({*voltages, *currents}) < len(voltages) + len(currents):
-            self.problem.say(self.tr("A channel is chosen twice."))
+            self.problem.say(tr("A channel is chosen twice."))
         elif 2 in (len(voltages), len(currents)):
-            self.problem.say(self.tr("Choose all three phases, or a single channel."))
+            self.problem.say(tr("Choose all three phases, or a single channel."))
         elif finish_typing(self):
             super().accept()
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
+from surgelab.algorithms.display.text import tr
 from surgelab.widgets.controls import column, heading
 from surgelab.widgets.fields import Field, is_undo_key
 from surgelab.widgets.panels.panel import Panel
@@ -28,15 +29,15 @@ class CommentPanel(Panel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title = Field(self.tr("Title"), self.tr("Names the event in the report."), self.tr("Title"))
+        self.title = Field(tr("Title"), tr("Names the event in the report."), tr("Title"))
         self.title.entered.connect(self._set_title)
-        self.comment = _Comment(placeholderText=self.tr("Comment, for the report"), tabChangesFocus=True)
-        self.comment.setAccessibleName(self.tr("Comment on the event"))
+        self.comment = _Comment(placeholderText=tr("Comment, for the report"), tabChangesFocus=True)
+        self.comment.setAccessibleName(tr("Comment on the event"))
         self.comment.setUndoRedoEnabled(False)
         self.comment.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 10)
         self.comment.textChanged.connect(self._type)
-        self.comment.left.connect(lambda: self.edited.emit(self.analysis, self.tr("comment")))
-        self.setLayout(column(heading(self.tr("Event")), self.title, self.comment, spacing=4))
+        self.comment.left.connect(lambda: self.edited.emit(self.analysis, tr("comment")))
+        self.setLayout(column(heading(tr("Event")), self.title, self.comment, spacing=4))
 
     def refresh(self) -> None:
         self.title.set_value(self.analysis.title)
@@ -46,7 +47,7 @@ class CommentPanel(Panel):
             self.comment.blockSignals(False)
 
     def _set_title(self, title: str) -> None:
-        self.edited.emit(replace(self.analysis, title=title), self.tr("title"))
+        self.edited.emit(replace(self.analysis, title=title), tr("title"))
 
     def _type(self) -> None:
-        self.typed.emit(replace(self.analysis, comment=self.comment.toPlainText()), self.tr("comment"))
+        self.typed.emit(replace(self.analysis, comment=self.comment.toPlainText()), tr("comment"))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 
+from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, plain_line
 from surgelab.algorithms.model.placement import sites
 from surgelab.widgets.controls import ShortText, Text, column, heading, link, plain_tip
@@ -20,18 +21,18 @@ class LinePanel(Panel):
         super().__init__()
         self.name = ShortText()
         self.diagram = LineDiagram()
-        tip = self.tr("The conductor's length between the two ends. An error in it moves the answer by half as much.")
-        self.length = NumberField(self.tr("Line length"), "km", tip, self.tr("type it here"), optional=False)
+        tip = tr("The conductor's length between the two ends. An error in it moves the answer by half as much.")
+        self.length = NumberField(tr("Line length"), "km", tip, tr("type it here"), optional=False)
         self.length.entered.connect(self._set_length)
         self.speed = Text(tone="muted")
-        self.load = link(self.tr("Load…"), self.tr("Read the line from a line file."), self.load_wanted.emit)
-        self.edit = link(self.tr("Edit…"), self.tr("Sections, tees, cables and speeds."), self.editor_wanted.emit)
-        self._form = form((self.tr("Length"), self.length))
-        title = heading(self.tr("Line"), self.load, self.edit)
+        self.load = link(tr("Load…"), tr("Read the line from a line file."), self.load_wanted.emit)
+        self.edit = link(tr("Edit…"), tr("Sections, tees, cables and speeds."), self.editor_wanted.emit)
+        self._form = form((tr("Length"), self.length))
+        title = heading(tr("Line"), self.load, self.edit)
         self.setLayout(column(title, self.name, self.diagram, self._form, self.speed, spacing=3))
 
     def refresh(self) -> None:
-        line, location = self.analysis.line, self.solution.location if self.solution else None
+        line, location = self.analysis.line, self.location
         plain = len(line.sections) == 1 if line else len(sites(self.analysis)) == 2
         self.name.say(line.name if line else "")
         self.name.setToolTip(plain_tip(self.name.text()))
@@ -48,20 +49,20 @@ class LinePanel(Panel):
         if line:
             self.speed.say(self._speeds(line, location.speed_km_s if location else None))
         else:
-            self.speed.say("" if plain else self.tr("Three or more ends: load a line file, or choose Edit."))
+            self.speed.say("" if plain else tr("Three or more ends: load a line file, or choose Edit."))
 
     def _speeds(self, line: Line, refined_km_s: float | None) -> str:
         if refined_km_s:
-            return self.tr("Wave speed {share:.4f} c, from the echoes").format(share=refined_km_s / LIGHT_KM_S)
-        shares = sorted({f"{section.speed_km_s() / LIGHT_KM_S:.4f}" for section in line.sections})
-        speeds = shares[0] if len(shares) == 1 else f"{shares[0]} – {shares[-1]}"
+            return tr("Wave speed {speed:.4f} c, from the reflections", speed=refined_km_s / LIGHT_KM_S)
+        fractions = sorted({round(section.speed_km_s() / LIGHT_KM_S, 4) for section in line.sections})
+        speeds = " – ".join(dict.fromkeys(language().number(f"{fractions[k]:.4f}") for k in (0, -1)))
         if all(section.v1_km_s for section in line.sections):
-            return self.tr("Wave speed {speeds} c").format(speeds=speeds)
-        return self.tr("Wave speed {speeds} c, assumed").format(speeds=speeds)
+            return tr("Wave speed {speeds} c", speeds=speeds)
+        return tr("Wave speed {speeds} c, assumed", speeds=speeds)
 
     def _set_length(self, length: float) -> None:
         if line := self.analysis.line:
             line = replace(line, sections=(replace(line.sections[0], length_km=length * self.unit.km),))
         else:
             line = plain_line(length * self.unit.km, *sites(self.analysis))
-        self.edited.emit(replace(self.analysis, line=line), self.tr("line length"))
+        self.edited.emit(replace(self.analysis, line=line), tr("line length"))

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Scroller, column
@@ -21,6 +22,10 @@ class Panel(QWidget):
         self.solution: Solution | None = None
         self.unit = KILOMETRES
         self._shown: object = None
+
+    @property
+    def location(self) -> Location | None:
+        return self.solution.location if self.solution else None
 
     def show_state(self, analysis: Analysis, solution: Solution | None) -> None:
         self.analysis, self.solution = analysis, solution

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton
 
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.placement import sites, swapped, vacant, without_record
 from surgelab.algorithms.model.record import format_stamp
@@ -27,7 +28,7 @@ from surgelab.widgets.controls import (
 from surgelab.widgets.panels.channels import ChannelDialog
 from surgelab.widgets.panels.panel import Panel
 
-MOST_CARDS = 4
+MAX_CARDS = 4
 
 
 class TerminalCard(QFrame):
@@ -37,15 +38,15 @@ class TerminalCard(QFrame):
         self.node = node
         self.tick = QCheckBox(literal(self.fontMetrics().elidedText(node, Qt.TextElideMode.ElideRight, 70)))
         self.tick.setFont(scaled(self.font(), 1.1, bold=True))
-        self.tick.setToolTip(plain_tip(self.tr("Untick to locate without the record at {node}.").format(node=node)))
+        self.tick.setToolTip(plain_tip(tr("Untick to locate without the record at {node}.", node=node)))
         self.station, self.file, self.clock = ShortText(), ShortText(scale=0.92), Text(scale=0.92)
         self.clock.setWordWrap(False)
-        tip = self.tr("What the fronts are timed on. Automatic takes whichever shows them more clearly.")
-        self.quantity = Choice(self.tr("Quantity at {node}").format(node=node), tip=tip)
-        self.channels = link(self.tr("Channels…"), self.tr("Channel mapping, polarity, gain and clock offset."))
-        self.add = link(self.tr("Open…"), self.tr("Choose the record of this end, or drop it here."))
-        self.more = link("⋯", self.tr("Move this record to another end, replace it or remove it."))
-        self.more.setAccessibleName(self.tr("More for {node}").format(node=node))
+        tip = tr("What the fronts are timed on. Automatic takes whichever shows them more clearly.")
+        self.quantity = Choice(tr("Quantity at {node}", node=node), tip=tip)
+        self.channels = link(tr("Channels…"), tr("Channel mapping, polarity, gain and clock offset."))
+        self.add = link(tr("Open…"), tr("Choose the record of this end, or drop it here."))
+        self.more = link("⋯", tr("Move this record to another end, replace it or remove it."))
+        self.more.setAccessibleName(tr("More for {node}", node=node))
         self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.more.setMenu(QMenu(self))
         top = row(self.tick, self.station, self.clock, self.add, self.more, spacing=4)
@@ -61,23 +62,21 @@ class TerminalCard(QFrame):
         self.clock.say(*clock)
         if setup is None:
             self.station.setText("")
-            self.file.say(self.tr("Drop a record here"), "muted")
+            self.file.say(tr("Drop a record here"), "muted")
             self.setToolTip("")
             return
         record = setup.record
-        self.file.say(record.name or self.tr("Unnamed record"), "plain" if setup.enabled else "muted")
+        self.file.say(record.name or tr("Unnamed record"), "plain" if setup.enabled else "muted")
         rate = f"{record.rate_hz / 1e6:.4g} MHz" if record.rate_hz >= 1e6 else f"{record.rate_hz / 1e3:.4g} kHz"
         named = record.station not in ("", self.node)
         self.station.say(record.station if named else rate, "plain" if named and setup.enabled else "muted")
         start = format_stamp(record.clock.start_ns) if record.clock.start_ns and not record.clock.simulated else ""
-        size = self.tr("{samples} samples at {rate}").format(samples=record.samples, rate=rate)
-        lines = (record.name, record.station, record.device, start, size, *record.warnings)
+        size = tr("{samples} samples at {rate}", samples=record.samples, rate=rate)
+        lines = (record.name, record.station, record.device, start, size, *map(render, record.warnings))
         self.setToolTip(plain_tip("\n".join(filter(None, lines))))
-        names = {"current": self.tr("Currents"), "voltage": self.tr("Voltages"), "magnetic": self.tr("Magnetic field")}
-        automatic = self.tr("Automatic")
-        if used and setup.quantity is None:
-            brief = self.tr("field") if used == "magnetic" else names[used].lower()
-            automatic = self.tr("Auto: {quantity}").format(quantity=brief)
+        names = {"current": tr("Currents"), "voltage": tr("Voltages"), "magnetic": tr("Magnetic field")}
+        chosen = {"current": tr("Auto: currents"), "voltage": tr("Auto: voltages"), "magnetic": tr("Auto: field")}
+        automatic = chosen[used] if used and setup.quantity is None else tr("Automatic")
         self.quantity.set_items([(automatic, None), *((label, name) for name, label in names.items())])
         self.quantity.set_value(setup.quantity)
 
@@ -89,9 +88,9 @@ class TerminalsPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self.cards: dict[str, TerminalCard] = {}
-        self.swap = link(self.tr("⇅ Swap ends"), self.tr("Put each record at the other end."), self._swap_ends)
+        self.swap = link(tr("⇅ Swap ends"), tr("Put each record at the other end."), lambda: self._swap(*self.cards))
         self._stack = column(spacing=5)
-        self.setLayout(column(heading(self.tr("Terminals"), self.swap), self._stack, spacing=3))
+        self.setLayout(column(heading(tr("Terminals"), self.swap), self._stack, spacing=3))
 
     def aim(self, screen_point: QPoint | None) -> str | None:
         """Lights the card that files are being dragged over, and gives its node."""
@@ -104,16 +103,12 @@ class TerminalsPanel(Panel):
 
     def inputs(self) -> object:
         solution = self.solution
-        found = solution and (
-            solution.signals,
-            solution.evidence,
-            solution.location and solution.location.clock_errors_us,
-        )
+        found = solution and (solution.signals, solution.evidence, self.location and self.location.clock_errors_us)
         return self.analysis.line, self.analysis.terminals, found
 
     def refresh(self) -> None:
         # A feeder has many ends, and few of them will ever hold a record.
-        left_out = vacant(self.analysis)[max(MOST_CARDS - len(self.analysis.terminals), 1) :]
+        left_out = vacant(self.analysis)[max(MAX_CARDS - len(self.analysis.terminals), 1) :]
         nodes = tuple(node for node in sites(self.analysis) if node not in left_out)
         if nodes != tuple(self.cards):
             empty(self._stack)
@@ -128,13 +123,10 @@ class TerminalsPanel(Panel):
         evidence = self.solution.evidence if self.solution else None
         if evidence is None or len(evidence.signals) < 2 or node not in evidence.timing.offsets_s:
             return "", "muted"
-        location = self.solution.location if self.solution else None
-        if error_us := dict(location.clock_errors_us if location else ()).get(node):
+        if error_us := dict(self.location.clock_errors_us if self.location else ()).get(node):
             error = f"{error_us:+.1f} µs" if abs(error_us) < 1e5 else f"{error_us / 1e6:+.4g} s"
-            return self.tr("clock {error}").format(error=error), "warning"
-        if node in evidence.timing.trusted:
-            return self.tr("clock ✓"), "muted"
-        return self.tr("clock doubtful"), "warning"
+            return tr("clock {error}", error=language().number(error)), "warning"
+        return (tr("clock ✓"), "muted") if node in evidence.timing.trusted else (tr("clock doubtful"), "warning")
 
     def _add_card(self, node: str) -> TerminalCard:
         card = TerminalCard(node)
@@ -152,33 +144,31 @@ class TerminalsPanel(Panel):
         menu.clear()
         for other in line.nodes if line else self.cards:
             if other != node:
-                text = self.tr("Swap with {node}") if other in held else self.tr("Move to {node}")
-                menu.addAction(text.format(node=literal(other)), partial(self._swap, node, other))
+                name = literal(other)
+                text = tr("Swap with {node}", node=name) if other in held else tr("Move to {node}", node=name)
+                menu.addAction(text, partial(self._swap, node, other))
         menu.addSeparator()
-        menu.addAction(self.tr("Replace record…"), lambda: self.record_wanted.emit(node))
-        menu.addAction(self.tr("Remove record"), partial(self._remove, node))
+        menu.addAction(tr("Replace record…"), lambda: self.record_wanted.emit(node))
+        menu.addAction(tr("Remove record"), partial(self._remove, node))
 
     def _tick(self, node: str, ticked: bool) -> None:
-        self._change(replace(self.analysis.terminal(node), enabled=ticked), self.tr("choice of terminals"))
+        self._change(replace(self.analysis.terminal(node), enabled=ticked), tr("choice of terminals"))
 
     def _set_quantity(self, node: str, quantity: Quantity | None) -> None:
         # A threshold in amperes means nothing for volts.
         if quantity != (setup := self.analysis.terminal(node)).quantity:
-            self._change(replace(setup, quantity=quantity, threshold=None), self.tr("quantity"))
+            self._change(replace(setup, quantity=quantity, threshold=None), tr("quantity"))
 
     def _open_channels(self, node: str) -> None:
         dialog = ChannelDialog(self.analysis.terminal(node), self)
-        dialog.accepted.connect(lambda: self._change(dialog.setup(), self.tr("channels")))
+        dialog.accepted.connect(lambda: self._change(dialog.setup(), tr("channels")))
         dialog.open()
 
     def _change(self, setup: TerminalSetup, label: str) -> None:
         self.edited.emit(self.analysis.with_terminal(setup), label)
 
-    def _swap_ends(self) -> None:
-        self._swap(*self.cards)
-
     def _swap(self, first: str, second: str) -> None:
-        self.edited.emit(swapped(self.analysis, first, second), self.tr("move of records"))
+        self.edited.emit(swapped(self.analysis, first, second), tr("move of records"))
 
     def _remove(self, node: str) -> None:
-        self.edited.emit(without_record(self.analysis, node), self.tr("removal of a record"))
+        self.edited.emit(without_record(self.analysis, node), tr("removal of a record"))

@@ -18,8 +18,11 @@ from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.report import fonts, write_report
 from surgelab.report.axes import AxesCurve
 from surgelab.report.blocks import Figure
+from surgelab.report.colours import (
+    PURPLE,
+)
 from surgelab.report.content import describe
-from surgelab.report.drawing import PURPLE, WIDTH, Stroke
+from surgelab.report.drawing import WIDTH, Stroke
 from surgelab.report.signal_figures import terminal_figure
 from surgelab.storage.examples import example, examples
 from surgelab.version import VERSION
@@ -157,7 +160,7 @@ def test_any_script_can_be_selected(tmp_path, name):
 
 
 def test_a_character_that_no_font_has_is_shown_as_its_code_with_a_warning(tmp_path, monkeypatch):
-    monkeypatch.setattr(fonts, "installed_fonts", tuple)
+    monkeypatch.setattr(fonts, "installed_fonts", dict)
     (warning,) = write_report(changed(solved(), comment="north 北 side"), tmp_path / "out.pdf")
     pages = page_texts(tmp_path / "out.pdf")
     assert "U+5317" in warning
@@ -166,7 +169,7 @@ def test_a_character_that_no_font_has_is_shown_as_its_code_with_a_warning(tmp_pa
 
 
 def test_the_formulas_need_no_installed_font(tmp_path, monkeypatch):
-    monkeypatch.setattr(fonts, "installed_fonts", tuple)
+    monkeypatch.setattr(fonts, "installed_fonts", dict)
     assert "[U+" not in " ".join(pages_of(solved("relay"), tmp_path) + pages_of(solved("feeder"), tmp_path))
 
 
