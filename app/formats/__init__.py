@@ -1,29 +1,21 @@
 """Reading and writing records. A file's format is told by its content."""
 
-import importlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
-from surgelab.formats.kinds import FORMATS, PSCAD, head_of, identify
-from surgelab.formats.loading import Loader, find, naming, resolve
+from surgelab.formats.kinds import FORMATS, PSCAD, identify, named_format, written_formats
+from surgelab.formats.loading import Loader, find, head_of, naming, resolve
 from surgelab.formats.split_by_terminal import channel_indexes, deal
 from surgelab.formats.tabular.columns import Answers, ColumnTable, to_record
-
-WRITERS = {
-    ".cfg": "comtrade.writer:write_pair",
-    ".dat": "comtrade.writer:write_pair",
-    ".cff": "comtrade.writer:write_combined",
-    ".csv": "tabular.own_csv:write_csv",
-    ".h5": "hdf5:write_hdf5",
-    ".hdf5": "hdf5:write_hdf5",
-}
 
 
 def read(path: str | Path) -> Record:
@@ -32,12 +24,14 @@ def read(path: str | Path) -> Record:
         return finish(load(Path(path)), Answers())
 
 
-def load(path: Path) -> Record | ColumnTable:
-    """The file's content, with a table's time base still open."""
+def load(path: Path, options: Mapping[str, Any] | None = None) -> Record | ColumnTable:
+    """The file's content, with a table's time base still open. `options` holds values by their flags."""
     path = find(path) or path
     with naming(path):
         path, kind = identify(path)
-    with naming(path), Loader() as loader, np.errstate(all="ignore"):
+        if foreign := sorted(set(options or ()) - {option.flag for option in kind.options}):
+            raise InputError(Message("{flag} is no option for {format} files", flag=foreign[0], format=kind.name))
+    with naming(path), Loader(options or {}) as loader, np.errstate(all="ignore"):
         content = kind.read(path, loader)
         if isinstance(content, ColumnTable):
             return replace(content, record=replace(content.record, name=path.name, files=loader.sources()))
@@ -76,13 +70,13 @@ def read_source(text: str, base: Path | None = None, reader: Callable[[Path], Re
 
 
 def write(record: Record, path: str | Path) -> None:
-    """Writes COMTRADE 2013, CSV or HDF5, as the extension says."""
+    """Writes the format that the extension names."""
     path = Path(path)
-    if (suffix := path.suffix.lower()) not in WRITERS:
-        raise InputError(f"{path}: end the name with .cfg or .cff (COMTRADE), .csv or .h5")
-    module, _, function = WRITERS[suffix].partition(":")
+    writers = {suffix: writer for kind in FORMATS for suffix, writer in kind.writers.items()}
     with naming(path):
-        getattr(importlib.import_module(f"{__name__}.{module}"), function)(record, path)
+        if path.suffix.lower() not in writers:
+            raise InputError(Message("end the name as one of these: {formats}", formats=written_formats()))
+        writers[path.suffix.lower()](record, path)
 
 
 def record_files(folder: str | Path) -> list[Path]:
@@ -96,12 +90,9 @@ def record_files(folder: str | Path) -> list[Path]:
 
 def _is_record(path: Path) -> bool:
     """A damaged record counts, so that it is reported. Notes, lists and saved analyses do not."""
-    suffix = path.suffix.lower()
-    if suffix in (".cfg", ".cff", ".zic", ".pl4", ".adf", ".mat"):
-        return True
-    with suppress(InputError, OSError):
-        if suffix == ".inf":
-            return bool(PSCAD.matches(head_of(path)))
-        if any(suffix in kind.suffixes for kind in FORMATS):
-            return read(path).samples > 0
+    if kind := named_format(path):
+        with suppress(InputError, OSError):
+            if kind is PSCAD:
+                return bool(kind.matches(head_of(path)))
+            return path.suffix.lower() in kind.suffixes or read(path).samples > 0
     return False

@@ -18,13 +18,16 @@ from surgelab.formats.tabular.grid import read_grid
 from surgelab.formats.tabular.tables import parse_number
 from surgelab.formats.text import decode
 
-SIGNATURE = re.compile(rb"\x84?[ \d]\d-[A-Za-z]{3}-\d\d  ?[ \d]\d[.:]")
 Variable = tuple[str, str, str]
 """The first name, the second name and the unit. A node voltage or a control signal has only a first."""
 
 _GROUND = "TERRA"
 _PISA_BRANCH_UNITS = {"6": "W", "7": "J", "8": "V", "9": "A"}
 _SCAN = "it is a frequency scan, not a run in time"
+
+
+def is_pl4(head: bytes) -> bool:
+    return bool(re.match(rb"\x84?[ \d]\d-[A-Za-z]{3}-\d\d  ?[ \d]\d[.:]", head)) and b"\0" in head[:50]
 
 
 def read_pl4(path: Path, loader: Loader) -> ColumnTable:

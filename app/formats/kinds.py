@@ -1,61 +1,115 @@
-"""The table of formats: how each is told by its content, and what reads it."""
+"""The table of formats. One entry in `FORMATS` brings a format to the window, the commands and folder scans."""
 
-import importlib
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
 from surgelab.formats import atp, matlab, pscad
-from surgelab.formats.comtrade import containers
-from surgelab.formats.comtrade.config import is_config
-from surgelab.formats.loading import Loader, check_file, companion
+from surgelab.formats.comtrade.containers import is_comtrade, read_comtrade
+from surgelab.formats.comtrade.writer import write_combined, write_pair
+from surgelab.formats.loading import Loader, companion, head_of
 from surgelab.formats.tabular.columns import ColumnTable
 from surgelab.formats.tabular.delimited import read_delimited
+from surgelab.formats.tabular.own_csv import write_csv
 from surgelab.formats.text import decode
 
-Reader = Callable[[Path, Loader], Record | ColumnTable]
-_HEAD_BYTES = 4096
+
+@dataclass(frozen=True)
+class Option:
+    """Something that a file may leave unsaid, which `convert` takes as a flag and a reader finds in its loader."""
+
+    flag: str
+    help: Message
+    metavar: str | None = None
+    accepts: type[str | float] | tuple[str, ...] = str
+    """Text, a positive number, or one of some choices."""
+    repeated: bool = False
 
 
 @dataclass(frozen=True)
 class Format:
-    suffixes: tuple[str, ...]
+    name: str
+    """As in a sentence. Formats of one program may share it."""
+    label: str
+    """As in a menu, with `&` before its shortcut letter."""
     matches: Callable[[bytes], object]
     """Given the file's first bytes."""
-    read: Reader
+    read: Callable[[Path, Loader], Record | ColumnTable]
+    suffixes: tuple[str, ...] = ()
+    """A file so named is a record, even if damaged."""
+    shared_suffixes: tuple[str, ...] = ()
+    """Other kinds of file have these too."""
+    writers: Mapping[str, Callable[[Record, Path], None]] = field(default_factory=dict)
+    """By suffix, the usual one first."""
+    options: tuple[Option, ...] = ()
+
+    def file_filter(self, suffixes: Iterable[str]) -> str:
+        """For a file dialog, which on Linux tells letter cases apart."""
+        return f"{self.label.replace('&', '')} ({' '.join(f'*{s} *{s.upper()}' for s in suffixes)})"
 
 
 def _read_hdf5(path: Path, loader: Loader) -> Record | ColumnTable:
-    # h5py takes a while to import.
-    read: Reader = importlib.import_module("surgelab.formats.foreign_hdf5").read_hdf5
-    return read(path, loader)
+    from surgelab.formats.foreign_hdf5 import read_hdf5  # h5py is slow to import.
+
+    return read_hdf5(path, loader)
+
+
+def _write_hdf5(record: Record, path: Path) -> None:
+    from surgelab.formats.hdf5 import write_hdf5
+
+    write_hdf5(record, path)
+
+
+def _read_text(path: Path, loader: Loader) -> Record | ColumnTable:
+    if "\0" in (text := decode(loader.load(path)))[:2000]:
+        names = joined(", ", dict.fromkeys(kind.name for kind in FORMATS if kind is not TEXT))
+        raise InputError(Message("it is no record that SurgeLab knows: not {names} or a text table", names=names))
+    return read_delimited(text, path)
 
 
 def _is_hdf5(head: bytes) -> bool:
     return any(head.startswith(b"\x89HDF\r\n\x1a\n", at) for at in (0, 512, 1024, 2048))
 
 
-COMTRADE = Format((".cfg",), lambda head: is_config(decode(head)), containers.read_pair)
-PSCAD = Format((".inf",), lambda head: pscad.ENTRY.search(decode(head)), pscad.read_pscad)
-TEXT = Format((".csv", ".tsv", ".txt"), lambda head: False, read_delimited)
-FORMATS = (
-    Format((".h5", ".hdf5"), _is_hdf5, _read_hdf5),
-    Format((".zic", ".zip"), lambda head: head.startswith(b"PK\x03\x04"), containers.read_zipped),
-    Format((".mat",), lambda head: head.startswith(b"MATLAB 5") or matlab.v4_order(head), matlab.read_mat),
-    Format((".pl4",), lambda head: atp.SIGNATURE.match(head) and b"\0" in head[:50], atp.read_pl4),
-    Format((".cff",), lambda head: re.match(r"(?i)\s*--- *file +type", decode(head)), containers.read_combined),
-    COMTRADE,
-    PSCAD,
-    Format((".adf",), lambda head: re.match(r"(?i).*(// *ADF file|\s/ac\b)", decode(head)), atp.read_adf),
-    TEXT,
+def _text_with(pattern: str | re.Pattern[str]) -> Callable[[bytes], object]:
+    return lambda head: "\0" not in (text := decode(head)) and re.search(pattern, text)
+
+
+_TABLE = (
+    Option("--rate", Message("A table's sampling rate."), "HZ", float),
+    Option("--time-column", Message("A table's time column, by name or by number from 1."), "NAME"),
+    Option("--time-unit", Message("The unit of that column."), accepts=("s", "ms", "us", "ns")),
+    Option("--unit", Message("A table column's unit; may be repeated."), "COLUMN=UNIT", repeated=True),
 )
+COMTRADE = Format(
+    "COMTRADE",
+    "COM&TRADE",
+    is_comtrade,
+    read_comtrade,
+    (".cfg", ".cff", ".zic"),
+    (".zip",),
+    {".cfg": write_pair, ".cff": write_combined, ".dat": write_pair},
+)
+PSCAD = Format("PSCAD", "PSCAD", _text_with(pscad.ENTRY), pscad.read_pscad, (), (".inf",), {}, _TABLE)
+TEXT = Format("CSV", "CS&V", lambda _: False, _read_text, (), (".csv", ".tsv", ".txt"), {".csv": write_csv}, _TABLE)
+_HDF5_WRITERS = dict.fromkeys((".h5", ".hdf5"), _write_hdf5)
+FORMATS = [
+    COMTRADE,
+    Format("ATP", "ATP", atp.is_pl4, atp.read_pl4, (".pl4",), options=_TABLE),
+    Format("ATP", "PlotXY", _text_with(r"(?i)^.*(// *ADF file|\s/ac\b)"), atp.read_adf, (".adf",), options=_TABLE),
+    PSCAD,
+    Format("MATLAB", "MATLAB", matlab.is_mat, matlab.read_mat, (".mat",), options=_TABLE),
+    TEXT,
+    Format("HDF5", "HDF&5", _is_hdf5, _read_hdf5, (), tuple(_HDF5_WRITERS), _HDF5_WRITERS, _TABLE),
+]
 _REFUSED = {
-    ".psout": "PSCAD's .psout is a closed format; export .out files or COMTRADE",
-    ".xls": "it is a spreadsheet; save it as CSV",
-    ".toml": "it is a line file, not a record",
+    ".psout": Message("PSCAD's .psout is a closed format; export .out files or COMTRADE"),
+    ".xls": Message("it is a spreadsheet; save it as CSV"),
+    ".toml": Message("it is a line file, not a record"),
 }
 
 
@@ -76,15 +130,21 @@ def identify(path: Path) -> tuple[Path, Format]:
         raise InputError(_REFUSED[suffix])
     if suffix in (".hdr", ".inf") or (suffix == ".dat" and _is_comtrade_data(head)):
         raise InputError(f"it is part of a COMTRADE record, whose {path.stem}.cfg is not beside it")
-    named = next((kind for kind in FORMATS if suffix in kind.suffixes), TEXT)
     # Under the name of a binary format, text is a table. Anything else is damaged, and its reader says how.
-    return path, TEXT if suffix not in (".cfg", ".cff", ".adf") and _is_table(head) else named
+    return path, TEXT if suffix not in (".cfg", ".cff", ".adf") and _is_table(head) else named_format(path) or TEXT
 
 
-def head_of(path: Path) -> bytes:
-    check_file(path)
-    with path.open("rb") as file:
-        return file.read(_HEAD_BYTES)
+def named_format(path: Path) -> Format | None:
+    return next((kind for kind in FORMATS if path.suffix.lower() in kind.suffixes + kind.shared_suffixes), None)
+
+
+def open_filters() -> str:
+    return ";;".join(kind.file_filter(kind.suffixes + kind.shared_suffixes) for kind in FORMATS)
+
+
+def written_formats() -> Message:
+    """As in "CSV (.csv), HDF5 (.h5, .hdf5)"."""
+    return joined(", ", (f"{kind.name} ({', '.join(kind.writers)})" for kind in FORMATS if kind.writers))
 
 
 def _is_table(head: bytes) -> bool:

@@ -3,10 +3,11 @@
 import hashlib
 import stat
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.record import SourceFile
@@ -70,10 +71,19 @@ def check_file(path: Path, limit: int = MAX_BYTES) -> None:
     check_bytes(status.st_size, limit=limit)
 
 
+def head_of(path: Path) -> bytes:
+    """Enough of a file to tell its format."""
+    check_file(path)
+    with path.open("rb") as file:
+        return file.read(4096)
+
+
 class Loader:
     """Loads files and keeps their fingerprints, which a second thread takes while the first parses."""
 
-    def __init__(self) -> None:
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self.options = options
+        """What the user gave for the format's options, by flag."""
         self._pool = ThreadPoolExecutor(1)
         self._digests: dict[str, Future[str]] = {}
 

@@ -26,7 +26,11 @@ _COMPLEX = 0x800
 _SHORT = "a variable claims more than the file holds: it is damaged or cut short"
 
 
-def v4_order(head: bytes) -> str | None:
+def is_mat(head: bytes) -> bool:
+    return head.startswith(b"MATLAB 5") or bool(_v4_order(head))
+
+
+def _v4_order(head: bytes) -> str | None:
     """The byte order, if the file starts as version 4 does: it has no signature."""
     for order in "<>" if len(head) > 21 else "":
         code, rows, columns, imaginary, length = struct.unpack_from(order + "5I", head)
@@ -39,7 +43,7 @@ def v4_order(head: bytes) -> str | None:
 def read_mat(path: Path, loader: Loader) -> ColumnTable:
     data = loader.load(path)
     try:
-        if order := v4_order(data):
+        if order := _v4_order(data):
             return table_of(dict(_v4_variables(data, order)))
         if data[126:128] not in (b"IM", b"MI"):
             raise InputError("it is not a MAT file of version 4, 5 or 7.3; in Octave, save with -v7")

@@ -1,7 +1,16 @@
 """Text in whatever encoding it was saved.
 
-A record's few names are too little for general encoding detectors, so each code page that recorders use is scored by
-how likely its reading is as words: a sum of log-probabilities.
+Each code page that recorders use is scored by how likely its reading is as words: a sum of log-probabilities.
+
+A header may have one accented name, which is too little for charset-normalizer 3.5.3. Texts decoded correctly, from
+the 16 public .cfg and .hdr files that are not ASCII (cp1252, cp1251, cp866, GBK, UTF-8; model-labelled):
+
+                                            here   library   library, held to our encodings
+    whole files                              16       13       16   of 16
+    code-page lines alone, up to 10 a file  128       33      101   of 134
+    the files saved again as UTF-16          31       32       32   of 32, half without a byte-order mark
+
+These files were at hand when the scores were set, which favours the first column.
 """
 
 import codecs

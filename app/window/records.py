@@ -13,7 +13,7 @@ from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.model.record import Record
 from surgelab.formats import finish, load, write
-from surgelab.formats.kinds import identify
+from surgelab.formats.kinds import FORMATS, identify
 from surgelab.formats.loading import find, naming
 from surgelab.formats.split_by_terminal import deal, terminal_groups
 from surgelab.formats.synchrophasors import as_waveforms, meters
@@ -34,13 +34,10 @@ def tr(text: str) -> str:
 def install(host: Host) -> None:
     tip = tr("Share out the channels of a file that holds several terminals.")
     host.add_action("file", tr("&Deal channels to terminals…"), partial(_deal_again, host), tip=tip)
-    for text, filters, suffix in (
-        (tr("Records as COM&TRADE…"), tr("COMTRADE 2013 (*.cfg *.cff)"), ".cfg"),
-        (tr("Records as CS&V…"), tr("Tables (*.csv)"), ".csv"),
-        (tr("Records as HDF&5…"), tr("HDF5 (*.h5 *.hdf5)"), ".h5"),
-    ):
-        tip = tr("Write each terminal's record to a file of its own.")
-        host.add_action("export", text, partial(_export, host, filters, suffix), tip=tip)
+    tip = tr("Write each terminal's record to a file of its own.")
+    for kind in (kind for kind in FORMATS if kind.writers):
+        export = partial(_export, host, kind.file_filter(kind.writers), next(iter(kind.writers)))
+        host.add_action("export", tr("Records as {format}…").format(format=kind.label), export, tip=tip)
 
 
 def open_records(host: Host, paths: list[Path], done: Callable[[Opened], None]) -> None:

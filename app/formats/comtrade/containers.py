@@ -7,11 +7,12 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
-from surgelab.formats.comtrade.config import parse_config
+from surgelab.formats.comtrade.config import is_config, parse_config
 from surgelab.formats.comtrade.reader import assemble
 from surgelab.formats.limits import MAX_TEXT_BYTES, check_bytes
-from surgelab.formats.loading import Loader, companion, folded, naming
+from surgelab.formats.loading import Loader, companion, folded, head_of, naming
 from surgelab.formats.text import decode, marked_encoding
 
 _SECTION = re.compile(
@@ -19,7 +20,22 @@ _SECTION = re.compile(
 )
 
 
-def read_pair(path: Path, loader: Loader) -> Record:
+def is_comtrade(head: bytes) -> bool:
+    return _container(head) is not None
+
+
+def _container(head: bytes) -> str | None:
+    if head.startswith(b"PK\x03\x04"):
+        return ".zip"
+    return ".cff" if re.match(r"(?i)\s*--- *file +type", text := decode(head)) else ".cfg" if is_config(text) else None
+
+
+def read_comtrade(path: Path, loader: Loader) -> Record:
+    container = _container(head_of(path)) or path.suffix.lower()
+    if container in (".zip", ".zic"):
+        return _read_zip(loader.load(path))
+    if container == ".cff":
+        return _read_combined(loader.load(path))
     config = parse_config(decode(loader.load(path, MAX_TEXT_BYTES)))
     if (data_path := companion(path, ".dat")) is None or data_path == path:
         raise InputError(f"its samples are in {path.stem}.dat, which is not beside it")
@@ -27,11 +43,7 @@ def read_pair(path: Path, loader: Loader) -> Record:
         return assemble(config, loader.load(data_path))
 
 
-def read_combined(path: Path, loader: Loader) -> Record:
-    return _combined(loader.load(path))
-
-
-def _combined(data: bytes) -> Record:
+def _read_combined(data: bytes) -> Record:
     if (marked_encoding(data) or "utf-8").startswith(("utf-16", "utf-32")):
         data = decode(data).encode()
     sections: dict[bytes, bytes] = {}
@@ -46,29 +58,30 @@ def _combined(data: bytes) -> Record:
     return assemble(parse_config(decode(sections[b"CFG"])), data[marker.end() :])
 
 
-def read_zipped(path: Path, loader: Loader) -> Record:
+def _read_zip(packed: bytes) -> Record:
     """Unpacks into memory, so a member's name is never used as a path."""
     try:
-        with zipfile.ZipFile(io.BytesIO(loader.load(path))) as archive:
+        with zipfile.ZipFile(io.BytesIO(packed)) as archive:
             members = {folded(m.filename): m for m in archive.infolist() if "__MACOSX" not in m.filename}
             records = [name for name in members if name.endswith((".cfg", ".cff"))]
             if len(records) != 1:
-                hint = "; unzip it and open one" if records else " (a spreadsheet must be saved as CSV)"
-                raise InputError(f"the zip holds {len(records) or 'no'} COMTRADE records{hint}")
+                several = Message("the zip holds {count} COMTRADE records; unzip it and open one", count=len(records))
+                none = Message("the zip holds no COMTRADE records (a spreadsheet must be saved as CSV)")
+                raise InputError(several if records else none)
             if records[0].endswith(".cff"):
-                return _combined(_unpacked(archive, members[records[0]]))
+                return _read_combined(_unzip(archive, members[records[0]]))
             check_bytes(members[records[0]].file_size, "its configuration unzips to", MAX_TEXT_BYTES)
-            config = parse_config(decode(_unpacked(archive, members[records[0]])))
+            config = parse_config(decode(_unzip(archive, members[records[0]])))
             if (data := members.get(f"{records[0][:-4]}.dat")) is None:
                 raise InputError(f"the zip holds no .dat for {PurePosixPath(members[records[0]].filename).name}")
-            return assemble(config, _unpacked(archive, data))
+            return assemble(config, _unzip(archive, data))
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError) as error:
         raise InputError(f"the zip is damaged or cut short ({error})") from error
 
 
-def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+def _unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     check_bytes(member.file_size, "it unzips to")
     if member.flag_bits & 1:
         raise InputError("the zip needs a password; unzip it first")

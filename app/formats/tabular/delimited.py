@@ -10,14 +10,12 @@ import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, parse_iso
-from surgelab.formats.loading import Loader
 from surgelab.formats.tabular import own_csv
 from surgelab.formats.tabular.cells import SPACES, cells_of, is_number
 from surgelab.formats.tabular.columns import ColumnTable, distinct, is_time_name, time_unit_of
 from surgelab.formats.tabular.grid import NumberBlock, read_grid
 from surgelab.formats.tabular.headings import is_unit, name_and_unit, stated_quantity, stated_rate_hz
 from surgelab.formats.tabular.tables import DECLARED_DELIMITER
-from surgelab.formats.text import decode
 
 OVERRANGE = 9e37
 """Instruments write 9.9e37 for a value beyond their range."""
@@ -29,10 +27,7 @@ _SCOPE_WORDS = re.compile(
 )
 
 
-def read_delimited(path: Path, loader: Loader) -> Record | ColumnTable:
-    text = decode(loader.load(path))
-    if "\0" in text[:2000]:
-        raise InputError("it is no record that SurgeLab knows: not COMTRADE, ATP, PSCAD, MATLAB, HDF5 or a text table")
+def read_delimited(text: str, path: Path) -> Record | ColumnTable:
     if _may_hold_phasors(text):
         from surgelab.formats.synchrophasors import read_table
 
