@@ -9,7 +9,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.record import Record
 from surgelab.formats import finish, load, read_source, write
-from surgelab.formats.kinds import FORMATS, TEXT, Option, written_formats
+from surgelab.formats.kinds import FORMATS, TEXT, ImportOption, written_formats
 from surgelab.formats.loading import folded, naming
 from surgelab.formats.split_by_terminal import channel_indexes
 from surgelab.formats.tabular.columns import Answers, ColumnTable, time_unit_of
@@ -28,7 +28,7 @@ def build_command() -> click.Command:
     )
 
 
-def _flag(option: Option) -> click.Option:
+def _flag(option: ImportOption) -> click.Option:
     kind: Any = click.FloatRange(0, min_open=True) if option.accepts is float else None
     kind = click.Choice(option.accepts) if isinstance(option.accepts, tuple) else kind
     return click.Option(

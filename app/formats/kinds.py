@@ -19,7 +19,7 @@ from surgelab.formats.text import decode
 
 
 @dataclass(frozen=True)
-class Option:
+class ImportOption:
     """Something that a file may leave unsaid, which `convert` takes as a flag and a reader finds in its loader."""
 
     flag: str
@@ -45,7 +45,7 @@ class Format:
     """Other kinds of file have these too."""
     writers: Mapping[str, Callable[[Record, Path], None]] = field(default_factory=dict)
     """By suffix, the usual one first."""
-    options: tuple[Option, ...] = ()
+    options: tuple[ImportOption, ...] = ()
 
     def file_filter(self, suffixes: Iterable[str]) -> str:
         """For a file dialog, which on Linux tells letter cases apart."""
@@ -80,10 +80,10 @@ def _text_with(pattern: str | re.Pattern[str]) -> Callable[[bytes], object]:
 
 
 _TABLE = (
-    Option("--rate", Message("A table's sampling rate."), "HZ", float),
-    Option("--time-column", Message("A table's time column, by name or by number from 1."), "NAME"),
-    Option("--time-unit", Message("The unit of that column."), accepts=("s", "ms", "us", "ns")),
-    Option("--unit", Message("A table column's unit; may be repeated."), "COLUMN=UNIT", repeated=True),
+    ImportOption("--rate", Message("A table's sampling rate."), "HZ", float),
+    ImportOption("--time-column", Message("A table's time column, by name or by number from 1."), "NAME"),
+    ImportOption("--time-unit", Message("The unit of that column."), accepts=("s", "ms", "us", "ns")),
+    ImportOption("--unit", Message("A table column's unit; may be repeated."), "COLUMN=UNIT", repeated=True),
 )
 COMTRADE = Format(
     "COMTRADE",

@@ -22,8 +22,10 @@ class Opening:
         self._window = window
 
     def choose(self, node: str | None = None) -> None:
+        from surgelab.formats.kinds import open_filters  # The readers stay off the start-up path.
+
         title = tr("Open the record at {node}", node=node) if node else tr("Open records, a line file or an analysis")
-        kinds = tr("All files (*);;COMTRADE (*.cfg *.CFG *.cff *.CFF *.zic *.ZIC);;Analyses (*.h5)")
+        kinds = ";;".join([tr("All files (*)"), open_filters(), tr("Analyses (*.h5)")])
         if paths := file_dialogs.ask_files(self._window.main_window, title, kinds):
             self.open(paths, node, afresh=node is None and len(paths) > 1)
 

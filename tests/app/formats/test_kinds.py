@@ -7,7 +7,7 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Clock, Record
 from surgelab.cli.convert import build_command
 from surgelab.formats import read, record_files, write
-from surgelab.formats.kinds import FORMATS, Format, Option, open_filters
+from surgelab.formats.kinds import FORMATS, Format, ImportOption, open_filters
 
 RECORD = Record((Channel("VA", "V", np.arange(5.0)),), 1e6, Clock(0))
 
@@ -24,7 +24,7 @@ def write_toy(record, path):
 
 @pytest.fixture
 def toy():
-    option = Option("--toy-gain", Message("The toy's gain."), "GAIN", float)
+    option = ImportOption("--toy-gain", Message("The toy's gain."), "GAIN", float)
     FORMATS.append(
         Format(
             "Toy",
