@@ -27,7 +27,7 @@ def plain_kalman(signal):
     """3×3 NumPy matrices at every sample."""
     x, p, h = np.array([np.exp(1j * STEP_RAD), 1, 1]), np.eye(3), np.array([0, -0.5j, 0.5j])
     for z in signal - 2:
-        gain = p @ h.conj() / (h @ p @ h.conj() + kalman.MEASUREMENT_VARIANCE)
+        gain = p @ h.conj() / (h @ p @ h.conj() + kalman.PREDICTION.measurement_variance)
         x, p = x + gain * (z - h @ x), p - np.outer(gain, h @ p)
         f = np.array([[1, 0, 0], [x[1], x[0], 0], [-x[2] / x[0] ** 2, 0, 1 / x[0]]])
         x, p = np.array([x[0], x[0] * x[1], x[2] / x[0]]), f @ p @ f.conj().T

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from surgelab.algorithms.detectors.detector import Detector
-from surgelab.algorithms.detectors.prediction import judge, plan
+from surgelab.algorithms.detectors.prediction import PREDICTION, error_trace, learning_spans
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.values import Trace
 
-ORDER = 6
+ORDER = PREDICTION.ar_order
 
 
 def coefficients(signal: Floats, order: int = ORDER) -> Floats:
@@ -20,10 +20,13 @@ def coefficients(signal: Floats, order: int = ORDER) -> Floats:
 
 
 def trace(signal: Floats, rate_hz: float, frequency_hz: float, threshold: float | None = None) -> Trace:
-    laid = plan(signal, rate_hz, frequency_hz, "ar")
-    taps = np.concatenate([[1.0], -coefficients(signal[laid.start : laid.middle])])
+    """e[k] = x[k] − Σ aₙ·x[k−n], in the signal's unit, with a fitted to the healthy signal."""
+    spans = learning_spans(signal, rate_hz, frequency_hz, "ar")
+    taps = np.concatenate([[1.0], -coefficients(signal[spans.start : spans.middle])])
     errors = np.concatenate([np.zeros(ORDER), np.convolve(signal, taps, "valid")])
-    return judge("ar", Message("AR({order}) prediction error", order=ORDER), signal, errors, rate_hz, laid, threshold)
+    return error_trace(
+        "ar", Message("AR({order}) prediction error", order=ORDER), signal, errors, rate_hz, spans, threshold
+    )
 
 
 AR = Detector("ar", Message("Autoregressive"), trace, predicts=True)

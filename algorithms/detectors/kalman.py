@@ -6,31 +6,29 @@ import math
 import numpy as np
 
 from surgelab.algorithms.detectors.detector import Detector
-from surgelab.algorithms.detectors.prediction import judge, plan, sinusoid
+from surgelab.algorithms.detectors.prediction import PREDICTION, error_trace, learning_spans, sinusoid
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.values import Trace
 
-MEASUREMENT_VARIANCE = 0.03
-FREQUENCY_SPREAD = 0.01
-
 
 def trace(signal: Floats, rate_hz: float, frequency_hz: float, threshold: float | None = None) -> Trace:
-    laid = plan(signal, rate_hz, frequency_hz, "kalman")
+    """e[k] = x[k] − (u − u*)/2j, in the signal's unit, for the predicted phasor u."""
+    spans = learning_spans(signal, rate_hz, frequency_hz, "kalman")
     # A fit gives the scale and the starting phase. The published arcsine of one sample leaves two phases open.
-    (sine, cosine, level), rest = sinusoid(signal[laid.start : laid.middle], rate_hz, laid.signal_hz)
+    (sine, cosine, level), rest = sinusoid(signal[spans.start : spans.middle], rate_hz, spans.signal_hz)
     scale = max(math.hypot(sine, cosine), 3 * rest) or 1.0
-    scaled = (signal[laid.start :] - level) / scale
-    step_rad, start = 2 * math.pi * laid.signal_hz / rate_hz, complex(sine, cosine) / scale
+    scaled = (signal[spans.start :] - level) / scale
+    step_rad, start = 2 * math.pi * spans.signal_hz / rate_hz, complex(sine, cosine) / scale
     # The filter would only chase the fault, so soon after it the healthy sinusoid is simply carried on.
-    followed = len(scaled) if laid.disturbed is None else laid.disturbed - laid.start + round(0.25 / step_rad)
-    learnt = slice(laid.middle - laid.start, laid.end - laid.start)
+    followed = len(scaled) if spans.disturbed is None else spans.disturbed - spans.start + round(0.25 / step_rad)
+    learnt = slice(spans.middle - spans.start, spans.end - spans.start)
     errors = innovations(scaled, step_rad, start, followed, 1.0)
     if not np.isfinite(errors).all() or errors[learnt].std() > 3 * rest / scale + 0.01:
         # From P₀ = I, heavy noise can throw α off the unit circle for good.
-        errors = innovations(scaled, step_rad, start, followed, (FREQUENCY_SPREAD * step_rad) ** 2)
-    return judge(
-        "kalman", Message("Kalman prediction error"), signal, scale * np.nan_to_num(errors), rate_hz, laid, threshold
+        errors = innovations(scaled, step_rad, start, followed, (PREDICTION.frequency_spread * step_rad) ** 2)
+    return error_trace(
+        "kalman", Message("Kalman prediction error"), signal, scale * np.nan_to_num(errors), rate_hz, spans, threshold
     )
 
 
@@ -46,7 +44,7 @@ def innovations(scaled: Floats, step_rad: float, start: complex, followed: int, 
 
         # c = P·Hᴴ with H = [0, −j/2, j/2]; the gain is c/s.
         c0, c1, c2 = 0.5j * (p01 - p02), 0.5j * (p11 - p12), 0.5j * (p12.conjugate() - p22)
-        s = 0.5 * (c1 - c2).imag + MEASUREMENT_VARIANCE
+        s = 0.5 * (c1 - c2).imag + PREDICTION.measurement_variance
         k0, k1, k2, d1, d2 = c0 / s, c1 / s, c2 / s, c1.conjugate(), c2.conjugate()
         alpha, u, w = alpha + k0 * error, u + k1 * error, w + k2 * error
         p00, p11, p22 = p00 - (k0 * c0.conjugate()).real, p11 - (k1 * d1).real, p22 - (k2 * d2).real

@@ -30,11 +30,11 @@ def filter_trace(
     padded = np.pad(signal, (len(taps) - 1, 0), mode="reflect", reflect_type="odd")
     padded -= padded[0]
     width_s, to_peak_s = int(end - start + 2) / rate_hz, peak / rate_hz if at_peak else None
-    return Trace(detector, label, _convolved(padded, taps), -delay_s, 1 / rate_hz, width_s, to_peak_s=to_peak_s)
+    return Trace(detector, label, _convolve(padded, taps), -delay_s, 1 / rate_hz, width_s, to_peak_s=to_peak_s)
 
 
-def _convolved(signal: Floats, taps: Floats) -> Floats:
-    """By overlap-save for all but short filters. scipy.signal has it, but takes a second and 90 MB to import."""
+def _convolve(signal: Floats, taps: Floats) -> Floats:
+    """By overlap-save for all but short filters. scipy.signal has it, but is slow to import (see iir.py)."""
     if len(taps) <= 10:
         return np.convolve(signal, taps, mode="valid")
     size = max(1024, 1 << (4 * len(taps)).bit_length())

@@ -6,22 +6,32 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats, Integers
 from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.origins import cited, derived, fitted
 from surgelab.algorithms.signals.noise import MIN_NOISE_FRACTION, block_means, block_powers, detrend, noise_of
 from surgelab.algorithms.signals.values import Trace
 
-PERIODS = 2
-"""In the fitting window, and again in the threshold window."""
-MARGIN = 1.1
-FEWEST_SAMPLES = 48
-CLEARANCE_S = 2e-3
-"""A weak first front may lead the plain disturbance by a round trip on a 300 km line."""
-HOLD_S = 10e-6
-"""A fault's front keeps the signal off its course for longer than this; noise and spikes do not."""
-RESPONSE_SAMPLES = 6
+
+@dataclass(frozen=True)
+class PredictionParameters:
+    periods: int = cited(2, "Oliveira Neto (2016): in the fitting window, and again in the threshold window")
+    margin: float = cited(1.1, "Oliveira Neto (2016): the threshold over the largest healthy error")
+    ar_order: int = cited(6, "Oliveira Neto (2016)")
+    measurement_variance: float = cited(0.03, "Oliveira Neto (2016): the Kalman filter's R")
+    frequency_spread: float = fitted(0.01, "corpus: where the Kalman filter is restarted")
+    min_samples: int = fitted(48, "corpus")
+    clearance_s: float = derived(2e-3, "a weak first front may lead the disturbance by a round trip of 300 km")
+    hold_s: float = fitted(10e-6, "corpus: a front keeps the signal off its course for longer, and a spike does not")
+    departure_snr: float = fitted(4.0, "corpus")
+    disturbance_snr: float = fitted(8.0, "corpus")
+    response_samples: int = derived(6, "the autoregressive model's order")
+
+
+PREDICTION = PredictionParameters()
 
 
 @dataclass(frozen=True)
-class Plan:
+class LearningSpans:
     """Sample indexes: the fit runs from `start` to `middle`, and the threshold is set from there to `end`."""
 
     start: int
@@ -42,16 +52,21 @@ def sinusoid(signal: Floats, rate_hz: float, frequency_hz: float) -> tuple[Float
     return terms, float(np.std(signal[at] - basis @ terms))
 
 
-def plan(signal: Floats, rate_hz: float, frequency_hz: float, detector: str) -> Plan:
+def learning_spans(signal: Floats, rate_hz: float, frequency_hz: float, detector: str) -> LearningSpans:
     """The published windows, moved up to the event in a long record and shrunk in a short one."""
     # A slow or faint front shows only once the samples are averaged.
     found = [size * at for size in (1, 16) if (at := _disturbance(block_means(signal, size), rate_hz / size))]
     disturbed = min(found, default=None)
     room = len(signal) // 2 if disturbed is None else disturbed
-    if room < 2 * FEWEST_SAMPLES:
+    if room < 2 * PREDICTION.min_samples:
         raise UnsuitedError(
-            f"the {detector} detector learns from the healthy signal and needs {2 * FEWEST_SAMPLES} samples of it "
-            f"before the event; this record has {room}"
+            Message(
+                "the {name} detector learns from the healthy signal and needs {needed} samples of it "
+                "before the event; this record has {count}",
+                name=detector,
+                needed=2 * PREDICTION.min_samples,
+                count=room,
+            )
         )
     # |H|² swings at twice the line's frequency, a current at the frequency itself.
     healthy = signal[: min(int(0.95 * room), round(2 * rate_hz / frequency_hz))]
@@ -59,40 +74,45 @@ def plan(signal: Floats, rate_hz: float, frequency_hz: float, detector: str) -> 
         sinusoid(healthy, rate_hz, 2 * frequency_hz)[1] < 1.5 * sinusoid(healthy, rate_hz, frequency_hz)[1]
     )
     signal_hz = frequency_hz * (2 if doubled else 1)
-    wanted = max(round(2 * PERIODS * rate_hz / signal_hz), FEWEST_SAMPLES)
+    wanted = max(round(2 * PREDICTION.periods * rate_hz / signal_hz), PREDICTION.min_samples)
     if disturbed is None:
         end = min(wanted, len(signal) * 9 // 10)
     else:
-        end = room - max(round(min(CLEARANCE_S * rate_hz, max(room - wanted, 0.03 * room))), RESPONSE_SAMPLES)
+        clearance = round(min(PREDICTION.clearance_s * rate_hz, max(room - wanted, 0.03 * room)))
+        end = room - max(clearance, PREDICTION.response_samples)
     start = max(0, end - wanted)
-    return Plan(start, (start + end) // 2, end, disturbed, signal_hz)
+    return LearningSpans(start, (start + end) // 2, end, disturbed, signal_hz)
 
 
-def judge(
-    detector: str, label: str, signal: Floats, errors: Floats, rate_hz: float, laid: Plan, threshold: float | None
+def error_trace(
+    detector: str,
+    label: str,
+    signal: Floats,
+    errors: Floats,
+    rate_hz: float,
+    learnt: LearningSpans,
+    threshold: float | None,
 ) -> Trace:
     """The trace of `errors`, whose last is that of the signal's last sample."""
     skipped = len(signal) - len(errors)
-    quiet = errors[laid.middle - skipped : laid.end - skipped]
-    floor = MIN_NOISE_FRACTION * float(np.abs(signal[laid.start : laid.end]).max())
+    quiet = errors[learnt.middle - skipped : learnt.end - skipped]
+    floor = MIN_NOISE_FRACTION * float(np.abs(signal[learnt.start : learnt.end]).max())
     if threshold is None:
-        threshold = max(MARGIN * float(np.abs(quiet).max()), floor)
-    crossings = laid.end + np.flatnonzero(np.abs(errors[laid.end - skipped :]) > threshold)
-    onset = _first_lasting(signal, crossings, rate_hz, floor)
+        threshold = max(PREDICTION.margin * float(np.abs(quiet).max()), floor)
+    crossings = learnt.end + np.flatnonzero(np.abs(errors[learnt.end - skipped :]) > threshold)
+    onset = _first_lasting_crossing(signal, crossings, rate_hz, floor)
+    start_s, middle_s, end_s = (index / rate_hz for index in (learnt.start, learnt.middle, learnt.end))
     return Trace(
         detector,
         label,
         errors,
         skipped / rate_hz,
         1 / rate_hz,
-        RESPONSE_SAMPLES / rate_hz,
+        PREDICTION.response_samples / rate_hz,
         noise=max(float(quiet.std()), floor / 5),
         threshold=threshold,
         onset_s=None if onset is None else onset / rate_hz,
-        windows=(
-            ("fit", laid.start / rate_hz, laid.middle / rate_hz),
-            ("threshold", laid.middle / rate_hz, laid.end / rate_hz),
-        ),
+        windows=((Message("fit"), start_s, middle_s), (Message("threshold"), middle_s, end_s)),
     )
 
 
@@ -102,14 +122,14 @@ def _disturbance(signal: Floats, rate_hz: float) -> int | None:
         return None
     steps = np.abs(detrend(signal[reach:] - signal[:-reach], block))
     floor = MIN_NOISE_FRACTION * float(np.abs(signal).max())
-    least = max(8 * noise_of(block_powers(steps, block)), floor, 0.01 * float(steps.max()))
-    return _first_lasting(signal, reach + np.flatnonzero(steps > least), rate_hz, floor)
+    least = max(PREDICTION.disturbance_snr * noise_of(block_powers(steps, block)), floor, 0.01 * float(steps.max()))
+    return _first_lasting_crossing(signal, reach + np.flatnonzero(steps > least), rate_hz, floor)
 
 
-def _first_lasting(signal: Floats, crossings: Integers, rate_hz: float, floor: float) -> int | None:
+def _first_lasting_crossing(signal: Floats, crossings: Integers, rate_hz: float, floor: float) -> int | None:
     """The first crossing after which the signal stays off the course that it had been taking."""
-    hold = max(7, round(HOLD_S * rate_hz))
-    past = max(3 * hold, FEWEST_SAMPLES)
+    hold = max(7, round(PREDICTION.hold_s * rate_hz))
+    past = max(3 * hold, PREDICTION.min_samples)
     # The course is a parabola that ends a little early, so that the foot of a slow front does not bend it.
     steps = np.arange(-past - 2, hold)
     basis = np.vander(steps / past, 3)
@@ -119,7 +139,7 @@ def _first_lasting(signal: Floats, crossings: Integers, rate_hz: float, floor: f
         batch = crossings[first : first + 2048]
         spans = signal[batch[:, None] + steps]
         off = np.abs(spans - spans[:, :past] @ extend.T)
-        limit = np.maximum(4 * np.sqrt((off[:, :past] ** 2).mean(axis=1)), floor)
+        limit = np.maximum(PREDICTION.departure_snr * np.sqrt((off[:, :past] ** 2).mean(axis=1)), floor)
         after = off[:, -hold:]
         # It must also leave at once, or noise just ahead of a front would be taken for it.
         lasting = (np.median(after, axis=1) > limit) & (np.median(after[:, :3], axis=1) > 0.7 * limit)

@@ -1,18 +1,33 @@
 """Finds the fronts in a detector's trace, and times them between samples."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from surgelab.algorithms.detectors import detector_named
 from surgelab.algorithms.model.arrays import Floats, Integers, parabola_offset
-from surgelab.algorithms.picking.trigger import PRECURSOR_FRACTION
+from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.picking.trigger import TRIGGER
 from surgelab.algorithms.signals.values import Front, Trace
 
-NOISE_MULTIPLE = 5.0
-MOST_FRONTS = 200
-# In samples: what interpolation leaves behind an anti-alias filter, and what a step with no filter leaves open.
-INTERPOLATED_SIGMA, WHOLE_SAMPLE_SIGMA = 0.06, 12**-0.5
+
+@dataclass(frozen=True)
+class FrontParameters:
+    """Sigmas are in samples. Each `…_weight` is the part of that quantity which goes into a front's sigma."""
+
+    min_snr: float = derived(5.0, "Gaussian noise passes it about once in two million samples")
+    max_fronts: int = fitted(200, "corpus")
+    interpolated_sigma: float = fitted(0.06, "corpus: what interpolation leaves behind an anti-alias filter")
+    whole_sample_sigma: float = derived(12**-0.5, "an unfiltered step lies anywhere between two samples")
+    rise_weight: float = fitted(0.4, "corpus")
+    skew_weight: float = fitted(0.25, "corpus")
+    noise_weight: float = fitted(0.7, "corpus")
+    spread_weight: float = fitted(0.3, "corpus")
+    peak_delay_weight: float = fitted(0.1, "corpus")
+
+
+FRONTS = FrontParameters()
 
 
 def index_at(trace: Trace, time_s: float) -> int:
@@ -22,20 +37,20 @@ def index_at(trace: Trace, time_s: float) -> int:
 def automatic_threshold(trace: Trace, onset_s: float | None) -> float:
     """Clear of the noise and, where there is an event, of its first front's precursors."""
     if onset_s is None:
-        return NOISE_MULTIPLE * trace.noise
+        return FRONTS.min_snr * trace.noise
     near = trace.values[index_at(trace, onset_s - trace.width_s) : index_at(trace, onset_s + trace.width_s + 10e-6) + 1]
-    return max(NOISE_MULTIPLE * trace.noise, PRECURSOR_FRACTION * float(np.abs(near).max()))
+    return max(FRONTS.min_snr * trace.noise, TRIGGER.precursor_fraction * float(np.abs(near).max()))
 
 
-def find_fronts(trace: Trace, threshold: float, start_s: float, end_s: float, most: int = MOST_FRONTS) -> list[Front]:
+def find_fronts(trace: Trace, threshold: float, start_s: float, end_s: float) -> list[Front]:
     """Each rise of the trace's magnitude above the threshold between two times, earliest first."""
     start, width = max(1, index_at(trace, start_s)), max(2, round(trace.width_s / trace.step_s))
     above = start + np.flatnonzero(np.abs(trace.values[start : index_at(trace, end_s)]) > threshold)
     if detector_named(trace.detector).triangular:
-        return _triangles(trace, _apexes(trace.values, above, width)[:most], width)
+        return _triangles(trace, _apexes(trace.values, above, width)[: FRONTS.max_fronts], width)
     fronts: list[Front] = []
     at = 0
-    while at < len(above) and len(fronts) < most:
+    while at < len(above) and len(fronts) < FRONTS.max_fronts:
         fronts.append(_wave_packet(trace, int(above[at]), width))
         at = int(np.searchsorted(above, above[at] + width))
     return fronts
@@ -56,26 +71,26 @@ def _apexes(values: Floats, above: Integers, width: int) -> Integers:
 
 def _triangles(trace: Trace, peaks: Integers, width: int) -> list[Front]:
     """A front that keeps its sign is timed by a parabola around its apex."""
-    before, heights, after = _around(trace.values, peaks, np.arange(-1, 2)).T
-    bends = np.maximum(2 * heights - before - after, 1e-300)
+    before, amplitudes, after = _around(trace.values, peaks, np.arange(-1, 2)).T
+    bends = np.maximum(2 * amplitudes - before - after, 1e-300)
     apexes = 0.5 * (after - before) / bends
-    vertices = _fitted(trace.values, peaks, apexes, width)
+    vertices = _parabola_vertices(trace.values, peaks, apexes, width)
     # An ideal step is at half height a quarter of the window before the apex; the excess is the front's own rise.
     rises = np.maximum(0, _fall_to_half(_around(trace.values, peaks, -np.arange(8 * width))) + apexes - width / 4)
-    unfiltered = bends * width / 4 > 0.97 * heights
+    unfiltered = bends * width / 4 > 0.97 * amplitudes
     sigmas = np.sqrt(
-        np.where(unfiltered & (np.abs(apexes) < 0.03), WHOLE_SAMPLE_SIGMA, INTERPOLATED_SIGMA) ** 2
-        + (0.4 * rises) ** 2
+        np.where(unfiltered & (np.abs(apexes) < 0.03), FRONTS.whole_sample_sigma, FRONTS.interpolated_sigma) ** 2
+        + (FRONTS.rise_weight * rises) ** 2
         # A lopsided triangle, whose apex and parabola part, has another front or a ringing transformer in it.
-        + (0.25 * (vertices - apexes)) ** 2
-        + (0.7 * (width / 2 + rises) * trace.noise / heights) ** 2
+        + (FRONTS.skew_weight * (vertices - apexes)) ** 2
+        + (FRONTS.noise_weight * (width / 2 + rises) * trace.noise / amplitudes) ** 2
     )
     times_s = trace.start_s + (peaks + vertices) * trace.step_s
     columns = times_s, trace.values[peaks], sigmas * trace.step_s, rises * trace.step_s
     return [Front(*row) for row in np.column_stack(columns).tolist()]
 
 
-def _fitted(values: Floats, peaks: Integers, apexes: Floats, width: int) -> Floats:
+def _parabola_vertices(values: Floats, peaks: Integers, apexes: Floats, width: int) -> Floats:
     """The vertex of a parabola fitted to each triangle's upper half; three samples alone lean towards the nearest."""
     reach, vertices = max(2.0, width / 4 + 0.5), apexes
     shifts = np.arange(-math.ceil(2 * reach), math.ceil(2 * reach) + 1)
@@ -103,21 +118,18 @@ def _wave_packet(trace: Trace, crossing: int, width: int) -> Front:
     """A front that the filter turns into an oscillation is timed at its peak, or at the centre of its energy."""
     if trace.to_peak_s is not None:
         reach = math.ceil(1.5 * trace.to_peak_s / trace.step_s)
-        peak = crossing + int(
-            np.argmax(np.abs(trace.values[crossing : min(crossing + reach + 1, len(trace.values) - 1)]))
-        )
-        height, offset = float(trace.values[peak]), parabola_offset(*np.abs(trace.values[peak - 1 : peak + 2]))
+        peak = crossing + int(np.argmax(np.abs(trace.values[crossing:-1][: reach + 1])))
+        amplitude, offset = float(trace.values[peak]), parabola_offset(*np.abs(trace.values[peak - 1 : peak + 2]))
         # A slower front peaks later, and a ringing one can peak a whole lobe later.
-        sigma_s = math.hypot(
-            WHOLE_SAMPLE_SIGMA * trace.step_s, trace.to_peak_s * max(0.1, 2 * trace.noise / abs(height))
-        )
-        return Front(trace.start_s + (peak + offset) * trace.step_s, height, sigma_s)
+        late_s = trace.to_peak_s * max(FRONTS.peak_delay_weight, 2 * trace.noise / abs(amplitude))
+        sigma_s = math.hypot(FRONTS.whole_sample_sigma * trace.step_s, late_s)
+        return Front(trace.start_s + (peak + offset) * trace.step_s, amplitude, sigma_s)
     start = max(0, crossing - max(1, width // 4))
     packet = trace.values[start : crossing + width]
     energy = packet**2 / np.sum(packet**2)
     centre = float(energy @ np.arange(len(packet)))
     spread = math.sqrt(float(energy @ (np.arange(len(packet)) - centre) ** 2))
-    height = float(packet[np.argmax(energy)])
+    amplitude = float(packet[np.argmax(energy)])
     # Where a front falls between two samples changes the packet's shape, and more so once it is decimated.
-    sigma = math.hypot(WHOLE_SAMPLE_SIGMA, 0.3 * spread, width * trace.noise / abs(height))
-    return Front(trace.start_s + (start + centre) * trace.step_s, height, sigma * trace.step_s)
+    sigma = math.hypot(FRONTS.whole_sample_sigma, FRONTS.spread_weight * spread, width * trace.noise / abs(amplitude))
+    return Front(trace.start_s + (start + centre) * trace.step_s, amplitude, sigma * trace.step_s)

@@ -9,7 +9,7 @@ import numpy as np
 from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived, fitted
-from surgelab.algorithms.picking.fronts import NOISE_MULTIPLE
+from surgelab.algorithms.picking.fronts import FRONTS
 from surgelab.algorithms.picking.trigger import TRIGGER
 from surgelab.algorithms.signals.values import Front, Signals
 
@@ -70,7 +70,7 @@ def _has_earlier_front(signals: Signals, first: Front, lag_s: float) -> bool:
         steps = smoothed_difference(values[start:end], half)[half:-half]
         at = np.arange(len(steps))
         early, late = np.array_split(steps - np.polynomial.Polynomial.fit(at, steps, 2)(at), 2)
-        if late.size and np.abs(late).max() > max(NOISE_MULTIPLE * np.std(early), least):
+        if late.size and np.abs(late).max() > max(FRONTS.min_snr * np.std(early), least):
             return True
     return False
 

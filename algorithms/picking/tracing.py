@@ -1,7 +1,7 @@
 """From a terminal's modes to its detector trace and fronts: the steps that follow the filter settings."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from surgelab.algorithms.detectors import detect, detector_named
 from surgelab.algorithms.model.analysis import DetectorSettings, TerminalSetup
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.messages import Message
-from surgelab.algorithms.picking.fronts import NOISE_MULTIPLE, automatic_threshold, find_fronts, index_at
+from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.picking.fronts import FRONTS, automatic_threshold, find_fronts, index_at
 from surgelab.algorithms.picking.quality import doubt_about, remarks_about
 from surgelab.algorithms.picking.terminal import TerminalReading, wave_ratio
-from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ, QUIET_S
+from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ, TRIGGER
 from surgelab.algorithms.signals.noise import (
     MIN_NOISE_FRACTION,
     block_powers,
@@ -23,12 +24,21 @@ from surgelab.algorithms.signals.noise import (
 )
 from surgelab.algorithms.signals.values import Front, Modes, Phases, Signals, Trace
 
-# Three round trips of a 400 km line.
-ECHO_SPAN_S = 8e-3
-# Half a period of the slowest ringing in secondary cables.
-RINGING_S = 5e-6
-# The rise that a recorder's own filter gives a step, in seconds and in samples. Any more is the front's.
-RECORDER_RISE_S, RECORDER_RISE_SAMPLES = 0.5e-6, 0.7
+
+@dataclass(frozen=True)
+class TracingParameters:
+    reflection_span_s: float = derived(8e-3, "three round trips of a 400 km line")
+    ringing_s: float = fitted(5e-6, "corpus: half a period of the slowest ringing in secondary cables")
+    recorder_rise_s: float = fitted(0.5e-6, "corpus: the rise that a recorder's own filter gives a step")
+    recorder_rise_samples: float = fitted(0.7, "corpus: likewise")
+    before_onset_s: float = fitted(5e-6, "corpus: where the first front is sought, beyond the filter's width")
+    after_onset_s: float = fitted(20e-6, "corpus: likewise")
+    precursor_span_s: float = fitted(100e-6, "corpus")
+    faint_fraction: float = fitted(0.1, "corpus: of the threshold, for the fronts that cursors snap to")
+    lobe_weight: float = fitted(0.3, "corpus: of the delay to a larger lobe, in the first front's sigma")
+
+
+TRACING = TracingParameters()
 
 
 def trace_signals(
@@ -39,6 +49,7 @@ def trace_signals(
     settings: DetectorSettings,
     frequency_hz: float,
 ) -> Signals:
+    """Runs the detector over the modes, and picks the first front near `onset_s` and the fronts that follow it."""
     detector = detector_named(settings.name)
     phases, kink = reading.phases, reading.trigger.kink and not detector.predicts
     ground_trace = None
@@ -86,9 +97,8 @@ def filtered(
     rate_hz, part = phases.rate_hz, slice(0, None)
     if around_s is not None:
         # Starting on a multiple of the deepest decimation keeps a DWT's coefficients the whole record's.
-        part = slice(
-            max(0, int((around_s - ECHO_SPAN_S) * rate_hz)) // 1024 * 1024, int((around_s + ECHO_SPAN_S) * rate_hz)
-        )
+        start, end = (int((around_s + side * TRACING.reflection_span_s) * rate_hz) for side in (-1, 1))
+        part = slice(max(0, start) // 1024 * 1024, end)
     trace = detect(np.gradient(mode[part]) if kink else mode[part], rate_hz, 0.0, settings)
     trace = replace(trace, start_s=trace.start_s + part.start / rate_hz)
     block, values, hidden = block_samples(trace.width_s, trace.step_s), trace.values, None
@@ -111,20 +121,26 @@ def _fronts(trace: Trace, onset_s: float | None, *, by_hand: bool, on_rise: bool
         fronts = find_fronts(trace, trace.threshold, 0.0, 1e9) if by_hand else []
         return next(iter(fronts), None), fronts
     # A threshold set by hand is taken at its word, even if it picks a precursor or a later front.
-    before_s, after_s = (QUIET_S / 2, ECHO_SPAN_S) if by_hand else (trace.width_s + 5e-6, 2 * trace.width_s + 20e-6)
-    crossings = find_fronts(trace, trace.threshold, onset_s - before_s, onset_s + after_s, most=1)
-    faint = min(trace.threshold, max(NOISE_MULTIPLE * trace.noise, 0.1 * automatic_threshold(trace, onset_s)))
-    others = find_fronts(trace, faint, onset_s - 100e-6, onset_s + ECHO_SPAN_S)
+    before_s, after_s = trace.width_s + TRACING.before_onset_s, 2 * trace.width_s + TRACING.after_onset_s
+    if by_hand:
+        before_s, after_s = TRIGGER.quiet_s / 2, TRACING.reflection_span_s
+    crossings = find_fronts(trace, trace.threshold, onset_s - before_s, onset_s + after_s)
+    faint = max(FRONTS.min_snr * trace.noise, TRACING.faint_fraction * automatic_threshold(trace, onset_s))
+    span_s = onset_s - TRACING.precursor_span_s, onset_s + TRACING.reflection_span_s
+    others = find_fronts(trace, min(trace.threshold, faint), *span_s)
     if not crossings:
         return None, others
     first = crossings[0]
     others = [front for front in others if abs(front.time_s - first.time_s) > trace.width_s / 4]
     # Where a front rings up to a larger lobe, the other terminal may well have been timed on that one.
     lobes_s = [front.time_s - first.time_s for front in others if abs(front.amplitude) > abs(first.amplitude)]
-    lobe_s = next((later_s for later_s in lobes_s if 0 < later_s < trace.width_s + RINGING_S), 0.0)
+    lobe_s = next((later_s for later_s in lobes_s if 0 < later_s < trace.width_s + TRACING.ringing_s), 0.0)
     # A station rounds a front by an amount of its own, which delays the steepest point more than the first rise.
-    early_s = max(0.0, first.rise_s - max(RECORDER_RISE_S, RECORDER_RISE_SAMPLES * trace.step_s)) if on_rise else 0.0
-    first = replace(first, time_s=first.time_s - early_s, sigma_s=math.hypot(first.sigma_s, 0.3 * lobe_s))
+    recorder_s = max(TRACING.recorder_rise_s, TRACING.recorder_rise_samples * trace.step_s)
+    early_s = max(0.0, first.rise_s - recorder_s) if on_rise else 0.0
+    first = replace(
+        first, time_s=first.time_s - early_s, sigma_s=math.hypot(first.sigma_s, TRACING.lobe_weight * lobe_s)
+    )
     return first, sorted([first, *others], key=lambda front: front.time_s)
 
 

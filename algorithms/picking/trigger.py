@@ -43,7 +43,6 @@ class TriggerParameters:
 
 TRIGGER = TriggerParameters()
 MIN_WAVE_RATE_HZ, TRIGGER_RATE_HZ = TRIGGER.min_rate_hz, TRIGGER.scan_rate_hz
-PRECURSOR_FRACTION, QUIET_S = TRIGGER.precursor_fraction, TRIGGER.quiet_s
 PIECE_SAMPLES = 15_000
 """A piece this long stays in the processor's cache, so the time taken grows only as the record's length."""
 

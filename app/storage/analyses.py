@@ -13,6 +13,7 @@ import numpy as np
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.errors import InputError, Progress, no_progress
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
 from surgelab.formats.loading import naming
 from surgelab.storage.lines import line_from_dict, line_to_dict
@@ -74,12 +75,16 @@ def load_with_answer(path: str | Path) -> tuple[Analysis, SavedAnswer | None]:
 
     with naming(path), open_safely(Path(path)) as stored:
         if str(stored.attrs.get("kind")) != KIND:
-            raise InputError("it is not a SurgeLab analysis")
+            raise InputError(Message("it is not a SurgeLab analysis"))
         try:
             if int(stored.attrs["version"]) > FORMAT_VERSION:
-                writer = str(stored.attrs.get("written_by", "a later SurgeLab"))[:40]
+                writer = str(stored.attrs.get("written_by", "SurgeLab"))[:40]
                 raise InputError(
-                    f"it was saved by {writer}, which is newer than SurgeLab {VERSION}; upgrade to open it"
+                    Message(
+                        "it was saved by {writer}, which is newer than SurgeLab {version}; upgrade to open it",
+                        writer=writer,
+                        version=VERSION,
+                    )
                 )
             choices = _text(stored, "analysis")
             answer = msgspec.convert(json.loads(_text(stored, "answer")), SavedAnswer) if "answer" in stored else None
@@ -87,7 +92,7 @@ def load_with_answer(path: str | Path) -> tuple[Analysis, SavedAnswer | None]:
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError, RecursionError, msgspec.ValidationError) as error:
-            raise InputError(f"it is damaged: {error}") from error
+            raise InputError(Message("it is damaged: {why}", why=str(error))) from error
         return choices_from_json(choices, records), answer
 
 
@@ -107,21 +112,25 @@ def choices_to_json(analysis: Analysis) -> bytes:
 def choices_from_json(choices: bytes, records: Sequence[Record]) -> Analysis:
     try:
         data = json.loads(choices)
-        line = line_from_dict(data["line"], "its line") if data["line"] else None
+        line = line_from_dict(data["line"], Message("its line")) if data["line"] else None
         setups = zip(data["terminals"], records, strict=True)
         terminals = tuple(TerminalSetup(record=record, **_checked(TerminalSetup, s, "record")) for s, record in setups)
         analysis = Analysis(line, terminals, **_checked(Analysis, data, "line", "terminals"))
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, RecursionError, msgspec.ValidationError) as error:
-        raise InputError(f"its settings are damaged: {error}") from error
+        raise _damaged_settings(str(error)) from error
     if len({terminal.name for terminal in terminals}) < len(terminals):
-        raise InputError("its settings are damaged: two records are at the same terminal")
+        raise _damaged_settings(Message("two records are at the same terminal"))
     for terminal in terminals:
         mapped = (*(terminal.voltages or ()), *(terminal.currents or ()))
         if not all(0 <= index < len(terminal.record.channels) for index in mapped):
-            raise InputError(f"its settings are damaged: terminal {terminal.name} maps a channel that its record lacks")
+            raise _damaged_settings(Message("terminal {name} maps a channel that its record lacks", name=terminal.name))
     return analysis
+
+
+def _damaged_settings(why: str) -> InputError:
+    return InputError(Message("its settings are damaged: {why}", why=why))
 
 
 def _json(value: object) -> bytes:
@@ -131,7 +140,7 @@ def _json(value: object) -> bytes:
 def _text(stored: Any, name: str) -> bytes:
     text: bytes = stored[name][()].tobytes()
     if zlib.crc32(text) != stored[name].attrs["crc32"]:
-        raise InputError(f"it is damaged: its {name} fails its checksum")
+        raise InputError(Message("it is damaged: its {name} fails its checksum", name=name))
     return text
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from surgelab.algorithms.model.analysis import DetectorSettings
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import UnsuitedError
-from surgelab.algorithms.picking.fronts import NOISE_MULTIPLE, find_fronts
+from surgelab.algorithms.picking.fronts import FRONTS, find_fronts
 from surgelab.algorithms.picking.tracing import filtered
 from surgelab.algorithms.signals.values import Front, Phases, Trace
 
@@ -43,10 +43,10 @@ class Inputs:
 def take_inputs(aerial: Floats, voltages: Phases, frequency_hz: float, first_s: float, delay_s: float) -> Inputs | None:
     """Times the fronts expected at `first_s` and `delay_s` later. None where either is not there."""
     trace = filtered(aerial, voltages, DetectorSettings(window_us=max(WINDOW_US, 2e6 / voltages.rate_hz)))
-    first = _front_near(trace, first_s, NOISE_MULTIPLE * trace.noise, trace.width_s + 2e-6)
+    first = _front_near(trace, first_s, FRONTS.min_snr * trace.noise, trace.width_s + 2e-6)
     if first is None:
         return None
-    faintest = max(NOISE_MULTIPLE * trace.noise, FAINTEST_ECHO * abs(first.amplitude))
+    faintest = max(FRONTS.min_snr * trace.noise, FAINTEST_ECHO * abs(first.amplitude))
     echo = _front_near(trace, first.time_s + delay_s, faintest, 0.6 * trace.width_s)
     if echo is None or echo.time_s - first.time_s < trace.width_s:
         return None

@@ -15,7 +15,7 @@ from surgelab.algorithms.locators.reflections.pulses import Pulses, first_pulse,
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line
 from surgelab.algorithms.picking.fault_type import fault_type
-from surgelab.algorithms.picking.tracing import RECORDER_RISE_SAMPLES
+from surgelab.algorithms.picking.tracing import TRACING
 from surgelab.algorithms.picking.trigger import TRIGGER_RATE_HZ
 from surgelab.algorithms.signals.noise import block_means, widened
 from surgelab.algorithms.signals.values import Modes, Signals
@@ -121,7 +121,7 @@ def _open_bus(signals: Signals, steps: Floats, step_s: float, noise: float) -> f
         return 0.01 if abs(signals.wave_ratio) > 1 else 0.99
     if signals.phases.quantity != "voltage":
         return 0.5 if signals.kink else 0.01
-    if signals.first and signals.first.rise_s * signals.rate_hz > RECORDER_RISE_SAMPLES:
+    if signals.first and signals.first.rise_s * signals.rate_hz > TRACING.recorder_rise_samples:
         return 0.5
     # Behind a bare inductance the voltage jumps and then sags. It sags behind a high-pass recorder too, but such
     # a record holds no power frequency.

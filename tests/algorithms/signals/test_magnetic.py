@@ -53,7 +53,7 @@ def test_the_scalar_filter_is_the_matrix_one():
     expected = []
     for z in measured:
         expected.append((z - h @ x).real)
-        gain = p @ h.conj() / (h @ p @ h.conj() + kalman.MEASUREMENT_VARIANCE)
+        gain = p @ h.conj() / (h @ p @ h.conj() + kalman.PREDICTION.measurement_variance)
         x, p = x + gain * (z - h @ x), p - np.outer(gain, h @ p)
         f = np.array([[1, 0, 0], [x[1], x[0], 0], [-x[2] / x[0] ** 2, 0, 1 / x[0]]])
         x, p = np.array([x[0], x[0] * x[1], x[2] / x[0]]), f @ p @ f.conj().T
