@@ -23,3 +23,8 @@ class Detector:
     """A step becomes one triangle with the step's sign, where other filters oscillate."""
     steady_trace: Callable[..., Trace] | None = None
     """Where `trace` decimates, and so aliases: the time-invariant filter with the same gain."""
+
+    @property
+    def is_chosen_filter(self) -> bool:
+        """The user chose this very filter, so a method must not swap it for one of its own."""
+        return not (self.automatic or self.predicts)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from surgelab.algorithms.locators import feeder, impedance
-from surgelab.algorithms.locators.manual import PHASOR_METHODS
+from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progress
 from surgelab.algorithms.model.line import Place
@@ -61,8 +61,8 @@ def study(solution: Solution, track: Track | None = None, progress: Progress = n
         found = replace(found, measurement=measure(solution.signals, nominal_hz, settings.phasor_window_s))
         if evidence is None:
             return found
-        on_feeder = settings.method == "zero-sequence" or (
-            settings.method not in PHASOR_METHODS and feeder.suits(evidence)
+        on_feeder = method_traits(settings.method).on_feeder or (
+            method_traits(settings.method).uses != "phasors" and feeder.suits(evidence)
         )
         found = replace(found, method="zero-sequence" if on_feeder else "impedance", refusal="")
         phasors = aligned_phasors(evidence) if on_feeder else impedance.aligned_phasors_for(evidence)

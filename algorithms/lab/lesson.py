@@ -14,7 +14,7 @@ Kind = Literal["choice", "number", "goal", "find"]
 
 
 @dataclass(frozen=True)
-class Option:
+class QuizChoice:
     text: str
     reply: str = ""
     """Why a wrong option is wrong."""
@@ -31,7 +31,7 @@ class LessonStep:
     praise: str
     """What a right answer teaches."""
     hint: str = ""
-    options: tuple[Option, ...] = ()
+    options: tuple[QuizChoice, ...] = ()
     measure: str = ""
     unit: str = ""
     within: float = 0.0

@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from surgelab.algorithms.lab.scenario import SPEEDS, Scenario, read_value
+from surgelab.algorithms.lab.scenario import OPTIONS, SPEEDS, Scenario, read_value
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.location import FAULT_TYPES, Location
 from surgelab.algorithms.simulation.conductors import LOSSES
@@ -179,7 +179,7 @@ def usual_points(name: str, scenario: Scenario) -> str:
         "level": "1:4:1",
         "cutoff_hz": ", ".join(f"{scenario.rate_hz * share:.0f}" for share in (0.003, 0.03, 0.06, 0.15, 0.24, 0.3)),
         "order": "1, 2, 4, 8",
-    }.get(name, "false, true")
+    }.get(name, shown(scenario.value(name)) if name in OPTIONS else "false, true")
 
 
 def shown(value: object) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from surgelab.algorithms.locators import two_ended
 from surgelab.algorithms.locators.one_ended import REFLECTION_ROLES, from_ground_lag, from_reflection
+from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.location import Candidate, Location, Wavefront
@@ -14,7 +15,6 @@ from surgelab.algorithms.model.speeds import speed_found, speed_remarks
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.values import Signals
 
-PHASOR_METHODS = ("impedance", "zero-sequence")
 TIMING_ROLES = ("first", "ground", *REFLECTION_ROLES)
 
 
@@ -44,7 +44,7 @@ def merged(found: Sequence[Wavefront], analysis: Analysis, signals: Sequence[Sig
 
 
 def moves_distance(analysis: Analysis, evidence: Evidence, automatic: Location | None) -> bool:
-    if (automatic.method if automatic else analysis.settings.method) in PHASOR_METHODS:
+    if method_traits(automatic.method if automatic else analysis.settings.method).uses == "phasors":
         return False
     ticked = {signals.name for signals in evidence.signals}
     return any(cursor.role in TIMING_ROLES and cursor.terminal in ticked for cursor in analysis.cursors)
@@ -81,13 +81,16 @@ def _leading(
     analysis: Analysis, evidence: Evidence, fronts: Sequence[Wavefront], later: Sequence[Wavefront]
 ) -> Wavefront | None:
     """The later front that the distance is taken from, or None where it comes from the first arrivals."""
-    if analysis.settings.method == "two-ended":
+    if method_traits(analysis.settings.method).uses == "arrivals":
         return None
     last = next((front for front in reversed(fronts) if front.by_hand and front.role in TIMING_ROLES), None)
     if last in later:
         return last
     echoes = [front for front in later if front.role != "ground" or front.used]
-    paired = len(two_ended.timed(fronts, evidence.timing)) > 1 and analysis.settings.method != "one-ended"
+    paired = (
+        len(two_ended.timed(fronts, evidence.timing)) > 1
+        and method_traits(analysis.settings.method).uses != "reflections"
+    )
     if paired and (analysis.chosen_section or not any(front.used for front in echoes)):
         return next((front for front in reversed(echoes) if front.by_hand and analysis.chosen_section), None)
     if not echoes:

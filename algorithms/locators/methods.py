@@ -4,7 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from surgelab.algorithms.locators import auto
-from surgelab.algorithms.locators.registry import METHODS, method_named
+from surgelab.algorithms.locators.registry import method_named, method_traits
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.towers import tower_warning
@@ -24,7 +24,7 @@ def locate(evidence: Evidence, name: str) -> Location:
         for signals in evidence.signals
         for warning in signals.setup.record.warnings
     ]
-    if METHODS.get(location.method, method).uses != "phasors":
+    if method_traits(location.method).uses != "phasors":
         location = _with_front_checks(location, evidence)
     if location.section and location.status != "external":
         remarks.append(tower_warning(evidence.line.section(location.section)))

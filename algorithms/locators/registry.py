@@ -78,3 +78,8 @@ def method_named(name: str) -> Method:
         names = ", ".join(METHODS)
         raise InputError(Message("there is no method called {name}; choose from {names}", name=name, names=names))
     return METHODS[name]
+
+
+def method_traits(name: str) -> Method:
+    """Like `method_named`, but a name that is unknown, as one saved by a later release may be, has no traits."""
+    return METHODS.get(name, METHODS["auto"])

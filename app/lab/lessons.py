@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from surgelab.algorithms.lab.lesson import Lesson, LessonStep, Option
+from surgelab.algorithms.lab.lesson import Lesson, LessonStep, QuizChoice
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.lab.presets import RESOURCES, starting_scenario
 from surgelab.storage.lines import read_toml
@@ -23,7 +23,7 @@ def _step(base: Scenario, table: dict[str, Any]) -> LessonStep:
     """A step starts from its lesson's values, whatever the student did in the step before."""
     return LessonStep(
         scenario=base.with_values(table.pop("set", {})),
-        options=tuple(Option(**option) for option in table.pop("options", ())),
+        options=tuple(QuizChoice(**option) for option in table.pop("options", ())),
         free=tuple(table.pop("free", ())),
         hidden=table.pop("hidden", table["kind"] == "find"),
         **table,

@@ -11,7 +11,7 @@ from surgelab.algorithms.display.answers import (
 from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.scale import Unit, duration_text, time_unit
 from surgelab.algorithms.display.text import render, tr
-from surgelab.algorithms.locators.manual import PHASOR_METHODS
+from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.values import Phases, Signals, Trace
@@ -45,7 +45,9 @@ class _Row:
 
 
 def shows_fronts(solution: Solution) -> bool:
-    return resolves_waves(solution) and not (solution.location and solution.location.method in PHASOR_METHODS)
+    return resolves_waves(solution) and not (
+        solution.location and method_traits(solution.location.method).uses == "phasors"
+    )
 
 
 def terminal_figure(solution: Solution, signals: Signals) -> Drawing:

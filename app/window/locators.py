@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from surgelab.algorithms.detectors import PREDICTORS
 from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.model.messages import Message
@@ -39,7 +40,7 @@ def _has_phasors(solution: Solution) -> bool:
 
 def _on_feeder(solution: Solution) -> bool:
     method = solution.location.method if solution.location else solution.analysis.settings.method
-    return method == "zero-sequence" and _has_phasors(solution) and solution.evidence is not None
+    return method_traits(method).on_feeder and _has_phasors(solution) and solution.evidence is not None
 
 
 def _is_magnetic(solution: Solution) -> bool:
@@ -51,7 +52,7 @@ def _uses_predictor(solution: Solution) -> bool:
 
 
 def _uses_network(solution: Solution) -> bool:
-    return solution.analysis.settings.method == "neural" or solution.analysis.model is not None
+    return method_traits(solution.analysis.settings.method).trained or solution.analysis.model is not None
 
 
 class LazyTab(QWidget):

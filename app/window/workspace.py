@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
@@ -114,7 +115,7 @@ class Workspace(QSplitter):
         self.result.problem, self._wanted_tab = "", analysis.view.get("tab")
         self.tabs.setCurrentIndex(0)
         self._forget_opinions()
-        if analysis.settings.method == "neural" and analysis.model is None:
+        if method_traits(analysis.settings.method).trained and analysis.model is None:
             self._show_notice(tr("Training a network on simulated faults of this line…"))
         else:
             self._show_notice(tr("Looking for the event…"))

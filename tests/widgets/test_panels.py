@@ -315,3 +315,10 @@ def test_every_kind_of_edit_is_undone_and_redone_to_the_answer_that_a_reopened_f
     for keys, expected in [*(("Ctrl+Z", s) for s in states[-2::-1]), *(("Ctrl+Y", s) for s in states[1:])]:
         press(window, keys)
         assert state() == expected
+
+
+def test_the_panel_offers_every_order_that_the_filter_takes(qtbot, window):
+    open_example(qtbot, window)
+    pick(window.workspace.filter.detector, "Butterworth")
+    pick(window.workspace.filter.options.controls["order"], "12")
+    assert wait_solved(qtbot, window).at("A").detector.order == 12

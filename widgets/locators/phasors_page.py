@@ -8,9 +8,10 @@ from PySide6.QtCore import QSignalBlocker, Qt
 
 from surgelab.algorithms.display.phasor_study import PhasorStudy
 from surgelab.algorithms.display.text import render, tr
-from surgelab.algorithms.locators import feeder, impedance
+from surgelab.algorithms.locators.registry import FEEDER_FORM, IMPEDANCE_FORM, method_traits
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Distance, Message
+from surgelab.algorithms.model.options import Option
 from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.signals.phasors.aligned import polar
 from surgelab.algorithms.signals.phasors.fit import CURRENTS
@@ -33,18 +34,15 @@ class StudyPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.study = PhasorStudy()
-        tip = tr("Which equations turn the phasors into a distance.")
-        self.form = Choice(tr("Form"), tip=tip)
+        self.form = Choice(render(IMPEDANCE_FORM.label), tip=render(IMPEDANCE_FORM.tip))
         self.form.chosen.connect(self._choose_form)
         self.verdict = Text()
 
     def redraw(self) -> None:
         if self.solution is None:
             return
-        settings, on_feeder = self.solution.analysis.settings, self.study.method == "zero-sequence"
-        forms = feeder.FORMS if on_feeder else impedance.FORMS
-        self.form.set_items((render(label), name) for name, label in forms.items())
-        self.form.set_value(settings.feeder_form if on_feeder else settings.impedance_form)
+        self.form.set_items((render(label), name) for name, label in self._form_option().labels().items())
+        self.form.set_value(self._form_option().value_in(self.solution.analysis.settings))
         refusal = self.study.refusal
         self.verdict.say(render(refusal or self._answer(), self.unit), "warning" if refusal else "plain")
 
@@ -56,9 +54,11 @@ class StudyPage(Page):
         text = Message("By phasors: {place}, ± {bound}, {kind}", place=place, bound=bound, kind=location.fault_type)
         return text if location.status == "located" else Message("{answer} (in doubt)", answer=text)
 
+    def _form_option(self) -> Option:
+        return FEEDER_FORM if method_traits(self.study.method).on_feeder else IMPEDANCE_FORM
+
     def _choose_form(self, form: str) -> None:
-        setting = "feeder_form" if self.study.method == "zero-sequence" else "impedance_form"
-        self.set_settings(tr("form"), False, **{setting: form})
+        self.set_settings(tr("form"), False, **{self._form_option().key: form})
 
 
 class PhasorsPage(StudyPage):

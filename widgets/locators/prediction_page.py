@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.detectors import DETECTORS, PREDICTORS
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.arrays import Floats
@@ -27,7 +27,7 @@ class PredictionPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.terminal = self.terminal_choice()
-        self.detector = Choice(tr("Predictor"), ((tr("Autoregressive"), "ar"), (tr("Kalman"), "kalman")))
+        self.detector = Choice(tr("Predictor"), ((render(DETECTORS[name].label), name) for name in PREDICTORS))
         self.detector.setPlaceholderText(tr("Choose a predictor"))
         self.detector.setMinimumContentsLength(14)
         self.detector.chosen.connect(self._choose_detector)

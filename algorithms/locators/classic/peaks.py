@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.detectors import detector_named
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.picking.fronts import automatic_threshold, find_fronts
 from surgelab.algorithms.picking.tracing import filtered
@@ -56,7 +56,7 @@ def peaks_of(signals: Signals, longest_s: float) -> Peaks | None:
     if signals.first is None or signals.modes.ground is None:
         return None
     trace, ground_trace, first = signals.trace, signals.ground_trace, signals.first
-    if signals.detector.name in ("auto", *PREDICTORS) or ground_trace is None:
+    if not detector_named(signals.detector.name).is_chosen_filter or ground_trace is None:
         level = max(1, 1 + round(math.log2(signals.rate_hz / PUBLISHED_RATE_HZ)))
         settings = replace(signals.detector, name="dwt", wavelet="db2", level=level)
         trace, ground_trace = (

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from surgelab.algorithms.locators.feeder.published import published_place
+from surgelab.algorithms.locators.registry import FEEDER_FORM
 from surgelab.algorithms.model.arrays import Complexes
-from surgelab.algorithms.model.errors import InputError, UnsuitedError
+from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line, Place, Section
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message
@@ -29,11 +30,6 @@ from surgelab.algorithms.signals.phasors.meters import is_feeder, measure
 from surgelab.algorithms.signals.phasors.network import require_constants
 
 METHOD = "zero-sequence"
-FORMS = {
-    "auto": Message("Section by section"),
-    "balanced": Message("Balanced, as published"),
-    "unbalanced": Message("Unbalanced, as published"),
-}
 LATERAL = Message("Lateral")
 """The label of the details that name a lateral which may hold the fault."""
 SENSOR_SHARE = 0.005
@@ -68,8 +64,7 @@ def earth_currents(phasors: AlignedPhasors) -> dict[Area, complex]:
 
 
 def locate_in(phasors: AlignedPhasors, form: str) -> Location:
-    if form not in FORMS:
-        raise InputError(f"there is no feeder form {form!r}; choose from {', '.join(FORMS)}")
+    FEEDER_FORM.checked(form)
     measurement = phasors.measurement
     if len(measurement.meters) < 2:
         raise UnsuitedError(

@@ -1,5 +1,5 @@
 """Locating a fault from power-frequency phasors, as relays do."""
 
-from surgelab.algorithms.locators.impedance.method import FORMS, aligned_phasors_for, locate, locate_in, locate_once
+from surgelab.algorithms.locators.impedance.method import aligned_phasors_for, locate, locate_in, locate_once
 
-__all__ = ["FORMS", "aligned_phasors_for", "locate", "locate_in", "locate_once"]
+__all__ = ["aligned_phasors_for", "locate", "locate_in", "locate_once"]

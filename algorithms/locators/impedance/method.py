@@ -8,9 +8,9 @@ import numpy as np
 from surgelab.algorithms.locators.impedance.loop import Loop
 from surgelab.algorithms.locators.impedance.one_end import from_one_end
 from surgelab.algorithms.locators.impedance.two_ends import from_all_ends
-from surgelab.algorithms.model.errors import InputError, UnsuitedError
+from surgelab.algorithms.locators.registry import IMPEDANCE_FORM
+from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.location import Location
-from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.phasors.aligned import (
@@ -25,13 +25,6 @@ from surgelab.algorithms.signals.phasors.fault_type import AERIAL, fault_type
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Meter
 
-FORMS = {
-    "auto": Message("Automatic"),
-    "reactance": Message("Reactance, one end"),
-    "takagi": Message("Takagi, one end"),
-    "synchronised": Message("Two ends, synchronised"),
-    "unsynchronised": Message("Two ends, unsynchronised"),
-}
 ONE_ENDED_FORMS = ("reactance", "takagi")
 INSIDE_SHARE = 0.3
 """A fault inside draws more than any one meter carries; errors of ratio and saturation fake much less than this."""
@@ -45,8 +38,7 @@ def locate(evidence: Evidence) -> Location:
 
 def aligned_phasors_for(evidence: Evidence) -> AlignedPhasors:
     form = evidence.settings.impedance_form
-    if form not in FORMS:
-        raise InputError(f"there is no impedance form {form!r}; choose from {', '.join(FORMS)}")
+    IMPEDANCE_FORM.checked(form)
     return aligned_phasors(evidence, believe_clocks=form != "unsynchronised")
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from surgelab.algorithms.detectors import PREDICTORS
+from surgelab.algorithms.detectors import detector_named
 from surgelab.algorithms.locators.one_ended import from_reflection
 from surgelab.algorithms.locators.reflections.clocks import clock_errors_us
 from surgelab.algorithms.locators.reflections.naming import account_of, named_echoes, other_fronts
@@ -68,7 +68,7 @@ def _speed(line: Line, guess: Hypothesis) -> Speed | None:
 def _on_trace(echo: Wavefront, signals: Signals) -> Wavefront:
     """With a detector of the user's choosing, an echo is timed on that detector's trace."""
     nearest = min(signals.fronts, key=lambda front: abs(front.time_s - echo.time_s), default=None)
-    if nearest is None or signals.detector.name in ("auto", *PREDICTORS):
+    if nearest is None or not detector_named(signals.detector.name).is_chosen_filter:
         return echo
     moved_s = abs(nearest.time_s - echo.time_s)
     if moved_s > 3 * math.hypot(echo.sigma_s, nearest.sigma_s):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QTabWidget, Q
 
 from surgelab.algorithms.lab.lesson import LessonStep
 from surgelab.algorithms.lab.scenario import Scenario, plain_scenario
+from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.lab.presets import presets
@@ -249,7 +250,9 @@ class LabWindow(QMainWindow):
     def _show_work(self) -> None:
         """Quick runs pass unannounced, so that a moving slider does not make the title flicker."""
         slow = [
-            task for task in self.workers.watched() if task.label != RUNNING or self.bench.scenario.method == "neural"
+            task
+            for task in self.workers.watched()
+            if task.label != RUNNING or method_traits(self.bench.scenario.method).trained
         ]
         doing = "".join(f" – {self.tr(task.label)}, {task.fraction:.0%}" for task in slow)
         self.setWindowTitle(self.tr("SurgeLab lab") + doing)
