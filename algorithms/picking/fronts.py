@@ -17,7 +17,6 @@ class FrontParameters:
     """Sigmas are in samples. Each `…_weight` is the part of that quantity which goes into a front's sigma."""
 
     min_snr: float = derived(5.0, "Gaussian noise passes it about once in two million samples")
-    max_fronts: int = fitted(200, "corpus")
     interpolated_sigma: float = fitted(0.06, "corpus: what interpolation leaves behind an anti-alias filter")
     whole_sample_sigma: float = derived(12**-0.5, "an unfiltered step lies anywhere between two samples")
     rise_weight: float = fitted(0.4, "corpus")
@@ -42,15 +41,15 @@ def automatic_threshold(trace: Trace, onset_s: float | None) -> float:
     return max(FRONTS.min_snr * trace.noise, TRIGGER.precursor_fraction * float(np.abs(near).max()))
 
 
-def find_fronts(trace: Trace, threshold: float, start_s: float, end_s: float) -> list[Front]:
+def find_fronts(trace: Trace, threshold: float, start_s: float, end_s: float, most: int = 200) -> list[Front]:
     """Each rise of the trace's magnitude above the threshold between two times, earliest first."""
     start, width = max(1, index_at(trace, start_s)), max(2, round(trace.width_s / trace.step_s))
     above = start + np.flatnonzero(np.abs(trace.values[start : index_at(trace, end_s)]) > threshold)
     if detector_named(trace.detector).triangular:
-        return _triangles(trace, _apexes(trace.values, above, width)[: FRONTS.max_fronts], width)
+        return _triangles(trace, _apexes(trace.values, above, width)[:most], width)
     fronts: list[Front] = []
     at = 0
-    while at < len(above) and len(fronts) < FRONTS.max_fronts:
+    while at < len(above) and len(fronts) < most:
         fronts.append(_wave_packet(trace, int(above[at]), width))
         at = int(np.searchsorted(above, above[at] + width))
     return fronts

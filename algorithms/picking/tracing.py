@@ -124,7 +124,7 @@ def _fronts(trace: Trace, onset_s: float | None, *, by_hand: bool, on_rise: bool
     before_s, after_s = trace.width_s + TRACING.before_onset_s, 2 * trace.width_s + TRACING.after_onset_s
     if by_hand:
         before_s, after_s = TRIGGER.quiet_s / 2, TRACING.reflection_span_s
-    crossings = find_fronts(trace, trace.threshold, onset_s - before_s, onset_s + after_s)
+    crossings = find_fronts(trace, trace.threshold, onset_s - before_s, onset_s + after_s, most=1)
     faint = max(FRONTS.min_snr * trace.noise, TRACING.faint_fraction * automatic_threshold(trace, onset_s))
     span_s = onset_s - TRACING.precursor_span_s, onset_s + TRACING.reflection_span_s
     others = find_fronts(trace, min(trace.threshold, faint), *span_s)
