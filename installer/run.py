@@ -5,6 +5,7 @@ python installer/run.py ARGUMENTS    run `surgelab ARGUMENTS`
 python installer/run.py test [...]   run the tests; anything further goes to pytest
 python installer/run.py setup        only set up, with the tools for testing and checking
 python installer/run.py bundle       build the desktop bundle in dist/
+python installer/run.py catalogue    gather the text for translators; name a language to start its file
 """
 
 import signal
@@ -33,6 +34,8 @@ def main() -> int:
         code = python("-m", "pytest", "-n", "auto", "--dist", "worksteal", *arguments[1:], folder=ROOT)
     elif task == "bundle":
         code = python(str(ROOT / "installer" / "bundle.py"), folder=ROOT)
+    elif task == "catalogue":
+        code = python(str(ROOT / "installer" / "catalogue.py"), *arguments[1:])
     else:
         code = python("-m", "surgelab", *arguments)
     # Last, so that it is not lost above the failure that it explains.

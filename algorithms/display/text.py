@@ -22,11 +22,6 @@ def render(text: str, unit: DistanceUnit = KILOMETRES) -> str:
     return text.render(_language, unit) if isinstance(text, Message) else text
 
 
-def prose(text: str) -> str:
-    """Text from a shipped lesson, preset or example, in the chosen language. Its braces are not fields."""
-    return text and _language.catalogue.gettext(text)
-
-
 def tr(template: str, /, **values: Any) -> str:
     """A message that is shown at once."""
     return render(Message(template, **values))

@@ -5,11 +5,30 @@ import multiprocessing
 
 import click
 
-from surgelab.algorithms.display.text import render
+from surgelab.algorithms.display.text import render, use_language
 from surgelab.algorithms.model.errors import InputError
+from surgelab.storage.languages import load_language
 from surgelab.version import VERSION
 
 COMMANDS = ("open", "locate", "batch", "folder", "info", "convert", "simulate", "sweep", "exercises", "train")
+
+
+def _choose_language(context: click.Context, option: click.Parameter, code: str | None) -> None:
+    if code is not None:
+        try:
+            use_language(load_language(code))
+        except InputError as error:
+            raise click.BadParameter(error.message) from error
+
+
+_LANGUAGE = click.Option(
+    ["--language"],
+    metavar="CODE",
+    expose_value=False,
+    is_eager=True,
+    callback=_choose_language,
+    help="The language of text and reports.",
+)
 
 
 class _Commands(click.Group):
@@ -20,6 +39,8 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        if _LANGUAGE not in command.params:
+            command.params.append(_LANGUAGE)
         return command
 
     def invoke(self, ctx: click.Context) -> object:
@@ -29,7 +50,12 @@ class _Commands(click.Group):
             raise click.ClickException(render(error.message)) from error
 
 
-@click.group(cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    params=[_LANGUAGE],
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(VERSION, prog_name="SurgeLab")
 @click.pass_context
 def group(context: click.Context) -> None:

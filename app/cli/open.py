@@ -7,7 +7,7 @@ from typing import NoReturn
 
 import click
 
-from surgelab.algorithms.display.text import prose, render, tr
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model import placement
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
@@ -81,8 +81,9 @@ def _without_window(document: Document | None, notice: str) -> int:
     click.echo(notice, err=True)
     try:
         if document is None:
-            document = Document(examples()[0].load())
-            click.echo(tr("The example “{name}”, as `surgelab locate` gives it:", name=prose(document.name)))
+            example = examples()[0]
+            document = Document(example.load())
+            click.echo(tr("The example “{name}”, as `surgelab locate` gives it:", name=tr(example.title)))
         solution = solve(document.analysis)
         if solution.location is None or solution.analysis.line is None:
             raise InputError(solution.refusal)

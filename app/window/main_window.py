@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
-from surgelab.algorithms.display.text import prose, tr
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import Progress
 from surgelab.algorithms.model.units import KILOMETRES, MILES
@@ -56,7 +56,7 @@ class MainWindow(QMainWindow):
         self.opening = Opening(self)
         self.line_tools = LineTools(self, self.opening)
         self.saving = Saving(self, self.controller, self.workers)
-        self.welcome = WelcomePage([(prose(example.title), prose(example.summary)) for example in self.examples])
+        self.welcome = WelcomePage([(tr(example.title), tr(example.summary)) for example in self.examples])
         self.workspace = Workspace(self.controller, self.workers)
         self.workspace.set_unit(self.unit)
         self.tabs = self.workspace.tabs

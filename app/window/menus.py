@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from surgelab.algorithms.display.text import prose, render, tr
+from surgelab.algorithms.display.text import render, tr
 from surgelab.storage.examples import examples
 from surgelab.widgets.controls import literal, plain_tip
 from surgelab.window import guide, preferences
@@ -99,7 +99,7 @@ class Menus(QObject):
         self.recent.aboutToShow.connect(self._fill_recent)
         shipped = menu.addMenu(tr("Open e&xample"))
         for example in examples():
-            shipped.addAction(literal(prose(example.title)), partial(self._opening.open_example, example))
+            shipped.addAction(literal(tr(example.title)), partial(self._opening.open_example, example))
         parts_end = menu.addSeparator()
         tip = tr("One file with the records, line, settings, cursors and notes")
         self.add("file", tr("&Save analysis"), self._saving.save, tip, Key.Save)

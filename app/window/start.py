@@ -18,12 +18,14 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr, use_language
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import ENGLISH
+from surgelab.storage.languages import load_language, nearest_code
 from surgelab.window import preferences, prompts
 from surgelab.window.document import Document
 from surgelab.window.main_window import USUAL_SIZE_PX, MainWindow
-from surgelab.window.themes import RESOURCES, window_icon
+from surgelab.window.themes import window_icon
 
 # Long enough for the welcome page to be drawn before the plots' libraries are imported.
 SETTLE_MS = 60
@@ -32,6 +34,7 @@ SETTLE_MS = 60
 def run(document: Document | None, no_screen: Callable[[str], NoReturn]) -> int:
     """Shows the window until it is closed. Where Qt would abort for want of a screen, calls `no_screen` instead."""
     application = start_application(no_screen)
+    choose_language(application)
     window = MainWindow()
     sys.excepthook = ErrorReporter(window)
     # Python's own handler would wait for the next event. Unsaved work is in the recovery copy.
@@ -60,14 +63,17 @@ def start_application(no_screen: Callable[[str], NoReturn]) -> QApplication:
     qInstallMessageHandler(None)
     application.setDesktopFileName("surgelab")
     application.setWindowIcon(window_icon())
-    translator = QTranslator(application)
-    # Qt's own buttons are translated only along with the rest, so that no dialog mixes two languages.
-    if translator.load(QLocale(), "surgelab", "_", str(RESOURCES / "translations")):
-        application.installTranslator(translator)
-        own = QTranslator(application)
-        if own.load(QLocale(), "qtbase", "_", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
-            application.installTranslator(own)
     return application
+
+
+def choose_language(application: QApplication) -> None:
+    """Follows the system where SurgeLab has its language. Qt's own buttons follow, so that no dialog mixes two."""
+    # English that was asked for is a language of its own, not this default.
+    if language() is ENGLISH and (code := nearest_code(QLocale.system().name())):
+        use_language(load_language(code))
+    buttons, folder = QTranslator(application), QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
+    if buttons.load(QLocale(language().code), "qtbase", "_", folder):
+        application.installTranslator(buttons)
 
 
 class ErrorReporter:

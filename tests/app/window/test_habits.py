@@ -149,7 +149,7 @@ from PySide6.QtWidgets import QApplication
 import surgelab.cli.open, surgelab.window.start
 application = QApplication([])
 surgelab.window.start.MainWindow().show()
-print(*{"scipy", "h5py", "pywt", "pyqtgraph", "jinja2"} & set(sys.modules))
+print(*{"scipy", "h5py", "pywt", "pyqtgraph", "jinja2", "babel"} & set(sys.modules))
 """
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).split() == []
