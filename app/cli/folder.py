@@ -8,10 +8,7 @@ import click
 import numpy as np
 
 from surgelab.algorithms.detectors import DETECTORS
-from surgelab.algorithms.display.answers import (
-    describe_uncertainty,
-    location_json,
-)
+from surgelab.algorithms.display.answers import describe_uncertainty, location_json
 from surgelab.algorithms.display.clusters import find_clusters
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import DetectorSettings, Settings

@@ -4,9 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from surgelab.algorithms.display.answers import (
-    describe_estimate,
-)
+from surgelab.algorithms.display.answers import describe_estimate
 from surgelab.algorithms.display.clusters import Cluster
 from surgelab.algorithms.display.text import render
 from surgelab.algorithms.model.line import Line

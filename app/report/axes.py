@@ -9,10 +9,7 @@ import numpy as np
 from surgelab.algorithms.display.envelope import Envelope
 from surgelab.algorithms.display.scale import Scale
 from surgelab.algorithms.model.arrays import Floats
-from surgelab.report.colours import (
-    INK,
-    RULE,
-)
+from surgelab.report.colours import INK, RULE
 from surgelab.report.drawing import Dot, Drawing, Stroke, TextMark, shortened
 
 # About 220 columns an inch: finer than the pen.

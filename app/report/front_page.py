@@ -2,12 +2,7 @@
 
 from collections.abc import Iterator
 
-from surgelab.algorithms.display.answers import (
-    describe_distance,
-    describe_uncertainty,
-    distance_text,
-    named_node,
-)
+from surgelab.algorithms.display.answers import describe_distance, describe_uncertainty, distance_text, named_node
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, Plural, joined, listed, sentences
@@ -17,11 +12,7 @@ from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.report import wording
 from surgelab.report.blocks import Answer, Block, Figure, Heading, Paragraph, Signature, Table, Title, Warnings
-from surgelab.report.colours import (
-    MUTED,
-    NAVY,
-    WARNING_TEXT,
-)
+from surgelab.report.colours import MUTED, NAVY, WARNING_TEXT
 from surgelab.report.line_figures import one_line_diagram, tower_strip
 
 # A feeder has dozens of ends; a crew sets out from a recorder or from an end of the faulted section.

@@ -3,10 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from surgelab.algorithms.display.answers import (
-    distance_text,
-    front_name,
-)
+from surgelab.algorithms.display.answers import distance_text, front_name
 from surgelab.algorithms.display.diagram import lay_out
 from surgelab.algorithms.display.prediction import Prediction
 from surgelab.algorithms.display.scale import Scale, time_unit

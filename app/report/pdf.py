@@ -5,15 +5,7 @@ from itertools import accumulate
 
 from surgelab.algorithms.display.text import language, tr
 from surgelab.report import blocks
-from surgelab.report.colours import (
-    INK,
-    MUTED,
-    NAVY,
-    PANEL,
-    RULE,
-    WARNING_EDGE,
-    WARNING_FILL,
-)
+from surgelab.report.colours import INK, MUTED, NAVY, PANEL, RULE, WARNING_EDGE, WARNING_FILL
 from surgelab.report.drawing import WIDTH, Box, Stroke, TextMark, shortened
 from surgelab.report.sheet import PdfSheet, reading_anchor
 from surgelab.version import VERSION

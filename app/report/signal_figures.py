@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from surgelab.algorithms.detectors import PREDICTORS
-from surgelab.algorithms.display.answers import (
-    front_name,
-)
+from surgelab.algorithms.display.answers import front_name
 from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.scale import Unit, duration_text, time_unit
 from surgelab.algorithms.display.text import render, tr

@@ -2,12 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from surgelab.algorithms.display.answers import (
-    describe_estimate,
-    distance_text,
-    front_name,
-    named_node,
-)
+from surgelab.algorithms.display.answers import describe_estimate, distance_text, front_name, named_node
 from surgelab.algorithms.display.prediction import predict
 from surgelab.algorithms.display.text import language
 from surgelab.algorithms.model.line import Line

@@ -7,9 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, Signal
 
-from surgelab.algorithms.display.answers import (
-    describe_uncertainty,
-)
+from surgelab.algorithms.display.answers import describe_uncertainty
 from surgelab.algorithms.display.clusters import find_clusters
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis

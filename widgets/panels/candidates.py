@@ -2,9 +2,7 @@
 
 from PySide6.QtWidgets import QPushButton
 
-from surgelab.algorithms.display.answers import (
-    distance_text,
-)
+from surgelab.algorithms.display.answers import distance_text
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.location import Candidate
 from surgelab.widgets.controls import column, empty, literal, plain_tip

@@ -18,9 +18,7 @@ from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.report import fonts, write_report
 from surgelab.report.axes import AxesCurve
 from surgelab.report.blocks import Figure
-from surgelab.report.colours import (
-    PURPLE,
-)
+from surgelab.report.colours import PURPLE
 from surgelab.report.content import describe
 from surgelab.report.drawing import WIDTH, Stroke
 from surgelab.report.signal_figures import terminal_figure
