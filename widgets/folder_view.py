@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QModelIndex, QSortFilterProxyModel, Qt, Signal
+from PySide6.QtCore import QModelIndex, QSortFilterProxyModel, Qt, Signal, SignalInstance
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QLabel, QLineEdit, QProgressBar, QPushButton, QSplitter, QTableView, QWidget
 
@@ -50,7 +50,7 @@ class FolderView(QWidget):
         self.clear()
         self.show_running(False)
         self.plot.picked.connect(self.select)
-        self.open_event.clicked.connect(lambda: self._activate(self.table.currentIndex()))
+        self.open_event.clicked.connect(lambda: self._emit_event(self.activated, self.table.currentIndex()))
 
     def clear(self) -> None:
         self._model.setRowCount(0)
@@ -80,13 +80,9 @@ class FolderView(QWidget):
         for control in (self.choose, self.line_source, self.length, self.stations):
             control.setEnabled(not running)
 
-    def _activate(self, index: QModelIndex) -> None:
+    def _emit_event(self, signal: SignalInstance, index: QModelIndex) -> None:
         if index.isValid():
-            self.activated.emit(self._sorted.mapToSource(index).row())
-
-    def _moved(self, index: QModelIndex) -> None:
-        if index.isValid():
-            self.selected.emit(self._sorted.mapToSource(index).row())
+            signal.emit(self._sorted.mapToSource(index).row())
 
     def _set_up_table(self) -> None:
         event = tr("Time"), tr("Event"), tr("Ends"), tr("Status")
@@ -110,8 +106,8 @@ class FolderView(QWidget):
         table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         table.setSortingEnabled(True)
         table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
-        table.activated.connect(self._activate)
-        table.selectionModel().currentRowChanged.connect(self._moved)
+        table.activated.connect(lambda index: self._emit_event(self.activated, index))
+        table.selectionModel().currentRowChanged.connect(lambda index, _: self._emit_event(self.selected, index))
 
     def _lay_out(self) -> None:
         labels = QLabel(tr("Li&ne")), QLabel(tr("S&tations"))

@@ -11,6 +11,7 @@ from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.widgets.controls import Choice, Text, column, empty, row
 from surgelab.widgets.fields import TYPING_PAUSE_MS
+from surgelab.widgets.panels.panel import form
 
 PAGE_PX = 760
 FORM_PX = 270
@@ -64,21 +65,18 @@ class ReportPreview(QDialog):
             page.setPixmap(pixmap)
 
     def _lay_out(self) -> None:
-        desk, scroll, form = QWidget(), QScrollArea(widgetResizable=True), QWidget()
+        desk, scroll, side = QWidget(), QScrollArea(widgetResizable=True), QWidget()
         desk.setLayout(self._sheets)
         desk.setBackgroundRole(QPalette.ColorRole.Mid)
         scroll.setWidget(desk)
         scroll.setAccessibleName(tr("Preview"))
-        parts: list[QWidget] = []
         names = (tr("&Title"), tr("&Engineer"), tr("Co&mment"), tr("P&aper"))
-        for name, field in zip(names, (self.title, self.engineer, self.comment, self.paper), strict=True):
-            label = QLabel(name)
-            label.setBuddy(field)
-            parts += [label, field]
+        fields = form(*zip(names, (self.title, self.engineer, self.comment, self.paper), strict=True))
+        fields.setRowWrapPolicy(fields.RowWrapPolicy.WrapAllRows)
         close = QPushButton(tr("Close"), autoDefault=False)
         close.clicked.connect(self.reject)
-        form.setLayout(column(*parts, self.status, row(self.save_pdf, self.save_html), close, margin=12))
-        form.setFixedWidth(FORM_PX)
-        self.setLayout(row(form, scroll, spacing=0))
+        side.setLayout(column(fields, self.status, row(self.save_pdf, self.save_html), close, margin=12))
+        side.setFixedWidth(FORM_PX)
+        self.setLayout(row(side, scroll, spacing=0))
         self.save_pdf.setDefault(True)
         self.resize(FORM_PX + PAGE_PX + 56, min(900, self.screen().availableGeometry().height() - 70))

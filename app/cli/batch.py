@@ -6,11 +6,15 @@ from typing import Any
 
 import click
 
-from surgelab.algorithms.display.answers import headline, location_json
+from surgelab.algorithms.display.answers import headline, location_json, warning_text
+from surgelab.algorithms.display.text import render
 from surgelab.algorithms.model.analysis import DetectorSettings, Settings
 from surgelab.algorithms.model.errors import InputError, no_progress
+from surgelab.algorithms.model.messages import Message, joined
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.api import answer, assemble
 from surgelab.cli.failures import failing_as_json
+from surgelab.cli.miles import miles_option
 from surgelab.parallel import map_on_cores
 from surgelab.solving import solve
 from surgelab.storage.jobs import Job, read_jobs
@@ -19,14 +23,15 @@ from surgelab.storage.jobs import Job, read_jobs
 @click.command()
 @click.argument("jobs_file", metavar="JOBS.csv", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object an event.")
-def command(jobs_file: Path, as_json: bool) -> None:
+@miles_option
+def command(jobs_file: Path, unit: DistanceUnit, as_json: bool) -> None:
     """Locates each event of a table with the columns event, line, records, method and detector."""
     with failing_as_json(as_json):
         jobs = read_jobs(jobs_file)
     failed = False
     for result, text in map_on_cores(run_job, jobs, no_progress):
         failed |= result["status"] == "error"
-        click.echo(json.dumps(result) if as_json else f"{result['event']}: {text}")
+        click.echo(json.dumps(result) if as_json else f"{result['event']}: {render(text, unit)}")
     if failed:
         raise SystemExit(1)
 
@@ -40,8 +45,9 @@ def run_job(job: Job) -> tuple[dict[str, Any], str]:
         analysis = assemble(job.records, job.line, None, settings, job.base)
         location = answer(solve(analysis))
     except Exception as error:
-        cause = str(error) if isinstance(error, InputError) else f"unexpected {type(error).__name__}: {error}"
-        return {"event": job.event, "status": "error", "error": cause}, f"Error: {cause}"
+        unexpected = Message("unexpected {kind}: {error}", kind=type(error).__name__, error=str(error))
+        cause = error.message if isinstance(error, InputError) else unexpected
+        return {"event": job.event, "status": "error", "error": cause}, Message("Error: {why}", why=cause)
     assert analysis.line
-    text = "\n  Warning: ".join([headline(location, analysis.line), *location.warnings])
+    text = joined("\n  ", [headline(location, analysis.line), *map(warning_text, location.warnings)])
     return {"event": job.event, **location_json(location, analysis.line)}, text

@@ -15,9 +15,11 @@ from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import Analysis, Settings
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.options import options_of, with_options
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.api import answer, assemble
 from surgelab.cli.failures import failing_as_json
+from surgelab.cli.miles import miles_option
 from surgelab.solving import solve
 from surgelab.storage.jobs import parse_assignments
 from surgelab.storage.saved_answer import SavedAnswer
@@ -45,6 +47,7 @@ def _declared_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.option("--detector", type=click.Choice(list(DETECTORS)), help="[default: auto]")
 @_declared_options
 @click.option("--model", type=FILE, help="A network from `surgelab train`, for the neural method.")
+@miles_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--save", type=FILE, metavar="OUT.h5", help="Save the analysis, with its records.")
 @click.option("--report", type=FILE, metavar="OUT.pdf", help="Write a report, as .pdf or .html.")
@@ -57,6 +60,7 @@ def command(
     sources: tuple[str, ...],
     line: Path | None,
     length: float | None,
+    unit: DistanceUnit,
     as_json: bool,
     save: Path | None,
     report: Path | None,
@@ -65,16 +69,16 @@ def command(
     **choices: Any,
 ) -> None:
     """Locates the fault in one event."""
-    with failing_as_json(as_json):
-        analysis, saved = _analysis(sources, line, length)
+    with failing_as_json(as_json, unit):
+        analysis, saved = _analysis(sources, line, length and length * unit.km)
         solution = solve(_chosen(analysis, choices))
         location = answer(solution)
         if saved and solution.analysis.settings == analysis.settings:
             solution = replace(solution, location=(location := saved.beside(location)))
-        _write(solution, save, report, paper, exports)
+        _write(solution, save, report, paper, unit, exports)
     assert solution.analysis.line
     shown = location, solution.analysis.line
-    click.echo(json.dumps(location_json(*shown)) if as_json else readable(*shown))
+    click.echo(json.dumps(location_json(*shown)) if as_json else render(readable(*shown), unit))
 
 
 def _analysis(
@@ -109,7 +113,14 @@ def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:
     return replace(analysis, settings=with_options(analysis.settings, given), **texts)
 
 
-def _write(solution: Solution, save: Path | None, report: Path | None, paper: str, exports: tuple[Path, ...]) -> None:
+def _write(
+    solution: Solution,
+    save: Path | None,
+    report: Path | None,
+    paper: str,
+    unit: DistanceUnit,
+    exports: tuple[Path, ...],
+) -> None:
     if save:
         from surgelab.storage.analyses import save_analysis
 
@@ -117,7 +128,7 @@ def _write(solution: Solution, save: Path | None, report: Path | None, paper: st
     if report:
         from surgelab.report import write_report
 
-        for warning in write_report(solution, report, paper):
+        for warning in write_report(solution, report, paper, unit):
             click.echo(tr("Warning: {warning}", warning=warning), err=True)
     for path in exports:
         from surgelab.report.exports import write_export

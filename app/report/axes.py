@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from surgelab.algorithms.display.envelope import Envelope
-from surgelab.algorithms.display.scale import Scale
+from surgelab.algorithms.display.scale import Scale, time_unit
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.report.colours import INK, RULE
 from surgelab.report.drawing import Dot, Drawing, Stroke, TextMark, shortened
@@ -66,7 +66,12 @@ class Axes:
     def title(self, text: str, room: float) -> None:
         self.drawing.add(TextMark(self.left, self.top - 3.5, shortened(text, room, 8, bold=True), 8, INK, bold=True))
 
-    def frame(self) -> None:
+    def grid(self, y_factor: float | None, *, numbered: bool = True) -> None:
+        """A frame around time ticks and, given a factor for the values, theirs."""
+        factor, name = time_unit(self.xs[1] - self.xs[0])
+        self.x_ticks(factor, name if numbered else "")
+        if y_factor:
+            self.y_ticks(y_factor)
         corners = ((self.left, self.top), (self.right, self.top), (self.right, self.bottom), (self.left, self.bottom))
         self.drawing.add(Stroke((*corners, corners[0]), RULE))
 

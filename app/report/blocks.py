@@ -1,6 +1,7 @@
 """What a report is made of. Every string is plain text: neither writer reads markup in it."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from surgelab.report.drawing import Drawing
 
@@ -34,12 +35,10 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Warnings:
-    lines: tuple[str, ...]
+class Callout:
+    """Lines set apart on a tinted panel."""
 
-
-@dataclass(frozen=True)
-class Formula:
+    kind: Literal["warnings", "formula"]
     lines: tuple[str, ...]
 
 
@@ -69,7 +68,7 @@ class Signature:
     """Each line to write on: its label, and what is printed on it."""
 
 
-Block = Title | Answer | Heading | Paragraph | Warnings | Formula | Table | Figure | Signature
+Block = Title | Answer | Heading | Paragraph | Callout | Table | Figure | Signature
 
 
 @dataclass(frozen=True)

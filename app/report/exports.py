@@ -1,6 +1,5 @@
 """An answer as a table for a spreadsheet, or as a place on a map."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 from surgelab.algorithms.model.errors import InputError
@@ -17,6 +16,7 @@ from surgelab.report import geography, wording
 MAP_WRITERS = {".kml": geography.kml, ".geojson": geography.geojson}
 PLACE_COLUMNS = ("section", "distance_km", "uncertainty_km", "towers", "latitude", "longitude")
 RESULT_COLUMNS = ("status", *PLACE_COLUMNS, "fault_type", "method", "detector", "reason", "warnings")
+FRONT_COLUMNS = ("terminal", "role", "node", "stamp", "record_us", "plot_us", "sigma_us", "polarity", "used", "by_hand")
 
 
 def write_export(solution: Solution, path: Path) -> None:
@@ -46,9 +46,8 @@ def write_result(solution: Solution, path: Path) -> None:
     rows = [("event", "time", *RESULT_COLUMNS), (*event, *result_cells(line, location))]
     how = location.fault_type, location.method, location.detector
     for rival in location.candidates:
-        rows.append(
-            (*event, "candidate", *_place_cells(line, rival.place, rival.uncertainty_km), *how, rival.reason, "")
-        )
+        place = _place_cells(line, rival.place, rival.uncertainty_km)
+        rows.append((*event, "candidate", *place, *how, rival.reason, ""))
     write_rows(path, rows)
 
 
@@ -68,14 +67,11 @@ def _place_cells(line: Line, place: Place | None, uncertainty_km: float) -> tupl
 
 
 def write_wavefronts(solution: Solution, path: Path) -> None:
-    write_rows(path, _wavefront_rows(solution))
-
-
-def _wavefront_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
-    yield "terminal", "role", "node", "stamp", "record_us", "plot_us", "sigma_us", "polarity", "used", "by_hand"
+    rows: list[tuple[object, ...]] = [FRONT_COLUMNS]
     for front in sorted(solution.wavefronts, key=lambda front: (front.terminal, front.time_s)):
         # With its T, a spreadsheet leaves the stamp as text and keeps the nanoseconds.
         stamp = wording.stamp_text(solution.at(front.terminal).setup.record.clock, front.time_s).replace(" ", "T")
         times_s = (front.time_s, front.time_s + solution.offsets_s[front.terminal], front.sigma_s)
         flags = (int(front.polarity), int(front.used), int(front.by_hand))
-        yield front.terminal, front.role, front.node, stamp, *(round(time_s * 1e6, 4) for time_s in times_s), *flags
+        rows.append((*front.key, stamp, *(round(time_s * 1e6, 4) for time_s in times_s), *flags))
+    write_rows(path, rows)

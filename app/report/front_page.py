@@ -11,7 +11,7 @@ from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor, spa
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.report import wording
-from surgelab.report.blocks import Answer, Block, Figure, Heading, Paragraph, Signature, Table, Title, Warnings
+from surgelab.report.blocks import Answer, Block, Callout, Figure, Heading, Paragraph, Signature, Table, Title
 from surgelab.report.colours import MUTED, NAVY, WARNING_TEXT
 from surgelab.report.line_figures import one_line_diagram, tower_strip
 
@@ -37,7 +37,7 @@ def front_page(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
         yield candidates_table(line, location, CANDIDATES_ON_FRONT_PAGE, reasons=False)
     yield Table((), tuple(row for row in (*_where(solution, span, unit), *_facts(solution)) if row[1]))
     if location and location.warnings:
-        yield from (Heading(Message("Warnings")), Warnings(location.warnings))
+        yield from (Heading(Message("Warnings")), Callout("warnings", location.warnings))
     if analysis.comment.strip():
         yield from (Heading(Message("Comment")), Paragraph(analysis.comment.strip()))
     yield Signature(((Message("Engineer"), analysis.engineer), (Message("Signature"), ""), (Message("Date"), "")))

@@ -3,7 +3,7 @@
 import html
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
@@ -27,42 +27,32 @@ class Feature:
     name: str
     positions: tuple[Position, ...]
     """One for a point, more for a line."""
-    properties: dict[str, str | float | None]
+    properties: Mapping[str, object]
 
 
 def features(solution: Solution) -> list[Feature]:
     """The answer and each rival, with the stretch of line and the towers that its uncertainty covers."""
     line, location = solution.analysis.line, solution.location
-    if line is None or location is None or (answer := wording.on_line(location)) is None:
+    if line is None or location is None or wording.on_line(location) is None:
         raise InputError(Message("there is no place on the line to put on a map"))
-    places = [(answer, location.uncertainty_km or 0.0), *((c.place, c.uncertainty_km) for c in location.candidates)]
+    time, warnings = wording.event_time(solution)[0] or None, " ".join(location.warnings) or None
+    event = {"fault_type": location.fault_type, "time": time, "warnings": warnings}
     found: list[Feature] = []
-    for number, (place, uncertainty_km) in enumerate(places, 1):
-        span = span_of(line, place, uncertainty_km)
-        if span is None or span.position is None:
-            if number == 1:
-                raise InputError(
-                    Message(
-                        "a map needs a tower list for section {section}, with the latitude and longitude of the "
-                        "towers on either side of the fault",
-                        section=place.section,
-                    )
-                )
-            continue
-        sure = number == 1 and location.status == "located"
-        label = tr("Fault") if sure else tr("Candidate {number}", number=number)
-        name = f"{label}: {render(describe_place(line, place))}"
-        properties: dict[str, str | float | None] = {
-            "status": location.status,
-            "section": place.section,
-            "distance_km": round(place.distance_km, 4),
-            "uncertainty_km": round(uncertainty_km, 4),
-            "towers": span.text,
-            "fault_type": location.fault_type,
-            "time": wording.event_time(solution)[0] or None,
-            "warnings": " ".join(location.warnings) or None,
-        }
-        found += [Feature("fault" if sure else "candidate", name, (span.position,), properties), *_to_search(span)]
+    for number, candidate in enumerate(location.all_candidates(), 1):
+        place, sure = candidate.place, number == 1 and location.status == "located"
+        if (span := span_of(line, place, candidate.uncertainty_km)) and span.position:
+            label = tr("Fault") if sure else tr("Candidate {number}", number=number)
+            name = f"{label}: {render(describe_place(line, place))}"
+            where = {"distance_km": round(place.distance_km, 4), "uncertainty_km": round(candidate.uncertainty_km, 4)}
+            properties = {"status": location.status, "section": place.section, **where, "towers": span.text, **event}
+            found += [Feature("fault" if sure else "candidate", name, (span.position,), properties), *_to_search(span)]
+        elif number == 1:
+            needs = Message(
+                "a map needs a tower list for section {section}, with the latitude and longitude of the "
+                "towers on either side of the fault",
+                section=place.section,
+            )
+            raise InputError(needs)
     return found
 
 

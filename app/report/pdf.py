@@ -1,7 +1,7 @@
 """Lays a report's blocks out on pages."""
 
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 from surgelab.algorithms.display.text import language, tr
 from surgelab.report import blocks
@@ -22,16 +22,16 @@ BLOCK_GAP = 9.0
 HEADING_HEIGHT = 24.0
 LINE_ALLOWANCE = 17.5
 OPENING_LINES = 9
-PANELS = (blocks.Warnings, blocks.Formula)
+CALLOUT_STYLES = {"warnings": (WARNING_FILL, WARNING_EDGE, 9.0), "formula": (PANEL, NAVY, 10.5)}
 
 
 def render_pdf(report: blocks.Report, paper: str) -> tuple[bytes, tuple[str, ...]]:
     """The file's content, and warnings for the user."""
-    pages = _lay_out(report.blocks, paper)
+    pages = _Pages(report.blocks, paper)
     needed = tuple(block for block in report.blocks if not (isinstance(block, blocks.Figure) and block.spare))
     if pages.signed_on > 1 and len(needed) < len(report.blocks):
         pages.sheet.discard()
-        pages = _lay_out(needed, paper)
+        pages = _Pages(needed, paper)
     warnings: tuple[str, ...] = ()
     if lacking := sorted(pages.sheet.lacking):
         codes = ", ".join(f"U+{ord(c):04X}" for c in lacking[:8]) + ("…" if len(lacking) > 8 else "")
@@ -41,25 +41,20 @@ def render_pdf(report: blocks.Report, paper: str) -> tuple[bytes, tuple[str, ...
             codes=codes,
         )
         warnings = (warning,)
-        pages.place(blocks.Warnings(warnings), None)
+        pages.place(blocks.Callout("warnings", warnings), None)
     pages.finish(report)
     return bytes(pages.sheet.output()), warnings
 
 
-def _lay_out(content: tuple[blocks.Block, ...], paper: str) -> "_Pages":
-    pages = _Pages(paper)
-    for block, following in zip(content, (*content[1:], None), strict=True):
-        pages.place(block, following)
-    return pages
-
-
 class _Pages:
-    def __init__(self, paper: str) -> None:
+    def __init__(self, content: tuple[blocks.Block, ...], paper: str) -> None:
         self.sheet = PdfSheet(paper)
         self.left = (self.sheet.w - WIDTH) / 2
         self.y = TOP
         self.signed_on = 0
         self.sheet.add_page()
+        for block, following in zip_longest(content, content[1:]):
+            self.place(block, following)
 
     def place(self, block: blocks.Block, following: blocks.Block | None) -> None:
         self._need(self._opening_height(block))
@@ -73,10 +68,8 @@ class _Pages:
                 return
             case blocks.Paragraph(text, muted):
                 self._write(text, CAPTION_SIZE if muted else BODY_SIZE, MUTED if muted else INK)
-            case blocks.Warnings(lines):
-                self._panel(lines, WARNING_FILL, WARNING_EDGE, 9.0)
-            case blocks.Formula(lines):
-                self._panel(lines, PANEL, NAVY, 10.5)
+            case blocks.Callout(kind, lines):
+                self._panel(lines, *CALLOUT_STYLES[kind])
             case blocks.Table():
                 self._table(block)
             case blocks.Figure(drawing, caption):
@@ -117,7 +110,7 @@ class _Pages:
             return block.drawing.height + 2 + len(lines) * CAPTION_SIZE * LEADING
         if isinstance(block, blocks.Table):
             return LINE_ALLOWANCE * min(len(block.rows) + bool(block.headings), OPENING_LINES)
-        return LINE_ALLOWANCE * (min(len(block.lines), OPENING_LINES) + 0.5 if isinstance(block, PANELS) else 1)
+        return LINE_ALLOWANCE * (min(len(block.lines), OPENING_LINES) + 0.5 if isinstance(block, blocks.Callout) else 1)
 
     def _rule(self, colour: str, width: float = 0.5) -> None:
         self.sheet.stroke(Stroke(((self.left, self.y), (self.left + WIDTH, self.y)), colour, width))

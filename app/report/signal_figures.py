@@ -7,7 +7,7 @@ from itertools import product
 from surgelab.algorithms.detectors import PREDICTORS
 from surgelab.algorithms.display.answers import front_name
 from surgelab.algorithms.display.prediction import resolves_waves
-from surgelab.algorithms.display.scale import Unit, duration_text, time_unit
+from surgelab.algorithms.display.scale import Unit, duration_text
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.location import Wavefront
@@ -86,9 +86,7 @@ def close_ups(solution: Solution) -> Drawing | None:
         axes = Axes(drawing, left, top, step - LEFT, ROW_HEIGHT + 6, span_s, value_range([curve], span_s))
         factor, unit = _mode_unit(signals).suited(max(map(abs, axes.ys)))
         axes.title(f"{front.terminal}: {render(front_name(front))} [{unit}]", axes.width)
-        axes.x_ticks(*time_unit(2 * reach_s))
-        axes.y_ticks(factor)
-        axes.frame()
+        axes.grid(factor)
         axes.plot(curve, 0.7, dots=True)
         _cursor_line(axes, front, 0.0)
     return drawing
@@ -156,10 +154,7 @@ def _plot(drawing: Drawing, row: _Row, top: float, span_s: Range, numbered: bool
     axes.title(f"{row.title} [{unit}]" if unit else row.title, 260)
     entries = [(curve.name, curve.colour) for curve in row.curves if curve.name]
     drawing.legend([*entries, *([(tr("threshold"), GREEN)] if thresholds else [])], WIDTH, top - 3.5)
-    time_factor, time_name = time_unit(span_s[1] - span_s[0])
-    axes.x_ticks(time_factor, time_name if numbered else "")
-    axes.y_ticks(factor)
-    axes.frame()
+    axes.grid(factor, numbered=numbered)
     for y in map(axes.up.pixel, thresholds):
         drawing.line((axes.left, y), (axes.right, y), GREEN, 0.6, dash=2)
     for curve in row.curves:
@@ -172,8 +167,7 @@ def _overview(drawing: Drawing, row: _Row, whole_s: Range, span_s: Range) -> Axe
     start, end = (min(max(axes.across.pixel(time_s), axes.left), axes.right) for time_s in span_s)
     drawing.add(Box(start - 1, axes.top, end - start + 2, axes.height, SHADE))
     axes.title(tr("Whole record, with the span below shaded"), axes.width)
-    axes.x_ticks(*time_unit(whole_s[1] - whole_s[0]))
-    axes.frame()
+    axes.grid(None)
     for curve in row.curves:
         axes.plot(curve, 0.4)
     return axes

@@ -12,7 +12,7 @@ from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import MethodResult, Solution
 from surgelab.report import wording
-from surgelab.report.blocks import Block, Figure, Formula, Heading, Paragraph, Table
+from surgelab.report.blocks import Block, Callout, Figure, Heading, Paragraph, Table
 from surgelab.report.front_page import candidates_table
 from surgelab.report.line_figures import lattice
 from surgelab.report.signal_figures import close_ups, shows_fronts, terminal_figure
@@ -36,7 +36,7 @@ def workings(solution: Solution, results: Sequence[MethodResult], unit: Distance
     if line and location:
         if location.formula or location.details:
             yield Heading(Message("Calculation"))
-            yield from [Formula(location.formula)] if location.formula else []
+            yield from [Callout("formula", location.formula)] if location.formula else []
             yield from [Table((), location.details)] if location.details else []
         if location.candidates:
             yield from (Heading(Message("Candidates")), candidates_table(line, location, None, reasons=True))

@@ -15,7 +15,6 @@ from surgelab.algorithms.model.errors import CancelledError, InputError, Progres
 from surgelab.algorithms.model.line import Line, plain_line
 from surgelab.algorithms.model.messages import Message, joined, sentences
 from surgelab.algorithms.model.towers import span_at
-from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.folder import summary
 from surgelab.folder.events import LINE_FILE, Event, Search, locate_folder
 from surgelab.folder.stations import parse_stations
@@ -39,7 +38,7 @@ class FolderDialog(QObject):
         super().__init__(host.main_window)
         self.view = view = FolderView()
         self.events: list[Event] = []
-        self._host, self._unit = host, KILOMETRES
+        self._host, self._unit = host, host.unit
         self._folder: Path | None = None
         self._line_file: Path | None = None
         self._stop: threading.Event | None = None
@@ -125,7 +124,7 @@ class FolderDialog(QObject):
         return None
 
     def _clear(self) -> None:
-        self.events, self._unit = [], MILES if self._host.miles else KILOMETRES
+        self.events, self._unit = [], self._host.unit
         self.view.length.set_unit(self._unit.name)
         self.view.clear()
         self._show_line(None)
@@ -174,19 +173,21 @@ class FolderDialog(QObject):
             self.view.fit_columns()
 
     def _cells(self, event: Event) -> list[Cell]:
-        location, place = event.location, wording.on_line(event.location)
-        span, uncertainty_km = span_at(event.line, location), location and location.uncertainty_km
+        def cell(text: str | None, key: str | float = "") -> Cell:
+            shown = render(text or "", self._unit)
+            return shown, key or shown or LAST
+
+        location, place, span = event.location, wording.on_line(event.location), span_at(event.line, event.location)
+        within_km = location.uncertainty_km if location and place else None
         # Places sort by line, then section, then distance.
         along = f"{event.line.name}\n{place.section}\n{place.distance_km:012.4f}" if event.line and place else LAST
-        within = render(describe_uncertainty(uncertainty_km), self._unit)
-        texts = (event.time, event.name, " ".join(event.records), render(summary.status_name(event)))
-        more = (location.fault_type or "", location.method) if location else ("", "")
         return [
-            *((text, text or LAST) for text in texts),
-            (summary.place_text(event, self._unit), along),
-            (within, uncertainty_km) if place and uncertainty_km else ("", math.inf),
-            (span.name, along) if span else ("", LAST),
-            *((text, text or LAST) for text in (*more, render(_remarks(event), self._unit))),
+            *map(cell, (event.time, event.name, " ".join(event.records), summary.status_name(event))),
+            cell(summary.place_text(event, self._unit), along),
+            cell(describe_uncertainty(within_km), within_km) if within_km else cell("", math.inf),
+            cell(span.name, along) if span else cell(""),
+            *map(cell, (location.fault_type, location.method) if location else ("", "")),
+            cell(_remarks(event)),
         ]
 
     def _end(self, outcome: str) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QWidget
 
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import Progress
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 
 Menu = Literal["file", "export", "edit", "view", "analysis", "lab", "help"]
@@ -28,8 +29,8 @@ class Host(Protocol):
         """The newest that has finished."""
 
     @property
-    def miles(self) -> bool:
-        """The user reads distances in miles."""
+    def unit(self) -> DistanceUnit:
+        """That in which the user reads distances."""
 
     def open_analysis(self, analysis: Analysis) -> bool:
         """Shows another event. False where the user chose to stay with unsaved work."""

@@ -16,7 +16,6 @@ from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.model.messages import Message
-from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.algorithms.signals.phasors.meters import unusable_reason
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import column
@@ -111,7 +110,7 @@ class LocatorTabs(QObject):
                 button.clicked.connect(action)
 
     def fill(self, page: Any, solution: Solution) -> None:
-        unit = MILES if self.host.miles else KILOMETRES
+        unit = self.host.unit
         if not hasattr(page, "study"):
             page.show_solution(solution, unit)
             return

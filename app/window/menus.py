@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.model.units import MILES
 from surgelab.storage.examples import examples
 from surgelab.widgets.controls import literal, plain_tip
 from surgelab.window import guide, preferences
@@ -89,7 +90,7 @@ class Menus(QObject):
         self._undo.setText(tr("&Undo {step}", step=literal(render(undo))) if undo else tr("&Undo"))
         self._redo.setEnabled(redo is not None)
         self._redo.setText(tr("&Redo {step}", step=literal(render(redo))) if redo else tr("&Redo"))
-        self._miles.setChecked(self._window.miles)
+        self._miles.setChecked(self._window.unit == MILES)
 
     def _fill_file(self) -> None:
         window, menu = self._window, self.by_name["file"]

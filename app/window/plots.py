@@ -12,7 +12,6 @@ from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
-from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.algorithms.solution import Solution
 from surgelab.files.atomic import replacing
 from surgelab.widgets.plots.base import ThemedPlot, ThemedView
@@ -95,7 +94,7 @@ class Plots(QObject):
         restore_view(self.signals.model, analysis.view.get(VIEW_KEY))
 
     def _solved(self, solution: Solution) -> None:
-        unit = MILES if self._host.miles else KILOMETRES
+        unit = self._host.unit
         # The lattice goes first: it ends a trial that the new line would not fit.
         for view in (self.lattice, self.signals):
             view.set_unit(unit)

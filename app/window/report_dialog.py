@@ -1,6 +1,5 @@
 """Previews and saves the open event's report."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import pypdfium2
@@ -11,7 +10,6 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import Progress
 from surgelab.algorithms.model.messages import Plural, sentences
-from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.algorithms.pipeline import method_results
 from surgelab.algorithms.solution import MethodResult
 from surgelab.report import PAPERS, write_report
@@ -25,11 +23,8 @@ from surgelab.window.host import Host
 LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
 
 
-@dataclass(frozen=True)
-class _Preview:
-    pages: list[QImage]
-    warnings: tuple[str, ...]
-    results: tuple[MethodResult, ...]
+_Preview = tuple[list[QImage], tuple[str, ...], tuple[MethodResult, ...]]
+"""The pages, the writer's warnings, and the methods' results, which the next preview uses again."""
 
 
 class ReportDialog(QObject):
@@ -40,7 +35,6 @@ class ReportDialog(QObject):
         self.view = ReportPreview(host.main_window, analysis, PAPERS, paper if paper in PAPERS else PAPERS[0])
         super().__init__(self.view)
         self._host, self._analysis, self._stem = host, analysis, stem
-        self._unit = MILES if host.miles else KILOMETRES
         self._results: tuple[MethodResult, ...] | None = None
         self._open = True
         self.view.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -53,22 +47,22 @@ class ReportDialog(QObject):
 
     def _preview(self) -> None:
         analysis, previous, paper = self.view.annotated(self._analysis), self._host.solution, self.view.paper.value
-        width_px, unit, known = PAGE_PX * self.view.devicePixelRatioF(), self._unit, self._results
+        width_px, unit, known = PAGE_PX * self.view.devicePixelRatioF(), self._host.unit, self._results
 
         def lay_out(progress: Progress) -> _Preview:
             # The window's own solution may still be catching up with the last edit.
             solution = solve(analysis, previous, progress)
             results = method_results(solution, progress) if known is None else known
             content, warnings = render_pdf(describe(solution, unit, results), paper)
-            return _Preview(_pictures(content, width_px, progress), warnings, results)
+            return _pictures(content, width_px, progress), warnings, results
 
         self._host.run(tr("Laying out the report"), lay_out, self._show)
 
     def _show(self, preview: _Preview) -> None:
         if self._open:
-            self._results = preview.results
-            self.view.show_pages(preview.pages)
-            self._say(Plural("{count} page.", "{count} pages.", len(preview.pages)), preview.warnings)
+            pages, warnings, self._results = preview
+            self.view.show_pages(pages)
+            self._say(Plural("{count} page.", "{count} pages.", len(pages)), warnings)
 
     def _save(self, suffix: str) -> None:
         kind = tr("PDF (*.pdf)") if suffix == ".pdf" else tr("Web page (*.html)")
@@ -76,7 +70,7 @@ class ReportDialog(QObject):
         if path is None:
             return
         analysis, previous, paper = self.view.annotated(self._analysis), self._host.solution, self.view.paper.value
-        unit, saved = self._unit, tr("Saved {file}.", file=path.name)
+        unit, saved = self._host.unit, tr("Saved {file}.", file=path.name)
         self._host.run(
             tr("Writing {file}", file=path.name),
             lambda progress: write_report(solve(analysis, previous, progress), path, paper, unit),

@@ -11,7 +11,6 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Section, Tower
 from surgelab.algorithms.model.towers import tower_warning
-from surgelab.algorithms.model.units import KILOMETRES, MILES
 from surgelab.window import file_dialogs
 from surgelab.window.host import Host
 
@@ -96,17 +95,16 @@ class _Reports(QObject):
             self._host.show_error(tr("Give the line's length, or load a line file, before its towers."))
         if (section := self._ask_section(list(self._sections()))) is None:
             return
-        unit = MILES if self._host.miles else KILOMETRES
         title = tr("Towers of {section}, with distances from {node}", section=section.name, node=section.from_node)
         if path := file_dialogs.ask_file(self._host.main_window, title, tr("Tower lists (*.csv *.tsv *.txt)")):
             try:
                 towers = read_towers(path)
             except InputError as error:
-                self._host.show_error(render(error.message, unit))
+                self._host.show_error(render(error.message))
                 return
             self._set_towers(section, towers, tr("Load a tower list"))
             if warning := tower_warning(replace(section, towers=towers)):
-                self._host.show_error(render(warning, unit))
+                self._host.show_error(render(warning, self._host.unit))
 
     def _remove_towers(self) -> None:
         if section := self._ask_section([section for section in self._sections() if section.towers]):

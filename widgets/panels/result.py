@@ -4,13 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QToolButton
 
-from surgelab.algorithms.display.answers import (
-    describe_distance,
-    describe_uncertainty,
-    distance_text,
-    named_node,
-    warning_text,
-)
+from surgelab.algorithms.display.answers import describe_distance, describe_uncertainty, distance_text, named_node
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Place
 from surgelab.algorithms.model.location import Location
@@ -76,7 +70,7 @@ class ResultPanel(Panel):
         answer = " ".join(filter(None, (self.distance.text(), self.origin.text())))
         rest = (self.other_ends, self.span, self.reason, self.formula)
         lines = (self.status.text(), answer, *self.candidates.texts(), *(label.text() for label in rest))
-        warnings = (render(warning_text(text)) for text in self.warnings.texts)
+        warnings = (tr("Warning: {warning}", warning=text) for text in self.warnings.texts)
         return "\n".join(filter(None, (*lines, *warnings))).replace("\N{NO-BREAK SPACE}", " ")
 
     def show_waiting(self, waiting: bool) -> None:
@@ -123,7 +117,7 @@ class ResultPanel(Panel):
         distances = (describe_distance(line.distance_km(end, place), names[end]) for end in ends if end != start)
         self.other_ends.say(render(joined("\n", distances), self.unit))
         span = span_of(line, place, location.uncertainty_km)
-        self.span.say(sentence(render(span.text)) if span else "")
+        self.span.say(sentence(span.text) if span else "")
 
     def _show_no_place(self, location: Location | None) -> None:
         self.other_ends.say("")
@@ -151,7 +145,7 @@ class ResultPanel(Panel):
         self.status.say(f"{status} · {'–'.join(fault_type)}" if fault_type else status, tone)
         self.distance.say(answer, "plain" if tone in ("good", "accent") else tone)
         self.origin.say(origin)
-        self.reason.say(unbroken(sentence(render(why, self.unit))))
+        self.reason.say(unbroken(sentence(why, self.unit)))
         self._fit_distance()
 
     def _fit_distance(self) -> None:

@@ -1,84 +1,19 @@
-"""A card for each end of the line, saying which record is there and how it is read."""
+"""A card for each end of the line, and the edits that the cards make."""
 
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton
+from PySide6.QtCore import QPoint, Signal
 
-from surgelab.algorithms.display.text import language, render, tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.placement import sites, swapped, vacant, without_record
-from surgelab.algorithms.model.record import format_stamp
-from surgelab.widgets.controls import (
-    Choice,
-    ShortText,
-    Text,
-    Tone,
-    column,
-    empty,
-    heading,
-    link,
-    literal,
-    plain_tip,
-    row,
-    scaled,
-    set_flag,
-)
+from surgelab.widgets.controls import Tone, column, empty, heading, link, literal, set_flag
 from surgelab.widgets.panels.channels import ChannelDialog
 from surgelab.widgets.panels.panel import Panel
+from surgelab.widgets.panels.terminal_card import TerminalCard
 
 MAX_CARDS = 4
-
-
-class TerminalCard(QFrame):
-    def __init__(self, node: str) -> None:
-        super().__init__()
-        self.setObjectName("card")
-        self.node = node
-        self.tick = QCheckBox(literal(self.fontMetrics().elidedText(node, Qt.TextElideMode.ElideRight, 70)))
-        self.tick.setFont(scaled(self.font(), 1.1, bold=True))
-        self.tick.setToolTip(plain_tip(tr("Untick to locate without the record at {node}.", node=node)))
-        self.station, self.file, self.clock = ShortText(), ShortText(scale=0.92), Text(scale=0.92)
-        self.clock.setWordWrap(False)
-        tip = tr("What the fronts are timed on. Automatic takes whichever shows them more clearly.")
-        self.quantity = Choice(tr("Quantity at {node}", node=node), tip=tip)
-        self.channels = link(tr("Channels…"), tr("Channel mapping, polarity, gain and clock offset."))
-        self.add = link(tr("Open…"), tr("Choose the record of this end, or drop it here."))
-        self.more = link("⋯", tr("Move this record to another end, replace it or remove it."))
-        self.more.setAccessibleName(tr("More for {node}", node=node))
-        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.more.setMenu(QMenu(self))
-        top = row(self.tick, self.station, self.clock, self.add, self.more, spacing=4)
-        top.setStretchFactor(self.station, 1)
-        self.setLayout(column(top, self.file, row(self.quantity, self.channels, spacing=2), spacing=2, margin=6))
-
-    def show_setup(self, setup: TerminalSetup | None, used: Quantity | None, clock: tuple[str, Tone]) -> None:
-        for control in (self.quantity, self.channels, self.more):
-            control.setVisible(setup is not None)
-        self.add.setVisible(setup is None)
-        self.tick.setEnabled(setup is not None)
-        self.tick.setChecked(setup is not None and setup.enabled)
-        self.clock.say(*clock)
-        if setup is None:
-            self.station.setText("")
-            self.file.say(tr("Drop a record here"), "muted")
-            self.setToolTip("")
-            return
-        record = setup.record
-        self.file.say(record.name or tr("Unnamed record"), "plain" if setup.enabled else "muted")
-        rate = f"{record.rate_hz / 1e6:.4g} MHz" if record.rate_hz >= 1e6 else f"{record.rate_hz / 1e3:.4g} kHz"
-        named = record.station not in ("", self.node)
-        self.station.say(record.station if named else rate, "plain" if named and setup.enabled else "muted")
-        start = format_stamp(record.clock.start_ns) if record.clock.start_ns and not record.clock.simulated else ""
-        size = tr("{samples} samples at {rate}", samples=record.samples, rate=rate)
-        lines = (record.name, record.station, record.device, start, size, *map(render, record.warnings))
-        self.setToolTip(plain_tip("\n".join(filter(None, lines))))
-        names = {"current": tr("Currents"), "voltage": tr("Voltages"), "magnetic": tr("Magnetic field")}
-        chosen = {"current": tr("Auto: currents"), "voltage": tr("Auto: voltages"), "magnetic": tr("Auto: field")}
-        automatic = chosen[used] if used and setup.quantity is None else tr("Automatic")
-        self.quantity.set_items([(automatic, None), *((label, name) for name, label in names.items())])
-        self.quantity.set_value(setup.quantity)
 
 
 class TerminalsPanel(Panel):

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from surgelab.algorithms.display.text import render
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.widgets.controls import Text, empty, grid, sentence, unbroken
 
@@ -19,7 +18,7 @@ class WarningList(QWidget):
         self._grid.setColumnStretch(1, 1)
 
     def show_warnings(self, warnings: Sequence[str], unit: DistanceUnit) -> None:
-        texts = [sentence(render(warning, unit)) for warning in dict.fromkeys(warnings) if warning]
+        texts = [sentence(warning, unit) for warning in dict.fromkeys(warnings) if warning]
         if texts != self.texts:
             self.texts = texts
             empty(self._grid)
