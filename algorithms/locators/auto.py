@@ -3,43 +3,56 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from surgelab.algorithms.locators import feeder, impedance, reflections, two_ended
 from surgelab.algorithms.locators.two_ended import TimedArrival
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Candidate, Location
+from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
+from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.model.routes import SAME_PLACE_KM, apart_km, describe_place
 from surgelab.algorithms.model.speeds import speed_found
 from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ
 from surgelab.algorithms.signals.evidence import Evidence
 
-# A second candidate costs a crew far less than a wrong place does, so the doubt need not reach a half.
-CLOCKS_IN_DOUBT = 0.3
-# Less than this is within what the fronts' timing and the secondary cables leave.
-NOTABLE_SLIP_US = 3.0
+
+@dataclass(frozen=True)
+class CrossCheckParameters:
+    max_p_clock_error: float = fitted(0.3, "all reference sets")
+    """A second candidate costs a crew far less than a wrong place does, so this need not reach a half."""
+    min_clock_error_us: float = fitted(3.0, "all reference sets")
+    """Less is within what the fronts' timing and the secondary cables leave, and is not reported."""
+    agreement: float = fitted(1.5, "all reference sets")
+    """Two answers agree within this many times their combined uncertainty."""
+    min_likelihood: float = fitted(0.2, "all reference sets")
+    """The impedance settles a choice between well-supported places; it cannot make a faint reflection certain."""
+
+
+CROSS_CHECK = CrossCheckParameters()
 
 
 def without_fronts(evidence: Evidence) -> Location | None:
     """The answer of any travelling-wave method where no terminal has a first front; None where one has."""
     if any(signals.first for signals in evidence.signals):
         return None
-    fastest_hz = max(signals.rate_hz for signals in evidence.signals)
-    if fastest_hz < MIN_WAVE_RATE_HZ:
-        raise UnsuitedError(
-            f"Travelling-wave methods need {MIN_WAVE_RATE_HZ / 1e3:g} kHz or more, and these records "
-            f"have {fastest_hz / 1e3:.4g} kHz. Use the impedance method."
+    if (fastest_hz := max(signals.rate_hz for signals in evidence.signals)) < MIN_WAVE_RATE_HZ:
+        too_slow = Message(
+            "Travelling-wave methods need {needed:g} kHz or more, and these records have {rate:.4g} kHz.",
+            needed=MIN_WAVE_RATE_HZ / 1e3,
+            rate=fastest_hz / 1e3,
         )
+        raise UnsuitedError(sentences(too_slow, Message("Use the impedance method.")))
     if any(signals.onset_s is not None for signals in evidence.signals):
-        raise UnsuitedError(
-            "The records hold a disturbance, but no front crosses this detector's threshold. "
-            "Lower the threshold, or choose a longer window, a deeper level or a lower cut-off."
-        )
-    return Location("no_event", "auto", reason="No front stands out from the noise in any record.")
+        cause = Message("The records hold a disturbance, but no front crosses this detector's threshold.")
+        remedy = Message("Lower the threshold, or choose a longer window, a deeper level or a lower cut-off.")
+        raise UnsuitedError(sentences(cause, remedy))
+    return Location("no_event", "auto", reason=Message("No front stands out from the noise in any record."))
 
 
 def locate(evidence: Evidence) -> Location:
+    """Two ends checked by the reflections; else the reflections checked by the impedance; else phasors alone."""
     if max(signals.rate_hz for signals in evidence.signals) < MIN_WAVE_RATE_HZ:
         return _by_phasors(evidence)
     if quiet := without_fronts(evidence):
@@ -47,18 +60,17 @@ def locate(evidence: Evidence) -> Location:
         with suppress(UnsuitedError):
             return _by_phasors(evidence)
         return quiet
-    firsts = two_ended.first_arrivals(evidence.signals)
-    arrivals = two_ended.timed_arrivals(evidence.line, evidence.timing, firsts)
+    arrivals = two_ended.timed_arrivals(evidence.line, evidence.timing, two_ended.first_arrivals(evidence.signals))
     if len(arrivals) < 2:
-        return _checked_by_impedance(evidence, reflections.locate(evidence))
-    by_clocks = two_ended.from_arrivals(evidence.line, evidence.timing, firsts)
+        return _check_with_impedance(evidence, reflections.locate(evidence))
+    by_clocks = two_ended.locate(evidence)
     with suppress(UnsuitedError):
         if by_clocks.status == "ambiguous":
-            by_echoes = reflections.locate(evidence, arrivals)
-            slips = tuple(slip for slip in by_echoes.clock_errors_us if abs(slip[1]) > NOTABLE_SLIP_US)
-            return replace(by_echoes, reason=f"{by_clocks.reason} {by_echoes.reason}", clock_errors_us=slips)
+            found = reflections.locate(evidence, arrivals)
+            errors = tuple(error for error in found.clock_errors_us if abs(error[1]) > CROSS_CHECK.min_clock_error_us)
+            return replace(found, reason=sentences(by_clocks.reason, found.reason), clock_errors_us=errors)
         if not reflections.unreliable_reason(evidence):
-            return _checked_by_echoes(evidence, by_clocks, arrivals)
+            return _check_with_reflections(evidence, by_clocks, arrivals)
     return by_clocks
 
 
@@ -66,87 +78,103 @@ def _by_phasors(evidence: Evidence) -> Location:
     return feeder.locate(evidence) if feeder.suits(evidence) else impedance.locate(evidence)
 
 
-def _apart_km(line: Line, one: Location | Candidate, other: Location | Candidate) -> tuple[float, float]:
-    """The distance between two answers, and the most that their uncertainties allow."""
+def _gap_km(line: Line, one: Location | Candidate, other: Location | Candidate) -> tuple[float, float]:
+    """The distance between two answers, and their combined uncertainty."""
     assert one.place and other.place
     return apart_km(line, one.place, other.place), math.hypot(one.uncertainty_km or 0, other.uncertainty_km or 0)
 
 
-def _checked_by_echoes(evidence: Evidence, by_clocks: Location, arrivals: Sequence[TimedArrival]) -> Location:
-    line, by_echoes = evidence.line, reflections.locate(evidence)
-    sure, nearby = by_echoes.status == "located", None
-    if by_echoes.place and by_clocks.status == "located":
-        fronts = [replace(front, used=False) for front in by_echoes.wavefronts]
-        refined = two_ended.from_arrivals(line, evidence.timing, fronts, speed_found(by_echoes) if sure else None)
-        apart, allowed = _apart_km(line, refined, by_echoes)
-        if refined.status == "located" and apart <= max(SAME_PLACE_KM, 1.5 * allowed):
-            return _confirmed(line, refined, by_echoes)
-        nearby = refined if sure and refined.status == "located" and apart <= 2 * SAME_PLACE_KM else None
-    doubt = reflections.p_clock_error(evidence, arrivals)
-    # While the clocks are believed, echoes a little way off are the same fault with some delay overlooked.
-    if nearby and doubt < CLOCKS_IN_DOUBT:
-        return _confirmed(line, nearby, by_echoes)
-    if doubt < CLOCKS_IN_DOUBT and not (sure and _apart_km(line, by_clocks, by_echoes)[0] > SAME_PLACE_KM):
-        unclear = [("Echoes", "too unclear to check this")] if by_clocks.status == "located" else []
-        return replace(by_clocks, details=(*by_clocks.details, *unclear))
-    warning = "The echoes disagree: they fit a fault outside the line, so a clock may be wrong."
-    if by_echoes.place and by_echoes.clock_errors_us:
-        slips = " and ".join(
-            f"{name}'s clock is {error_us:+.1f} µs out" for name, error_us in by_echoes.clock_errors_us
-        )
-        warning = (
-            f"The echoes disagree: they fit a fault {describe_place(line, by_echoes.place)}, in which case {slips}."
-        )
-    warned = replace(by_clocks, warnings=(*by_clocks.warnings, warning))
-    if doubt < CLOCKS_IN_DOUBT or (by_clocks.status == "external" and _flows_through(evidence)):
+def _check_with_reflections(evidence: Evidence, by_clocks: Location, arrivals: Sequence[TimedArrival]) -> Location:
+    """The reflections need no clock, so they confirm the two-ended answer, say nothing, or show a clock's error."""
+    line, searched = evidence.line, reflections.locate(evidence)
+    if by_clocks.status == "located" and (agreed := _agreed_answer(evidence, searched, arrivals)):
+        return _confirm(line, agreed, searched)
+    p_clock_error = reflections.p_clock_error(evidence, arrivals)
+    warned = replace(by_clocks, warnings=(*by_clocks.warnings, _disagreement(line, searched)))
+    if p_clock_error >= CROSS_CHECK.max_p_clock_error:
+        through = by_clocks.status == "external" and _current_flows_through(evidence)
+        return warned if through else _with_rivals(warned, searched, p_clock_error)
+    if searched.status == "located" and _gap_km(line, by_clocks, searched)[0] > SAME_PLACE_KM:
         return warned
-    rivals = tuple(replace(rival, likelihood=doubt * rival.likelihood) for rival in by_echoes.all_candidates()[:3])
-    reason = f"The clocks and the echoes disagree. {by_clocks.reason}"
-    return replace(warned, status="ambiguous", reason=reason, candidates=rivals, likelihood=1 - doubt)
+    unclear = Message("Reflections"), Message("too unclear to check this")
+    return replace(by_clocks, details=(*by_clocks.details, unclear)) if by_clocks.status == "located" else by_clocks
 
 
-def _flows_through(evidence: Evidence) -> bool:
-    """A fault on the line draws current into it at every end; one outside draws it in at one and out at another."""
-    currents = [s for s in evidence.signals if s.first and s.phases.quantity == "current"]
-    marks = {(s.modes.aerial_name, s.first.amplitude > 0) for s in currents if s.first}
-    return len(marks) > len({name for name, _ in marks})
-
-
-def _confirmed(line: Line, found: Location, by_echoes: Location) -> Location:
-    assert by_echoes.place
-    apart, allowed = _apart_km(line, found, by_echoes)
-    check = ("Echoes", f"{describe_place(line, by_echoes.place)} ± {by_echoes.uncertainty_km or 0:.2f} km")
-    found = replace(found, details=(*found.details, check))
-    if by_echoes.status == "located":
-        found = replace(found, uncertainty_km=max(found.uncertainty_km or 0, apart))
-    if apart <= allowed or by_echoes.status != "located":
-        return replace(found, reason=f"{found.reason} The echoes agree.")
-    warning = (
-        f"The echoes put the fault {apart:.2f} km from here, which the uncertainty covers. Check the terminal delays."
+def _agreed_answer(evidence: Evidence, searched: Location, arrivals: Sequence[TimedArrival]) -> Location | None:
+    """The two-ended answer at the speed that the reflections give, if both name one fault."""
+    if searched.place is None:
+        return None
+    sure, fronts = searched.status == "located", [replace(front, used=False) for front in searched.wavefronts]
+    refined = two_ended.from_arrivals(evidence.line, evidence.timing, fronts, speed_found(searched) if sure else None)
+    apart, allowed = _gap_km(evidence.line, refined, searched)
+    # While the clocks are believed, reflections a little way off are the same fault with some delay overlooked.
+    agreed = apart <= max(SAME_PLACE_KM, CROSS_CHECK.agreement * allowed) or (
+        sure
+        and apart <= 2 * SAME_PLACE_KM
+        and reflections.p_clock_error(evidence, arrivals) < CROSS_CHECK.max_p_clock_error
     )
-    covering_km = apart + (by_echoes.uncertainty_km or 0)
-    return replace(found, uncertainty_km=covering_km, warnings=(*found.warnings, warning))
+    return refined if agreed and refined.status == "located" else None
 
 
-def _checked_by_impedance(evidence: Evidence, by_echoes: Location) -> Location:
+def _confirm(line: Line, found: Location, searched: Location) -> Location:
+    apart, allowed = _gap_km(line, found, searched)
+    found = replace(found, details=(*found.details, (Message("Reflections"), _place_and_uncertainty(line, searched))))
+    if searched.status == "located":
+        found = replace(found, uncertainty_km=max(found.uncertainty_km or 0, apart))
+    if apart <= allowed or searched.status != "located":
+        return replace(found, reason=sentences(found.reason, Message("The reflections agree.")))
+    warning = Message(
+        "The reflections put the fault {apart} from here, which the uncertainty covers. Check the terminal delays.",
+        apart=Distance(apart),
+    )
+    return replace(found, uncertainty_km=apart + (searched.uncertainty_km or 0), warnings=(*found.warnings, warning))
+
+
+def _disagreement(line: Line, searched: Location) -> Message:
+    if not (searched.place and searched.clock_errors_us):
+        return Message("The reflections disagree: they fit a fault outside the line, so a clock may be wrong.")
+    errors = (Message("{name}'s clock is {us:+.1f} µs out", name=name, us=us) for name, us in searched.clock_errors_us)
+    return Message(
+        "The reflections disagree: they fit a fault {place}, in which case {clock_errors}.",
+        place=describe_place(line, searched.place),
+        clock_errors=listed(errors),
+    )
+
+
+def _with_rivals(by_clocks: Location, searched: Location, p_clock_error: float) -> Location:
+    rivals = tuple(replace(c, likelihood=p_clock_error * c.likelihood) for c in searched.all_candidates()[:3])
+    reason = sentences(Message("The clocks and the reflections disagree."), by_clocks.reason)
+    return replace(by_clocks, status="ambiguous", reason=reason, candidates=rivals, likelihood=1 - p_clock_error)
+
+
+def _current_flows_through(evidence: Evidence) -> bool:
+    """A fault on the line draws current into it at every end; one outside draws it in at one and out at another."""
+    currents = [s for s in evidence.signals if s.phases.quantity == "current"]
+    polarities = {(s.modes.aerial_name, s.first.amplitude > 0) for s in currents if s.first}
+    return len(polarities) > len({mode for mode, _ in polarities})
+
+
+def _check_with_impedance(evidence: Evidence, searched: Location) -> Location:
     """A record that is long enough for phasors gives a rough place, which tells mirror-image candidates apart."""
     try:
         rough = impedance.locate(evidence)
     except UnsuitedError:
-        return by_echoes
-    if rough.status != "located" or rough.place is None or by_echoes.place is None:
-        return by_echoes
-    line, guide = evidence.line, f"{describe_place(evidence.line, rough.place)} ± {rough.uncertainty_km or 0:.1f} km"
-    places = by_echoes.all_candidates()
-    near = [place for place in places if (gap := _apart_km(line, place, rough))[0] <= 1.5 * gap[1]]
-    details = (*by_echoes.details, ("Impedance", guide))
+        return searched
+    if rough.status != "located" or searched.place is None:
+        return searched
+    line, places, guide = evidence.line, searched.all_candidates(), _place_and_uncertainty(evidence.line, rough)
+    near = [place for place in places if (gap := _gap_km(line, place, rough))[0] <= CROSS_CHECK.agreement * gap[1]]
     if not near or (near[0] is not places[0] and len(near) > 1):
-        warning = f"The impedance method disagrees: it puts the fault {guide}."
-        rivals = (*by_echoes.candidates, rough.as_candidate(0.0))
-        return replace(by_echoes, status="ambiguous", candidates=rivals, warnings=(*by_echoes.warnings, warning))
-    # The impedance settles a choice between well-heard rivals; it cannot make a faint echo certain.
-    if by_echoes.status == "ambiguous" and len(near) == 1 and near[0].likelihood >= 0.2:
+        warning = Message("The impedance method disagrees: it puts the fault {place}.", place=guide)
+        rivals = (*searched.candidates, rough.as_candidate(0.0))
+        return replace(searched, status="ambiguous", candidates=rivals, warnings=(*searched.warnings, warning))
+    if searched.status == "ambiguous" and len(near) == 1 and near[0].likelihood >= CROSS_CHECK.min_likelihood:
         chosen = reflections.locate(evidence, chosen=places.index(near[0]))
-        reason = f"{chosen.reason} Of the places that fit the echoes, only this one agrees with the impedance."
-        return replace(chosen, reason=reason, details=(*chosen.details, ("Impedance", guide)))
-    return replace(by_echoes, details=details)
+        why = Message("Of the places that fit the reflections, only this one agrees with the impedance.")
+        searched = replace(chosen, reason=sentences(chosen.reason, why))
+    return replace(searched, details=(*searched.details, (Message("Impedance"), guide)))
+
+
+def _place_and_uncertainty(line: Line, found: Location) -> Message:
+    assert found.place
+    return Message("{place} ± {km}", place=describe_place(line, found.place), km=Distance(found.uncertainty_km or 0))

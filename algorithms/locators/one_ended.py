@@ -1,102 +1,113 @@
-"""The distance that one echo, or the ground mode's lag, gives after a terminal's first arrival."""
+"""The distance that one reflection, or the ground mode's lag, gives after a terminal's first arrival."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line, Place, Section
-from surgelab.algorithms.model.location import ROLE_NAMES, Location, Wavefront
+from surgelab.algorithms.model.location import Location, Wavefront
+from surgelab.algorithms.model.messages import Distance, Message, sentences
+from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.model.routes import clamped, end_beyond, walk
 from surgelab.algorithms.model.speeds import Z95, Speed, line_at_speed, speed_remarks, travel_sigma_s
 
 REFLECTION_ROLES = ("fault-echo", "far-echo", "junction")
-# The ground mode's speed changes with distance and soil, so its lag gives the distance only to about a fifth.
-GROUND_LAG_SIGMA = 0.1
+
+
+@dataclass(frozen=True)
+class GroundLagParameters:
+    """How well the ground mode's lag follows the distance. Its speed changes with the distance and the soil."""
+
+    distance_sigma: float = fitted(0.1, "all reference sets")
+    """The relative error of a distance from the lag alone."""
+    speed_given: tuple[float, float] = fitted((0.25, 0.03), "all reference sets")
+    """The spread of ln(lag), and the probability that the front is something else, such as a transformer's ringing."""
+    speed_assumed: tuple[float, float] = fitted((0.6, 0.15), "all reference sets")
+    plausible_ratio: tuple[float, float] = fitted((1 / 3, 4.0), "all reference sets")
+    """Of the lag found to the lag due. Outside it is the aerial front, leaking through unequal transformers."""
+
+
+GROUND_LAG = GroundLagParameters()
 
 
 def reflection_km(speed_km_s: float, delay_s: float) -> float:
-    """Distance between the fault and the node that an echo turned round at."""
+    """d = v·Δt/2, between the fault and the node that a reflection turned round at (Parentoni 2006, eq. 5.3)."""
     return speed_km_s * delay_s / 2
 
 
 def lag_s_per_km(section: Section) -> float:
+    """1/v₀ − 1/v₁: how far the ground mode falls behind the aerial ones."""
     return 1 / section.speed_km_s("ground") - 1 / section.speed_km_s()
 
 
-def turning_node(line: Line, echo: Wavefront, section: Section) -> str:
-    if echo.role == "fault-echo":
-        return echo.terminal
-    return echo.node if echo.node in line.nodes else end_beyond(line, echo.terminal, section)
+def turning_node(line: Line, reflection: Wavefront, section: Section) -> str:
+    if reflection.role == "fault-echo":
+        return reflection.terminal
+    return reflection.node if reflection.node in line.nodes else end_beyond(line, reflection.terminal, section)
 
 
 def from_reflection(
-    line: Line, first: Wavefront, echo: Wavefront, section_name: str, speed: Speed | None = None
+    line: Line, first: Wavefront, later: Wavefront, section_name: str, speed: Speed | None = None
 ) -> Location:
-    """`section_name` says which way to go where the line branches."""
+    """`reflection_km`, with each section at its own speed. `section_name` says which way to go at a branch."""
     at_speed = line_at_speed(line, speed.km_s if speed else None)
-    section, delay_s = at_speed.section(section_name), echo.time_s - first.time_s
-    node = turning_node(at_speed, echo, section)
+    section, delay_s = at_speed.section(section_name), later.time_s - first.time_s
+    node = turning_node(at_speed, later, section)
     towards = first.terminal if section in at_speed.path(node, first.terminal) else end_beyond(at_speed, node, section)
     reached = walk(at_speed, node, towards, delay_s / 2, lambda s: 1 / s.speed_km_s())
     place = clamped(at_speed, reached)
-    sigma_s = math.hypot(first.sigma_s / 2, echo.sigma_s / 2, travel_sigma_s(line, speed, place, [(node, 1.0)]))
-    between = f"{first.terminal} and the fault" if node == first.terminal else f"the fault and {node}"
-    location = Location(
-        "located",
-        "one-ended",
-        place.section,
-        place.distance_km,
-        Z95 * sigma_s * at_speed.section(place.section).speed_km_s(),
-        reason=(
-            f"At {first.terminal} the {ROLE_NAMES[echo.role]} follows the first arrival by {delay_s * 1e6:.2f} µs, "
-            f"the round trip between {between}."
-        ),
+    sigma_s = math.hypot(first.sigma_s / 2, later.sigma_s / 2, travel_sigma_s(line, speed, place, [(node, 1.0)]))
+    reason = Message(
+        "At {terminal} a reflection follows the first arrival by {delay_us:.2f} µs, "
+        "the round trip between {node} and the fault.",
+        terminal=first.terminal,
+        delay_us=delay_s * 1e6,
+        node=node,
+    )
+    return replace(
+        _location(line, reached, sigma_s * at_speed.section(place.section).speed_km_s(), reason, first, later),
         formula=_formula(at_speed, node, reached, delay_s),
-        wavefronts=(replace(first, used=True), replace(echo, used=True)),
         warnings=speed_remarks(line, speed),
         speed_km_s=speed.km_s if speed else None,
         speed_sigma_km_s=speed.sigma_km_s if speed else 0.0,
     )
-    return _on_line(location, reached, place)
 
 
 def from_ground_lag(line: Line, first: Wavefront, ground: Wavefront, section_name: str) -> Location:
-    lag_s, towards = ground.time_s - first.time_s, end_beyond(line, first.terminal, line.section(section_name))
-    if lag_s_per_km(line.path(first.terminal, towards)[0]) <= 0:
-        raise UnsuitedError("The ground mode is no slower than the aerial ones here, so its lag gives no distance.")
-    reached = walk(line, first.terminal, towards, lag_s, lambda s: max(lag_s_per_km(s), 1e-12))
-    place = clamped(line, reached)
-    distance_km = line.distance_km(first.terminal, place)
-    timing_km = math.hypot(first.sigma_s, ground.sigma_s) / lag_s_per_km(line.path(first.terminal, towards)[0])
-    location = Location(
-        "located",
-        "one-ended",
-        place.section,
-        place.distance_km,
-        Z95 * math.hypot(timing_km, GROUND_LAG_SIGMA * distance_km),
-        reason=f"At {first.terminal} the ground mode lags the first arrival by {lag_s * 1e6:.2f} µs: a rough guide.",
-        formula=("d = Δt₀·v₁·v₀ / (v₁ − v₀)", f"Δt₀ = {lag_s * 1e6:.3f} µs", f"d = {distance_km:.3f} km"),
-        wavefronts=(replace(first, used=True), replace(ground, used=True)),
-    )
-    return _on_line(location, reached, place)
+    """d = Δt₀·v₁·v₀/(v₁ − v₀), in km, with each section at its own speeds (Parentoni 2006, eq. 4.9)."""
+    name, lag_s = first.terminal, ground.time_s - first.time_s
+    towards = end_beyond(line, name, line.section(section_name))
+    if (s_per_km := lag_s_per_km(line.path(name, towards)[0])) <= 0:
+        cause = Message("The ground mode is no slower than the aerial ones here, so its lag gives no distance.")
+        raise UnsuitedError(cause)
+    reached = walk(line, name, towards, lag_s, lambda s: max(lag_s_per_km(s), 1e-12))
+    km, us = line.distance_km(name, clamped(line, reached)), lag_s * 1e6
+    sigma_km = math.hypot(first.sigma_s / s_per_km, ground.sigma_s / s_per_km, GROUND_LAG.distance_sigma * km)
+    reason = Message("At {end} the ground mode lags the first arrival by {us:.2f} µs: a rough guide.", end=name, us=us)
+    numbers = Message("Δt₀ = {us:.3f} µs", us=us), Message("d = {distance:.3f}", distance=Distance(km))
+    found = _location(line, reached, sigma_km, reason, first, ground)
+    return replace(found, formula=("d = Δt₀·v₁·v₀ / (v₁ − v₀)", *numbers))
 
 
-def _on_line(location: Location, reached: Place, place: Place) -> Location:
-    if abs(reached.distance_km - place.distance_km) <= (location.uncertainty_km or 0.0):
-        return location
-    return replace(location, status="external", reason=f"{location.reason} No place on the line gives that delay.")
+def _location(line: Line, reached: Place, sigma_km: float, reason: str, *fronts: Wavefront) -> Location:
+    """External where the place reached lies further past the line's end than its uncertainty."""
+    place, used = clamped(line, reached), tuple(replace(front, used=True) for front in fronts)
+    found = Location("located", "one-ended", place.section, place.distance_km, Z95 * sigma_km, wavefronts=used)
+    if abs(reached.distance_km - place.distance_km) <= Z95 * sigma_km:
+        return replace(found, reason=reason)
+    reason = sentences(reason, Message("No place on the line gives that delay."))
+    return replace(found, status="external", reason=reason)
 
 
 def _formula(line: Line, node: str, place: Place, delay_s: float) -> tuple[str, ...]:
-    section = line.section(place.section)
-    before = line.route(node, place)[:-1]
-    carried_us = 2e6 * sum(s.travel_s() for s, _ in before)
-    delay = f"({delay_s * 1e6:.3f} − {carried_us:.3f}) µs" if before else f"{delay_s * 1e6:.3f} µs"
-    symbol, numbers = (
-        "v·(Δt − 2τ) / 2" if before else "v·Δt / 2",
-        f"{section.speed_km_s() / 1e6:.6f} km/µs × {delay} / 2",
-    )
+    section, before = line.section(place.section), line.route(node, place)[:-1]
+    symbols, delay, legend = "v·Δt / 2", Message("{us:.3f} µs", us=delay_s * 1e6), []
+    if before:
+        symbols, carried_us = "v·(Δt − 2τ) / 2", 2e6 * sum(s.travel_s() for s, _ in before)
+        delay = Message("({us:.3f} − {carried_us:.3f}) µs", us=delay_s * 1e6, carried_us=carried_us)
+        legend = [Message("τ is the travel time from {node} to {section}", node=node, section=section.name)]
+    run = Message("{speed:.6f} × {delay} / 2", speed=Distance(section.speed_km_s() / 1e6, "/µs"), delay=delay)
     if section in line.path(node, section.from_node):
-        symbol, numbers = f"L − {symbol}", f"{section.length_km:g} km − {numbers}"
-    legend = [f"τ is the travel time from {node} to {section.name}"] if before else []
-    return (f"d = {symbol}", f"= {numbers}", f"= {place.distance_km:.3f} km", *legend)
+        symbols, run = f"L − {symbols}", Message("{length:g} − {run}", length=Distance(section.length_km), run=run)
+    result = Message("= {distance:.3f}", distance=Distance(place.distance_km))
+    return f"d = {symbols}", Message("= {numbers}", numbers=run), result, *legend

@@ -111,11 +111,5 @@ class Signals:
         return self.setup.name
 
     @property
-    def direction(self) -> int:
-        """+1 where the first wave came from the metered section, −1 from behind, 0 where the record cannot tell."""
-        # A wave from ahead moves voltage and current opposite ways; one from behind moves them together.
-        return 0 if self.wave_ratio is None or abs(self.wave_ratio) < 0.25 else -1 if self.wave_ratio > 0 else 1
-
-    @property
     def rate_hz(self) -> float:
         return self.phases.rate_hz

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.detectors import detector_named
+from surgelab.algorithms.locators.classic.rules import CLASSIC
 from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.picking.fronts import automatic_threshold, find_fronts
 from surgelab.algorithms.picking.tracing import filtered
 from surgelab.algorithms.signals.values import Front, Signals, Trace
-
-PUBLISHED_RATE_HZ = 333e3
-# Shares of the first peak's square. The floor is a three-hundredth of its height.
-THRESHOLD_SHARES = (1e-2, 5e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4, 1e-5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,29 +24,26 @@ class Peaks:
 
     def lag_s(self) -> float:
         if self.ground is None:
-            raise UnsuitedError(
-                f"The classic rules need a ground-mode front, and {self.terminal} shows none. Use the one-ended method."
-            )
+            cause = Message("The classic rules need a ground-mode front, and {name} shows none.", name=self.terminal)
+            raise UnsuitedError(sentences(cause, Message("Use the one-ended method.")))
         return max(0.0, self.ground.time_s - self.first.time_s)
 
-    def later(self, share: float, longest_s: float, skipping_s: Sequence[float] = ()) -> list[Front]:
-        """The fronts whose square exceeds a share of the first one's, but for those at the delays to be skipped."""
-        threshold, start_s, width_s = (
-            math.sqrt(share) * abs(self.first.amplitude),
-            self.first.time_s,
-            self.trace.width_s,
-        )
+    def later(self, fraction: float, longest_s: float, skipping_s: Sequence[float] = ()) -> list[Front]:
+        """The fronts whose square exceeds a fraction of the first one's, but for those at the delays to be skipped."""
+        start_s, width_s = self.first.time_s, self.trace.width_s
+        threshold = math.sqrt(fraction) * abs(self.first.amplitude)
         fronts = find_fronts(self.trace, threshold, start_s + width_s, start_s + longest_s + width_s)
         return [f for f in fronts if all(abs(f.time_s - start_s - own_s) > width_s / 2 for own_s in skipping_s)]
 
     def second(self, longest_s: float, skipping_s: Sequence[float]) -> tuple[Front, float]:
-        """The next front within `longest_s`, lowering the threshold until there is one; and the threshold's share."""
-        for share in THRESHOLD_SHARES:
-            if fronts := self.later(share, longest_s, skipping_s):
-                if fronts[0].time_s - self.first.time_s < 1.5 * self.trace.width_s:
-                    raise UnsuitedError(f"At {self.terminal} the first front rings on into the second peak.")
-                return fronts[0], share
-        raise UnsuitedError(f"No second front at {self.terminal} is early enough, even at the lowest threshold.")
+        """The next front within `longest_s`, lowering the threshold until there is one; and that threshold."""
+        end = self.terminal
+        for fraction in (CLASSIC.first_threshold, *CLASSIC.lower_thresholds):
+            if fronts := self.later(fraction, longest_s, skipping_s):
+                if fronts[0].time_s - self.first.time_s < CLASSIC.min_separation * self.trace.width_s:
+                    raise UnsuitedError(Message("At {end} the first front rings on into the second peak.", end=end))
+                return fronts[0], fraction
+        raise UnsuitedError(Message("No second front at {end} is early enough, even at the lowest threshold.", end=end))
 
 
 def peaks_of(signals: Signals, longest_s: float) -> Peaks | None:
@@ -57,16 +52,14 @@ def peaks_of(signals: Signals, longest_s: float) -> Peaks | None:
         return None
     trace, ground_trace, first = signals.trace, signals.ground_trace, signals.first
     if not detector_named(signals.detector.name).is_chosen_filter or ground_trace is None:
-        level = max(1, 1 + round(math.log2(signals.rate_hz / PUBLISHED_RATE_HZ)))
+        level = max(1, 1 + round(math.log2(signals.rate_hz / CLASSIC.rate_hz)))
         settings = replace(signals.detector, name="dwt", wavelet="db2", level=level)
-        trace, ground_trace = (
-            filtered(m, signals.phases, settings, around_s=first.time_s)
-            for m in (signals.modes.aerial, signals.modes.ground)
-        )
+        modes = signals.modes.aerial, signals.modes.ground
+        trace, ground_trace = (filtered(mode, signals.phases, settings, around_s=first.time_s) for mode in modes)
         near_s = first.time_s - trace.width_s, first.time_s + trace.width_s
         first = next(iter(find_fronts(trace, automatic_threshold(trace, first.time_s), *near_s, most=1)), first)
     span_s = first.time_s - trace.width_s, first.time_s + longest_s
     grounds = find_fronts(ground_trace, automatic_threshold(ground_trace, None), *span_s)
     tallest = max((abs(front.amplitude) for front in grounds), default=0.0)
-    ground = next((front for front in grounds if abs(front.amplitude) >= tallest / 4), None)
+    ground = next((front for front in grounds if abs(front.amplitude) >= CLASSIC.min_ground_front * tallest), None)
     return Peaks(signals.name, trace, first, ground, abs(first.amplitude) * signals.phases.to_si)

@@ -4,12 +4,30 @@ Distances on a branch count from its end nearer the recorder.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from surgelab.algorithms.locators.one_ended import lag_s_per_km, reflection_km
 from surgelab.algorithms.model.line import Section
+from surgelab.algorithms.model.origins import cited, fitted
 
-# The preliminary distance is coarse, so the first half is given 5 % more than its share.
-HALF_MARGIN = 1.05
+
+@dataclass(frozen=True)
+class ClassicParameters:
+    rate_hz: float = cited(333e3, "Parentoni 2006")
+    half_margin: float = cited(1.05, "Parentoni 2006")
+    """The preliminary distance is coarse, so the first half is given 5 % more."""
+    first_threshold: float = cited(1e-2, "Parentoni 2006")
+    """A fraction of the first peak's square, as are the lower ones."""
+    lower_thresholds: tuple[float, ...] = fitted((5e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4, 1e-5), "all reference sets")
+    min_ground_front: float = fitted(0.25, "all reference sets")
+    """The ground mode's front is its first peak with this fraction of the tallest."""
+    min_separation: float = fitted(1.5, "all reference sets")
+    """In filter widths. A second peak that is closer is the first front's ringing."""
+    agreement: float = fitted(2.0, "all reference sets")
+    """The reflection search bears an answer out within this many times its uncertainty."""
+
+
+CLASSIC = ClassicParameters()
 
 
 def preliminary_km(lag_s: float, branches: Sequence[Section]) -> float:
@@ -28,13 +46,7 @@ def within(lag_s: float, branch: Section) -> bool:
 
 
 def in_first_half(preliminary_km: float, length_km: float) -> bool:
-    return preliminary_km <= HALF_MARGIN * length_km / 2
-
-
-def distance_km(delay_s: float, branch: Section, *, first_half: bool) -> float:
-    """From the delay between the first two aerial fronts (eq. 5.3, 5.4)."""
-    near_km = reflection_km(branch.speed_km_s(), delay_s)
-    return near_km if first_half else branch.length_km - near_km
+    return preliminary_km <= CLASSIC.half_margin * length_km / 2
 
 
 def third_delay_s(delay_s: float, branch: Section) -> float:

@@ -9,10 +9,10 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Flags, Floats
 from surgelab.algorithms.model.lattice import LATTICE
-from surgelab.algorithms.model.line import Line, Mode, Section
+from surgelab.algorithms.model.line import Line, Mode, Place, Section
 
-MOST_WAVES = 120
-MOST_ARRIVALS = 36
+MAX_WAVES, MAX_ARRIVALS = 120, 36
+"""Bounds on the work: the strongest waves are followed, and the strongest arrivals scored."""
 _FAULT, _OUTSIDE = "\0fault", "\0outside"
 _Time = tuple[int, int]
 """Picoseconds, and picoseconds a kilometre along the stretch: whole numbers, so that equal times compare equal."""
@@ -20,11 +20,15 @@ _Time = tuple[int, int]
 
 @dataclass(frozen=True)
 class FaultModel:
-    """The share of an incoming wave that the fault sends back as aerial and as ground-mode wave."""
+    """The fraction of an incoming wave that the fault sends back as aerial and as ground-mode wave."""
 
     aerial: float
     ground: float = 0.0
     leak: float = 0.0
+
+    @property
+    def returned(self) -> dict[Mode, float]:
+        return {"aerial": self.aerial, "ground": self.ground} if self.ground else {"aerial": self.aerial}
 
 
 ONE_PHASE = FaultModel(LATTICE.one_phase_reflection)
@@ -38,8 +42,17 @@ THROUGH_RESISTANCE = FaultModel(LATTICE.resistive_reflection)
 class Stretch:
     """Where a fault may be: a section of the line, or a line outside it that starts at one of its ends."""
 
+    line: Line
     section: Section
     outside: bool = False
+
+    def travel_s(self, node: str, km: Floats, mode: Mode = "aerial") -> Floats:
+        """From each place to a node of the line."""
+        line, section = self.line, self.section
+        if self.outside:
+            return line.travel_between_s(node, section.from_node, mode) + km / section.speed_km_s(mode)
+        start_s, end_s = (line.travel_s(node, Place(section.name, at), mode) for at in (0.0, section.length_km))
+        return start_s + (end_s - start_s) * km / section.length_km
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +61,7 @@ class Arrivals:
 
     fixed_s: Floats
     per_km_s: Floats
-    heights: Floats
+    amplitudes: Floats
     """A row an arrival, a column for each choice of the buses' signs; the first arrival is 1."""
     bounces: Floats
     """How many round trips to the fault its delay depends on."""
@@ -56,7 +69,7 @@ class Arrivals:
     def only(self, strongest: int | None, columns: Flags) -> "Arrivals":
         """The rows are in order of size."""
         rows = slice(strongest)
-        return Arrivals(self.fixed_s[rows], self.per_km_s[rows], self.heights[rows, columns], self.bounces[rows])
+        return Arrivals(self.fixed_s[rows], self.per_km_s[rows], self.amplitudes[rows, columns], self.bounces[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +91,7 @@ def outside(line: Line, end: str) -> Stretch:
     own = line.metered_section(end)
     # The lines of one station are mostly alike, unless this one leaves it as a cable.
     speeds = (own.v1_km_s, own.v0_km_s) if own.kind == "overhead" else (None, None)
-    return Stretch(Section(end, _OUTSIDE, length_km, "overhead", *speeds), outside=True)
+    return Stretch(line, Section(end, _OUTSIDE, length_km, "overhead", *speeds), outside=True)
 
 
 def bus_signs(line: Line) -> Floats:
@@ -88,27 +101,23 @@ def bus_signs(line: Line) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def arrivals(line: Line, stretch: Stretch, fault: FaultModel, terminal: str, is_current: bool) -> Arrivals:
+def arrivals(stretch: Stretch, fault: FaultModel, terminal: str, is_current: bool) -> Arrivals:
     """A voltage is the sum of the waves that come and go on the metered section; a current is their difference."""
     seen: dict[_Time, Floats] = {}
-    metered = line.metered_section(terminal).name
-    for leg, start, end, height in _aerial_waves(line, stretch, fault):
+    line, metered = stretch.line, stretch.line.metered_section(terminal).name
+    for leg, start, end, wave in _aerial_waves(stretch, fault):
         if terminal in (leg.start, leg.end) and leg.section.name == metered:
-            if leg.start == terminal:
-                seen[start] = seen.get(start, 0.0) + height
-            else:
-                seen[end] = seen.get(end, 0.0) + (-height if is_current else height)
+            time, signed = (start, wave) if leg.start == terminal else (end, -wave if is_current else wave)
+            seen[time] = seen.get(time, 0.0) + signed
     return _after_first(seen, stretch.section, horizon_s(line, terminal), len(bus_signs(line)))
 
 
 @lru_cache(maxsize=32)
-def _aerial_waves(line: Line, stretch: Stretch, fault: FaultModel) -> list[tuple[_Leg, _Time, _Time, Floats]]:
-    """Follows the fault's waves from node to node until they are too faint or too late."""
-    legs_from = _legs(line, stretch)
+def _aerial_waves(stretch: Stretch, fault: FaultModel) -> list[tuple[_Leg, _Time, _Time, Floats]]:
+    """Bewley's lattice: follows the fault's waves from node to node until they are too faint or too late."""
+    line, legs_from = stretch.line, _legs(stretch)
     reflections = dict(zip(line.ends, LATTICE.bus_reflection * bus_signs(line).T, strict=True))
-    modes: dict[Mode, float] = {"aerial": 1.0}
-    if fault.ground:
-        modes["ground"] = fault.ground / fault.aerial
+    modes = {mode: gain / fault.aerial for mode, gain in fault.returned.items()}
     onward = {
         (leg, mode): (
             round(leg.fixed_km * 1e12 / leg.section.speed_km_s(mode)),
@@ -121,32 +130,30 @@ def _aerial_waves(line: Line, stretch: Stretch, fault: FaultModel) -> list[tuple
     }
     # A wave is keyed by its leg, mode and start time, so that those which come the same way together are summed.
     ones = np.ones(len(bus_signs(line)))
-    waves = {(leg, mode, (0, 0)): share * ones for leg in legs_from[_FAULT] for mode, share in modes.items()}
-    latest_ps = 1e12 * (
-        1.45 * max(horizon_s(line, end) for end in line.ends) + stretch.outside * stretch.section.travel_s()
-    )
+    waves = {(leg, mode, (0, 0)): gain * ones for leg in legs_from[_FAULT] for mode, gain in modes.items()}
+    latest_s = 1.45 * max(horizon_s(line, end) for end in line.ends) + stretch.outside * stretch.section.travel_s()
     followed = []
     while waves:
         scattered: dict[tuple[_Leg, Mode, _Time], Floats] = {}
-        for (leg, mode, start), height in waves.items():
-            fixed_ps, per_km_ps, shares = onward[leg, mode]
+        for (leg, mode, start), wave in waves.items():
+            fixed_ps, per_km_ps, gains = onward[leg, mode]
             end = start[0] + fixed_ps, start[1] + per_km_ps
             if mode == "aerial":
-                followed.append((leg, start, end, height))
-            if end[0] + min(0, end[1] * stretch.section.length_km) < latest_ps:
-                for out, out_mode, share in shares:
+                followed.append((leg, start, end, wave))
+            if end[0] + min(0, end[1] * stretch.section.length_km) < 1e12 * latest_s:
+                for out, out_mode, gain in gains:
                     key = out, out_mode, end
-                    scattered[key] = scattered[key] + share * height if key in scattered else share * height
+                    scattered[key] = scattered[key] + gain * wave if key in scattered else gain * wave
         keys = list(scattered)
         sizes = np.abs(list(scattered.values())).max(axis=1) if keys else np.zeros(0)
-        strongest = (keys[k] for k in np.argsort(-sizes)[:MOST_WAVES] if sizes[k] > LATTICE.min_amplitude / 2)
+        strongest = (keys[k] for k in np.argsort(-sizes)[:MAX_WAVES] if sizes[k] > LATTICE.min_amplitude / 2)
         waves = {key: scattered[key] for key in strongest}
     return followed
 
 
-def _legs(line: Line, stretch: Stretch) -> dict[str, list[_Leg]]:
+def _legs(stretch: Stretch) -> dict[str, list[_Leg]]:
     faulted = stretch.section
-    legs = [_Leg(s.from_node, s.to_node, s, s.length_km, 0.0) for s in line.sections if s != faulted]
+    legs = [_Leg(s.from_node, s.to_node, s, s.length_km, 0.0) for s in stretch.line.sections if s != faulted]
     legs.append(_Leg(faulted.from_node, _FAULT, faulted, 0.0, 1.0))
     if not stretch.outside:
         legs.append(_Leg(_FAULT, faulted.to_node, faulted, faulted.length_km, -1.0))
@@ -160,16 +167,14 @@ def _legs(line: Line, stretch: Stretch) -> dict[str, list[_Leg]]:
 def _scattered(
     leg: _Leg, mode: Mode, leaving: list[_Leg], bus: Floats | None, fault: FaultModel
 ) -> list[tuple[_Leg, Mode, Floats | float]]:
-    """The waves that leave a node, as shares of the voltage wave that came in on `leg`."""
+    """The waves that leave a node, as fractions of the voltage wave that came in on `leg`."""
     if bus is not None:
         return [(out, mode, bus if out.end == leg.start else LATTICE.bus_transmission) for out in leaving]
     if leg.end == _FAULT:
-        launched: dict[Mode, float] = {"aerial": fault.aerial, "ground": fault.ground}
         return [
-            (out, out_mode, share + (1 + fault.leak) * (out_mode == mode and out.end != leg.start))
+            (out, out_mode, gain + (1 + fault.leak) * (out_mode == mode and out.end != leg.start))
             for out in leaving
-            for out_mode, share in launched.items()
-            if share
+            for out_mode, gain in fault.returned.items()
         ]
     passed = 2 / leg.section.surge_ohm / sum(1 / out.section.surge_ohm for out in leaving)
     return [(out, mode, passed - (out.end == leg.start)) for out in leaving]
@@ -179,13 +184,12 @@ def _after_first(seen: dict[_Time, Floats], section: Section, span_s: float, cho
     length_km = section.length_km
     if not seen:
         return Arrivals(np.zeros(1), np.zeros(1), np.ones((1, choices)), np.zeros(1))
-    times_s, heights = 1e-12 * np.array(list(seen), dtype=np.float64), np.array(list(seen.values()))
+    times_s, amplitudes = 1e-12 * np.array(list(seen), dtype=np.float64), np.array(list(seen.values()))
     first = int(np.argmin(times_s @ [1.0, length_km / 2]))
-    times_s, heights = times_s - times_s[first], heights / heights[first]
+    times_s, amplitudes = times_s - times_s[first], amplitudes / amplitudes[first]
     in_time = times_s[:, 0] + np.minimum(0, times_s[:, 1] * length_km) < span_s
-    sizes = np.sqrt(np.mean(heights**2, axis=1)) * in_time
+    sizes = np.sqrt(np.mean(amplitudes**2, axis=1)) * in_time
     sizes[first] = np.inf
-    keep = np.argsort(-sizes)[: min(MOST_ARRIVALS, int(np.sum(sizes > LATTICE.min_amplitude)))]
-    return Arrivals(
-        times_s[keep, 0], times_s[keep, 1], heights[keep], np.abs(times_s[keep, 1]) * section.speed_km_s() / 2
-    )
+    keep = np.argsort(-sizes)[: min(MAX_ARRIVALS, int(np.sum(sizes > LATTICE.min_amplitude)))]
+    fixed_s, per_km_s = times_s[keep].T
+    return Arrivals(fixed_s, per_km_s, amplitudes[keep], np.abs(per_km_s) * section.speed_km_s() / 2)

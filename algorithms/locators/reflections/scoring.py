@@ -1,118 +1,135 @@
-"""Scores places on a stretch by how well the fronts that they predict match what the terminals heard."""
+"""The prior of each place on a stretch, and how well the fronts that it predicts match those observed."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from surgelab.algorithms.locators.one_ended import GROUND_LAG
 from surgelab.algorithms.locators.reflections import paths
-from surgelab.algorithms.locators.reflections.likelihood import height_classes
-from surgelab.algorithms.locators.reflections.observation import Observation
+from surgelab.algorithms.locators.reflections.likelihood import LIKELIHOOD, amplitude_classes
+from surgelab.algorithms.locators.reflections.observation import Observation, Observations
 from surgelab.algorithms.locators.reflections.paths import Arrivals, FaultModel, Stretch
-from surgelab.algorithms.model.arrays import Flags, Floats, Integers
-from surgelab.algorithms.model.line import Line, Mode, Place
-
-# Stations on one line are mostly built alike.
-UNLIKE_BUSES = 0.03
-# Pulses closer than this many of their widths show as one peak.
-RESOLVED_WIDTHS = 3
-# Ways for the buses to reflect that are less likely than this are not tried.
-NEGLIGIBLE_PRIOR = 1e-4
+from surgelab.algorithms.locators.two_ended import TimedArrival
+from surgelab.algorithms.model.arrays import Floats, Integers
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.origins import fitted
+from surgelab.algorithms.model.speeds import measured_kind
 
 
-def log_sum(values: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
-    """The logarithm of the sum of the exponentials."""
+@dataclass(frozen=True)
+class PriorParameters:
+    """Probabilities before the later fronts are looked at."""
+
+    outside: float = fitted(0.1, "all reference sets")
+    """Records are mostly fetched because the line itself tripped."""
+    unexplained: float = fitted(0.02, "all reference sets")
+    """The fronts follow from nothing that is modelled here: lightning, or a wrong line file."""
+    wrong_direction: float = fitted(0.05, "all reference sets")
+    """The first front's voltage and current give its direction, unless a transformer is wired backwards."""
+    wrong_fault_type: float = fitted(0.1, "all reference sets")
+    """What looks like a fault between phases is one phase to ground."""
+    unlike_buses: float = fitted(0.03, "all reference sets")
+    """Stations on one line are mostly built alike."""
+    open_with_neighbours: float = fitted(0.01, "all reference sets")
+    """Two or more other lines on a bus make it a lower impedance than this line's."""
+    negligible: float = fitted(1e-4, "all reference sets")
+    clock_error: float = fitted(0.005, "all reference sets")
+    """A clock that calls itself locked is still wrong now and then."""
+    arrival_sigma: tuple[float, float] = fitted((0.5e-6, 0.001), "all reference sets")
+    """The search's grids are coarser than a good front's timing: seconds, and a fraction of the line's travel time."""
+    unsurveyed: tuple[float, float, float] = fitted((0.3, 2e-6, 0.002), "all reference sets")
+    """That a line with no given speed has secondary cables and sag overlooked too; and their error, as above."""
+
+
+PRIORS = PriorParameters()
+
+
+def log_sum(values: Floats, axis: int | None = None) -> Floats:
+    """ln Σ exp(values)."""
     top = np.max(values, axis=axis, keepdims=True)
     return np.asarray(np.log(np.sum(np.exp(values - top), axis=axis)) + np.squeeze(top, axis=axis))
 
 
-def travel_s(line: Line, stretch: Stretch, node: str, km: Floats, mode: Mode = "aerial") -> Floats:
-    section = stretch.section
-    if stretch.outside:
-        return line.travel_between_s(node, section.from_node, mode) + km / section.speed_km_s(mode)
-    start_s, end_s = (line.travel_s(node, Place(section.name, at), mode) for at in (0.0, section.length_km))
-    return start_s + (end_s - start_s) * km / section.length_km
+def log_posterior(stretch: Stretch, observed: Observations, km: Floats, factors: Floats, fronts: int | None) -> Floats:
+    """ln[P(place)·Σ P(fault model)·P(buses' signs)·Π Λ(front)], with the ground mode's lag and the wave's direction.
 
-
-def score(
-    line: Line,
-    stretch: Stretch,
-    heard: Sequence[Observation],
-    km: Floats,
-    slownesses: Floats,
-    strongest: int | None = None,
-) -> Floats:
-    """Log odds against mere clutter: a row for each factor on the travel times, a column for each place.
-
-    `strongest` limits the fronts predicted for each terminal.
+    Λ is the likelihood ratio against clutter. There is a row for each factor on the travel times, and a column for each
+    place of an even grid. `fronts` limits those predicted for each terminal to the strongest.
     """
-    faults = fault_prior(line, stretch, heard)
-    buses = _bus_prior(line, heard)
-    tried = buses > NEGLIGIBLE_PRIOR
-    by_fault = [
-        log_sum(
-            _score_fault(line, stretch, fault, heard, km, slownesses, tried, strongest) + np.log(buses[tried] * chance),
-            axis=2,
-        )
-        for fault, chance in faults.items()
-        if chance
-    ]
-    lags = sum(_score_ground_lag(line, stretch, terminal, km) for terminal in heard)
-    return np.asarray(log_sum(np.array(by_fault), axis=0) + lags)
+    buses, by_model = _bus_prior(stretch.line, observed), []
+    tried = buses > PRIORS.negligible
+    for fault, prior in fault_prior(stretch, observed).items():
+        expected = {o: paths.arrivals(stretch, fault, o.terminal, o.is_current).only(fronts, tried) for o in observed}
+        scores = sum(_score_fronts(stretch.line, o, expected[o], km, factors) for o in observed)
+        by_model.append(log_sum(scores + np.log(buses[tried] * prior), axis=2))
+    others = sum(_score_ground_lag(stretch, o, km) + _score_direction(stretch, o) for o in observed)
+    return np.asarray(log_sum(np.array(by_model), axis=0) + others + np.log(_place_prior(stretch, km)))
 
 
-def fault_prior(line: Line, stretch: Stretch, heard: Sequence[Observation]) -> dict[FaultModel, float]:
+def score_arrivals(stretch: Stretch, arrivals: Sequence[TimedArrival], km: Floats, factors: Floats) -> Floats | float:
+    """ln Λ of the first arrivals on good clocks: Gaussian about one instant of fault, against anywhere in the line."""
+    if len(arrivals) < 2:
+        return 0.0
+    fault_s = np.array([a.time_s - np.outer(factors, stretch.travel_s(a.terminal, km)) for a in arrivals])
+    squares, line_s = np.sum((fault_s - fault_s.mean(axis=0)) ** 2, axis=0), stretch.line.total_travel_s
+    sigma_s = math.hypot(max(a.sigma_s for a in arrivals), PRIORS.arrival_sigma[0], PRIORS.arrival_sigma[1] * line_s)
+    scores, loose = (
+        (len(arrivals) - 1) * math.log(line_s / s / math.sqrt(math.pi)) - squares / s**2 / 2
+        for s in (sigma_s, max(sigma_s, PRIORS.unsurveyed[1] + PRIORS.unsurveyed[2] * line_s))
+    )
+    if measured_kind(stretch.line):
+        scores = np.logaddexp(scores + math.log(1 - PRIORS.unsurveyed[0]), loose + math.log(PRIORS.unsurveyed[0]))
+    return np.asarray(np.logaddexp(scores, math.log(PRIORS.clock_error)))
+
+
+def fault_prior(stretch: Stretch, observed: Observations) -> dict[FaultModel, float]:
     """How much a fault reflects follows from its type, which one terminal's record sometimes gets wrong."""
-    kinds = {"AG": 1.0, "BG": 1.0, "CG": 1.0, "AB": 0.1, "BC": 0.1, "CA": 0.1, "ABC": 0.1}
-    one_phase = float(np.mean([kinds.get(terminal.fault_type or "", 0.5) for terminal in heard]))
-    faults = {paths.ONE_PHASE: one_phase, paths.BETWEEN_PHASES: 1 - one_phase}
-    if not stretch.outside:
-        between = (paths.BETWEEN_PHASES, paths.BETWEEN_PHASES_UNTRANSPOSED, paths.THROUGH_RESISTANCE)
-        faults |= dict.fromkeys(between, (1 - one_phase) / len(between))
-    # Echoes that went one way as ground waves can be predicted only from a known ground-mode speed.
-    if all(s.v0_km_s and s.v1_km_s for s in line.sections) and any(terminal.ground for terminal in heard):
-        faults |= dict.fromkeys((paths.ONE_PHASE, paths.ONE_PHASE_WITH_GROUND_WAVES), one_phase / 2)
-    return faults
+    kinds = dict.fromkeys(("AG", "BG", "CG"), 1.0) | dict.fromkeys(("AB", "BC", "CA", "ABC"), PRIORS.wrong_fault_type)
+    one_phase = float(np.mean([kinds.get(o.fault_type or "", 0.5) for o in observed]))
+    # Reflections that went one way as ground waves can be predicted only from a known ground-mode speed.
+    converts = all(s.v0_km_s and s.v1_km_s for s in stretch.line.sections) and any(o.ground for o in observed)
+    single = [paths.ONE_PHASE, paths.ONE_PHASE_WITH_GROUND_WAVES] if converts else [paths.ONE_PHASE]
+    variants = [] if stretch.outside else [paths.BETWEEN_PHASES_UNTRANSPOSED, paths.THROUGH_RESISTANCE]
+    groups = (single, one_phase), ([paths.BETWEEN_PHASES, *variants], 1 - one_phase)
+    return {fault: prior / len(faults) for faults, prior in groups if prior for fault in faults}
 
 
-def _bus_prior(line: Line, heard: Sequence[Observation]) -> Floats:
-    signs = paths.bus_signs(line)
-    prior = np.where(np.ptp(signs, axis=1) == 0, 1.0, UNLIKE_BUSES)
-    open_bus = {terminal.terminal: terminal.open_bus for terminal in heard}
+def _bus_prior(line: Line, observed: Observations) -> Floats:
+    """For each row of `paths.bus_signs`."""
+    signs, p_open = paths.bus_signs(line), {o.terminal: o.p_open_bus for o in observed}
+    prior = np.where(np.ptp(signs, axis=1) == 0, 1.0, PRIORS.unlike_buses)
     for end, column in zip(line.ends, signs.T, strict=True):
-        # Two or more other lines on a bus make it a lower impedance than this line's.
-        chance = 0.01 if len(line.terminal(end).neighbours_km) > 1 else open_bus.get(end, 0.5)
-        prior *= np.where(column > 0, chance, 1 - chance)
+        p = PRIORS.open_with_neighbours if len(line.terminal(end).neighbours_km) > 1 else p_open.get(end, 0.5)
+        prior *= np.where(column > 0, p, 1 - p)
     return np.asarray(prior / prior.sum())
 
 
-def _score_fault(
-    line: Line,
-    stretch: Stretch,
-    fault: FaultModel,
-    heard: Sequence[Observation],
-    km: Floats,
-    slownesses: Floats,
-    tried: Flags,
-    strongest: int | None,
-) -> Floats:
-    total = np.zeros((len(slownesses), len(km), int(tried.sum())))
-    for terminal in heard:
-        span_s = paths.horizon_s(line, terminal.terminal)
-        expected = paths.arrivals(line, stretch, fault, terminal.terminal, terminal.is_current).only(strongest, tried)
-        places, delays_s, heights, trust = _merged(expected, km, RESOLVED_WIDTHS * terminal.width_s, span_s)
-        if not places.size:
-            continue
-        columns, table = terminal.log_odds.shape[1], terminal.log_odds.ravel()
-        rows = height_classes(heights).T * columns
-        starts = np.flatnonzero(np.diff(places, prepend=-1))
-        for scores, slowness in zip(total, slownesses, strict=True):
-            at = np.minimum(delays_s * (slowness / terminal.step_s) + 0.5, columns - 1).astype(np.int32)
-            scores[places[starts]] += np.add.reduceat(table.take(rows + at) * trust, starts, axis=1).T
+def _place_prior(stretch: Stretch, km: Floats) -> Floats:
+    """Uniform on the line. The nearer an outside fault is, the likelier it is to start this line's recorders."""
+    line, half_km = stretch.line, (km[1] - km[0]) / 2
+    if not stretch.outside:
+        return np.full_like(km, (1 - PRIORS.outside - PRIORS.unexplained) * 2 * half_km / line.length_km)
+    start, end = np.log1p(np.sqrt(np.maximum([km - half_km, km + half_km], 0)))
+    return np.asarray((end - start) / math.log1p(stretch.section.length_km**0.5) * PRIORS.outside / len(line.ends))
+
+
+def _score_fronts(line: Line, observed: Observation, expected: Arrivals, km: Floats, factors: Floats) -> Floats:
+    """Σ ln Λ over one terminal's predicted fronts: by travel-time factor, place, and choice of the buses' signs."""
+    total = np.zeros((len(factors), len(km), expected.amplitudes.shape[1]))
+    apart_s, span_s = LIKELIHOOD.resolved_widths * observed.width_s, paths.horizon_s(line, observed.terminal)
+    places, delays_s, amplitudes, weights = _merge_unresolved(expected, km, apart_s, span_s)
+    columns, table = observed.log_ratios.shape[1], observed.log_ratios.ravel()
+    rows, starts = amplitude_classes(amplitudes).T * columns, np.flatnonzero(np.diff(places, prepend=-1))
+    for scores, factor in zip(total, factors, strict=True):
+        at = np.minimum(delays_s * (factor / observed.step_s) + 0.5, columns - 1).astype(np.int32)
+        scores[places[starts]] += np.add.reduceat(table.take(rows + at) * weights, starts, axis=1).T
     return total
 
 
-def _merged(
+def _merge_unresolved(
     expected: Arrivals, km: Floats, apart_s: float, span_s: float
 ) -> tuple[Integers, Floats, NDArray[np.float32], NDArray[np.float32]]:
     """Each place's later fronts in one list, those too close to be told apart summed, lest one peak count twice."""
@@ -122,23 +139,28 @@ def _merged(
     places, ranks = np.nonzero(delays_s < span_s)
     delays_s, order = delays_s[places, ranks], order[places, ranks]
     starts = np.flatnonzero((ranks == 0) | (np.diff(delays_s, prepend=0) > apart_s))
-    weights = np.mean(expected.heights**2, axis=1)[order] + 1e-12
-    centres_s = np.add.reduceat(delays_s * weights, starts) / np.add.reduceat(weights, starts)
-    heights = np.add.reduceat(expected.heights.astype(np.float32)[order], starts)
-    # Whatever causes one stray echo causes its repeats too, so the nth bounce is worth about 1/n of a first one.
-    # A round trip made partly as a ground wave takes up to 1.3 times as long, and is still a first bounce.
-    trust = np.maximum.reduceat(np.minimum(1, 1.3 / np.maximum(expected.bounces, 1))[order], starts)
+    powers = np.mean(expected.amplitudes**2, axis=1)[order] + 1e-12
+    centres_s = np.add.reduceat(delays_s * powers, starts) / np.add.reduceat(powers, starts)
+    amplitudes = np.add.reduceat(expected.amplitudes.astype(np.float32)[order], starts)
+    by_bounce = np.minimum(1, LIKELIHOOD.first_bounce / np.maximum(expected.bounces, 1))
+    weights = np.maximum.reduceat(by_bounce[order], starts)
     later = ranks[starts] > 0
-    return places[starts][later], centres_s[later], heights[later], trust[later].astype(np.float32)
+    return places[starts][later], centres_s[later], amplitudes[later], weights[later].astype(np.float32)
 
 
-def _score_ground_lag(line: Line, stretch: Stretch, heard: Observation, km: Floats) -> Floats:
-    if heard.ground is None or any(section.kind == "cable" for section in line.sections):
+def _score_ground_lag(stretch: Stretch, observed: Observation, km: Floats) -> Floats:
+    """ln Λ of the ground mode's lag: log-normal about d·(1/v₀ − 1/v₁), unless the front is something else."""
+    sections, blur_s = stretch.line.sections, LIKELIHOOD.resolved_widths * observed.width_s
+    if observed.ground is None or any(section.kind == "cable" for section in sections):
         return np.zeros_like(km)
-    lags_s = travel_s(line, stretch, heard.terminal, km, "ground") - travel_s(line, stretch, heard.terminal, km)
-    # Soil changes the lag by a factor of two either way; a given speed leaves only its change with distance.
-    # Now and then the front taken for the ground mode's is something else, such as a transformer's ringing.
-    spread, mistaken = (0.25, 0.03) if all(section.v0_km_s for section in line.sections) else (0.6, 0.15)
-    blur_s = 3 * heard.width_s
-    mismatch = np.log((heard.ground.lag_s + blur_s) / (lags_s + blur_s)) / spread
+    due_s = stretch.travel_s(observed.terminal, km, "ground") - stretch.travel_s(observed.terminal, km)
+    spread, mistaken = GROUND_LAG.speed_given if all(s.v0_km_s for s in sections) else GROUND_LAG.speed_assumed
+    mismatch = np.log((observed.ground.lag_s + blur_s) / (due_s + blur_s)) / spread
     return np.asarray(np.log(mistaken + (1 - mistaken) * np.exp(-0.5 * mismatch**2) / spread))
+
+
+def _score_direction(stretch: Stretch, observed: Observation) -> float:
+    """ln Λ of the side, ahead or behind, from which the first wave reached a terminal."""
+    line, nodes = stretch.line, {stretch.section.from_node, stretch.section.to_node} & set(stretch.line.nodes)
+    ahead = any(line.metered_section(observed.terminal) in line.path(observed.terminal, node) for node in nodes)
+    return math.log(PRIORS.wrong_direction) if observed.direction == (-1 if ahead else 1) else 0.0

@@ -4,7 +4,9 @@ import pytest
 
 from support.waves import BUSY_LINE, LINE, busy, event, located, tee
 from surgelab.algorithms.locators.classic import rules
-from surgelab.algorithms.model.line import Section
+from surgelab.algorithms.locators.one_ended import from_reflection
+from surgelab.algorithms.model.line import Line, Section
+from surgelab.algorithms.model.location import Wavefront
 
 # Parentoni's db2 coefficients come at half of 333 kHz, and his speeds are the 60 Hz ones.
 COEFFICIENT_S = 1 / 166_500
@@ -17,7 +19,10 @@ def branch(length_km):
 @pytest.mark.validation
 def test_the_four_places_that_two_fronts_leave():
     """Section 5.4.2 rounds 47 coefficients to 0.282 ms and gets 39.70, 100.30 and 80.30 km."""
-    places = [rules.distance_km(0.282e-3, branch(km), first_half=half) for km in (140, 120) for half in (True, False)]
+    first, places = Wavefront("T", "first", 0.0), []
+    for line in (Line((branch(140),)), Line((branch(120),))):
+        for second in (Wavefront("T", "fault-echo", 0.282e-3), Wavefront("T", "far-echo", 0.282e-3, "X")):
+            places.append(from_reflection(line, first, second, "T-X").distance_km)
     assert places == pytest.approx([39.70, 100.30, 39.70, 80.30], abs=0.02)
 
 
@@ -79,9 +84,9 @@ def test_a_short_branchs_own_echo_is_skipped():
 
 
 def test_a_second_peak_that_is_the_wrong_one_is_not_confident():
-
     line = replace(BUSY_LINE, terminals=(busy("A", 12), busy("B", 61)))
     location = located(event(line, "A-B", 40, at="A", only="I", rate_hz=333e3), "classic")
     assert abs(location.distance_km - 40) > 5
     assert location.status == "ambiguous"
+    assert location.candidates[0].distance_km == pytest.approx(40, abs=0.3)
     assert "do not bear the classic answer out" in location.warnings[0]
