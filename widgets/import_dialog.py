@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.record import Channel
 from surgelab.widgets.controls import Choice, Text, column, plain_tip, row
 from surgelab.widgets.fields import NumberField
@@ -65,25 +66,25 @@ class ImportDialog(QDialog):
         terminal_names: Sequence[str],
     ) -> None:
         super().__init__(parent)
-        self.setWindowTitle(self.tr("Import a record"))
+        self.setWindowTitle(tr("Import a record"))
         self._columns, self._check = columns, check
         self._units: dict[int, QComboBox] = {}
         self._terminals: list[QComboBox] = []
         self.question = Text(tone="muted")
         self.outcome = Text()
-        timed = [(self.tr("Column “{name}”").format(name=c.name), k) for k, c in enumerate(columns)]
-        self.time_column = Choice(self.tr("Time from"), [(self.tr("A sampling rate"), None), *timed])
+        timed = [(tr("Column “{name}”", name=c.name), k) for k, c in enumerate(columns)]
+        self.time_column = Choice(tr("Time from"), [(tr("A sampling rate"), None), *timed])
         self.time_unit = Choice(
-            self.tr("Unit of time"), [(self.tr("Choose its unit…"), ""), *zip(TIME_UNITS, TIME_UNITS, strict=True)]
+            tr("Unit of time"), [(tr("Choose its unit…"), ""), *zip(TIME_UNITS, TIME_UNITS, strict=True)]
         )
-        self.rate = NumberField(self.tr("Sampling rate"), "Hz", placeholder=self.tr("such as 1e6"))
+        self.rate = NumberField(tr("Sampling rate"), "Hz", placeholder=tr("such as 1e6"))
         self._time_row = QWidget()
-        self._time_row.setLayout(row(Text(self.tr("Time from")), self.time_column, self.time_unit, self.rate))
+        self._time_row.setLayout(row(Text(tr("Time from")), self.time_column, self.time_unit, self.rate))
         self._time_row.hide()
         self.table = self._table(terminal_names)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
         self.open_button = buttons.button(QDialogButtonBox.StandardButton.Open)
-        clear = buttons.addButton(self.tr("Clear &terminals"), QDialogButtonBox.ButtonRole.ResetRole)
+        clear = buttons.addButton(tr("Clear &terminals"), QDialogButtonBox.ButtonRole.ResetRole)
         clear.setAutoDefault(False)
         clear.clicked.connect(self._clear)
         buttons.accepted.connect(self.accept)
@@ -100,8 +101,8 @@ class ImportDialog(QDialog):
     def ask_time(self, likely_column: int | None) -> None:
         self._time_row.show()
         self.time_column.set_value(likely_column)
-        unitless = self.tr("This table's time column does not give its unit.")
-        timeless = self.tr("This table has no column that is clearly time. Give its sampling rate, or pick the column.")
+        unitless = tr("This table's time column does not give its unit.")
+        timeless = tr("This table has no column that is clearly time. Give its sampling rate, or pick the column.")
         self.question.say(timeless if likely_column is None else unitless)
         (self.rate if likely_column is None else self.time_unit).setFocus()
         self._changed()
@@ -111,7 +112,7 @@ class ImportDialog(QDialog):
             for k in indexes:
                 _show(self._terminals[k], name)
         self.question.say(
-            self.tr(
+            tr(
                 "This file may hold several terminals. Check which channels go to each; select rows to set several "
                 "at once. Channels without a terminal are left out, unless none has one."
             )
@@ -135,10 +136,8 @@ class ImportDialog(QDialog):
 
     def _table(self, terminal_names: Sequence[str]) -> QTableWidget:
         table = _Table(len(self._columns), 4)
-        table.setAccessibleName(self.tr("The file's columns"))
-        table.setHorizontalHeaderLabels(
-            [self.tr("Column"), self.tr("Unit"), self.tr("Terminal"), self.tr("First values")]
-        )
+        table.setAccessibleName(tr("The file's columns"))
+        table.setHorizontalHeaderLabels([tr("Column"), tr("Unit"), tr("Terminal"), tr("First values")])
         table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setWordWrap(False)
@@ -157,12 +156,13 @@ class ImportDialog(QDialog):
             if channel.unit:
                 table.setItem(k, _UNIT, QTableWidgetItem(channel.unit))
             else:
-                self._units[k] = self._box(table, k, _UNIT, UNITS, self.tr("Unit of {name}"))
-            self._terminals.append(self._box(table, k, _TERMINAL, ("", *terminal_names), self.tr("Terminal of {name}")))
+                self._units[k] = self._box(table, k, _UNIT, UNITS, tr("Unit of {name}", name=channel.name))
+            label = tr("Terminal of {name}", name=channel.name)
+            self._terminals.append(self._box(table, k, _TERMINAL, ("", *terminal_names), label))
         return table
 
     def _box(self, table: QTableWidget, at_row: int, at_column: int, items: Sequence[str], name: str) -> QComboBox:
-        box = Choice(name.format(name=self._columns[at_row].name), zip(items, items, strict=True))
+        box = Choice(name, zip(items, items, strict=True))
         box.setEditable(True)
         box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         if completer := box.completer():

@@ -7,6 +7,7 @@ import click
 
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
 from surgelab.formats import finish, load, read_source, write
 from surgelab.formats.kinds import FORMATS, TEXT, ImportOption, written_formats
@@ -56,11 +57,11 @@ def _convert(source: str, target: Path, **given: Any) -> None:
         content = load(path, options)
         with naming(path):
             if isinstance(content, Record) and any(option.flag in options for option in TEXT.options):
-                raise InputError("it states its own time base and units; the options are for tables")
+                raise InputError(Message("it states its own time base and units; the options are for tables"))
             record = finish(content, _answers(content.record, given) if isinstance(content, ColumnTable) else Answers())
         names = [folded(file.name) for file in record.files]
         if path.resolve().parent == target.resolve().parent and folded(target.name) in names:
-            raise InputError(f"{target}: it is the record being read; choose another name")
+            raise InputError(Message("{target}: it is the record being read; choose another name", target=target))
         return record
 
     record = read_source(source, reader=read_answered)

@@ -8,10 +8,14 @@ from typing import Any
 import click
 import numpy as np
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Record, format_stamp
 from surgelab.algorithms.signals.channels import find_sets
 from surgelab.formats import read_source
+
+_SET_NAMES = {"voltages": Message("Voltages"), "currents": Message("Currents"), "field": Message("Field")}
 
 
 @click.command()
@@ -26,8 +30,9 @@ def command(context: click.Context, files: tuple[str, ...], as_json: bool) -> No
             record = read_source(source)
         except InputError as error:
             failed = True
+            text = tr("Error: {problem}", problem=error.message)
             problem = {"status": "error", "error": str(error), "file": source}
-            click.echo(json.dumps(problem) if as_json else _printable(f"Error: {error}"), err=not as_json)
+            click.echo(json.dumps(problem) if as_json else _printable(text), err=not as_json)
         else:
             about = describe(record) | {"file": source}
             click.echo(json.dumps(about) if as_json else "\n" * bool(number) + _readable(record, about))
@@ -73,25 +78,30 @@ def _channel(channel: Channel) -> dict[str, Any]:
 
 
 def _readable(record: Record, about: dict[str, Any]) -> str:
+    sizes = {"samples": record.samples, "rate_hz": record.rate_hz, "ms": record.duration_s * 1e3}
     facts = {
-        "Recorder": ", ".join(filter(None, (record.station, record.device))),
-        "Samples": f"{record.samples:,} at {record.rate_hz:,.10g} Hz, {record.duration_s * 1e3:,.6g} ms",
-        "Start": about["start"] and f"{about['start']} {record.clock.zone}".strip(),
-        "Trigger": about["trigger"],
-        "Clock": about["clock"],
-        **{kind.capitalize(): ", ".join(names) for kind, names in about["phases"].items()},
+        tr("Recorder"): ", ".join(filter(None, (record.station, record.device))),
+        tr("Samples"): tr("{samples:,} at {rate_hz:,.10g} Hz, {ms:,.6g} ms", **sizes),
+        tr("Start"): about["start"] and f"{about['start']} {record.clock.zone}".strip(),
+        tr("Trigger"): about["trigger"],
+        tr("Clock"): render(about["clock"]),
+        **{render(_SET_NAMES[kind]): ", ".join(names) for kind, names in about["phases"].items()},
     }
     lines = [record.name, *(f"  {label:<9} {text}" for label, text in facts.items() if text)]
     if record.channels:
-        width = max(7, *(len(channel.name) for channel in record.channels))
-        lines.append(f"  {'No.':>4}  {'Channel':<{width}}  {'Unit':<6} {'Min':>12} {'Max':>12}")
+        rows = [(tr("No."), tr("Channel"), tr("Unit"), tr("Min"), tr("Max"), "")]
         for number, channel in enumerate(about["channels"], 1):
-            low, high = ("missing" if channel[key] is None else f"{channel[key]:.6g}" for key in ("min", "max"))
-            side = f"  secondary, ratio {channel['ratio']:g}" if channel["secondary"] and channel["ratio"] else ""
-            lines.append(f"  {number:>4}  {channel['name']:<{width}}  {channel['unit']:<6} {low:>12} {high:>12}{side}")
+            low, high = (tr("missing") if channel[key] is None else f"{channel[key]:.6g}" for key in ("min", "max"))
+            ratio = channel["secondary"] and channel["ratio"]
+            side = tr("secondary, ratio {ratio:g}", ratio=ratio) if ratio else ""
+            rows.append((str(number), channel["name"], channel["unit"], low, high, side))
+        width = max(len(row[1]) for row in rows)
+        lines += ["  {:>4}  {:<{width}}  {:<6} {:>12} {:>12}  {}".format(*row, width=width).rstrip() for row in rows]
     if names := about["status_channels"]:
-        lines.append(f"  {len(names)} status channels: {', '.join(names[:8])}{', ...' if len(names) > 8 else ''}")
-    return "\n".join(map(_printable, [*lines, *(f"  Warning: {warning}" for warning in record.warnings)]))
+        shown = ", ".join(names[:8] + ["..."] * (len(names) > 8))
+        lines.append("  " + tr("{count} status channels: {names}", count=len(names), names=shown))
+    lines += ["  " + tr("Warning: {warning}", warning=warning) for warning in record.warnings]
+    return "\n".join(map(_printable, lines))
 
 
 def _printable(line: str) -> str:

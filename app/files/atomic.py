@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 
 
 @contextmanager
@@ -25,7 +26,7 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.replace(target)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
-        raise InputError(f"{path}: cannot be written: {cause}") from error
+        raise InputError(Message("{path}: cannot be written: {cause}", path=path, cause=cause)) from error
     finally:
         with suppress(OSError):
             partial.unlink()

@@ -11,7 +11,7 @@ import h5py
 from surgelab.files.atomic import replacing
 
 
-class _PatientFile(io.FileIO):
+class _DeferredErrorFile(io.FileIO):
     """Keeps the first failure for later, and drops what is written after it."""
 
     failure: OSError | None = None
@@ -37,7 +37,7 @@ class _PatientFile(io.FileIO):
 @contextmanager
 def creating_hdf5(path: Path) -> Iterator[Any]:
     """A new HDF5 file that takes the place of `path` only once it is whole. A full disk raises InputError."""
-    with replacing(path) as partial, _PatientFile(partial, "w+") as stream:
+    with replacing(path) as partial, _DeferredErrorFile(partial, "w+") as stream:
         try:
             with h5py.File(stream, "w") as file:
                 yield file

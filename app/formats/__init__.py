@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
 from surgelab.formats.kinds import FORMATS, PSCAD, identify, named_format, written_formats
 from surgelab.formats.loading import Loader, find, head_of, naming, resolve
@@ -42,13 +42,13 @@ def finish(content: Record | ColumnTable, answers: Answers) -> Record:
     """The record, with every value that is not a number marked as missing, and told of."""
     with np.errstate(all="ignore"):
         record = to_record(content, answers) if isinstance(content, ColumnTable) else content
-        spoilt = [channel for channel in record.channels if not np.abs(channel.values.sum()) < 1e100]
-        for channel in spoilt:
+        suspect = [channel for channel in record.channels if not np.abs(channel.values.sum()) < 1e100]
+        for channel in suspect:
             channel.values[~(np.abs(channel.values) < 1e100)] = np.nan
-    if not (counts := {c.name: count for c in spoilt if (count := int(np.isnan(c.values).sum()))}):
+    if not (counts := {c.name: count for c in suspect if (count := int(np.isnan(c.values).sum()))}):
         return record
-    listed = ", ".join(f"{count:,} in {name}" for name, count in list(counts.items())[:6])
-    note = f"Values are missing: {listed}{', …' if len(counts) > 6 else ''}."
+    parts = [Message("{count:,} in {name}", count=count, name=name) for name, count in counts.items()]
+    note = Message("Values are missing: {counts}.", counts=joined(", ", parts[:6] + ["…"] * (len(parts) > 6)))
     return replace(record, warnings=tuple(dict.fromkeys((*record.warnings, note))))
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel
 from surgelab.formats.limits import check_shape
 from surgelab.formats.loading import Loader
@@ -23,7 +24,7 @@ Variable = tuple[str, str, str]
 
 _GROUND = "TERRA"
 _PISA_BRANCH_UNITS = {"6": "W", "7": "J", "8": "V", "9": "A"}
-_SCAN = "it is a frequency scan, not a run in time"
+_SCAN = Message("it is a frequency scan, not a run in time")
 
 
 def is_pl4(head: bytes) -> bool:
@@ -33,7 +34,8 @@ def is_pl4(head: bytes) -> bool:
 def read_pl4(path: Path, loader: Loader) -> ColumnTable:
     data = loader.load(path)
     if len(data) < 80 or not (data[0] == 0x84 or re.match(rb"[ \d]\d-", data)):
-        raise InputError("it is in neither of ATP's binary layouts; set NEWPL4=2 in ATP's STARTUP file and run again")
+        problem = Message("it is in neither of ATP's binary layouts; set NEWPL4=2 in ATP's STARTUP file and run again")
+        raise InputError(problem)
     variables, first, last = _pisa_header(data) if data[0] == 0x84 else _older_header(data)
     row_bytes = 4 * (len(variables) + 1)
     end = last - 1 if first < last <= len(data) + 1 else len(data)
@@ -46,25 +48,35 @@ def read_pl4(path: Path, loader: Loader) -> ColumnTable:
     values = values[:-1] if rows and values[-1, 0] == -9999 else values
     rising = int(np.argmin(np.append(np.diff(values[:, 0]) >= 0, False))) + 1
     if rising <= len(values) / 2 or not rises(values[:rising, 0].astype(np.float64)):
-        raise InputError("its first column is not a rising time: it is a frequency scan, empty or damaged")
+        raise InputError(Message("its first column is not a rising time: it is a frequency scan, empty or damaged"))
     columns = values[:rising].T.astype(np.float64, order="C")
     warnings = []
     if rising < len(values):
-        warnings.append(f"Time stops rising after {rising:,} of its {len(values):,} samples; the rest were left out.")
+        note = Message(
+            "Time stops rising after {rising:,} of its {total:,} samples; the rest were left out.",
+            rising=rising,
+            total=len(values),
+        )
+        warnings.append(note)
     claimed, uneven_claim = divmod(last - first, row_bytes)
     if claimed > rows and not uneven_claim:
-        warnings.append(f"The header declares {claimed:,} samples and the file holds {rows:,}, which were read.")
+        note = Message(
+            "The header declares {claimed:,} samples and the file holds {rows:,}, which were read.",
+            claimed=claimed,
+            rows=rows,
+        )
+        warnings.append(note)
     elif spare:
-        warnings.append(f"The data end with part of a sample: {spare} of its bytes.")
+        warnings.append(Message("The data end with part of a sample: {spare} of its bytes.", spare=spare))
     return run_table([Channel("time", "s", columns[0]), *_channels(variables, list(columns[1:]))], tuple(warnings))
 
 
 def _check_header(data: bytes, count: int, header_end: int, first: int) -> None:
     if count < 1:
-        raise InputError("its header names no variable")
+        raise InputError(Message("its header names no variable"))
     check_shape(0, count)
     if not header_end < first <= len(data) + 1:
-        raise InputError("its header claims more than the file holds")
+        raise InputError(Message("its header claims more than the file holds"))
 
 
 def _name(data: bytes, start: int) -> str:
@@ -91,7 +103,7 @@ def _pisa_header(data: bytes) -> tuple[list[Variable], int, int]:
 def _older_header(data: bytes) -> tuple[list[Variable], int, int]:
     nodes, voltages, doubled, others, machines, first, last = struct.unpack_from("<7i", data, 19)
     if min(nodes, others) < 0:
-        raise InputError("its header is damaged")
+        raise InputError(Message("its header is damaged"))
     pairs_at = 47 + 6 * (others + nodes) + 4 * max(machines, 0)
     _check_header(data, doubled // 2, pairs_at + 4 * doubled, first)
 
@@ -137,12 +149,18 @@ def read_adf(path: Path, loader: Loader) -> ColumnTable:
     grid = read_grid(body.replace(",", " ") if commas else body, SPACES)
     names = next((row for row in reversed(grid.head) if len(row) == len(grid.values)), [])
     channels = [Channel(names[k] if names else f"Column {k + 1}", "", values) for k, values in enumerate(grid.values)]
-    unnamed = () if names else (f"No line above the numbers gives {len(channels)} names, so the columns are numbered.",)
+    unnamed = (
+        ()
+        if names
+        else (
+            Message("No line above the numbers gives {count} names, so the columns are numbered.", count=len(channels)),
+        )
+    )
     table = run_table([with_atp_unit(channel) for channel in channels], (*unnamed, *grid.warnings))
     if not stepped:
         return table
     if (step_s := parse_number(options[0])) <= 0:
-        raise InputError(f"its first line gives a step of {step_s:g} s")
+        raise InputError(Message("its first line gives a step of {step_s:g} s", step_s=step_s))
     return replace(table, time_column=None, rate_hz=1 / step_s)
 
 

@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
 from surgelab.formats.hdf5 import MAX_OBJECTS, VERSION_KEY, get_record, open_safely
 from surgelab.formats.loading import Loader
@@ -20,7 +21,8 @@ def read_hdf5(path: Path, loader: Loader) -> Record | ColumnTable:
         if VERSION_KEY in file.attrs:
             return get_record(file)
         if file.visititems(lambda _, item: VERSION_KEY in item.attrs or None):
-            raise InputError("it is a saved analysis, not a record; give it to surgelab open or surgelab locate")
+            problem = Message("it is a saved analysis, not a record; give it to surgelab open or surgelab locate")
+            raise InputError(problem)
         return table_of(_Walk(file).members(file, 0))
 
 

@@ -12,6 +12,7 @@ import h5py
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Clock, Record, SourceFile, StatusChannel
 from surgelab.files.atomic_hdf5 import creating_hdf5
 from surgelab.formats.limits import MAX_CHANNELS, MAX_VALUES, check_bytes, check_shape
@@ -39,7 +40,10 @@ def open_safely(path: str | Path) -> Iterator[Any]:
         except (InputError, PermissionError):
             raise
         except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, IndexError) as error:
-            raise InputError(f"it is not a sound HDF5 file of this kind: damaged, or cut short ({error})") from error
+            problem = Message(
+                "it is not a sound HDF5 file of this kind: damaged, or cut short ({cause})", cause=str(error)
+            )
+            raise InputError(problem) from error
 
 
 def _check(file: Any) -> None:
@@ -51,36 +55,46 @@ def _check(file: Any) -> None:
 
     file.id.links.visit(note, info=True)
     if len(links) > MAX_OBJECTS:
-        raise InputError(f"it holds over {MAX_OBJECTS:,} objects, which is the limit")
+        raise InputError(Message("it holds over {limit:,} objects, which is the limit", limit=MAX_OBJECTS))
     for name, kind in links:
         if kind not in (h5py.h5l.TYPE_HARD, h5py.h5l.TYPE_SOFT):
-            raise InputError(f"{name.decode(errors='replace')} is a link to another file, which is never followed")
+            problem = Message(
+                "{name} is a link to another file, which is never followed", name=name.decode(errors="replace")
+            )
+            raise InputError(problem)
     total_bytes = 0
     for name, kind in links:
         if kind == h5py.h5l.TYPE_HARD and isinstance(item := file[name], h5py.Dataset):
             total_bytes += _checked_bytes(item)
-            check_bytes(total_bytes, "its data unpack to at least", 8 * MAX_VALUES)
+            check_bytes(total_bytes, 8 * MAX_VALUES)
 
 
 def _checked_bytes(dataset: Any) -> int:
     """What the dataset takes in memory as 64-bit numbers."""
     if dataset.is_virtual or dataset.external:
-        raise InputError(f"{dataset.name} keeps its data in another file, which is never followed")
+        raise InputError(Message("{name} keeps its data in another file, which is never followed", name=dataset.name))
     properties = dataset.id.get_create_plist()
     if any(properties.get_filter(k)[0] not in _FILTERS for k in range(properties.get_nfilters())):
-        raise InputError(f"{dataset.name} is compressed by a plug-in; save it with gzip or without compression")
+        problem = Message(
+            "{name} is compressed by a plug-in; save it with gzip or without compression", name=dataset.name
+        )
+        raise InputError(problem)
     size = math.prod(dataset.shape or (0,))
     if size > MAX_VALUES:
-        raise InputError(f"{dataset.name} claims {size:,} values; the limit is {MAX_VALUES:,}")
+        problem = Message(
+            "{name} claims {size:,} values; the limit is {limit:,}", name=dataset.name, size=size, limit=MAX_VALUES
+        )
+        raise InputError(problem)
     if dataset.chunks:
-        check_bytes(math.prod(dataset.chunks) * dataset.dtype.itemsize, f"a chunk of {dataset.name} unpacks to")
+        check_bytes(math.prod(dataset.chunks) * dataset.dtype.itemsize)
         needed = math.prod(-(-length // chunk) for length, chunk in zip(dataset.shape, dataset.chunks, strict=True))
         whole = dataset.id.get_num_chunks() >= needed
     else:
         stored = dataset.id.get_storage_size()
         whole = size <= stored <= dataset.file.id.get_filesize()
     if size and not whole:
-        raise InputError(f"{dataset.name} claims {size:,} values, more than the file holds")
+        problem = Message("{name} claims {size:,} values, more than the file holds", name=dataset.name, size=size)
+        raise InputError(problem)
     return int(size * max(dataset.dtype.itemsize, 1 if dataset.dtype.kind == "b" else 8))
 
 
@@ -114,10 +128,10 @@ def put_record(group: Any, record: Record, compress: bool = True) -> None:
 def get_record(group: Any) -> Record:
     """Reads what `put_record` wrote, from a file opened with `open_safely`."""
     if int(group.attrs[VERSION_KEY]) > VERSION:
-        raise InputError("a later SurgeLab wrote it; upgrade to open it")
+        raise InputError(Message("a later SurgeLab wrote it; upgrade to open it"))
     about = dict(json.loads(group["description"][()]))
     channels = tuple(
-        _built(Channel, entry, values=np.asarray(group[f"channels/{k}"], np.float64))
+        _from_stored(Channel, entry, values=np.asarray(group[f"channels/{k}"], np.float64))
         for k, entry in enumerate(about.pop("channels"))
     )
     status = tuple(
@@ -127,24 +141,24 @@ def get_record(group: Any) -> Record:
     times_s = np.asarray(group["times_s"], np.float64) if "times_s" in group else None
     shapes = {c.values.shape for c in channels} | {s.values.shape for s in status}
     if len(shapes) != 1 or len(shape := shapes.pop()) != 1 or not shape[0]:
-        raise InputError("its channels are empty or differ in length")
+        raise InputError(Message("its channels are empty or differ in length"))
     check_shape(shape[0], len(channels), len(status))
     if times_s is not None and not (times_s.shape == shape and (np.diff(times_s) > 0).all() and times_s[-1] < 1e12):
-        raise InputError("its times do not rise with its samples")
-    clock = _built(Clock, about.pop("clock"))
+        raise InputError(Message("its times do not rise with its samples"))
+    clock = _from_stored(Clock, about.pop("clock"))
     if any(abs(stamp or 0) >= 2**63 for stamp in (clock.start_ns, clock.trigger_ns)):
-        raise InputError("its start time is impossible")
-    files = tuple(_built(SourceFile, entry) for entry in about.pop("files"))
+        raise InputError(Message("its start time is impossible"))
+    files = tuple(_from_stored(SourceFile, entry) for entry in about.pop("files"))
     warnings = tuple(map(str, about.pop("warnings")))
     checked_rate(about["rate_hz"])
     rest = {"channels": channels, "status_channels": status, "uneven_times_s": times_s}
-    return _built(Record, about, clock=clock, files=files, warnings=warnings, **rest)
+    return _from_stored(Record, about, clock=clock, files=files, warnings=warnings, **rest)
 
 
-def _built(kind: type[T], stored: Any, **ready: Any) -> T:
+def _from_stored(kind: type[T], stored: Any, **ready: Any) -> T:
     """A dataclass from stored fields, each of which must have the type that the class declares."""
     declared = kind.__annotations__
     for key, value in dict(stored).items():
         if not (isinstance(value, declared[key]) or (type(value) is int and isinstance(0.0, declared[key]))):
-            raise InputError(f"its description is damaged at {key}")
+            raise InputError(Message("its description is damaged at {key}", key=key))
     return kind(**stored, **ready)

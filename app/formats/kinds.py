@@ -125,11 +125,11 @@ def identify(path: Path) -> tuple[Path, Format]:
     if suffix == ".out" and (index := pscad.index_of(path)):
         return index, PSCAD
     if not head:
-        raise InputError("it is empty")
+        raise InputError(Message("it is empty"))
     if suffix in _REFUSED:
         raise InputError(_REFUSED[suffix])
     if suffix in (".hdr", ".inf") or (suffix == ".dat" and _is_comtrade_data(head)):
-        raise InputError(f"it is part of a COMTRADE record, whose {path.stem}.cfg is not beside it")
+        raise InputError(Message("it is part of a COMTRADE record, whose {stem}.cfg is not beside it", stem=path.stem))
     # Under the name of a binary format, text is a table. Anything else is damaged, and its reader says how.
     return path, TEXT if suffix not in (".cfg", ".cff", ".adf") and _is_table(head) else named_format(path) or TEXT
 

@@ -1,6 +1,7 @@
 """How much a file may hold. The limits are far above real use, and are checked before memory is taken."""
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 
 MAX_SAMPLES = 100_000_000
 MAX_CHANNELS = 10_000
@@ -13,15 +14,22 @@ MAX_TEXT_BYTES = 50_000_000
 
 
 def check_shape(samples: int, channels: int, status_channels: int = 0) -> None:
-    if samples > MAX_SAMPLES:
-        raise InputError(f"it claims {samples:,} samples; the limit is {MAX_SAMPLES:,}")
-    if channels + status_channels > MAX_CHANNELS:
-        raise InputError(f"it claims {channels + status_channels:,} channels; the limit is {MAX_CHANNELS:,}")
     # A status value takes one byte, an analogue one eight.
-    if (values := samples * channels + samples * status_channels // 8) > MAX_VALUES:
-        raise InputError(f"it claims {values:,} values (samples × channels); the limit is {MAX_VALUES:,}")
+    values = samples * channels + samples * status_channels // 8
+    if samples > MAX_SAMPLES:
+        problem = Message("it claims {samples:,} samples; the limit is {limit:,}", samples=samples, limit=MAX_SAMPLES)
+        raise InputError(problem)
+    if (count := channels + status_channels) > MAX_CHANNELS:
+        problem = Message("it claims {count:,} channels; the limit is {limit:,}", count=count, limit=MAX_CHANNELS)
+        raise InputError(problem)
+    if values > MAX_VALUES:
+        problem = Message(
+            "it claims {values:,} values (samples × channels); the limit is {limit:,}", values=values, limit=MAX_VALUES
+        )
+        raise InputError(problem)
 
 
-def check_bytes(size: int, what: str = "it holds", limit: int = MAX_BYTES) -> None:
+def check_bytes(size: int, limit: int = MAX_BYTES) -> None:
     if size > limit:
-        raise InputError(f"{what} {size / 1e6:,.0f} MB; the limit is {limit / 1e6:,.0f} MB")
+        sizes = {"mb": size / 1e6, "limit": limit / 1e6}
+        raise InputError(Message("it holds or unpacks to {mb:,.0f} MB; the limit is {limit:,.0f} MB", **sizes))

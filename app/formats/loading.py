@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import SourceFile
 from surgelab.formats.limits import MAX_BYTES, check_bytes
 
@@ -21,14 +22,15 @@ def naming(origin: object) -> Iterator[None]:
         yield
     except InputError as error:
         if not str(error).startswith(f"{origin}: "):
-            error.args = (f"{origin}: {error}",)
+            error.args = (Message("{origin}: {problem}", origin=origin, problem=error.message),)
         raise
     except FileNotFoundError as error:
-        raise InputError(f"{origin}: no such file") from error
+        raise InputError(Message("{origin}: no such file", origin=origin)) from error
     except OSError as error:
-        raise InputError(f"{origin}: cannot be read: {error.strerror or error}") from error
+        cause = error.strerror or str(error)
+        raise InputError(Message("{origin}: cannot be read: {cause}", origin=origin, cause=cause)) from error
     except MemoryError as error:
-        raise InputError(f"{origin}: too large for this computer's memory") from error
+        raise InputError(Message("{origin}: too large for this computer's memory", origin=origin)) from error
 
 
 def folded(name: str) -> str:
@@ -62,12 +64,12 @@ def companion(path: Path, suffix: str) -> Path | None:
 
 def check_file(path: Path, limit: int = MAX_BYTES) -> None:
     if "\0" in str(path):
-        raise InputError("no such file")
+        raise InputError(Message("no such file"))
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
-        raise InputError("it is a folder, not a file")
+        raise InputError(Message("it is a folder, not a file"))
     if not stat.S_ISREG(status.st_mode):
-        raise InputError("it is not an ordinary file")
+        raise InputError(Message("it is not an ordinary file"))
     check_bytes(status.st_size, limit=limit)
 
 

@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.formats.limits import MAX_BYTES, MAX_CHANNELS, MAX_VALUES, check_bytes
+from surgelab.algorithms.model.messages import Message
+from surgelab.formats.limits import MAX_CHANNELS, MAX_VALUES, check_bytes
 from surgelab.formats.loading import Loader
 from surgelab.formats.tabular.columns import ColumnTable
 from surgelab.formats.tabular.variables import MAX_DEPTH, OBJECT, Variable, table_of
@@ -23,7 +24,7 @@ _V5_TEXT = {1: "latin-1", 2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16", 
 _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT, _CHAR, _SPARSE, _LAST_NUMERIC = 1, 2, 4, 5, 15
 _COMPLEX = 0x800
-_SHORT = "a variable claims more than the file holds: it is damaged or cut short"
+_SHORT = Message("a variable claims more than the file holds: it is damaged or cut short")
 
 
 def is_mat(head: bytes) -> bool:
@@ -46,12 +47,12 @@ def read_mat(path: Path, loader: Loader) -> ColumnTable:
         if order := _v4_order(data):
             return table_of(dict(_v4_variables(data, order)))
         if data[126:128] not in (b"IM", b"MI"):
-            raise InputError("it is not a MAT file of version 4, 5 or 7.3; in Octave, save with -v7")
+            raise InputError(Message("it is not a MAT file of version 4, 5 or 7.3; in Octave, save with -v7"))
         return table_of(_Version5("<" if data[126:128] == b"IM" else ">").variables(memoryview(data)[128:]))
     except InputError:
         raise
     except (struct.error, zlib.error, ValueError, KeyError, IndexError) as error:
-        raise InputError(f"the MAT file is damaged ({error})") from error
+        raise InputError(Message("the MAT file is damaged ({cause})", cause=str(error))) from error
 
 
 def _v4_variables(data: bytes, order: str) -> Iterator[tuple[str, Variable]]:
@@ -79,7 +80,7 @@ class _Version5:
     def variables(self, data: memoryview) -> dict[str, Variable]:
         found = {}
         for kind, body in self._elements(data):
-            for inner, matrix in self._elements(self._inflated(body)) if kind == _COMPRESSED else [(kind, body)]:
+            for inner, matrix in self._elements(self._inflate(body)) if kind == _COMPRESSED else [(kind, body)]:
                 if inner == _MATRIX:
                     name, value = self._matrix(matrix, 0)
                     found[name] = value
@@ -100,10 +101,10 @@ class _Version5:
             yield kind, data[at + 8 : at + 8 + size]
             at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
-    def _inflated(self, packed: memoryview) -> memoryview:
+    def _inflate(self, packed: memoryview) -> memoryview:
         _, size = struct.unpack(self._order + "2I", zlib.decompressobj().decompress(packed, 8))
         self._unpacked_bytes += size
-        check_bytes(self._unpacked_bytes, "it unpacks to at least", MAX_BYTES)
+        check_bytes(self._unpacked_bytes)
         stream = zlib.decompressobj()
         data = stream.decompress(packed, size + 16)
         if not stream.eof:
@@ -113,7 +114,7 @@ class _Version5:
     def _matrix(self, data: memoryview, depth: int) -> tuple[str, Variable]:
         self._matrices += 1
         if self._matrices > 10 * MAX_CHANNELS or depth > MAX_DEPTH:
-            raise InputError("its variables are too many, or nested too deeply")
+            raise InputError(Message("its variables are too many, or nested too deeply"))
         if not data:
             return "", None
         elements = self._elements(data)

@@ -1,6 +1,7 @@
 """Synchrophasors, as a table or as a record's magnitude and angle channels, turned into waveforms."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -10,14 +11,15 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, parse_iso
 from surgelab.algorithms.signals.phasors.rebuild import NOTE, rebuild
 from surgelab.formats.loading import naming
 from surgelab.formats.tabular.tables import numbered_rows, parse_number
 
-STATE_S = 0.2
+STATE_NS = 200_000_000
 """How long each row is held in a table without times."""
-LONGEST_S = 600.0
+MAX_SPAN_S = 600.0
 _PARTS = r"(?P<magnitude>magnitude|mag|rms|abs|mod|m)|angle|ang|phase|ph|arg|deg|rad|a"
 _HEADING = re.compile(
     rf"(?:(?P<meter>.*?)[\W_]+)?(?P<kind>[VUI])[ _]?(?:L(?=[123]))?(?P<phase>[ABC123])N?[\W_]*(?P<part>{_PARTS})"
@@ -27,7 +29,7 @@ _HEADING = re.compile(
 _TIME = re.compile(
     r"(t|time|timestamp|time stamp|utc|date ?time|seconds|soc)\b[\W_]*(?P<unit>m?s)?\W*|(t|time)_(?P<u>m?s)", re.I
 )
-_METER = ("meter", "pmu", "node", "bus", "station", "terminal")
+_METER = re.compile(r"meter|pmu|node|bus|station|terminal", re.IGNORECASE)
 _FREQUENCY = re.compile(r"(.*[\W_])?(f|freq|frequency)([\W_]+hz\W*)?", re.IGNORECASE)
 
 
@@ -48,26 +50,22 @@ def read_table(path: str | Path) -> Record | None:
         return None
     with naming(path):
         if len(rows) < 2:
-            raise InputError("the synchrophasor table has a heading but no rows")
-        meter_at = next((k for k, cell in enumerate(heading) if cell.casefold() in _METER), None)
-        time_at = next((k for k, cell in enumerate(heading) if _TIME.fullmatch(cell)), None)
-        frequency_at = next((k for k, cell in enumerate(heading) if _FREQUENCY.fullmatch(cell)), None)
-        wanted = [k for pair in pairs for k in (pair.magnitude, pair.angle)] + [frequency_at] * (
-            frequency_at is not None
+            raise InputError(Message("the synchrophasor table has a heading but no rows"))
+        meter_at, time_at, frequency_at = (
+            next((k for k, cell in enumerate(heading) if name.fullmatch(cell)), None)
+            for name in (_METER, _TIME, _FREQUENCY)
         )
+        wanted = [frequency_at, *(k for pair in pairs for k in (pair.magnitude, pair.angle))]
         frames: dict[str, dict[int, dict[int | None, float]]] = {}
         for number, row in rows[1:]:
-            cells = dict(enumerate(row))
-            mine = frames.setdefault("" if meter_at is None else cells.get(meter_at, ""), {})
-            try:
-                at_ns = round(len(mine) * STATE_S * NS_PER_S)
-                if time_at is not None:
-                    at_ns = _time_ns(cells.get(time_at, ""), heading[time_at])
-                if at_ns in mine:
-                    raise InputError("its time is that of an earlier row; name each row's meter in a `meter` column")
-                mine[at_ns] = {k: _value(cells.get(k, "")) for k in wanted if k is not None}
-            except InputError as error:
-                raise InputError(f"line {number}: {error}") from error
+            cells: defaultdict[int | None, str] = defaultdict(str, enumerate(row))
+            own = frames.setdefault(cells[meter_at], {})
+            with naming(Message("line {number}", number=number)):
+                at_ns = len(own) * STATE_NS if time_at is None else _time_ns(cells[time_at], heading[time_at])
+                if at_ns in own:
+                    problem = Message("its time is that of an earlier row; name each row's meter in a `meter` column")
+                    raise InputError(problem)
+                own[at_ns] = {k: _value(cells[k]) for k in wanted}
         return _from_frames(frames, pairs, frequency_at)
 
 
@@ -84,15 +82,8 @@ def as_waveforms(record: Record) -> Record:
         replace(new, ratio=channels[pair.magnitude].ratio, secondary=channels[pair.magnitude].secondary)
         for new, pair in zip(made.channels, pairs, strict=True)
     )
-    return replace(
-        record,
-        channels=scaled,
-        rate_hz=made.rate_hz,
-        frequency_hz=made.frequency_hz,
-        status_channels=(),
-        uneven_times_s=None,
-        warnings=(*record.warnings, *made.warnings),
-    )
+    waveforms = replace(record, channels=scaled, status_channels=(), rate_hz=made.rate_hz, uneven_times_s=None)
+    return replace(waveforms, frequency_hz=made.frequency_hz, warnings=(*record.warnings, *made.warnings))
 
 
 def meters(record: Record) -> dict[str, Record]:
@@ -130,7 +121,8 @@ def _time_ns(cell: str, heading: str) -> int:
         text = cell.replace("/", "-")
         clock = parse_iso(text if re.match(r"\d{4}-", text) else f"1970-01-01T{text}")
     except ValueError as error:
-        raise InputError(f"“{cell[:40]}” is not a time; write seconds, or 2026-05-10T07:36:47.750") from error
+        problem = Message("“{cell}” is not a time; write seconds, or 2026-05-10T07:36:47.750", cell=cell[:40])
+        raise InputError(problem) from error
     # Meters that round one frame's time differently still agree on its microsecond.
     return (clock.start_utc_ns or 0) // 1000 * 1000
 
@@ -138,10 +130,10 @@ def _time_ns(cell: str, heading: str) -> int:
 def _from_frames(
     frames: dict[str, dict[int, dict[int | None, float]]], pairs: list[_Pair], frequency_at: int | None
 ) -> Record:
-    stamps = sorted({stamp for mine in frames.values() for stamp in mine})
+    stamps = sorted({stamp for own in frames.values() for stamp in own})
     if len(stamps) == 1:
-        stamps.append(stamps[0] + round(STATE_S * NS_PER_S))
-        frames = {meter: mine | {stamps[1]: mine[stamps[0]]} for meter, mine in frames.items()}
+        stamps.append(stamps[0] + STATE_NS)
+        frames = {meter: own | {stamps[1]: own[stamps[0]]} for meter, own in frames.items()}
 
     def column(meter: str, k: int | None) -> Floats:
         return np.array([frames[meter].get(stamp, {}).get(k, np.nan) for stamp in stamps])
@@ -159,21 +151,32 @@ def _from_frames(
 def _waveforms(
     columns: list[tuple[_Pair, Floats, Floats]], times_s: Floats, start_ns: int, nominal_hz: float | None
 ) -> Record:
-    if times_s[-1] > LONGEST_S:
-        raise InputError(f"the phasors span {times_s[-1]:.0f} s; cut them to under {LONGEST_S:.0f} s around the event")
+    if times_s[-1] > MAX_SPAN_S:
+        problem = Message(
+            "the phasors span {span_s:.0f} s; cut them to under {limit_s:.0f} s around the event",
+            span_s=times_s[-1],
+            limit_s=MAX_SPAN_S,
+        )
+        raise InputError(problem)
     warnings = [NOTE]
     if nominal_hz is None:
         # Of the standard reporting rates, only 25, 50 and 100 frames a second belong to 50 Hz.
         nominal_hz = 50.0 if round((len(times_s) - 1) / times_s[-1]) in (25, 50, 100) else 60.0
-        warnings.append(f"The phasors come without a frequency, so they are drawn at {nominal_hz:.0f} Hz.")
+        note = Message(
+            "The phasors come without a frequency, so they are drawn at {nominal_hz:.0f} Hz.", nominal_hz=nominal_hz
+        )
+        warnings.append(note)
     phasors = np.array([size * np.exp(1j * (angle if p.radians else np.radians(angle))) for p, size, angle in columns])
     for (pair, _, _), row in zip(columns, phasors, strict=True):
         if not np.isfinite(row).any():
-            raise InputError(f"there are no values for {pair.meter} {pair.name}".replace("  ", " "))
+            raise InputError(Message("there are no values for {name}", name=f"{pair.meter} {pair.name}".strip()))
     # A lost frame takes the one before it.
     known = np.where(np.isfinite(phasors), np.arange(len(times_s)), np.isfinite(phasors).argmax(axis=1)[:, None])
     if lost := int((~np.isfinite(phasors)).any(axis=0).sum()):
-        warnings.append(f"{lost} of {len(times_s)} frames lack a value, and repeat the one before.")
+        note = Message(
+            "{lost} of {total} frames lack a value, and repeat the one before.", lost=lost, total=len(times_s)
+        )
+        warnings.append(note)
     phasors = np.take_along_axis(phasors, np.maximum.accumulate(known, axis=1), axis=1)
     values, rate_hz = rebuild(times_s, phasors, nominal_hz, start_ns % NS_PER_S * nominal_hz / NS_PER_S)
     channels = tuple(

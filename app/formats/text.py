@@ -22,6 +22,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.formats.limits import MAX_TEXT_BYTES
 from surgelab.formats.loading import check_file, naming
 
@@ -84,7 +85,10 @@ def _chosen_encoding() -> str | None:
         try:
             b"a".decode(name, errors="replace")
         except LookupError:
-            raise InputError(f"{ENCODING_VARIABLE} is {name}, which is no encoding; try cp1250 or cp932") from None
+            problem = Message(
+                "{variable} is {name}, which is no encoding; try cp1250 or cp932", variable=ENCODING_VARIABLE, name=name
+            )
+            raise InputError(problem) from None
     return name
 
 

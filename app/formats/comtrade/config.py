@@ -1,12 +1,13 @@
 """The .cfg. Lines are known by their place and shape, as vendors' revision years cannot be relied on."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.record import Channel, Clock
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.record import Channel, Record
 from surgelab.formats.comtrade.stamps import parse_clock
 from surgelab.formats.limits import check_shape
 from surgelab.formats.tabular.tables import parse_number
@@ -31,19 +32,16 @@ class Analogue:
 
 @dataclass(frozen=True)
 class Config:
-    station: str
-    device: str
+    header: Record
+    """The record, but for its channels and time base."""
     revision: int
     analogues: tuple[Analogue, ...]
     status_names: tuple[str, ...]
-    frequency_hz: float | None
     rates: tuple[tuple[float, int], ...]
     """Each rate with the number of its last sample. Empty where only the stamps give the time."""
     samples: int
-    clock: Clock
     data_type: str
     stamp_unit_s: float
-    warnings: tuple[str, ...]
 
 
 class _Lines:
@@ -51,23 +49,31 @@ class _Lines:
         self._lines = [line.strip(PADDING + " \t") for line in text.split("\n")]
         self.number = 0
 
-    def take(self, what: str | None, *, may_be_blank: bool = False) -> list[str]:
-        """The next line's fields. With `what` None, the line is optional."""
+    def take(self, *, optional: bool = False, may_be_blank: bool = False) -> list[str]:
+        """The next line's fields."""
         while self.number < len(self._lines):
             self.number += 1
             if (line := self._lines[self.number - 1]) or may_be_blank:
                 return [field.strip(PADDING + " \t\xa0") for field in line.split(",")]
-        if what is None:
+        if optional:
             return [""]
-        raise InputError(f"the configuration ends before {what}")
+        raise InputError(Message("the configuration ends before its data type is given: it is cut short"))
 
-    def value(self, text: str, what: str, default: float | None = None) -> float:
+    def error(self, problem: Message) -> InputError:
+        return InputError(Message("line {number}: {problem}", number=self.number, problem=problem))
+
+    def value(self, text: str, field: Message) -> float:
         try:
             return parse_number(text)
         except InputError:
-            if default is None:
-                raise InputError(f"line {self.number}: {what} is “{text[:40]}”, not a number") from None
-            return default
+            raise self.error(Message("{field} is “{text}”, not a number", field=field, text=text[:40])) from None
+
+
+def _number_or(text: str, default: float) -> float:
+    try:
+        return parse_number(text)
+    except InputError:
+        return default
 
 
 def is_config(text: str) -> bool:
@@ -76,37 +82,27 @@ def is_config(text: str) -> bool:
 
 def parse_config(text: str) -> Config:
     lines = _Lines(re.sub(r"\n\s*\n", "\n", text) if text.count("\n\n") > text.count("\n") / 3 else text)
-    station, device, revision = _identity(lines.take("the station's name"))
+    station, device, revision = _identity(lines.take())
     analogue_count, status_count, warnings = _counts(lines)
     analogues = tuple(_analogue(lines, k + 1) for k in range(analogue_count))
     status_names = tuple(_status_name(lines, k + 1) for k in range(status_count))
-    frequency_hz = lines.value(lines.take("the line frequency", may_be_blank=True)[0] or "0", "the line frequency")
+    frequency_hz = lines.value(lines.take(may_be_blank=True)[0] or "0", Message("the line frequency"))
     rates, samples = _rates(lines)
     check_shape(samples, analogue_count, status_count)
-    start, trigger = (",".join(lines.take("the stamps", may_be_blank=True)) for _ in range(2))
-    data_type = lines.take("the data type")[0].upper().replace(" ", "")
+    start, trigger = (",".join(lines.take(may_be_blank=True)) for _ in range(2))
+    data_type = lines.take()[0].upper().replace(" ", "")
     if data_type != "ASCII" and data_type not in BINARY_TYPES:
-        raise InputError(
-            f"line {lines.number}: the data type is “{data_type[:40]}”, not ASCII, BINARY, BINARY32 or FLOAT32"
+        raise lines.error(
+            Message("the data type is “{text}”, not ASCII, BINARY, BINARY32 or FLOAT32", text=data_type[:40])
         )
-    multiplier = lines.value(lines.take(None)[0], "the time multiplier", 1.0)
-    zone, quality = lines.take(None)[0], lines.take(None)
+    multiplier = _number_or(lines.take(optional=True)[0], 1.0)
+    zone, quality = lines.take(optional=True)[0], lines.take(optional=True)
     clock, clock_warnings = parse_clock(start, trigger, zone, quality, month_first=revision == 1991)
-    base_s = 1e-9 if re.search(r"\.\d{7}", start) else 1e-6
-    return Config(
-        station,
-        device,
-        revision,
-        analogues,
-        status_names,
-        frequency_hz if frequency_hz > 0 else None,
-        rates,
-        samples,
-        clock,
-        data_type,
-        base_s * (multiplier if 0 < multiplier < 1e12 else 1.0),
-        (*warnings, *clock_warnings),
-    )
+    stamp_unit_s = (1e-9 if re.search(r"\.\d{7}", start) else 1e-6) * (multiplier if 0 < multiplier < 1e12 else 1.0)
+    clock, device = replace(clock, simulated=device.endswith(SIMULATED)), device.removesuffix(SIMULATED).strip()
+    header = Record((), 1.0, clock, frequency_hz=max(frequency_hz, 0) or None, station=station, device=device)
+    header = replace(header, warnings=(*warnings, *clock_warnings))
+    return Config(header, revision, analogues, status_names, rates, samples, data_type, stamp_unit_s)
 
 
 def _identity(fields: list[str]) -> tuple[str, str, int]:
@@ -119,65 +115,63 @@ def _identity(fields: list[str]) -> tuple[str, str, int]:
 
 
 def _counts(lines: _Lines) -> tuple[int, int, list[str]]:
-    line = ",".join(lines.take("the channel counts"))
+    line = ",".join(lines.take())
     if not (match := _COUNTS.fullmatch(line)):
-        raise InputError(f"line {lines.number} should count the channels, as in 6,4A,2D, but is “{line[:40]}”")
+        raise lines.error(Message("it should count the channels, as in 6,4A,2D, but is “{text}”", text=line[:40]))
     total, first, second = int(match[1]), int(match[2]), int(match[4] or 0)
     analogue, status = (second, first) if match[3].upper() == "D" else (first, second)
     check_shape(0, analogue, status)
     if not analogue + status:
-        raise InputError("it has no channels")
-    mismatch = f"The configuration counts {total} channels, but lists {analogue} analogue and {status} status ones."
+        raise InputError(Message("it has no channels"))
+    mismatch = Message(
+        "The configuration counts {total} channels, but lists {analogue} analogue and {status} status ones.",
+        total=total,
+        analogue=analogue,
+        status=status,
+    )
     return analogue, status, [] if total == analogue + status else [mismatch]
 
 
 def _analogue(lines: _Lines, number: int) -> Analogue:
-    fields = lines.take(f"analogue channel {number}")
+    fields = lines.take()
     if len(fields) < 7:
-        raise InputError(f"line {lines.number} should describe analogue channel {number}, but has too few fields")
+        raise lines.error(Message("it has too few fields to describe analogue channel {number}", number=number))
     if len(fields) > 13 and fields[-1].upper() in ("P", "S"):
         if re.fullmatch(r"[-+]?\d+", fields[5]):
-            raise InputError(f"line {lines.number} has too many fields: its numbers seem to have decimal commas")
+            raise lines.error(Message("it has too many fields: its numbers seem to have decimal commas"))
         fields[1:-11] = [",".join(fields[1:-11])]
     _, name, phase, circuit, unit, gain, offset, skew, _, top, primary, secondary, side = (fields + [""] * 6)[:13]
-    turns = lines.value(primary, "the primary", 0.0), lines.value(secondary, "the secondary", 0.0)
-    channel = Channel(
-        name or f"Channel {number}",
-        unit,
-        np.empty(0),
-        phase,
-        circuit,
-        lines.value(skew or "0", "the skew"),
-        turns[0] / turns[1] if min(turns) > 1e-12 and max(turns) < 1e12 else None,
-        side.upper() == "S",
-    )
+    turns = _number_or(primary, 0.0), _number_or(secondary, 0.0)
+    ratio = turns[0] / turns[1] if min(turns) > 1e-12 and max(turns) < 1e12 else None
+    name, skew_us = name or f"Channel {number}", lines.value(skew or "0", Message("the skew"))
     return Analogue(
-        channel,
-        lines.value(gain, f"the multiplier of {channel.name}"),
-        lines.value(offset or "0", f"the offset of {channel.name}"),
-        lines.value(top, "the maximum", 0.0),
+        Channel(name, unit, np.empty(0), phase, circuit, skew_us, ratio, side.upper() == "S"),
+        lines.value(gain, Message("the multiplier of {name}", name=name)),
+        lines.value(offset or "0", Message("the offset of {name}", name=name)),
+        _number_or(top, 0.0),
     )
 
 
 def _status_name(lines: _Lines, number: int) -> str:
-    fields = lines.take(f"status channel {number}")
+    fields = lines.take()
     if len(fields) < 2:
-        raise InputError(f"line {lines.number} should describe status channel {number}, but has too few fields")
+        raise lines.error(Message("it has too few fields to describe status channel {number}", number=number))
     return fields[1] or f"Status {number}"
 
 
 def _rates(lines: _Lines) -> tuple[tuple[tuple[float, int], ...], int]:
-    count = int(lines.value(lines.take("the number of rates")[0], "the number of rates"))
+    count = int(lines.value(lines.take()[0], Message("the number of rates")))
     rates = []
     for _ in range(max(count, 1)):
-        rate, last, extra = (*lines.take("the sampling rates"), "", "")[:3]
+        rate, last, extra = (*lines.take(), "", "")[:3]
         if extra:
-            raise InputError(f"line {lines.number} should hold a rate and a sample count, with no decimal comma")
-        rates.append((lines.value(rate or "0", "the rate"), int(lines.value(last, "the sample count"))))
+            raise lines.error(Message("it should hold a rate and a sample count, with no decimal comma"))
+        rate_hz = lines.value(rate or "0", Message("the rate"))
+        rates.append((rate_hz, int(lines.value(last, Message("the sample count")))))
     rates = [(rate, last) for rate, last in rates if last] or rates
     ends = [last for _, last in rates]
     if min(ends) < 0:
-        raise InputError(f"line {lines.number}: the sample count is below zero")
+        raise lines.error(Message("the sample count is below zero"))
     if ends != sorted(ends):
         # Some recorders give each rate's own count in place of its last sample's number.
         rates = [(rate, sum(ends[: k + 1])) for k, (rate, _) in enumerate(rates)]

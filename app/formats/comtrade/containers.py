@@ -11,7 +11,7 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
 from surgelab.formats.comtrade.config import is_config, parse_config
 from surgelab.formats.comtrade.reader import assemble
-from surgelab.formats.limits import MAX_TEXT_BYTES, check_bytes
+from surgelab.formats.limits import MAX_BYTES, MAX_TEXT_BYTES, check_bytes
 from surgelab.formats.loading import Loader, companion, folded, head_of, naming
 from surgelab.formats.text import decode, marked_encoding
 
@@ -38,7 +38,7 @@ def read_comtrade(path: Path, loader: Loader) -> Record:
         return _read_combined(loader.load(path))
     config = parse_config(decode(loader.load(path, MAX_TEXT_BYTES)))
     if (data_path := companion(path, ".dat")) is None or data_path == path:
-        raise InputError(f"its samples are in {path.stem}.dat, which is not beside it")
+        raise InputError(Message("its samples are in {stem}.dat, which is not beside it", stem=path.stem))
     with naming(data_path.name):
         return assemble(config, loader.load(data_path))
 
@@ -53,8 +53,8 @@ def _read_combined(data: bytes) -> Record:
         sections[marker[1].upper()] = data[marker.end() : following.start() if following else None]
         marker = following
     if b"CFG" not in sections or marker is None:
-        raise InputError(f"it has no {'DAT' if b'CFG' in sections else 'CFG'} section")
-    check_bytes(len(sections[b"CFG"]), "its configuration holds", MAX_TEXT_BYTES)
+        raise InputError(Message("it has no {name} section", name="DAT" if b"CFG" in sections else "CFG"))
+    check_bytes(len(sections[b"CFG"]), MAX_TEXT_BYTES)
     return assemble(parse_config(decode(sections[b"CFG"])), data[marker.end() :])
 
 
@@ -68,25 +68,25 @@ def _read_zip(packed: bytes) -> Record:
                 several = Message("the zip holds {count} COMTRADE records; unzip it and open one", count=len(records))
                 none = Message("the zip holds no COMTRADE records (a spreadsheet must be saved as CSV)")
                 raise InputError(several if records else none)
+            member = members[records[0]]
             if records[0].endswith(".cff"):
-                return _read_combined(_unzip(archive, members[records[0]]))
-            check_bytes(members[records[0]].file_size, "its configuration unzips to", MAX_TEXT_BYTES)
-            config = parse_config(decode(_unzip(archive, members[records[0]])))
+                return _read_combined(_unzip(archive, member))
+            config = parse_config(decode(_unzip(archive, member, MAX_TEXT_BYTES)))
             if (data := members.get(f"{records[0][:-4]}.dat")) is None:
-                raise InputError(f"the zip holds no .dat for {PurePosixPath(members[records[0]].filename).name}")
+                raise InputError(Message("the zip holds no .dat for {name}", name=PurePosixPath(member.filename).name))
             return assemble(config, _unzip(archive, data))
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError) as error:
-        raise InputError(f"the zip is damaged or cut short ({error})") from error
+        raise InputError(Message("the zip is damaged or cut short ({cause})", cause=str(error))) from error
 
 
-def _unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    check_bytes(member.file_size, "it unzips to")
+def _unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limit: int = MAX_BYTES) -> bytes:
+    check_bytes(member.file_size, limit)
     if member.flag_bits & 1:
-        raise InputError("the zip needs a password; unzip it first")
+        raise InputError(Message("the zip needs a password; unzip it first"))
     # Python bounds the output of deflate alone.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("the zip is packed by a method other than deflate; unzip it first")
+        raise InputError(Message("the zip is packed by a method other than deflate; unzip it first"))
     with archive.open(member) as file:
         return file.read(member.file_size)

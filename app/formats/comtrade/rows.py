@@ -3,7 +3,7 @@
 import io
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from surgelab.algorithms.model.arrays import Flags, Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.formats.comtrade.aligned import aligned_columns
 from surgelab.formats.comtrade.config import BINARY_TYPES, Config
 from surgelab.formats.limits import check_shape
@@ -46,8 +47,10 @@ def read_rows(data: bytes, config: Config) -> Rows:
         return _text_rows(data, config)
     if _TEXT_ROW.match(data):
         rows = _text_rows(data, config)
-        note = f"The configuration says {config.data_type}, but the data are text and were read so."
-        return Rows(rows.numbers, rows.stamps, rows.analogue, rows.status, (note, *rows.warnings))
+        note = Message(
+            "The configuration says {data_type}, but the data are text and were read so.", data_type=config.data_type
+        )
+        return replace(rows, warnings=(note, *rows.warnings))
     return _binary_rows(data, config)
 
 
@@ -62,20 +65,27 @@ def _binary_rows(data: bytes, config: Config) -> Rows:
         # A file that was cut short may be filled up with padding, which must not pass for samples.
         count = min(count, -(-len(data.rstrip(b"\0\x1a")) // layout.itemsize))
         if spare := len(data[count * layout.itemsize :].rstrip(_PADDING)):
-            warnings.append(f"The data end with part of a sample: {spare} of its bytes.")
+            warnings.append(Message("The data end with part of a sample: {spare} of its bytes.", spare=spare))
     check_shape(count, len(config.analogues), len(config.status_names))
     table = np.frombuffer(data, layout, count)
     aligned = _aligned_count(table["number"])
     fits = len(data) >= declared_bytes and not data[count * layout.itemsize :].strip(_PADDING)
     if aligned < 3 <= count and not fits:
-        raise InputError(
-            f"the data do not fit the configuration: rows of {layout.itemsize} bytes are not numbered in order, "
-            f"and {config.samples:,} of them would take {declared_bytes:,} bytes, not {len(data):,}"
+        problem = Message(
+            "the data do not fit the configuration: rows of {itemsize} bytes are not numbered in order, "
+            "and {declared:,} of them would take {declared_bytes:,} bytes, not {size:,}",
+            itemsize=layout.itemsize,
+            declared=config.samples,
+            declared_bytes=declared_bytes,
+            size=len(data),
         )
+        raise InputError(problem)
     if aligned < 3 <= count:
-        warnings.append("The samples are not numbered in order: check that the data belong to this configuration.")
+        note = Message("The samples are not numbered in order: check that the data belong to this configuration.")
+        warnings.append(note)
     elif aligned < min(count, config.samples or count) - (len(data) == declared_bytes):
-        warnings.append(f"The data are damaged after sample {aligned:,}: the rows lose their numbering.")
+        note = Message("The data are damaged after sample {aligned:,}: the rows lose their numbering.", aligned=aligned)
+        warnings.append(note)
         # The break lies somewhere in the last row that still has its number.
         table = table[: aligned - 1]
     bits = np.unpackbits(table["status"].T, axis=0, count=len(config.status_names), bitorder="little")
@@ -103,7 +113,7 @@ def _text_rows(data: bytes, config: Config) -> Rows:
     first_status = 2 + len(config.analogues)
     width = first_status + len(config.status_names)
     if b"\0" in data[:200].rstrip(_PADDING):
-        raise InputError("the configuration says ASCII, but the data are binary")
+        raise InputError(Message("the configuration says ASCII, but the data are binary"))
     warnings: list[str] = []
     columns = aligned_columns(data, width)
     if columns is None:
@@ -137,16 +147,24 @@ def _ragged_table(data: bytes, width: int, config: Config, warnings: list[str]) 
     if 2 * sum(len(row) == width for row in rows) <= len(rows):
         fields = [field for row in rows for field in (row if row[-1] else row[:-1])]
         found = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
-        mismatch = f"data have {found} fields in a row, where the configuration needs {width}"
         if fields and len(fields) == width * config.samples:
             rows = [fields[start : start + width] for start in range(0, len(fields), width)]
         elif config.status_names and found >= 2 + len(config.analogues):
-            warnings.append(f"The {mismatch}: check the channels, above all the status ones.")
+            note = Message(
+                "The data have {found} fields in a row, where the configuration needs {width}: check the channels, "
+                "above all the status ones.",
+                found=found,
+                width=width,
+            )
+            warnings.append(note)
             rows = [(row + [b""] * width)[:width] if len(row) == found else row for row in rows]
         else:
-            raise InputError(f"the {mismatch}")
+            problem = Message(
+                "the data have {found} fields in a row, where the configuration needs {width}", found=found, width=width
+            )
+            raise InputError(problem)
     if len(rows[-1]) != width:
-        warnings.append("The data end with a row that is not whole.")
+        warnings.append(Message("The data end with a row that is not whole."))
         rows.pop()
     table = np.full((len(rows), width), np.nan)
     damaged = []
@@ -158,7 +176,10 @@ def _ragged_table(data: bytes, width: int, config: Config, warnings: list[str]) 
         except ValueError:
             damaged.append(index + 1)
     if len(damaged) == len(rows):
-        raise InputError("the data hold no row of numbers")
+        raise InputError(Message("the data hold no row of numbers"))
     if damaged:
-        warnings.append(f"{len(damaged):,} of the rows cannot be read; the first is row {damaged[0]:,}.")
+        note = Message(
+            "{count:,} of the rows cannot be read; the first is row {first:,}.", count=len(damaged), first=damaged[0]
+        )
+        warnings.append(note)
     return table

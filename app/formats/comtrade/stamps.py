@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Clock
 
 _STAMP = re.compile(
@@ -53,17 +54,23 @@ def parse_clock(start: str, trigger: str, zone: str, quality: list[str], month_f
     code, leap = (*quality, "", "")[:2]
     error_s = _error_s(code)
     if (first := parse_stamp(start, month_first)) is None:
-        unusable = f"The start stamp “{start[:60]}” is not a possible date and time, so the clock is unusable."
+        unusable = Message(
+            "The start stamp “{start}” is not a possible date and time, so the clock is unusable.", start=start[:60]
+        )
         return Clock(error_s=error_s), [unusable]
-    warnings = []
+    warnings: list[str] = []
     if first.swapped:
-        warnings.append(f"The date in “{start}” is only possible with day and month swapped, and was read so.")
+        note = Message(
+            "The date in “{start}” is only possible with day and month swapped, and was read so.", start=start
+        )
+        warnings.append(note)
     if error_s == math.inf:
-        warnings.append("The recorder says that its clock had failed.")
+        warnings.append(Message("The recorder says that its clock had failed."))
     elif error_s:
-        warnings.append(f"The recorder says that its clock was not locked, and within {error_s:g} s.")
+        note = Message("The recorder says that its clock was not locked, and within {error_s:g} s.", error_s=error_s)
+        warnings.append(note)
     if leap in ("1", "2"):
-        warnings.append("The recorder says that a leap second fell in this record.")
+        warnings.append(Message("The recorder says that a leap second fell in this record."))
     triggered = parse_stamp(trigger, month_first)
     trigger_ns = triggered.ns if triggered and abs(triggered.ns - first.ns) < _DAY_NS else None
     return Clock(first.ns, trigger_ns, _zone_min(zone), error_s, 10 ** max(9 - first.decimals, 0)), warnings

@@ -6,6 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.formats.comtrade.config import Config
 from surgelab.formats.comtrade.rows import Column
 from surgelab.formats.tabular.timebase import TimeBase, checked_rate, time_base, uneven
@@ -14,29 +15,32 @@ NO_STAMP = 0xFFFFFFFF
 _SHORT_COUNTER = 2.0**16
 
 
-def timed(numbers: Column, stamps: Column, config: Config) -> TimeBase:
+def row_times(numbers: Column, stamps: Column, config: Config) -> TimeBase:
     if not config.rates:
         return _from_stamps(stamps, config.stamp_unit_s)
     places, notes = _places(numbers)
     base = _from_rates(config.rates, len(numbers), places)
     if places is None and not _stamps_agree(stamps, base, config):
-        base = _reconciled(stamps, base, config)
+        base = _reconcile_stamps(stamps, base, config)
     return replace(base, warnings=(*notes, *base.warnings))
 
 
 def _from_stamps(stamps: Column, unit_s: float) -> TimeBase:
     if (ticks := _ticks(stamps)) is None:
-        raise InputError("it gives neither a sampling rate nor a time stamp for its first and last samples")
+        raise InputError(Message("it gives neither a sampling rate nor a time stamp for its first and last samples"))
     try:
         return time_base(ticks * unit_s, unit_s)
     except InputError as error:
         if not (step_s := float(np.median(np.diff(ticks))) * unit_s) > 0:
             raise
-        note = f"The stamps are damaged ({error}); the samples were spaced at their usual step, so times may be wrong."
+        note = Message(
+            "The stamps are damaged ({cause}); the samples were spaced at their usual step, so times may be wrong.",
+            cause=error.message,
+        )
         return TimeBase(checked_rate(1 / step_s), None, (note,))
 
 
-def _filled(column: Column, known: Column) -> Floats:
+def _interpolate(column: Column, known: Column) -> Floats:
     return np.interp(np.arange(len(column)), np.flatnonzero(known), column[known])
 
 
@@ -49,7 +53,7 @@ def _ticks(stamps: Column) -> Floats | None:
     if ticks[known].max() < 2.0**32:
         counter = _SHORT_COUNTER if ticks[known].max() < _SHORT_COUNTER else 2.0**32
         ticks[known] += counter * np.cumsum(np.diff(ticks[known], prepend=ticks[0]) < -counter / 2)
-    return _filled(ticks, known)
+    return _interpolate(ticks, known)
 
 
 def _places(numbers: Column) -> tuple[Floats | None, list[str]]:
@@ -68,7 +72,9 @@ def _places(numbers: Column) -> tuple[Floats | None, list[str]]:
         lost[rows[1:]] = skipped
         return np.cumsum(lost + 1) - 1, []
     row = int(rows[np.argmax(skipped != 0) + 1]) + 1
-    return None, [f"The sample numbers are out of order at row {row:,}; the rows were taken as they come."]
+    return None, [
+        Message("The sample numbers are out of order at row {row:,}; the rows were taken as they come.", row=row)
+    ]
 
 
 def _from_rates(rates: tuple[tuple[float, int], ...], rows: int, places: Floats | None) -> TimeBase:
@@ -97,8 +103,8 @@ def _stamps_agree(stamps: Column, base: TimeBase, config: Config) -> bool:
     return span == 0 or any(abs(span * unit_s - counted_s) <= 1.5 * unit_s for unit_s in units_s)
 
 
-def _reconciled(stamps: Column, base: TimeBase, config: Config) -> TimeBase:
-    """Stamps that follow the rate but for a few leaps forward mark gaps. Any other quarrel, the rate wins."""
+def _reconcile_stamps(stamps: Column, base: TimeBase, config: Config) -> TimeBase:
+    """Stamps that follow the rate but for a few leaps forward mark gaps. In any other conflict the rate is used."""
     if (ticks := _ticks(stamps)) is None:
         return base
     elapsed_s = _elapsed_s(base, len(ticks))
@@ -114,5 +120,9 @@ def _reconciled(stamps: Column, base: TimeBase, config: Config) -> TimeBase:
         if excess_s[leaps].min() > 0 and excess_s[leaps].sum() < 100 * elapsed_s[-1]:
             return uneven(elapsed_s + np.append(0, np.cumsum(excess_s * leaps)), base.rate_hz)
     stamped_s = (ticks[-1] - ticks[0]) * config.stamp_unit_s
-    note = f"The rows' stamps span {stamped_s:.6g} s but the rate gives {elapsed_s[-1]:.6g} s; the rate was used."
+    note = Message(
+        "The rows' stamps span {stamped_s:.6g} s but the rate gives {counted_s:.6g} s; the rate was used.",
+        stamped_s=stamped_s,
+        counted_s=elapsed_s[-1],
+    )
     return replace(base, warnings=(*base.warnings, note))

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, format_stamp
 from surgelab.files.atomic import replacing
 from surgelab.formats.comtrade.config import SIMULATED
@@ -17,20 +18,23 @@ _FULL_SCALE = 2**31 - 1
 
 
 def write_pair(record: Record, path: Path) -> None:
-    config, data = _encoded(record)
+    config, data = _encode(record)
     config_path, data_path = (
         companion(path, suffix) or path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
         for suffix in (".cfg", ".dat")
     )
     if data_path != path and data_path.exists() and not config_path.exists():
-        raise InputError(f"{data_path}: it belongs to no .cfg and would be overwritten; choose another name")
+        problem = Message(
+            "{data_path}: it belongs to no .cfg and would be overwritten; choose another name", data_path=data_path
+        )
+        raise InputError(problem)
     with replacing(config_path) as partial_config, replacing(data_path) as partial_data:
         partial_config.write_bytes(config)
         partial_data.write_bytes(data)
 
 
 def write_combined(record: Record, path: Path) -> None:
-    config, data = _encoded(record)
+    config, data = _encode(record)
     first, *rest = (
         f"--- file type: {kind} ---\r\n".encode() for kind in ("CFG", "INF", "HDR", f"DAT BINARY32: {len(data)}")
     )
@@ -38,7 +42,7 @@ def write_combined(record: Record, path: Path) -> None:
         file.writelines([first, config, *rest, data])
 
 
-def _encoded(record: Record) -> tuple[bytes, bytes]:
+def _encode(record: Record) -> tuple[bytes, bytes]:
     clock, even = record.clock, record.uneven_times_s is None
     # Six decimals tell a reader that the recorder gave no more.
     decimals = 6 if clock.resolution_ns >= 1000 and not (clock.start_ns or 0) % 1000 else 9
@@ -48,7 +52,8 @@ def _encoded(record: Record) -> tuple[bytes, bytes]:
     table["number"] = np.arange(1, record.samples + 1)
     table["stamp"] = np.round(record.times_s() / (base_s * multiplier))
     if not even and not np.diff(table["stamp"]).all():
-        raise InputError("COMTRADE's stamps are too coarse for this record's shortest steps; write HDF5 or CSV")
+        problem = Message("COMTRADE's stamps are too coarse for this record's shortest steps; write HDF5 or CSV")
+        raise InputError(problem)
     gains = [_gain(channel) for channel in record.channels]
     for k, (channel, gain) in enumerate(zip(record.channels, gains, strict=True)):
         table["analogue"][:, k] = np.where(np.isfinite(channel.values), np.round(channel.values / gain), -(2**31))

@@ -9,15 +9,15 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
-from surgelab.formats.tabular.tables import parse_number, unguarded
+from surgelab.formats.tabular.tables import parse_number, unescape_formula
 
 SPACES = " "
 _BLOCK_LINES = 2000
 _NUMERIC = re.compile(
     r"[-+−]?(\d[\d'’\xa0\u202f.,]*\d|\d\.?|[.,]\d+)([eEdD][-+−]?\d+|[-+]\d{3})?|[-+−]?\d{1,3}( \d{3})+[.,]\d+"
 )
-_OWED = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
-"""A negative number in a spreadsheet's accounting formats."""
+_ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
+"""A negative number in a spreadsheet's accounting formats: (1.5) or 1.5-."""
 MISSING = re.compile(r"|[-+]?(nan|inf|infinity|∞)|#?n/?a|null|none|[-–—?*]+", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")
 DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[-+]\d\d:\d\d)?")
@@ -33,14 +33,14 @@ def cells_of(line: str, delimiter: str) -> list[str]:
             row = [line]
     else:
         row = line.split(None if delimiter == SPACES else delimiter)
-    cells = [unguarded(cell.strip()) for cell in row]
+    cells = [unescape_formula(cell.strip()) for cell in row]
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMERIC.fullmatch(cell) or _OWED.fullmatch(cell))
+    return bool(_NUMERIC.fullmatch(cell) or _ACCOUNTING.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
@@ -126,7 +126,8 @@ def _value(cell: str, grouping: str) -> float | None:
     except ValueError:
         if MISSING.fullmatch(cell):
             return np.nan
-    if (owed := _OWED.fullmatch(cell)) and (value := _value(owed[1] or owed[2], grouping)) is not None:
+    negative = _ACCOUNTING.fullmatch(cell)
+    if negative and (value := _value(negative[1] or negative[2], grouping)) is not None:
         return -value
     try:
         # Fortran writes D for E, and leaves the letter out of a three-digit exponent.

@@ -9,13 +9,14 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats, Integers
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, StatusChannel
 from surgelab.formats.limits import check_shape
 from surgelab.formats.tabular.timebase import TimeBase, checked_rate, last_digit_s, time_base
 
 STATUS_UNIT = "status"
 TIME_UNITS_S = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
-SLOWEST_STEP_S = 0.01
+MAX_STEP_S = 0.01
 """A power-frequency wave needs shorter steps, so a time column without a unit and with longer ones is not seconds."""
 
 _TIME_UNITS = {
@@ -32,6 +33,10 @@ _TIME_NAME = re.compile(
 _PHASE_NAME = re.compile(r"[VUI][\W_]?L?[ABC123]\W?", re.IGNORECASE)
 _COUNTER_NAME = re.compile(
     r"(x|n|k|#|no\.?|index|samples?( (no\.?|number))?|sequence|row|column 1|unnamed: 0)", re.IGNORECASE
+)
+_NO_TIME = Message(
+    "no column is time and no sampling rate is given. Head a column “time (s)”, open the file in the window, "
+    "or use surgelab convert --rate."
 )
 
 
@@ -78,9 +83,9 @@ def distinct(columns: Iterable[Channel]) -> tuple[Channel, ...]:
     return tuple(named)
 
 
-def run_table(channels: list[Channel], warnings: tuple[str, ...] = (), station: str = "") -> ColumnTable:
+def run_table(channels: list[Channel], warnings: tuple[str, ...] = ()) -> ColumnTable:
     """A simulator's output, whose first column is time in seconds."""
-    return ColumnTable(Record(tuple(channels), 1.0, Clock(simulated=True), station=station, warnings=warnings), 0, "s")
+    return ColumnTable(Record(tuple(channels), 1.0, Clock(simulated=True), warnings=warnings), 0, "s")
 
 
 def time_unit_of(text: str) -> str:
@@ -98,51 +103,50 @@ def rises(values: Floats) -> bool:
 
 
 def to_record(table: ColumnTable, answers: Answers) -> Record:
+    """The time base is the user's rate, else a time column, else the rate that the file states."""
     columns = [replace(c, unit=answers.units.get(k, c.unit)) for k, c in enumerate(table.record.channels)]
     check_shape(table.record.samples, len(columns))
     if table.record.samples < 2:
-        raise InputError("it holds fewer than two samples")
+        raise InputError(Message("it holds fewer than two samples"))
     warnings = list(table.record.warnings)
     time_column = answers.time_column if answers.time_column is not None else _time_column(table)
-    start_s = table.start_s
-    if answers.rate_hz or (time_column is None and table.rate_hz):
-        base = TimeBase(checked_rate(answers.rate_hz or table.rate_hz or 0))
-        if time_column is not None and (is_time_name(columns[time_column].name) or time_column == table.time_column):
-            del columns[time_column]
-    elif time_column is None:
-        raise UnclearTableError(
-            "no column is time and no sampling rate is given. Head a column “time (s)”, open the file in the "
-            f"window, or use surgelab convert --rate. {' '.join(warnings)}".strip(),
-            table,
-        )
-    else:
+    if time_column is not None and not answers.rate_hz:
         time = columns.pop(time_column)
         unit = answers.time_unit or time_unit_of(time.unit) or time_unit_of(time.name) or table.time_unit
         unit_s = TIME_UNITS_S[unit or _assumed_unit(table, time_column, warnings)]
-        kept = _usable_rows(time.values, warnings)
-        if len(kept) < len(time.values):
-            columns = [replace(column, values=column.values[kept]) for column in columns]
-        times = time.values[kept]
-        base = time_base(times * unit_s, last_digit_s(times) * unit_s)
-        start_s = float(times[0]) * unit_s
-        # The stated rate has more digits than the times can give.
-        if table.rate_hz and abs(table.rate_hz / base.rate_hz - 1) < (1e-4 if base.uneven_times_s is None else 0.5):
-            base = replace(base, rate_hz=table.rate_hz)
-        # ngspice and some loggers repeat the time beside each channel.
-        columns = [column for column in columns if not np.array_equal(column.values, times)]
+        columns, base, start_s = _on_time_column(columns, time.values, unit_s, table.rate_hz, warnings)
+    elif rate_hz := answers.rate_hz or table.rate_hz:
+        base, start_s = TimeBase(checked_rate(rate_hz)), table.start_s
+        if time_column is not None and (is_time_name(columns[time_column].name) or time_column == table.time_column):
+            del columns[time_column]
+    else:
+        raise UnclearTableError(sentences(_NO_TIME, *warnings), table)
+    clock = _with_start(table.record.clock, start_s)
+    record = replace(table.record, rate_hz=base.rate_hz, uneven_times_s=base.uneven_times_s, clock=clock)
+    return _with_channels(replace(record, warnings=(*warnings, *base.warnings)), columns)
+
+
+def _on_time_column(
+    columns: list[Channel], times: Floats, unit_s: float, stated_hz: float | None, warnings: list[str]
+) -> tuple[list[Channel], TimeBase, float]:
+    """The rows that have a time, their time base, and the first one's time in seconds."""
+    if len(kept := _usable_rows(times, warnings)) < len(times):
+        columns, times = [replace(column, values=column.values[kept]) for column in columns], times[kept]
+    base = time_base(times * unit_s, last_digit_s(times) * unit_s)
+    # The stated rate has more digits than the times can give.
+    if stated_hz and abs(stated_hz / base.rate_hz - 1) < (1e-4 if base.uneven_times_s is None else 0.5):
+        base = replace(base, rate_hz=stated_hz)
+    # ngspice and some loggers repeat the time beside each channel.
+    return [column for column in columns if not np.array_equal(column.values, times)], base, float(times[0]) * unit_s
+
+
+def _with_channels(record: Record, columns: list[Channel]) -> Record:
     if len(columns) > 1 and _COUNTER_NAME.fullmatch(columns[0].name) and _counts_rows(columns[0].values):
-        del columns[0]
+        columns = columns[1:]
     if not columns:
-        raise InputError("it holds times but no channel")
-    return replace(
-        table.record,
-        channels=tuple(column for column in columns if column.unit.lower() != STATUS_UNIT),
-        status_channels=tuple(StatusChannel(c.name, c.values > 0) for c in columns if c.unit.lower() == STATUS_UNIT),
-        rate_hz=base.rate_hz,
-        uneven_times_s=base.uneven_times_s,
-        clock=_started(table.record.clock, start_s),
-        warnings=(*warnings, *base.warnings),
-    )
+        raise InputError(Message("it holds times but no channel"))
+    status = tuple(StatusChannel(c.name, c.values > 0) for c in columns if c.unit.lower() == STATUS_UNIT)
+    return replace(record, channels=tuple(c for c in columns if c.unit.lower() != STATUS_UNIT), status_channels=status)
 
 
 def _time_column(table: ColumnTable) -> int | None:
@@ -154,14 +158,8 @@ def _time_column(table: ColumnTable) -> int | None:
     if found := timed or [k for k in named if rises(columns[k].values)] or named:
         return found[0]
     first = columns[0]
-    if (
-        len(columns) > 1
-        and not (first.unit or table.rate_hz or _PHASE_NAME.fullmatch(first.name))
-        and rises(first.values)
-        and not _counts_rows(first.values)
-    ):
-        return 0
-    return None
+    could_be_time = len(columns) > 1 and not (first.unit or table.rate_hz or _PHASE_NAME.fullmatch(first.name))
+    return 0 if could_be_time and rises(first.values) and not _counts_rows(first.values) else None
 
 
 def _counts_rows(values: Floats) -> bool:
@@ -175,14 +173,15 @@ def _assumed_unit(table: ColumnTable, time_column: int, warnings: list[str]) -> 
     for unit, unit_s in TIME_UNITS_S.items():
         if table.rate_hz and abs(step * unit_s * table.rate_hz - 1) < 0.5:
             return unit
-    if step >= SLOWEST_STEP_S or time.unit or _too_slow_for_seconds(table, step):
-        raise UnclearTableError(
-            f"column “{time.name}” steps by {step:.6g}, and its unit is not s, ms, µs or ns. Head it as in "
+    if step >= MAX_STEP_S or time.unit or _too_slow_for_seconds(table, step):
+        problem = Message(
+            "column “{name}” steps by {step:.6g}, and its unit is not s, ms, µs or ns. Head it as in "
             "“time (ms)”, open the file in the window, or use surgelab convert --time-unit",
-            table,
-            time_column,
+            name=time.name,
+            step=step,
         )
-    warnings.append(f"Column “{time.name}” names no unit; it was read as time in seconds.")
+        raise UnclearTableError(problem, table, time_column)
+    warnings.append(Message("Column “{name}” names no unit; it was read as time in seconds.", name=time.name))
     return "s"
 
 
@@ -197,9 +196,9 @@ def _too_slow_for_seconds(table: ColumnTable, step: float) -> bool:
 def _usable_rows(times: Floats, warnings: list[str]) -> Integers:
     kept = np.flatnonzero(np.isfinite(times))
     if len(kept) < 2:
-        raise InputError("fewer than two rows have a time")
+        raise InputError(Message("fewer than two rows have a time"))
     if lost := len(times) - len(kept):
-        warnings.append(f"{lost:,} of the rows have no time and were left out.")
+        warnings.append(Message("{lost:,} of the rows have no time and were left out.", lost=lost))
     # A solver gives two rows at a switching instant. Times of too few digits repeat all along, and are even.
     repeated = np.append(np.diff(times[kept]) == 0, False)
     if repeated.any():
@@ -207,16 +206,19 @@ def _usable_rows(times: Floats, warnings: list[str]) -> Integers:
             time_base(times[kept], last_digit_s(times[kept]))
         except InputError:
             if repeated.mean() < 0.1:
-                warnings.append(f"{repeated.sum():,} of the times are given twice; the later row of each was kept.")
+                note = Message(
+                    "{count:,} of the times are given twice; the later row of each was kept.", count=repeated.sum()
+                )
+                warnings.append(note)
                 kept = kept[~repeated]
     return kept
 
 
-def _started(clock: Clock, start_s: float) -> Clock:
+def _with_start(clock: Clock, start_s: float) -> Clock:
     """A table's times count from its stated start, if it has one, else from the start of the run."""
     if clock.start_ns is None and not clock.simulated:
         return clock
     start_ns = (clock.start_ns or 0) + round(start_s * NS_PER_S) if abs(start_s) < 5e9 else 2**63
     if abs(start_ns) >= 2**63:
-        raise InputError(f"its first time, {start_s:g} s, is impossible")
+        raise InputError(Message("its first time, {start_s:g} s, is impossible", start_s=start_s))
     return replace(clock, start_ns=start_ns)

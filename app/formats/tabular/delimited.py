@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, parse_iso
 from surgelab.formats.tabular import own_csv
 from surgelab.formats.tabular.cells import SPACES, cells_of, is_number
@@ -39,7 +40,7 @@ def read_delimited(text: str, path: Path) -> Record | ColumnTable:
     notes = _notes(grid)
     columns = [c for c in _columns(grid, notes) if np.isfinite(c.values).any() or not c.name.startswith("Column ")]
     if not columns:
-        raise InputError("it holds no numbers")
+        raise InputError(Message("it holds no numbers"))
     above = "\n".join([*grid.head_lines, *(" ".join(row) for row in grid.margin)])
     start_s = stated_quantity(notes.get("start", notes.get("hoffset", ""))) or 0.0
     times = next((column.values for column in columns if is_time_name(column.name)), columns[0].values)
@@ -49,7 +50,7 @@ def read_delimited(text: str, path: Path) -> Record | ColumnTable:
     record = Record(distinct(columns), 1.0, clock, warnings=grid.warnings)
     unit = time_unit_of(notes.get("horizontal units", notes.get("hunit", "")))
     table = ColumnTable(record, None, unit, stated_rate_hz(notes), start_s)
-    return own_csv.described(_with_dates(table, grid.dates) if grid.dates else table, grid)
+    return own_csv.with_description(_with_dates(table, grid.dates) if grid.dates else table, grid)
 
 
 def _may_hold_phasors(text: str) -> bool:
@@ -120,9 +121,9 @@ def _with_dates(table: ColumnTable, dates: list[str]) -> ColumnTable:
     try:
         clocks = {row: parse_iso(date) for row, date in enumerate(dates) if date}
     except ValueError as error:
-        raise InputError(f"a date in its first column cannot be read: {error}") from error
+        raise InputError(Message("a date in its first column cannot be read: {cause}", cause=str(error))) from error
     if len({clock.utc_offset_min for clock in clocks.values()}) != 1:
-        raise InputError("the dates in its first column are not all in one time zone")
+        raise InputError(Message("the dates in its first column are not all in one time zone"))
     clock = replace(clocks[min(clocks)], resolution_ns=min(clock.resolution_ns for clock in clocks.values()))
     time = Channel("time", "s", np.full(len(dates), np.nan))
     time.values[list(clocks)] = [((row.start_ns or 0) - (clock.start_ns or 0)) / NS_PER_S for row in clocks.values()]

@@ -56,9 +56,14 @@ def read_grid(text: str, delimiter: str | None = None) -> NumberBlock:
     check_shape(len(lines) - first + rest.count("\n"), len(reader.places))
     values = reader.read(lines[first:] + rest.split("\n"), first + 1)
     if not values.size:
-        raise InputError("its table holds no whole row of numbers")
+        raise InputError(Message("its table holds no whole row of numbers"))
     if damaged := reader.damaged:
-        warnings.append(f"{len(damaged):,} of the lines cannot be read in full; the first is line {damaged[0]:,}.")
+        note = Message(
+            "{count:,} of the lines cannot be read in full; the first is line {first:,}.",
+            count=len(damaged),
+            first=damaged[0],
+        )
+        warnings.append(note)
     dates = [date if DATED.fullmatch(date) else "" for date in (reader.dates or [])[: values.shape[1]]]
     return NumberBlock(rows[:first], lines[:first], margin, reader.places, values, dates, delimiter, tuple(warnings))
 
@@ -117,8 +122,8 @@ def _first_data_row(rows: Cells, places: list[int]) -> int:
             continue
         if is_number(lead) and (not others or any(is_number(cell) or cell.lower() == "nan" for cell in others)):
             return number
-        # A row whose first cell is spoilt, as against a setting (“Gain,1.5,1.5”) or numbered channels (“x,1,2”).
-        spoilt = MISSING.fullmatch(lead) or re.match(r"#[A-Z]|.*\d", lead)
-        if spoilt and all(map(is_number, others)) and not all(cell.isdigit() for cell in others):
+        # A row whose first cell is damaged, as against a setting (“Gain,1.5,1.5”) or numbered channels (“x,1,2”).
+        damaged = MISSING.fullmatch(lead) or re.match(r"#[A-Z]|.*\d", lead)
+        if damaged and all(map(is_number, others)) and not all(cell.isdigit() for cell in others):
             return number
-    raise InputError("it holds no rows of numbers, and is no other kind of record that SurgeLab knows")
+    raise InputError(Message("it holds no rows of numbers, and is no other kind of record that SurgeLab knows"))

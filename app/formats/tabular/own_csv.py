@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Clock, Record, format_stamp
-from surgelab.files.atomic import replacing
 from surgelab.formats.comtrade.stamps import parse_stamp
 from surgelab.formats.loading import naming
 from surgelab.formats.tabular.cells import cells_of
 from surgelab.formats.tabular.columns import STATUS_UNIT, ColumnTable
 from surgelab.formats.tabular.grid import NumberBlock
-from surgelab.formats.tabular.tables import DELIMITERS, guarded, parse_number
+from surgelab.formats.tabular.tables import DELIMITERS, creating_csv, escape_formula, parse_number
 from surgelab.formats.tabular.timebase import checked_rate
 
 _RECORD_KEYS = ("station", "device", "rate_hz", "frequency_hz")
@@ -35,9 +35,9 @@ def write_csv(record: Record, path: Path) -> None:
     ]
     columns = [np.round(record.times_s(), 12), *(channel.values for channel in record.channels)]
     columns += [status.values.astype(np.uint8) for status in record.status_channels]
-    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+    with creating_csv(path) as file:
         rows = (*_description(record), headings)
-        csv.writer(file).writerows([guarded(re.sub(r"[\0-\x1f]", " ", cell)) for cell in row] for row in rows)
+        csv.writer(file).writerows([escape_formula(re.sub(r"[\0-\x1f]", " ", cell)) for cell in row] for row in rows)
         for first in range(0, record.samples, _BLOCK_ROWS):
             block = (map(repr, column[first : first + _BLOCK_ROWS].tolist()) for column in columns)
             file.write("".join(",".join(row) + "\r\n" for row in zip(*block, strict=True)))
@@ -47,15 +47,13 @@ def _description(record: Record) -> list[list[str]]:
     """A value shares its key's cell, where a spreadsheet will not round it or take it for a date."""
     clock = record.clock
     stamps = [None if stamp is None else format_stamp(stamp) for stamp in (clock.start_ns, clock.trigger_ns)]
-    timing = (
-        stamps[0] or "unknown",
-        stamps[1],
-        clock.utc_offset_min,
-        clock.error_s,
-        clock.resolution_ns,
-        clock.simulated or None,
-    )
-    values = {key: getattr(record, key) for key in _RECORD_KEYS} | dict(zip(_CLOCK_KEYS, timing, strict=True))
+    values = {key: getattr(record, key) for key in _RECORD_KEYS}
+    values |= {"start": stamps[0] or "unknown", "trigger": stamps[1], "utc_offset_min": clock.utc_offset_min}
+    values |= {
+        "clock_error_s": clock.error_s,
+        "resolution_ns": clock.resolution_ns,
+        "simulated": clock.simulated or None,
+    }
     rows = [[f"# {key}: {value}"] for key, value in values.items() if value not in (None, "")]
     for key in _CHANNEL_KEYS:
         if any(cells := [getattr(channel, key) for channel in record.channels]):
@@ -67,7 +65,7 @@ def is_description(line: str) -> bool:
     return bool(_DESCRIPTION.match(line))
 
 
-def described(table: ColumnTable, grid: NumberBlock) -> ColumnTable:
+def with_description(table: ColumnTable, grid: NumberBlock) -> ColumnTable:
     """The table with whatever its `#` lines say."""
     notes: dict[str, str] = {}
     columns = list(table.record.channels)
@@ -77,24 +75,21 @@ def described(table: ColumnTable, grid: NumberBlock) -> ColumnTable:
             mark = line[match.end() :].lstrip('" ')[:1]
             delimiter = mark if mark in DELIMITERS else grid.delimiter
             row = cells_of(line, delimiter)
-            with naming(f"the line # {match[1]}"):
+            with naming(f"# {match[1]}"):
                 if (key := match[1].lower()) not in _CHANNEL_KEYS:
                     notes[key] = delimiter.join(row).partition(":")[2].strip()
                     continue
                 for k, cell in enumerate(row[: len(columns)]):
                     if k and cell:
                         columns[k] = replace(columns[k], **{key: _channel_value(key, cell)})
-    record = replace(
-        table.record,
-        channels=tuple(columns),
-        station=notes.get("station", ""),
-        device=notes.get("device", ""),
-        frequency_hz=_number(notes, "frequency_hz"),
-    )
+    recorder: dict[str, Any] = {key: notes.get(key, "") for key in ("station", "device")}
+    record = replace(table.record, channels=tuple(columns), frequency_hz=_number(notes, "frequency_hz"), **recorder)
     if "start" in notes:
         record = replace(record, clock=_clock(notes))
         if record.clock.start_ns is None:
-            unusable = f"The start “{notes['start'][:60]}” is not a date and time, so the clock is unusable."
+            unusable = Message(
+                "The start “{text}” is not a date and time, so the clock is unusable.", text=notes["start"][:60]
+            )
             record = replace(record, warnings=(*record.warnings, unusable))
     rate_hz = _number(notes, "rate_hz")
     return replace(table, record=record, rate_hz=checked_rate(rate_hz) if rate_hz else table.rate_hz)
@@ -107,9 +102,9 @@ def _channel_value(key: str, cell: str) -> Any:
 
 
 def _number(notes: dict[str, str], key: str) -> float | None:
-    with naming(f"the line # {key}"):
+    with naming(f"# {key}"):
         if key in notes and not abs(number := parse_number(notes[key])) < 1e15:
-            raise InputError(f"{number:g} is impossible")
+            raise InputError(Message("{number:g} is impossible", number=number))
         return number if key in notes else None
 
 

@@ -7,10 +7,13 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.files.atomic import replacing
 from surgelab.formats.loading import naming
 from surgelab.formats.text import read_text
@@ -32,15 +35,16 @@ def numbered_rows(path: str | Path) -> list[tuple[int, list[str]]]:
     text = read_text(path)
     with naming(path):
         if text.startswith("PK\x03\x04") or "\0" in text:
-            raise InputError("it is not a text table; save it as CSV")
+            raise InputError(Message("it is not a text table; save it as CSV"))
         declared = DECLARED_DELIMITER.match(text)
         text = DECLARED_DELIMITER.sub("", text)
         delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _regularity(text, mark))
         try:
             reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
-            rows = [(reader.line_num, [unguarded(cell.strip()) for cell in row]) for row in reader]
+            rows = [(reader.line_num, [unescape_formula(cell.strip()) for cell in row]) for row in reader]
         except (csv.Error, ValueError) as error:
-            raise InputError(f"it is not a table, or a quotation mark is left open ({error})") from error
+            problem = Message("it is not a table, or a quotation mark is left open ({cause})", cause=str(error))
+            raise InputError(problem) from error
     return [(line, row) for line, row in rows if any(row)]
 
 
@@ -60,25 +64,28 @@ def parse_number(text: str) -> float:
         plain = plain.replace(grouped[1], "")
     plain = plain.replace(",", ".")
     if not _NUMBER.fullmatch(plain) or not math.isfinite(number := float(plain)):
-        raise InputError(f"“{text.strip()[:40]}” is not a number")
+        raise InputError(Message("“{text}” is not a number", text=text.strip()[:40]))
     return number
 
 
-def guarded(cell: object) -> object:
+def escape_formula(cell: object) -> object:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(cell):
         return f"'{cell}"
     return cell
 
 
-def unguarded(cell: str) -> str:
+def unescape_formula(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA_STARTS) else cell
 
 
+@contextmanager
+def creating_csv(path: Path) -> Iterator[TextIO]:
+    """In UTF-8, with the byte-order mark by which spreadsheets know it."""
+    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+        yield file
+
+
 def write_rows(path: str | Path, rows: Iterable[Iterable[object]]) -> None:
-    """CSV in UTF-8, with the byte-order mark by which spreadsheets know it."""
-    with (
-        replacing(Path(path)) as partial,
-        partial.open("w", encoding="utf-8-sig", errors="replace", newline="") as file,
-    ):
-        csv.writer(file).writerows(map(guarded, row) for row in rows)
+    with creating_csv(Path(path)) as file:
+        csv.writer(file).writerows(map(escape_formula, row) for row in rows)

@@ -6,6 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 
 MIN_RATE_HZ = 1e-6
 MAX_RATE_HZ = 1e13
@@ -20,16 +21,17 @@ class TimeBase:
 
 def checked_rate(rate_hz: float) -> float:
     if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
-        raise InputError(f"{rate_hz:g} Hz is no sampling rate")
+        raise InputError(Message("{rate_hz:g} Hz is no sampling rate", rate_hz=rate_hz))
     return rate_hz
 
 
 def time_base(times_s: Floats, rounding_s: float = 0.0) -> TimeBase:
     """Even where the times stray from a straight line by no more than their last digit, `rounding_s`."""
     if len(times_s) < 2:
-        raise InputError("it holds fewer than two samples")
+        raise InputError(Message("it holds fewer than two samples"))
     if not (known := np.abs(times_s) < 1e12).all():
-        raise InputError(f"the time of sample {int(np.argmin(known)) + 1} is missing or impossible")
+        problem = Message("the time of sample {number} is missing or impossible", number=int(np.argmin(known)) + 1)
+        raise InputError(problem)
     elapsed_s = times_s - times_s[0]
     steps_s = np.diff(elapsed_s)
     step_s = float(elapsed_s[-1]) / len(steps_s)
@@ -42,7 +44,7 @@ def time_base(times_s: Floats, rounding_s: float = 0.0) -> TimeBase:
         if stray_s <= max(1.01 * rounding_s, 0.01 * step_s) and not lost_rows:
             return TimeBase(checked_rate(_roundest(1 / step_s, float(stray_s / elapsed_s[-1]))))
     if steps_s.min() <= 0:
-        raise InputError(f"time does not rise at sample {int(np.argmax(steps_s <= 0)) + 2}")
+        raise InputError(Message("time does not rise at sample {number}", number=int(np.argmax(steps_s <= 0)) + 2))
     return uneven(elapsed_s, _fastest_rate(steps_s))
 
 
@@ -65,11 +67,18 @@ def uneven(elapsed_s: Floats, rate_hz: float) -> TimeBase:
     long = steps_us > 1.5e6 / rate_hz
     if 0 < long.sum() <= max(0.05 * len(long), 1) and not (long[1:] & long[:-1]).any():
         lost = round(float(elapsed_s[-1]) * rate_hz) + 1 - len(elapsed_s)
-        note = f"Time jumps: about {lost:,} samples are missing, the first after sample {int(np.argmax(long)) + 1:,}."
+        note = Message(
+            "Time jumps: about {lost:,} samples are missing, the first after sample {number:,}.",
+            lost=lost,
+            number=int(np.argmax(long)) + 1,
+        )
     else:
-        note = (
-            f"The time steps are uneven ({steps_us.min():.6g} to {steps_us.max():.6g} µs); "
-            f"the analysis resamples them at {rate_hz:,.7g} Hz."
+        note = Message(
+            "The time steps are uneven ({least:.6g} to {most:.6g} µs); the analysis resamples them at "
+            "{rate_hz:,.7g} Hz.",
+            least=steps_us.min(),
+            most=steps_us.max(),
+            rate_hz=rate_hz,
         )
     return TimeBase(checked_rate(rate_hz), elapsed_s, (note,))
 

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Clock, Record
 from surgelab.formats.atp import with_atp_unit
 from surgelab.formats.limits import check_shape
-from surgelab.formats.tabular.columns import SLOWEST_STEP_S, ColumnTable, is_time_name, rises
+from surgelab.formats.tabular.columns import MAX_STEP_S, ColumnTable, is_time_name, rises
 from surgelab.formats.tabular.headings import name_and_unit, stated_rate_hz
 
 Variable: TypeAlias = "NDArray[Any] | str | dict[str, Variable] | list[Variable] | None"
@@ -39,19 +40,25 @@ def table_of(variables: dict[str, Variable]) -> ColumnTable:
     check_shape(len(signals[0].values) if signals else 0, sum(a.values.shape[1] for a in signals))
     time = time or _leading_time(signals)
     names = ", ".join((left_out + objects)[:8])
-    warnings = (f"Left out, as they are not on the same time base: {names}.",) if left_out or objects else ()
+    warnings = (
+        (Message("Left out, as they are not on the same time base: {names}.", names=names),)
+        if left_out or objects
+        else ()
+    )
     record = Record(tuple(_with_short_names(_columns(time, signals))), 1.0, Clock(simulated=True), warnings=warnings)
     return ColumnTable(record, 0 if time else None, "s", stated_rate_hz(settings))
 
 
 def _check_series(series: list[Array], objects: list[str]) -> None:
     if objects and all(is_time_name(a.name) for a in series):
-        raise InputError(
-            f"{objects[0]} is a MATLAB object, such as a timeseries or a Dataset; "
-            "save it as an array or a structure with time"
+        problem = Message(
+            "{name} is a MATLAB object, such as a timeseries or a Dataset; save it as an array or a "
+            "structure with time",
+            name=objects[0],
         )
+        raise InputError(problem)
     if not series:
-        raise InputError("it holds no arrays of samples")
+        raise InputError(Message("it holds no arrays of samples"))
 
 
 def _main_time_base(series: list[Array]) -> tuple[Array | None, list[Array], list[str]]:
@@ -102,7 +109,7 @@ def _upright(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _is_time(values: NDArray[Any]) -> bool:
-    return rises(values.astype(np.float64)) and float(values[-1]) - float(values[0]) < SLOWEST_STEP_S * len(values)
+    return rises(values.astype(np.float64)) and float(values[-1]) - float(values[0]) < MAX_STEP_S * len(values)
 
 
 def _shares_time(name: str, times: list[Array], chosen: Array | None) -> bool:

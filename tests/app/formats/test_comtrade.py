@@ -269,7 +269,7 @@ def test_a_zip_that_claims_too_much_is_refused_unopened(tmp_path):
     packed = bytearray(zipped(tmp_path / "r.zic", {"x.cfg": config(), "x.dat": data()}).read_bytes())
     struct.pack_into("<I", packed, packed.rindex(b"PK\1\2") + 24, 4_000_000_000)
     (tmp_path / "r.zic").write_bytes(packed)
-    with pytest.raises(InputError, match="unzips to 4,000 MB; the limit"):
+    with pytest.raises(InputError, match="unpacks to 4,000 MB; the limit"):
         read(tmp_path / "r.zic")
 
 

@@ -4,7 +4,6 @@ import json
 import os
 import random
 import re
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ import scipy.io
 
 from support import formats as tools
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.cli.info import describe
 from surgelab.formats import read, write
 from surgelab.storage.jobs import read_jobs
@@ -108,6 +108,7 @@ def check(path):
         return
     record = read(path)
     assert record.samples > 0
+    assert path.name == "own.h5" or all(isinstance(warning, Message) for warning in record.warnings)
     assert 0 < record.rate_hz < np.inf
     assert all(len(channel.values) == record.samples for channel in (*record.channels, *record.status_channels))
     assert len(record.times_s()) == record.samples
@@ -122,5 +123,8 @@ def test_damage_never_crashes_a_reader(tmp_path, name):
     sound = path.read_bytes()
     for seed in range(ROUNDS):
         path.write_bytes(mutated(sound, random.Random(seed)))
-        with suppress(InputError):
+        try:
             check(path)
+        except InputError as error:
+            # A message can be translated; the lines' and jobs' own readers are tested elsewhere.
+            assert path.name in ("line.toml", "jobs.csv") or isinstance(error.message.values["problem"], Message)
