@@ -76,7 +76,8 @@ def _is_hdf5(head: bytes) -> bool:
 
 
 def _text_with(pattern: str | re.Pattern[str]) -> Callable[[bytes], object]:
-    return lambda head: "\0" not in (text := decode(head)) and re.search(pattern, text)
+    """A MAT or HDF5 file may hold any text, so its signature rules."""
+    return lambda head: not (_is_hdf5(head) or matlab.is_mat(head)) and re.search(pattern, decode(head))
 
 
 _TABLE = (

@@ -57,7 +57,7 @@ def _description(record: Record) -> list[list[str]]:
     rows = [[f"# {key}: {value}"] for key, value in values.items() if value not in (None, "")]
     for key in _CHANNEL_KEYS:
         if any(cells := [getattr(channel, key) for channel in record.channels]):
-            rows.append([f"# {key}", *(str(cell or "") for cell in cells)])
+            rows.append([Message("the line # {key}", key=key), *(str(cell or "") for cell in cells)])
     return rows
 
 
@@ -75,7 +75,7 @@ def with_description(table: ColumnTable, grid: NumberBlock) -> ColumnTable:
             mark = line[match.end() :].lstrip('" ')[:1]
             delimiter = mark if mark in DELIMITERS else grid.delimiter
             row = cells_of(line, delimiter)
-            with naming(f"# {match[1]}"):
+            with naming(Message("the line # {key}", key=match[1])):
                 if (key := match[1].lower()) not in _CHANNEL_KEYS:
                     notes[key] = delimiter.join(row).partition(":")[2].strip()
                     continue
@@ -102,7 +102,7 @@ def _channel_value(key: str, cell: str) -> Any:
 
 
 def _number(notes: dict[str, str], key: str) -> float | None:
-    with naming(f"# {key}"):
+    with naming(Message("the line # {key}", key=key)):
         if key in notes and not abs(number := parse_number(notes[key])) < 1e15:
             raise InputError(Message("{number:g} is impossible", number=number))
         return number if key in notes else None

@@ -7,7 +7,7 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Clock, Record
 from surgelab.cli.convert import build_command
 from surgelab.formats import read, record_files, write
-from surgelab.formats.kinds import FORMATS, Format, ImportOption, open_filters
+from surgelab.formats.kinds import FORMATS, Format, ImportOption, identify, open_filters
 
 RECORD = Record((Channel("VA", "V", np.arange(5.0)),), 1e6, Clock(0))
 
@@ -67,3 +67,9 @@ def test_one_entry_reaches_the_filters_and_messages(toy, tmp_path):
     (tmp_path / "a.bin").write_bytes(bytes(range(256)))
     with pytest.raises(InputError, match="HDF5, Toy or a text table"):
         read(tmp_path / "a.bin")
+
+
+@pytest.mark.parametrize(("start", "name"), [(b"stray \0 byte", "PSCAD"), (b"MATLAB 5.0 MAT-file", "MATLAB")])
+def test_only_a_signature_overrules_what_text_says(tmp_path, start, name):
+    (tmp_path / "run.inf").write_bytes(start + b'\nPGB(1) Output Desc="V"\n')
+    assert identify(tmp_path / "run.inf")[1].name == name
