@@ -9,7 +9,7 @@ from surgelab.algorithms.locators import manual, methods
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
-from surgelab.algorithms.model.errors import InputError, Progress, UnsuitedError, no_progress
+from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progress
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.clocks import align_clocks, check_leads, common_onsets
@@ -83,9 +83,8 @@ def _run_method(evidence: Evidence, method: str) -> MethodResult:
 def _enabled_terminals(analysis: Analysis) -> list[TerminalSetup]:
     setups = [setup for setup in analysis.terminals if setup.enabled]
     for setup in setups:
-        if analysis.line and setup.name not in analysis.line.nodes:
-            names = {"file": setup.record.name, "name": setup.name, "nodes": ", ".join(analysis.line.nodes)}
-            raise InputError(Message("{file}: the line has no terminal {name}; it has {nodes}", **names))
+        if analysis.line:
+            analysis.line.check_node(setup.name, setup.record.name)
     return setups
 
 
@@ -134,7 +133,7 @@ def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
     automatic, evidence = found.automatic, found.evidence
     start = manual.starting_point(analysis, automatic)
     known = {front.key: front for front in (*first_arrivals(found.signals), *(start.wavefronts if start else ()))}
-    fronts = manual.merged(list(known.values()), analysis, found.signals)
+    fronts = manual.merge_cursors(list(known.values()), analysis, found.signals)
     location: Location | None = replace(automatic, wavefronts=fronts) if automatic else None
     refusal = found.automatic_refusal
     if evidence and manual.moves_distance(analysis, evidence, automatic):

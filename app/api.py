@@ -8,6 +8,7 @@ from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Setti
 from surgelab.algorithms.model.errors import InputError, UnsuitedError
 from surgelab.algorithms.model.line import Line, plain_line
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.solution import Solution
 from surgelab.solving import solve
@@ -41,7 +42,7 @@ def assemble(
     base: Path | None = None,
 ) -> Analysis:
     if not records:
-        raise InputError("give at least one terminal's record")
+        raise InputError(Message("give at least one terminal's record"))
     chosen = _line(list(records), line, length_km)
     files = {name: fspath(record) for name, record in records.items() if not isinstance(record, Record)}
     read = {setup.name: setup for setup in read_terminals(files, base)}
@@ -52,7 +53,7 @@ def assemble(
 def answer(solution: Solution) -> Location:
     if solution.location is None:
         names = ", ".join(setup.record.name for setup in solution.analysis.terminals if setup.record.name)
-        raise UnsuitedError(f"{names}: {solution.refusal}" if names else solution.refusal)
+        raise UnsuitedError(joined(": ", [names, solution.refusal]))
     return solution.location
 
 
@@ -60,9 +61,9 @@ def _line(terminals: list[str], path: FileName | None, length_km: float | None) 
     if path is not None and length_km is None:
         return read_line(Path(path))
     if length_km is None or path is not None:
-        raise InputError("give either a line file or a length")
-    if len(terminals) > 2:
-        raise InputError(f"a length describes a line with two ends; {len(terminals)} terminals need a line file")
+        raise InputError(Message("give either a line file or a length"))
+    if (n := len(terminals)) > 2:
+        raise InputError(Message("a length describes a line with two ends; {n} terminals need a line file", n=n))
     if set(terminals) <= {"A", "B"}:
         return plain_line(length_km)
-    return plain_line(length_km, *terminals) if len(terminals) == 2 else plain_line(length_km, terminals[0], "far end")
+    return plain_line(length_km, terminals[0], terminals[1] if n == 2 else "far end")

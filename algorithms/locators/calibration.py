@@ -9,8 +9,19 @@ from surgelab.algorithms.locators.two_ended import timed_arrivals
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Kind, Line, Place, Section
 from surgelab.algorithms.model.location import Wavefront
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.model.speeds import describe_speed, line_at_speed, measured_kind, typical_sigma
 from surgelab.algorithms.signals.evidence import Evidence
+
+
+@dataclass(frozen=True)
+class CalibrationParameters:
+    max_sigma_ratio: float = derived(2.0, "a speed vaguer than twice the typical one's standard error adds nothing")
+    max_spreads: float = derived(8.0, "0.93 c overhead: slower than any line, even with its sag left out")
+
+
+CALIBRATION = CalibrationParameters()
 
 
 @dataclass(frozen=True)
@@ -23,27 +34,33 @@ class _Run:
 
 
 def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], place: Place | None) -> float:
-    """In km/s, from the cursors as they stand. A place of None means a fault outside the line."""
+    """v = ΔL / Δt in km/s, from the two cursors whose paths differ by the most for their timing errors.
+
+    Sections of another kind keep their speed, and their time is taken off. A place of None is outside the line.
+    """
     if evidence is None:
-        raise InputError("Give the line's length before calibrating its speed.")
+        raise InputError(Message("Give the line's length before calibrating its speed."))
     kind = _calibrated_kind(evidence.line)
 
-    def open_km(run: _Run) -> float:
+    def path_km(run: _Run) -> float:
         return sum(km for section, km in run.legs if section.kind == kind)
 
     runs = list(_runs(evidence, fronts, place))
     if not runs:
-        needed = "first arrivals at two terminals with good clocks" + (", or an echo" if place else "")
-        raise InputError(f"Calibrating the speed needs {needed}.")
-    run = max(runs, key=lambda run: abs(open_km(run)) / run.sigma_s)
-    time_s = run.time_s - sum(km / section.speed_km_s() for section, km in run.legs if section.kind != kind)
-    if run.sigma_s > 2 * typical_sigma(kind) * abs(time_s):
-        raise InputError("The times from that place differ too little to measure a speed; it is too near the middle.")
-    speed_km_s, (typical_km_s, spread_km_s) = open_km(run) / time_s, TYPICAL_SPEED_KM_S[kind]
-    if not typical_km_s - 8 * spread_km_s < speed_km_s < 1.01 * LIGHT_KM_S:
         raise InputError(
-            f"That gives {describe_speed(speed_km_s)}, which no line has. Check the place and the cursors."
+            Message("Calibrating the speed needs first arrivals at two terminals with good clocks, or a reflection.")
+            if place
+            else Message("Calibrating the speed needs first arrivals at two terminals with good clocks.")
         )
+    run = max(runs, key=lambda run: abs(path_km(run)) / run.sigma_s)
+    time_s = run.time_s - sum(km / section.speed_km_s() for section, km in run.legs if section.kind != kind)
+    if run.sigma_s > CALIBRATION.max_sigma_ratio * typical_sigma(kind) * abs(time_s):
+        why = Message("The times from that place differ too little to measure a speed; it is too near the middle.")
+        raise InputError(why)
+    speed_km_s, (typical_km_s, spread_km_s) = path_km(run) / time_s, TYPICAL_SPEED_KM_S[kind]
+    if not typical_km_s - CALIBRATION.max_spreads * spread_km_s < speed_km_s < 1.01 * LIGHT_KM_S:
+        speed = describe_speed(speed_km_s)
+        raise InputError(Message("That gives {v}, which no line has. Check the place and the cursors.", v=speed))
     return speed_km_s
 
 
@@ -57,10 +74,8 @@ def _calibrated_kind(line: Line) -> Kind:
 
 
 def _runs(evidence: Evidence, fronts: tuple[Wavefront, ...], place: Place | None) -> Iterator[_Run]:
-    line, arrivals = (
-        evidence.line,
-        sorted(timed_arrivals(evidence.line, evidence.timing, fronts), key=lambda a: a.time_s),
-    )
+    line = evidence.line
+    arrivals = sorted(timed_arrivals(line, evidence.timing, fronts), key=lambda arrival: arrival.time_s)
     for early, late in combinations(arrivals, 2):
         time_s, sigma_s = late.time_s - early.time_s, early.sigma_s + late.sigma_s
         if place is not None:
@@ -69,7 +84,9 @@ def _runs(evidence: Evidence, fronts: tuple[Wavefront, ...], place: Place | None
         elif early is arrivals[0]:
             yield _Run(time_s, sigma_s, tuple((s, s.length_km) for s in line.path(early.terminal, late.terminal)))
     firsts = {front.terminal: front for front in fronts if front.role == "first"}
-    for echo in fronts:
-        if place is not None and echo.role in REFLECTION_ROLES and (first := firsts.get(echo.terminal)):
-            route = line.route(turning_node(line, echo, line.section(place.section)), place)
-            yield _Run(echo.time_s - first.time_s, first.sigma_s + echo.sigma_s, tuple((s, 2 * km) for s, km in route))
+    for later in fronts:
+        if place is not None and later.role in REFLECTION_ROLES and (first := firsts.get(later.terminal)):
+            route = line.route(turning_node(line, later, line.section(place.section)), place)
+            yield _Run(
+                later.time_s - first.time_s, first.sigma_s + later.sigma_s, tuple((s, 2 * km) for s, km in route)
+            )

@@ -10,6 +10,7 @@ from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.location import Candidate, Location, Wavefront
+from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.routes import SAME_PLACE_KM, apart_km, describe_place
 from surgelab.algorithms.model.speeds import speed_found, speed_remarks
 from surgelab.algorithms.signals.evidence import Evidence
@@ -30,7 +31,7 @@ def starting_point(analysis: Analysis, automatic: Location | None) -> Location |
     return min(chosen, key=moved_s) if chosen else automatic
 
 
-def merged(found: Sequence[Wavefront], analysis: Analysis, signals: Sequence[Signals]) -> tuple[Wavefront, ...]:
+def merge_cursors(found: Sequence[Wavefront], analysis: Analysis, signals: Sequence[Signals]) -> tuple[Wavefront, ...]:
     """The fronts found, with those set by hand in their place and last, in the order that they were set."""
     fronts = {front.key: front for front in found}
     steps_s = {terminal.name: 1 / terminal.rate_hz for terminal in signals}
@@ -53,62 +54,62 @@ def moves_distance(analysis: Analysis, evidence: Evidence, automatic: Location |
 def relocate(
     analysis: Analysis, evidence: Evidence, automatic: Location | None, fronts: Sequence[Wavefront]
 ) -> Location:
-    line = evidence.line
-    speed = speed_found(starting_point(analysis, automatic))
+    """The two-ended, reflection or ground-lag formula, whichever the cursor moved last belongs to."""
+    line, speed = evidence.line, speed_found(starting_point(analysis, automatic))
     firsts = {front.terminal: front for front in fronts if front.role == "first"}
     later = [front for front in fronts if front.role in TIMING_ROLES[1:] and front.terminal in firsts]
-    leading = _leading(analysis, evidence, fronts, later)
-    if leading is None:
+    front_used = _distance_front(analysis, evidence, fronts, later)
+    if front_used is None:
         placed = two_ended.from_arrivals(line, evidence.timing, list(firsts.values()), speed)
     else:
-        wanted = (analysis.chosen_section, automatic and automatic.section, line.metered_section(leading.terminal).name)
+        wanted = (
+            analysis.chosen_section,
+            automatic and automatic.section,
+            line.metered_section(front_used.terminal).name,
+        )
         section = next(name for name in wanted if isinstance(name, str) and name in [s.name for s in line.sections])
-        if leading.role == "ground":
-            placed = from_ground_lag(line, firsts[leading.terminal], leading, section)
+        if front_used.role == "ground":
+            placed = from_ground_lag(line, firsts[front_used.terminal], front_used, section)
         else:
-            placed = from_reflection(line, firsts[leading.terminal], leading, section, speed)
+            placed = from_reflection(line, firsts[front_used.terminal], front_used, section, speed)
     used = {front.key for front in placed.wavefronts if front.used}
     placed = replace(
         placed,
         wavefronts=tuple(replace(front, used=front.key in used) for front in fronts),
-        reason=f"From cursors set by hand. {placed.reason}",
+        reason=sentences(Message("From cursors set by hand."), placed.reason),
         detector=evidence.signals[0].trace.detector,
     )
-    return _beside(placed, automatic, evidence) if automatic else placed
+    return _merge_automatic(placed, automatic, evidence) if automatic else placed
 
 
-def _leading(
+def _distance_front(
     analysis: Analysis, evidence: Evidence, fronts: Sequence[Wavefront], later: Sequence[Wavefront]
 ) -> Wavefront | None:
     """The later front that the distance is taken from, or None where it comes from the first arrivals."""
-    if method_traits(analysis.settings.method).uses == "arrivals":
+    if (uses := method_traits(analysis.settings.method).uses) == "arrivals":
         return None
     last = next((front for front in reversed(fronts) if front.by_hand and front.role in TIMING_ROLES), None)
     if last in later:
         return last
-    echoes = [front for front in later if front.role != "ground" or front.used]
-    paired = (
-        len(two_ended.timed(fronts, evidence.timing)) > 1
-        and method_traits(analysis.settings.method).uses != "reflections"
-    )
-    if paired and (analysis.chosen_section or not any(front.used for front in echoes)):
-        return next((front for front in reversed(echoes) if front.by_hand and analysis.chosen_section), None)
-    if not echoes:
-        raise UnsuitedError(
-            "A distance needs a first arrival and an echo at one terminal, or two timed first arrivals."
+    usable = [front for front in later if front.role != "ground" or front.used]
+    paired = len(two_ended.timed(fronts, evidence.timing)) > 1 and uses != "reflections"
+    if paired and (analysis.chosen_section or not any(front.used for front in usable)):
+        return next((front for front in reversed(usable) if front.by_hand and analysis.chosen_section), None)
+    if not usable:
+        needs = Message(
+            "A distance needs a first arrival and a reflection at one terminal, or two timed first arrivals."
         )
+        raise UnsuitedError(needs)
     here = last.terminal if last else None
-    return max(
-        echoes, key=lambda front: (front.terminal == here, front.by_hand, front.used, front.role == "fault-echo")
-    )
+    return max(usable, key=lambda f: (f.terminal == here, f.by_hand, f.used, f.role == "fault-echo"))
 
 
-def _beside(placed: Location, automatic: Location, evidence: Evidence) -> Location:
+def _merge_automatic(placed: Location, automatic: Location, evidence: Evidence) -> Location:
     """Keeps what the cursors do not change: the fault type, the warnings and the other candidates."""
     line, details = evidence.line, placed.details
     rivals = automatic.all_candidates() if automatic.status == "ambiguous" else []
     if automatic.place:
-        details = (*details, ("Found automatically", describe_place(line, automatic.place)))
+        details = (*details, (Message("Found automatically"), describe_place(line, automatic.place)))
     if placed.place:
         reach_km = placed.uncertainty_km or 0.0
         rivals = [c for c in rivals if apart_km(line, c.place, placed.place) > math.hypot(reach_km, c.uncertainty_km)]

@@ -7,17 +7,26 @@ from dataclasses import dataclass, replace
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line, Place, Section
 from surgelab.algorithms.model.location import Candidate, Location, Wavefront
+from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
+from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.model.routes import clamped, describe_place, near_end
 from surgelab.algorithms.model.speeds import Z95, Speed, line_at_speed, speed_remarks, travel_sigma_s
 from surgelab.algorithms.signals.evidence import Evidence, Timing
 from surgelab.algorithms.signals.values import Signals
 
-# A substation's busbars and the last span are not told apart from the terminal itself.
-TERMINAL_ZONE_KM = 0.2
-# An "external" that could be this far inside the line would leave too much of it unpatrolled.
-VAGUEST_EXTERNAL_SHARE = 0.05
-# Arrivals that miss every place by this many standard errors, and by a kilometre or so, do not share one clock.
-WILDEST_SCATTER, WILDEST_MISS_S = 5.0, 4e-6
+
+@dataclass(frozen=True)
+class TwoEndedParameters:
+    terminal_zone_km: float = derived(0.2, "a substation's busbars and the last span are not told from the terminal")
+    max_zone_fraction: float = fitted(0.02, "corpus, public/field")
+    max_external_fraction: float = fitted(0.05, "corpus, public/field")
+    """Of the line's length: the most that a terminal's zone takes, and that `external` may leave unpatrolled."""
+    max_scatter: float = fitted(5.0, "corpus, public/field")
+    max_residual_s: float = fitted(4e-6, "corpus, public/field")
+    """Arrivals that miss every place by this many standard errors, and by this time, do not share one clock."""
+
+
+TWO_ENDED = TwoEndedParameters()
 
 
 def two_ended_km(length_km: float, speed_km_s: float, lead_s: float) -> float:
@@ -61,7 +70,7 @@ def timed_arrivals(line: Line, timing: Timing, fronts: Sequence[Wavefront]) -> l
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _SectionFit:
     """The formula on one section, with the arrivals carried along the line to its two ends."""
 
     section: Section
@@ -69,46 +78,51 @@ class _Trial:
     sigma_s: float
     weights: tuple[tuple[str, float], ...]
     place: Place
-    misfit: float
+    chi_square: float
 
 
 def from_arrivals(line: Line, timing: Timing, fronts: Sequence[Wavefront], speed: Speed | None = None) -> Location:
+    """d = (L + v·Δt) / 2 on each section, in km, km/s and s; the section of least χ² over all the arrivals wins.
+
+    This is the type D method of Gale et al., "Fault location based on travelling waves" (1993), and IEEE C37.114.
+    Δt is between the section's ends, to which each side's arrivals are carried and averaged with weights 1/σ².
+    """
     firsts = timed(fronts, timing)
     if len(firsts) < 2:
-        raise UnsuitedError(
-            " ".join(["The two-ended method needs a first front at two terminals with good clocks.", *timing.warnings])
-        )
+        needs = Message("The two-ended method needs a first front at two terminals with good clocks.")
+        raise UnsuitedError(sentences(needs, *timing.warnings))
     arrivals = timed_arrivals(line, timing, firsts)
     at_speed = line_at_speed(line, speed.km_s if speed else None)
-    trials = [trial for section in at_speed.sections if (trial := _try(at_speed, section, arrivals))]
-    best = min(trials, key=lambda trial: trial.misfit)
+    fits = (_fit_section(at_speed, section, arrivals) for section in at_speed.sections)
+    best = min(filter(None, fits), key=lambda fit: fit.chi_square)
     place = clamped(line, best.place)
     # Spare terminals test the errors that the fronts claim.
-    scatter = max(1.0, math.sqrt(best.misfit / (len(arrivals) - 2))) if len(arrivals) > 2 else 1.0
+    scatter = max(1.0, math.sqrt(best.chi_square / (len(arrivals) - 2))) if len(arrivals) > 2 else 1.0
     sigma_s = math.hypot(scatter * best.sigma_s, travel_sigma_s(line, speed, place, best.weights))
     names = [arrival.terminal for arrival in arrivals]
-    earliest = min(arrivals, key=lambda arrival: arrival.time_s)
-    lags = [f"{a.terminal} {(a.time_s - earliest.time_s) * 1e6:.2f} µs later" for a in arrivals if a is not earliest]
+    first = min(arrivals, key=lambda arrival: arrival.time_s)
+    lags_us = {a.terminal: (a.time_s - first.time_s) * 1e6 for a in arrivals if a is not first}
+    lags = listed(Message("{at} {lag_us:.2f} µs later", at=name, lag_us=lag_us) for name, lag_us in lags_us.items())
     location = Location(
         "located",
         "two-ended",
         place.section,
         place.distance_km,
         Z95 * sigma_s * best.section.speed_km_s() / 2,
-        reason=f"The first front reached {earliest.terminal} first, and {' and '.join(lags)}.",
+        reason=Message("The first front reached {at} first, and {lags}.", at=first.terminal, lags=lags),
         formula=_formula(best, names),
         wavefronts=tuple(replace(front, used=front in firsts) for front in fronts),
         warnings=speed_remarks(line, speed),
         speed_km_s=speed.km_s if speed else None,
         speed_sigma_km_s=speed.sigma_km_s if speed else 0.0,
     )
-    if scatter > WILDEST_SCATTER and scatter * best.sigma_s > WILDEST_MISS_S:
-        reason = "No one place explains the first arrivals at all the terminals: a clock or a length is wrong."
+    if scatter > TWO_ENDED.max_scatter and scatter * best.sigma_s > TWO_ENDED.max_residual_s:
+        reason = Message("No one place explains the first arrivals at all the terminals: a clock or a length is wrong.")
         return replace(location, status="ambiguous", reason=reason)
-    return _judged(location, at_speed, best.place, names)
+    return _check_near_node(location, at_speed, best.place, names)
 
 
-def _try(line: Line, section: Section, arrivals: Sequence[TimedArrival]) -> _Trial | None:
+def _fit_section(line: Line, section: Section, arrivals: Sequence[TimedArrival]) -> _SectionFit | None:
     at_ends_s, variance, weights = [], 0.0, []
     for end, sign in ((section.from_node, -1), (section.to_node, 1)):
         side = [a for a in arrivals if near_end(line, a.terminal, section) == end]
@@ -123,46 +137,49 @@ def _try(line: Line, section: Section, arrivals: Sequence[TimedArrival]) -> _Tri
     place = Place(section.name, two_ended_km(section.length_km, section.speed_km_s(), lead_s))
     starts_s = [(a.time_s - line.travel_s(a.terminal, clamped(line, place)), a.sigma_s**-2) for a in arrivals]
     start_s = sum(time_s * weight for time_s, weight in starts_s) / sum(weight for _, weight in starts_s)
-    misfit = sum((time_s - start_s) ** 2 * weight for time_s, weight in starts_s)
-    return _Trial(section, lead_s, math.sqrt(variance), tuple(weights), place, misfit)
+    chi_square = sum((time_s - start_s) ** 2 * weight for time_s, weight in starts_s)
+    return _SectionFit(section, lead_s, math.sqrt(variance), tuple(weights), place, chi_square)
 
 
-def _formula(trial: _Trial, terminals: Sequence[str]) -> tuple[str, ...]:
-    section, lag_us = trial.section, -trial.lead_s * 1e6
-    carried = "" if set(terminals) == {section.from_node, section.to_node} else ", carried to the section's ends"
+def _formula(fit: _SectionFit, terminals: Sequence[str]) -> tuple[str, ...]:
+    section, lag_us = fit.section, -fit.lead_s * 1e6
+    speed = Distance(section.speed_km_s() / 1e6, "/µs")
+    terms = {"length": Distance(section.length_km), "sign": "−" if lag_us < 0 else "+", "v": speed, "us": abs(lag_us)}
+    ends = {"start": section.from_node, "end": section.to_node}
+    carried = Message("Δt = t({start}) − t({end}), carried to the section's ends", **ends)
     return (
         "d = (L + v·Δt) / 2",
-        f"= ({section.length_km:g} km {'−' if lag_us < 0 else '+'} "
-        f"{section.speed_km_s() / 1e6:.6f} km/µs × {abs(lag_us):.3f} µs) / 2",
-        f"= {trial.place.distance_km:.3f} km",
-        f"Δt = t({section.from_node}) − t({section.to_node}){carried}",
+        Message("= ({length:g} {sign} {v:.6f} × {us:.3f} µs) / 2", **terms),
+        Message("= {distance:.3f}", distance=Distance(fit.place.distance_km)),
+        Message("Δt = t({start}) − t({end})", **ends) if set(terminals) == set(ends.values()) else carried,
     )
 
 
-def _judged(location: Location, line: Line, place: Place, terminals: Sequence[str]) -> Location:
+def _check_near_node(location: Location, line: Line, place: Place, terminals: Sequence[str]) -> Location:
     """First arrivals cannot see past a terminal, or down a branch that has no recorder."""
     section, uncertainty_km = line.section(place.section), location.uncertainty_km or 0.0
-    node = section.from_node if place.distance_km < section.length_km / 2 else section.to_node
-    from_node_km = place.distance_km if node == section.from_node else section.length_km - place.distance_km
-    if from_node_km > max(uncertainty_km, min(TERMINAL_ZONE_KM, 0.02 * line.length_km)):
+    gap_km, node = min((place.distance_km, section.from_node), (section.length_km - place.distance_km, section.to_node))
+    if gap_km > max(uncertainty_km, min(TWO_ENDED.terminal_zone_km, TWO_ENDED.max_zone_fraction * line.length_km)):
         return location
     watched = {s for one in terminals for other in terminals for s in line.path(one, other)}
-    unwatched = [s for s in line.sections_at(node) if s not in watched]
-    if unwatched:
+    if branches := {s.name: s.length_km / 2 for s in line.sections_at(node) if s not in watched}:
         rivals = tuple(
-            Candidate(s.name, s.length_km / 2, s.length_km / 2, 1 / (len(unwatched) + 1), f"Anywhere on {s.name}.")
-            for s in unwatched
+            Candidate(name, km, km, 1 / (len(branches) + 1), Message("Anywhere on {section}.", section=name))
+            for name, km in branches.items()
         )
-        reason = f"The first fronts came through {node}, so the fault is there or on a branch with no timed record."
+        reason = Message(
+            "The first fronts came through {node}, so the fault is there or on a branch with no timed record.",
+            node=node,
+        )
         return replace(location, status="ambiguous", candidates=rivals, reason=reason)
     if node not in line.ends:
         return location
-    if uncertainty_km > VAGUEST_EXTERNAL_SHARE * line.length_km:
-        reason = f"{location.reason} The fronts are too vague to tell a fault near {node} from one beyond it."
-        return replace(location, status="ambiguous", reason=reason)
-    reason = (
-        f"{location.reason} That is the whole line's travel time, within the uncertainty, "
-        f"so the fault is at {node} or beyond it."
+    if uncertainty_km > TWO_ENDED.max_external_fraction * line.length_km:
+        vague = Message("The fronts are too vague to tell a fault near {node} from one beyond it.", node=node)
+        return replace(location, status="ambiguous", reason=sentences(location.reason, vague))
+    beyond = Message(
+        "That is the whole line's travel time, within the uncertainty, so the fault is at {node} or beyond it.",
+        node=node,
     )
-    details = (("Formula gives", describe_place(line, place)),)
-    return replace(location, status="external", reason=reason, details=details)
+    details = ((Message("Formula gives"), describe_place(line, place)),)
+    return replace(location, status="external", reason=sentences(location.reason, beyond), details=details)

@@ -4,9 +4,11 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message, joined
+from surgelab.algorithms.model.origins import derived, fitted
 
 LIGHT_KM_S = 299_792.458
 
@@ -14,15 +16,24 @@ Kind = Literal["overhead", "cable"]
 Mode = Literal["aerial", "ground"]
 Matrix = tuple[tuple[float, ...], ...]
 
-# Middle and half-width of what real lines show, in km/s. Overhead: 0.98 to 0.995 c. Cable: permittivity 2.3 to 3.5.
+
+@dataclass(frozen=True)
+class LineParameters:
+    """What is assumed of a section whose file does not say. Each pair is for an overhead line, then a cable."""
+
+    speed_c: tuple[float, float] = derived((0.9875, 0.595), "0.98 to 0.995 c in air; permittivity 2.3 to 3.5 in cable")
+    speed_spread_c: tuple[float, float] = derived((0.0075, 0.065), "half of those ranges")
+    ground_speed_ratio: tuple[float, float] = fitted((0.95, 1.0), "public/field, where the earth slows it by 3 to 10 %")
+    """A cable's screen carries both modes alike."""
+    surge_ohm: tuple[float, float] = derived((380.0, 35.0), "√(L/C) of usual conductors and cables")
+
+
+TYPICAL, KINDS = LineParameters(), get_args(Kind)
 TYPICAL_SPEED_KM_S: dict[Kind, tuple[float, float]] = {
-    "overhead": (0.9875 * LIGHT_KM_S, 0.0075 * LIGHT_KM_S),
-    "cable": (0.595 * LIGHT_KM_S, 0.065 * LIGHT_KM_S),
+    kind: (TYPICAL.speed_c[k] * LIGHT_KM_S, TYPICAL.speed_spread_c[k] * LIGHT_KM_S) for k, kind in enumerate(KINDS)
 }
-# The earth return slows an overhead line's ground-mode front, on real records by 3 to 10 %;
-# a cable's screen carries both modes alike.
-TYPICAL_GROUND_SHARE: dict[Kind, float] = {"overhead": 0.95, "cable": 1.0}
-TYPICAL_SURGE_OHM: dict[Kind, float] = {"overhead": 380.0, "cable": 35.0}
+"""The middle and the half-width of the range."""
+TYPICAL_SURGE_OHM: dict[Kind, float] = dict(zip(KINDS, TYPICAL.surge_ohm, strict=True))
 
 
 @dataclass(frozen=True)
@@ -65,7 +76,9 @@ class Section:
     def speed_km_s(self, mode: Mode = "aerial") -> float:
         """The front speed as given, or else a typical one."""
         aerial = self.v1_km_s or TYPICAL_SPEED_KM_S[self.kind][0]
-        return aerial if mode == "aerial" else self.v0_km_s or aerial * TYPICAL_GROUND_SHARE[self.kind]
+        return (
+            aerial if mode == "aerial" else self.v0_km_s or aerial * TYPICAL.ground_speed_ratio[KINDS.index(self.kind)]
+        )
 
     def travel_s(self, mode: Mode = "aerial") -> float:
         return self.length_km / self.speed_km_s(mode)
@@ -119,8 +132,7 @@ class Line:
     def __post_init__(self) -> None:
         _check_tree(self.sections)
         for terminal in self.terminals:
-            if terminal.name not in self.nodes:
-                raise InputError(f"terminal {terminal.name} is not a node of the line ({', '.join(self.nodes)})")
+            self.check_node(terminal.name)
 
     def __hash__(self) -> int:
         # A line keys caches, and hashing every tower each time would outweigh them.
@@ -149,7 +161,14 @@ class Line:
         for section in self.sections:
             if section.name == name:
                 return section
-        raise InputError(f"the line has no section {name}; it has {', '.join(s.name for s in self.sections)}")
+        names = ", ".join(section.name for section in self.sections)
+        raise InputError(Message("the line has no section {name}; it has {names}", name=name, names=names))
+
+    def check_node(self, name: str, file: str = "") -> None:
+        """Refuses a name that is no node's, on behalf of the file that gave it."""
+        if name not in self.nodes:
+            cause = Message("the line has no terminal {name}; it has {nodes}", name=name, nodes=", ".join(self.nodes))
+            raise InputError(joined(": ", [file, cause]))
 
     def terminal(self, name: str) -> Terminal:
         return next((terminal for terminal in self.terminals if terminal.name == name), Terminal(name))
@@ -166,7 +185,8 @@ class Line:
         """The sections from one node to another, in order."""
         routes = self._routes.get(start) or self._find_routes(start)
         if end not in routes:
-            raise InputError(f"the line has no path from {start} to {end}; its nodes are {', '.join(self.nodes)}")
+            self.check_node(start)
+            self.check_node(end)
         return routes[end]
 
     @cached_property
@@ -180,13 +200,12 @@ class Line:
             touching[section.from_node].append(section)
             touching[section.to_node].append(section)
         routes: dict[str, tuple[Section, ...]] = {start: ()}
-        waiting = [start]
-        while waiting:
-            node = waiting.pop()
+        reached = [start]
+        for node in reached:
             for section in touching[node]:
                 if (far := section.other_end(node)) not in routes:
                     routes[far] = (*routes[node], section)
-                    waiting.append(far)
+                    reached.append(far)
         self._routes[start] = routes
         return routes
 
@@ -214,20 +233,22 @@ def plain_line(length_km: float, start: str = "A", end: str = "B") -> Line:
 
 def _check_tree(sections: tuple[Section, ...]) -> None:
     if not sections:
-        raise InputError("a line needs at least one section")
+        raise InputError(Message("a line needs at least one section"))
     group: dict[str, frozenset[str]] = {}
     for section in sections:
-        if not (math.isfinite(section.length_km) and section.length_km > 0):
-            raise InputError(f"section {section.name} needs a length above zero, not {section.length_km:g} km")
+        name, km = section.name, section.length_km
+        if not 0 < km < math.inf:
+            raise InputError(Message("section {name} needs a length above zero, not {km:g} km", name=name, km=km))
         for speed in (section.v1_km_s, section.v0_km_s):
-            # A phasors length can exceed the conductor's a little, which shows as a speed just above light's.
+            # A stated length can exceed the conductor's a little, which shows as a speed just above light's.
             if speed is not None and not 0.1 * LIGHT_KM_S <= speed <= 1.02 * LIGHT_KM_S:
+                given = {"name": name, "v": speed, "c": LIGHT_KM_S}
                 raise InputError(
-                    f"section {section.name}: {speed:g} km/s is no wave speed; give km/s, up to {LIGHT_KM_S:.0f}"
+                    Message("section {name}: {v:g} km/s is no wave speed; give km/s, up to {c:.0f}", **given)
                 )
         start, end = (group.get(node, frozenset([node])) for node in (section.from_node, section.to_node))
         if start == end:
-            raise InputError(f"section {section.name} closes a loop; a line must be a tree")
+            raise InputError(Message("section {name} closes a loop; a line must be a tree", name=name))
         group.update(dict.fromkeys(start | end, start | end))
     if len(set(group.values())) > 1:
-        raise InputError("the sections do not join up: every section must share a node with another")
+        raise InputError(Message("the sections do not join up: every section must share a node with another"))

@@ -3,16 +3,47 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
+from pathlib import PurePath
 from string import ascii_uppercase
 
 from surgelab.algorithms.model.analysis import Analysis, Cursor, TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Record
 
 MAX_ZONE_GAP_S = 26 * 3600
 """Time zones run from UTC−12 to UTC+14, so records stamped further apart are of different events."""
+
+
+def words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text.casefold())
+
+
+def named_node(station: str, path: PurePath, stations: Mapping[str, str]) -> str:
+    """The node that a record's station and file point to; empty where they point to none, or to several.
+
+    `stations` has every node, with its station where one is known. That station decides; else a node's name in the
+    record's station, then in its file's name, then in its folder's.
+    """
+    said = words(station)
+    if matches := [node for node, known in stations.items() if said and words(known) == said]:
+        return matches[0] if len(matches) == 1 else ""
+    for text in (station, path.stem, path.parent.name):
+        # A record that names another station is not a named terminal's, whatever its file is called.
+        found = [node for node, known in stations.items() if not (known and said) and _mentions(text, node)]
+        if len(found) == 1:
+            return found[0]
+    return ""
+
+
+def _mentions(text: str, node: str) -> bool:
+    """Amid a name, a number is as likely to be a date or a voltage, and a lone letter a phase or a circuit."""
+    found, name = f" {' '.join(words(text))} ", " ".join(words(node))
+    if name.isdigit() or len(name) == 1:
+        return found.endswith(f" {name} ") or (name.isalpha() and found.startswith(f" {name} "))
+    return bool(name) and f" {name} " in found
 
 
 def fresh_names(taken: Sequence[str]) -> Iterator[str]:
@@ -37,13 +68,12 @@ def vacant(analysis: Analysis) -> list[str]:
 
 def same_event(first: Record, second: Record) -> bool:
     """False only where the stamps rule it out."""
-    if first.clock.start_ns is None or second.clock.start_ns is None:
-        return True
-    return abs(first.clock.start_ns - second.clock.start_ns) <= MAX_ZONE_GAP_S * NS_PER_S
+    one_ns, other_ns = first.clock.start_ns, second.clock.start_ns
+    return one_ns is None or other_ns is None or abs(one_ns - other_ns) <= MAX_ZONE_GAP_S * NS_PER_S
 
 
 def with_records(analysis: Analysis, records: Sequence[tuple[str | None, Record]]) -> Analysis:
-    """Adds records at the nodes dealt to them, else at those their names point to, else at the free ends in order."""
+    """Adds records at the nodes given with them, else at those that they name, else at the free ends in order."""
     line, waiting = analysis.line, []
     for name, record in records:
         if name and (line is None or name in line.nodes):
@@ -51,19 +81,10 @@ def with_records(analysis: Analysis, records: Sequence[tuple[str | None, Record]
         else:
             waiting.append(record)
     held = [terminal.name for terminal in analysis.terminals]
-    if line:
-        free = _free_nodes(line, held, len(waiting))
-    else:
-        spare = fresh_names(held)
-        free = [next(spare) for _ in range(max(len(waiting), 2 - len(held)))]
-    unnamed = []
-    for record in sorted(waiting, key=lambda record: record.name.casefold()):
-        if node := next((node for node in free if _points_to(record, node, line)), None):
-            analysis = with_record(analysis, node, record)
-            free.remove(node)
-        else:
-            unnamed.append(record)
-    for node, record in zip(free, unnamed, strict=False):
+    spare = list(islice(fresh_names(held), max(len(waiting), 2 - len(held))))
+    free = _free_nodes(line, held, len(waiting)) if line else spare
+    waiting.sort(key=lambda record: (not record.station, record.station, record.name.casefold()))
+    for node, record in zip(_assign(waiting, free, line), waiting, strict=True):
         analysis = with_record(analysis, node, record)
     return _ordered(analysis)
 
@@ -97,18 +118,17 @@ def with_line(analysis: Analysis, line: Line, renamed: Mapping[str, str] | None 
     known_as = {old: new for old, new in (renamed or {}).items() if new in line.nodes}
     names = {t.name: known_as[t.name] for t in analysis.terminals if t.name in known_as}
     for terminal in (t for t in analysis.terminals if t.name not in known_as):
-        known = (t.name for t in line.terminals if _is_station(terminal.record, t.station))
+        node = _node_of(terminal.record, line.nodes, line)
+        by_station = terminal.record.station and line.terminal(node).station
         # Once the user has seen a record at a node of a line, it stays there.
-        if (node := next(known, None)) and node not in names.values() and not (before and terminal.name in line.nodes):
+        if by_station and node not in names.values() and not (before and terminal.name in line.nodes):
             names[terminal.name] = node
     for terminal in analysis.terminals:
-        if terminal.name not in names and terminal.name in line.nodes and terminal.name not in names.values():
-            names[terminal.name] = terminal.name
-    homeless = [terminal for terminal in analysis.terminals if terminal.name not in names]
-    free = sorted(_free_nodes(line, list(names.values()), len(homeless)), key=lambda node: node in before)
-    for terminal in sorted(homeless, key=lambda t: not any(_points_to(t.record, node, line) for node in free)):
-        names[terminal.name] = next((node for node in free if _points_to(terminal.record, node, line)), free[0])
-        free.remove(names[terminal.name])
+        if terminal.name in line.nodes and terminal.name not in names.values():
+            names.setdefault(terminal.name, terminal.name)
+    unplaced = {terminal.name: terminal.record for terminal in analysis.terminals if terminal.name not in names}
+    free = sorted(_free_nodes(line, list(names.values()), len(unplaced)), key=lambda node: node in before)
+    names.update(zip(unplaced, _assign(list(unplaced.values()), free, line), strict=True))
     stayed = all(new == known_as.get(old, old) for old, new in names.items())
     chosen = _chosen_on(line, analysis, known_as) if stayed else None
     return _renamed(replace(analysis, line=line, chosen_section=chosen), known_as | names)
@@ -125,22 +145,26 @@ def _free_nodes(line: Line, held: Sequence[str], needed: int) -> list[str]:
     free = [node for node in dict.fromkeys((*line.ends, *line.nodes)) if node not in held]
     if len(free) < needed:
         raise InputError(
-            f"there are {len(held) + needed} records, but the line has only the nodes {', '.join(line.nodes)}; "
-            "remove a record, or add a section to the line"
+            Message(
+                "there are {count} records, but the line has only the nodes {nodes}; "
+                "remove a record, or add a section to the line",
+                count=len(held) + needed,
+                nodes=", ".join(line.nodes),
+            )
         )
     return free
 
 
-def _is_station(record: Record, station: str) -> bool:
-    return bool(station) and record.station.strip().casefold() == station.strip().casefold()
+def _node_of(record: Record, nodes: Sequence[str], line: Line | None) -> str:
+    stations = {node: line.terminal(node).station if line else "" for node in nodes}
+    return named_node(record.station, PurePath(record.name), stations)
 
 
-def _points_to(record: Record, node: str, line: Line | None) -> bool:
-    if _is_station(record, node) or (line is not None and _is_station(record, line.terminal(node).station)):
-        return True
-    words = re.split(r"[\W_]+", record.name.rsplit(".", 1)[0].casefold())
-    # A lone letter amid a name is as likely to be a phase or a circuit.
-    return node.casefold() in (words if len(node) > 1 else words[-1:])
+def _assign(records: Sequence[Record], free: Sequence[str], line: Line | None) -> list[str]:
+    """A free node for each record: the one that it names, unless an earlier record took it; else the next left."""
+    named = [_node_of(record, line.nodes if line else free, line) for record in records]
+    left = (node for node in free if node not in named)
+    return [node if node in free and node not in named[:k] else next(left) for k, node in enumerate(named)]
 
 
 def _renamed(analysis: Analysis, names: Mapping[str, str]) -> Analysis:
@@ -155,7 +179,7 @@ def _renamed(analysis: Analysis, names: Mapping[str, str]) -> Analysis:
 
 
 def _renamed_cursor(cursor: Cursor, names: Mapping[str, str], line: Line | None) -> Cursor | None:
-    """None for an echo from a node that is gone."""
+    """None for a reflection from a node that is gone."""
     cursor = replace(cursor, terminal=names.get(cursor.terminal, cursor.terminal))
     if not cursor.node or cursor.role in ("marker", "neighbour"):
         return cursor

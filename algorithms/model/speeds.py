@@ -7,12 +7,24 @@ from dataclasses import dataclass, replace
 
 from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Kind, Line, Place, Section
 from surgelab.algorithms.model.location import Candidate, Location
+from surgelab.algorithms.model.messages import Distance, Message
+from surgelab.algorithms.model.origins import fitted
 
 Z95 = 1.96
-# Even a measured speed shifts this much with the front's bandwidth and the conductors' sag.
-GIVEN_SPEED_SIGMA = 0.0005
-# A line whose speed nobody has measured has not had its secondary cables or its uneven sag allowed for either.
-UNSURVEYED_SIGMA_S = 1.4e-6
+
+
+@dataclass(frozen=True)
+class SpeedParameters:
+    given_sigma: float = fitted(0.0005, "corpus, public/field")
+    """Even a measured speed shifts by this fraction with the front's bandwidth and the conductors' sag."""
+    unsurveyed_sigma_s: float = fitted(1.4e-6, "corpus, public/field")
+    """A line whose speed nobody has measured has not had its secondary cables or uneven sag allowed for either."""
+    unusual_spreads: float = fitted(1.5, "corpus, public/field")
+    """A measured speed this many half-widths from the typical one casts doubt on the length."""
+
+
+SPEEDS = SpeedParameters()
+_NO_SPEED = {"overhead": Message("No overhead wave speed was given"), "cable": Message("No cable wave speed was given")}
 
 
 @dataclass(frozen=True)
@@ -60,12 +72,12 @@ def travel_sigma_s(line: Line, speed: Speed | None, place: Place, weights: Itera
     unsurveyed_s = 0.0
     for node, weight in weights:
         if any(section.v1_km_s is None for section, _ in line.route(node, place)):
-            unsurveyed_s = math.hypot(unsurveyed_s, weight * UNSURVEYED_SIGMA_S / 2**0.5)
+            unsurveyed_s = math.hypot(unsurveyed_s, weight * SPEEDS.unsurveyed_sigma_s / 2**0.5)
         for section, km in line.route(node, place):
             if section.v1_km_s is not None:
-                sigma = GIVEN_SPEED_SIGMA
+                sigma = SPEEDS.given_sigma
             elif speed and section.kind == measured_kind(line):
-                sigma = math.hypot(speed.sigma_km_s / speed.km_s, GIVEN_SPEED_SIGMA)
+                sigma = math.hypot(speed.sigma_km_s / speed.km_s, SPEEDS.given_sigma)
             else:
                 sigma = typical_sigma(section.kind)
             errors_s[section.kind, section.v1_km_s] += weight * sigma * km / section.speed_km_s()
@@ -75,16 +87,16 @@ def travel_sigma_s(line: Line, speed: Speed | None, place: Place, weights: Itera
 def speed_remarks(line: Line, speed: Speed | None) -> tuple[str, ...]:
     remarks = []
     for kind in dict.fromkeys(section.kind for section in line.sections if section.v1_km_s is None):
+        lack, (middle_km_s, half_width_km_s) = _NO_SPEED[kind], TYPICAL_SPEED_KM_S[kind]
         if speed and kind == measured_kind(line):
-            remarks.append(f"No {kind} wave speed was given; the echoes give {describe_speed(speed.km_s)}.")
-            middle_km_s, half_width_km_s = TYPICAL_SPEED_KM_S[kind]
-            if abs(speed.km_s - middle_km_s) > 1.5 * half_width_km_s:
-                remarks.append("Few real lines have that speed: check the line's length.")
+            remarks.append(Message("{lack}; the reflections give {v}.", lack=lack, v=describe_speed(speed.km_s)))
+            if abs(speed.km_s - middle_km_s) > SPEEDS.unusual_spreads * half_width_km_s:
+                remarks.append(Message("Few real lines have that speed: check the line's length."))
         else:
-            assumed = describe_speed(TYPICAL_SPEED_KM_S[kind][0])
-            remarks.append(f"No {kind} wave speed was given; {assumed} is assumed, which widens the uncertainty.")
+            v = describe_speed(middle_km_s)
+            remarks.append(Message("{lack}; {v} is assumed, which widens the uncertainty.", lack=lack, v=v))
     return tuple(remarks)
 
 
-def describe_speed(speed_km_s: float) -> str:
-    return f"{speed_km_s:,.0f} km/s ({speed_km_s / LIGHT_KM_S:.4f} c)"
+def describe_speed(speed_km_s: float) -> Message:
+    return Message("{speed:,.0f} ({ratio:.4f} c)", speed=Distance(speed_km_s, "/s"), ratio=speed_km_s / LIGHT_KM_S)

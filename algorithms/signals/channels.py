@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surgelab.algorithms.model.analysis import Quantity
+from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.model.record import Channel, Record
 
 # Cyrillic letters that Russian recorders put where the Latin ones they resemble are meant.
@@ -20,6 +21,15 @@ _OTHER_UNITS = re.compile(r"hz|deg|°|rad|^[km]?(w|var|va)$|ohm|%|^m?s$", re.IGN
 _LETTERINGS = ("ABC", "123", "RST", "RYB", "UVW")
 _CURRENT_NAME = re.compile(r"(?<![A-Z])(TW)?I(?![ND][A-Z]|MP)|CURR|CORR|AMP")
 _FIELD_NAME = re.compile(r"(?<![A-Z])H[_ -]?([XY])(?![A-Z])")
+
+
+@dataclass(frozen=True)
+class ChannelParameters:
+    min_live_fraction: float = fitted(0.2, "corpus, public/field")
+    """Of the largest set's swing. An unwired input shows only its converter's noise, far below that."""
+
+
+CHANNELS = ChannelParameters()
 
 
 @dataclass(frozen=True)
@@ -49,12 +59,11 @@ def quantity_of(channel: Channel) -> Quantity | None:
     if _OTHER_UNITS.search(channel.unit.strip()):
         return None
     name = _plain(channel.name)
-    if _FIELD_NAME.search(name):
-        return "magnetic"
-    return "current" if _CURRENT_NAME.search(name) else "voltage"
+    return "magnetic" if _FIELD_NAME.search(name) else "current" if _CURRENT_NAME.search(name) else "voltage"
 
 
 def find_sets(record: Record) -> ChannelSets:
+    """Phases are told by their names, else by their phase fields, else by their order in threes."""
     field = {m[1]: k for k, c in enumerate(record.channels) if (m := _FIELD_NAME.search(_plain(c.name)))}
     found: dict[Quantity, list[tuple[int, ...]]] = {}
     for quantity in ("voltage", "current"):
@@ -63,12 +72,9 @@ def find_sets(record: Record) -> ChannelSets:
         if not sets and indexes and len(indexes) % 3 == 0:
             sets = [tuple(indexes[k : k + 3]) for k in range(0, len(indexes), 3)]
         found[quantity] = _live(record, sets or [(k,) for k in indexes])
-    return ChannelSets(
-        next(iter(found["voltage"]), None),
-        next(iter(found["current"]), None),
-        (field["X"], field["Y"]) if len(field) == 2 else None,
-        tuple(quantity for quantity, sets in found.items() if len(sets) > 1),
-    )
+    voltages, currents = (next(iter(sets), None) for sets in found.values())
+    several = tuple(quantity for quantity, sets in found.items() if len(sets) > 1)
+    return ChannelSets(voltages, currents, (field["X"], field["Y"]) if len(field) == 2 else None, several)
 
 
 def _plain(text: str) -> str:
@@ -114,11 +120,10 @@ def _by_phase_field(record: Record, indexes: list[int]) -> list[tuple[int, ...]]
 
 
 def _live(record: Record, sets: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
-    """An unwired input shows only its converter's noise, far below a wired one's swing."""
     if len(sets) < 2:
         return sets
     swings = [max(_swing(record.channels[k]) for k in indexes) for indexes in sets]
-    return [indexes for indexes, swing in zip(sets, swings, strict=True) if swing >= 0.2 * max(swings)]
+    return [one for one, swing in zip(sets, swings, strict=True) if swing >= CHANNELS.min_live_fraction * max(swings)]
 
 
 def _swing(channel: Channel) -> float:

@@ -1,22 +1,36 @@
 """Tells a trace's noise and its slow power-frequency remainder from its fronts."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.origins import derived, fitted
 
-# No recorder resolves more than about 16 bits of its signal, so a noiseless simulation is given that much noise.
-MIN_NOISE_FRACTION = 1e-5
+
+@dataclass(frozen=True)
+class NoiseParameters:
+    min_fraction: float = derived(1e-5, "no recorder resolves more than about 16 bits of its signal")
+    block_widths: tuple[int, int] = fitted((8, 25), "corpus, public/field")
+    block_s: float = fitted(400e-6, "corpus, public/field")
+    """A block lasts this long, but no fewer and no more than so many of the detector's widths."""
+    quiet_quantile: float = fitted(0.1, "corpus, public/field")
+    quiet_ratio: float = fitted(4.0, "corpus, public/field")
+    """A block is quiet if its power is within this ratio of that quantile of all the blocks'."""
+
+
+NOISE = NoiseParameters()
+MIN_NOISE_FRACTION = NOISE.min_fraction
 
 
 def block_samples(width_s: float, step_s: float) -> int:
     """A span that dwarfs one front, yet is short against a power cycle."""
-    return max(8, round(max(min(25 * width_s, 400e-6), 8 * width_s) / step_s))
+    fewest, most = NOISE.block_widths
+    return max(8, round(max(min(most * width_s, NOISE.block_s), fewest * width_s) / step_s))
 
 
 def block_means(values: Floats, size: int) -> Floats:
-    if size == 1:
-        return values
-    return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
+    return values if size == 1 else np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
 
 
 def detrend(values: Floats, block: int, hidden: Flags | None = None) -> Floats:
@@ -30,11 +44,8 @@ def detrend(values: Floats, block: int, hidden: Flags | None = None) -> Floats:
     if count < 3:
         return values - float(np.median(values))
     # Evenly spread picks, centred in the block, give its median well enough at a fraction of the cost.
-    picks = np.sort(
-        values[: count * block].reshape(count, block)[
-            :, np.linspace(0, block - 1, min(block, 21)).round().astype(np.int64)
-        ]
-    )
+    columns = np.linspace(0, block - 1, min(block, 21)).round().astype(np.int64)
+    picks = np.sort(values[: count * block].reshape(count, block)[:, columns])
     medians = (picks[:, (picks.shape[1] - 1) // 2] + picks[:, picks.shape[1] // 2]) / 2
     last = 2 * medians[-1] - medians[-2]
     knots = np.concatenate([[2 * medians[0] - medians[1]], medians, [last, 2 * last - medians[-1]]])
@@ -65,7 +76,8 @@ def block_powers(values: Floats, block: int) -> Floats:
 def noise_of(powers: Floats) -> float:
     """The r.m.s. of the quieter blocks: the fault may fill most of a record, but not all of it."""
     powers = powers[powers > 0]
-    return float(np.sqrt(np.mean(powers[powers <= 4 * np.quantile(powers, 0.1)]))) if powers.size else 0.0
+    limit = NOISE.quiet_ratio * np.quantile(powers, NOISE.quiet_quantile) if powers.size else 0.0
+    return float(np.sqrt(np.mean(powers[powers <= limit]))) if limit else 0.0
 
 
 def converter_step(values: Floats) -> float:
@@ -80,11 +92,10 @@ def converter_step(values: Floats) -> float:
 def noise_floor(channels: tuple[Floats, ...]) -> float:
     """The least noise that the channels can have: their rounding, which a still signal does not show."""
     span = max(max(float(values.max()), -float(values.min())) for values in channels)
-    return max(MIN_NOISE_FRACTION * span, *(converter_step(values) / 12**0.5 for values in channels))
+    return max(NOISE.min_fraction * span, *(converter_step(values) / 12**0.5 for values in channels))
 
 
 def widened(flags: Flags, reach: int) -> Flags:
     """True within `reach` samples of a true flag."""
-    counts = np.concatenate([[0], np.cumsum(flags)])
-    at = np.arange(len(flags))
-    return np.asarray(counts[np.minimum(at + reach + 1, len(flags))] > counts[np.maximum(at - reach, 0)])
+    counts = np.cumsum(np.pad(flags, (reach + 1, reach)))
+    return np.asarray(counts[2 * reach + 1 :] > counts[: len(flags)])

@@ -1,23 +1,35 @@
 """From a record's channels to evenly sampled phases: uneven steps resampled, skew removed, gaps bridged."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.arrays import Flags, Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.model.record import Channel, Record
 from surgelab.algorithms.signals.channels import find_sets, unit_of
+from surgelab.algorithms.signals.magnetic import field_from_currents
 from surgelab.algorithms.signals.noise import converter_step
 from surgelab.algorithms.signals.values import Phases
 
-# Resampling a record at its fastest rate must not turn a small file into gigabytes.
-MOST_RESAMPLED = 30_000_000
+
+@dataclass(frozen=True)
+class PhaseParameters:
+    max_resampled: int = derived(30_000_000, "240 MB a channel: a small file must not turn into gigabytes")
+    lost_row_ratio: float = derived(1.5, "half-way between an ordinary step and one that spans a lost row")
+    clip_fraction: float = fitted(0.02, "corpus, public/field")
+    clip_steps: float = fitted(2.5, "corpus, public/field")
+    """A signal runs into its clipping level by more than this fraction of its range, and this many converter steps."""
+
+
+PHASES = PhaseParameters()
 
 
 def phases_of(setup: TerminalSetup, quantity: Quantity) -> Phases | None:
-    """None where the record has no such channels."""
+    """The user's channels, or else those found, in the first one's unit and times the gain. None without any."""
     record, found = setup.record, find_sets(setup.record)
     if quantity == "magnetic":
         return _gather(record, found.field, quantity, 1.0) if found.field else _field_from_currents(setup)
@@ -27,9 +39,8 @@ def phases_of(setup: TerminalSetup, quantity: Quantity) -> Phases | None:
         chosen, guess, gain = setup.currents, found.currents, setup.current_gain * setup.polarity
     if not (indexes := guess if chosen is None else chosen):
         return None
-    return replace(
-        _gather(record, indexes, quantity, gain), one_of_several=chosen is None and quantity in found.several
-    )
+    several = chosen is None and quantity in found.several
+    return replace(_gather(record, indexes, quantity, gain), one_of_several=several)
 
 
 def even_values(record: Record, channel: Channel) -> Floats:
@@ -45,23 +56,26 @@ def even_values(record: Record, channel: Channel) -> Floats:
 
 def _even_times_s(record: Record) -> Floats:
     count = round(record.duration_s * record.rate_hz) + 1
-    if record.uneven_times_s is not None and count > MOST_RESAMPLED:
+    if record.uneven_times_s is not None and count > PHASES.max_resampled:
         raise InputError(
-            f"{record.name}: its uneven steps would need {count:,} samples at its fastest rate; "
-            f"the limit is {MOST_RESAMPLED:,}. Export the part around the event."
+            Message(
+                "{file}: its uneven steps would need {count:,} samples at its fastest rate; "
+                "the limit is {limit:,}. Export the part around the event.",
+                file=record.name,
+                count=count,
+                limit=PHASES.max_resampled,
+            )
         )
     return np.arange(count, dtype=np.float64) / record.rate_hz
 
 
 def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: float) -> Phases:
     if not all(0 <= k < len(record.channels) for k in indexes):
-        raise InputError(f"{record.name}: the chosen {quantity} channels are not all in it")
+        raise InputError(Message("{file}: the chosen channels are not all in it", file=record.name))
     channels = [record.channels[k] for k in indexes]
-    lead = channels[0]
-    to_si = _to_si(lead)
-    values = []
+    lead, values = channels[0], []
     for channel in channels:
-        factor, even = gain * _to_si(channel) / to_si, even_values(record, channel)
+        factor, even = gain * _to_si(channel) / _to_si(lead), even_values(record, channel)
         values.append(even if factor == 1 else even * factor)
     return Phases(
         quantity,
@@ -69,7 +83,7 @@ def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: 
         tuple(values),
         lead.unit,
         record.rate_hz,
-        to_si=to_si,
+        to_si=_to_si(lead),
         to_primary=_to_primary(lead),
         to_secondary=1.0 if lead.secondary else 1 / lead.ratio if lead.ratio else None,
         clipped=tuple(_on_even_times(record, _clipped(channel.values)) for channel in channels),
@@ -90,7 +104,7 @@ def _missing(record: Record, channels: list[Channel]) -> Flags | None:
     flags = np.asarray(np.any([~np.isfinite(channel.values) for channel in channels], axis=0))
     if record.uneven_times_s is not None:
         steps_s = np.pad(np.diff(record.uneven_times_s), 1, mode="reflect")
-        lost = np.flatnonzero(steps_s[1:-1] > 1.5 * np.maximum(steps_s[:-2], steps_s[2:]))
+        lost = np.flatnonzero(steps_s[1:-1] > PHASES.lost_row_ratio * np.maximum(steps_s[:-2], steps_s[2:]))
         flags[lost] = flags[lost + 1] = True
     return _on_even_times(record, flags) if flags.any() else None
 
@@ -106,22 +120,19 @@ def _clipped(values: Floats) -> Flags | None:
     if len(values) < 4:
         return None
     top, bottom = np.fmax.reduce(values), np.fmin.reduce(values)
-    flags = None
+    limits = []
     for limit in (top, bottom):
         at = np.flatnonzero(values[1:-2] == limit) + 1
-        held = at[(values[at + 1] == limit) & (values[at + 2] == limit)]
-        if held.size and np.any(
-            np.abs(values[held - 1] - limit) > max(0.02 * (top - bottom), 2.5 * converter_step(values))
-        ):
-            flags = values == limit if flags is None else flags | (values == limit)
-    return flags
+        jumps = np.abs(values[at[(values[at + 1] == limit) & (values[at + 2] == limit)] - 1] - limit)
+        steep = jumps[jumps > PHASES.clip_fraction * (top - bottom)]
+        if steep.size and steep.max() > PHASES.clip_steps * converter_step(values):
+            limits.append(limit)
+    return np.isin(values, limits) if limits else None
 
 
 def _field_from_currents(setup: TerminalSetup) -> Phases | None:
     currents = phases_of(setup, "current")
     if currents is None or len(currents.values) != 3:
         return None
-    from surgelab.algorithms.signals.magnetic import field_from_currents
-
     field = field_from_currents([values * currents.to_si for values in currents.values], setup.sensor)
     return Phases("magnetic", ("HX", "HY"), tuple(field), "A/m", currents.rate_hz, missing=currents.missing)

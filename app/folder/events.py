@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from surgelab.algorithms.model.analysis import Analysis, Settings
 from surgelab.algorithms.model.errors import InputError, Progress, no_progress
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.api import answer
 from surgelab.folder.pairing import moment_ns, pair
 from surgelab.folder.stations import RecordInfo, assign_nodes
@@ -21,7 +22,7 @@ from surgelab.storage.jobs import read_terminals
 from surgelab.storage.lines import read_line
 
 LINE_FILE = "line.toml"
-READING_SHARE = 0.3
+READING_FRACTION = 0.3
 
 
 @dataclass(frozen=True)
@@ -54,52 +55,51 @@ class Event:
 
 def locate_folder(search: Search, progress: Progress = no_progress) -> Iterator[Event]:
     """The events in order of time, then the files that could not be used."""
-    events = find_events(search, lambda share: progress(READING_SHARE * share))
-    yield from map_on_cores(_locate, events, lambda share: progress(READING_SHARE + (1 - READING_SHARE) * share))
+    events = find_events(search, lambda done: progress(READING_FRACTION * done))
+    yield from map_on_cores(_locate, events, lambda done: progress(done + READING_FRACTION * (1 - done)))
 
 
 def find_events(search: Search, progress: Progress = no_progress) -> list[Event]:
     if not search.folder.is_dir():
-        raise InputError(f"{search.folder}: there is no such folder")
+        raise InputError(Message("{folder}: there is no such folder", folder=str(search.folder)))
     paths = [path.relative_to(search.folder) for path in record_files(search.folder)]
     if not paths:
-        raise InputError(f"{search.folder}: there are no records in it or in its subfolders")
+        raise InputError(
+            Message("{folder}: there are no records in it or in its subfolders", folder=str(search.folder))
+        )
     by_line: dict[Line, list[RecordInfo]] = defaultdict(list)
-    lines: dict[Path, Line] = {}
-    failed = []
-    for sighting in map_on_cores(partial(_sight, search.folder), paths, progress):
+    failed, read_once = [], cache(read_line)
+    for info in map_on_cores(partial(_read_info, search.folder), paths, progress):
         try:
-            if sighting.error:
-                raise InputError(sighting.error)
-            by_line[search.line or _line_beside(search.folder, sighting.path, lines)].append(sighting)
+            if info.error:
+                raise InputError(info.error)
+            by_line[search.line or read_once(_line_file(search.folder, info.path))].append(info)
         except InputError as error:
-            failed.append(Event(sighting.path.as_posix(), error=str(error)))
+            failed.append(Event(info.path.as_posix(), error=error.message))
     events = []
-    for line, sightings in by_line.items():
-        if strange := [node for node in search.stations if node not in line.nodes]:
-            raise InputError(f"the line has no terminal {strange[0]}; it has {', '.join(line.nodes)}")
-        assigned = assign_nodes(sightings, line, search.stations)
-        failed += [Event(s.path.as_posix(), error=f"{s.path.name}: {s.error}") for s in assigned if s.error]
+    for line, records in by_line.items():
+        for node in search.stations:
+            line.check_node(node)
+        assigned = assign_nodes(records, line, search.stations)
+        failed += [Event(s.path.as_posix(), error=joined(": ", [s.path.name, s.error])) for s in assigned if s.error]
         stations = {s.node: s.station for s in assigned if s.node}
         events += [_event(search, line, stations, group) for group in pair([s for s in assigned if s.node])]
     return sorted(events, key=lambda event: (not event.time, event.time, event.name)) + failed
 
 
-def _sight(folder: Path, path: Path) -> RecordInfo:
+def _read_info(folder: Path, path: Path) -> RecordInfo:
     try:
         record = read(folder / path)
     except Exception as error:
-        return RecordInfo(path, error=_explained(path.name, error))
+        return RecordInfo(path, error=_error_text(path.name, error))
     return RecordInfo(path, record.station, record.clock, record.duration_s, record.rate_hz)
 
 
-def _line_beside(folder: Path, record: Path, known: dict[Path, Line]) -> Line:
-    path = next((file for parent in record.parents if (file := folder / parent / LINE_FILE).is_file()), None)
-    if path is None:
-        raise InputError(f"{record.name}: there is no {LINE_FILE} beside it; give a line file or a length")
-    if path not in known:
-        known[path] = read_line(path)
-    return known[path]
+def _line_file(folder: Path, record: Path) -> Path:
+    for parent in record.parents:
+        if (path := folder / parent / LINE_FILE).is_file():
+            return path
+    raise InputError(Message("{file}: there is no line.toml beside it; give a line file or a length", file=record.name))
 
 
 def _event(search: Search, line: Line, stations: Mapping[str, str], group: Sequence[RecordInfo]) -> Event:
@@ -107,9 +107,12 @@ def _event(search: Search, line: Line, stations: Mapping[str, str], group: Seque
     best = {s.node: s for s in sorted(group, key=lambda s: s.rate_hz)}
     used = [best[node] for node in line.nodes if node in best]
     remarks = [s.remark for s in used if s.remark]
-    remarks += [f"{s.path.name} also shows this event at {s.node}, and was left out." for s in group if s not in used]
-    if len(used) > 1:
-        remarks += [f"{s.path.name} has no date, and was paired by its name." for s in used if moment_ns(s) is None]
+    for s in group:
+        file = s.path.name
+        if s not in used:
+            remarks.append(Message("{file} also shows this event at {at}, and was left out.", file=file, at=s.node))
+        elif len(used) > 1 and moment_ns(s) is None:
+            remarks.append(Message("{file} has no date, and was paired by its name.", file=file))
     return Event(
         _name([s.path for s in used]),
         line,
@@ -136,11 +139,12 @@ def _locate(event: Event) -> Event:
         solution = solve(event.load())
         location = answer(solution)
     except Exception as error:
-        return replace(event, error=_explained(event.name, error))
+        return replace(event, error=_error_text(event.name, error))
     location = replace(location, warnings=(*event.remarks, *location.warnings))
     return replace(event, location=location, time=wording.event_time(solution)[0][:23] or event.time)
 
 
-def _explained(name: str, error: Exception) -> str:
+def _error_text(name: str, error: Exception) -> str:
     """Even a failure that nobody foresaw must not cost the user the rest of the folder."""
-    return str(error) if isinstance(error, InputError) else f"{name}: unexpected {type(error).__name__}: {error}"
+    unforeseen = Message("{name}: unexpected {kind}: {error}", name=name, kind=type(error).__name__, error=str(error))
+    return error.message if isinstance(error, InputError) else unforeseen

@@ -6,39 +6,39 @@ from itertools import combinations
 
 import numpy as np
 
-from surgelab.algorithms.model.placement import MAX_ZONE_GAP_S
+from surgelab.algorithms.model.placement import MAX_ZONE_GAP_S, words
 from surgelab.algorithms.model.record import NS_PER_S
 from surgelab.algorithms.picking.clocks import CLOCKS
-from surgelab.folder.stations import RecordInfo, words
+from surgelab.folder.stations import RecordInfo
 
-# A recorder without a satellite clock follows the station's, to about this.
 LOOSE_CLOCK_S = 2.0
-# Stamps in different zones prove less, so those records must overlap but for a wave's run along the longest line.
+"""A recorder without a satellite clock follows the station's, to about this."""
 TIGHT_CLOCK_S = 0.01
+"""Stamps in different zones prove less, so those records must overlap but for a wave's run along the longest line."""
 
 
-def pair(sightings: Sequence[RecordInfo]) -> list[list[RecordInfo]]:
+def pair(records: Sequence[RecordInfo]) -> list[list[RecordInfo]]:
     """The closest records join first, so that each shot of a reclosing keeps its own partner."""
-    groups = {index: [index] for index in range(len(sightings))}
-    for one, other in (*_close_in_time(sightings), *_alike_in_name(sightings)):
+    groups = {index: [index] for index in range(len(records))}
+    for one, other in (*_close_in_time(records), *_alike_in_name(records)):
         joined = groups[one] + groups[other]
-        twins = (pair for pair in combinations([sightings[k] for k in joined], 2) if pair[0].node == pair[1].node)
+        twins = (pair for pair in combinations([records[k] for k in joined], 2) if pair[0].node == pair[1].node)
         if groups[one] is not groups[other] and all(_same_moment(*pair) for pair in twins):
             groups.update(dict.fromkeys(joined, joined))
-    return [[sightings[k] for k in sorted(group)] for index, group in groups.items() if index == min(group)]
+    return [[records[k] for k in sorted(group)] for index, group in groups.items() if index == min(group)]
 
 
-def moment_ns(sighting: RecordInfo) -> int | None:
+def moment_ns(record: RecordInfo) -> int | None:
     """The trigger, or else the start, with its zone removed. None without a date."""
-    clock = sighting.clock
+    clock = record.clock
     if clock.start_ns is None or clock.start_utc_ns is None or clock.simulated:
         return None
     lead_ns = 0 if clock.trigger_ns is None else clock.trigger_ns - clock.start_ns
-    return clock.start_utc_ns + (lead_ns if 0 <= lead_ns <= sighting.duration_s * NS_PER_S else 0)
+    return clock.start_utc_ns + (lead_ns if 0 <= lead_ns <= record.duration_s * NS_PER_S else 0)
 
 
-def _close_in_time(sightings: Sequence[RecordInfo]) -> list[tuple[int, int]]:
-    dated = [(k, s, moment) for k, s in enumerate(sightings) if (moment := moment_ns(s)) is not None]
+def _close_in_time(records: Sequence[RecordInfo]) -> list[tuple[int, int]]:
+    dated = [(k, s, moment) for k, s in enumerate(records) if (moment := moment_ns(s)) is not None]
     moments_s = np.array([moment / NS_PER_S for _, _, moment in dated])
     starts_s = np.array([(s.clock.start_utc_ns or 0) / NS_PER_S for _, s, _ in dated])
     ends_s = starts_s + [s.duration_s for _, s, _ in dated]
@@ -53,20 +53,20 @@ def _close_in_time(sightings: Sequence[RecordInfo]) -> list[tuple[int, int]]:
     return [(one, other) for *_, one, other in sorted(ranked)]
 
 
-def _alike_in_name(sightings: Sequence[RecordInfo]) -> Iterator[tuple[int, int]]:
+def _alike_in_name(records: Sequence[RecordInfo]) -> Iterator[tuple[int, int]]:
     """A record without a date goes with those whose path differs only by the terminal's or the station's name."""
     namesakes = defaultdict(list)
-    for index, sighting in enumerate(sightings):
-        own = {*words(sighting.node), *words(sighting.station)}
-        parts = sighting.path.with_suffix("").parts
+    for index, record in enumerate(records):
+        own = {*words(record.node), *words(record.station)}
+        parts = record.path.with_suffix("").parts
         namesakes[tuple(word for part in parts for word in words(part) if word not in own)].append(index)
     for indexes in namesakes.values():
         for one, other in combinations(indexes, 2):
-            if moment_ns(sightings[one]) is None or moment_ns(sightings[other]) is None:
+            if moment_ns(records[one]) is None or moment_ns(records[other]) is None:
                 yield one, other
 
 
 def _same_moment(one: RecordInfo, other: RecordInfo) -> bool:
     """Two recorders at one terminal saw the same event, or a file is there twice."""
-    starts_ns = [sighting.clock.start_utc_ns or 0 for sighting in (one, other) if moment_ns(sighting) is not None]
+    starts_ns = [record.clock.start_utc_ns or 0 for record in (one, other) if moment_ns(record) is not None]
     return len(starts_ns) == 2 and -other.duration_s <= (starts_ns[1] - starts_ns[0]) / NS_PER_S <= one.duration_s

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from surgelab.algorithms.display.answers import describe_estimate
 from surgelab.algorithms.display.clusters import Cluster
-from surgelab.algorithms.display.text import render
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message, Plural, joined
 from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.model.towers import span_of
 from surgelab.algorithms.model.units import DistanceUnit
@@ -19,7 +20,7 @@ from surgelab.report.exports import RESULT_COLUMNS, result_cells
 
 
 def status_name(event: Event) -> str:
-    return wording.STATUS_NAMES[event.location.status] if event.location else "Error"
+    return render(wording.STATUS_NAMES[event.location.status] if event.location else Message("Error"))
 
 
 def place_text(event: Event, unit: DistanceUnit) -> str:
@@ -32,8 +33,17 @@ def place_text(event: Event, unit: DistanceUnit) -> str:
 
 
 def tally(events: Sequence[Event]) -> str:
-    counts = Counter(status_name(event).lower() for event in events)
-    return f"{len(events)} in all: " + ", ".join(f"{count} {name}" for name, count in counts.most_common())
+    counts = Counter(event.location.status if event.location else "error" for event in events)
+    texts = {
+        "located": Message("{n} located", n=counts["located"]),
+        "ambiguous": Message("{n} ambiguous", n=counts["ambiguous"]),
+        "external": Message("{n} external", n=counts["external"]),
+        "no_event": Message("{n} no event", n=counts["no_event"]),
+        "error": Plural("{count} error", "{count} errors", counts["error"]),
+    }
+    return tr(
+        "{n} in all: {counts}", n=len(events), counts=joined(", ", (texts[key] for key, _ in counts.most_common()))
+    )
 
 
 def by_line(events: Iterable[Event]) -> dict[Line, list[Location]]:
@@ -46,19 +56,18 @@ def by_line(events: Iterable[Event]) -> dict[Line, list[Location]]:
 
 def cluster_text(line: Line, cluster: Cluster, unit: DistanceUnit) -> str:
     span = span_of(line, cluster.place, cluster.reach_km)
-    where = render(describe_estimate(line, cluster.place, cluster.reach_km), unit)
-    return f"{len(cluster.members)} faults at {where}" + (f", {span.text}" if span else "")
+    where = joined(", ", [describe_estimate(line, cluster.place, cluster.reach_km), span.text if span else ""])
+    return render(
+        Plural("{count} fault at {place}", "{count} faults at {place}", len(cluster.members), place=where), unit
+    )
 
 
 def write_events(events: Iterable[Event], path: Path) -> None:
     rows: list[Iterable[object]] = [("event", "time", "line", *RESULT_COLUMNS, "records")]
     for event in events:
-        failed = {"status": "error", "reason": event.error}
-        cells = (
-            result_cells(event.line, event.location)
-            if event.line and event.location
-            else map(failed.get, RESULT_COLUMNS)
-        )
+        cells: Iterable[object] = map({"status": "error", "reason": event.error}.get, RESULT_COLUMNS)
+        if event.line and event.location:
+            cells = result_cells(event.line, event.location)
         records = ";".join(f"{node}={file}" for node, file in event.records.items())
         rows.append((event.name, event.time, event.line and event.line.name, *cells, records))
     write_rows(path, rows)

@@ -14,7 +14,7 @@ from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
 from surgelab.formats.kinds import FORMATS, PSCAD, identify, named_format, written_formats
 from surgelab.formats.loading import Loader, find, head_of, naming, resolve
-from surgelab.formats.split_by_terminal import channel_indexes, deal
+from surgelab.formats.split_by_terminal import channel_indexes, select_channels
 from surgelab.formats.tabular.columns import Answers, ColumnTable, to_record
 
 
@@ -66,7 +66,7 @@ def read_source(text: str, base: Path | None = None, reader: Callable[[Path], Re
     path, wanted = split_source(text, base)
     record = reader(path)
     with naming(path):
-        return deal(record, channel_indexes(record, wanted)) if wanted else record
+        return select_channels(record, channel_indexes(record, wanted)) if wanted else record
 
 
 def write(record: Record, path: str | Path) -> None:

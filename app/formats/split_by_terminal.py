@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message, listed
 from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.signals.channels import find_sets
 
-MOST_SETS = 12
+MAX_SETS = 12
 
 
-def deal(record: Record, indexes: Sequence[int]) -> Record:
+def select_channels(record: Record, indexes: Sequence[int]) -> Record:
     """The chosen channels alone, in the order given."""
     channels = [record.channels[index] for index in indexes]
     return replace(record, channels=tuple(channels), name=f"{record.name}:{','.join(c.name for c in channels)}")
@@ -22,7 +23,7 @@ def terminal_groups(record: Record) -> list[list[int]]:
     left = list(range(len(record.channels)))
     voltages: list[list[int]] = []
     currents: list[list[int]] = []
-    while len(voltages) + len(currents) < MOST_SETS:
+    while len(voltages) + len(currents) < MAX_SETS:
         sets = find_sets(replace(record, channels=tuple(record.channels[k] for k in left)))
         found = [[left[k] for k in one] if one and len(one) == 3 else [] for one in (sets.voltages, sets.currents)]
         if not any(found):
@@ -32,10 +33,10 @@ def terminal_groups(record: Record) -> list[list[int]]:
         left = [k for k in left if k not in found[0] + found[1]]
     if max(len(voltages), len(currents)) < 2:
         return []
-    return _paired([channel.name for channel in record.channels], sorted(voltages), sorted(currents))
+    return _pair_sets([channel.name for channel in record.channels], sorted(voltages), sorted(currents))
 
 
-def _paired(names: list[str], voltages: list[list[int]], currents: list[list[int]]) -> list[list[int]]:
+def _pair_sets(names: list[str], voltages: list[list[int]], currents: list[list[int]]) -> list[list[int]]:
     """Currents go with the node that their branch is named after, or else with the voltages in the same order."""
     groups, spare = [list(one) for one in voltages], list(currents)
     for group in groups:
@@ -52,7 +53,7 @@ def channel_indexes(record: Record, wanted: Sequence[str]) -> list[int]:
     """Channels by name, in any letter case, or by number from 1."""
     indexes = [_index(record, name.strip()) for name in wanted]
     if len(set(indexes)) < len(indexes):
-        raise InputError("a channel is named twice")
+        raise InputError(Message("a channel is named twice"))
     return indexes
 
 
@@ -61,16 +62,22 @@ def _index(record: Record, wanted: str) -> int:
     matches = [k for k, name in enumerate(names) if name == wanted]
     matches = matches or [k for k, name in enumerate(names) if _plain(name) == _plain(wanted)]
     if len(matches) > 1:
-        numbers = " and ".join(str(k + 1) for k in matches)
-        raise InputError(f"channels {numbers} are all named {wanted}; give the number of the one you mean")
+        twins = {"numbers": listed(str(k + 1) for k in matches), "name": wanted}
+        raise InputError(
+            Message("channels {numbers} are all named {name}; give the number of the one you mean", **twins)
+        )
     if matches:
         return matches[0]
     if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     close = difflib.get_close_matches(wanted.upper(), names, 1) or difflib.get_close_matches(wanted, names, 1)
-    hint = f" (did you mean {close[0]}?)" if close else ""
-    listed = ", ".join(names[:40]) + (", …" if len(names) > 40 else "")
-    raise InputError(f"it has no channel “{wanted}”{hint}; its channels are {listed}")
+    held = {"name": wanted, "names": ", ".join(names[:40]) + (", …" if len(names) > 40 else "")}
+    if close:
+        held["close"] = close[0]
+        raise InputError(
+            Message("it has no channel “{name}” (did you mean {close}?); its channels are {names}", **held)
+        )
+    raise InputError(Message("it has no channel “{name}”; its channels are {names}", **held))
 
 
 def _plain(name: str) -> str:

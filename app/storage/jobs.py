@@ -11,6 +11,7 @@ from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.formats import read, read_source
 from surgelab.formats.loading import find, naming, resolve
 from surgelab.formats.synchrophasors import as_waveforms, meters
@@ -38,15 +39,15 @@ def read_jobs(path: str | Path) -> list[Job]:
     path = find(Path(path)) or Path(path)
     rows = [(number, row) for number, row in numbered_rows(path) if not (row[0].startswith("#") and not any(row[1:]))]
     headers = [[cell.casefold() for cell in row] for _, row in rows]
-    start = next((k for k, header in enumerate(headers) if "records" in header), None)
-    if start is None:
-        raise InputError(f"{path}: no row names the columns; the first should be {','.join(COLUMNS)}")
-    header = headers[start]
-    for name in filter(None, header):
-        if name in COLUMNS and header.count(name) > 1:
-            raise InputError(f"{path}: two columns are named {name}")
-        if close := difflib.get_close_matches(name, [c for c in COLUMNS if c not in header], 1, 0.75):
-            raise InputError(f"{path}: unknown column “{name}”; did you mean {close[0]}?")
+    with naming(path):
+        start = next((k for k, header in enumerate(headers) if "records" in header), None)
+        if start is None:
+            raise InputError(Message("no row names the columns; the first should be {row}", row=",".join(COLUMNS)))
+        for name in filter(None, header := headers[start]):
+            if name in COLUMNS and header.count(name) > 1:
+                raise InputError(Message("two columns are named {name}", name=name))
+            if close := difflib.get_close_matches(name, [c for c in COLUMNS if c not in header], 1, 0.75):
+                raise InputError(Message("unknown column “{name}”; did you mean {close}?", name=name, close=close[0]))
     body = zip(rows[start + 1 :], headers[start + 1 :], strict=True)
     return [_job(header, row, path, number) for (number, row), folded in body if folded != header]
 
@@ -56,9 +57,11 @@ def _job(header: list[str], row: list[str], path: Path, number: int) -> Job:
     job = Job(cells.get("event") or f"line {number}", base=path.parent)
     try:
         if any(row[len(header) :]):
-            raise InputError("it has more cells than there are columns; put quotation marks around the records")
+            raise InputError(
+                Message("it has more cells than there are columns; put quotation marks around the records")
+            )
         if not cells.get("records"):
-            raise InputError("it names no records; write them as A=path;B=path")
+            raise InputError(Message("it names no records; write them as A=path;B=path"))
         return replace(
             job,
             line=resolve(cells["line"], job.base) if cells.get("line") else None,
@@ -67,27 +70,28 @@ def _job(header: list[str], row: list[str], path: Path, number: int) -> Job:
             detector=_choice(cells.get("detector"), "detector", tuple(DETECTORS)),
         )
     except InputError as error:
-        return replace(job, error=f"{path}: line {number}: {error}")
+        return replace(job, error=Message("{path}: line {n}: {cause}", path=str(path), n=number, cause=error.message))
 
 
-def _choice(cell: str | None, what: str, names: tuple[str, ...]) -> str:
+def _choice(cell: str | None, column: str, names: tuple[str, ...]) -> str:
     name = re.sub(r"[\s_–]+", "-", (cell or "auto").casefold())
     if name not in names:
         close = difflib.get_close_matches(name, names, 1)
-        hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
-        raise InputError(f"unknown {what} “{cell}”; {hint}")
+        choices = Message("choose from {names}", names=", ".join(names))
+        hint = Message("did you mean {close}?", close=close[0]) if close else choices
+        raise InputError(Message("unknown {column} “{cell}”; {hint}", column=column, cell=cell, hint=hint))
     return name
 
 
 def parse_assignments(items: Iterable[str]) -> dict[str, str]:
     """Terminal names and their sources, from `A=FILE` or `A=FILE:CHANNEL,CHANNEL,CHANNEL`."""
     records: dict[str, str] = {}
-    for item in items:
+    for item in map(str.strip, items):
         name, _, source = (part.strip() for part in item.partition("="))
         if not (name and source):
-            raise InputError(f"“{item.strip()}” should name a terminal and its record, as in A=north.cfg")
+            raise InputError(Message("“{item}” should name a terminal and its record, as in A=north.cfg", item=item))
         if name in records:
-            raise InputError(f"terminal {name} is given two records")
+            raise InputError(Message("terminal {name} is given two records", name=name))
         records[name] = source
     return records
 
@@ -101,6 +105,7 @@ def read_terminals(records: Mapping[str, str], base: Path | None = None) -> tupl
         with naming(source):
             record = as_waveforms(record)
             if (by_meter := meters(record)) and name not in by_meter:
-                raise InputError(f"it has no meter {name}; its meters are {', '.join(by_meter)}")
+                held = ", ".join(by_meter)
+                raise InputError(Message("it has no meter {name}; its meters are {held}", name=name, held=held))
         terminals.append(TerminalSetup(name, by_meter.get(name, record)))
     return tuple(terminals)

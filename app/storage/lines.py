@@ -12,10 +12,12 @@ import tomli_w
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Matrix, Section, Source, Terminal, Tower
+from surgelab.algorithms.model.messages import Message, joined, listed, sentences
 from surgelab.files.atomic import replacing
 from surgelab.formats.loading import find, naming, resolve
 from surgelab.formats.tabular.tables import parse_number
 from surgelab.formats.text import read_text
+from surgelab.storage.towers import read_towers
 
 VERSION = 1
 MAX_SECTIONS = 2000
@@ -25,13 +27,13 @@ _MATRIX_KEYS = ("r_ohm_km", "x_ohm_km", "c_nf_km")
 _NUMBER_KEYS = ("v1_km_s", "v0_km_s", "r1_ohm_km", "l1_mh_km", "c1_nf_km", "r0_ohm_km", "l0_mh_km", "c0_nf_km")
 _NUMBER_LIST = re.compile(r"\[\n((?: *[-+\d.e]+,\n)+) *\]")
 _SYNTAX_HINTS = (
-    (r"[“”„‘’«»]", 'use straight quotation marks: "'),
-    (r"=\s*[-+]?\d+,\d", "write decimals with a point"),
-    (r'=\s*"[^"]*\\', "write a path with / in place of \\"),
-    (r"=\s*[-+]?[\d.]+\s*[^\W\d]", "leave the unit out: it is in the key's name"),
-    (r"=\s*[^\W\d]", "put text in quotation marks"),
-    (r"(?i)^\s*\[section\]", "write [[section]], with two brackets"),
-    (r"^\s*\w+\s*:", "write = between a key and its value"),
+    (r"[“”„‘’«»]", Message('use straight quotation marks: "')),
+    (r"=\s*[-+]?\d+,\d", Message("write decimals with a point")),
+    (r'=\s*"[^"]*\\', Message("write a path with / in place of \\")),
+    (r"=\s*[-+]?[\d.]+\s*[^\W\d]", Message("leave the unit out: it is in the key's name")),
+    (r"=\s*[^\W\d]", Message("put text in quotation marks")),
+    (r"(?i)^\s*\[section\]", Message("write [[section]], with two brackets")),
+    (r"^\s*\w+\s*:", Message("write = between a key and its value")),
 )
 
 
@@ -48,9 +50,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-        hint = next((f"; {hint}" for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line)), "")
-        quoted = f" in `{line[:80]}`" if line.isprintable() else ""
-        raise InputError(f"{path}: not valid TOML: {error}{quoted}{hint}") from error
+        hint = next((hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line)), "")
+        cause = Message("{error} in `{line}`", error=str(error), line=line[:80]) if line.isprintable() else str(error)
+        cause = joined("; ", [cause, hint])
+        raise InputError(Message("{path}: not valid TOML: {cause}", path=str(path), cause=cause)) from error
 
 
 def write_line(line: Line, path: str | Path) -> None:
@@ -85,29 +88,30 @@ def line_from_dict(data: Mapping[str, Any], origin: str, base: Path | None = Non
     """`origin` names the data in messages. A tower list named by its path is looked for in `base`."""
     with naming(origin):
         if isinstance(data, Mapping) and _number(data.get("version", VERSION), "version") > VERSION:
-            raise InputError("a later SurgeLab wrote it; upgrade to open it")
+            raise InputError(Message("a later SurgeLab wrote it; upgrade to open it"))
         table = _table(data, (*_TOP_KEYS, "section", "terminal"))
-        listed = table.get("section", [])
-        listed = [listed] if isinstance(listed, Mapping) else _list(listed, "section")
-        if not 0 < len(listed) <= MAX_SECTIONS:
-            raise InputError(f"a line needs 1 to {MAX_SECTIONS} [[section]] tables, each with from, to and length_km")
-        sections = tuple(_section(entry, k + 1, base) for k, entry in enumerate(listed))
+        given = table.get("section", [])
+        given = [given] if isinstance(given, Mapping) else _list(given, "section")
+        if not 0 < len(given) <= MAX_SECTIONS:
+            why = Message("a line needs 1 to {n} [[section]] tables, each with from, to and length_km", n=MAX_SECTIONS)
+            raise InputError(why)
+        sections = tuple(_section(entry, k + 1, base) for k, entry in enumerate(given))
         if not isinstance(terminals := table.get("terminal", {}), Mapping):
-            raise InputError("write each terminal as a table with its node's name: [terminal.A]")
+            raise InputError(Message("write each terminal as a table with its node's name: [terminal.A]"))
         frequency_hz = _positive(table["frequency_hz"], "frequency_hz") if "frequency_hz" in table else None
         name = _text(table.get("name", ""), "name")
         return Line(sections, name, frequency_hz, tuple(_terminal(*entry) for entry in terminals.items()))
 
 
 def _section(data: object, number: int, base: Path | None) -> Section:
-    with naming(f"section {number}"):
+    with naming(Message("section {number}", number=number)):
         table = _table(data, ("kind", "towers", *_NUMBER_KEYS, *_MATRIX_KEYS), ("from", "to", "length_km"))
         kind = _text(table.get("kind", "overhead"), "kind").lower()
         if kind not in ("overhead", "cable"):
-            raise InputError(f"kind is “{kind}”; it must be overhead or cable")
+            raise InputError(Message("kind is “{kind}”; it must be overhead or cable", kind=kind))
         start, end = _text(table["from"], "from"), _text(table["to"], "to")
         if not (start and end):
-            raise InputError("from and to must each name a node")
+            raise InputError(Message("from and to must each name a node"))
         values: dict[str, Any] = {"kind": kind, "towers": _towers(table.get("towers", []), base)}
         values |= {key: _positive(table[key], key, zero=key[0] == "r") for key in _NUMBER_KEYS if key in table}
         values |= {key: _matrix(table[key], key) for key in _MATRIX_KEYS if key in table}
@@ -117,13 +121,11 @@ def _section(data: object, number: int, base: Path | None) -> Section:
 def _towers(data: object, base: Path | None) -> tuple[Tower, ...]:
     if isinstance(data, str):
         if base is None:
-            raise InputError("only a line file can name a tower list by its path")
-        from surgelab.storage.towers import read_towers
-
+            raise InputError(Message("only a line file can name a tower list by its path"))
         return read_towers(resolve(data, base))
     towers = []
     for number, entry in enumerate(_list(data, "towers"), 1):
-        with naming(f"tower {number}"):
+        with naming(Message("tower {number}", number=number)):
             table = _table(entry, ("name", "latitude", "longitude"), ("distance_km",))
             name = _text(table.pop("name", ""), "name")
             towers.append(Tower(name, **{key: _number(value, key) for key, value in table.items()}))
@@ -131,82 +133,81 @@ def _towers(data: object, base: Path | None) -> tuple[Tower, ...]:
 
 
 def _terminal(name: str, data: object) -> Terminal:
-    with naming(f"terminal {name}"):
+    with naming(Message("terminal {name}", name=name)):
         table = _table(data, ("neighbours_km", "delay_us", "source", "station"))
-        lengths = table.get("neighbours_km", [])
-        source = None
+        kms, source = table.get("neighbours_km", []), None
         if "source" in table:
             given = _table(table["source"], [field.name for field in fields(Source)])
             numbers = {key: _positive(v, key, zero=key == "bus_nf") for key, v in given.items() if key != "angle_deg"}
             source = Source(angle_deg=_number(given.get("angle_deg", 0), "angle_deg"), **numbers)
-        return Terminal(
-            name.strip(),
-            tuple(_positive(km, "neighbours_km") for km in (lengths if isinstance(lengths, list) else [lengths])),
-            _number(table.get("delay_us", 0), "delay_us"),
-            source,
-            _text(table.get("station", ""), "station"),
-        )
+        neighbours_km = tuple(_positive(km, "neighbours_km") for km in (kms if isinstance(kms, list) else [kms]))
+        delay_us = _number(table.get("delay_us", 0), "delay_us")
+        return Terminal(name.strip(), neighbours_km, delay_us, source, _text(table.get("station", ""), "station"))
 
 
 def _table(data: object, optional: Iterable[str], required: tuple[str, ...] = ()) -> dict[str, Any]:
     """The entries under lower-case keys. An unknown key is refused, as ignoring it would change the answer."""
     if not isinstance(data, Mapping):
-        raise InputError("it must be a table of keys and values")
+        raise InputError(Message("it must be a table of keys and values"))
     known = [*required, *optional]
     table: dict[str, Any] = {}
     for typed, value in data.items():
         if (key := str(typed).strip().lower()) not in known:
-            raise InputError(f"unknown key “{typed}”; {_advice(key, known)}")
+            raise InputError(Message("unknown key “{key}”; {advice}", key=str(typed), advice=_advice(key, known)))
         if key in table:
-            raise InputError(f"{key} is given twice, in different letter case")
+            raise InputError(Message("{key} is given twice, in different letter case", key=key))
         table[key] = value
     if missing := [key for key in required if key not in table]:
-        raise InputError(f"it needs {' and '.join(missing)}")
+        raise InputError(Message("it needs {keys}", keys=listed(missing)))
     return table
 
 
 def _advice(key: str, known: list[str]) -> str:
     if key in _TOP_KEYS and "length_km" in known:
-        return f"{key} belongs above the first [[section]]"
+        return Message("{key} belongs above the first [[section]]", key=key)
     close = difflib.get_close_matches(key, known, 1) or [k for k in known if k.startswith(f"{key}_")]
     if not close:
-        return f"the keys here are {', '.join(known)}"
+        return Message("the keys here are {keys}", keys=", ".join(known))
     in_other_units = "_km" in close[0] and re.search(r"_(m|mi|miles?|ft)(_|$)", key)
-    return f"did you mean {close[0]}?" + " Its value must be in kilometres." * bool(in_other_units)
+    hint = Message("did you mean {close}?", close=close[0])
+    return sentences(hint, Message("Its value must be in kilometres.")) if in_other_units else hint
 
 
 def _list(value: object, key: str) -> list[Any]:
     if not isinstance(value, list | tuple):
-        raise InputError(f"{key} must be a list")
+        raise InputError(Message("{key} must be a list", key=key))
     return list(value)
 
 
 def _text(value: object, key: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
-        raise InputError(f"{key} must be text, in quotation marks")
+        raise InputError(Message("{key} must be text, in quotation marks", key=key))
     return str(value).strip()
 
 
 def _number(value: object, key: str) -> float:
     if isinstance(value, str):
-        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", value.strip()):
-            raise InputError(f"{key}: the comma in “{value}” could mark decimals or thousands; write it with a point")
         with naming(key):
+            if re.fullmatch(r"[1-9]\d{0,2},\d{3}", value.strip()):
+                why = Message(
+                    "the comma in “{text}” could mark decimals or thousands; write it with a point", text=value
+                )
+                raise InputError(why)
             return parse_number(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e15:
-        raise InputError(f"{key} must be a number, not {str(value)[:40]}")
+        raise InputError(Message("{key} must be a number, not {text}", key=key, text=str(value)[:40]))
     return float(value)
 
 
 def _positive(value: object, key: str, *, zero: bool = False) -> float:
     number = _number(value, key)
     if number < 0 or (number == 0 and not zero):
-        raise InputError(f"{key} must be above zero, not {number:g}")
+        raise InputError(Message("{key} must be above zero, not {number:g}", key=key, number=number))
     return number
 
 
 def _matrix(value: object, key: str) -> Matrix:
     rows = _list(value, key)
     if len(rows) != 3 or not all(isinstance(row, list | tuple) and len(row) == 3 for row in rows):
-        raise InputError(f"{key} must be three rows of three numbers")
+        raise InputError(Message("{key} must be three rows of three numbers", key=key))
     return tuple(tuple(_number(cell, key) for cell in row) for row in rows)

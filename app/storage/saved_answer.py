@@ -6,10 +6,11 @@ from surgelab.algorithms.display.answers import readable
 from surgelab.algorithms.model.analysis import Analysis, Cursor
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.messages import Message
 from surgelab.version import VERSION
 
-# Half the last digit shown: another machine's rounding stays far below it.
 SAME_KM = 0.005
+"""Half the last digit shown: another machine's rounding stays far below it."""
 
 
 @dataclass(frozen=True)
@@ -27,16 +28,9 @@ class SavedAnswer:
 
     @classmethod
     def of(cls, location: Location, line: Line) -> "SavedAnswer":
-        return cls(
-            VERSION,
-            location.status,
-            location.section,
-            location.distance_km,
-            location.uncertainty_km,
-            location.fault_type,
-            tuple(Cursor(w.terminal, w.role, w.time_s, w.node) for w in location.wavefronts if w.used),
-            str(readable(location, line)),
-        )
+        answer = location.status, location.section, location.distance_km, location.uncertainty_km, location.fault_type
+        fronts = tuple(Cursor(w.terminal, w.role, w.time_s, w.node) for w in location.wavefronts if w.used)
+        return cls(VERSION, *answer, fronts, str(readable(location, line)))
 
     @property
     def headline(self) -> str:
@@ -54,7 +48,8 @@ class SavedAnswer:
         """The present answer, with a warning where it is not this one."""
         if self.matches(location):
             return location
-        warning = f"This is not the answer that was saved. SurgeLab {self.release} gave: {self.headline}."
+        saved = {"release": self.release, "answer": self.headline}
+        warning = Message("This is not the answer that was saved. SurgeLab {release} gave: {answer}.", **saved)
         return replace(location, warnings=(warning, *location.warnings))
 
     def with_fronts(self, analysis: Analysis) -> Analysis:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Tower
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.units import KM_PER_MILE
 from surgelab.formats.loading import naming
 from surgelab.formats.tabular.tables import numbered_rows, parse_number
@@ -23,6 +24,10 @@ KM_PER_UNIT = {
     **dict.fromkeys(("mi", "mile", "miles"), KM_PER_MILE),
     **dict.fromkeys(("ft", "feet"), KM_PER_MILE / 5280),
 }
+UNORDERED = Message(
+    "the distances neither rise nor fall down the list; give each tower's distance from the section's start, "
+    "not the length of its span"
+)
 
 
 def read_towers(path: str | Path) -> tuple[Tower, ...]:
@@ -32,18 +37,15 @@ def read_towers(path: str | Path) -> tuple[Tower, ...]:
     if rows and not any(_is_number(cell) for cell in rows[0][1]):
         columns, km_per_unit = _read_headings(rows.pop(0)[1])
     towers = []
-    for number, row in rows:
-        cells = {key: row[index] for key, index in columns.items() if index < len(row)}
-        with naming(f"{path}: line {number}"):
-            towers.append(_tower(cells, km_per_unit))
-    distances_km = [tower.distance_km for tower in towers]
-    if len(set(distances_km)) < 2:
-        raise InputError(f"{path}: a tower list needs two towers or more at different distances: name, distance")
-    if distances_km not in (sorted(distances_km), sorted(distances_km, reverse=True)):
-        raise InputError(
-            f"{path}: the distances neither rise nor fall down the list; give each tower's distance from the "
-            "section's start, not the length of its span"
-        )
+    with naming(path):
+        for number, row in rows:
+            with naming(Message("line {number}", number=number)):
+                towers.append(_tower({key: row[k] for key, k in columns.items() if k < len(row)}, km_per_unit))
+        distances_km = [tower.distance_km for tower in towers]
+        if len(set(distances_km)) < 2:
+            raise InputError(Message("a tower list needs two towers or more at different distances: name, distance"))
+        if distances_km not in (sorted(distances_km), sorted(distances_km, reverse=True)):
+            raise InputError(UNORDERED)
     return tuple(towers if distances_km[0] < distances_km[-1] else reversed(towers))
 
 
@@ -63,26 +65,24 @@ def _read_headings(headings: list[str]) -> tuple[dict[str, int], float]:
 
 def _tower(cells: dict[str, str], km_per_unit: float) -> Tower:
     if not cells.get("name"):
-        raise InputError("the tower has no name")
-    distance_km = _number(cells, "distance", 0, math.inf) * km_per_unit
-    if not cells.get("latitude") and not cells.get("longitude"):
-        return Tower(cells["name"], distance_km)
-    return Tower(
-        cells["name"], distance_km, _number(cells, "latitude", -90, 90), _number(cells, "longitude", -180, 180)
-    )
+        raise InputError(Message("the tower has no name"))
+    text = cells.get("distance", "")
+    if not _is_number(text, 0):
+        raise InputError(Message("the distance must be a number, 0 or more, not {text}", text=repr(text)))
+    located = cells.get("latitude") or cells.get("longitude")
+    angles = [_degrees(cells, "latitude", 90), _degrees(cells, "longitude", 180)] if located else []
+    return Tower(cells["name"], parse_number(text) * km_per_unit, *angles)
 
 
-def _number(cells: dict[str, str], key: str, least: float, most: float) -> float:
-    text = cells.get(key, "")
-    if not _is_number(text) or not least <= (value := parse_number(text)) <= most:
-        wanted = "a number, 0 or more" if key == "distance" else f"decimal degrees from {least:g} to {most:g}"
-        raise InputError(f"the {key} must be {wanted}, not {text!r}")
-    return value
+def _degrees(cells: dict[str, str], key: str, limit: int) -> float:
+    if not _is_number(text := cells.get(key, ""), -limit, limit):
+        given = {"column": key, "limit": limit, "text": repr(text)}
+        raise InputError(Message("the {column} must be decimal degrees from -{limit} to {limit}, not {text}", **given))
+    return parse_number(text)
 
 
-def _is_number(text: str) -> bool:
+def _is_number(text: str, least: float = -math.inf, most: float = math.inf) -> bool:
     try:
-        parse_number(text)
+        return least <= parse_number(text) <= most
     except InputError:
         return False
-    return True

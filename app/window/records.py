@@ -1,4 +1,4 @@
-"""Records in the window: opening them, dealing their channels to terminals, and exporting them."""
+"""Records in the window: opening them, splitting their channels among terminals, and exporting them."""
 
 import re
 import string
@@ -7,17 +7,18 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, Qt
+from PySide6.QtCore import Qt
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.model.record import Record
 from surgelab.formats import finish, load, write
 from surgelab.formats.kinds import FORMATS, identify
 from surgelab.formats.loading import find, naming
-from surgelab.formats.split_by_terminal import deal, terminal_groups
+from surgelab.formats.split_by_terminal import select_channels, terminal_groups
 from surgelab.formats.synchrophasors import as_waveforms, meters
-from surgelab.formats.tabular.columns import Answers, ColumnTable, UnclearTableError
+from surgelab.formats.tabular.columns import Answers, UnclearTableError
 from surgelab.widgets.import_dialog import ImportChoices, ImportDialog
 from surgelab.window import file_dialogs
 from surgelab.window.host import Host
@@ -27,30 +28,25 @@ Content = Record | UnclearTableError
 PREVIEW_ROWS = 5000
 
 
-def tr(text: str) -> str:
-    return QCoreApplication.translate("records", text)
-
-
 def install(host: Host) -> None:
     tip = tr("Share out the channels of a file that holds several terminals.")
-    host.add_action("file", tr("&Deal channels to terminals…"), partial(_deal_again, host), tip=tip)
+    host.add_action("file", tr("&Deal channels to terminals…"), partial(_split_open_record, host), tip=tip)
     tip = tr("Write each terminal's record to a file of its own.")
     for kind in (kind for kind in FORMATS if kind.writers):
         export = partial(_export, host, kind.file_filter(kind.writers), next(iter(kind.writers)))
-        host.add_action("export", tr("Records as {format}…").format(format=kind.label), export, tip=tip)
+        host.add_action("export", tr("Records as {format}…", format=kind.label), export, tip=tip)
 
 
 def open_records(host: Host, paths: list[Path], done: Callable[[Opened], None]) -> None:
-    """Gives each record with the terminal it was dealt to, if any. A bad file is told of and the rest still open."""
+    """Gives each record with its terminal, if the user chose one. A bad file is reported and the rest still open."""
 
     def loaded(result: tuple[list[Content], list[str]]) -> None:
         contents, problems = result
         if problems:
             host.show_error("\n\n".join(problems))
-        _take(host, contents, [], done)
+        _open_next(host, contents, [], done)
 
-    label = tr("Reading {names}").format(names=", ".join(path.name for path in paths[:2]))
-    host.run(label, partial(_load_all, paths), loaded)
+    host.run(tr("Reading {names}", names=", ".join(path.name for path in paths[:2])), partial(_load_all, paths), loaded)
 
 
 def _load_all(paths: list[Path], progress: Progress) -> tuple[list[Content], list[str]]:
@@ -63,20 +59,15 @@ def _load_all(paths: list[Path], progress: Progress) -> tuple[list[Content], lis
                 # A .cfg dropped with its .dat is one record.
                 main = identify(find(path) or path)[0]
                 if main not in contents:
-                    contents[main] = _content(load(main))
+                    contents[main] = as_waveforms(finish(load(main), Answers()))
+        except UnclearTableError as unclear:
+            contents[main] = unclear
         except InputError as error:
-            problems.append(str(error))
+            problems.append(render(error.message))
     return list(contents.values()), list(dict.fromkeys(problems))
 
 
-def _content(loaded: Record | ColumnTable) -> Content:
-    try:
-        return as_waveforms(finish(loaded, Answers()))
-    except UnclearTableError as unclear:
-        return unclear
-
-
-def _take(host: Host, waiting: list[Content], opened: Opened, done: Callable[[Opened], None]) -> None:
+def _open_next(host: Host, waiting: list[Content], opened: Opened, done: Callable[[Opened], None]) -> None:
     """Goes through the files, stopping at each that needs the user. Cancelling leaves that one out."""
     if not waiting:
         if opened:
@@ -85,7 +76,7 @@ def _take(host: Host, waiting: list[Content], opened: Opened, done: Callable[[Op
     content, *rest = waiting
 
     def go_on(more: Opened) -> None:
-        _take(host, rest, opened + more, done)
+        _open_next(host, rest, opened + more, done)
 
     if isinstance(content, UnclearTableError):
         _ask_time(host, content, go_on)
@@ -109,19 +100,21 @@ def _ask_time(host: Host, unclear: UnclearTableError, answered: Callable[[Opened
         try:
             rate_hz = finish(preview, _answers(choices)).rate_hz
         except InputError as error:
-            return f"{str(error)[:1].upper()}{str(error)[1:]}.", False
+            return tr("That cannot be read: {cause}.", cause=error.message), False
         return _summary(table.record, rate_hz, choices), True
 
     def accepted(choices: ImportChoices) -> None:
         def work(progress: Progress) -> Opened:
             with naming(table.record.name):
                 record = finish(table, _answers(choices))
-                # The record has lost its time column, so the dealt columns are found again by name.
+                # The record has lost its time column, so the chosen columns are found again by name.
                 places = {channel.name: k for k, channel in enumerate(record.channels)}
                 named = {t: [columns[k].name for k in indexes] for t, indexes in choices.terminals.items()}
-                return _dealt(record, {t: [places[n] for n in names if n in places] for t, names in named.items()})
+                return _split_record(
+                    record, {t: [places[n] for n in names if n in places] for t, names in named.items()}
+                )
 
-        host.run(tr("Reading {names}").format(names=table.record.name), work, answered)
+        host.run(tr("Reading {names}", names=table.record.name), work, answered)
 
     _dialog(host, table.record, check, accepted, partial(answered, [])).ask_time(unclear.time_column)
 
@@ -129,7 +122,7 @@ def _ask_time(host: Host, unclear: UnclearTableError, answered: Callable[[Opened
 def _ask_terminals(host: Host, record: Record, answered: Callable[[Opened], None]) -> None:
     def accepted(choices: ImportChoices) -> None:
         channels = tuple(replace(c, unit=choices.units.get(k, c.unit)) for k, c in enumerate(record.channels))
-        answered(_dealt(replace(record, channels=channels), choices.terminals))
+        answered(_split_record(replace(record, channels=channels), choices.terminals))
 
     def check(choices: ImportChoices) -> tuple[str, bool]:
         return _summary(record, record.rate_hz, choices), True
@@ -164,49 +157,46 @@ def _answers(choices: ImportChoices) -> Answers:
     return Answers(choices.time_column, choices.time_unit, choices.rate_hz, choices.units)
 
 
-def _dealt(record: Record, terminals: dict[str, list[int]]) -> Opened:
-    dealt: Opened = [(name, deal(record, indexes)) for name, indexes in terminals.items() if indexes]
-    return dealt or [(None, record)]
+def _split_record(record: Record, terminals: dict[str, list[int]]) -> Opened:
+    parts: Opened = [(name, select_channels(record, indexes)) for name, indexes in terminals.items() if indexes]
+    return parts or [(None, record)]
 
 
 def _summary(record: Record, rate_hz: float, choices: ImportChoices) -> str:
-    timing = tr("{samples:,} samples at {rate:,.7g} Hz: {ms:,.4g} ms.").format(
-        samples=record.samples, rate=rate_hz, ms=1e3 * record.samples / rate_hz
-    )
-    shares = [
-        f"{name}: {', '.join(record.channels[k].name for k in ks[:6])}{', …' * (len(ks) > 6)}"
-        for name, ks in choices.terminals.items()
-    ]
-    return "\n".join([timing, *shares[:4]])
+    span = {"samples": record.samples, "rate": rate_hz, "ms": 1e3 * record.samples / rate_hz}
+    lines = [tr("{samples:,} samples at {rate:,.7g} Hz: {ms:,.4g} ms.", **span)]
+    for name, ks in choices.terminals.items():
+        lines.append(f"{name}: {', '.join(record.channels[k].name for k in ks[:6])}{', …' * (len(ks) > 6)}")
+    return "\n".join(lines[:5])
 
 
-def _deal_again(host: Host) -> None:
+def _split_open_record(host: Host) -> None:
     """Splits the open event's widest record, which then gives way to its parts."""
     if not (analysis := host.analysis) or not analysis.terminals:
         return
     source = max(analysis.terminals, key=lambda setup: len(setup.record.channels))
 
-    def dealt(opened: Opened) -> None:
+    def split(opened: Opened) -> None:
+        if not (opened and (current := host.analysis)):
+            return
         parts = {name: TerminalSetup(name, record) for name, record in opened if name}
-        if parts and (current := host.analysis):
-            if current.line and (strangers := [name for name in parts if name not in current.line.nodes]):
-                message = tr("The line has no node {name}; its nodes are {nodes}.")
-                host.show_error(message.format(name=strangers[0], nodes=", ".join(current.line.nodes)))
-                return
+        if not parts:
+            host.edit(current.with_terminal(replace(source, record=opened[0][1])), tr("Set units"))
+        elif current.line and (strays := [name for name in parts if name not in current.line.nodes]):
+            nodes = ", ".join(current.line.nodes)
+            host.show_error(tr("The line has no node {name}; its nodes are {nodes}.", name=strays[0], nodes=nodes))
+        else:
             gone = {source.name, *parts}
             terminals = (*(setup for setup in current.terminals if setup.name not in gone), *parts.values())
             notes = tuple(note for note in current.notes if note.terminal in parts or note.terminal not in gone)
             host.edit(replace(current.without_cursors(), terminals=terminals, notes=notes), tr("Deal channels"))
-        elif opened and (current := host.analysis):
-            host.edit(current.with_terminal(replace(source, record=opened[0][1])), tr("Set units"))
 
-    _ask_terminals(host, source.record, dealt)
+    _ask_terminals(host, source.record, split)
 
 
 def _export(host: Host, filters: str, suffix: str) -> None:
-    if not (analysis := host.analysis) or not analysis.terminals:
+    if not (terminals := host.analysis.terminals if host.analysis else ()):
         return
-    terminals = analysis.terminals
     several = tr("Export the records (each terminal's name is added to the file's)")
     title = several if len(terminals) > 1 else tr("Export the record")
     if not (chosen := file_dialogs.ask_target(host.main_window, title, filters, Path("record" + suffix))):
@@ -214,7 +204,7 @@ def _export(host: Host, filters: str, suffix: str) -> None:
     targets = _targets(chosen, [setup.name for setup in terminals])
     # The file dialog asked only about the name as typed.
     if taken := [path for path in targets if path != chosen and find(path)]:
-        host.show_error(tr("{path} exists already. Choose another name.").format(path=taken[0]))
+        host.show_error(tr("{path} exists already. Choose another name.", path=str(taken[0])))
         return
 
     def work(progress: Progress) -> None:
@@ -222,7 +212,7 @@ def _export(host: Host, filters: str, suffix: str) -> None:
             progress(number / len(targets))
             write(setup.record, path)
 
-    message = tr("Wrote {names}").format(names=", ".join(path.name for path in targets))
+    message = tr("Wrote {names}", names=", ".join(path.name for path in targets))
     host.run(tr("Exporting records"), work, lambda _: host.main_window.statusBar().showMessage(message, 8000))
 
 

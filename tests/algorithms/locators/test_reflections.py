@@ -79,7 +79,9 @@ def test_the_answer_says_which_front_is_which():
     delays_km = {(front.role, front.node): (front.time_s - first_s) * V1 / 2 for front in location.wavefronts}
     assert delays_km["fault-echo", ""] == pytest.approx(30, abs=0.1)
     assert delays_km["far-echo", "B"] == pytest.approx(70, abs=0.1)
-    assert all(name in location.reason for name in ("first arrival", "ground mode", "fault reflection", "far-end reflection"))
+    assert all(
+        name in location.reason for name in ("first arrival", "ground mode", "fault reflection", "far-end reflection")
+    )
 
 
 def test_a_failed_clock_is_measured():

@@ -85,7 +85,7 @@ def test_a_tower_list_is_found_beside_the_line_file(tmp_path):
         (PLAIN.replace('to = "B"\n', ""), "it needs to"),
         (PLAIN + "v1_km_s = 0.98", "no wave speed"),
         (PLAIN + "r_ohm_km = [[1]]", "three rows"),
-        (PLAIN + "[terminal.C]", "not a node"),
+        (PLAIN + "[terminal.C]", "no terminal C"),
         (PLAIN * 2, "loop"),
         ("version = 2\n" + PLAIN, "later SurgeLab"),
         ("", "needs 1 to"),
