@@ -57,7 +57,7 @@ def _description(record: Record) -> list[list[str]]:
     rows = [[f"# {key}: {value}"] for key, value in values.items() if value not in (None, "")]
     for key in _CHANNEL_KEYS:
         if any(cells := [getattr(channel, key) for channel in record.channels]):
-            rows.append([Message("the line # {key}", key=key), *(str(cell or "") for cell in cells)])
+            rows.append([f"# {key}", *(str(cell or "") for cell in cells)])
     return rows
 
 
