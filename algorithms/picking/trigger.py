@@ -42,7 +42,7 @@ class TriggerParameters:
 
 
 TRIGGER = TriggerParameters()
-MIN_WAVE_RATE_HZ, TRIGGER_RATE_HZ = TRIGGER.min_rate_hz, TRIGGER.scan_rate_hz
+MIN_WAVE_RATE_HZ = TRIGGER.min_rate_hz
 PIECE_SAMPLES = 15_000
 """A piece this long stays in the processor's cache, so the time taken grows only as the record's length."""
 

@@ -16,7 +16,7 @@ from surgelab.algorithms.model.line import LIGHT_KM_S, Line
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.picking.fault_type import fault_type
 from surgelab.algorithms.picking.tracing import TRACING
-from surgelab.algorithms.picking.trigger import TRIGGER_RATE_HZ
+from surgelab.algorithms.picking.trigger import TRIGGER
 from surgelab.algorithms.signals.noise import block_means, widened
 from surgelab.algorithms.signals.values import Modes, Signals
 
@@ -84,7 +84,7 @@ def extract_reflections(signals: Signals, line: Line) -> Observation | None:
 
 
 def _extract(signals: Signals, line: Line, start_s: float) -> Observation | None:
-    factor, modes = max(1, int(signals.rate_hz / TRIGGER_RATE_HZ)), signals.modes
+    factor, modes = max(1, int(signals.rate_hz / TRIGGER.scan_rate_hz)), signals.modes
     step_s, span_s = factor / signals.rate_hz, horizon_s(line, signals.name)
     # Fronts that needed a longer window to stand clear of the noise need as much more smoothing.
     blur = max(1.0, signals.front_window_us / max(AUTO_WINDOW_US * 1.25, 4e6 * step_s))

@@ -155,6 +155,7 @@ def test_a_clock_that_slipped_unflagged_is_caught_by_the_echoes():
 def test_a_small_slip_is_covered_or_doubted(slip_ns):
     location = located(replace(shifted(event(LINE, "A-B", 30), "B", slip_ns), line=without_speeds(LINE)))
     assert any(warning.startswith("The reflections") for warning in location.warnings)
+    assert any(abs(place.distance_km - 30) < place.uncertainty_km for place in location.all_candidates())
     assert location.status == "ambiguous" or abs(location.distance_km - 30) < location.uncertainty_km - 0.2
 
 
@@ -186,6 +187,8 @@ def test_a_gap_spoils_the_answer_only_if_it_could_hide_the_first_front(gap, stat
 
     location = located(edited(event(LINE, "A-B", 30, at="A"), "A", cut))
     assert location.status == status
+    assert any("gap just before" in warning for warning in location.warnings) == (status == "ambiguous")
+    assert status == "ambiguous" or location.distance_km == pytest.approx(30, abs=0.1)
 
 
 def test_field_sensors_time_the_aerial_front_and_not_the_larger_ground_one():
@@ -203,6 +206,7 @@ def test_field_sensors_near_an_earth_fault(km, fault_type):
     # Right under the middle phase, its aerial field nearly cancels: that fault can only be doubted.
     assert location.status == ("located" if fault_type == "AG" else "ambiguous")
     assert fault_type == "BG" or location.distance_km == pytest.approx(km, abs=0.35)
+    assert fault_type == "AG" or any("only the ground mode's" in warning for warning in location.warnings)
 
 
 def test_one_record_for_both_ends_is_refused():
