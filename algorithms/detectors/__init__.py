@@ -12,9 +12,7 @@ from surgelab.algorithms.model.errors import InputError, UnsuitedError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.values import Trace
 
-DETECTORS = {
-    detector.name: detector for detector in (ds.AUTO, ds.DS, wavelet.DWT, wavelet.MODWT, iir.IIR, ar.AR, kalman.KALMAN)
-}
+DETECTORS = {d.name: d for d in (ds.AUTO, ds.DS, wavelet.DWT, wavelet.MODWT, iir.IIR, ar.AR, kalman.KALMAN)}
 PREDICTORS = tuple(name for name, detector in DETECTORS.items() if detector.predicts)
 AUTO_WINDOW_US = ds.AUTO_WINDOW_US
 

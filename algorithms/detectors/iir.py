@@ -46,7 +46,7 @@ def trace(signal: Floats, rate_hz: float, low_hz: float, high_hz: float | None, 
 
 
 # Not scipy.signal.sosfilt, which the tests hold this to: on a million samples it takes 8 to 13 ms against 18 to 27 ms
-# here, but importing it takes 0.9 s and 70 MB, which some fifty such traces would only just repay.
+# here, but importing it takes 0.9 s and 70 MB, which it would take fifty such traces or more to repay.
 def butterworth(low_hz: float, high_hz: float | None, order: int, rate_hz: float) -> Floats:
     """The impulse response of the filter that the bilinear transform gives, until it has died away."""
     nyquist_hz = rate_hz / 2

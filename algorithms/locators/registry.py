@@ -59,6 +59,7 @@ FEEDER_FORM = Option(
     },
     in_lab=False,
 )
+_FEEDER_OPTIONS = FEEDER_FORM, PHASOR_WINDOW
 _METHODS = (
     Method("auto", Message("Automatic"), ".auto", uses="anything"),
     Method("two-ended", Message("Two-ended"), ".two_ended", uses="arrivals"),
@@ -66,9 +67,7 @@ _METHODS = (
     Method("classic", Message("Classic"), ".classic"),
     Method("neural", Message("Neural"), ".neural", trained=True),
     Method("impedance", Message("Impedance"), ".impedance", (IMPEDANCE_FORM, PHASOR_WINDOW), "phasors"),
-    Method(
-        "zero-sequence", Message("Zero-sequence"), ".feeder", (FEEDER_FORM, PHASOR_WINDOW), "phasors", on_feeder=True
-    ),
+    Method("zero-sequence", Message("Zero-sequence"), ".feeder", _FEEDER_OPTIONS, "phasors", on_feeder=True),
 )
 METHODS = {method.name: method for method in _METHODS}
 

@@ -65,7 +65,7 @@ class Option:
             raise InputError(Message("there is no {key} called {value}; choose from {names}", **values))
         if self.choices or (value is None and self.default is None):
             return value
-        if not isinstance(value, int | self.kind) or not math.isfinite(value):
+        if not isinstance(value, int | float) or not math.isfinite(value) or value != self.kind(value):
             raise InputError(Message("{key} cannot be {value}", key=self.key, value=value))
         if self.limits is None and value <= 0:
             raise InputError(Message("{key} must be above zero, not {value:g}", key=self.key, value=value))
@@ -73,12 +73,12 @@ class Option:
         if not least <= value <= most:
             values = {"key": self.key, "least": least, "most": most, "value": value}
             raise InputError(Message("{key} must be from {least:g} to {most:g}, not {value:g}", **values))
-        return value
+        return self.kind(value)
 
     def describe(self, value: Any) -> Message:
         unit, size = self.shown_unit
         if value is not None and self.kind is float:
-            return Message("{label}: {value:.4g} {unit}", label=self.label, value=value / size, unit=unit)
+            return Message("{label}: {value:.6g} {unit}", label=self.label, value=value / size, unit=unit)
         text = self.blank if value is None else self.labels().get(value, value)
         return Message("{label}: {value}", label=self.label, value=text)
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
@@ -80,9 +79,9 @@ def _knob(name: str, label: str) -> Knob:
     if name == "common_noise":
         return FlagKnob(tr("Same in all phases"))
     if (option := OPTIONS.get(name)) and option.kind is float:
-        unit, size = option.shown_unit
+        (unit, size), (least, most) = option.shown_unit, option.limits or (5, 105)
         return NumberKnob(
-            label, unit, option.stops or (np.linspace(*option.limits or (5, 105), 21) / size).tolist(), size
+            label, unit, option.stops or [(least + (most - least) * k / 20) / size for k in range(21)], size
         )
     numbers: dict[str, tuple[str, Sequence[float | None], float, str]] = {
         "distance_km": ("km", (0, 1), 1, ""),

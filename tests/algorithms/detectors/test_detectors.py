@@ -85,8 +85,17 @@ def test_the_butterworth_filters_are_scipys(low_hz, high_hz, order):
         ({"name": "iir", "low_hz": 9e4, "high_hz": 8e4}, "above its lower"),
         ({"name": "iir", "low_hz": 1.0}, "100 Hz or more"),
         ({"name": "iir", "order": 0}, "order must be"),
+        ({"name": "iir", "order": 13}, "from 1 to 12"),
+        ({"name": "iir", "order": 2.5}, "order cannot be"),
+        ({"name": "ds", "window_us": float("inf")}, "cannot be inf"),
     ],
 )
 def test_impossible_settings_are_refused_by_name(changes, cause):
     with pytest.raises(InputError, match=cause):
         detect(NOISE, RATE_HZ, 60, replace(DetectorSettings(), **changes))
+
+
+def test_a_decimated_level_has_the_undecimated_ones_gain_scaled_to_keep_energy():
+    hertz = np.array([5e4, 1e5])
+    dwt, modwt = (frequency_response(DetectorSettings(name, level=3), RATE_HZ, hertz) for name in ("dwt", "modwt"))
+    assert dwt == pytest.approx(2**1.5 * modwt)
