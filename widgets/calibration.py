@@ -60,9 +60,8 @@ class CalibrationDialog(QDialog):
 
     def show_speed(self, speed_km_s: float) -> None:
         self.speed_km_s = speed_km_s
-        self.answer.say(
-            tr("{speed:.0f} km/s  ({fraction:.4f} c)", speed=speed_km_s, fraction=speed_km_s / LIGHT_KM_S), "good"
-        )
+        text = tr("{speed:.0f} km/s  ({fraction:.4f} c)", speed=speed_km_s, fraction=speed_km_s / LIGHT_KM_S)
+        self.answer.say(text, "good")
         self.use.setEnabled(True)
 
     def show_problem(self, message: str) -> None:

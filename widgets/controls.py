@@ -4,13 +4,12 @@ import html
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
-    QBoxLayout,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -30,6 +29,7 @@ from PySide6.QtWidgets import (
 from surgelab.algorithms.display.text import render
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 
+Box = TypeVar("Box", QHBoxLayout, QVBoxLayout)
 Tone = Literal["plain", "muted", "good", "warning", "accent"]
 
 # The themes put their colours in these palette roles, so a label follows a change of theme by itself.
@@ -174,16 +174,11 @@ def on_click(button: QAbstractButton, slot: Callable[[], object]) -> None:
 
 def row(*parts: QWidget | QLayout | None, spacing: int = 6) -> QHBoxLayout:
     """Parts side by side; None is a gap that stretches."""
-    layout = QHBoxLayout()
-    _fill(layout, parts, spacing)
-    return layout
+    return _fill(QHBoxLayout(), parts, spacing, 0)
 
 
 def column(*parts: QWidget | QLayout | None, spacing: int = 6, margin: int = 0) -> QVBoxLayout:
-    layout = QVBoxLayout()
-    _fill(layout, parts, spacing)
-    layout.setContentsMargins(margin, margin, margin, margin)
-    return layout
+    return _fill(QVBoxLayout(), parts, spacing, margin)
 
 
 def grid(spacing: int) -> QGridLayout:
@@ -200,8 +195,8 @@ def card(layout: QLayout, kind: str = "card") -> QFrame:
     return frame
 
 
-def _fill(layout: QBoxLayout, parts: Iterable[QWidget | QLayout | None], spacing: int) -> None:
-    layout.setContentsMargins(0, 0, 0, 0)
+def _fill(layout: Box, parts: Iterable[QWidget | QLayout | None], spacing: int, margin: int) -> Box:
+    layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
     for part in parts:
         if part is None:
@@ -210,6 +205,7 @@ def _fill(layout: QBoxLayout, parts: Iterable[QWidget | QLayout | None], spacing
             layout.addLayout(part)
         else:
             layout.addWidget(part)
+    return layout
 
 
 def empty(layout: QLayout) -> None:

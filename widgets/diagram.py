@@ -99,13 +99,11 @@ class LineDiagram(QWidget):
         if self.line is None:
             return
         theme = colours()
+        tube = [(theme.muted, 7), (theme.background, 4)]
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for section in self.line.sections:
-                # A cable is drawn as a tube.
-                for colour, width in (
-                    ((theme.muted, 7), (theme.background, 4)) if section.kind == "cable" else ((theme.muted, 2),)
-                ):
+                for colour, width in tube if section.kind == "cable" else [(theme.muted, 2)]:
                     painter.setPen(QPen(QColor(colour), width, c=Qt.PenCapStyle.FlatCap))
                     painter.drawLine(self._stroke(section))
             for node in self._points:
@@ -157,11 +155,8 @@ class LineDiagram(QWidget):
             if metrics.horizontalAdvance(text) < abs(stroke.dx()) + 8:
                 write(text, stroke.center() + QPointF(0, height / 2 + RING_PX), theme.muted)
             elif len(line.sections) <= 4 and not stroke.dx():
-                write(text, self._beside(stroke, metrics.horizontalAdvance(text)), theme.muted)
-
-    @staticmethod
-    def _beside(stroke: QLineF, width_px: float) -> QPointF:
-        return QPointF(stroke.x1() + width_px / 2 + 11, max(stroke.y1(), stroke.y2()) - 3)
+                x = stroke.x1() + metrics.horizontalAdvance(text) / 2 + 11
+                write(text, QPointF(x, max(stroke.y1(), stroke.y2()) - 3), theme.muted)
 
     def _paint_cross(self, painter: QPainter, place: Place | None, width: float) -> None:
         if (point := self.point_of(place)) is not None:

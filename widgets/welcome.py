@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
-from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
 
 from surgelab.algorithms.display.text import tr
 from surgelab.widgets.controls import (
@@ -25,8 +25,7 @@ from surgelab.widgets.controls import (
 from surgelab.widgets.theme import colours
 
 PAGE_WIDTH_PX = 1040
-EXAMPLES_A_ROW = 4
-RECENT_SHOWN = 4
+TILES_A_ROW = 4
 
 
 class _Tile(QPushButton):
@@ -44,6 +43,15 @@ class _Tile(QPushButton):
 
     def sizeHint(self) -> QSize:
         return QSize(200, self._lines.minimumSize().height())
+
+
+def _lay_tiles(layout: QGridLayout, tiles: Sequence[_Tile], chosen: Callable[[int], object]) -> None:
+    """In columns of equal width: blanks fill a short row."""
+    for index, tile in enumerate(tiles):
+        on_click(tile, partial(chosen, index))
+    for index, cell in enumerate([*tiles, *(QWidget() for _ in range(-len(tiles) % TILES_A_ROW))]):
+        layout.addWidget(cell, *divmod(index, TILES_A_ROW))
+        layout.setColumnStretch(index % TILES_A_ROW, 1)
 
 
 class _Sketch(QWidget):
@@ -87,24 +95,17 @@ class WelcomePage(Scroller):
         self.open.setObjectName("primary")
         self.open.clicked.connect(self.open_wanted)
         invitation = Text(tr("Drop the records of a fault here"), scale=1.5, bold=True)
-        kinds = Text(
-            tr("One from each end, then type the line's length. Line files and saved analyses open too."), "muted"
-        )
+        advice = tr("One from each end, then type the line's length. Line files and saved analyses open too.")
+        kinds = Text(advice, "muted")
         for label in (invitation, kinds):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         zone = card(column(_Sketch(), invitation, kinds, row(None, self.open, None), spacing=8, margin=18), "dropzone")
 
+        tiles, self._recent_grid, self._recent_box = grid(10), grid(10), QWidget(visible=False)
         self.examples = [_Tile(title, Text(summary, "muted")) for title, summary in examples]
-        tiles = grid(10)
-        for index, tile in enumerate(self.examples):
-            on_click(tile, partial(self.example_chosen.emit, index))
-            tiles.addWidget(tile, *divmod(index, EXAMPLES_A_ROW))
-        self.recent: list[QPushButton] = []
-        self._recent_grid, self._recent_box = grid(10), QWidget(visible=False)
+        _lay_tiles(tiles, self.examples, self.example_chosen.emit)
+        self.recent: list[_Tile] = []
         self._recent_box.setLayout(column(heading(tr("Recent")), self._recent_grid))
-        for index in range(EXAMPLES_A_ROW):
-            tiles.setColumnStretch(index, 1)
-            self._recent_grid.setColumnStretch(index, 1)
         self._rescues = column()
 
         tagline = Text(tr("Finds where a power line faulted from the travelling waves in its records."), "muted", 1.1)
@@ -119,23 +120,17 @@ class WelcomePage(Scroller):
     def show_recent(self, entries: Sequence[tuple[str, str]]) -> None:
         """Takes each entry's name and folder."""
         empty(self._recent_grid)
-        self.recent = [_Tile(name, ShortText(folder, "muted")) for name, folder in entries[:RECENT_SHOWN]]
-        for index, tile in enumerate(self.recent):
-            tile.setToolTip(plain_tip("\n".join(entries[index])))
-            on_click(tile, partial(self.recent_chosen.emit, index))
-            self._recent_grid.addWidget(tile, 0, index)
-        for index in range(len(self.recent), RECENT_SHOWN):
-            self._recent_grid.addWidget(QWidget(), 0, index)
+        self.recent = [_Tile(name, ShortText(folder, "muted")) for name, folder in entries[:TILES_A_ROW]]
+        for tile, entry in zip(self.recent, entries, strict=False):
+            tile.setToolTip(plain_tip("\n".join(entry)))
+        _lay_tiles(self._recent_grid, self.recent, self.recent_chosen.emit)
         self._recent_box.setVisible(bool(entries))
 
     def offer_rescue(self, name: str, recover: Callable[[], object], discard: Callable[[], object]) -> QWidget:
         """Adds a notice of unsaved work, for the caller to delete once it is dealt with."""
         text = Text(tr("SurgeLab stopped with unsaved work on “{name}”.", name=name), "warning", bold=True)
-        buttons = (
-            link(tr("Recover"), tr("Open the work as it was left."), recover),
-            link(tr("Discard"), tr("Delete it for good."), discard),
-        )
-        line = row(text, *buttons)
+        line = row(text, link(tr("Recover"), tr("Open the work as it was left."), recover))
+        line.addWidget(link(tr("Discard"), tr("Delete it for good."), discard))
         line.setStretchFactor(text, 1)
         notice = card(column(line, margin=10))
         self._rescues.addWidget(notice)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from surgelab.algorithms.model.analysis import Analysis, Cursor
 from surgelab.algorithms.model.lattice import MAX_LEGS, Arrival, Lattice, crossing_s, trace_waves
-from surgelab.algorithms.model.line import Line, Place, Section
+from surgelab.algorithms.model.line import TYPICAL_SPEED_KM_S, Line, Place, Section
 from surgelab.algorithms.model.speeds import line_at_speed
 from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ
 from surgelab.algorithms.solution import Solution
@@ -64,6 +64,12 @@ def solved_line(solution: Solution) -> Line | None:
     return line_at_speed(line, location.speed_km_s) if line and location else line
 
 
+def aerial_speed_km_s(solution: Solution | None) -> float:
+    """The one speed that turns a delay into a distance on the plots; typical of overhead lines where none is known."""
+    line = solved_line(solution) if solution else None
+    return main_section(line).speed_km_s() if line else TYPICAL_SPEED_KM_S["overhead"][0]
+
+
 def predict(solution: Solution, trial: Trial = NO_TRIAL, max_legs: int = MAX_LEGS) -> Prediction | None:
     """None without a line, a place or a record fast enough to show waves."""
     line, location = solved_line(solution), solution.location
@@ -73,9 +79,8 @@ def predict(solution: Solution, trial: Trial = NO_TRIAL, max_legs: int = MAX_LEG
     line = line_at_speed(line, trial.speed_km_s, main_section(line).kind)
     fault_type = location.fault_type if location else None
     horizon_s = HORIZON_CROSSINGS * crossing_s(line)
-    waves = trace_waves(
-        line, place, horizon_s, ground=fault_type is None or fault_type.endswith("G"), max_legs=max_legs
-    )
+    grounded = fault_type is None or fault_type.endswith("G")
+    waves = trace_waves(line, place, horizon_s, ground=grounded, max_legs=max_legs)
     return Prediction(line, place, waves, horizon_s, *_fault_times(solution, line, place))
 
 

@@ -43,7 +43,11 @@ def filter_gains(signals: Signals, frequencies_hz: Floats) -> Floats:
 
 
 def spectrum_of(values: Floats, rate_hz: float) -> Spectrum | None:
-    """Power is averaged in bands of equal relative width. None where the stretch is too short."""
+    """The one-sided amplitude density √(2·|X(f)|² / (fs·Σw²)), in the signal's unit per √Hz; None if too short.
+
+    X is the transform of the samples under a Tukey window w: the modified periodogram of Welch (1967), with one
+    segment. Its power is averaged in bands of equal relative width.
+    """
     if len(values) < MIN_SAMPLES:
         return None
     # The power frequency is far larger than the waves, and would leak over them. Differencing flattens it first,

@@ -21,13 +21,8 @@ def _choose_language(context: click.Context, option: click.Parameter, code: str 
             raise click.BadParameter(error.message) from error
 
 
-_LANGUAGE = click.Option(
-    ["--language"],
-    metavar="CODE",
-    expose_value=False,
-    is_eager=True,
-    callback=_choose_language,
-    help="The language of text and reports.",
+_language_option = click.option(
+    "--language", metavar="CODE", expose_value=False, callback=_choose_language, help="For text and reports, as pt_BR."
 )
 
 
@@ -39,9 +34,7 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
-        if _LANGUAGE not in command.params:
-            command.params.append(_LANGUAGE)
-        return command
+        return command if any(option.name == "language" for option in command.params) else _language_option(command)
 
     def invoke(self, ctx: click.Context) -> object:
         try:
@@ -50,13 +43,9 @@ class _Commands(click.Group):
             raise click.ClickException(render(error.message)) from error
 
 
-@click.group(
-    cls=_Commands,
-    params=[_LANGUAGE],
-    invoke_without_command=True,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+@click.group(cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(VERSION, prog_name="SurgeLab")
+@_language_option
 @click.pass_context
 def group(context: click.Context) -> None:
     """Finds where a power line faulted from the travelling waves in its records. With no command, opens the window."""

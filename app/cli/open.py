@@ -59,10 +59,8 @@ def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | Non
     analysis = Analysis(dropped.line, read_terminals(parse_assignments(named)) if named else ())
     for terminal in analysis.terminals:
         if dropped.line and terminal.name not in dropped.line.nodes:
-            nodes = joined(", ", dropped.line.nodes)
-            raise InputError(
-                Message("the line has no terminal {name}; it has {nodes}", name=terminal.name, nodes=nodes)
-            )
+            names = {"name": terminal.name, "nodes": joined(", ", dropped.line.nodes)}
+            raise InputError(Message("the line has no terminal {name}; it has {nodes}", **names))
     analysis = placement.with_records(analysis, [(None, read_source(str(path))) for path in dropped.records])
     if length_km is not None:
         if len(sites := placement.sites(analysis)) != 2:

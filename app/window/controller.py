@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -88,10 +89,7 @@ class Controller(QObject):
                 return
         # Cancelling at every move of a drag would show nothing until it ends; `_finished` catches up instead.
         if not (dragging and self.solving):
-            task = Task(
-                self._label, lambda progress: _solve(analysis, previous, progress), self._finished, self._refused
-            )
-            self._workers.submit(task)
+            self._workers.submit(Task(self._label, partial(_solve, analysis, previous), self._finished, self._refused))
             self._solving_for = analysis
 
     def repeat(self) -> None:

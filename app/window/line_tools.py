@@ -29,9 +29,8 @@ class LineTools:
         window, analysis = self._window, self._window.analysis
         line = analysis.line if analysis else None
         held = [terminal.name for terminal in analysis.terminals] if analysis else []
-        editor = LineEditor(
-            line, placement.sites(analysis) if analysis and not line else held, window.unit, window.main_window
-        )
+        recorded = placement.sites(analysis) if analysis and not line else held
+        editor = LineEditor(line, recorded, window.unit, window.main_window)
         editor.load_wanted.connect(lambda: self._read(editor, editor.show_line))
         editor.save_wanted.connect(partial(self._write, editor))
         editor.accepted.connect(lambda: self._take_edited(editor))
@@ -65,11 +64,8 @@ class LineTools:
         dialog = CalibrationDialog(solution.analysis.line, found, window.unit, window.main_window)
 
         def ask(place: Place | None) -> None:
-            evidence, fronts = solution.evidence, solution.wavefronts
-            task = Task(
-                label, lambda _: calibrate_speed(evidence, fronts, place), dialog.show_speed, dialog.show_problem
-            )
-            window.workers.submit(task)
+            work = partial(calibrate_speed, solution.evidence, solution.wavefronts, place)
+            window.workers.submit(Task(label, lambda _: work(), dialog.show_speed, dialog.show_problem))
 
         dialog.asked.connect(ask)
         dialog.withdrawn.connect(lambda: window.workers.cancel(label))

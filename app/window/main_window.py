@@ -5,15 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import (
-    QAction,
-    QCloseEvent,
-    QDragEnterEvent,
-    QDragLeaveEvent,
-    QDragMoveEvent,
-    QDropEvent,
-    QKeySequence,
-)
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDragMoveEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
 from surgelab.algorithms.display.text import tr
@@ -27,7 +19,7 @@ from surgelab.widgets.welcome import WelcomePage
 from surgelab.window import preferences, prompts
 from surgelab.window.controller import Controller
 from surgelab.window.document import Document
-from surgelab.window.host import Menu, T
+from surgelab.window.host import T
 from surgelab.window.line_tools import LineTools
 from surgelab.window.menus import Menus, describe
 from surgelab.window.opening import Opening
@@ -63,6 +55,7 @@ class MainWindow(QMainWindow):
         self.status = Status(self.workers)
         self.setStatusBar(self.status)
         self.menus = Menus(self, self.opening, self.saving, self.line_tools)
+        self.edit, self.add_tab, self.add_action = self.controller.edit, self.workspace.add_tab, self.menus.add
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
@@ -95,9 +88,6 @@ class MainWindow(QMainWindow):
     def open_analysis(self, analysis: Analysis) -> bool:
         return self.open_document(Document(analysis))
 
-    def edit(self, analysis: Analysis, label: str, *, dragging: bool = False) -> None:
-        self.controller.edit(analysis, label, dragging=dragging)
-
     def on_solved(self, listener: Callable[[Solution], None]) -> None:
         self.controller.solved_listeners.append(listener)
 
@@ -106,21 +96,6 @@ class MainWindow(QMainWindow):
 
     def keep_view(self, key: str, state: Callable[[], object]) -> None:
         self.controller.view_states[key] = state
-
-    def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None = None) -> None:
-        self.workspace.add_tab(view, title, shown)
-
-    def add_action(
-        self,
-        menu: Menu,
-        text: str,
-        slot: Callable[[], object],
-        *,
-        tip: str = "",
-        shortcut: QKeySequence | str | None = None,
-        needs_event: bool = True,
-    ) -> QAction:
-        return self.menus.add(menu, text, slot, tip, shortcut, needs_event)
 
     def run(self, label: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         self.workers.submit(Task(label, work, done, self.show_error))

@@ -69,9 +69,8 @@ class Menus(QObject):
         action = QAction(render(text), self, statusTip=render(tip), toolTip=plain_tip(render(tip)))
         action.triggered.connect(lambda: slot())
         if shortcut:
-            action.setShortcuts(
-                QKeySequence.keyBindings(shortcut) if isinstance(shortcut, Key) else [QKeySequence(shortcut)]
-            )
+            keys = QKeySequence.keyBindings(shortcut) if isinstance(shortcut, Key) else [QKeySequence(shortcut)]
+            action.setShortcuts(keys)
         if menu in self._ends:
             self.by_name[menu].insertAction(self._ends[menu], action)
         else:
@@ -111,21 +110,18 @@ class Menus(QObject):
         self.add("file", tr("Save l&ine file…"), self._line_tools.save)
         menu.addSeparator()
         self.add("file", tr("&Close event"), partial(window.open_document, None), "", "Ctrl+W")
-        self.add("file", tr("&Quit"), window.main_window.close, "", "Ctrl+Q", False).setMenuRole(
-            QAction.MenuRole.QuitRole
-        )
+        leave = self.add("file", tr("&Quit"), window.main_window.close, "", "Ctrl+Q", False)
+        leave.setMenuRole(QAction.MenuRole.QuitRole)
         self._ends["file"] = parts_end
 
     def _fill_recent(self) -> None:
         self.recent.clear()
-        for paths in preferences.recent():
+        for paths in (recent := preferences.recent()):
             name, folder = describe(paths)
             action = self.recent.addAction(literal(name), partial(self._opening.open, paths, afresh=True))
             action.setStatusTip(folder)
         self.recent.addSeparator()
-        self.recent.addAction(tr("Clear the list"), self.clear_recent_wanted.emit).setEnabled(
-            bool(preferences.recent())
-        )
+        self.recent.addAction(tr("Clear the list"), self.clear_recent_wanted.emit).setEnabled(bool(recent))
 
     def _fill_edit(self) -> None:
         window = self._window
@@ -142,11 +138,7 @@ class Menus(QObject):
         window, menu = self._window, self.by_name["view"]
         parts_end = menu.addSeparator()
         themes, group = menu.addMenu(tr("&Theme")), QActionGroup(self)
-        for name, text in (
-            ("system", tr("As the &system")),
-            ("light", tr("&Light")),
-            ("dark", tr("&Dark")),
-        ):
+        for name, text in (("system", tr("As the &system")), ("light", tr("&Light")), ("dark", tr("&Dark"))):
             action = group.addAction(themes.addAction(text, partial(self._set_theme, name)))
             action.setCheckable(True)
             action.setChecked(name == preferences.text("theme", "system"))

@@ -30,11 +30,8 @@ class Opening:
             self.open(paths, node, afresh=node is None and len(paths) > 1)
 
     def open_example(self, example: Example) -> None:
-        truth = Message(
-            "Simulated. The true place is {distance} along {section}.",
-            distance=Distance(example.distance_km),
-            section=example.section,
-        )
+        place = {"distance": Distance(example.distance_km), "section": example.section}
+        truth = Message("Simulated. The true place is {distance} along {section}.", **place)
         comment = render(truth, self._window.unit)
         self._window.run(tr("Opening"), lambda _: replace(example.load(), comment=comment), self._window.open_analysis)
 

@@ -6,33 +6,15 @@ from collections.abc import Iterator
 from surgelab.algorithms.model.errors import Progress
 from surgelab.window.host import Host
 
+PARTS = ("plots", "records", "locators", "lab", "reports", "folder")
+"""Modules of this package with an `install(host)`, in the order of their tabs and menu items."""
+
 
 def install_parts(host: Host) -> Iterator[None]:
     """Installs one part at each step, so that the window stays alive in between."""
-    from surgelab.window import plots
-
-    plots.install(host)
-    yield
-    from surgelab.window import records
-
-    records.install(host)
-    yield
-    from surgelab.window import locators
-
-    locators.install(host)
-    yield
-    from surgelab.window import lab
-
-    lab.install(host)
-    yield
-    from surgelab.window import reports
-
-    reports.install(host)
-    yield
-    from surgelab.window import folder
-
-    folder.install(host)
-    yield
+    for name in PARTS:
+        importlib.import_module(f"surgelab.window.{name}").install(host)
+        yield
 
 
 def import_solver(progress: Progress) -> None:

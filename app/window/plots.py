@@ -45,7 +45,7 @@ class Plots(QObject):
         host.keep_view(VIEW_KEY, lambda: view_state(self.signals.model))
         self.signals.edited.connect(self._edit)
         self.lattice.edited.connect(self._edit)
-        self.lattice.tried.connect(self.signals.show_trial)
+        self.lattice.tried.connect(self.signals.model.show_trial)
         self.signals.trial_dropped.connect(self.lattice.end_trial)
         save_requests().requested.connect(self._save)
         self._add_actions()
@@ -59,13 +59,8 @@ class Plots(QObject):
         self._add("view", tr("&Choose rows…"), self.signals.rows_button.showMenu)
         self._add("edit", tr("&Add a cursor…"), canvas.type_cursor, "Ctrl+K")
         self._add("edit", tr("Add a &note…"), canvas.add_note, "Ctrl+T")
-        self._host.add_action(
-            "edit",
-            tr("Re&set cursors"),
-            self.signals.reset_cursors,
-            tip=tr("Forgets the cursors set by hand"),
-            shortcut="Ctrl+R",
-        )
+        tip = tr("Forgets the cursors set by hand")
+        self._host.add_action("edit", tr("Re&set cursors"), self.signals.reset_cursors, tip=tip, shortcut="Ctrl+R")
         self._host.add_action("edit", tr("Copy the &plot"), lambda: self._front_plot().copy_picture())
         self._host.add_action("export", tr("Plot as PNG or SVG…"), lambda: self._front_plot().save_picture())
 
@@ -94,12 +89,11 @@ class Plots(QObject):
         restore_view(self.signals.model, analysis.view.get(VIEW_KEY))
 
     def _solved(self, solution: Solution) -> None:
-        unit = self._host.unit
+        self.lattice.unit = self._host.unit
+        self.signals.set_unit(self.lattice.unit)
         # The lattice goes first: it ends a trial that the new line would not fit.
-        for view in (self.lattice, self.signals):
-            view.set_unit(unit)
+        for view in (self.lattice, self.signals, self.spectrum):
             view.show_solution(solution)
-        self.spectrum.show_solution(solution)
 
     def _edit(self, analysis: Analysis, label: str, dragging: bool) -> None:
         self._host.edit(analysis, label, dragging=dragging)

@@ -52,12 +52,8 @@ class Saving(QObject):
             with suppress(Exception):
                 solution = solve(whole, previous, progress) if answered else None
             # The solution's analysis carries any network trained for it, so the file gives the same answer anywhere.
-            save_analysis(
-                solution.analysis if solution else whole,
-                target,
-                progress,
-                location=solution.location if solution else None,
-            )
+            saved, location = (solution.analysis, solution.location) if solution else (whole, None)
+            save_analysis(saved, target, progress, location=location)
 
         def done(_: None) -> None:
             document.mark_saved(analysis, target)

@@ -4,18 +4,11 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable
+from functools import partial
 from types import TracebackType
 from typing import NoReturn
 
-from PySide6.QtCore import (
-    QLibraryInfo,
-    QLocale,
-    QMessageLogContext,
-    QTimer,
-    QtMsgType,
-    QTranslator,
-    qInstallMessageHandler,
-)
+from PySide6.QtCore import QLibraryInfo, QLocale, QTimer, QtMsgType, QTranslator, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from surgelab.algorithms.display.text import language, tr, use_language
@@ -36,7 +29,7 @@ def run(document: Document | None, no_screen: Callable[[str], NoReturn]) -> int:
     application = start_application(no_screen)
     choose_language(application)
     window = MainWindow()
-    sys.excepthook = ErrorReporter(window)
+    sys.excepthook = partial(report_error, window)
     # Python's own handler would wait for the next event. Unsaved work is in the recovery copy.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     laptop = window.screen().availableSize().height() < USUAL_SIZE_PX[1]
@@ -53,12 +46,12 @@ def run(document: Document | None, no_screen: Callable[[str], NoReturn]) -> int:
 def start_application(no_screen: Callable[[str], NoReturn]) -> QApplication:
     complaints: list[str] = []
 
-    def listen(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
+    def collect(kind: QtMsgType, _: object, message: str) -> None:
         if kind == QtMsgType.QtFatalMsg:
             no_screen((complaints or [message])[0].splitlines()[0].rstrip("."))
         complaints.append(message)
 
-    qInstallMessageHandler(listen)
+    qInstallMessageHandler(collect)
     application = QApplication(["SurgeLab"])
     qInstallMessageHandler(None)
     application.setDesktopFileName("surgelab")
@@ -76,25 +69,22 @@ def choose_language(application: QApplication) -> None:
         application.installTranslator(buttons)
 
 
-class ErrorReporter:
+def report_error(
+    window: MainWindow, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+) -> None:
     """Shows an uncaught exception and carries on. The analysis is immutable, so no error can leave it half changed."""
-
-    def __init__(self, window: MainWindow) -> None:
-        self._window = window
-
-    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        details = "".join(traceback.format_exception(kind, error, trace))
-        # An error in painting or dragging repeats many times a second; one box is enough.
-        told = any(box.isVisible() and box.detailedText() for box in self._window.findChildren(QMessageBox))
-        if isinstance(error, InputError):
-            self._window.show_error(error.message)
-        elif not told:
-            if sys.stderr:
-                sys.stderr.write(details)
-            text = tr(
-                "SurgeLab met an error that it did not expect. Your work is kept, and can be saved.\n\n{error}\n\n"
-                "Please include the details if you report it.",
-                error=f"{kind.__name__}: {error}"[:300],
-            )
-            prompts.tell(self._window, text, QMessageBox.Icon.Critical, details)
-            self._window.recovery.write()
+    details, summary = "".join(traceback.format_exception(kind, error, trace)), f"{kind.__name__}: {error}"
+    # An error in painting or dragging repeats many times a second; one box is enough.
+    told = any(box.isVisible() and box.detailedText() for box in window.findChildren(QMessageBox))
+    if isinstance(error, InputError):
+        window.show_error(error.message)
+    elif not told:
+        if sys.stderr:
+            sys.stderr.write(details)
+        text = tr(
+            "SurgeLab met an error that it did not expect. Your work is kept, and can be saved.\n\n{error}\n\n"
+            "Please include the details if you report it.",
+            error=summary[:300],
+        )
+        prompts.tell(window, text, QMessageBox.Icon.Critical, details)
+        window.recovery.write()

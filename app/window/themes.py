@@ -44,27 +44,22 @@ def apply_theme(name: str) -> None:
 def _palette(theme: Colours, chrome: dict[str, str]) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(QColor(chrome["window"]), QColor(chrome["window"]))
-    inks = {
-        role.WindowText: theme.text,
-        role.Text: theme.text,
-        role.ButtonText: theme.text,
-        role.ToolTipText: theme.text,
+    text_colours = {
+        **dict.fromkeys((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), theme.text),
         TONE_ROLES["muted"]: theme.muted,
         TONE_ROLES["good"]: theme.good,
         TONE_ROLES["warning"]: theme.warning,
         TONE_ROLES["accent"]: theme.aerial,
     }
-    grounds = {
-        role.Base: theme.background,
+    fills = {
+        **dict.fromkeys((role.Base, role.ToolTipBase), theme.background),
+        **dict.fromkeys((role.Highlight, role.Accent), chrome["strong"]),
         role.AlternateBase: chrome["window"],
-        role.ToolTipBase: theme.background,
-        role.Highlight: chrome["strong"],
-        role.Accent: chrome["strong"],
         role.HighlightedText: "#ffffff",
         role.Mid: chrome["edge"],
     }
-    for name, colour in (inks | grounds).items():
+    for name, colour in (text_colours | fills).items():
         palette.setColor(name, QColor(colour))
-    for name in inks:
+    for name in text_colours:
         palette.setColor(QPalette.ColorGroup.Disabled, name, QColor(chrome["faint"]))
     return palette

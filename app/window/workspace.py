@@ -26,9 +26,9 @@ from surgelab.window.controller import Controller
 from surgelab.window.workers import Task, Workers
 
 USUAL_WIDTHS_PX = [264, 800, 300]
-# The other methods wait for a lull, so that they never slow a drag or a run of filter changes.
-OPINIONS_PAUSE_MS = 300
-OPINIONS = "opinions"
+# The other methods wait for a pause, so that they never slow a drag or a run of filter changes.
+METHODS_PAUSE_MS = 300
+OTHER_METHODS = "other methods"
 
 
 class Workspace(QSplitter):
@@ -36,7 +36,7 @@ class Workspace(QSplitter):
         super().__init__(childrenCollapsible=False, handleWidth=1)
         self._controller, self._workers = controller, workers
         self._conditions: dict[QWidget, Callable[[Solution], bool]] = {}
-        self._opinions_of: object = None
+        self._compared_evidence: object = None
         self._wanted_tab: object = None
         self.line, self.terminals, self.filter = LinePanel(), TerminalsPanel(), FilterPanel()
         self.result, self.method, self.details = ResultPanel(), MethodPanel(), DetailsPanel()
@@ -59,8 +59,8 @@ class Workspace(QSplitter):
         self.comment.typed.connect(partial(controller.edit, dragging=True))
         self.saved.details_wanted.connect(self._show_saved_details)
         self.saved.fronts_wanted.connect(self._use_saved_fronts)
-        self._lull = QTimer(self, singleShot=True, interval=OPINIONS_PAUSE_MS)
-        self._lull.timeout.connect(self._ask_opinions)
+        self._pause = QTimer(self, singleShot=True, interval=METHODS_PAUSE_MS)
+        self._pause.timeout.connect(self._run_other_methods)
         controller.changed.connect(self.refresh)
         controller.failed.connect(self._failed)
         controller.opened_listeners.append(self._opened)
@@ -68,7 +68,7 @@ class Workspace(QSplitter):
         controller.view_states["tab"] = lambda: self.tabs.tabBar().tabData(self.tabs.currentIndex())
         workers.polled.connect(lambda: self.result.show_waiting(controller.lagging))
 
-    def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None) -> None:
+    def add_tab(self, view: QWidget, title: str, shown: Callable[[Solution], bool] | None = None) -> None:
         # An analysis keeps the English title, so that it opens on the same tab in any language.
         self.tabs.tabBar().setTabData(self.tabs.addTab(view, render(title)), str(title))
         if shown:
@@ -114,7 +114,7 @@ class Workspace(QSplitter):
     def _opened(self, analysis: Analysis) -> None:
         self.result.problem, self._wanted_tab = "", analysis.view.get("tab")
         self.tabs.setCurrentIndex(0)
-        self._forget_opinions()
+        self._forget_other_methods()
         if method_traits(analysis.settings.method).trained and analysis.model is None:
             self._show_notice(tr("Training a network on simulated faults of this line…"))
         else:
@@ -137,15 +137,15 @@ class Workspace(QSplitter):
         else:
             self._show_notice(tr("Drop the records here, or on the terminal that each belongs to."))
         if solution.evidence is None:
-            self._forget_opinions()
-        elif solution.evidence is not self._opinions_of:
-            self._workers.cancel(OPINIONS)
+            self._forget_other_methods()
+        elif solution.evidence is not self._compared_evidence:
+            self._workers.cancel(OTHER_METHODS)
             self.method.table.setEnabled(False)
-            self._lull.start()
+            self._pause.start()
 
     def _failed(self, message: str) -> None:
         self.result.problem = message
-        self._forget_opinions()
+        self._forget_other_methods()
         self._show_notice(sentence(message, self.result.unit))
         self.refresh()
 
@@ -153,18 +153,15 @@ class Workspace(QSplitter):
         self.notice.setText(render(text, self.result.unit))
         self._centre.setCurrentWidget(self.notice)
 
-    def _forget_opinions(self) -> None:
-        self._workers.cancel(OPINIONS)
-        self._opinions_of = None
+    def _forget_other_methods(self) -> None:
+        self._workers.cancel(OTHER_METHODS)
+        self._compared_evidence = None
         self.method.show_opinions(())
 
-    def _ask_opinions(self) -> None:
+    def _run_other_methods(self) -> None:
         from surgelab.algorithms.pipeline import method_results
 
         if (solution := self._controller.solution) and solution.evidence:
-            self._opinions_of = solution.evidence
-            work = partial(method_results, solution)
-            self._workers.submit(Task(OPINIONS, work, self.method.show_opinions, self._no_opinions, quiet=True))
-
-    def _no_opinions(self, _: str) -> None:
-        self.method.show_opinions(())
+            self._compared_evidence = solution.evidence
+            work, show = partial(method_results, solution), self.method.show_opinions
+            self._workers.submit(Task(OTHER_METHODS, work, show, lambda _: show(()), quiet=True))

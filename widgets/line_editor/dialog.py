@@ -1,6 +1,7 @@
 """The line editor's dialog: the sheets under a live one-line diagram."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
@@ -13,7 +14,7 @@ from surgelab.algorithms.model.units import KILOMETRES, MILES, DistanceUnit
 from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, link, order_tab_keys, row, sentence
 from surgelab.widgets.diagram import LineDiagram
 from surgelab.widgets.fields import Field, NumberField, finish_typing
-from surgelab.widgets.line_editor.draft import UNKNOWN_KM, Draft, SpeedForm
+from surgelab.widgets.line_editor.draft import UNKNOWN_KM, Draft
 from surgelab.widgets.line_editor.electrical import ElectricalSheet
 from surgelab.widgets.line_editor.nodes import NodeSheet
 from surgelab.widgets.line_editor.sections import SectionSheet
@@ -37,17 +38,17 @@ class LineEditor(QDialog):
             self.draft = Draft([Section(start, end, UNKNOWN_KM)])
         self.draft.unit = unit
         self.name = Field(tr("Line name"), placeholder=tr("North – South 230 kV"))
-        self.name.entered.connect(self._set_name)
+        self.name.entered.connect(partial(self._set, "name"))
         self.frequency = NumberField(tr("Frequency"), "Hz", placeholder=tr("as recorded"))
         self.frequency.setMinimumWidth(self.fontMetrics().averageCharWidth() * 19)
-        self.frequency.entered.connect(self._set_frequency)
+        self.frequency.entered.connect(partial(self._set, "frequency_hz"))
         self.units = Choice(tr("Distances in"), ((tr("Kilometres"), KILOMETRES), (tr("Miles"), MILES)))
         self.units.set_value(unit)
-        self.units.chosen.connect(self._set_unit)
+        self.units.chosen.connect(partial(self._convert, "unit"))
         forms = ((tr("Speed"), "speed"), (tr("Fraction of c"), "fraction"), (tr("Travel time"), "time"))
         tip = tr("How the speeds are typed. Relays usually give the travel time from end to end.")
         self.speed_form = Choice(tr("Speeds as"), forms, tip)
-        self.speed_form.chosen.connect(self._set_speed_form)
+        self.speed_form.chosen.connect(partial(self._convert, "speed_form"))
         self.diagram, self.problem = LineDiagram(), Text(tone="warning")
         self.diagram.setMinimumHeight(110)
         self.sections, self.electrical = SectionSheet(self.draft), ElectricalSheet(self.draft)
@@ -65,11 +66,8 @@ class LineEditor(QDialog):
         self.save = buttons.addButton(tr("Save line &file…"), buttons.ButtonRole.ResetRole)
         self.load.clicked.connect(self.load_wanted)
         self.save.clicked.connect(self._save)
-        top = row(
-            form((tr("&Name"), self.name), (tr("Frequency"), self.frequency)),
-            form((tr("&Distances in"), self.units), (tr("Speeds &as"), self.speed_form)),
-            spacing=24,
-        )
+        units = form((tr("&Distances in"), self.units), (tr("Speeds &as"), self.speed_form))
+        top = row(form((tr("&Name"), self.name), (tr("Frequency"), self.frequency)), units, spacing=24)
         top.setStretch(0, 3)
         top.setStretch(1, 2)
         layout = column(top, self.diagram, self.tabs, self.problem, buttons, spacing=8, margin=14)
@@ -109,21 +107,18 @@ class LineEditor(QDialog):
         return super().focusNextPrevChild(next)
 
     def _shape_buttons(self) -> QWidget:
-        def at_last(change: Callable[[int], object]) -> Callable[[], None]:
-            def reshape() -> None:
-                finish_typing(self)
-                self.tabs.setCurrentWidget(self.sections)
-                self.sections.reshape(change, len(self.draft.sections) - 1)
-
-            return reshape
-
         tip = tr("Cut the last section in two, as where an overhead line goes into cable.")
-        self.add_section = link(tr("+ Section"), tip, at_last(self.draft.split))
+        self.add_section = link(tr("+ Section"), tip, partial(self._reshape_last, self.draft.split))
         tip = tr("Cut the last section in two and join a branch there.")
-        self.add_tee = link(tr("+ Tee"), tip, at_last(self.draft.add_tee))
+        self.add_tee = link(tr("+ Tee"), tip, partial(self._reshape_last, self.draft.add_tee))
         holder = QWidget()
         holder.setLayout(row(self.add_section, self.add_tee))
         return holder
+
+    def _reshape_last(self, change: Callable[[int], object]) -> None:
+        finish_typing(self)
+        self.tabs.setCurrentWidget(self.sections)
+        self.sections.reshape(change, len(self.draft.sections) - 1)
 
     def _refresh(self) -> None:
         self.name.set_value(self.draft.name)
@@ -143,18 +138,11 @@ class LineEditor(QDialog):
         if finish_typing(self) and (line := self.line()):
             self.save_wanted.emit(line)
 
-    def _set_name(self, name: str) -> None:
-        self.draft.name = name
+    def _set(self, key: str, value: object) -> None:
+        setattr(self.draft, key, value)
 
-    def _set_frequency(self, frequency_hz: float | None) -> None:
-        self.draft.frequency_hz = frequency_hz
-
-    def _set_unit(self, unit: DistanceUnit) -> None:
+    def _convert(self, key: str, value: object) -> None:
+        """Changes a unit. What is still being typed was meant in the old one."""
         finish_typing(self)
-        self.draft.unit = unit
-        self._refresh()
-
-    def _set_speed_form(self, speed_form: SpeedForm) -> None:
-        finish_typing(self)
-        self.draft.speed_form = speed_form
+        self._set(key, value)
         self._refresh()

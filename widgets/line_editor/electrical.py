@@ -1,11 +1,10 @@
 """Each section's electrical data: sequence values, or phase matrices."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import Section
@@ -54,26 +53,21 @@ class ElectricalSheet(Sheet):
         fields["matrices"].setText(tr("Matrices ✓") if given else tr("Matrices…"))
 
     def _set(self, index: int, key: str, value: float | None) -> None:
-        change: dict[str, Any] = {key: value and value / self.draft.unit.km}
-        self._replace(index, replace(self.draft.sections[index], **change))
+        self.change_section(index, **{key: value and value / self.draft.unit.km})
 
     def _open_matrices(self, index: int) -> None:
         dialog = MatrixDialog(self.draft.sections[index], self.draft.unit, self)
-        dialog.accepted.connect(lambda: self._replace(index, dialog.section()))
+        dialog.accepted.connect(lambda: self.change_section(index, **dialog.matrices()))
         dialog.open()
-
-    def _replace(self, index: int, section: Section) -> None:
-        self.draft.sections[index] = section
-        self.changed.emit()
 
 
 class MatrixDialog(QDialog):
     def __init__(self, section: Section, unit: DistanceUnit, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Phase matrices of {section}", section=section.name))
-        self._section, self._unit = section, unit
+        self._unit = unit
         self.cells: dict[str, list[list[NumberField]]] = {}
-        layout = column(spacing=6, margin=14)
+        parts: list[QWidget | QLayout] = []
         for key, (symbol, unit_name) in MATRICES.items():
             self.cells[key] = [[NumberField(f"{symbol} {a}{b}", placeholder=a + b) for b in "abc"] for a in "abc"]
             matrix, table = getattr(section, key), grid(4)
@@ -84,21 +78,18 @@ class MatrixDialog(QDialog):
                     # The matrices are symmetric, so each mutual term is typed once.
                     cell.entered.connect(self.cells[key][j][i].set_value)
                     table.addWidget(cell, i, j)
-            layout.addWidget(Text(f"{symbol}, {unit_name}/{unit.name}", bold=True))
-            layout.addLayout(table)
+            parts += [Text(f"{symbol}, {unit_name}/{unit.name}", bold=True), table]
         self.problem = Text(tone="warning")
-        layout.addWidget(self.problem)
-        layout.addWidget(dialog_buttons(self))
-        self.setLayout(layout)
+        self.setLayout(column(*parts, self.problem, dialog_buttons(self), margin=14))
 
-    def section(self) -> Section:
-        matrices: dict[str, Any] = {
+    def matrices(self) -> dict[str, Any]:
+        """Per kilometre, by the section's field."""
+        return {
             key: tuple(tuple((cell.value or 0.0) / self._unit.km for cell in cells) for cells in rows)
             if rows[0][0].value is not None
             else None
             for key, rows in self.cells.items()
         }
-        return replace(self._section, **matrices)
 
     def accept(self) -> None:
         if not finish_typing(self):

@@ -60,8 +60,7 @@ class NodeSheet(Sheet):
         fields["station"].set_value(terminal.station)
         fields["delay"].set_value(terminal.delay_us or None)
         fields["neighbours"].set_unit(unit.name)
-        lengths = tuple(km / unit.km for km in terminal.neighbours_km)
-        fields["neighbours"].set_value(lengths)
+        fields["neighbours"].set_value(tuple(km / unit.km for km in terminal.neighbours_km))
 
     def _rename(self, index: int, name: str) -> None:
         if name and name not in self.draft.nodes:

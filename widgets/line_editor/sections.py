@@ -1,7 +1,6 @@
 """The sections: their nodes, lengths, kinds and speeds."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,15 +16,7 @@ from surgelab.widgets.line_editor.sheet import Sheet
 
 class SectionSheet(Sheet):
     def __init__(self, draft: Draft) -> None:
-        titles = (
-            tr("From"),
-            tr("To"),
-            tr("Length"),
-            tr("Kind"),
-            tr("Aerial mode"),
-            tr("Ground mode"),
-            "",
-        )
+        titles = (tr("From"), tr("To"), tr("Length"), tr("Kind"), tr("Aerial mode"), tr("Ground mode"), "")
         hint = tr(
             "Distances count from a section's first node. A speed left empty is taken as typical, "
             "with a wider uncertainty, and refined from the reflections where they allow."
@@ -86,10 +77,6 @@ class SectionSheet(Sheet):
         if missing := [fields["length"] for fields in self.rows if fields["length"].value is None]:
             missing[0].setFocus()
 
-    def _set(self, index: int, key: str, value: Any) -> None:
-        self.draft.sections[index] = replace(self.draft.sections[index], **{key: value})
-        self.changed.emit()
-
     def _set_node(self, index: int, end: str, name: str) -> None:
         self.draft.set_node(index, end, name)
         self.changed.emit()
@@ -98,10 +85,10 @@ class SectionSheet(Sheet):
         # An overhead line's speeds and electrical data would be far out for a cable, and the other way round.
         if kind != (old := self.draft.sections[index]).kind:
             self.draft.sections[index] = Section(old.from_node, old.to_node, old.length_km, towers=old.towers)
-            self._set(index, "kind", kind)
+            self.change_section(index, kind=kind)
 
     def _set_speed(self, index: int, key: str, shown: float | None) -> None:
-        self._set(index, key, self.draft.speed_km_s(self.draft.sections[index], shown))
+        self.change_section(index, **{key: self.draft.speed_km_s(self.draft.sections[index], shown)})
 
     def _set_length(self, index: int, length: float) -> None:
         self.draft.set_length(index, length * self.draft.unit.km)

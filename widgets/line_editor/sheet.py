@@ -1,6 +1,7 @@
 """A table of fields, with a row for each section or node of a draft."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -34,6 +35,10 @@ class Sheet(Scroller):
                     field.show()
         for index in range(count):
             self.show_row(index)
+
+    def change_section(self, index: int, **change: Any) -> None:
+        self.draft.sections[index] = replace(self.draft.sections[index], **change)
+        self.changed.emit()
 
     def count(self) -> int:
         return len(self.draft.sections)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QBoxLayout, QLayout, QMenu, QWidget
 
 from surgelab.algorithms.display.text import tr
+from surgelab.widgets.controls import column, row
 from surgelab.widgets.plots.pictures import image_of, save_requests
 from surgelab.widgets.theme import colours
 
@@ -89,10 +90,16 @@ class ThemedPlot(_Themed, pg.PlotWidget):
     def apply_theme(self) -> None:
         super().apply_theme()
         for side in ("left", "bottom", "right", "top"):
-            style_axis(self.plotItem.getAxis(side))
+            axis = self.plotItem.getAxis(side)
+            axis.setPen(colours().grid)
+            axis.setTickPen(colours().muted)
+            axis.setTextPen(colours().muted)
 
 
-def style_axis(axis: pg.AxisItem) -> None:
-    axis.setPen(colours().grid)
-    axis.setTickPen(colours().muted)
-    axis.setTextPen(colours().muted)
+def between_bars(tools: QBoxLayout, plot: QWidget | QLayout, pointed: QWidget, *beside: QWidget) -> QBoxLayout:
+    """A tab's layout: its tools, its plot, and a line that reads out what is under the pointer."""
+    status = row(pointed, *beside, spacing=12)
+    status.setStretch(0, 1)
+    for bar in (tools, status):
+        bar.setContentsMargins(8, 3, 8, 3)
+    return column(tools, plot, status, spacing=0)

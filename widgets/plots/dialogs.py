@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QInputDialog, QWidget
 
 from surgelab.algorithms.display.text import tr
@@ -36,9 +36,8 @@ class CursorDialog(QDialog):
         self.in_record.valueChanged.connect(self._typed_in_record)
         self.terminal.chosen.connect(self._show_terminal)
         self.accepted.connect(self._apply)
-        self.terminal.set_value(
-            front.terminal if front else model.selected[0] if model.selected else solution.signals[0].name
-        )
+        key = front.key if front else model.selected
+        self.terminal.set_value(key[0] if key else solution.signals[0].name)
         self.terminal.setEnabled(front is None)
         self._show_terminal()
         self.on_plot.setFocus()
@@ -87,6 +86,5 @@ def ask_note(parent: QWidget, model: PlotModel, index: int, note: Note) -> None:
 def _show(field: QDoubleSpinBox, value: float) -> None:
     # Setting a field to its own value would reformat what is being typed in it.
     if field.value() != value:
-        field.blockSignals(True)
-        field.setValue(value)
-        field.blockSignals(False)
+        with QSignalBlocker(field):
+            field.setValue(value)

@@ -97,11 +97,8 @@ def drag_overview(model: PlotModel, frame: Frame, start: QPointF) -> Drag:
         shift_s = (point.x() - start.x()) * whole.per_pixel
         model.look_at(span.shifted(shift_s) if carried else _between(whole, start, point))
 
-    return Drag(
-        move,
-        cancel=lambda: model.look_at(span),
-        click=lambda: model.look_at(span.shifted(whole.value(start.x()) - span.middle_s)),
-    )
+    centred = span.shifted(whole.value(start.x()) - span.middle_s)
+    return Drag(move, cancel=lambda: model.look_at(span), click=lambda: model.look_at(centred))
 
 
 def holds_window(frame: Frame, point: QPointF) -> bool:

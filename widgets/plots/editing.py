@@ -60,7 +60,7 @@ def with_cursor_at(analysis: Analysis, key: CursorKey, time_s: float) -> Analysi
     return analysis.with_cursor(Cursor(terminal, role, time_s, node))
 
 
-def without_hand(analysis: Analysis, key: CursorKey) -> Analysis:
+def without_cursor(analysis: Analysis, key: CursorKey) -> Analysis:
     cursors = tuple(cursor for cursor in analysis.cursors if cursor.key != key)
     return replace(analysis, cursors=cursors) if cursors else analysis.without_cursors()
 
@@ -93,12 +93,7 @@ def remove_cursor(model: PlotModel, key: CursorKey) -> None:
 
 def reset_cursor(model: PlotModel, key: CursorKey) -> None:
     if model.analysis:
-        model.edit(without_hand(model.analysis, key), tr("Reset cursor"))
-
-
-def reset_cursors(model: PlotModel) -> None:
-    if model.analysis:
-        model.edit(model.analysis.without_cursors(), tr("Reset cursors"))
+        model.edit(without_cursor(model.analysis, key), tr("Reset cursor"))
 
 
 def reset_threshold(model: PlotModel, terminal: str) -> None:
@@ -119,4 +114,4 @@ def _removed(solution: Solution, analysis: Analysis, key: CursorKey) -> Analysis
     found = solution.automatic.wavefronts if solution.automatic else ()
     if role == "first" or any(front.key == key for front in found):
         return analysis.with_cursor(Cursor(terminal, role, None, node))
-    return without_hand(analysis, key)
+    return without_cursor(analysis, key)

@@ -12,7 +12,7 @@ from surgelab.widgets.plots.canvas import ZOOM_PER_NOTCH, Canvas, Drag, Modifier
 from surgelab.widgets.plots.keys import PAN_FRACTION
 from surgelab.widgets.plots.lattice_frame import LatticeFrame, lay_out_lattice
 from surgelab.widgets.plots.lattice_scene import LatticeScene, paint_axes, paint_fault, paint_waves
-from surgelab.widgets.plots.overlay import REACH_PX
+from surgelab.widgets.plots.overlay import REACH_PX, strongest_at
 from surgelab.widgets.plots.readout import GAP, arrival_text
 from surgelab.widgets.theme import colours
 
@@ -119,13 +119,11 @@ class LatticeCanvas(Canvas):
             return False
         if key in (Key.Key_Left, Key.Key_Right):
             step_km = STEP_KM * (FINE_FRACTION if event.modifiers() & Modifiers.ShiftModifier else 1.0)
-            step_km *= (10 if event.modifiers() & Modifiers.ControlModifier else 1) * (
-                1 if key == Key.Key_Right else -1
-            )
+            step_km *= 10 if event.modifiers() & Modifiers.ControlModifier else 1
             place = self.content.prediction.place
             for panel in frame.panels:
                 if (position_km := panel.chain.position_km(place)) is not None:
-                    self.moved.emit(panel.chain.place_at(position_km + step_km))
+                    self.moved.emit(panel.chain.place_at(position_km + (step_km if key == Key.Key_Right else -step_km)))
         elif key in (Key.Key_Up, Key.Key_Down):
             self._look_at(span.shifted(PAN_FRACTION * span.length_s * (1 if key == Key.Key_Down else -1)))
         elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):
@@ -146,7 +144,7 @@ class LatticeCanvas(Canvas):
             self.redraw()
 
     def _frame_event(self) -> None:
-        """From the fault until every terminal has had the far end's reflection."""
+        """From the fault until every terminal has received the far end's reflection."""
         if self.content and self._fitted:
             horizon_s = self.content.prediction.horizon_s
             self.span = TimeSpan(min(self.content.launch_s, 0.0) - 0.015 * horizon_s, 0.72 * horizon_s)
@@ -160,10 +158,9 @@ class LatticeCanvas(Canvas):
         frame = self.frame
         if point is None or self.content is None or frame is None:
             return False
-        flag_px = 6 * self.metrics().averageCharWidth()
-        reach_px = (
-            REACH_PX if point.y() > frame.body.top() else 2 * REACH_PX if point.y() > frame.line_y - 20 else flag_px
-        )
+        reach_px = REACH_PX if point.y() > frame.body.top() else 2 * REACH_PX
+        if point.y() <= frame.line_y - 20:
+            reach_px = round(6 * self.metrics().averageCharWidth())
         return abs(point.x() - frame.x_of(self.content.prediction.place)) <= reach_px
 
     def _pointer_text(self) -> str:
@@ -174,10 +171,8 @@ class LatticeCanvas(Canvas):
             return tr("Drag the fault along the line; Shift drags finely")
         parts = [duration_text(frame.time.value(point.y()))]
         if terminal := frame.lane_at(point):
-            near = [
-                a for at_s, a in self.content.arrivals(terminal) if abs(frame.time.pixel(at_s) - point.y()) < REACH_PX
-            ]
-            parts += [arrival_text(max(near, key=lambda arrival: arrival.strength))] if near else []
+            if arrival := strongest_at(self.content.arrivals(terminal), frame.time, point.y()):
+                parts.append(arrival_text(arrival))
         else:
             place = frame.place_at(point.x())
             parts.append(f"{place.section}  {self.content.unit.text(place.distance_km)}")

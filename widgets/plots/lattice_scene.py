@@ -58,11 +58,14 @@ def paint_axes(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, magn
         painter.fillRect(lane, painting.wash())
         title = tr("Measured at {terminal}", terminal=terminal)
         title = title if metrics.horizontalAdvance(title) < lane.width() - 8 else terminal
-        painting.text(
-            painter, palette.muted, QRectF(lane.left(), lane.bottom() + 4, lane.width(), metrics.height()), title
-        )
+        _paint_footer(painter, frame, lane.left(), lane.right(), title)
         with painting.inside(painter, lane):
             _paint_traces(painter, scene.traces[terminal], frame.time.shifted(scene.zeros_s[terminal]), lane, magnified)
+
+
+def _paint_footer(painter: QPainter, frame: LatticeFrame, left: float, right: float, words: str) -> None:
+    area = QRectF(left, frame.body.bottom() + 4, right - left, QFontMetricsF(painter.font()).height())
+    painting.text(painter, colours().muted, area, words)
 
 
 def _paint_traces(painter: QPainter, curves: tuple[Curve, ...], time: Scale, lane: QRectF, magnified: float) -> None:
@@ -100,10 +103,8 @@ def paint_fault(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, *, 
     palette, place, metrics = colours(), scene.prediction.place, QFontMetricsF(painter.font())
     x, y = frame.x_of(place), frame.line_y
     section = scene.prediction.line.section(place.section)
-    words = render(
-        Message("{distance} from {node}", distance=Distance(place.distance_km), node=section.from_node), scene.unit
-    )
-    words = tr("Trial: {place}", place=words) if scene.on_trial else words
+    distance = Message("{distance} from {node}", distance=Distance(place.distance_km), node=section.from_node)
+    words = render(Message("Trial: {place}", place=distance) if scene.on_trial else distance, scene.unit)
     width = min(metrics.horizontalAdvance(words) + 12, frame.body.width())
     area = QRectF(spread([x], [width], frame.body.left(), frame.body.right())[0], 2, width, metrics.height() + 4)
     painting.line(painter, painting.pen(palette.fault), x, area.bottom(), x, frame.body.top())
@@ -127,9 +128,7 @@ def _paint_line(painter: QPainter, scene: LatticeScene, frame: LatticeFrame) -> 
             painting.line(painter, painting.pen(palette.text, 5 if section.kind == "cable" else 2), left, y, right, y)
             words = scene.unit.text(section.length_km, ".4g")
             if metrics.horizontalAdvance(words) < right - left:
-                painting.text(
-                    painter, palette.muted, QRectF(left, body.bottom() + 4, right - left, metrics.height()), words
-                )
+                _paint_footer(painter, frame, left, right, words)
         for node, x in zip(panel.chain.nodes, xs, strict=True):
             painting.line(painter, painting.pen(palette.muted), x, y, x, body.bottom())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -144,9 +143,8 @@ def _paint_legs(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, tim
     for leg in reversed(scene.prediction.waves.legs):
         if leg.end_s > time.low and leg.start_s < time.high and leg.end_s > leg.start_s:
             # Cut to the view, for a leg that is magnified a thousandfold would overflow the painter.
-            run = Scale(
-                leg.start_s, leg.end_s, *(frame.x_of(Place(leg.section, km)) for km in (leg.start_km, leg.end_km))
-            )
+            xs = (frame.x_of(Place(leg.section, km)) for km in (leg.start_km, leg.end_km))
+            run = Scale(leg.start_s, leg.end_s, *xs)
             start_s, end_s = max(leg.start_s, time.low), min(leg.end_s, time.high)
             weight = min(leg.strength, 1.0)
             style = painting.SOLID if leg.mode == "aerial" else painting.DASHED

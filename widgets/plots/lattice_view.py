@@ -13,9 +13,10 @@ from surgelab.algorithms.display.prediction import NO_TRIAL, Trial, main_section
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Place
-from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
+from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.solution import Solution
-from surgelab.widgets.controls import Choice, ShortText, column, link, plain_tip, row
+from surgelab.widgets.controls import Choice, ShortText, link, plain_tip, row
+from surgelab.widgets.plots.base import between_bars
 from surgelab.widgets.plots.lattice_canvas import LatticeCanvas
 from surgelab.widgets.plots.lattice_scene import LatticeScene
 from surgelab.widgets.plots.rows import RowMaker
@@ -33,7 +34,7 @@ class LatticeView(QWidget):
         """`latest` gives the analysis to edit, where that can be newer than the solution's."""
         super().__init__()
         self.trial = NO_TRIAL
-        self._latest, self._unit, self._maker = latest, KILOMETRES, RowMaker()
+        self._latest, self.unit, self._maker = latest, KILOMETRES, RowMaker()
         self._solution: Solution | None = None
         self.canvas = LatticeCanvas()
         self.section = Choice(tr("Section"), tip=tr("The section that the trial fault is on"))
@@ -49,22 +50,15 @@ class LatticeView(QWidget):
         self.slider.setMaximumWidth(160)
         for control in (self.speed, self.slider):
             control.setAccessibleName(tr("Trial speed"))
-        self.use_button = link(
-            tr("Use these"),
-            tr("Moves the cursors to the predicted arrivals, and puts a changed speed into the line"),
-            self.use_trial,
-        )
+        tip = tr("Moves the cursors to the predicted arrivals, and puts a changed speed into the line")
+        self.use_button = link(tr("Use these"), tip, self.use_trial)
         self.back_button = link(tr("End trial"), tr("Back to the answer's place and speed"), self.end_trial)
         self.pointed = ShortText(tone="muted")
         self.key = QLabel(textFormat=Qt.TextFormat.RichText)
         self.key.setMinimumWidth(1)
         tools = row(QLabel(tr("Fault")), self.section, self.distance, QLabel(tr("Speed")), self.speed)
         tools.addLayout(row(self.slider, None, self.use_button, self.back_button), 1)
-        status = row(self.pointed, self.key, spacing=12)
-        status.setStretch(0, 1)
-        for bar in (tools, status):
-            bar.setContentsMargins(8, 3, 8, 3)
-        self.setLayout(column(tools, self.canvas, status, spacing=0))
+        self.setLayout(between_bars(tools, self.canvas, self.pointed, self.key))
         self.setFocusProxy(self.canvas)
 
         self.canvas.moved.connect(self._try_place)
@@ -73,7 +67,7 @@ class LatticeView(QWidget):
         self.section.chosen.connect(self._typed_place)
         self.distance.valueChanged.connect(self._typed_place)
         self.speed.valueChanged.connect(self._try_speed)
-        self.slider.valueChanged.connect(self._slid)
+        self.slider.valueChanged.connect(lambda steps: self._try_speed(steps / SLIDER_STEPS_PER_C))
 
     def show_solution(self, solution: Solution) -> None:
         """A trial outlasts a change of filter, but not of the line or the cursors."""
@@ -85,9 +79,6 @@ class LatticeView(QWidget):
             self.trial = NO_TRIAL
             self.tried.emit(NO_TRIAL)
         self._refresh()
-
-    def set_unit(self, unit: DistanceUnit) -> None:
-        self._unit = unit
 
     def clear(self) -> None:
         self._solution, self.trial, self._maker = None, NO_TRIAL, RowMaker()
@@ -114,12 +105,11 @@ class LatticeView(QWidget):
     def _try(self, trial: Trial) -> None:
         self.trial = trial
         solution, content = self._solution, self.canvas.content
-        if solution and content and (prediction := predict(solution, self._filled(solution, trial))):
-            self.canvas.show_content(
-                replace(content, prediction=prediction, on_trial=self._on_trial(solution)), trial_only=True
-            )
+        if solution and content and (prediction := predict(solution, self._with_place(solution, trial))):
+            tried = replace(content, prediction=prediction, on_trial=self._on_trial(solution))
+            self.canvas.show_content(tried, trial_only=True)
         self._show_controls()
-        self.tried.emit(self._filled(solution, trial) if solution and trial != NO_TRIAL else trial)
+        self.tried.emit(self._with_place(solution, trial) if solution and trial != NO_TRIAL else trial)
 
     def _try_place(self, place: Place) -> None:
         self._try(replace(self.trial, place=place))
@@ -127,15 +117,12 @@ class LatticeView(QWidget):
     def _try_speed(self, fraction_of_c: float) -> None:
         self._try(replace(self.trial, speed_km_s=fraction_of_c * LIGHT_KM_S))
 
-    def _slid(self, steps: int) -> None:
-        self._try_speed(steps / SLIDER_STEPS_PER_C)
-
     def _typed_place(self) -> None:
         if content := self.canvas.content:
             section = content.prediction.line.section(self.section.value)
-            self._try_place(Place(section.name, min(self.distance.value() * self._unit.km, section.length_km)))
+            self._try_place(Place(section.name, min(self.distance.value() * self.unit.km, section.length_km)))
 
-    def _filled(self, solution: Solution, trial: Trial) -> Trial:
+    def _with_place(self, solution: Solution, trial: Trial) -> Trial:
         """With no answer there is still a lattice to explore, from the middle of the line."""
         line, answer = solution.analysis.line, solution.location.place if solution.location else None
         if line is None or trial.place:
@@ -152,15 +139,15 @@ class LatticeView(QWidget):
         if solution is None or not self.isVisible():
             self.canvas.content = None
             return
-        base = predict(solution, self._filled(solution, NO_TRIAL))
-        prediction = base if self.trial == NO_TRIAL else predict(solution, self._filled(solution, self.trial))
+        base = predict(solution, self._with_place(solution, NO_TRIAL))
+        prediction = base if self.trial == NO_TRIAL else predict(solution, self._with_place(solution, self.trial))
         content = None
         if base and prediction:
             traces = self._maker.traces(solution)
             # A record with no first arrival of its own is placed by the others.
             fault_s = min((time_s + solution.offsets_s[name] for name, time_s in base.fault_s.items()), default=0.0)
             zeros_s = {name: base.fault_s.get(name, fault_s - solution.offsets_s[name]) for name in traces}
-            content = LatticeScene(solution, prediction, zeros_s, traces, self._unit, self._on_trial(solution))
+            content = LatticeScene(solution, prediction, zeros_s, traces, self.unit, self._on_trial(solution))
         self.canvas.message = tr("The lattice needs the line, and records fast enough to show its waves.")
         self.canvas.show_content(content)
         self._show_controls()
@@ -171,9 +158,8 @@ class LatticeView(QWidget):
             (palette.predicted, tr("▶ predicted")),
             (palette.cursor, tr("▬ cursor")),
         ]
-        self.key.setText(
-            "&emsp;".join(f"<span style='color:{colour}'>{html.escape(words)}</span>" for colour, words in keys)
-        )
+        spans = (f"<span style='color:{colour}'>{html.escape(words)}</span>" for colour, words in keys)
+        self.key.setText("&emsp;".join(spans))
 
     def _show_controls(self) -> None:
         content, controls = self.canvas.content, (self.section, self.distance, self.speed, self.slider)
@@ -183,18 +169,15 @@ class LatticeView(QWidget):
             control.setEnabled(content is not None)
             control.blockSignals(True)
         if content:
-            line, place, main = (
-                content.prediction.line,
-                content.prediction.place,
-                main_section(content.prediction.line),
-            )
+            line, place = content.prediction.line, content.prediction.place
+            main = main_section(line)
             section, fraction = line.section(place.section), main.speed_km_s() / LIGHT_KM_S
             self.section.set_items((s.name, s.name) for s in line.sections)
             self.section.set_value(section.name)
             self.section.setVisible(len(line.sections) > 1)
-            self.distance.setSuffix(f" {self._unit.name}")
-            self.distance.setMaximum(section.length_km / self._unit.km)
-            self.distance.setValue(place.distance_km / self._unit.km)
+            self.distance.setSuffix(f" {self.unit.name}")
+            self.distance.setMaximum(section.length_km / self.unit.km)
+            self.distance.setValue(place.distance_km / self.unit.km)
             self.distance.setToolTip(plain_tip(tr("The trial fault's distance from {node}", node=section.from_node)))
             self.speed.setValue(fraction)
             self.speed.setToolTip(plain_tip(f"{main.speed_km_s():,.0f} km/s"))

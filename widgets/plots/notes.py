@@ -43,18 +43,15 @@ def place_notes(notes: tuple[Note, ...], frame: Frame, metrics: QFontMetricsF) -
         ]
         rooms = frame.band(note.terminal).area, strip.area.adjusted(0, metrics.height(), 0, 0)
         free = [area for area in sides if not any(area.intersects(pin.area) for pin in pins)] or sides
-        pins.append(
-            Pin(index, note, point, max(free, key=lambda area: [_fraction_inside(area, room) for room in rooms]))
-        )
+        best = max(free, key=lambda area: [_fraction_inside(area, room) for room in rooms])
+        pins.append(Pin(index, note, point, best))
     return pins
 
 
 def paint_note(painter: QPainter, pin: Pin) -> None:
     palette, area, point = colours(), pin.area, pin.point
-    corner_x, corner_y = (
-        min(max(point.x(), area.left() + 1), area.right() - 1),
-        min(max(point.y(), area.top() + 1), area.bottom() - 1),
-    )
+    corner_x = min(max(point.x(), area.left() + 1), area.right() - 1)
+    corner_y = min(max(point.y(), area.top() + 1), area.bottom() - 1)
     painting.line(painter, painting.pen(palette.warning), point.x(), point.y(), corner_x, corner_y)
     painting.badge(painter, palette.warning, area, "", filled=False)
     painter.drawEllipse(point, 3, 3)

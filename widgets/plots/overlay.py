@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from surgelab.algorithms.display.prediction import NO_TRIAL
+from surgelab.algorithms.display.scale import Scale
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.lattice import Arrival
 from surgelab.algorithms.model.location import Wavefront
@@ -27,6 +28,9 @@ class Threshold:
     area: QRectF
     words: str
     by_hand: bool
+
+    def passes(self, y: float) -> bool:
+        return any(abs(own_y - y) <= THRESHOLD_REACH_PX for own_y in self.ys)
 
 
 Target = Flag | Pin | Threshold
@@ -52,21 +56,14 @@ class Overlay:
         # Of cursors that lie almost together, the one selected or the one that decides is the one meant.
         near.sort(key=lambda f: abs(f.x - point.x()) - 3 * (f.front.key == self._model.selected) - 2 * f.front.used)
         strip = self._frame.strip_at(point)
-        lines = [
-            t
-            for t in self.thresholds
-            if t.strip is strip and any(abs(y - point.y()) <= THRESHOLD_REACH_PX for y in t.ys)
-        ]
+        lines = [t for t in self.thresholds if t.strip is strip and t.passes(point.y())]
         return next(iter([*labelled, *near, *lines]), None)
 
     def arrival_at(self, point: QPointF) -> Arrival | None:
         band, prediction = self._frame.band_at(point), self._model.prediction
         if band is None or prediction is None or point.y() < band.area.bottom() - 3 * REACH_PX:
             return None
-        near = (
-            a for at_s, a in prediction.arrivals(band.terminal) if abs(band.time.pixel(at_s) - point.x()) < REACH_PX
-        )
-        return max(near, key=lambda arrival: arrival.strength, default=None)
+        return strongest_at(prediction.arrivals(band.terminal), band.time, point.x())
 
     def paint(self, painter: QPainter, hovered: Target | None) -> None:
         with painting.inside(painter, self._frame.stack):
@@ -77,9 +74,8 @@ class Overlay:
             for flag in self.flags:
                 self._paint_cursor(painter, flag, flag is hovered)
             for post in self.signposts:
-                painting.caption(
-                    painter, colours().aerial if post is hovered else colours().muted, post.area, post.words
-                )
+                colour = colours().aerial if post is hovered else colours().muted
+                painting.caption(painter, colour, post.area, post.words)
             for pin in self.pins:
                 paint_note(painter, pin)
             if swept := self._model.swept:
@@ -136,6 +132,11 @@ class Overlay:
         return list(zip([band.area.top(), *ys[1::2]], [*ys[::2], band.area.bottom() - ROW_GAP_PX], strict=True))
 
 
+def strongest_at(arrivals: list[tuple[float, Arrival]], time: Scale, pixel: float) -> Arrival | None:
+    near = (arrival for at_s, arrival in arrivals if abs(time.pixel(at_s) - pixel) < REACH_PX)
+    return max(near, key=lambda arrival: arrival.strength, default=None)
+
+
 def cursor_colour(front: Wavefront) -> str:
     return colours().muted if front.role == "marker" else colours().by_hand if front.by_hand else colours().cursor
 
@@ -147,9 +148,8 @@ def _paint_threshold(painter: QPainter, threshold: Threshold, hovered: bool) -> 
             if hovered:
                 painter.fillRect(QRectF(area.left(), int(y) - 2, area.width(), 5), painting.tint(colour, 0.2))
             if area.top() <= y <= area.bottom():
-                painting.line(
-                    painter, painting.pen(colour, style=painting.DASHED, opacity=0.8), area.left(), y, area.right(), y
-                )
+                stroke = painting.pen(colour, style=painting.DASHED, opacity=0.8)
+                painting.line(painter, stroke, area.left(), y, area.right(), y)
         painting.caption(painter, colour, threshold.area, threshold.words)
 
 

@@ -21,7 +21,7 @@ SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle
 # Qt's rasteriser goes wrong on coordinates far outside the picture.
 FURTHEST_PX = 20_000
 
-# Beyond this many pixels of ink a curve is a band of noise, which smoothing only slows down.
+# Beyond this many pixels of stroke a curve is a band of noise, which smoothing only slows down.
 MAX_SMOOTHED_PX = 4_000
 
 

@@ -7,19 +7,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from surgelab.algorithms.display.prediction import (
-    NO_TRIAL,
-    Prediction,
-    Trial,
-    first_times_s,
-    main_section,
-    predict,
-    solved_line,
-)
+from surgelab.algorithms.display.prediction import NO_TRIAL, Prediction, Trial, aerial_speed_km_s, predict
 from surgelab.algorithms.display.scale import Scale, TimeSpan
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
-from surgelab.algorithms.model.line import TYPICAL_SPEED_KM_S
 from surgelab.algorithms.model.location import Role, Wavefront
 from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.signals.values import Trace
@@ -174,9 +165,7 @@ class PlotModel(QObject):
         return TimeSpan(min(start_s, -2 * width_s), max(end_s, 8 * width_s))
 
     def axis(self) -> TimeAxis:
-        line = solved_line(self.solution) if self.solution else None
-        speed_km_s = main_section(line).speed_km_s() if line else TYPICAL_SPEED_KM_S["overhead"][0]
-        return TimeAxis(self.display.time_mode, self.origin_ns, speed_km_s, self.unit)
+        return TimeAxis(self.display.time_mode, self.origin_ns, aerial_speed_km_s(self.solution), self.unit)
 
     def cursors(self) -> list[Wavefront]:
         """Terminal by terminal, in order of time."""
@@ -214,7 +203,7 @@ class PlotModel(QObject):
         """Takes up the solution's time zero, and moves the view with it so that the curves stay where they are."""
         offsets_s = dict(solution.offsets_s)
         if self.display.time_mode in ("aligned", "distance"):
-            offsets_s |= {name: -time_s for name, time_s in first_times_s(solution).items()}
+            offsets_s |= {front.terminal: -front.time_s for front in solution.wavefronts if front.role == "first"}
         common = [name for name in offsets_s if name in self.offsets_s]
         if common:
             self.span = self.span.shifted(offsets_s[common[0]] - self.offsets_s[common[0]])

@@ -27,8 +27,8 @@ class RowMenu(QMenu):
         self.addSeparator()
         self.predictions = self.addAction(tr("Predicted arrivals"))
         self.predictions.setCheckable(True)
-        self.predictions.triggered.connect(self._show_predictions)
-        self.addAction(tr("Rows that suit the event"), self._show_defaults)
+        self.predictions.triggered.connect(lambda shown: model.change_display(predictions=shown))
+        self.addAction(tr("Rows that suit the event"), lambda: model.show_rows(None))
         self.aboutToShow.connect(self._fill)
         # Ticking a group changes its rows one by one; the plots follow once.
         self._ticked = QTimer(self, singleShot=True, interval=0)
@@ -41,9 +41,8 @@ class RowMenu(QMenu):
         changing: dict[str, str] = {}
         steady: dict[str, str] = {}
         for signals in terminals:
-            for (key, name), status in zip(
-                status_rows(signals).items(), signals.setup.record.status_channels, strict=True
-            ):
+            statuses = signals.setup.record.status_channels
+            for (key, name), status in zip(status_rows(signals).items(), statuses, strict=True):
                 (changing if status.values.any() and not status.values.all() else steady)[key] = name
         self.tree.blockSignals(True)
         self.tree.clear()
@@ -75,12 +74,6 @@ class RowMenu(QMenu):
         keys = (item.data(0, KEY_ROLE) for item in items if item.checkState(0) == State.Checked)
         self._model.show_rows(frozenset(filter(None, keys)))
 
-    def _show_predictions(self, shown: bool) -> None:
-        self._model.change_display(predictions=shown)
-
-    def _show_defaults(self) -> None:
-        self._model.show_rows(None)
-
 
 class _Tree(QTreeWidget):
     def __init__(self) -> None:
@@ -91,17 +84,14 @@ class _Tree(QTreeWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         """A click anywhere on a row ticks it; on a group's name, opens it."""
-        item = self.itemAt(event.position().toPoint())
+        item = self.itemAt(point := event.position().toPoint())
         before = (item.checkState(0), item.isExpanded()) if item else None
         super().mouseReleaseEvent(event)
-        if item and before == (item.checkState(0), item.isExpanded()) and self._on_name(item, event):
+        if item and before == (item.checkState(0), item.isExpanded()) and self.visualItemRect(item).contains(point):
             if item.childCount():
                 item.setExpanded(not item.isExpanded())
             else:
                 item.setCheckState(0, State.Unchecked if item.checkState(0) == State.Checked else State.Checked)
-
-    def _on_name(self, item: QTreeWidgetItem, event: QMouseEvent) -> bool:
-        return self.visualItemRect(item).contains(event.position().toPoint())
 
     def sizeHint(self) -> QSize:
         return QSize(self.fontMetrics().averageCharWidth() * 42, self.fontMetrics().height() * 17)

@@ -183,12 +183,8 @@ class RowMaker:
             if phases.clipped and (flags := phases.clipped[k]) is not None:
                 curve = replace(curve, clipped=self._keep(flags, "indexes", partial(np.flatnonzero, flags)))
             curves.append(curve)
-        title = {
-            "voltage": tr("Voltages"),
-            "current": tr("Currents"),
-            "magnetic": tr("Magnetic field"),
-        }[phases.quantity]
-        return Row(signals.name, key, title, tuple(curves), self._unit(phases))
+        titles = {"voltage": tr("Voltages"), "current": tr("Currents"), "magnetic": tr("Magnetic field")}
+        return Row(signals.name, key, titles[phases.quantity], tuple(curves), self._unit(phases))
 
     def _mode_row(self, signals: Signals, key: str, name: str, values: Floats, colour: str) -> Row:
         name, is_clarke = render(name), len(signals.phases.values) == 3

@@ -86,9 +86,8 @@ class SignalCanvas(Canvas):
             shape = Shape.ClosedHandCursor if self.drag else Shape.OpenHandCursor
         if self.viewport().cursor().shape() != shape:
             self.viewport().setCursor(shape)
-        self.pointed.emit(
-            pointer_text(self._model, self.frame, self.overlay, point, target) if self._model.rows else ""
-        )
+        model = self._model
+        self.pointed.emit(pointer_text(model, self.frame, self.overlay, point, target) if model.rows else "")
         self.viewport().update()
 
     def drag_from(self, point: QPointF, modifiers: Modifiers) -> Drag | None:
@@ -194,9 +193,8 @@ class SignalCanvas(Canvas):
         for role, node in editing.offered_roles(solution, band.terminal):
             key = band.terminal, role, node
             time_s = editing.snapped_s(solution, key, band.time.value(x), drags.SNAP_PX * band.time.per_pixel)
-            menu.addAction(
-                literal(sentence(cursor_name(role, node))), partial(editing.place_cursor, self._model, key, time_s)
-            )
+            name = literal(sentence(cursor_name(role, node)))
+            menu.addAction(name, partial(editing.place_cursor, self._model, key, time_s))
 
     def _ask_new_note(self, strip: Strip, time_s: float, value: float) -> None:
         if analysis := self._model.analysis:

@@ -5,18 +5,17 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLabel, QScrollBar, QToolButton, QWidget
 
-from surgelab.algorithms.display.prediction import NO_TRIAL, Trial
+from surgelab.algorithms.display.prediction import NO_TRIAL
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.widgets.controls import Choice, ShortText, column, link, plain_tip, row
-from surgelab.widgets.plots import editing
+from surgelab.widgets.controls import Choice, ShortText, link, plain_tip, row
+from surgelab.widgets.plots.base import between_bars
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.readout import interval_text
 from surgelab.widgets.plots.row_chooser import RowMenu
 from surgelab.widgets.plots.signal_canvas import SignalCanvas
-from surgelab.widgets.plots.time_axis import TimeMode
 from surgelab.widgets.plots.working import Runner, run_at_once
 
 
@@ -42,41 +41,30 @@ class SignalsView(QWidget):
         self.rows_menu = RowMenu(self, model)
         self.rows_button.setMenu(self.rows_menu)
         self.rows_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.time_choice = _compact(
-            tr("Time axis"),
-            tr(
-                "Time counts from the earliest arrival. Aligned puts the first arrivals one above the other; so does "
-                "the distance axis, v·t/2, on which a reflection stands at the distance it came from."
-            ),
+        tip = tr(
+            "Time counts from the earliest arrival. Aligned puts the first arrivals one above the other; so does "
+            "the distance axis, v·t/2, on which a reflection stands at the distance it came from."
         )
-        self.side_choice = _compact(
-            tr("Units"), tr("Values on the line or at the recorder, where the file gives the ratio.")
-        )
+        self.time_choice = _compact(tr("Time axis"), tip)
+        tip = tr("Values on the line or at the recorder, where the file gives the ratio.")
+        self.side_choice = _compact(tr("Units"), tip)
         self.side_choice.set_items([(tr("Primary"), False), (tr("Secondary"), True)])
         self.event_button = link(tr("Event"), tr("Zoom to the event (Home)"), model.zoom_to_event)
         self.record_button = link(tr("Whole record"), tr("Show it all (End)"), model.zoom_to_record)
-        self.trial_button = link(
-            tr("End trial"), tr("The dashed lines are a trial from the lattice"), self.trial_dropped.emit
+        tip = tr("The dashed lines are a trial from the lattice")
+        self.trial_button = link(tr("End trial"), tip, self.trial_dropped.emit)
+        tip = tr(
+            "Or right-click a plot. A dragged cursor snaps to the fronts unless Shift is held; "
+            "the arrow keys move it by a sample."
         )
-        self.cursor_button = link(
-            tr("Add cursor…"),
-            tr(
-                "Or right-click a plot. A dragged cursor snaps to the fronts unless Shift is held; "
-                "the arrow keys move it by a sample."
-            ),
-            self.canvas.type_cursor,
-        )
+        self.cursor_button = link(tr("Add cursor…"), tip, self.canvas.type_cursor)
         self.reset_button = link(tr("Reset cursors"), tr("Forget those set by hand"), self.reset_cursors)
         tools = row(
             *(self.rows_button, self.time_choice, self.side_choice, self.event_button, self.record_button, None),
             *(self.trial_button, self.cursor_button, self.reset_button),
             spacing=4,
         )
-        status = row(self.pointed, self.interval, spacing=12)
-        status.setStretch(0, 1)
-        for bar in (tools, status):
-            bar.setContentsMargins(8, 3, 8, 3)
-        self.setLayout(column(tools, row(self.canvas, self.scroll_bar, spacing=0), status, spacing=0))
+        self.setLayout(between_bars(tools, row(self.canvas, self.scroll_bar, spacing=0), self.pointed, self.interval))
         self.setFocusProxy(self.canvas)
 
         model.edited.connect(self.edited)
@@ -84,16 +72,12 @@ class SignalsView(QWidget):
         model.redrawn.connect(self._show_state)
         self.canvas.pointed.connect(self.pointed.setText)
         self.canvas.theme_changed.connect(model.change_display)
-        self.time_choice.chosen.connect(self._choose_time)
-        self.side_choice.chosen.connect(self._choose_side)
+        self.time_choice.chosen.connect(lambda mode: model.change_display(time_mode=mode))
+        self.side_choice.chosen.connect(lambda secondary: model.change_display(secondary=secondary))
         self._show_state()
 
     def show_solution(self, solution: Solution) -> None:
         self.model.show_solution(solution)
-
-    def show_trial(self, trial: Trial) -> None:
-        """Lays the arrivals of a trial place and speed over the measured ones."""
-        self.model.show_trial(trial)
 
     def set_unit(self, unit: DistanceUnit) -> None:
         if unit != self.model.unit:
@@ -106,25 +90,14 @@ class SignalsView(QWidget):
         self.model.clear()
 
     def reset_cursors(self) -> None:
-        editing.reset_cursors(self.model)
-
-    def _choose_time(self, mode: TimeMode) -> None:
-        self.model.change_display(time_mode=mode)
-
-    def _choose_side(self, secondary: bool) -> None:
-        self.model.change_display(secondary=secondary)
+        if analysis := self.model.analysis:
+            self.model.edit(analysis.without_cursors(), tr("Reset cursors"))
 
     def _show_state(self) -> None:
         model, solution = self.model, self.model.solution
         self.interval.setText(interval_text(model))
-        modes = {
-            "relative": tr("Time"),
-            "aligned": tr("Aligned"),
-            "absolute": tr("Clock time"),
-            "distance": model.unit.name,
-        }
-        if model.origin_ns is None:
-            del modes["absolute"]
+        clock = {} if model.origin_ns is None else {"absolute": tr("Clock time")}
+        modes = {"relative": tr("Time"), "aligned": tr("Aligned"), **clock, "distance": model.unit.name}
         self.time_choice.set_items((name, mode) for mode, name in modes.items())
         self.time_choice.set_value(model.display.time_mode if model.display.time_mode in modes else "relative")
         channels = (c for signals in (solution.signals if solution else ()) for c in signals.setup.record.channels)

@@ -16,9 +16,9 @@ from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import Solution
-from surgelab.widgets.controls import Choice, ShortText, column, row
+from surgelab.widgets.controls import Choice, ShortText, row
 from surgelab.widgets.plots import painting
-from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.plots.base import ThemedPlot, between_bars
 from surgelab.widgets.plots.readout import GAP
 from surgelab.widgets.plots.working import Runner
 from surgelab.widgets.theme import colours
@@ -49,20 +49,15 @@ class SpectrumView(QWidget):
         self.plot.showGrid(x=True, y=True, alpha=0.15)
         self.legend = self.plot.legend_below(4)
         self.mode = Choice(tr("Mode"), [(tr("Aerial mode"), "aerial"), (tr("Ground mode"), "ground")])
-        self.stretch = Choice(
-            tr("Stretch"),
-            [(tr("What Signals shows"), "view"), (tr("The whole record"), "record")],
-            tr("A longer stretch reaches lower frequencies. The noise is that of the same length before the event."),
-        )
+        tip = tr("A longer stretch reaches lower frequencies. The noise is that of the same length before the event.")
+        stretches = (tr("What Signals shows"), "view"), (tr("The whole record"), "record")
+        self.stretch = Choice(tr("Stretch"), stretches, tip)
         self.pointed, self.remark = ShortText(tone="muted"), ShortText(tone="muted")
         self.remark.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for choice in (self.mode, self.stretch):
             choice.setMaximumWidth(190)
             choice.chosen.connect(self._refresh)
-        tools, status = row(self.mode, self.stretch, self.remark), row(self.pointed)
-        for bar in (tools, status):
-            bar.setContentsMargins(8, 3, 8, 3)
-        self.setLayout(column(tools, self.plot, status, spacing=0))
+        self.setLayout(between_bars(row(self.mode, self.stretch, self.remark), self.plot, self.pointed))
         self.plot.theme_changed.connect(self._refresh)
         self.plot.scene().sigMouseMoved.connect(self._read_out)
 
@@ -115,9 +110,8 @@ class SpectrumView(QWidget):
                 self._draw(signals.name, event.frequencies_hz, event.densities, strongest, painting.pen(colour, 1.5))
                 if noise:
                     name = tr("{terminal} before the event", terminal=signals.name)
-                    self._draw(
-                        name, noise.frequencies_hz, noise.densities, strongest, painting.pen(colour, opacity=0.4)
-                    )
+                    faint = painting.pen(colour, opacity=0.4)
+                    self._draw(name, noise.frequencies_hz, noise.densities, strongest, faint)
         if not self.curves:
             self.remark.setText(tr("Nothing to show: this stretch is too short, or the record has no such mode."))
             return

@@ -5,6 +5,7 @@ import sys
 import threading
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -28,7 +29,7 @@ from surgelab import solving
 from surgelab.algorithms.model.analysis import Cursor
 from surgelab.widgets.theme import DARK, LIGHT, colours
 from surgelab.window.main_window import MainWindow
-from surgelab.window.start import ErrorReporter
+from surgelab.window.start import report_error
 
 
 def until_cancelled(progress):
@@ -81,7 +82,7 @@ def test_a_drag_is_one_undo_step_and_ends_on_its_last_value(qtbot, window):
 def test_an_unexpected_error_is_shown_once_and_the_work_kept(qtbot, window, monkeypatch, capsys):
     open_example(qtbot, window)
     with monkeypatch.context() as patch:
-        patch.setattr(sys, "excepthook", ErrorReporter(window))
+        patch.setattr(sys, "excepthook", partial(report_error, window))
         patch.setattr(solving, "solve", lambda *_: 1 / 0)
         for length in ("114", "115"):
             type_into(window.workspace.line.length, length)
