@@ -3,13 +3,16 @@
 python installer/run.py catalogue [LANG ...]    a language that is named and has no file yet is started
 """
 
+import ast
 import sys
 import tomllib
 from collections.abc import Iterator
+from io import BytesIO
 from pathlib import Path
 
 from babel import Locale, UnknownLocaleError
 from babel.messages import Catalog
+from babel.messages.extract import extract as extract_text
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
@@ -37,6 +40,11 @@ def templates_in(path: Path) -> Iterator[Template]:
     elif path.suffix in EXTRACTORS:
         for _, template, _, _ in extract_from_file(EXTRACTORS[path.suffix], path, KEYWORDS, options={"silent": "no"}):
             yield template
+    if path.suffix == ".py":
+        # Before Python 3.12 an f-string is one token, so Babel sees no call inside it.
+        fields = (node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.FormattedValue))
+        calls = "\n".join(f"({ast.unparse(field.value)})" for field in fields)
+        yield from (found[1] for found in extract_text("python", BytesIO(calls.encode()), KEYWORDS))
 
 
 def prose_in(value: object, key: str = "") -> Iterator[str]:

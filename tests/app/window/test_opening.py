@@ -48,7 +48,7 @@ def test_dropping_two_records_and_typing_the_length_is_all_it_takes(qtbot, windo
     qtbot.waitUntil(lambda: window.analysis.line is not None)
     wait_solved(qtbot, window)
     assert shown_km(window) == pytest.approx(TRUE_KM, abs=0.3)
-    assert "from the echoes" in window.workspace.line.speed.text()
+    assert "from the reflections" in window.workspace.line.speed.text()
 
 
 def test_the_field_pair_is_located(qtbot, window, shared):
