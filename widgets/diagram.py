@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from surgelab.algorithms.display.diagram import lay_out
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.analysis import Point
 from surgelab.algorithms.model.line import Line, Place, Section
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
@@ -151,7 +151,7 @@ class LineDiagram(QWidget):
         if self._unit is None:
             return
         for section in line.sections:
-            stroke, text = self._stroke(section), self._unit.text(section.length_km, ".5g")
+            stroke, text = self._stroke(section), language().number(self._unit.text(section.length_km, ".5g"))
             if metrics.horizontalAdvance(text) < abs(stroke.dx()) + 8:
                 write(text, stroke.center() + QPointF(0, height / 2 + RING_PX), theme.muted)
             elif len(line.sections) <= 4 and not stroke.dx():

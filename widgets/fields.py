@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLineEdit, QToolTip, QWidget
 
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.widgets.controls import plain_tip, set_flag
 
 TYPING_PAUSE_MS = 600
@@ -133,7 +133,7 @@ class NumberField(Field):
         return number
 
     def written(self, value: float) -> str:
-        return f"{value:.7g}"
+        return language().number(f"{value:.7g}")
 
 
 def finish_typing(parent: QWidget) -> bool:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TypeVar
 
+from surgelab.algorithms.display.text import language
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.signals.channels import unit_of
 
@@ -56,7 +57,7 @@ def number_text(value: float, step: float) -> str:
     """With the decimals that tell values a step apart."""
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     text = f"{value:z.3g}" if decimals > 7 or step >= 1e5 else f"{value:z.{decimals}f}"
-    return text.replace("-", "−")
+    return language().number(text).replace("-", "−")
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,8 @@ class Unit:
 
     def text(self, value: float) -> str:
         factor, name = self.suited(value)
-        return f"{value * factor:z.4g} {name}".replace("-", "−", value < 0).strip()
+        number = language().number(f"{value * factor:z.4g}")
+        return f"{number} {name}".replace("-", "−", value < 0).strip()
 
 
 def time_unit(span_s: float) -> tuple[float, str]:
@@ -95,7 +97,7 @@ def time_unit(span_s: float) -> tuple[float, str]:
 def duration_text(duration_s: float, sign: str = "") -> str:
     """To 10 ns, which is a metre and a half."""
     text = f"{duration_s * 1e6:{sign}z.2f} µs" if abs(duration_s) < 0.01 else f"{duration_s * 1e3:{sign}.3f} ms"
-    return text.replace("-", "−")
+    return language().number(text).replace("-", "−")
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from typing import Protocol
 
-from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.window.controller import Controller
 from surgelab.window.document import Document
 from surgelab.window.host import Host
@@ -12,7 +11,6 @@ from surgelab.window.workspace import Workspace
 
 
 class Shell(Host, Protocol):
-    unit: DistanceUnit
     workers: Workers
     controller: Controller
     workspace: Workspace

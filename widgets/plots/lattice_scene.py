@@ -8,7 +8,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 
 from surgelab.algorithms.display.prediction import Prediction
 from surgelab.algorithms.display.scale import Scale, time_unit
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.lattice import Arrival
 from surgelab.algorithms.model.line import Mode, Place
 from surgelab.algorithms.model.messages import Distance, Message
@@ -126,7 +126,7 @@ def _paint_line(painter: QPainter, scene: LatticeScene, frame: LatticeFrame) -> 
         xs = [panel.node_x(node) for node in panel.chain.nodes]
         for section, left, right in zip(panel.chain.sections, xs, xs[1:], strict=False):
             painting.line(painter, painting.pen(palette.text, 5 if section.kind == "cable" else 2), left, y, right, y)
-            words = scene.unit.text(section.length_km, ".4g")
+            words = language().number(scene.unit.text(section.length_km, ".4g"))
             if metrics.horizontalAdvance(words) < right - left:
                 _paint_footer(painter, frame, left, right, words)
         for node, x in zip(panel.chain.nodes, xs, strict=True):

@@ -129,7 +129,7 @@ def _value_ticks(strip: Strip, factor: float, line_px: float) -> list[tuple[floa
         if len(ticks := strip.height.ticks(spacing_px, factor)) > 1:
             break
     if len(ticks) > 2 and ticks[0][0] - ticks[1][0] < 1.2 * line_px:
-        zero = next((k for k, (_, words) in enumerate(ticks) if not words.strip("0.")), 0)
+        zero = next((k for k, (_, words) in enumerate(ticks) if not words.strip("0.,")), 0)
         return ticks[zero % 2 :: 2] if len(ticks) > 3 else ticks[::2]
     return ticks
 

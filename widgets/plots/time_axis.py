@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from surgelab.algorithms.display.scale import Scale, duration_text, round_step, time_unit
+from surgelab.algorithms.display.text import language
 from surgelab.algorithms.model.record import format_stamp
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
 
@@ -38,7 +39,7 @@ class TimeAxis:
 
     def reflection_text(self, delay_s: float) -> str:
         """How far away a reflection with this delay turned round."""
-        return self.unit.text(delay_s * self.speed_km_s / 2, "z.2f").replace("-", "−")
+        return language().number(self.unit.text(delay_s * self.speed_km_s / 2, "z.2f")).replace("-", "−")
 
     @staticmethod
     def _clock_ticks(time: Scale, origin_ns: int, spacing_px: float) -> list[tuple[float, str]]:
