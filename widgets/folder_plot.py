@@ -1,7 +1,7 @@
 """Where along a line its faults fell: a dot each, piled up where they repeat."""
 
 from collections.abc import Mapping, Sequence
-from itertools import count
+from itertools import accumulate, count
 
 import numpy as np
 import pyqtgraph as pg
@@ -44,10 +44,8 @@ class ClusterPlot(ThemedPlot):
         self, line: Line | None, locations: Mapping[int, Location], clusters: Sequence[Cluster], unit: DistanceUnit
     ) -> None:
         self._line, self._locations, self._clusters, self._unit = line, locations, clusters, unit
-        self._chains, end_km = [], 0.0
-        for chain in unfold(line) if line else ():
-            self._chains.append((chain, end_km))
-            end_km += chain.length_km + GAP_FRACTION * (line.length_km if line else 0)
+        chains, gap_km = (unfold(line), GAP_FRACTION * line.length_km) if line else ((), 0.0)
+        self._chains = list(zip(chains, accumulate((c.length_km + gap_km for c in chains), initial=0.0), strict=False))
         self._draw()
         self.plotItem.setXRange(0, self._width() or 1.0, padding=0.03)
 

@@ -46,9 +46,8 @@ def apart_km(line: Line, one: Place, other: Place) -> float:
 
 def describe_place(line: Line, place: Place, start: str = "") -> Message:
     """The one wording of a place, as in "12.30 km from A on A-T". `start` is a fuller name for the `from` node."""
-    return Message(
-        "{distance} {origin}", distance=Distance(place.distance_km), origin=describe_origin(line, place, start)
-    )
+    origin = describe_origin(line, place, start)
+    return Message("{distance} {origin}", distance=Distance(place.distance_km), origin=origin)
 
 
 def describe_origin(line: Line, place: Place, start: str = "") -> Message:

@@ -21,13 +21,10 @@ FRONT_COLUMNS = ("terminal", "role", "node", "stamp", "record_us", "plot_us", "s
 
 def write_export(solution: Solution, path: Path) -> None:
     """A map or a CSV of the result, by the extension; the wavefronts where a CSV's name holds `wavefronts`."""
-    suffix = path.suffix.lower()
-    if suffix in MAP_WRITERS:
-        write_map(solution, path)
-    elif suffix == ".csv":
-        (write_wavefronts if "wavefronts" in path.stem.lower() else write_result)(solution, path)
-    else:
+    if path.suffix.lower() not in (".csv", *MAP_WRITERS):
         raise InputError(Message("{path}: an export's name must end in .csv, .kml or .geojson", path=str(path)))
+    write_table = write_wavefronts if "wavefronts" in path.stem.lower() else write_result
+    (write_map if path.suffix.lower() in MAP_WRITERS else write_table)(solution, path)
 
 
 def write_map(solution: Solution, path: Path) -> None:

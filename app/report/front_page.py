@@ -79,10 +79,8 @@ def _where(solution: Solution, span: TowerSpan | None, unit: DistanceUnit) -> It
         return
     section = line.section(place.section)
     for node in line.ends if len(line.ends) <= MAX_ENDS else [signals.name for signals in solution.signals]:
-        yield (
-            Message("From {node}", node=named_node(solution.analysis, node)),
-            distance_text(line.distance_km(node, place)),
-        )
+        name = named_node(solution.analysis, node)
+        yield Message("From {node}", node=name), distance_text(line.distance_km(node, place))
     if len(line.sections) > 1:
         kind = Message("cable") if section.kind == "cable" else Message("overhead")
         ends = (describe_distance(line.distance_km(node, place), node) for node in (section.from_node, section.to_node))

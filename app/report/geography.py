@@ -57,9 +57,8 @@ def features(solution: Solution) -> list[Feature]:
 
 
 def _to_search(span: TowerSpan) -> Iterator[Feature]:
-    placed = [
-        (t.name, (t.latitude, t.longitude)) for t in span.covered if t.latitude is not None and t.longitude is not None
-    ]
+    towers = ((tower.name, tower.latitude, tower.longitude) for tower in span.covered)
+    placed = [(name, (north, east)) for name, north, east in towers if north is not None and east is not None]
     yield Feature("search", tr("Search {stretch}", stretch=span.search), tuple(position for _, position in placed), {})
     yield from (Feature("tower", name, (position,), {}) for name, position in placed)
 

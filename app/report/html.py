@@ -24,9 +24,7 @@ def render_html(report: blocks.Report, paper: str) -> str:
     values = {"report": report, "paper": paper, "colours": colours, "drawing": drawing}
     body = environment.get_template("blocks.html").render(values)
     faces = {bold: b64encode(fonts.subset(body + body.upper() + "'\"&", bold)).decode() for bold in (False, True)}
-    return environment.get_template("page.html").render(
-        values, faces=faces, body=body, language=language().code.replace("_", "-")
-    )
+    return environment.get_template("page.html").render(values, faces=faces, body=body, language=language().code)
 
 
 def _shown(value: object) -> object:

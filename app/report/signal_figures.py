@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import count, product
 
 from surgelab.algorithms.detectors import PREDICTORS
 from surgelab.algorithms.display.answers import front_name
@@ -43,9 +43,8 @@ class _Row:
 
 
 def shows_fronts(solution: Solution) -> bool:
-    return resolves_waves(solution) and not (
-        solution.location and method_traits(solution.location.method).uses == "phasors"
-    )
+    by_phasors = solution.location and method_traits(solution.location.method).uses == "phasors"
+    return resolves_waves(solution) and not by_phasors
 
 
 def terminal_figure(solution: Solution, signals: Signals) -> Drawing:
@@ -56,10 +55,8 @@ def terminal_figure(solution: Solution, signals: Signals) -> Drawing:
     rows = [_shifted(row, offset_s) for row in (_wave_rows(solution, signals) if fast else _phase_rows(signals))]
     top = TITLE_HEIGHT + OVERVIEW_HEIGHT + AXIS_HEIGHT + FLAGS_HEIGHT if fast else 0.0
     drawing = Drawing(top + len(rows) * (TITLE_HEIGHT + ROW_HEIGHT) + AXIS_HEIGHT)
-    plots = []
-    for index, row in enumerate(rows):
-        row_top = top + TITLE_HEIGHT + index * (TITLE_HEIGHT + ROW_HEIGHT)
-        plots.append((row, _plot(drawing, row, row_top, span_s, numbered=row is rows[-1])))
+    tops = count(top + TITLE_HEIGHT, TITLE_HEIGHT + ROW_HEIGHT)
+    plots = [(row, _plot(drawing, row, next(tops), span_s, numbered=row is rows[-1])) for row in rows]
     if fast:
         _cursors([axes for _, axes in plots], solution, signals.name, top)
         plots.append((rows[0], _overview(drawing, rows[0], whole_s, span_s)))

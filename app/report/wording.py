@@ -49,12 +49,8 @@ def event_time(solution: Solution) -> tuple[str, str]:
     clocks = {s.name: s.setup.record.clock for s in solution.signals if stamp_text(s.setup.record.clock)}
     if not clocks:
         return "", Message("the records carry no date")
-    at = min(
-        clocks, key=lambda n: (n not in arrivals_s, n not in trusted, arrivals_s.get(n, 0) + solution.offsets_s[n])
-    )
-    what = (
-        Message("first arrival at {node}", node=at)
-        if at in arrivals_s
-        else Message("start of the record at {node}", node=at)
-    )
-    return stamp_text(clocks[at], arrivals_s.get(at, 0.0))[:-3], joined("; ", [zone_text(clocks[at]), what])
+    ranks = {n: (n not in arrivals_s, n not in trusted, arrivals_s.get(n, 0) + solution.offsets_s[n]) for n in clocks}
+    at = min(ranks, key=ranks.__getitem__)
+    arrival, start = Message("first arrival at {node}", node=at), Message("start of the record at {node}", node=at)
+    source = joined("; ", [zone_text(clocks[at]), arrival if at in arrivals_s else start])
+    return stamp_text(clocks[at], arrivals_s.get(at, 0.0))[:-3], source

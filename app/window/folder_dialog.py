@@ -13,7 +13,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import CancelledError, InputError, Progress
 from surgelab.algorithms.model.line import Line, plain_line
-from surgelab.algorithms.model.messages import Message, joined, sentences
+from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.towers import span_at
 from surgelab.folder import summary
 from surgelab.folder.events import LINE_FILE, Event, Search, locate_folder
@@ -204,14 +204,14 @@ class FolderDialog(QObject):
         locations = {k: event.location for k, event in enumerate(self.events) if event.location and event.line == line}
         clusters = find_clusters(line, list(locations.values())) if line else []
         texts = [summary.cluster_text(line, cluster, self._unit) for cluster in clusters[:CLUSTERS_LISTED] if line]
+        if line and not clusters:
+            texts.append(tr("No two faults lie together."))
         if len(clusters) > CLUSTERS_LISTED:
             texts.append(tr("and {count} more, shaded in the plot", count=len(clusters) - CLUSTERS_LISTED))
         self.view.shown_line.set_value(line)
         self.view.shown_line.setVisible(line is not None and len(summary.by_line(self.events)) > 1)
         self.view.plot.show_faults(line, locations, clusters, self._unit)
-        self.view.clusters.setText(
-            render(joined("\n", texts), self._unit) or (tr("No two faults lie together.") if line else "")
-        )
+        self.view.clusters.setText("\n".join(texts))
 
     def _select(self, index: int) -> None:
         event = self.events[index]

@@ -20,21 +20,20 @@ class ChannelDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(tr("Channels at {node}", node=setup.name))
         self._setup, self._found = setup, find_sets(setup.record)
-        self.voltages = self._phase_lists(tr("Voltage"), setup.voltages, self._found.voltages)
-        self.currents = self._phase_lists(tr("Current"), setup.currents, self._found.currents)
-        self._opened_with, self._restored = (_picked(self.voltages), _picked(self.currents)), False
+        channels = enumerate(setup.record.channels)
+        items = [("—", None), *((f"{c.name} ({c.unit})" if c.unit else c.name, index) for index, c in channels)]
+        self.voltages = [Choice(tr("Voltage {phase}", phase=phase), items) for phase in "ABC"]
+        self.currents = [Choice(tr("Current {phase}", phase=phase), items) for phase in "ABC"]
         tip = tr("Multiplies the channels, for a transformer ratio that the file lacks or has wrong.")
         self.voltage_gain = NumberField(tr("Voltage gain"), "", tip, "1")
         self.current_gain = NumberField(tr("Current gain"), "", tip, "1")
-        self.voltage_gain.set_value(setup.voltage_gain)
-        self.current_gain.set_value(setup.current_gain)
         self.reversed = QCheckBox(tr("&Reversed: the currents are wired out of the line"))
         self.reversed.setToolTip(plain_tip(tr("Polarity tells a fault on the line from one beyond its ends.")))
-        self.reversed.setChecked(setup.polarity < 0)
         tip = tr("Added to this record's time stamps. One microsecond moves a two-ended answer by 150 m (490 ft).")
         self.offset = NumberField(tr("Clock offset"), "µs", tip, "0")
         self.offset.above = -math.inf
-        self.offset.set_value(setup.clock_offset_us)
+        self._show(setup)
+        self._opened_with, self._restored = (_picked(self.voltages), _picked(self.currents)), False
         self.problem = Text(tone="warning")
 
         grid = QGridLayout()
@@ -79,26 +78,23 @@ class ChannelDialog(QDialog):
         elif finish_typing(self):
             super().accept()
 
-    def _phase_lists(self, quantity: str, chosen: Indexes, found: Indexes) -> list[Choice]:
-        channels = self._setup.record.channels
-        items = [("—", None), *((f"{c.name} ({c.unit})" if c.unit else c.name, i) for i, c in enumerate(channels))]
-        lists = [Choice(f"{quantity} {phase}", items) for phase in "ABC"]
-        _show(lists, found if chosen is None else chosen)
-        return lists
-
     def _chosen(self, picked: tuple[int, ...], found: Indexes) -> Indexes:
         return None if picked == (found or ()) and (self._restored or not picked) else picked
 
     def _restore(self) -> None:
         self._restored = True
-        _show(self.voltages, self._found.voltages)
-        _show(self.currents, self._found.currents)
-        self.reversed.setChecked(False)
-        for field, value in ((self.voltage_gain, 1), (self.current_gain, 1), (self.offset, 0)):
-            field.set_value(value)
+        self._show(TerminalSetup(self._setup.name, self._setup.record))
+
+    def _show(self, setup: TerminalSetup) -> None:
+        _pick(self.voltages, self._found.voltages if setup.voltages is None else setup.voltages)
+        _pick(self.currents, self._found.currents if setup.currents is None else setup.currents)
+        self.voltage_gain.set_value(setup.voltage_gain)
+        self.current_gain.set_value(setup.current_gain)
+        self.reversed.setChecked(setup.polarity < 0)
+        self.offset.set_value(setup.clock_offset_us)
 
 
-def _show(lists: list[Choice], chosen: Indexes) -> None:
+def _pick(lists: list[Choice], chosen: Indexes) -> None:
     for choice, index in zip(lists, (*(chosen or ()), None, None, None), strict=False):
         choice.set_value(index)
 

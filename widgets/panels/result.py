@@ -12,19 +12,7 @@ from surgelab.algorithms.model.messages import joined
 from surgelab.algorithms.model.placement import sites
 from surgelab.algorithms.model.routes import describe_origin
 from surgelab.algorithms.model.towers import span_of, tower_warning
-from surgelab.widgets.controls import (
-    ShortText,
-    Text,
-    Tone,
-    card,
-    column,
-    heading,
-    link,
-    row,
-    scaled,
-    sentence,
-    unbroken,
-)
+from surgelab.widgets.controls import ShortText, Text, Tone, card, column, heading, link, row, sentence, unbroken
 from surgelab.widgets.panels.candidates import CandidateList
 from surgelab.widgets.panels.panel import Panel
 from surgelab.widgets.panels.warnings import WarningList
@@ -149,7 +137,8 @@ class ResultPanel(Panel):
         self._fit_distance()
 
     def _fit_distance(self) -> None:
-        font = scaled(self.font(), ANSWER_SCALE, bold=True)
+        font = self.distance.font()
+        font.setPointSizeF(self.font().pointSizeF() * ANSWER_SCALE)
         needed = QFontMetrics(font).size(Qt.TextFlag.TextSingleLine, self.distance.text()).width()
         font.setPointSizeF(font.pointSizeF() * min(max(self.width() - 28, 50) / max(needed, 1), 1.0))
         if font != self.distance.font():
