@@ -92,8 +92,7 @@ def _check_with_reflections(evidence: Evidence, by_clocks: Location, arrivals: S
     p_clock_error = reflections.p_clock_error(evidence, arrivals)
     warned = replace(by_clocks, warnings=(*by_clocks.warnings, _disagreement(line, searched)))
     if p_clock_error >= CROSS_CHECK.max_p_clock_error:
-        through = by_clocks.status == "external" and _current_flows_through(evidence)
-        return warned if through else _with_rivals(warned, searched, p_clock_error)
+        return _with_rivals(warned, searched, p_clock_error)
     if searched.status == "located" and _gap_km(line, by_clocks, searched)[0] > SAME_PLACE_KM:
         return warned
     unclear = Message("Reflections"), Message("too unclear to check this")
@@ -145,13 +144,6 @@ def _with_rivals(by_clocks: Location, searched: Location, p_clock_error: float) 
     rivals = tuple(replace(c, likelihood=p_clock_error * c.likelihood) for c in searched.all_candidates()[:3])
     reason = sentences(Message("The clocks and the reflections disagree."), by_clocks.reason)
     return replace(by_clocks, status="ambiguous", reason=reason, candidates=rivals, likelihood=1 - p_clock_error)
-
-
-def _current_flows_through(evidence: Evidence) -> bool:
-    """A fault on the line draws current into it at every end; one outside draws it in at one and out at another."""
-    currents = [s for s in evidence.signals if s.phases.quantity == "current"]
-    polarities = {(s.modes.aerial_name, s.first.amplitude > 0) for s in currents if s.first}
-    return len(polarities) > len({mode for mode, _ in polarities})
 
 
 def _check_with_impedance(evidence: Evidence, searched: Location) -> Location:

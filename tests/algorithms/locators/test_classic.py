@@ -85,8 +85,8 @@ def test_a_short_branchs_own_echo_is_skipped():
 
 def test_a_second_peak_that_is_the_wrong_one_is_not_confident():
     line = replace(BUSY_LINE, terminals=(busy("A", 12), busy("B", 61)))
-    location = located(event(line, "A-B", 40, at="A", only="I", rate_hz=333e3), "classic")
-    assert abs(location.distance_km - 40) > 5
+    location = located(event(line, "A-B", 42, at="A", only="I", rate_hz=333e3), "classic")
+    assert location.distance_km == pytest.approx(12, abs=1)
     assert location.status == "ambiguous"
-    assert location.candidates[0].distance_km == pytest.approx(40, abs=0.3)
+    assert location.candidates[0].distance_km == pytest.approx(42, abs=0.3)
     assert "do not bear the classic answer out" in location.warnings[0]

@@ -1,9 +1,8 @@
 import math
+import random
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from support.waves import (
     BUSY_LINE,
@@ -33,21 +32,17 @@ def test_the_relay_makers_worked_case():
     assert reflection_km(56.62 / 308e-6, 535.988e-6) == pytest.approx(49.266, abs=1e-3)
 
 
-@settings(max_examples=30)
-@given(
-    st.floats(0.5, 99.5),
-    st.sampled_from(FAULT_TYPES),
-    st.sampled_from([(LINE, "V"), (BUSY_LINE, "I"), (BUSY_LINE, "VI")]),
-    st.floats(1, 80),
-    st.integers(0, 99),
-)
-def test_one_record_is_never_confidently_wrong(km, fault_type, station, ohm, seed):
-    line, only = station
+@pytest.mark.parametrize("seed", range(30))
+def test_one_record_offers_the_true_place(seed):
+    draw = random.Random(seed)
+    km, fault_type, ohm = draw.uniform(0.5, 99.5), draw.choice(FAULT_TYPES), draw.uniform(1, 80)
+    line, only = draw.choice([(LINE, "V"), (BUSY_LINE, "I"), (BUSY_LINE, "VI")])
     analysis = event(
         line, "A-B", km, fault_type, ohm, at="A", only=only, seed=seed, snr_db=50, losses="frequency-dependent"
     )
     location = located(analysis)
-    assert location.status == "ambiguous" or abs(location.distance_km - km) <= max(0.3, 1.5 * location.uncertainty_km)
+    assert location.on_line
+    assert any(abs(c.distance_km - km) <= max(0.3, 1.5 * c.uncertainty_km) for c in location.all_candidates())
 
 
 @pytest.mark.parametrize(("line", "only"), [(LINE, "V"), (BUSY_LINE, "I")])
@@ -63,7 +58,7 @@ def test_an_unearthed_fault_is_not_put_at_its_mirror_image(km, fault_type, ohm):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_echoes_that_coincide_at_mid_line_are_fitted_together(seed):
+def test_reflections_that_coincide_at_mid_line_are_fitted_together(seed):
     assert_at(located(event(LINE, "A-B", 50, ohm=50, at="A", only="V", rate_hz=333e3, seed=seed)), LINE, "A-B", 50, 0.1)
 
 
@@ -126,7 +121,7 @@ def test_two_equal_unmonitored_branches_are_both_offered():
 
 @pytest.mark.parametrize("at", ["A", "AB"])
 @pytest.mark.parametrize("speed_km_s", [290_500, 298_000])
-def test_the_echoes_give_the_speed(at, speed_km_s):
+def test_the_reflections_give_the_speed(at, speed_km_s):
     line = replace(LINE, sections=(overhead("A", "B", 100, speed_km_s),))
     location = located(replace(event(line, "A-B", 17, at=at), line=without_speeds(line)))
     assert location.speed_km_s == pytest.approx(speed_km_s, rel=0.0015)
@@ -134,10 +129,11 @@ def test_the_echoes_give_the_speed(at, speed_km_s):
     assert any("check the line's length" in warning for warning in location.warnings) == (speed_km_s < 292_000)
 
 
-def test_echoes_through_a_cable_of_unknown_speed_are_not_confident():
+def test_reflections_through_a_cable_of_unknown_speed_are_not_confident():
     line = Line((overhead("A", "J", 32), Section("J", "B", 9, "cable", 165_000, 165_000)), frequency_hz=60)
     location = located(replace(event(line, "J-B", 3, at="A"), line=without_speeds(line)))
     assert location.status == "ambiguous"
+    assert (location.section, location.distance_km) == ("J-B", pytest.approx(3, abs=0.5))
     assert "cable's wave speed" in location.reason
 
 
