@@ -127,7 +127,7 @@ def lattice(solution: Solution, prediction: Prediction, unit: DistanceUnit) -> D
         axes.y_ticks(factor, labelled=chain is trunk)
         axes.x_ticks(1 / unit.km, unit.name)
         _waves(axes, chain, prediction)
-        _nodes(axes, chain, solution, prediction, chain.nodes if chain is trunk else chain.nodes[1:])
+        _nodes(axes, chain, solution, prediction, unit, on_trunk=chain is trunk)
         left += width + gap
     return drawing
 
@@ -149,8 +149,10 @@ def _waves(axes: Axes, chain: Chain, prediction: Prediction) -> None:
         axes.drawing.cross(x, axes.top, 3.6, 1.8)
 
 
-def _nodes(axes: Axes, chain: Chain, solution: Solution, prediction: Prediction, measured: tuple[str, ...]) -> None:
-    drawing = axes.drawing
+def _nodes(
+    axes: Axes, chain: Chain, solution: Solution, prediction: Prediction, unit: DistanceUnit, on_trunk: bool
+) -> None:
+    drawing, measured = axes.drawing, chain.nodes if on_trunk else chain.nodes[1:]
     for node in sorted(chain.nodes, key=lambda node: node not in prediction.fault_s):
         x = axes.across.pixel(chain.node_km(node))
         drawing.line((x, axes.top), (x, axes.bottom), MUTED, 1.1 if node in prediction.fault_s else 0.4)
@@ -159,7 +161,7 @@ def _nodes(axes: Axes, chain: Chain, solution: Solution, prediction: Prediction,
         fault_s = prediction.fault_s.get(front.terminal)
         if front.terminal in measured and fault_s is not None and axes.up.holds(front.time_s - fault_s):
             x, y = axes.across.pixel(chain.node_km(front.terminal)), axes.up.pixel(front.time_s - fault_s)
-            colour, name = ORANGE if front.by_hand else PURPLE, shortened(render(front_name(front)), 110, 7.5)
+            colour, name = ORANGE if front.by_hand else PURPLE, shortened(render(front_name(front), unit), 110, 7.5)
             inwards = 7 if x < axes.left + axes.width / 2 else -7
             drawing.label([flag(x, inwards, y + 2.5, name, colour, front.used)], backing=PAPER)
             drawing.add(Dot(x, y, 2.6, colour if front.used else PAPER, colour))

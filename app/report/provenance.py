@@ -9,7 +9,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.line import Line, Section
-from surgelab.algorithms.model.messages import joined
+from surgelab.algorithms.model.messages import Distance, Message, joined
 from surgelab.algorithms.model.options import Option
 from surgelab.algorithms.model.speeds import describe_speed
 from surgelab.algorithms.model.units import DistanceUnit
@@ -59,7 +59,7 @@ def _settings(solution: Solution) -> Iterator[tuple[str, str]]:
     if first:
         yield tr("Power frequency"), tr("{hertz:g} Hz", hertz=first.frequency_hz)
     if location and location.speed_km_s:
-        yield tr("Speed from the reflections"), render(describe_speed(location.speed_km_s))
+        yield tr("Speed from the reflections"), describe_speed(location.speed_km_s)
     if analysis.chosen_section:
         yield tr("Section chosen by hand"), analysis.chosen_section
     if analysis.model:
@@ -132,7 +132,7 @@ def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:
             section.kind,
             unit.text(section.length_km, ".6g"),
             _speed(describe_speed(section.speed_km_s()), section.v1_km_s),
-            _speed(tr("{speed:,.0f} km/s", speed=section.speed_km_s("ground")), section.v0_km_s),
+            _speed(Message("{speed:,.0f}", speed=Distance(section.speed_km_s("ground"), "/s")), section.v0_km_s),
             str(len(section.towers) or "–"),
             tr("set {number}", number=constants[text]) if (text := _constants(section)) else "–",
         )
@@ -146,7 +146,7 @@ def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:
 
 
 def _speed(text: str, given_km_s: float | None) -> str:
-    return render(text) if given_km_s else tr("{speed}, assumed", speed=text)
+    return text if given_km_s else Message("{speed}, assumed", speed=text)
 
 
 def _constants(section: Section) -> str:

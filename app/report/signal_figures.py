@@ -12,6 +12,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
 from surgelab.report.axes import Axes, AxesCurve, Range, value_range
@@ -47,7 +48,7 @@ def shows_fronts(solution: Solution) -> bool:
     return resolves_waves(solution) and not by_phasors
 
 
-def terminal_figure(solution: Solution, signals: Signals) -> Drawing:
+def terminal_figure(solution: Solution, signals: Signals, unit: DistanceUnit) -> Drawing:
     """The whole record, then the event in a row for each step of the analysis."""
     offset_s, fast = solution.offsets_s[signals.name], shows_fronts(solution)
     whole_s = (offset_s, offset_s + max(signals.setup.record.duration_s, 1 / signals.rate_hz))
@@ -58,7 +59,7 @@ def terminal_figure(solution: Solution, signals: Signals) -> Drawing:
     tops = count(top + TITLE_HEIGHT, TITLE_HEIGHT + ROW_HEIGHT)
     plots = [(row, _plot(drawing, row, next(tops), span_s, numbered=row is rows[-1])) for row in rows]
     if fast:
-        _cursors([axes for _, axes in plots], solution, signals.name, top)
+        _cursors([axes for _, axes in plots], solution, signals.name, top, unit)
         plots.append((rows[0], _overview(drawing, rows[0], whole_s, span_s)))
     _notes(solution, signals.name, plots)
     return drawing
@@ -176,14 +177,14 @@ def _cursor_line(axes: Axes, front: Wavefront, time_s: float) -> tuple[float, st
     return x, colour
 
 
-def _cursors(plots: list[Axes], solution: Solution, terminal: str, top: float) -> None:
+def _cursors(plots: list[Axes], solution: Solution, terminal: str, top: float, unit: DistanceUnit) -> None:
     drawing = plots[0].drawing
     fronts = (front for front in solution.wavefronts if front.terminal == terminal)
     for front in sorted(fronts, key=lambda front: (not front.used, not front.by_hand, front.time_s)):
         time_s = front.time_s + solution.offsets_s[terminal]
         for axes in plots:
             x, colour = _cursor_line(axes, front, time_s)
-        name = shortened(render(front_name(front)), 110, 7.5)
+        name = shortened(render(front_name(front), unit), 110, 7.5)
         name = tr("{front} (by hand)", front=name) if front.by_hand else name
         texts = (f"{name} {duration_text(time_s)}", name) if front.used else (name,)
         spots = product(texts, (top + 1, top - 8.5), (2.5, -2.5))

@@ -27,7 +27,7 @@ LATTICE_CAPTION = Message(
 
 def workings(solution: Solution, results: Sequence[MethodResult], unit: DistanceUnit) -> Iterator[Block]:
     line, location = solution.analysis.line, solution.location
-    yield from _signals(solution)
+    yield from _signals(solution, unit)
     if shows_fronts(solution) and wording.on_line(location) and (prediction := predict(solution)):
         yield Heading(Message("Lattice"))
         yield Figure(lattice(solution, prediction, unit), LATTICE_CAPTION)
@@ -44,14 +44,14 @@ def workings(solution: Solution, results: Sequence[MethodResult], unit: Distance
         yield from (Heading(Message("What each method says")), _results(solution, line, results))
 
 
-def _signals(solution: Solution) -> Iterator[Block]:
+def _signals(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
     arrived = any(signals.first or signals.onset_s is not None for signals in solution.signals)
     origin = Message("Time counts from the earliest arrival at any terminal.")
     cursors = Message("Solid cursors give the distance; dashed ones support it.") if shows_fronts(solution) else ""
     caption = sentences(origin if arrived else Message("Time counts from the earliest sample."), cursors)
     for index, signals in enumerate(solution.signals):
         yield Heading(Message("Terminal {node}", node=named_node(solution.analysis, signals.name)), new_page=not index)
-        yield Figure(terminal_figure(solution, signals), caption)
+        yield Figure(terminal_figure(solution, signals, unit), caption)
     if notes := solution.analysis.notes:
         rows = tuple((str(k), n.terminal, n.row, _microseconds(n.time_s), n.text) for k, n in enumerate(notes, 1))
         headings = Message("Note"), Message("Terminal"), Message("Plot"), Message("In record, µs"), Message("Text")

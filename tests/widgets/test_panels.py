@@ -165,6 +165,8 @@ def test_clicking_a_candidate_moves_the_answer_and_the_diagram(qtbot, window):
     window.open_analysis(replace(tee, line=twins, terminals=tee.terminals[:1]))
     automatic = wait_solved(qtbot, window).location
     assert automatic.status == "ambiguous" and "Ambiguous" in window.workspace.result.status.text()
+    twins = {(c.section, round(c.distance_km)) for c in automatic.all_candidates()[:2]}
+    assert twins == {("B-T", 80), ("C-T", 80)}
     buttons, diagram = window.workspace.result.candidates.buttons, window.workspace.line.diagram
     assert diagram.fault == automatic.place and diagram.rivals[0] == automatic.candidates[0].place
     qtbot.waitUntil(buttons[1].isVisible)

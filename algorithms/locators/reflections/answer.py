@@ -14,7 +14,7 @@ from surgelab.algorithms.locators.reflections.search import Hypothesis
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Line, Place
 from surgelab.algorithms.model.location import ROLE_NAMES, Location, Role, Wavefront
-from surgelab.algorithms.model.messages import Message, listed, sentences
+from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
 from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.model.speeds import Speed, line_at_speed, measured_kind, typical_sigma
 from surgelab.algorithms.signals.evidence import Evidence
@@ -119,7 +119,7 @@ def _other_fronts(line: Line, place: Place, observed: Observation, first: Wavefr
         during = (coarse.delays_s > 2 * length_km / LIGHT_KM_S) & (coarse.delays_s < neighbour_window_s(length_km)[1])
         if (sizes := np.abs(coarse.amplitudes) * during * (coarse.snr > NAMING.snr_range[0])).any():
             time_s = first.time_s + float(coarse.delays_s[np.argmax(sizes)])
-            yield Wavefront(name, "neighbour", time_s, f"{length_km:g} km", coarse.width_s)
+            yield Wavefront(name, "neighbour", time_s, Message("{km:g}", km=Distance(length_km)), coarse.width_s)
 
 
 def _describe_fronts(first: Wavefront, fronts: Sequence[Wavefront]) -> str:

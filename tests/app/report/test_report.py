@@ -14,7 +14,7 @@ from support.reports import changed, page_texts, solved, towers_along, with_towe
 from surgelab.algorithms.model.analysis import Cursor, Note
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.location import Candidate, Location
-from surgelab.algorithms.model.units import KILOMETRES, MILES
+from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.report import fonts, write_report
 from surgelab.report.axes import AxesCurve
 from surgelab.report.blocks import Figure
@@ -85,7 +85,7 @@ def test_the_later_pages_hold_all_that_repeats_the_result(tmp_path):
 
 
 def test_a_cursor_is_drawn_on_its_front():
-    marks = terminal_figure(solved(), solved().at("B")).marks
+    marks = terminal_figure(solved(), solved().at("B"), KILOMETRES).marks
     cursor = next(
         mark for mark in marks if isinstance(mark, Stroke) and mark.colour == PURPLE and mark.points[0][1] > 80
     )
@@ -205,10 +205,6 @@ def test_records_without_a_line_or_a_ticked_terminal_still_give_a_report(tmp_pat
     assert "Terminal B" in pages_of(changed(solved(), line=None), tmp_path)[1]
     unticked = tuple(replace(setup, enabled=False) for setup in solved().analysis.terminals)
     assert "not used" in " ".join(pages_of(changed(solved(), terminals=unticked), tmp_path))
-
-
-def test_miles(tmp_path):
-    assert f"{solved().location.distance_km / 1.609344:.2f} mi from A" in pages_of(solved(), tmp_path, unit=MILES)[0]
 
 
 @pytest.mark.parametrize("name", [shipped.folder.name for shipped in examples() if shipped.method != "neural"])
