@@ -11,13 +11,13 @@ from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.simulation.conductors import Losses
 from surgelab.algorithms.simulation.fault import BALANCED, Fault
 from surgelab.algorithms.simulation.laplace import LaplaceGrid
-from surgelab.algorithms.simulation.network import Branch, State, build_network
+from surgelab.algorithms.simulation.network import Branch, NetworkState, build_network
 from surgelab.algorithms.simulation.transient import solve_transient
 
 FRAMES = 720
 POINTS = 280
 CROSSINGS = 2.5
-"""The film lasts this many runs of the longest way across the line: enough for every first echo."""
+"""The animation lasts this many runs of the longest way across the line: enough for every first reflection."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Animation:
     times_s: Floats
     """From the fault."""
     omega: float
-    stretches: tuple[AnimatedSection, ...]
+    sections: tuple[AnimatedSection, ...]
     node_phasors_kv: dict[str, complex]
 
     @property
@@ -59,35 +59,39 @@ class Animation:
         return np.stack([aerial, ground])
 
 
-def film_fault(line: Line, fault: Fault, losses: Losses = "constant") -> Animation:
+def animate_fault(line: Line, fault: Fault, losses: Losses = "constant") -> Animation:
+    """V(x) = V⁺·e^(−γx) + V⁻·e^(−γ(l − x)) in kilovolts along each branch, from the simulator's own solution."""
     network = build_network(line, fault.place, losses)
     grid = LaplaceGrid(CROSSINGS * crossing_s(line) / FRAMES, FRAMES, oversampling=1)
     transient = solve_transient(network, grid.s)
     # Starting a little early shows the line at rest, and the whole of the first front.
     early_s = 8 * grid.step_s
-    drive = transient.drive(fault, grid.taper * np.exp(-grid.s * early_s) / 1e3)
-    stretches = []
+    injection = transient.injection(fault, grid.taper * np.exp(-grid.s * early_s) / 1e3)
+    sections = []
     for branch in network.branches:
         if branch.section not in line.sections:
             continue
         run_km = np.linspace(0, branch.length_km, 2 + round(POINTS * branch.length_km / line.length_km))
-        aerial, ground = _along(transient.aerial, branch, run_km), _along(transient.ground, branch, run_km)
-        change = grid.invert(drive.aerial[:, np.newaxis] * aerial) + grid.invert(drive.ground * ground)
+        aerial, ground = (
+            _voltages_along(transient.aerial, branch, run_km),
+            _voltages_along(transient.ground, branch, run_km),
+        )
+        change = grid.invert(injection.aerial[:, np.newaxis] * aerial) + grid.invert(injection.ground * ground)
         left_km = branch.length_km - run_km
         distances_km = left_km if branch.far == branch.section.from_node else branch.section.length_km - left_km
-        phasors = _along(transient.before, branch, run_km)[:, 0] * drive.turn / 1e3
-        stretches.append(AnimatedSection(branch.section.name, distances_km, phasors, change))
+        phasors = _voltages_along(transient.before, branch, run_km)[:, 0] * injection.rotation / 1e3
+        sections.append(AnimatedSection(branch.section.name, distances_km, phasors, change))
     return Animation(
         line,
         fault,
         np.arange(FRAMES, dtype=np.float64) * grid.step_s - early_s,
         2 * math.pi * network.frequency_hz,
-        tuple(stretches),
-        {node: complex(transient.before.voltages[node][0]) * drive.turn / 1e3 for node in line.nodes},
+        tuple(sections),
+        {node: complex(transient.before.voltages[node][0]) * injection.rotation / 1e3 for node in line.nodes},
     )
 
 
-def _along(state: State, branch: Branch, run_km: Floats) -> Complexes:
+def _voltages_along(state: NetworkState, branch: Branch, run_km: Floats) -> Complexes:
     """The voltage at evenly spaced points: the sum of the waves that enter the branch at its two ends."""
     propagation, surge = state.waves[branch.far]
     outward, inward = (

@@ -8,12 +8,20 @@ import numpy as np
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.line import Line, Place, Section
 from surgelab.algorithms.model.location import FAULT_TYPES
+from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.model.routes import apart_km
 
-MOST_EXERCISES = 999
-# Full marks for a cursor within a sample of its front, or for what is a span or two on a long line.
-FULL_MARKS_SHARE = 0.003
-NO_MARKS_RATIO = 32.0
+MAX_EXERCISES = 999
+
+
+@dataclass(frozen=True)
+class MarkingParameters:
+    full_marks_fraction: float = derived(0.003, "of the line's length: a span or two on a long line")
+    no_marks_ratio: float = derived(32.0, "five doublings of the tolerance, at 20 points each")
+    mirror_tolerances: float = derived(3.0, "an answer this near the mirror place would score over two thirds there")
+
+
+MARKING = MarkingParameters()
 
 
 @dataclass(frozen=True)
@@ -45,21 +53,22 @@ def draw_exercise(base: Scenario, seed: int, number: int) -> Scenario:
 
 
 def full_marks_km(line: Line, rate_hz: float) -> float:
+    """One sample's worth of distance, v / 2f, or a fraction of the line where that is more."""
     sample_km = max(section.speed_km_s() for section in line.sections) / (2 * rate_hz)
-    return max(sample_km, FULL_MARKS_SHARE * line.length_km)
+    return max(sample_km, MARKING.full_marks_fraction * line.length_km)
 
 
 def mark_answer(line: Line, truth: Place, answer: Place, tolerance_km: float) -> Mark:
-    """Every doubling of the error beyond the tolerance costs the same number of points."""
+    """100 · (1 − log₃₂(error / tolerance)) points: each doubling of the error beyond the tolerance costs 20."""
     error_km = apart_km(line, answer, truth)
-    lost = math.log(max(error_km / tolerance_km, 1.0), NO_MARKS_RATIO)
+    lost = math.log(max(error_km / tolerance_km, 1.0), MARKING.no_marks_ratio)
     mirror = Place(truth.section, line.section(truth.section).length_km - truth.distance_km)
-    mirrored = apart_km(line, answer, mirror) < 3 * tolerance_km < error_km
+    mirrored = apart_km(line, answer, mirror) < MARKING.mirror_tolerances * tolerance_km < error_km
     return Mark(error_km, math.floor(100 * max(1 - lost, 0.0)), mirrored)
 
 
 def _timed_sections(line: Line, monitored: tuple[str, ...]) -> list[Section]:
-    """Those where first arrivals, or at a lone terminal the fault's echo, are enough to place a fault."""
+    """Those where first arrivals, or at a lone terminal the fault's reflection, are enough to place a fault."""
     if len(monitored) == 1:
         return [line.metered_section(monitored[0])]
     between = {section for node in monitored for section in line.path(monitored[0], node)}

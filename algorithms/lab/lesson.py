@@ -39,27 +39,27 @@ class LessonStep:
     at_least: float = -math.inf
     at_most: float = math.inf
     reading: str = ""
-    """Shows a goal's figure as it changes, as a format with one field."""
+    """Shows a goal's figure as it changes, as a message's template with the field `value`."""
     free: tuple[str, ...] = ()
     """The controls that the student may work."""
     solution: Mapping[str, object] = field(default_factory=dict)
     """Values that reach a goal, or the case that a figure is asked about."""
     paused_at: float | None = None
-    """The share of the film at which the waves open."""
+    """The fraction of the animation at which the waves open."""
     hidden: bool = False
     """The fault's place is kept from the student until the step is passed."""
 
-    def measured(self, run: Run) -> float:
+    def measure_in(self, run: Run) -> float:
         """A goal's figure follows the controls. A figure that was asked for is of the case in the question."""
         if self.kind == "number":
             run = replace(run, scenario=self.scenario.with_values(self.solution))
         return MEASURES[self.measure](run)
 
     def accepts(self, run: Run, typed: float) -> bool:
-        return abs(typed - self.measured(run)) <= self.within
+        return abs(typed - self.measure_in(run)) <= self.within
 
-    def reached(self, run: Run) -> bool:
-        return self.at_least <= self.measured(run) <= self.at_most
+    def is_reached(self, run: Run) -> bool:
+        return self.at_least <= self.measure_in(run) <= self.at_most
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from surgelab.algorithms.solution import Solution
 class Run:
     scenario: Scenario
     simulated: Mapping[str, Record]
-    film: Animation
+    animation: Animation
     solution: Solution
 
     @property
@@ -32,15 +32,15 @@ class Run:
 
     def arrival_s(self, node: str) -> float:
         """The true first arrival, from the first sample of a terminal's record."""
-        line = self.film.line
+        line = self.animation.line
         return self.fault_s(node) + line.travel_s(node, self.scenario.place) + line.terminal(node).delay_us * 1e-6
 
     def voltages_kv(self, node: str) -> tuple[Floats, Floats, Floats]:
-        """While the film runs: seconds from the fault, the recorded phases, and what the fault added to them."""
-        record, film = self.simulated[node], self.film
+        """While the animation runs: seconds from the fault, the recorded phases, and what the fault added to them."""
+        record, animation = self.simulated[node], self.animation
         times_s = record.times_s() - self.fault_s(node)
         step_s = 1 / record.rate_hz
-        shown = (times_s > film.times_s[0] - step_s) & (times_s < film.times_s[-1] + step_s)
+        shown = (times_s > animation.times_s[0] - step_s) & (times_s < animation.times_s[-1] + step_s)
         phases = np.array([channel.values[shown] for channel in record.channels[:3]])
-        seen = film.node_phasors_kv[node] * self.scenario.recorder.response(np.array([1j * film.omega]))[0]
-        return times_s[shown], phases, phases - film.load_flow_kv(seen, times_s[shown])
+        seen = animation.node_phasors_kv[node] * self.scenario.recorder.response(np.array([1j * animation.omega]))[0]
+        return times_s[shown], phases, phases - animation.load_flow_kv(seen, times_s[shown])

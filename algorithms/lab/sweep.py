@@ -9,12 +9,13 @@ from dataclasses import dataclass, field, replace
 from surgelab.algorithms.lab.scenario import OPTIONS, SPEEDS, Scenario, read_value
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.location import FAULT_TYPES, Location
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.simulation.conductors import LOSSES
 from surgelab.algorithms.simulation.records import recorded_nodes
 
-MOST_CASES = 100_000
-# Nearer than this, a crew would still find the fault.
+MAX_CASES = 100_000
 WRONG_BEYOND_KM = 1.0
+"""Nearer than this, a crew would still find the fault."""
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,11 @@ class Sweep:
     summary: str = ""
 
     def __post_init__(self) -> None:
-        if not 0 < self.count <= MOST_CASES:
-            raise InputError(f"a sweep needs from 1 to {MOST_CASES:,} cases, not {self.count:,}")
+        if not 0 < self.count <= MAX_CASES:
+            raise InputError(Message("a sweep needs from 1 to {max:,} cases, not {n:,}", max=MAX_CASES, n=self.count))
         for series in self.series:
             if series.published_km and len(series.published_km) != len(self.points):
-                raise InputError(f"series “{series.label}” needs one published_km for each point")
+                raise InputError(Message("series “{name}” needs one published_km for each point", name=series.label))
 
     @property
     def count(self) -> int:
@@ -67,16 +68,18 @@ class Sweep:
             cases += [Case(number, point, replace(scenario, seed=first + n)) for n in range(self.repeats)]
         return cases
 
-    def crossed_with(self, name: str, values: Sequence[object]) -> "Sweep":
-        """Every series once for each of the values."""
+    def cross(self, axes: Sequence[tuple[str, Sequence[object]]]) -> "Sweep":
+        """Every series once for each value of each named axis."""
+        if not axes:
+            return self
+        name, values = axes[0]
         if name == self.varied:
-            raise InputError(f"this sweep already varies {name}")
+            raise InputError(Message("this sweep already varies {name}", name=name))
         series = (
-            Series(", ".join(filter(None, (old.label, f"{name} = {shown(value)}"))), {**old.values, name: value})
-            for old in self.series
-            for value in values
+            Series(joined(", ", (old.label, f"{name} = {value_text(value)}")), {**old.values, name: value})
+            for old, value in itertools.product(self.series, values)
         )
-        return replace(self, series=tuple(series))
+        return replace(self, series=tuple(series)).cross(axes[1:])
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Tally:
+class SeriesSummary:
     """A series in figures. The errors are of the cases that named a place."""
 
     label: str
@@ -110,16 +113,21 @@ class Tally:
     """Cases, located and wrong. None for a paper's row, which says nothing of its confidence."""
     errors_km: tuple[float, ...]
 
-    def cells(self, published: str, unnamed: str) -> list[str]:
+    def cells(self) -> list[str]:
         """The label, the three counts, and the mean and the worst error."""
         errors = (length_text(of(self.errors_km)) if self.errors_km else "-" for of in (statistics.fmean, max))
         if self.counts is None:
-            return [f"    {published}", str(len(self.errors_km)), "-", "-", *errors]
-        return [self.label or unnamed, *map(str, self.counts), *errors]
+            return [Message("    {label}", label=Message("as published")), str(len(self.errors_km)), "-", "-", *errors]
+        return [self.label or Message("all"), *map(str, self.counts), *errors]
+
+
+def summary_headings() -> list[str]:
+    counts = Message("Cases"), Message("Located"), Message("Wrong")
+    return [Message("Series"), *counts, Message("Mean error"), Message("Worst error")]
 
 
 def length_text(length_km: float) -> str:
-    return f"{1e3 * length_km:.0f} m" if length_km < 0.9995 else f"{length_km:.2f} km"
+    return Message("{m:.0f} m", m=1e3 * length_km) if length_km < 0.9995 else Message("{km:.2f} km", km=length_km)
 
 
 def published_errors_km(sweep: Sweep, series: Series) -> list[float]:
@@ -127,7 +135,7 @@ def published_errors_km(sweep: Sweep, series: Series) -> list[float]:
     return [abs(km - scenario.distance_km) for km, scenario in zip(series.published_km, scenarios, strict=False)]
 
 
-def tallies(sweep: Sweep, outcomes: Iterable[Outcome]) -> list[Tally]:
+def summarise(sweep: Sweep, outcomes: Iterable[Outcome]) -> list[SeriesSummary]:
     """A row for each series, each followed by the paper's own where it has one."""
     by_series: dict[int, list[Outcome]] = {}
     for outcome in outcomes:
@@ -137,18 +145,18 @@ def tallies(sweep: Sweep, outcomes: Iterable[Outcome]) -> list[Tally]:
         series = sweep.series[number]
         errors = tuple(error for outcome in own if (error := outcome.error_km) is not None)
         located = sum(outcome.status == "located" for outcome in own)
-        rows.append(Tally(series.label, (len(own), located, sum(outcome.wrong for outcome in own)), errors))
+        rows.append(SeriesSummary(series.label, (len(own), located, sum(outcome.wrong for outcome in own)), errors))
         if paper := published_errors_km(sweep, series):
-            rows.append(Tally(series.label, None, tuple(paper)))
+            rows.append(SeriesSummary(series.label, None, tuple(paper)))
     return rows
 
 
 def read_points(name: str, given: object) -> tuple[object, ...]:
     """Values from a list, or from text such as `5:115:5` (first, last, step) or `ds,dwt,iir`."""
     items = given if isinstance(given, list | tuple) else [part.strip() for part in str(given).split(",")]
-    points = (point for item in items if item != "" for point in _spread(name, item))
+    points = (point for item in items if item != "" for point in _expand_range(name, item))
     if not (values := tuple(read_value(name, point) for point in points)):
-        raise InputError(f"{name} needs at least one value")
+        raise InputError(Message("{name} needs at least one value", name=name))
     return values
 
 
@@ -177,12 +185,14 @@ def usual_points(name: str, scenario: Scenario) -> str:
         "window_us": "4, 10, 20, 50, 100",
         "wavelet": "haar, db2, db4, sym8",
         "level": "1:4:1",
-        "cutoff_hz": ", ".join(f"{scenario.rate_hz * share:.0f}" for share in (0.003, 0.03, 0.06, 0.15, 0.24, 0.3)),
+        "cutoff_hz": ", ".join(
+            f"{scenario.rate_hz * fraction:.0f}" for fraction in (0.003, 0.03, 0.06, 0.15, 0.24, 0.3)
+        ),
         "order": "1, 2, 4, 8",
     }.get(name, shown(scenario.value(name)) if name in OPTIONS else "false, true")
 
 
-def shown(value: object) -> str:
+def value_text(value: object) -> str:
     """A value as `read_points` takes it."""
     if isinstance(value, float):
         return f"{value:.10g}"
@@ -191,7 +201,7 @@ def shown(value: object) -> str:
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
-def _spread(name: str, item: object) -> Sequence[object]:
+def _expand_range(name: str, item: object) -> Sequence[object]:
     if not (isinstance(item, str) and ":" in item):
         return [item]
     try:
@@ -199,6 +209,9 @@ def _spread(name: str, item: object) -> Sequence[object]:
         count = math.floor((last - first) / step + 1e-9) + 1
     except (ValueError, ZeroDivisionError, OverflowError):
         count = 0
-    if not 0 < count <= MOST_CASES:
-        raise InputError(f"{name}: write a range as FIRST:LAST:STEP, of 1 to {MOST_CASES:,} values, not {item}")
+    if not 0 < count <= MAX_CASES:
+        values = {"name": name, "max": MAX_CASES, "item": item}
+        raise InputError(
+            Message("{name}: write a range as FIRST:LAST:STEP, of 1 to {max:,} values, not {item}", **values)
+        )
     return [round(first + n * step, 12) for n in range(count)]

@@ -9,6 +9,7 @@ from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.location import FAULT_TYPES
+from surgelab.algorithms.model.messages import Message
 
 BALANCED: Complexes = np.exp(-2j * np.pi / 3 * np.arange(3))
 """Phases A, B and C of a positive-sequence set."""
@@ -26,11 +27,12 @@ class Fault:
 
     def __post_init__(self) -> None:
         if self.fault_type not in FAULT_TYPES:
-            raise InputError(f"{self.fault_type} is no fault type; choose from {', '.join(FAULT_TYPES)}")
-        if not 0 <= self.resistance_ohm <= 1e9:
-            raise InputError(f"the fault's resistance must be from 0 to 1e9 ohms, not {self.resistance_ohm:g}")
-        if not math.isfinite(self.angle_deg):
-            raise InputError(f"the inception angle must be a number of degrees, not {self.angle_deg:g}")
+            types = ", ".join(FAULT_TYPES)
+            raise InputError(Message("{name} is no fault type; choose from {types}", name=self.fault_type, types=types))
+        if not 0 <= (ohms := self.resistance_ohm) <= 1e9:
+            raise InputError(Message("the fault's resistance must be from 0 to 1e9 ohms, not {ohms:g}", ohms=ohms))
+        if not math.isfinite(angle := self.angle_deg):
+            raise InputError(Message("the inception angle must be a number of degrees, not {angle:g}", angle=angle))
 
     @property
     def place(self) -> Place:
@@ -44,14 +46,17 @@ class Fault:
     def grounded(self) -> bool:
         return self.fault_type.endswith("G")
 
-    def turn(self, phase_a: complex) -> complex:
-        """Turns the load flow's phasors so that the voltage across the fault is sin(ωt + angle)."""
+    def rotation(self, phase_a: complex) -> complex:
+        """The unit phasor that rotates the load flow so that the voltage across the fault is sin(ωt + angle)."""
         first, *others = self.phases
         across = phase_a * (BALANCED[first] - (BALANCED[others[0]] if len(others) == 1 else 0))
         return complex(np.exp(1j * (math.radians(self.angle_deg - 90) - np.angle(across))))
 
     def currents(self, voltages: Complexes, aerial_ohm: Complexes, ground_ohm: Complexes) -> Complexes:
-        """What each phase loses to the fault, given the voltages it would have without it: a row a phase."""
+        """Each phase's fault current in amperes, from the voltages it would have without the fault: a row a phase.
+
+        With n faulted phases of mean voltage V̄, I = (V − V̄)/(Z₁ + R), plus V̄/(Z₁ + n(Z₀ − Z₁)/3 + R) if grounded.
+        """
         phases = self.phases
         leg_ohm = self.resistance_ohm / (2 if len(phases) == 2 and not self.grounded else 1)
         common = voltages[phases].mean(axis=0)

@@ -1,4 +1,8 @@
-"""Numerical inversion of the Laplace transform by FFT."""
+"""Numerical inversion of the Laplace transform: f(t) = e^(ct)/2π ∫ F(c + jω)·σ(ω)·e^(jωt) dω, by FFT.
+
+c is the damping in 1/s and σ a window. See Moreno and Ramirez (2008), "Implementation of the numerical Laplace
+transform: a review".
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,11 +11,16 @@ from functools import cached_property
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes, Floats
+from surgelab.algorithms.model.origins import derived
 
-# The FFT repeats the signal; the damping leaves this share of one repeat in the next.
-WRAPPED_SHARE = 1e-6
-# Undoing the damping magnifies errors towards the period's end, so that part is thrown away.
-PERIOD_OVER_SPAN = 1.4
+
+@dataclass(frozen=True)
+class InversionParameters:
+    wrapped_fraction: float = derived(1e-6, "what the damping leaves of one FFT period in the next: under 16 bits")
+    period_over_span: float = derived(1.4, "undoing the damping magnifies errors, so the period's end is dropped")
+
+
+INVERSION = InversionParameters()
 
 
 @dataclass(frozen=True)
@@ -26,13 +35,13 @@ class LaplaceGrid:
     @cached_property
     def period(self) -> int:
         """In samples: a small multiple of a power of two, for the FFT's sake."""
-        least = max(self.samples * PERIOD_OVER_SPAN, 64)
+        least = max(self.samples * INVERSION.period_over_span, 64)
         unit = 1 << (int(least).bit_length() - 4)
         return unit * next(n for n in (8, 9, 10, 12, 15, 16) if n * unit >= least)
 
     @property
     def damping(self) -> float:
-        return -math.log(WRAPPED_SHARE) / (self.period * self.step_s)
+        return -math.log(INVERSION.wrapped_fraction) / (self.period * self.step_s)
 
     @cached_property
     def s(self) -> Complexes:

@@ -13,6 +13,7 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Mode, Place, Section, Source
+from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.simulation.conductors import MODES, Conductor, Losses, conductor, front_speed_km_s
 
 FAULT_NODE = ""
@@ -47,7 +48,7 @@ class ModalNetwork:
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class NetworkState:
     voltages: dict[str, Complexes]
     currents: dict[tuple[str, str], Complexes]
     """From a node into a branch, by the node and the branch's far node."""
@@ -57,9 +58,10 @@ class State:
 
 def neighbour_section(line: Line, terminal: str, number: int = 1) -> str:
     """The name by which a `Fault` lies on a terminal's nth neighbouring line. Its distance counts from the terminal."""
-    count = len(line.terminal(terminal).neighbours_km)
-    if not 1 <= number <= count:
-        raise InputError(f"terminal {terminal} has {count} neighbouring lines in neighbours_km, so no number {number}")
+    if not 1 <= number <= len(line.terminal(terminal).neighbours_km):
+        raise InputError(
+            Message("terminal {node} has no neighbouring line {number} in neighbours_km", node=terminal, number=number)
+        )
     return f"{terminal}-{terminal}.n{number}"
 
 
@@ -86,7 +88,8 @@ def build_network(line: Line, place: Place, losses: Losses) -> ModalNetwork:
     whole = Line(tuple(sections))
     faulted = whole.section(place.section)
     if not 0 <= place.distance_km <= faulted.length_km:
-        raise InputError(f"section {faulted.name} runs from 0 to {faulted.length_km:g} km, not {place.distance_km:g}")
+        values = {"name": faulted.name, "length": Distance(faulted.length_km), "given": Distance(place.distance_km)}
+        raise InputError(Message("section {name} runs from 0 to {length:g}, not {given:g}", **values))
     branches = [
         Branch(faulted, FAULT_NODE, faulted.from_node, place.distance_km),
         Branch(faulted, FAULT_NODE, faulted.to_node, faulted.length_km - place.distance_km),
@@ -97,7 +100,7 @@ def build_network(line: Line, place: Place, losses: Losses) -> ModalNetwork:
     return ModalNetwork(tuple(branches), sources, line.frequency_hz or DEFAULT_FREQUENCY_HZ, losses)
 
 
-def load_flow(network: ModalNetwork) -> State:
+def load_flow(network: ModalNetwork) -> NetworkState:
     """Phase A's peak phasors before the fault, each an array of one value."""
     s = np.array([2j * math.pi * network.frequency_hz])
     injected = {
@@ -107,7 +110,7 @@ def load_flow(network: ModalNetwork) -> State:
     return _solve(network, "aerial", s, injected)
 
 
-def unit_response(network: ModalNetwork, mode: Mode, s: Complexes) -> State:
+def unit_response(network: ModalNetwork, mode: Mode, s: Complexes) -> NetworkState:
     """The network with its sources dead and one ampere fed in at the fault."""
     return _solve(network, mode, s, {FAULT_NODE: np.ones_like(s)})
 
@@ -119,7 +122,11 @@ def peak_volts(source: Source) -> float:
 def _check_source(node: str, source: Source) -> None:
     sound = source.voltage_kv > 0 and source.short_circuit_mva > 0 and source.x_over_r >= 0 and source.bus_nf >= 0
     if not (sound and all(map(math.isfinite, vars(source).values()))):
-        raise InputError(f"the source at {node} needs a voltage and power above zero, and no negative X/R or bus_nf")
+        raise InputError(
+            Message(
+                "the source at {node} needs a voltage and power above zero, and no negative X/R or bus_nf", node=node
+            )
+        )
 
 
 def _source_ohm(source: Source, network: ModalNetwork, s: Complexes) -> Complexes:
@@ -127,39 +134,44 @@ def _source_ohm(source: Source, network: ModalNetwork, s: Complexes) -> Complexe
     return r_ohm + s * (r_ohm * source.x_over_r / (2 * math.pi * network.frequency_hz))
 
 
-def _solve(network: ModalNetwork, mode: Mode, s: Complexes, injected: dict[str, Complexes]) -> State:
-    nothing = np.zeros_like(s)
+def _solve(network: ModalNetwork, mode: Mode, s: Complexes, injected: dict[str, Complexes]) -> NetworkState:
+    """Volts and amperes everywhere, for the amperes injected at nodes.
+
+    A branch of admittance Y and length l, ended by a load y, shows Y·(1 − Γe^(−2γl))/(1 + Γe^(−2γl)) siemens at its
+    near node, where Γ = (Y − y)/(Y + y).
+    """
+    zero = np.zeros_like(s)
     siemens = {node: 1 / _source_ohm(v, network, s) + s * (v.bus_nf * 1e-9) for node, v in network.sources.items()}
     amperes = dict(injected)
     known: dict[Conductor, tuple[Complexes, Complexes]] = {}
-    state = State({}, {}, {})
+    state = NetworkState({}, {}, {})
     folded = {}
     for branch in reversed(network.branches):
-        made = conductor(branch.section, mode, network.losses, network.frequency_hz)
-        if made not in known:
-            known[made] = made.waves(s)
-        propagation, surge = state.waves[branch.far] = known[made]
-        load = siemens.get(branch.far, nothing)
-        passed = np.exp(propagation * -branch.length_km)
-        onward, returned = surge + load, (surge - load) * passed * passed
+        model = conductor(branch.section, mode, network.losses, network.frequency_hz)
+        if model not in known:
+            known[model] = model.waves(s)
+        propagation, surge = state.waves[branch.far] = known[model]
+        load = siemens.get(branch.far, zero)
+        travel = np.exp(propagation * -branch.length_km)
+        onward, returned = surge + load, (surge - load) * travel * travel
         scale = surge / (onward + returned)
-        seen, transfer = scale * (onward - returned), 2 * scale * passed
-        siemens[branch.near] = siemens.get(branch.near, nothing) + seen
+        input_siemens, transfer = scale * (onward - returned), 2 * scale * travel
+        siemens[branch.near] = siemens.get(branch.near, zero) + input_siemens
         own_ohm = None
         if branch.far in amperes:
-            amperes[branch.near] = amperes.get(branch.near, nothing) + transfer * amperes[branch.far]
-            own_ohm = (1 - passed * passed) / (onward + returned)
-        folded[branch.far] = load, seen, transfer, own_ohm
+            amperes[branch.near] = amperes.get(branch.near, zero) + transfer * amperes[branch.far]
+            own_ohm = (1 - travel * travel) / (onward + returned)
+        folded[branch.far] = load, input_siemens, transfer, own_ohm
 
     state.voltages[FAULT_NODE] = amperes[FAULT_NODE] / siemens[FAULT_NODE]
     for branch in network.branches:
-        load, seen, transfer, own_ohm = folded[branch.far]
+        load, input_siemens, transfer, own_ohm = folded[branch.far]
         near = state.voltages[branch.near]
-        far, into_near = transfer * near, seen * near
+        far, into_near = transfer * near, input_siemens * near
         if own_ohm is not None:
             far += own_ohm * amperes[branch.far]
             into_near -= transfer * amperes[branch.far]
         state.voltages[branch.far] = far
         state.currents[branch.near, branch.far] = into_near
-        state.currents[branch.far, branch.far] = amperes.get(branch.far, nothing) - load * far
+        state.currents[branch.far, branch.far] = amperes.get(branch.far, zero) - load * far
     return state

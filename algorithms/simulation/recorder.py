@@ -8,8 +8,9 @@ import numpy as np
 from surgelab.algorithms.model.analysis import Sensor
 from surgelab.algorithms.model.arrays import Complexes, Floats
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 
-ANTI_ALIAS_SHARE = 0.4
+ANTI_ALIAS_FRACTION = 0.4
 
 
 @dataclass(frozen=True)
@@ -35,22 +36,23 @@ class Recorder:
 
     def __post_init__(self) -> None:
         for what, value, low, high in (
-            ("sampling rate in Hz", self.rate_hz, 500, 1e8),
-            ("anti-alias filter's order", self.filter_order, 0, 8),
-            ("anti-alias cut-off in Hz", self.cutoff_hz, 100, 1e9),
-            ("signal-to-noise ratio in dB", self.snr_db, -20, 300),
-            ("number of bits", self.bits, 2, 32),
-            ("time before the fault in seconds", self.before_s, 0, 60),
-            ("time after the fault in seconds", self.after_s, 1e-6, 60),
-            *((f"clock error at {name} in µs", error, -1e11, 1e11) for name, error in self.clock_errors_us),
+            (Message("the sampling rate in Hz"), self.rate_hz, 500, 1e8),
+            (Message("the anti-alias filter's order"), self.filter_order, 0, 8),
+            (Message("the anti-alias cut-off in Hz"), self.cutoff_hz, 100, 1e9),
+            (Message("the signal-to-noise ratio in dB"), self.snr_db, -20, 300),
+            (Message("the number of bits"), self.bits, 2, 32),
+            (Message("the time before the fault in seconds"), self.before_s, 0, 60),
+            (Message("the time after the fault in seconds"), self.after_s, 1e-6, 60),
+            *((Message("the clock error at {node} in µs", node=n), us, -1e11, 1e11) for n, us in self.clock_errors_us),
         ):
             if value is not None and not low <= value <= high:
-                raise InputError(f"the {what} must be from {low:g} to {high:g}, not {value:g}")
+                values = {"quantity": what, "low": low, "high": high, "value": value}
+                raise InputError(Message("{quantity} must be from {low:g} to {high:g}, not {value:g}", **values))
 
     def response(self, s: Complexes) -> Complexes:
-        """The anti-alias filter's gain."""
+        """The Butterworth anti-alias filter's gain, 1 / ∏(s/ω_c − pₖ), with poles pₖ on the unit circle."""
         order = self.filter_order
-        scaled = s / (2 * math.pi * (self.cutoff_hz or ANTI_ALIAS_SHARE * self.rate_hz))
+        scaled = s / (2 * math.pi * (self.cutoff_hz or ANTI_ALIAS_FRACTION * self.rate_hz))
         denominator = np.ones_like(s)
         for pole in np.exp(0.5j * math.pi * (2 * np.arange(order) + order + 1) / max(order, 1)):
             denominator *= scaled - pole

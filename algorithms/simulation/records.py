@@ -9,24 +9,25 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record
 from surgelab.algorithms.simulation.conductors import Losses
 from surgelab.algorithms.simulation.fault import BALANCED, Fault
 from surgelab.algorithms.simulation.laplace import LaplaceGrid
 from surgelab.algorithms.simulation.network import ModalNetwork, build_network, peak_volts
 from surgelab.algorithms.simulation.recorder import Recorder
-from surgelab.algorithms.simulation.transient import Drive, Transient, solve_transient
+from surgelab.algorithms.simulation.transient import FaultInjection, Transient, solve_transient
 
 OVERSAMPLING = 6
-MOST_SAMPLES_AFTER = 250_000
-MOST_SAMPLES_BEFORE = 2_000_000
+MAX_SAMPLES_AFTER = 250_000
+MAX_SAMPLES_BEFORE = 2_000_000
 RELAY_RATE_HZ = 50e3
 """Below it a record is read for its phasors, so it needs whole cycles."""
 NOON_NS = 1_767_268_800 * NS_PER_S  # 2026-01-01T12:00
 
 
 @dataclass(frozen=True)
-class _Take:
+class _Sampling:
     """One terminal's sampling."""
 
     node: str
@@ -38,7 +39,7 @@ class _Take:
 def simulate(
     line: Line,
     fault: Fault,
-    recorder: Recorder = Recorder(),  # noqa: B008
+    recorder: Recorder = Recorder(),
     *,
     losses: Losses = "constant",
     nodes: Sequence[str] | None = None,
@@ -46,6 +47,7 @@ def simulate(
 ) -> dict[str, Record]:
     """Records of VA VB VC in kV and IA IB IC in A, at `nodes`: by default the line's ends and named terminals.
 
+    Each is the load flow plus the fault's current times the dead network's response, inverted from the Laplace domain.
     `seed` draws the noise, the time of day and each terminal's sampling phase.
     """
     return next(simulate_angles(line, fault, [fault.angle_deg], recorder, losses=losses, nodes=nodes, seed=seed))
@@ -55,7 +57,7 @@ def simulate_angles(
     line: Line,
     fault: Fault,
     angles_deg: Iterable[float],
-    recorder: Recorder = Recorder(),  # noqa: B008
+    recorder: Recorder = Recorder(),
     *,
     losses: Losses = "constant",
     nodes: Sequence[str] | None = None,
@@ -65,23 +67,25 @@ def simulate_angles(
     nodes = recorded_nodes(line) if nodes is None else nodes
     for node in (*nodes, *dict(recorder.clock_errors_us)):
         if node not in line.nodes:
-            raise InputError(f"{node} is not a node of the line ({', '.join(line.nodes)})")
+            raise InputError(
+                Message("{node} is not a node of the line ({nodes})", node=node, nodes=", ".join(line.nodes))
+            )
     network = build_network(line, fault.place, losses)
     before, after = _samples(network, recorder)
     early_s = max(0.0, -1e-6 * min((terminal.delay_us for terminal in line.terminals), default=0.0))
     grid = LaplaceGrid(1 / recorder.rate_hz, after + 2 + math.ceil(early_s * recorder.rate_hz), OVERSAMPLING)
     transient = solve_transient(network, grid.s)
-    passed = recorder.response(grid.s) * grid.taper
+    gain = recorder.response(grid.s) * grid.taper
     for number, angle_deg in enumerate(angles_deg):
-        drive = transient.drive(replace(fault, angle_deg=angle_deg), passed)
+        injection = transient.injection(replace(fault, angle_deg=angle_deg), gain)
         records = {}
         for node in nodes:
             random = np.random.default_rng([seed + number, line.nodes.index(node)])
-            # Recorders start when they please: a start a fixed time before the fault would give its instant away.
+            # A record that started a fixed time before the fault would give the fault's instant away.
             lead = before * (1 + 0.02 * random.random()) + random.random()
-            take = _Take(node, -round(lead * NS_PER_S / recorder.rate_hz), before + after)
-            clean = _waveforms(line, transient, drive, grid, recorder, take)
-            start_ns = fault_stamp_ns(seed + number) + take.start_ns
+            sampling = _Sampling(node, -round(lead * NS_PER_S / recorder.rate_hz), before + after)
+            clean = _waveforms(line, transient, injection, grid, recorder, sampling)
+            start_ns = fault_stamp_ns(seed + number) + sampling.start_ns
             start_ns += round(1e3 * dict(recorder.clock_errors_us).get(node, 0.0))
             records[node] = Record(
                 _channels(clean, line, network, node, recorder, random),
@@ -106,7 +110,7 @@ def fault_stamp_ns(seed: int) -> int:
 
 
 def _samples(network: ModalNetwork, recorder: Recorder) -> tuple[int, int]:
-    """Before the fault, enough to judge the noise; after it, enough for an echo from everywhere."""
+    """Before the fault, enough to judge the noise; after it, enough for a reflection from everywhere."""
     cycle_s = 1 / network.frequency_hz
     before_s = max(2e-3, 500 / recorder.rate_hz)
     after_s = max(3e-3, 4.5 * sum(branch.length_km / branch.section.speed_km_s() for branch in network.branches))
@@ -117,36 +121,49 @@ def _samples(network: ModalNetwork, recorder: Recorder) -> tuple[int, int]:
         before_s, after_s = 4 * cycle_s, 6 * cycle_s
     before = round((before_s if recorder.before_s is None else recorder.before_s) * recorder.rate_hz)
     after = math.ceil((recorder.after_s or after_s) * recorder.rate_hz)
-    for count, most, side in ((before, MOST_SAMPLES_BEFORE, "before"), (after, MOST_SAMPLES_AFTER, "after")):
-        if count > most:
-            raise InputError(f"{count:,} samples {side} the fault are over {most:,}: lower the rate or the duration")
+    for count, limit in ((before, MAX_SAMPLES_BEFORE), (after, MAX_SAMPLES_AFTER)):
+        if count > limit:
+            raise InputError(
+                Message(
+                    "{count:,} samples on one side of the fault are over {limit:,}: lower the rate or the duration",
+                    count=count,
+                    limit=limit,
+                )
+            )
     return before, after + math.ceil(0.02 * before) + 1
 
 
 def _waveforms(
-    line: Line, transient: Transient, drive: Drive, grid: LaplaceGrid, recorder: Recorder, take: _Take
+    line: Line,
+    transient: Transient,
+    injection: FaultInjection,
+    grid: LaplaceGrid,
+    recorder: Recorder,
+    sampling: _Sampling,
 ) -> Floats:
     """The three voltages and three currents, filtered and sampled."""
-    node, network = take.node, transient.network
+    node, network = sampling.node, transient.network
     metered = line.metered_section(node).name
     key = next((node, b.far) for b in network.branches if b.section.name == metered and node in (b.near, b.far))
-    times_s = take.start_ns / NS_PER_S - line.terminal(node).delay_us * 1e-6 + np.arange(take.samples) * grid.step_s
+    times_s = (
+        sampling.start_ns / NS_PER_S - line.terminal(node).delay_us * 1e-6 + np.arange(sampling.samples) * grid.step_s
+    )
 
     omega = 2 * math.pi * network.frequency_hz
     before = np.concatenate([transient.before.voltages[node], transient.before.currents[key]])
-    phasors = np.outer(before * drive.turn * recorder.response(np.array([1j * omega])), BALANCED).reshape(6, 1)
+    phasors = np.outer(before * injection.rotation * recorder.response(np.array([1j * omega])), BALANCED).reshape(6, 1)
     values: Floats = phasors.real * np.cos(omega * times_s) - phasors.imag * np.sin(omega * times_s)
 
     # Nothing is added before the first wave can arrive, so the inversion's small errors cannot give early warning.
     first = int(np.searchsorted(times_s, network.earliest_s(node) - grid.step_s / 2))
-    if (count := min(take.samples - first, grid.samples)) > 0:
+    if (count := min(sampling.samples - first, grid.samples)) > 0:
         # The grid's first sample is put one step before the fault, and the record's samples fall on later ones.
         skipped = max(int(times_s[first] / grid.step_s) + 1, 0)
         shift = np.exp(grid.s * (times_s[first] - skipped * grid.step_s))
         aerial, ground = transient.aerial, transient.ground
         for rows, spectra in (
-            (values[:3], drive.phases(aerial.voltages[node] * shift, ground.voltages[node] * shift)),
-            (values[3:], drive.phases(aerial.currents[key] * shift, ground.currents[key] * shift)),
+            (values[:3], injection.phases(aerial.voltages[node] * shift, ground.voltages[node] * shift)),
+            (values[3:], injection.phases(aerial.currents[key] * shift, ground.currents[key] * shift)),
         ):
             change = grid.invert(spectra)[:, skipped : skipped + count]
             rows[:, first : first + change.shape[1]] += change

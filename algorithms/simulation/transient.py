@@ -7,14 +7,14 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes, Floats
 from surgelab.algorithms.simulation.fault import BALANCED, Fault
-from surgelab.algorithms.simulation.network import FAULT_NODE, ModalNetwork, State, load_flow, unit_response
+from surgelab.algorithms.simulation.network import FAULT_NODE, ModalNetwork, NetworkState, load_flow, unit_response
 
 
 @dataclass(frozen=True, eq=False)
-class Drive:
+class FaultInjection:
     """The current that a fault feeds into the dead network, by mode."""
 
-    turn: complex
+    rotation: complex
     """Brings the load flow's phasors to a time that counts from the fault."""
     aerial: Complexes
     """A row for each phase."""
@@ -31,20 +31,23 @@ class Transient:
 
     network: ModalNetwork
     s: Complexes
-    before: State
-    aerial: State
-    ground: State
+    before: NetworkState
+    aerial: NetworkState
+    ground: NetworkState
 
-    def drive(self, fault: Fault, passed: Complexes | Floats) -> Drive:
-        """`passed` is the gain of whatever filters every waveform."""
+    def injection(self, fault: Fault, gain: Complexes | Floats) -> FaultInjection:
+        """The load flow's V·cos(ωt + φ) at the fault is V·(s·cos φ − ω·sin φ)/(s² + ω²), which drives its current.
+
+        `gain` is that of whatever filters every waveform.
+        """
         phase_a = complex(self.before.voltages[FAULT_NODE][0])
-        turn = fault.turn(phase_a)
-        phasors = (phase_a * turn * BALANCED)[:, np.newaxis]
+        rotation = fault.rotation(phase_a)
+        phasors = (phase_a * rotation * BALANCED)[:, np.newaxis]
         omega = 2 * math.pi * self.network.frequency_hz
-        voltages = (phasors.real * self.s - phasors.imag * omega) * (passed / (self.s * self.s + omega**2))
+        voltages = (phasors.real * self.s - phasors.imag * omega) * (gain / (self.s * self.s + omega**2))
         fed = -fault.currents(voltages, self.aerial.voltages[FAULT_NODE], self.ground.voltages[FAULT_NODE])
         ground = fed.mean(axis=0)
-        return Drive(turn, fed - ground, ground)
+        return FaultInjection(rotation, fed - ground, ground)
 
 
 def solve_transient(network: ModalNetwork, s: Complexes) -> Transient:

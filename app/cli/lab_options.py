@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.errors import Progress
 from surgelab.lab.presets import presets, starting_scenario
@@ -25,7 +26,7 @@ def system_options(command: Command) -> Command:
 
 def chosen_system(preset: str | None, line: Path | None) -> Scenario:
     if (preset is None) == (line is None):
-        raise click.UsageError("Give either --line or --preset.")
+        raise click.UsageError(tr("Give either --line or --preset."))
     return starting_scenario(preset, line)
 
 
@@ -34,7 +35,9 @@ def assignments(items: Iterable[str], option: str) -> dict[str, str]:
     for item in items:
         name, equals, value = (part.strip() for part in item.partition("="))
         if not equals or name in pairs:
-            raise click.UsageError(f"{option} takes NAME=VALUE, once for each name, not {item!r}.")
+            raise click.UsageError(
+                tr("{flag} takes NAME=VALUE, once for each name, not “{item}”.", flag=option, item=item)
+            )
         pairs[name] = value
     return pairs
 
@@ -42,4 +45,4 @@ def assignments(items: Iterable[str], option: str) -> dict[str, str]:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
     with click.progressbar(length=1000, label=label, file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
-        yield lambda share: bar.update(round(1000 * share) - bar.pos)
+        yield lambda fraction: bar.update(round(1000 * fraction) - bar.pos)

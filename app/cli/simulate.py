@@ -1,13 +1,15 @@
 """`surgelab simulate`: the records that a fault would leave."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from surgelab.algorithms.lab.scenario import read_value
+from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.lab.scenario import Scenario, read_value
 from surgelab.algorithms.model.analysis import Sensor
 from surgelab.algorithms.model.location import FAULT_TYPES
-from surgelab.algorithms.simulation import LOSSES, Fault, Losses, Recorder, simulate
+from surgelab.algorithms.simulation import LOSSES, Fault, Recorder, simulate
 from surgelab.cli.lab_options import FOLDER, assignments, chosen_system, system_options
 from surgelab.lab.saving import write_records
 from surgelab.storage.lines import write_line
@@ -34,50 +36,33 @@ from surgelab.storage.lines import write_line
 @click.option("--terminal", multiple=True, metavar="NODE", help="Where to record.  [default: every terminal]")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Draws the noise and each terminal's sampling phase.")
 @click.option("--out", type=FOLDER, required=True, help="The folder for the records.")
-def command(
-    line: Path | None,
-    preset: str | None,
-    section: str | None,
-    distance: float,
-    fault_type: str,
-    resistance: float,
-    angle: float,
-    losses: Losses | None,
-    rate: float | None,
-    anti_alias: int,
-    cutoff: float | None,
-    snr: float | None,
-    common_noise: bool,
-    bits: int | None,
-    clock_error: tuple[str, ...],
-    field: bool,
-    before: float | None,
-    after: float | None,
-    terminal: tuple[str, ...],
-    seed: int,
-    out: Path,
-) -> None:
+def command(line: Path | None, preset: str | None, section: str | None, seed: int, out: Path, **options: Any) -> None:
     """Simulates a fault, and writes OUT/<terminal>.cfg with VA VB VC IA IB IC."""
     system = chosen_system(preset, line)
     if section is None and len(system.line.sections) > 1:
-        raise click.UsageError(f"Give --section: one of {', '.join(s.name for s in system.line.sections)}.")
-    errors = assignments(clock_error, "--clock-error")
-    recorder = Recorder(
-        system.rate_hz if rate is None else rate,
-        anti_alias,
-        cutoff,
-        snr,
-        common_noise,
-        bits,
-        tuple((node, read_value("clock_error_us", error)) for node, error in errors.items()),
-        Sensor() if field else system.recorder.sensor,
-        None if before is None else before / 1e3,
-        None if after is None else after / 1e3,
-    )
-    fault = Fault(section or system.section, distance, fault_type, resistance, angle)
-    records = simulate(system.line, fault, recorder, losses=losses or system.losses, nodes=terminal or None, seed=seed)
+        names = ", ".join(each.name for each in system.line.sections)
+        raise click.UsageError(tr("Give --section: one of {names}.", names=names))
+    fault = Fault(section or system.section, *(options[n] for n in ("distance", "fault_type", "resistance", "angle")))
+    recorder, losses = _recorder(system, options), options["losses"] or system.losses
+    records = simulate(system.line, fault, recorder, losses=losses, nodes=options["terminal"] or None, seed=seed)
     paths = write_records(records, out)
     if preset:
         paths.append(out / f"{preset}.toml")
         write_line(system.line, paths[-1])
     click.echo("\n".join(map(str, paths)))
+
+
+def _recorder(system: Scenario, options: dict[str, Any]) -> Recorder:
+    errors = assignments(options["clock_error"], "--clock-error")
+    return Recorder(
+        rate_hz=system.rate_hz if options["rate"] is None else options["rate"],
+        filter_order=options["anti_alias"],
+        cutoff_hz=options["cutoff"],
+        snr_db=options["snr"],
+        common_noise=options["common_noise"],
+        bits=options["bits"],
+        clock_errors_us=tuple((node, read_value("clock_error_us", error)) for node, error in errors.items()),
+        sensor=Sensor() if options["field"] else system.recorder.sensor,
+        before_s=None if options["before"] is None else options["before"] / 1e3,
+        after_s=None if options["after"] is None else options["after"] / 1e3,
+    )

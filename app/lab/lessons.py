@@ -5,7 +5,8 @@ from typing import Any
 
 from surgelab.algorithms.lab.lesson import Lesson, LessonStep, QuizChoice
 from surgelab.algorithms.lab.scenario import Scenario
-from surgelab.lab.presets import RESOURCES, starting_scenario
+from surgelab.algorithms.model.messages import Message
+from surgelab.lab.presets import RESOURCES, mark_prose, starting_scenario
 from surgelab.storage.lines import read_toml
 
 
@@ -15,7 +16,7 @@ def lessons() -> tuple[Lesson, ...]:
     for path in sorted(RESOURCES.glob("lessons/*.toml")):
         data = read_toml(path)
         base = starting_scenario(data["preset"]).with_values(data["set"])
-        found.append(Lesson(data["title"], tuple(_step(base, table) for table in data["step"])))
+        found.append(Lesson(Message(data["title"]), tuple(_step(base, table) for table in data["step"])))
     return tuple(found)
 
 
@@ -23,8 +24,8 @@ def _step(base: Scenario, table: dict[str, Any]) -> LessonStep:
     """A step starts from its lesson's values, whatever the student did in the step before."""
     return LessonStep(
         scenario=base.with_values(table.pop("set", {})),
-        options=tuple(QuizChoice(**option) for option in table.pop("options", ())),
+        options=tuple(QuizChoice(**mark_prose(option)) for option in table.pop("options", ())),
         free=tuple(table.pop("free", ())),
         hidden=table.pop("hidden", table["kind"] == "find"),
-        **table,
+        **mark_prose(table),
     )

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from surgelab import resources
 from surgelab.algorithms.lab.scenario import Scenario, plain_scenario
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.storage.lines import read_line, read_toml
 
 RESOURCES = Path(resources.__file__).parent
+PROSE_KEYS = ("title", "summary", "label", "text", "question", "hint", "praise", "reply")
 
 
 @dataclass(frozen=True)
@@ -21,13 +24,18 @@ class Preset:
     scenario: Scenario
 
 
+def mark_prose(table: dict[str, Any]) -> dict[str, Any]:
+    """A table of a shipped TOML file, with its prose as messages of the catalogue."""
+    return {key: Message(value) if key in PROSE_KEYS else value for key, value in table.items()}
+
+
 @cache
 def presets() -> tuple[Preset, ...]:
     found = []
     for path in RESOURCES.glob("presets/*/preset.toml"):
         data = read_toml(path)
         scenario = plain_scenario(read_line(path.with_name("line.toml"))).with_values(data.pop("set"))
-        found.append(Preset(path.parent.name, scenario=scenario, **data))
+        found.append(Preset(path.parent.name, scenario=scenario, **mark_prose(data)))
     return tuple(sorted(found, key=lambda preset: preset.order))
 
 
@@ -37,5 +45,5 @@ def starting_scenario(preset: str | None, line: Path | None = None) -> Scenario:
     if line is not None and preset is None:
         return plain_scenario(read_line(line))
     if line is not None or preset not in by_name:
-        raise InputError(f"give either a line file or one of the presets {', '.join(by_name)}")
+        raise InputError(Message("give either a line file or one of the presets {names}", names=", ".join(by_name)))
     return by_name[preset]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
 from surgelab.formats import write
 from surgelab.storage.lines import write_line
@@ -27,7 +28,7 @@ def write_event(analysis: Analysis, folder: Path) -> None:
     records = {terminal.name: terminal.record for terminal in analysis.terminals}
     for path in (*_record_paths(records, folder), folder / LINE_FILE):
         if path.exists():
-            raise InputError(f"{path}: exists already; choose another folder")
+            raise InputError(Message("{path}: exists already; choose another folder", path=path))
     write_records(records, folder)
     if analysis.line:
         write_line(analysis.line, folder / LINE_FILE)
@@ -37,11 +38,12 @@ def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from error
+        raise InputError(Message("{path}: cannot be made a folder: {why}", path=folder, why=error.strerror)) from error
 
 
 def _record_paths(nodes: Iterable[str], folder: Path) -> list[Path]:
     paths = [folder / (re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", node) + ".cfg") for node in nodes]
     if len({path.name.casefold() for path in paths}) < len(paths):
-        raise InputError(f"two terminals would share one of the names {', '.join(p.name for p in paths)}: rename one")
+        names = ", ".join(path.name for path in paths)
+        raise InputError(Message("two terminals would share one of the names {names}: rename one", names=names))
     return paths

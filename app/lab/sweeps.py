@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from surgelab.algorithms.lab.scenario import READERS
-from surgelab.algorithms.lab.sweep import Case, Outcome, Series, Sweep, read_points, shown
+from surgelab.algorithms.lab.sweep import Case, Outcome, Series, Sweep, read_points, value_text
 from surgelab.algorithms.model.analysis import Analysis, Cursor
 from surgelab.algorithms.model.errors import InputError, Progress, no_progress
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.solution import Solution
 from surgelab.formats.loading import naming
 from surgelab.formats.tabular.tables import write_rows
-from surgelab.lab.presets import RESOURCES, starting_scenario
+from surgelab.lab.presets import RESOURCES, mark_prose, starting_scenario
 from surgelab.parallel import map_on_cores
 from surgelab.solving import solve
 from surgelab.storage.lines import read_toml
@@ -36,16 +36,15 @@ def read_sweep(path: Path) -> Sweep:
     data = read_toml(path)
     with naming(path):
         _check_keys(data, SWEEP_KEYS | {"series": list})
+        if path.is_relative_to(RESOURCES):
+            data = mark_prose(data) | {"series": [*map(mark_prose, data.get("series", ()))]}
         line = path.parent / data["line"] if "line" in data else None
         base = starting_scenario(data.get("preset"), line).with_values(data.get("set", {}))
         if not (axes := [(name, read_points(name, given)) for name, given in data.get("vary", {}).items()]):
-            raise InputError('a sweep needs a [vary] table, with a line such as distance_km = "5:115:5"')
+            raise InputError(Message('a sweep needs a [vary] table, with a line such as distance_km = "5:115:5"'))
         series = tuple(map(_series, data.get("series", ()))) or (Series(),)
         title = data.get("title", path.stem)
-        sweep = Sweep(title, base, *axes[0], series, data.get("repeats", 1), data.get("summary", ""))
-        for axis in axes[1:]:
-            sweep = sweep.crossed_with(*axis)
-        return sweep
+        return Sweep(title, base, *axes[0], series, data.get("repeats", 1), data.get("summary", "")).cross(axes[1:])
 
 
 def run_sweep(sweep: Sweep, progress: Progress = no_progress, workers: int | None = None) -> Iterator[Outcome]:
@@ -58,7 +57,7 @@ def run_case(case: Case) -> Outcome:
         if case.scenario.whole_samples and solution.location:
             solution = solve(_on_whole_samples(solution), solution)
     except InputError as error:
-        return Outcome(case, None, str(error))
+        return Outcome(case, None, error.message)
     return Outcome(case, solution.location, solution.refusal)
 
 
@@ -88,31 +87,32 @@ def _row(sweep: Sweep, outcome: Outcome) -> list[object]:
         *((found.section, found.distance_km, found.uncertainty_km, found.fault_type) if found else [None] * 4),
         error_km,
         None if error_km is None else 100 * error_km / scenario.line.length_km,
-        shown(outcome.wrong),
+        value_text(outcome.wrong),
         series.published_km[case.point] if series.published_km else None,
         " ".join(found.warnings) if found else outcome.refusal,
     )
     return [
         series.label,
-        *(value if type(value) in (int, float) else shown(value) for value in values),
+        *(value if type(value) in (int, float) else value_text(value) for value in values),
         *(round(value, 4) if isinstance(value, float) else "" if value is None else value for value in results),
     ]
 
 
-def _series(table: Any) -> Series:
+def _series(table: object) -> Series:
+    if not isinstance(table, dict):
+        raise InputError(Message("each series must be a [[series]] table"))
     _check_keys(table, SERIES_KEYS)
     published = table.get("published_km", [])
     if not all(type(km) in (int, float) for km in published):
-        raise InputError("published_km takes a list of numbers")
+        raise InputError(Message("published_km takes a list of numbers"))
     return Series(table.get("label", ""), table.get("set", {}), tuple(published))
 
 
-def _check_keys(table: object, kinds: Mapping[str, type]) -> None:
-    words = {str: "text in quotation marks", int: "a whole number", dict: "a table", list: "a list"}
-    if not isinstance(table, dict):
-        raise InputError("each series must be a [[series]] table")
+def _check_keys(table: Mapping[str, object], kinds: Mapping[str, type]) -> None:
     for key, value in table.items():
         if key not in kinds:
-            raise InputError(f"{key} is not a key here; choose from {', '.join(kinds)}")
-        if type(value) is not kinds[key]:
-            raise InputError(f"{key} takes {words[kinds[key]]}")
+            raise InputError(Message("{key} is not a key here; choose from {keys}", key=key, keys=", ".join(kinds)))
+        if not isinstance(value, kinds[key]) or isinstance(value, bool):
+            words = {str: Message("text in quotation marks"), int: Message("a whole number")}
+            words |= {dict: Message("a table"), list: Message("a list")}
+            raise InputError(Message("{key} takes {kind}", key=key, kind=words[kinds[key]]))

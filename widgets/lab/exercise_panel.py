@@ -2,7 +2,9 @@
 
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
-from surgelab.algorithms.lab.exercise import MOST_EXERCISES
+from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.lab.exercise import MAX_EXERCISES
+from surgelab.algorithms.model.messages import sentences
 from surgelab.widgets.controls import Text, column, heading, row
 from surgelab.widgets.lab.parts import button, counter
 
@@ -11,40 +13,24 @@ class ExercisePanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.task, self.score, self.reply, self.total = Text(), Text(scale=1.6, bold=True), Text(), Text(tone="muted")
-        self.submit = QPushButton(self.tr("Score my answer"))
-        self.fresh = button(self.tr("New fault"), self.tr("Hides another fault on this line."))
-        self.open = button(self.tr("Open one…"), self.tr("Opens a numbered folder of a set from your teacher."))
-        self.count = counter(self.tr("Exercises in the set"), 20, MOST_EXERCISES)
+        self.submit = QPushButton(tr("Score my answer"))
+        self.fresh = button(tr("New fault"), tr("Hides another fault on this line."))
+        self.open = button(tr("Open one…"), tr("Opens a numbered folder of a set from your teacher."))
+        self.count = counter(tr("Exercises in the set"), 20, MAX_EXERCISES)
         self.make = button(
-            self.tr("Make a set…"),
-            self.tr("Writes numbered exercises on this line, with this recorder, and a key to keep for yourself."),
+            tr("Make a set…"),
+            tr("Writes numbered exercises on this line, with this recorder, and a key to keep for yourself."),
         )
-        self.mark = button(self.tr("Mark sheets…"), self.tr("Marks filled-in answer sheets against the key."))
-        self.setLayout(
-            column(
-                self.task,
-                row(self.submit, self.fresh),
-                self.score,
-                self.reply,
-                self.total,
-                None,
-                heading(self.tr("Numbered sets")),
-                row(self.make, QLabel(self.tr("of")), self.count, None),
-                row(self.open, self.mark),
-                margin=6,
-            )
-        )
+        self.mark = button(tr("Mark sheets…"), tr("Marks filled-in answer sheets against the key."))
+        attempt = self.task, row(self.submit, self.fresh), self.score, self.reply, self.total
+        sets = row(self.make, QLabel(tr("Exercises:")), self.count, None), row(self.open, self.mark)
+        self.setLayout(column(*attempt, None, heading(tr("Numbered sets")), *sets, margin=6))
 
     def show_task(self, alone: bool, scored: bool) -> None:
-        if alone:
-            task = self.tr(
-                "A fault is hidden. Drag one cursor onto the first front and the other onto the fault's echo."
-            )
-        else:
-            task = self.tr("A fault is hidden. Drag each terminal's cursor onto its first front.")
-        if not scored:
-            task += " " + self.tr("Write the place that they give on your answer sheet: your teacher has the key.")
-        self.task.say(task)
+        one_end = tr("Drag one cursor onto the first front and the other onto the fault's reflection.")
+        task = one_end if alone else tr("Drag each terminal's cursor onto its first front.")
+        sheet = tr("Write the place that they give on your answer sheet: your teacher has the key.")
+        self.task.say(sentences(tr("A fault is hidden."), task, "" if scored else sheet))
         self.score.say("")
         self.reply.say("")
         self.submit.setVisible(scored)

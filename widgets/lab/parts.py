@@ -1,11 +1,11 @@
 """Small parts that several of the lab's panels use."""
 
-from PySide6.QtWidgets import QPushButton, QScrollArea, QSpinBox, QWidget
+from PySide6.QtWidgets import QLayout, QPushButton, QSpinBox
 
-from surgelab.widgets.controls import plain_tip
+from surgelab.widgets.controls import Scroller, plain_tip
 
 
-def button(text: str, tip: str) -> QPushButton:
+def button(text: str, tip: str = "") -> QPushButton:
     made = QPushButton(text)
     made.setToolTip(plain_tip(tip))
     return made
@@ -18,8 +18,7 @@ def counter(tip: str, value: int, most: int) -> QSpinBox:
     return made
 
 
-def scrolling(content: QWidget) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
-    area.setFrameShape(QScrollArea.Shape.NoFrame)
-    area.setWidget(content)
+def scrolling(layout: QLayout) -> Scroller:
+    area = Scroller()
+    area.hold(layout)
     return area

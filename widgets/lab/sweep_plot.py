@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
-from surgelab.algorithms.lab.sweep import Outcome, Sweep, published_errors_km, shown
+from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.lab.sweep import Outcome, Sweep, published_errors_km, value_text
 from surgelab.widgets.lab.scenario_form import titles
 from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.base import ThemedPlot
@@ -30,7 +31,7 @@ class SweepPlot(ThemedPlot):
     """A mark for every case and a line through the medians. Cases that named no place lie along the top."""
 
     def __init__(self) -> None:
-        super().__init__(name="Sweep errors")
+        super().__init__(name=tr("Sweep errors"))
         self._sweep: Sweep | None = None
         self._outcomes: Sequence[Outcome] = ()
         self.legend = self.legend_below(2)
@@ -50,30 +51,30 @@ class SweepPlot(ThemedPlot):
         self.legend.clear()
         theme = colours()
         self.legend.setLabelTextColor(theme.text)
-        self.plotItem.setTitle(html.escape(sweep.title) or None, color=theme.text)
+        self.plotItem.setTitle(html.escape(render(sweep.title)) or None, color=theme.text)
         xs = self._lay_out_x(sweep)
         top = math.ceil(math.log10(sweep.base.line.length_km)) + 0.3
         names = {k: f"{10**k:g} km" if k >= 0 else f"{10 ** (k + 3):g} m" for k in range(-2, math.floor(top))}
-        ticks = [(-3, "≤ 1 m"), *names.items(), (top, self.tr("no place"))]
+        ticks = [(-3, "≤ 1 m"), *names.items(), (top, tr("no place"))]
         self.plotItem.getAxis("left").setTicks([ticks, []])
         self.plotItem.setRange(xRange=(min(xs), max(xs) + 1e-9), yRange=(-3, top), padding=0.04)
-        self.set_labels(value_title(sweep.varied), self.tr("Error"))
+        self.set_labels(value_title(sweep.varied), tr("Error"))
         palette = itertools.cycle((*theme.phases, theme.cursor, theme.ground, theme.detector))
         for number, (series, colour, symbol) in enumerate(zip(sweep.series, palette, itertools.cycle(SYMBOLS))):
-            heights: dict[int, list[float]] = {}
+            levels: dict[int, list[float]] = {}
             for outcome in self._outcomes:
                 if outcome.case.series == number:
                     error_km = outcome.error_km
-                    heights.setdefault(outcome.case.point, []).append(top if error_km is None else _height(error_km))
-            marks = [(xs[point], y) for point, ys in heights.items() for y in ys]
+                    levels.setdefault(outcome.case.point, []).append(top if error_km is None else _log_error(error_km))
+            marks = [(xs[point], y) for point, ys in levels.items() for y in ys]
             self.addItem(
                 pg.ScatterPlotItem(*np.reshape(marks, (-1, 2)).T, symbol=symbol, size=7, pen=None, brush=colour)
             )
-            medians = [(xs[point], statistics.median(ys)) for point, ys in heights.items()]
+            medians = [(xs[point], statistics.median(ys)) for point, ys in levels.items()]
             self._add_line(series.label, medians, pg.mkPen(colour, width=1.5), symbol, colour)
             if paper := published_errors_km(sweep, series):
-                label = self.tr("as published: {series}").format(series=series.label)
-                points = list(zip(xs, map(_height, paper), strict=True))
+                label = tr("as published: {series}", series=series.label)
+                points = list(zip(xs, map(_log_error, paper), strict=True))
                 self._add_line(label, points, pg.mkPen(colour, style=painting.DASHED), symbol, theme.background)
 
     def _add_line(self, label: str, points: list[tuple[float, float]], pen: object, symbol: str, fill: str) -> None:
@@ -82,7 +83,7 @@ class SweepPlot(ThemedPlot):
         item = self.plotItem.plot(xs, ys, pen=pen, antialias=True, symbol=symbol, symbolSize=7, symbolBrush=fill)
         item.setSymbolPen(rim.color())
         if label and len(self.legend.items) < 12:
-            self.legend.addItem(item, html.escape(label))
+            self.legend.addItem(item, html.escape(render(label)))
 
     def _lay_out_x(self, sweep: Sweep) -> list[float]:
         """Numbers lie at their values, unless they crowd at one end; then, like names, they are spaced evenly."""
@@ -93,9 +94,9 @@ class SweepPlot(ThemedPlot):
             if gaps.max() < 6 * gaps.min() or len(numbers) > 14:
                 axis.setTicks(None)
                 return numbers
-        axis.setTicks([list(enumerate(map(shown, sweep.points))), []])
+        axis.setTicks([list(enumerate(map(value_text, sweep.points))), []])
         return [float(k) for k in range(len(sweep.points))]
 
 
-def _height(error_km: float) -> float:
+def _log_error(error_km: float) -> float:
     return math.log10(max(error_km, SMALLEST_KM))

@@ -1,6 +1,5 @@
 """The voltage along the line at one instant, and at the terminals over time."""
 
-import html
 from typing import Literal
 
 import numpy as np
@@ -8,6 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.lab.animation import AnimatedSection, Animation
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.model.arrays import Floats
@@ -20,10 +20,10 @@ from surgelab.widgets.theme import colours
 Showing = Literal["modes", "phases"]
 """What the fault adds, by mode; or the whole voltage of each phase."""
 
-GAP_SHARE = 0.065
-MOST_NODE_NAMES = 8
+GAP_FRACTION = 0.065
+MAX_NODE_NAMES = 8
 # A wide pen is too slow to animate on a longer curve.
-MOST_BOLD_SAMPLES = 2500
+MAX_BOLD_SAMPLES = 2500
 
 
 def curve_colours(showing: Showing) -> tuple[str, ...]:
@@ -65,9 +65,9 @@ class WaveView(_Draggable):
     """The `Place` that the user dragged the fault to."""
 
     def __init__(self) -> None:
-        super().__init__("Waves along the line")
+        super().__init__(tr("Waves along the line"))
         self.curves: list[list[pg.PlotCurveItem]] = []
-        self._film: Animation | None = None
+        self._animation: Animation | None = None
         self._starts_km: dict[Chain, float] = {}
         self._showing: Showing = "modes"
         self._frame = 0
@@ -77,18 +77,18 @@ class WaveView(_Draggable):
         self.set_labels("", "kV")
         self.theme_changed.connect(self._draw)
 
-    def show_film(self, film: Animation, showing: Showing) -> None:
-        self._film, self._showing, self._starts_km = film, showing, {}
+    def show_animation(self, animation: Animation, showing: Showing) -> None:
+        self._animation, self._showing, self._starts_km = animation, showing, {}
         start_km = 0.0
-        for chain in unfold(film.line):
+        for chain in unfold(animation.line):
             self._starts_km[chain] = start_km
-            start_km += chain.length_km + GAP_SHARE * film.line.length_km
+            start_km += chain.length_km + GAP_FRACTION * animation.line.length_km
         self._draw()
 
     def show_frame(self, frame: int) -> None:
         self._frame = frame
-        for stretch, curves in zip(self._film.stretches if self._film else (), self.curves, strict=True):
-            for curve, values in zip(curves, self._values(stretch, frame), strict=True):
+        for part, curves in zip(self._animation.sections if self._animation else (), self.curves, strict=True):
+            for curve, values in zip(curves, self._values(part, frame), strict=True):
                 curve.setData(curve.xData, values)
 
     def x_of(self, place: Place) -> float:
@@ -100,39 +100,39 @@ class WaveView(_Draggable):
             chain, start_km = min(self._starts_km.items(), key=lambda c: max(c[1] - x, x - c[1] - c[0].length_km))
             self.picked.emit(chain.place_at(x - start_km))
 
-    def _values(self, stretch: AnimatedSection, frame: int | slice) -> Floats:
-        assert self._film
-        change = stretch.change_kv[:, :, frame]
+    def _values(self, part: AnimatedSection, frame: int | slice) -> Floats:
+        assert self._animation
+        change = part.change_kv[:, :, frame]
         if self._showing == "modes":
-            return self._film.modes(change)
-        return change + self._film.load_flow_kv(stretch.phasors_kv, self._film.times_s[frame])
+            return self._animation.modes(change)
+        return change + self._animation.load_flow_kv(part.phasors_kv, self._animation.times_s[frame])
 
     def _draw(self) -> None:
-        if (film := self._film) is None:
+        if (animation := self._animation) is None:
             return
         self.plotItem.clear()
         theme = colours()
         # The scale never shrinks below the line's own voltage, so that a weak wave looks weak.
-        peaks_kv = (float(np.abs(self._values(stretch, slice(None, None, 4))).max()) for stretch in film.stretches)
-        top_kv = 1.15 * max(film.crest_kv, *peaks_kv)
+        peaks_kv = (float(np.abs(self._values(part, slice(None, None, 4))).max()) for part in animation.sections)
+        top_kv = 1.15 * max(animation.crest_kv, *peaks_kv)
         self.curves = []
-        for stretch in film.stretches:
-            first, last = (self.x_of(Place(stretch.section, km)) for km in stretch.distances_km[[0, -1]])
-            cable = film.line.section(stretch.section).kind == "cable"
+        for part in animation.sections:
+            first, last = (self.x_of(Place(part.section, km)) for km in part.distances_km[[0, -1]])
+            cable = animation.line.section(part.section).kind == "cable"
             self.addItem(pg.PlotCurveItem([first, last], [0, 0], pen=pg.mkPen(theme.muted, width=5 if cable else 1)))
-            xs = np.linspace(first, last, len(stretch.distances_km))
+            xs = np.linspace(first, last, len(part.distances_km))
             self.curves.append([self._add_curve(xs, colour) for colour in curve_colours(self._showing)])
         nodes = [(at + chain.node_km(node), node) for chain, at in self._starts_km.items() for node in chain.nodes]
         for x, _ in nodes:
             self.addItem(upright := pg.InfiniteLine(x, pen=pg.mkPen(theme.grid)))
             upright.setZValue(-1)
-        crowded = len(nodes) > MOST_NODE_NAMES
-        named = [(x, node) for x, node in nodes if not crowded or node in film.line.ends]
+        crowded = len(nodes) > MAX_NODE_NAMES
+        named = [(x, node) for x, node in nodes if not crowded or node in animation.line.ends]
         self.plotItem.getAxis("bottom").setTicks([named, []])
-        fault_x, end_x = self.x_of(film.fault.place), nodes[-1][0]
+        fault_x, end_x = self.x_of(animation.fault.place), nodes[-1][0]
         self.addItem(pg.InfiniteLine(fault_x, pen=pg.mkPen(theme.fault, style=painting.DASHED)))
         self.addItem(pg.ScatterPlotItem([fault_x], [0], symbol="x", size=15, pen=None, brush=theme.fault))
-        label = f"{film.fault.fault_type}, {film.fault.distance_km:g} km"
+        label = tr("{type}, {km:g} km", type=animation.fault.fault_type, km=animation.fault.distance_km)
         self.add_text(label, theme.fault, (fault_x, top_kv), (1.05 if fault_x > end_x / 2 else -0.05, 0))
         self.plotItem.setRange(xRange=(-0.028 * end_x, 1.004 * end_x), yRange=(-top_kv, top_kv), padding=0)
         self.show_frame(self._frame)
@@ -145,13 +145,13 @@ class WaveView(_Draggable):
 
 
 class TraceView(_Draggable):
-    """Each terminal's recorded voltages in a lane of its own, drawn bold as far as the film has run."""
+    """Each terminal's recorded voltages in a lane of its own, drawn bold as far as the animation has run."""
 
     scrubbed = Signal(float)
     """Seconds after the fault."""
 
     def __init__(self) -> None:
-        super().__init__("Voltages at the terminals")
+        super().__init__(tr("Voltages at the terminals"))
         self.lanes: dict[str, tuple[Floats, Floats]] = {}
         """Microseconds from the fault, and a row of kilovolts for each curve."""
         self._bold: list[tuple[pg.PlotCurveItem, Floats, Floats]] = []
@@ -160,16 +160,16 @@ class TraceView(_Draggable):
         self._time_s = self._crest_kv = 0.0
         self.now = pg.InfiniteLine(0)
         self.plotItem.hideAxis("left")
-        self.set_labels(self.tr("µs after the fault"))
+        self.set_labels(tr("µs after the fault"))
         self.theme_changed.connect(self._draw)
 
     def show_run(self, run: Run, showing: Showing) -> None:
-        film = run.film
-        self._showing, self._span_us = showing, (1e6 * film.times_s[0], 1e6 * film.times_s[-1])
-        self.lanes, self._crest_kv = {}, film.crest_kv
+        animation = run.animation
+        self._showing, self._span_us = showing, (1e6 * animation.times_s[0], 1e6 * animation.times_s[-1])
+        self.lanes, self._crest_kv = {}, animation.crest_kv
         for node in run.scenario.monitored:
             times_s, phases, change = run.voltages_kv(node)
-            self.lanes[node] = 1e6 * times_s, film.modes(change) if showing == "modes" else phases
+            self.lanes[node] = 1e6 * times_s, animation.modes(change) if showing == "modes" else phases
         self._draw()
 
     def show_time(self, time_s: float) -> None:
@@ -192,17 +192,12 @@ class TraceView(_Draggable):
             self.addItem(pg.InfiniteLine(-lane, angle=0, pen=pg.mkPen(theme.grid)))
             for ys, colour in zip(0.44 * values / top_kv - lane, curve_colours(self._showing), strict=True):
                 self.addItem(pg.PlotCurveItem(xs, ys, pen=pg.mkPen(painting.tint(colour, 0.35))))
-                bold = pg.PlotCurveItem(pen=pg.mkPen(colour, width=2 if len(xs) < MOST_BOLD_SAMPLES else 1))
+                bold = pg.PlotCurveItem(pen=pg.mkPen(colour, width=2 if len(xs) < MAX_BOLD_SAMPLES else 1))
                 self.addItem(bold)
                 self._bold.append((bold, xs, ys))
-            self.add_text(f"{node}   ±{top_kv:.3g} kV", theme.text, (self._span_us[1], 0.5 - lane), (1, 0))
+            label = tr("{node}   ±{kv:.3g} kV", node=node, kv=top_kv)
+            self.add_text(label, theme.text, (self._span_us[1], 0.5 - lane), (1, 0))
         self.now.setPen(pg.mkPen(theme.cursor, width=2))
         self.addItem(self.now)
         self.plotItem.setRange(xRange=self._span_us, yRange=(0.5 - len(self.lanes), 0.5), padding=0)
         self.show_time(self._time_s)
-
-
-def key_html(names: tuple[str, ...], showing: Showing) -> str:
-    """A legend as rich text."""
-    pairs = zip(names, curve_colours(showing), strict=True)
-    return " &nbsp; ".join(f'<span style="color:{colour}">━ {html.escape(name)}</span>' for name, colour in pairs)

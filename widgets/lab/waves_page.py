@@ -1,11 +1,14 @@
 """The animation: waves on the line, the lattice and the terminals' traces, all at one instant."""
 
+import html
+
 import numpy as np
 from PySide6.QtCore import QElapsedTimer, Qt, QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
 from surgelab.algorithms.display.prediction import Prediction
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.lab.animation import FRAMES
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.model.lattice import trace_waves
@@ -13,16 +16,16 @@ from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.widgets.controls import Choice, column, row
 from surgelab.widgets.lab.knobs import Slider
 from surgelab.widgets.lab.parts import button
-from surgelab.widgets.lab.wave_view import TraceView, WaveView, key_html
+from surgelab.widgets.lab.wave_view import TraceView, WaveView, curve_colours
 from surgelab.widgets.plots.lattice_canvas import LatticeCanvas
 from surgelab.widgets.plots.lattice_scene import LatticeScene
 
 TICK_MS = 30
-FILM_S = 15.0
-# The lattice opens on the first part of its horizon, which must hold the whole film.
+DURATION_S = 15.0
+# The lattice opens on the first part of its horizon, which must hold the whole animation.
 LATTICE_HORIZON = 1.4
 # Paused here, the first fronts are well on their way: a picture that explains itself.
-OPENING_SHARE = 1 / 14
+OPENING_FRACTION = 1 / 14
 
 
 class WavesPage(QWidget):
@@ -33,32 +36,29 @@ class WavesPage(QWidget):
         self._clock = QElapsedTimer()
         self._timer = QTimer(self, interval=TICK_MS)
         self.waves, self.traces, self.lattice = WaveView(), TraceView(), LatticeCanvas()
-        self.play = button(self.tr("Play"), self.tr("Plays or pauses the waves (Ctrl+P)."))
+        self.play = button(tr("Play"), tr("Plays or pauses the waves (Ctrl+P)."))
         self.play.setCheckable(True)
         self.play.setShortcut("Ctrl+P")
         self.play.setMinimumWidth(72)
-        self.scrubber = Slider(self.tr("Time after the fault"))
+        self.scrubber = Slider(tr("Time after the fault"))
         self.scrubber.setRange(0, FRAMES - 1)
         self.scrubber.setPageStep(FRAMES // 24)
         self.time = QLabel(alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.time.setMinimumWidth(self.fontMetrics().horizontalAdvance("00000.0 µs"))
-        self.pace = Choice(self.tr("Playing speed"), [(f"{pace:g} ×", pace) for pace in (0.25, 0.5, 1, 2, 4)])
+        self.pace = Choice(tr("Playing speed"), [(tr("{n:g} ×", n=n), n) for n in (0.25, 0.5, 1, 2, 4)])
         self.pace.set_value(1)
         self.pace.setFixedWidth(78)
-        views = [(self.tr("What the fault adds, by mode"), "modes"), (self.tr("Whole phase voltages"), "phases")]
-        self.showing = Choice(self.tr("What to show"), views)
+        views = [(tr("What the fault adds, by mode"), "modes"), (tr("Whole phase voltages"), "phases")]
+        self.showing = Choice(tr("What to show"), views)
         self.showing.setFixedWidth(self.fontMetrics().horizontalAdvance(views[0][0]) + 48)
         self._key = QLabel(textFormat=Qt.TextFormat.RichText)
 
         along = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         both = QSplitter(childrenCollapsible=False)
-        for splitter, parts, sizes in (
-            (along, (self.waves, self.lattice), [850, 1150]),
-            (both, (along, self.traces), [1250, 750]),
-        ):
-            for part in parts:
-                splitter.addWidget(part)
-            splitter.setSizes(sizes)
+        for splitter, part in ((along, self.waves), (along, self.lattice), (both, along), (both, self.traces)):
+            splitter.addWidget(part)
+        along.setSizes([850, 1150])
+        both.setSizes([1250, 750])
         transport = row(self.play, self.scrubber, self.time, self.pace)
         layout = column(row(self._key, None, self.showing), both, transport, margin=6)
         layout.setStretchFactor(both, 1)
@@ -75,16 +75,16 @@ class WavesPage(QWidget):
 
     def show_run(self, run: Run) -> None:
         self._run = run
-        line, fault = run.film.line, run.film.fault
-        horizon_s = LATTICE_HORIZON * float(run.film.times_s[-1])
+        line, fault = run.animation.line, run.animation.fault
+        horizon_s = LATTICE_HORIZON * float(run.animation.times_s[-1])
         waves = trace_waves(line, fault.place, horizon_s, ground=fault.grounded)
         truth = Prediction(line, fault.place, waves, horizon_s, {}, frozenset())
         self.lattice.show_content(LatticeScene(run.solution, truth, {}, {}, KILOMETRES))
         self._draw()
 
-    def rewind(self, share: float | None = None) -> None:
-        """Pauses at a share of the film, from where Play starts at the beginning."""
-        self._opening = round((FRAMES - 1) * (OPENING_SHARE if share is None else share))
+    def rewind(self, fraction: float | None = None) -> None:
+        """Pauses at a fraction of the animation, from where Play starts at the beginning."""
+        self._opening = round((FRAMES - 1) * (OPENING_FRACTION if fraction is None else fraction))
         self._pause()
         self.lattice.fit()
         self.scrubber.setValue(self._opening)
@@ -95,31 +95,32 @@ class WavesPage(QWidget):
     def _draw(self) -> None:
         if self._run:
             showing = self.showing.value
-            self.waves.show_film(self._run.film, showing)
+            self.waves.show_animation(self._run.animation, showing)
             self.traces.show_run(self._run, showing)
-            names = (self.tr("aerial mode"), self.tr("ground mode")) if showing == "modes" else ("A", "B", "C")
-            self._key.setText(key_html(names, showing))
+            names = (tr("aerial mode"), tr("ground mode")) if showing == "modes" else ("A", "B", "C")
+            key = zip(names, curve_colours(showing), strict=True)
+            self._key.setText(" &nbsp; ".join(f'<span style="color:{c}">━ {html.escape(n)}</span>' for n, c in key))
             self._show_frame(self.scrubber.value())
 
     def _show_frame(self, frame: int) -> None:
         if self._run:
-            time_s = float(self._run.film.times_s[frame])
+            time_s = float(self._run.animation.times_s[frame])
             self.waves.show_frame(frame)
             self.traces.show_time(time_s)
             self.lattice.now_s = time_s
             self.lattice.viewport().update()
-            self.time.setText(f"{1e6 * time_s:.1f} µs")
+            self.time.setText(tr("{us:.1f} µs", us=1e6 * time_s))
 
     def _scrub_to(self, time_s: float) -> None:
         if self._run:
             self._pause()
-            self.scrubber.setValue(int(np.argmin(np.abs(self._run.film.times_s - time_s))))
+            self.scrubber.setValue(int(np.argmin(np.abs(self._run.animation.times_s - time_s))))
 
     def _pause(self) -> None:
         self.play.setChecked(False)
 
     def _set_playing(self, playing: bool) -> None:
-        self.play.setText(self.tr("Pause") if playing else self.tr("Play"))
+        self.play.setText(tr("Pause") if playing else tr("Play"))
         self.play.setShortcut("Ctrl+P")
         if not playing:
             self._timer.stop()
@@ -132,7 +133,7 @@ class WavesPage(QWidget):
 
     def _advance(self) -> None:
         # By the clock, so that a slow computer drops frames and keeps the pace.
-        self._position += self._clock.restart() / 1e3 * self.pace.value * FRAMES / FILM_S
+        self._position += self._clock.restart() / 1e3 * self.pace.value * FRAMES / DURATION_S
         self.scrubber.setValue(int(self._position))
         if self._position >= FRAMES - 1:
             self._pause()

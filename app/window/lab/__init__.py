@@ -3,8 +3,7 @@
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QCoreApplication
-
+from surgelab.algorithms.display.text import tr
 from surgelab.window.host import Host
 
 if TYPE_CHECKING:
@@ -21,7 +20,6 @@ def install(host: Host) -> None:
     def open_at(page: str) -> None:
         lab().open_at(page)
 
-    tr = partial(QCoreApplication.translate, "lab")
     for page, text, tip, shortcut in (
         ("explore", tr("&Simulate a fault…"), tr("Place a fault on a line and watch its waves."), "Ctrl+Shift+L"),
         ("lessons", tr("&Lessons…"), tr("Six short lessons on travelling waves."), None),

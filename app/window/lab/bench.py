@@ -6,12 +6,14 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from surgelab.algorithms.lab.hide_answer import blinded, cursor_place
+from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.lab.hide_answer import cursor_place, hide_answer
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.pipeline import resolve_quickly
 from surgelab.algorithms.solution import Solution
 from surgelab.lab.running import run_scenario
@@ -19,7 +21,7 @@ from surgelab.solving import solve
 from surgelab.widgets.lab.scenario_form import distance_step_km
 from surgelab.window.workers import Task, Workers
 
-RUNNING = "Simulating"
+RUNNING = Message("Simulating")
 
 
 class Bench(QObject):
@@ -28,7 +30,7 @@ class Bench(QObject):
     started = Signal()
     """The next result is of another experiment, which views should frame afresh."""
     solved = Signal()
-    failed = Signal(str)
+    failed = Signal(object)
 
     def __init__(self, workers: Workers, scenario: Scenario) -> None:
         super().__init__(workers)
@@ -38,13 +40,13 @@ class Bench(QObject):
         """The values that may be changed; None is all."""
         self.hidden = False
         """The fault's place is a secret."""
-        self.blind = False
-        """It was at the start, so the student's cursors stand in for the locator's answer."""
+        self.by_cursors = False
+        """The place was hidden at the start, so the student's cursors stand in for the locator's answer."""
         self.run: Run | None = None
         """None for records from files, whose truth is unknown."""
         self.solution: Solution | None = None
         self._running: Scenario | None = None
-        workers.crashed.connect(self._crashed)
+        workers.crashed.connect(self._report_crash)
 
     @property
     def settled(self) -> bool:
@@ -56,11 +58,11 @@ class Bench(QObject):
         return (self.solution and self.solution.analysis.line) or self.scenario.line
 
     def shown_solution(self) -> Solution | None:
-        return blinded(self.solution, self.line) if self.blind and self.solution else self.solution
+        return hide_answer(self.solution, self.line) if self.by_cursors and self.solution else self.solution
 
     def answer(self) -> Place | None:
         """Where the student's cursors point."""
-        return cursor_place(blinded(self.solution, self.line), self.line) if self.solution else None
+        return cursor_place(hide_answer(self.solution, self.line), self.line) if self.solution else None
 
     def start(self, scenario: Scenario, free: Collection[str] | None = None, *, hidden: bool = False) -> None:
         self.scenario = scenario
@@ -69,7 +71,7 @@ class Bench(QObject):
 
     def open_records(self, analysis: Analysis) -> None:
         self._reset((), hidden=True)
-        self.workers.submit(Task(RUNNING, partial(solve, analysis, None), self._took_solution, self._fail))
+        self.workers.submit(Task(RUNNING, partial(solve, analysis, None), self._accept_solution, self._fail))
 
     def reveal(self) -> None:
         self.hidden = False
@@ -80,7 +82,7 @@ class Bench(QObject):
         try:
             scenario = self.scenario.with_values(values)
         except InputError as error:
-            self.failed.emit(str(error))
+            self.failed.emit(error.message)
             return
         length_km = scenario.line.section(scenario.section).length_km
         self.scenario = replace(scenario, distance_km=min(scenario.distance_km, length_km))
@@ -94,59 +96,58 @@ class Bench(QObject):
         needed = {"distance_km"} if place.section == self.scenario.section else {"distance_km", "section"}
         if not self.hidden and (self.free is None or needed <= set(self.free)):
             step_km = distance_step_km(self.scenario.line.section(place.section).length_km)
-            self.change(
-                {"section": place.section, "distance_km": round(round(place.distance_km / step_km) * step_km, 6)}
-            )
+            distance_km = round(round(place.distance_km / step_km) * step_km, 6)
+            self.change({"section": place.section, "distance_km": distance_km})
 
     def edit(self, analysis: Analysis) -> None:
         """Takes a cursor, a threshold or a note from the plots."""
         if (old := self.solution) is None or self._running is not None:
             return
         # The locator must not see a student's cursors, or it would move the time axis under them.
-        asked = analysis.without_cursors() if self.blind else analysis
-        earlier = replace(old, analysis=old.analysis.without_cursors()) if self.blind else old
+        asked = analysis.without_cursors() if self.by_cursors else analysis
+        earlier = replace(old, analysis=old.analysis.without_cursors()) if self.by_cursors else old
 
-        def took(solution: Solution) -> None:
-            self._took_solution(replace(solution, analysis=analysis))
+        def accept(solution: Solution) -> None:
+            self._accept_solution(replace(solution, analysis=analysis))
 
         if quick := resolve_quickly(asked, earlier):
-            took(quick)
+            accept(quick)
         else:
-            self.workers.submit(Task(RUNNING, partial(solve, asked, earlier), took, self._fail))
+            self.workers.submit(Task(RUNNING, partial(solve, asked, earlier), accept, self._fail))
 
     def _reset(self, free: Collection[str] | None, hidden: bool) -> None:
-        self.free, self.hidden, self.blind = free, hidden, hidden
+        self.free, self.hidden, self.by_cursors = free, hidden, hidden
         self.run = self.solution = self._running = None
         self.started.emit()
         self.changed.emit()
 
     def _simulate(self) -> None:
         self._running = self.scenario
-        self.workers.submit(Task(RUNNING, partial(run_scenario, self.scenario, self.run), self._took_run, self._fail))
+        self.workers.submit(Task(RUNNING, partial(run_scenario, self.scenario, self.run), self._accept_run, self._fail))
 
-    def _took_run(self, run: Run) -> None:
+    def _accept_run(self, run: Run) -> None:
         solution = run.solution
-        if self.blind and self.run and self.solution and run.simulated is self.run.simulated:
+        if self.by_cursors and self.run and self.solution and run.simulated is self.run.simulated:
             solution = replace(solution, analysis=replace(solution.analysis, cursors=self.solution.analysis.cursors))
         self.run, self.solution = run, solution
-        self._catch_up()
+        self._rerun_if_stale()
         self.solved.emit()
 
-    def _took_solution(self, solution: Solution) -> None:
+    def _accept_solution(self, solution: Solution) -> None:
         self.solution = solution
-        if self.run and not self.blind:
+        if self.run and not self.by_cursors:
             self.run = replace(self.run, solution=solution)
         self.solved.emit()
 
     def _fail(self, message: str) -> None:
-        if not self._catch_up():
+        if not self._rerun_if_stale():
             self.failed.emit(message)
 
-    def _crashed(self, label: str) -> None:
+    def _report_crash(self, label: str) -> None:
         if label == RUNNING:
-            self._fail(self.tr("This case met an unexpected error."))
+            self._fail(tr("This case met an unexpected error."))
 
-    def _catch_up(self) -> bool:
+    def _rerun_if_stale(self) -> bool:
         ran, self._running = self._running, None
         if behind := ran is not None and ran != self.scenario:
             self._simulate()

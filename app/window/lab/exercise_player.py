@@ -3,15 +3,18 @@
 import secrets
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from statistics import fmean
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMessageBox
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.lab.exercise import draw_exercise, full_marks_km, mark_answer
 from surgelab.algorithms.lab.scenario import READERS, Scenario
 from surgelab.algorithms.lab.sweep import length_text
 from surgelab.algorithms.model.analysis import Analysis
-from surgelab.lab.exercises import mark_sheet, marks_text, open_exercise, write_set
+from surgelab.lab.exercises import MarkedAnswer, mark_sheet, marks_text, open_exercise, total_text, write_set
 from surgelab.lab.saving import LINE_FILE
 from surgelab.widgets.lab.exercise_panel import ExercisePanel
 from surgelab.widgets.lab.scenario_form import FAULT_VALUES
@@ -54,65 +57,62 @@ class ExercisePlayer(QObject):
     def _score(self) -> None:
         bench, panel = self._bench, self.panel
         if not bench.settled or (answer := bench.answer()) is None:
-            panel.reply.say(self.tr("Place every cursor first: drag it by its flag or its line."), "warning")
+            panel.reply.say(tr("Place every cursor first: drag it by its flag or its line."), "warning")
             return
         scenario = bench.scenario
         tolerance_km = full_marks_km(scenario.line, scenario.rate_hz)
         mark = mark_answer(scenario.line, scenario.place, answer, tolerance_km)
         self.scores.append(mark.points)
+        near = length_text(tolerance_km)
         if mark.mirrored:
-            advice = self.tr("That is the mirror place: you took the far end's echo for the fault's.")
+            advice = tr("That is the mirror place: you took the far end's reflection for the fault's.")
         elif mark.points == 100:
-            advice = self.tr("A crew would walk straight to it.")
+            advice = tr("A crew would walk straight to it.")
         elif mark.points >= 50:
-            advice = self.tr("Zoom in, and put each cursor on its peak: full marks are within {near}.")
+            advice = tr("Zoom in, and put each cursor on its peak: full marks are within {near}.", near=near)
         else:
-            advice = self.tr("A cursor is on the wrong front. The Waves tab shows which is which.")
-        panel.score.say(self.tr("{n} of 100").format(n=mark.points), "good" if mark.points >= 50 else "warning")
-        panel.reply.say(advice.format(near=length_text(tolerance_km)), "plain")
-        total = self.tr("Faults tried: {count}. Mean score: {mean:.0f}.")
-        panel.total.say(total.format(count=len(self.scores), mean=sum(self.scores) / len(self.scores)))
-        panel.task.say(self.tr("The fault is on the diagram, and its waves can be played."))
+            advice = tr("A cursor is on the wrong front. The Waves tab shows which is which.")
+        panel.score.say(tr("{n} of 100", n=mark.points), "good" if mark.points >= 50 else "warning")
+        panel.reply.say(advice, "plain")
+        panel.total.say(tr("Faults tried: {n}. Mean score: {mean:.0f}.", n=len(self.scores), mean=fmean(self.scores)))
+        panel.task.say(tr("The fault is on the diagram, and its waves can be played."))
         bench.reveal()
 
     def _make_set(self) -> None:
-        if not (folder := file_dialogs.ask_folder(self.panel, self.tr("An empty folder for the students"))):
+        if not (folder := file_dialogs.ask_folder(self.panel, tr("An empty folder for the students"))):
             return
         suggested = folder.with_name(f"{folder.name} key.csv")
-        if key := file_dialogs.ask_target(self.panel, self.tr("Save the key, for yourself"), CSV, suggested):
+        if key := file_dialogs.ask_target(self.panel, tr("Save the key, for yourself"), CSV, suggested):
             count = self.panel.count.value()
             work = partial(write_set, self._bench.scenario, count, secrets.randbelow(10**9), folder, key)
-            done = self.tr("{count} exercises are in {folder}.\nTheir key is {key}.")
-            self._work(
-                self.tr("Making the set"), work, lambda _: self._tell(done.format(count=count, folder=folder, key=key))
-            )
+            done = tr("{n} exercises are in {folder}.\nTheir key is {key}.", n=count, folder=folder, key=key)
+            self._work(tr("Making the set"), work, lambda _: self._tell(done))
 
     def _open(self) -> None:
-        if folder := file_dialogs.ask_folder(self.panel, self.tr("A numbered folder of a set")):
-            self._work(self.tr("Opening the exercise"), lambda _: open_exercise(folder), self._show_opened)
+        if folder := file_dialogs.ask_folder(self.panel, tr("A numbered folder of a set")):
+            self._work(tr("Opening the exercise"), lambda _: open_exercise(folder), self._show_opened)
 
     def _show_opened(self, analysis: Analysis) -> None:
         if self.active:
             self.panel.show_task(alone=len(analysis.terminals) == 1, scored=False)
-            self.panel.score.say(analysis.title, "plain")
+            self.panel.score.say(render(analysis.title), "plain")
             self._bench.open_records(analysis)
             self._show_tab("signals")
 
     def _mark(self) -> None:
         panel = self.panel
         if not (
-            (key := file_dialogs.ask_file(panel, self.tr("The set's key"), CSV))
-            and (line := file_dialogs.ask_file(panel, self.tr("The set's line file"), f"{LINE_FILE} (*.toml)"))
-            and (sheets := file_dialogs.ask_files(panel, self.tr("The filled-in answer sheets"), CSV))
+            (key := file_dialogs.ask_file(panel, tr("The set's key"), CSV))
+            and (line := file_dialogs.ask_file(panel, tr("The set's line file"), f"{LINE_FILE} (*.toml)"))
+            and (sheets := file_dialogs.ask_files(panel, tr("The filled-in answer sheets"), CSV))
         ):
             return
 
-        def show(texts: list[str]) -> None:
-            named = list(zip(sheets, texts, strict=True))
-            totals = "\n".join(f"{sheet.name}: {text.splitlines()[-1]}" for sheet, text in named)
-            self._tell(totals, "\n\n".join(f"{sheet}\n{text}" for sheet, text in named))
+        def show(marks: dict[Path, list[MarkedAnswer]]) -> None:
+            totals = (f"{sheet.name}: {render(total_text(marked))}" for sheet, marked in marks.items())
+            self._tell("\n".join(totals), "\n\n".join(render(marks_text(*each)) for each in marks.items()))
 
-        self._work(self.tr("Marking"), lambda _: [marks_text(mark_sheet(sheet, key, line)) for sheet in sheets], show)
+        self._work(tr("Marking"), lambda _: {sheet: mark_sheet(sheet, key, line) for sheet in sheets}, show)
 
     def _tell(self, text: str, details: str = "") -> None:
         prompts.tell(self.panel, text, QMessageBox.Icon.Information, details)

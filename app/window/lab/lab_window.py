@@ -7,11 +7,13 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.lab.lesson import LessonStep
 from surgelab.algorithms.lab.scenario import Scenario, plain_scenario
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError, Progress
+from surgelab.algorithms.model.messages import joined
 from surgelab.lab.presets import presets
 from surgelab.lab.saving import write_event
 from surgelab.storage.lines import read_line
@@ -39,7 +41,7 @@ class LabWindow(QMainWindow):
     def __init__(self, host: Host) -> None:
         # With a parent it would always cover the main window, and have no place of its own on the task bar.
         super().__init__()
-        self.setWindowTitle(self.tr("SurgeLab lab"))
+        self.setWindowTitle(tr("SurgeLab lab"))
         self.setWindowIcon(host.main_window.windowIcon())
         self._host = host
         self.workers = Workers(self)
@@ -48,7 +50,7 @@ class LabWindow(QMainWindow):
         self.exercise = ExercisePlayer(self.bench, self.show_tab, self._run)
         self.sweeps = SweepRunner(self.bench)
         self._stale: set[QWidget] = set()
-        self._systems = [(preset.title, preset.scenario) for preset in presets()]
+        self._systems = [(render(preset.title), preset.scenario) for preset in presets()]
 
         splitter = QSplitter(childrenCollapsible=False)
         for part in (self._build_controls(), self._build_views(), self._build_guide()):
@@ -91,40 +93,34 @@ class LabWindow(QMainWindow):
         return False
 
     def _build_controls(self) -> QWidget:
-        self.system = Choice(self.tr("System"))
-        self.form = ScenarioForm(
-            [
-                (self.tr("Fault"), (*FAULT_VALUES, "losses")),
-                (self.tr("Recorders"), (*RECORDER_VALUES, "clock_error_us")),
-                (self.tr("Locator"), ("method", *METHOD_VALUES, "detector", "speeds")),
-            ]
-        )
-        tip = self.tr("Opens these records in the main window, as if they came from the field.")
-        self.send = button(self.tr("Analyse in full"), tip)
-        tip = self.tr("Writes a COMTRADE record for each terminal, and the line file.")
-        self.save = button(self.tr("Save records…"), tip)
-        body, whole = QWidget(), QWidget()
-        body.setLayout(column(self.form, None))
+        self.system = Choice(tr("System"))
+        fault = tr("Fault"), (*FAULT_VALUES, "losses")
+        recorders = tr("Recorders"), (*RECORDER_VALUES, "clock_error_us")
+        self.form = ScenarioForm([fault, recorders, (tr("Locator"), ("method", *METHOD_VALUES, "detector", "speeds"))])
+        tip = tr("Opens these records in the main window, as if they came from the field.")
+        self.send = button(tr("Analyse in full"), tip)
+        tip = tr("Writes a COMTRADE record for each terminal, and the line file.")
+        self.save = button(tr("Save records…"), tip)
+        body, whole = column(self.form, None), QWidget()
         whole.setLayout(column(self.system, scrolling(body), row(self.send, self.save), spacing=2, margin=6))
         return whole
 
     def _build_views(self) -> QWidget:
         self.waves, self.signals, self.filters = WavesPage(), SignalsView(run=self._run), FiltersPage()
         self.tabs = QTabWidget(documentMode=True)
-        titles = (self.tr("Waves"), self.tr("Signals"), self.tr("Filters"), self.tr("Sweeps"))
+        titles = (tr("Waves"), tr("Signals"), tr("Filters"), tr("Sweeps"))
         for view, title in zip((self.waves, self.signals, self.filters, self.sweeps.page), titles, strict=True):
             self.tabs.addTab(view, title)
         return self.tabs
 
     def _build_guide(self) -> QWidget:
         self.verdict, self.reason = Verdict(), Text()
-        invitation = self.tr("Drag the fault along the line, or move any slider, and the waves and the answer follow.")
-        explore = QWidget()
-        explore.setLayout(column(Text(invitation, "muted"), self.reason, None, spacing=10, margin=6))
+        invitation = tr("Drag the fault along the line, or move any slider, and the waves and the answer follow.")
+        explore = column(Text(invitation, "muted"), self.reason, None, spacing=10, margin=6)
         self.modes = QTabWidget(documentMode=True)
-        self.modes.addTab(scrolling(explore), self.tr("Explore"))
-        self.modes.addTab(self.lessons.panel, self.tr("Lessons"))
-        self.modes.addTab(self.exercise.panel, self.tr("Exercise"))
+        self.modes.addTab(scrolling(explore), tr("Explore"))
+        self.modes.addTab(self.lessons.panel, tr("Lessons"))
+        self.modes.addTab(self.exercise.panel, tr("Exercise"))
         whole = QWidget()
         whole.setLayout(column(column(self.verdict, margin=6), self.modes, spacing=0))
         return whole
@@ -168,13 +164,13 @@ class LabWindow(QMainWindow):
         line, name = None, ""
         try:
             if chosen == "event":
-                line, name = self._host.analysis and self._host.analysis.line, self.tr("The open event's line")
+                line, name = self._host.analysis and self._host.analysis.line, tr("The open event's line")
                 if line is None:
-                    raise InputError(self.tr("The main window has no line: open an event there and give its length."))
-            elif chosen == "file" and (path := file_dialogs.ask_file(self, self.tr("Open a line"), "TOML (*.toml)")):
+                    raise InputError(tr("The main window has no line: open an event there and give its length."))
+            elif chosen == "file" and (path := file_dialogs.ask_file(self, tr("Open a line"), "TOML (*.toml)")):
                 line, name = read_line(path), path.name
         except InputError as error:
-            prompts.tell(self, str(error))
+            prompts.tell(self, render(error.message))
         if line:
             chosen = plain_scenario(line)
             self._systems = [*(known for known in self._systems if known[1].line != line), (line.name or name, chosen)]
@@ -199,10 +195,10 @@ class LabWindow(QMainWindow):
         bench = self.bench
         for form in (self.form, self.filters.form):
             form.show_scenario(bench.scenario, bench.free, bench.hidden)
-        others = [(self.tr("The open event's line"), "event"), (self.tr("Open a line file…"), "file")]
+        others = [(tr("The open event's line"), "event"), (tr("Open a line file…"), "file")]
         self.system.set_items([*self._systems, *others])
         self.system.set_value(next((known for _, known in self._systems if known.line == bench.scenario.line), None))
-        summaries = {preset.title: preset.summary for preset in presets()}
+        summaries = {render(preset.title): render(preset.summary) for preset in presets()}
         self.system.setToolTip(plain_tip(summaries.get(self.system.currentText(), "")))
         self.system.setEnabled(not self.lessons.active)
         self.verdict.diagram.set_pickable(not bench.hidden and (bench.free is None or "distance_km" in bench.free))
@@ -220,15 +216,15 @@ class LabWindow(QMainWindow):
         bench = self.bench
         if bench.solution is None:
             return
-        if bench.blind:
+        if bench.by_cursors:
             monitored = tuple(signals.name for signals in bench.solution.signals)
             truth = None if bench.hidden else bench.scenario.place
             self.verdict.show_attempt(bench.line, monitored, bench.answer(), truth)
         elif bench.run:
             self.verdict.show_run(bench.run)
             found = bench.solution.location
-            parts = (found.reason, "\n".join(found.formula), *found.warnings) if found else ()
-            self.reason.say(unbroken("\n\n".join(filter(None, parts))))
+            parts = (found.reason, joined("\n", found.formula), *found.warnings) if found else ()
+            self.reason.say(unbroken(render(joined("\n\n", parts))))
         self._stale = {self.waves, self.signals, self.filters, self.sweeps.page}
         self._refresh_view()
 
@@ -249,16 +245,13 @@ class LabWindow(QMainWindow):
 
     def _show_work(self) -> None:
         """Quick runs pass unannounced, so that a moving slider does not make the title flicker."""
-        slow = [
-            task
-            for task in self.workers.watched()
-            if task.label != RUNNING or method_traits(self.bench.scenario.method).trained
-        ]
-        doing = "".join(f" – {self.tr(task.label)}, {task.fraction:.0%}" for task in slow)
-        self.setWindowTitle(self.tr("SurgeLab lab") + doing)
+        trains = method_traits(self.bench.scenario.method).trained
+        slow = (task for task in self.workers.watched() if task.label != RUNNING or trains)
+        doing = (tr("{task}, {done:.0%}", task=task.label, done=task.fraction) for task in slow)
+        self.setWindowTitle(" – ".join([tr("SurgeLab lab"), *doing]))
 
     def _run(self, label: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
-        self.workers.submit(Task(label, work, done, partial(prompts.tell, self)))
+        self.workers.submit(Task(label, work, done, lambda why: prompts.tell(self, render(why))))
 
     def _analysis(self) -> Analysis | None:
         return self.bench.solution.analysis if self.bench.solution else None
@@ -269,8 +262,8 @@ class LabWindow(QMainWindow):
             self._host.main_window.activateWindow()
 
     def _save(self) -> None:
-        title = self.tr("A folder for the records")
+        title = tr("A folder for the records")
         if (analysis := self._analysis()) and (folder := file_dialogs.ask_folder(self, title)):
-            saved = self.tr("The records and the line are in {folder}.").format(folder=folder)
+            saved = tr("The records and the line are in {folder}.", folder=folder)
             tell = partial(prompts.tell, self, saved, QMessageBox.Icon.Information)
-            self._run(self.tr("Saving"), lambda _: write_event(analysis, folder), lambda _: tell())
+            self._run(tr("Saving"), lambda _: write_event(analysis, folder), lambda _: tell())

@@ -4,11 +4,14 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject
 
-from surgelab.algorithms.lab.exercise import full_marks_km, mark_answer
+from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.lab.exercise import full_marks_km
 from surgelab.algorithms.lab.hide_answer import true_cursors
 from surgelab.algorithms.lab.lesson import LessonStep
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.lab.sweep import length_text
+from surgelab.algorithms.model.messages import sentences
+from surgelab.algorithms.model.routes import apart_km
 from surgelab.lab.lessons import lessons
 from surgelab.widgets.lab.lesson_panel import LessonPanel
 from surgelab.window.lab.bench import Bench
@@ -59,8 +62,8 @@ class LessonPlayer(QObject):
     def _show_progress(self) -> None:
         panel, places, here = self.panel, self._places(), (self.lesson, self.number)
         done = [[(k, n) in self.passed for n in range(len(lesson.steps))] for k, lesson in enumerate(lessons())]
-        titles = (f"{k + 1}. {lesson.title}" + ("  ✓" if all(done[k]) else "") for k, lesson in enumerate(lessons()))
-        panel.lessons.set_items((title, k) for k, title in enumerate(titles))
+        titles = (render(lesson.title) for lesson in lessons())
+        panel.lessons.set_items((f"{k + 1}. {title}{'  ✓' * all(done[k])}", k) for k, title in enumerate(titles))
         panel.lessons.set_value(self.lesson)
         panel.show_progress(done[self.lesson], self.number)
         panel.back.setEnabled(here != places[0])
@@ -71,39 +74,36 @@ class LessonPlayer(QObject):
     def _follow(self) -> None:
         step, run = self.step, self._bench.run
         if self.active and run and step.kind == "goal":
-            value = step.measured(run)
-            self.panel.reading.say(step.reading.format(value) if value < float("inf") else self.tr("No answer."))
+            value = step.measure_in(run)
+            self.panel.reading.say(tr(step.reading, value=value) if value < float("inf") else tr("No answer."))
 
     def _check(self) -> None:
         if (run := self._bench.run) is None or not self._bench.settled:
-            self.panel.say(self.tr("There is no result to check yet."), "muted")
+            self.panel.say(tr("There is no result to check yet."), "muted")
         elif objection := self._objection(self.step, run):
             self.panel.say(objection, "warning")
         else:
             self.passed.add((self.lesson, self.number))
-            self._conclude("✓ " + self.step.praise)
+            self._conclude(sentences("✓", self.step.praise))
 
     def _objection(self, step: LessonStep, run: Run) -> str:
         """Why the answer will not do; nothing where it is right."""
         if step.kind == "choice":
             chosen = self.panel.options.checkedId()
-            return step.options[chosen].reply if chosen >= 0 else self.tr("Choose an answer first.")
+            return step.options[chosen].reply if chosen >= 0 else tr("Choose an answer first.")
         if step.kind == "goal":
-            return "" if step.reached(run) else self.tr("Not there yet.") + " " + step.hint
+            return "" if step.is_reached(run) else sentences(tr("Not there yet."), step.hint)
         if step.kind == "number":
             if (typed := self.panel.number.value) is None:
-                return self.tr("Type a number first.")
-            side = self.tr("Too high.") if typed > step.measured(run) else self.tr("Too low.")
-            return "" if step.accepts(run, typed) else f"{side} {step.hint}"
+                return tr("Type a number first.")
+            side = tr("Too high.") if typed > step.measure_in(run) else tr("Too low.")
+            return "" if step.accepts(run, typed) else sentences(side, step.hint)
         if (answer := self._bench.answer()) is None:
-            return self.tr("Place every cursor first: drag it by its flag or its line.")
-        scenario = run.scenario
-        mark = mark_answer(
-            scenario.line, scenario.place, answer, LENIENCE * full_marks_km(scenario.line, scenario.rate_hz)
-        )
-        if mark.points == 100:
+            return tr("Place every cursor first: drag it by its flag or its line.")
+        line, place = run.scenario.line, run.scenario.place
+        if (error_km := apart_km(line, answer, place)) <= LENIENCE * full_marks_km(line, run.scenario.rate_hz):
             return ""
-        return self.tr("That is {error} from the fault.").format(error=length_text(mark.error_km)) + " " + step.hint
+        return sentences(tr("That is {error} from the fault.", error=length_text(error_km)), step.hint)
 
     def _show_answer(self) -> None:
         step, run, solution = self.step, self._bench.run, self._bench.solution
@@ -113,7 +113,7 @@ class LessonPlayer(QObject):
             self.panel.options.button([option.right for option in step.options].index(True)).setChecked(True)
         elif step.kind == "number":
             self.panel.number.typing = False
-            self.panel.number.set_value(float(f"{step.measured(run):.4g}"))
+            self.panel.number.set_value(float(f"{step.measure_in(run):.4g}"))
         elif step.kind == "goal":
             self._bench.change(step.solution)
         else:

@@ -6,15 +6,17 @@ from pathlib import Path
 
 from PySide6.QtCore import QElapsedTimer, QObject
 
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.lab.sweep import Outcome, Sweep
 from surgelab.algorithms.model.errors import InputError, Progress
+from surgelab.algorithms.model.messages import Message
 from surgelab.lab.sweeps import read_sweep, run_sweep, shipped_sweeps, write_outcomes
 from surgelab.widgets.lab.sweeps_page import SweepsPage
 from surgelab.window import file_dialogs
 from surgelab.window.lab.bench import Bench
 from surgelab.window.workers import Task
 
-SWEEPING = "Sweeping"
+SWEEPING = Message("Sweeping")
 FROM_FILE = "file"
 REDRAW_MS = 500
 
@@ -29,8 +31,8 @@ class SweepRunner(QObject):
         self.running = False
         self._bench = bench
         self._drawn = QElapsedTimer()
-        self._sources: list[tuple[str, object]] = [(self.tr("The fault on the bench"), None)]
-        self._sources += [(sweep.title, sweep) for sweep in map(read_sweep, shipped_sweeps().values())]
+        self._sources: list[tuple[str, object]] = [(tr("The fault on the bench"), None)]
+        self._sources += [(render(sweep.title), sweep) for sweep in map(read_sweep, shipped_sweeps().values())]
         self._offer(None)
         page.source.chosen.connect(self._choose)
         page.start.clicked.connect(self._start_or_cancel)
@@ -45,8 +47,7 @@ class SweepRunner(QObject):
         if self.running and self.sweep:
             self._bench.workers.cancel(SWEEPING)
             self.outcomes = list(self.outcomes)
-            stopped = self.tr("Stopped after {done} of {count} cases.")
-            self._end(stopped.format(done=len(self.outcomes), count=self.sweep.count))
+            self._end(tr("Stopped after {done} of {count} cases.", done=len(self.outcomes), count=self.sweep.count))
 
     def _follow(self) -> None:
         for axis in (self.page.along, self.page.against):
@@ -61,11 +62,11 @@ class SweepRunner(QObject):
 
     def _offer(self, chosen: Sweep | None) -> None:
         page = self.page
-        page.source.set_items([*self._sources, (self.tr("Open a sweep file…"), FROM_FILE)])
+        page.source.set_items([*self._sources, (tr("Open a sweep file…"), FROM_FILE)])
         page.source.set_value(chosen)
         page.own.setVisible(chosen is None)
         page.repeats.setValue(chosen.repeats if chosen else 1)
-        page.summary.say(chosen.summary if chosen else self.tr("Everything else stays as the controls have it."))
+        page.summary.say(render(chosen.summary) if chosen else tr("Everything else stays as the controls have it."))
 
     def _choose(self, chosen: Sweep | str | None) -> None:
         self.page.message.say("")
@@ -74,12 +75,12 @@ class SweepRunner(QObject):
             self.preview()
             return
         opened = None
-        if path := file_dialogs.ask_file(self.page, self.tr("Open a sweep"), self.tr("Sweeps (*.toml)")):
+        if path := file_dialogs.ask_file(self.page, tr("Open a sweep"), tr("Sweeps (*.toml)")):
             try:
                 opened = read_sweep(path)
                 self._sources.append((opened.title, opened))
             except InputError as error:
-                self.page.message.say(str(error))
+                self.page.message.say(render(error.message))
         self._offer(opened)
 
     def _start_or_cancel(self) -> None:
@@ -90,7 +91,7 @@ class SweepRunner(QObject):
         try:
             sweep = replace(page.source.value or page.own_sweep(self._bench.scenario), repeats=page.repeats.value())
         except InputError as error:
-            page.message.say(str(error))
+            page.message.say(render(error.message))
             return
         outcomes: list[Outcome] = []
         self.sweep, self.outcomes, self.running = sweep, outcomes, True
@@ -110,7 +111,7 @@ class SweepRunner(QObject):
             return
         self.page.progress.setValue(self.page.progress.maximum() * len(self.outcomes) // self.sweep.count)
         if not self._bench.workers.busy_with(SWEEPING):
-            self._end(self.tr("The sweep met an unexpected error."))
+            self._end(tr("The sweep met an unexpected error."))
         elif self._drawn.hasExpired(REDRAW_MS + len(self.outcomes)):
             self._draw()
 
@@ -119,8 +120,8 @@ class SweepRunner(QObject):
         self.page.show_running(False)
         refusals = [outcome.refusal for outcome in self.outcomes if outcome.refusal]
         if refusals and not message:
-            message = self.tr("Cases refused: {count}. The first: {why}").format(count=len(refusals), why=refusals[0])
-        self.page.message.say(message)
+            message = tr("Cases refused: {count}. The first: {why}", count=len(refusals), why=refusals[0])
+        self.page.message.say(render(message))
         self._draw()
 
     def _draw(self) -> None:
@@ -129,9 +130,9 @@ class SweepRunner(QObject):
             self._drawn.start()
 
     def _save(self) -> None:
-        path = file_dialogs.ask_target(self.page, self.tr("Save the sweep"), "CSV (*.csv)", Path("sweep.csv"))
+        path = file_dialogs.ask_target(self.page, tr("Save the sweep"), "CSV (*.csv)", Path("sweep.csv"))
         if path and self.sweep:
             try:
                 write_outcomes(self.sweep, list(self.outcomes), path)
             except InputError as error:
-                self.page.message.say(str(error))
+                self.page.message.say(render(error.message))

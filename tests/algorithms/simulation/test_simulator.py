@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.lab import LINE, TEE, V0, V1, alpha, change, height, load_flow, rows, times_s
-from surgelab.algorithms.lab.animation import film_fault
+from surgelab.algorithms.lab.animation import animate_fault
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.analysis import Sensor
 from surgelab.algorithms.model.errors import InputError
@@ -161,11 +161,11 @@ def test_phase_matrices_stand_for_their_transposed_line():
 
 def test_the_film_shows_at_a_terminal_what_its_recorder_holds():
     fault = Fault("B-T", 80, "CAG", 20, 60)
-    film, record = film_fault(TEE, fault), simulate(TEE, fault, replace(IDEAL, after_s=3e-3))["C"]
-    stretch = next(stretch for stretch in film.stretches if stretch.section == "C-T")
-    at_c = int(np.argmin(stretch.distances_km))
-    filmed = stretch.change_kv[:, at_c] + film.load_flow_kv(stretch.phasors_kv[at_c], film.times_s)
-    recorded = np.array([np.interp(film.times_s, times_s(record), row) for row in rows(record)])
+    animation, record = animate_fault(TEE, fault), simulate(TEE, fault, replace(IDEAL, after_s=3e-3))["C"]
+    part = next(part for part in animation.sections if part.section == "C-T")
+    at_c = int(np.argmin(part.distances_km))
+    filmed = part.change_kv[:, at_c] + animation.load_flow_kv(part.phasors_kv[at_c], animation.times_s)
+    recorded = np.array([np.interp(animation.times_s, times_s(record), row) for row in rows(record)])
     assert np.median(np.abs(filmed - recorded)) < 0.1
 
 
@@ -189,7 +189,7 @@ def test_distance_apart_follows_the_tree():
         (lambda: simulate(LINE, Fault("A-B", 1), nodes=["Q"]), "Q is not a node"),
         (lambda: simulate(LINE, Fault("A-B", 1), Recorder(1e8)), "lower the rate"),
         (lambda: simulate(replace(LINE, terminals=(Terminal("A", source=Source(0)),)), Fault("A-B", 1)), "source at A"),
-        (lambda: neighbour_section(LINE, "A"), "0 neighbouring lines"),
+        (lambda: neighbour_section(LINE, "A"), "no neighbouring line 1"),
         (lambda: Fault("A-B", 1, "AX"), "no fault type"),
         (lambda: Fault("A-B", 1, "AG", -1), "resistance"),
         (lambda: Fault("A-B", 1, "AG", 1, math.inf), "angle"),

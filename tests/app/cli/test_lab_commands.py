@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from surgelab.algorithms.lab.exercise import mark_answer
 from surgelab.algorithms.lab.scenario import READERS
-from surgelab.algorithms.lab.sweep import read_points, tallies, usual_points
+from surgelab.algorithms.lab.sweep import read_points, summarise, usual_points
 from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.cli import group
@@ -146,7 +146,7 @@ def test_every_table_of_the_papers_is_shipped_with_its_published_figures():
 @pytest.mark.validation
 def test_the_ds_papers_table_shows_the_gain_from_timing_between_samples():
     sweep = read_sweep(shipped_sweeps()["lopes-1"])
-    whole, whole_paper, between, between_paper = (max(row.errors_km) for row in tallies(sweep, run_sweep(sweep)))
+    whole, whole_paper, between, between_paper = (max(row.errors_km) for row in summarise(sweep, run_sweep(sweep)))
     assert (whole_paper, between_paper) == pytest.approx((0.12, 0.01))
     assert between < 0.02 < whole < 0.15
 
@@ -154,7 +154,7 @@ def test_the_ds_papers_table_shows_the_gain_from_timing_between_samples():
 @pytest.mark.validation
 def test_parentonis_distances_come_out_as_published_and_better_with_the_fronts_speed():
     sweep = read_sweep(shipped_sweeps()["parentoni-6.1"])
-    rows = tallies(sweep, run_sweep(replace(sweep, series=sweep.series[:2]), workers=1))
+    rows = summarise(sweep, run_sweep(replace(sweep, series=sweep.series[:2]), workers=1))
     phase, paper, front = (sorted(row.errors_km)[len(row.errors_km) // 2] for row in rows)
     assert paper / 2 < phase < paper * 2
     assert front < phase / 2

@@ -14,7 +14,7 @@ ANSWERS = {
     "Modes and the two speeds": [75.3, ("fault_type", "CA"), 96.0, "Smears it", 1.52],
     "Choosing a filter": ["wider, but no taller", ("window_us", "12"), ("window_us", "60"), ("cutoff_hz", "60")],
     "Sampling rate and noise": [1453.0, ("rate_hz", "1000"), ("angle_deg", "75"), ("common_noise", None)],
-    "One end against two": [("A-B", 77.4), 2.9, ("method", "One-ended"), "B's echo"],
+    "One end against two": [("A-B", 77.4), 2.9, ("method", "One-ended"), "B's reflection"],
     "The tee": [66.7, ("distance_km", "120"), 100.0, ("C-T", 71.3)],
 }
 
@@ -104,7 +104,7 @@ def test_show_me_gives_a_right_answer_of_each_kind_but_no_tick(qtbot, lab):
 def test_every_goals_own_solution_reaches_it_with_the_free_controls():
     for step in (step for lesson in lessons() for step in lesson.steps if step.kind == "goal"):
         assert set(step.solution) <= set(step.free)
-        assert step.reached(run_scenario(step.scenario.with_values(step.solution))), step.question
+        assert step.is_reached(run_scenario(step.scenario.with_values(step.solution))), step.question
 
 
 def located(lesson, number):
