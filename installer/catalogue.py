@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SOURCE_FOLDERS = ("algorithms", "app", "widgets", "resources")
 KEYWORDS = {"Message": None, "tr": None, "Plural": (1, 2)}
 EXTRACTORS = {".py": "python", ".html": "jinja2.ext:babel_extract"}
-PROSE_KEYS = ("title", "summary", "text", "question", "hint", "praise", "reply", "reading")
+PROSE_KEYS = ("title", "summary", "label", "text", "question", "hint", "praise", "reply", "reading")
 
 Template = str | tuple[str, ...]
 

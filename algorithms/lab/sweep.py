@@ -189,7 +189,7 @@ def usual_points(name: str, scenario: Scenario) -> str:
             f"{scenario.rate_hz * fraction:.0f}" for fraction in (0.003, 0.03, 0.06, 0.15, 0.24, 0.3)
         ),
         "order": "1, 2, 4, 8",
-    }.get(name, shown(scenario.value(name)) if name in OPTIONS else "false, true")
+    }.get(name, value_text(scenario.value(name)) if name in OPTIONS else "false, true")
 
 
 def value_text(value: object) -> str:
