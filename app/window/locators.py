@@ -88,11 +88,11 @@ class LocatorTabs(QObject):
         self._trainings = 0
         self.tabs = []
         for name, title, shown in (
-            ("phasors", tr("Phasors"), _has_phasors),
-            ("feeder", tr("Feeder"), _on_feeder),
-            ("prediction", tr("Prediction"), _uses_predictor),
-            ("field", tr("Field map"), _is_magnetic),
-            ("network", tr("Network"), _uses_network),
+            ("phasors", Message("Phasors"), _has_phasors),
+            ("feeder", Message("Feeder"), _on_feeder),
+            ("prediction", Message("Prediction"), _uses_predictor),
+            ("field", Message("Field map"), _is_magnetic),
+            ("network", Message("Network"), _uses_network),
         ):
             self.tabs.append(LazyTab(self, name, shown))
             host.add_tab(self.tabs[-1], title, shown)
