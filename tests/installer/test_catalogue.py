@@ -12,6 +12,7 @@ from surgelab.algorithms.display.text import render, tr, use_language
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import ENGLISH, Distance, Message, Plural
 from surgelab.cli import group
+from surgelab.lab.presets import PROSE_KEYS
 from surgelab.storage import languages
 from surgelab.storage.examples import example
 from surgelab.storage.languages import load_language, template_fields
@@ -72,8 +73,9 @@ def test_every_template_is_a_literal_that_is_extracted_and_given_its_fields(extr
 def test_the_shipped_prose_is_extracted_and_well_formed(extracted):
     assert example("tee").summary in extracted and "Lets it all through" in extracted
     assert "line-138kv" not in extracted
+    assert set(PROSE_KEYS) <= set(catalogue.PROSE_KEYS)
     prose = [entry.id for entry in extracted if any(name.endswith(".toml") for name, _ in entry.locations)]
-    assert {name for name, _ in template_fields(*prose)} in ({""}, {"value"})
+    assert {name for name, _ in template_fields(*prose)} == {"value"}
 
 
 def test_a_report_templates_text_is_extracted(tmp_path):
