@@ -12,17 +12,17 @@ from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progres
 from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, aligned_phasors
-from surgelab.algorithms.signals.phasors.areas import Area, Flows, place_along
+from surgelab.algorithms.signals.phasors.areas import Area, place_along
 from surgelab.algorithms.signals.phasors.fit import VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Measurement, measure
 from surgelab.algorithms.signals.phasors.onset import STEPS_A_CYCLE
 from surgelab.algorithms.solution import Solution
 
-MOST_WINDOWS = 48
+MAX_WINDOWS = 48
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class DistanceTrack:
     """The distance that a one-cycle window gives, against the time of its middle. NaN where it gives none."""
 
     origin: str
@@ -31,7 +31,7 @@ class Track:
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class VoltageProfile:
     """|V₀| along a feeder's faulted area, as each of two meters has it."""
 
     meters: tuple[str, str]
@@ -47,12 +47,12 @@ class PhasorStudy:
     aligned: AlignedPhasors | None = None
     location: Location | None = None
     refusal: str = ""
-    track: Track | None = None
+    track: DistanceTrack | None = None
     earth_currents: dict[Area, complex] = field(default_factory=dict)
-    profile: Profile | None = None
+    profile: VoltageProfile | None = None
 
 
-def study(solution: Solution, track: Track | None = None, progress: Progress = no_progress) -> PhasorStudy:
+def study(solution: Solution, track: DistanceTrack | None = None, progress: Progress = no_progress) -> PhasorStudy:
     """As much as the records and the line allow. A `track` found before is kept: no window changes it."""
     settings, evidence = solution.analysis.settings, solution.evidence
     found = PhasorStudy(refusal=solution.refusal)
@@ -70,21 +70,21 @@ def study(solution: Solution, track: Track | None = None, progress: Progress = n
         form = settings.feeder_form if on_feeder else settings.impedance_form
         location = (feeder if on_feeder else impedance).locate_in(phasors, form)
     except UnsuitedError as error:
-        return replace(found, refusal=str(error))
+        return replace(found, refusal=error.message)
     found = replace(found, location=location, track=track or _track(phasors, on_feeder, form, progress))
     if not on_feeder:
         return found
     return replace(found, earth_currents=feeder.earth_currents(phasors), profile=_profile(phasors, location.place))
 
 
-def _track(phasors: AlignedPhasors, on_feeder: bool, form: str, progress: Progress) -> Track | None:
+def _track(phasors: AlignedPhasors, on_feeder: bool, form: str, progress: Progress) -> DistanceTrack | None:
     measurement, line = phasors.measurement, phasors.network.line
     if not measurement.disturbed:
         return None
     cycle_s = 1 / measurement.frequency_hz
     last_s = min(measurement.last_start_s, measurement.steady_s[1] + cycle_s)
-    starts_s = np.linspace(0, last_s, min(MOST_WINDOWS, 2 + round(STEPS_A_CYCLE * last_s / cycle_s)))
-    origin = next(node for node in line.nodes if node in phasors.turns)
+    starts_s = np.linspace(0, last_s, min(MAX_WINDOWS, 2 + round(STEPS_A_CYCLE * last_s / cycle_s)))
+    origin = next(node for node in line.nodes if node in phasors.rotations)
     distances_km = np.full(len(starts_s), np.nan)
     locate = feeder.locate_in if on_feeder else impedance.locate_once
     for k, start_s in enumerate(starts_s):
@@ -92,23 +92,22 @@ def _track(phasors: AlignedPhasors, on_feeder: bool, form: str, progress: Progre
         with suppress(UnsuitedError):
             if place := locate(phasors.over(start_s, 1), form).place:
                 distances_km[k] = line.distance_km(origin, place)
-    return Track(origin, starts_s + cycle_s / 2, distances_km)
+    return DistanceTrack(origin, starts_s + cycle_s / 2, distances_km)
 
 
-def _profile(phasors: AlignedPhasors, place: Place | None) -> Profile | None:
+def _profile(phasors: AlignedPhasors, place: Place | None) -> VoltageProfile | None:
     line = phasors.network.line
     area = next((a for a in phasors.areas if place and line.section(place.section) in a.trunk), None)
     if area is None or place is None:
         return None
     start, section = area.meters[0], line.section(place.section)
     end = next(meter for meter in area.meters[1:] if section in line.path(start, meter))
-    flows = Flows(phasors.network, area, phasors.changes if phasors.measurement.disturbed else phasors.totals)
     distances_km = np.linspace(0, sum(s.length_km for s in line.path(start, end)), 81)
-    volts = []
+    flows, volts = phasors.flows(area), []
     for km in distances_km:
         at = place_along(line, start, end, float(km))
         here = line.section(at.section)
         sides = flows.sides(here, at.distance_km)
         forward = here not in line.path(start, here.from_node)
         volts.append([abs(side[VOLTAGES].mean()) for side in (sides if forward else sides[::-1])])
-    return Profile((start, end), distances_km, np.array(volts).T)
+    return VoltageProfile((start, end), distances_km, np.array(volts).T)

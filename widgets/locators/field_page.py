@@ -12,7 +12,7 @@ from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Point
 from surgelab.algorithms.model.messages import sentences
 from surgelab.algorithms.signals.channels import find_sets
-from surgelab.algorithms.signals.magnetic import NEAREST_M, field_map
+from surgelab.algorithms.signals.magnetic import MIN_CLEARANCE_M, field_map
 from surgelab.widgets.controls import Choice, Text, column, row
 from surgelab.widgets.fields import NumberField
 from surgelab.widgets.locators.page import Page, caption, offer
@@ -128,7 +128,7 @@ class FieldPage(Page):
             return
         sensor = self.solution.at(self.terminal.value).setup.sensor
         points = [sensor.position_m, *sensor.conductors_m]
-        if all(math.dist(point, other) >= NEAREST_M for k, other in enumerate(points) if k != index):
+        if all(math.dist(point, other) >= MIN_CLEARANCE_M for k, other in enumerate(points) if k != index):
             points[index] = point
         sensor = replace(sensor, position_m=points[0], conductors_m=(points[1], points[2], points[3]))
         self.set_terminal(self.terminal.value, tr("field sensor"), dragging, sensor=sensor)

@@ -4,7 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QPushButton
 
 from surgelab.algorithms.display.text import render, tr
-from surgelab.algorithms.locators.neural.model import Model, model_from_json
+from surgelab.algorithms.locators.neural.model import TrainedNetwork, model_from_json
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Text, column, row, sentence
@@ -42,7 +42,7 @@ class NetworkPage(Page):
         if model:
             self._draw(model, self.solution)
 
-    def _draw(self, model: Model, solution: Solution) -> None:
+    def _draw(self, model: TrainedNetwork, solution: Solution) -> None:
         names = (tr("Network"), tr("v·Δt/2"), tr("v·Δt/2 on whole samples"))
         rows = [
             (name, *(tr("{metres:.0f} m", metres=1e3 * km) for km in scores))

@@ -5,6 +5,7 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Place
+from surgelab.algorithms.model.messages import Distance, Message, sentences
 from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, polar
 from surgelab.algorithms.signals.phasors.areas import Area, inward, place_along
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
@@ -17,12 +18,10 @@ def fraction(v1: complex, v2: complex, i1: Complexes, i2: Complexes, z: Complexe
 
 
 def published_place(phasors: AlignedPhasors, area: Area, *, balanced: bool) -> tuple[Place, tuple[str, ...]]:
-    """The place, and the formula with its numbers."""
-    if len(area.meters) != 2:
-        raise UnsuitedError(
-            f"The published forms need an area between two meters; {area.name} has {len(area.meters)}. "
-            "Use the section-by-section form."
-        )
+    """The place by Rodrigues (2021), and the formula with its numbers. Z is in ohms for the whole area."""
+    if (count := len(area.meters)) != 2:
+        why = Message("The published forms need an area between two meters; {area} has {n}.", area=area.name, n=count)
+        raise UnsuitedError(sentences(why, Message("Use the section-by-section form.")))
     line, (first, second) = phasors.network.line, area.meters
     series = np.sum([s.length_km * phasors.network.series_ohm_km[s.name] for s in area.trunk], axis=0)
     z = (TO_SEQUENCES @ series @ np.linalg.inv(TO_SEQUENCES))[0] * ([1, 0, 0] if balanced else 1)
@@ -30,11 +29,11 @@ def published_place(phasors: AlignedPhasors, area: Area, *, balanced: bool) -> t
     v1, v2 = one[VOLTAGES].mean(), two[VOLTAGES].mean()
     i1, i2 = TO_SEQUENCES @ one[CURRENTS], -TO_SEQUENCES @ two[CURRENTS]
     x = fraction(v1, v2, i1, i2, z).real
-    length_km = sum(section.length_km for section in area.trunk)
+    whole, distance = Distance(area.trunk_km), Distance(x * area.trunk_km)
     formula = (
         "X = (V1₀ − V2₀ − Z·I₂) / (Z·I₁ − Z·I₂), Z = " + ("Z₀₀" if balanced else "(Z₀₀, Z₀₁, Z₀₂)"),
-        f"V1₀ = {polar(v1, 'V')}, V2₀ = {polar(v2, 'V')}",
-        f"Z·I₁ = {polar(z @ i1, 'V')}, Z·I₂ = {polar(z @ i2, 'V')}",
-        f"d = {x:.4f} × {length_km:.3f} km = {x * length_km:.3f} km from {first}",
+        Message("V1₀ = {v1}, V2₀ = {v2}", v1=polar(v1, "V"), v2=polar(v2, "V")),
+        Message("Z·I₁ = {first}, Z·I₂ = {second}", first=polar(z @ i1, "V"), second=polar(z @ i2, "V")),
+        Message("d = {x:.4f} × {whole:.3f} = {d:.3f} from {node}", x=x, whole=whole, d=distance, node=first),
     )
-    return place_along(line, first, second, x * length_km), formula
+    return place_along(line, first, second, distance.km), formula

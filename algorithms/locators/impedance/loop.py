@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.network import PhasorNetwork, positive_sequence, zero_sequence
-
-STIFF_SHARE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +21,7 @@ class Loop:
     total: Complexes
     change: Complexes
 
-    def superposed(self, change: Complexes) -> Complexes:
+    def superimposed(self, change: Complexes) -> Complexes:
         """Takagi's stand-in for the fault current. The zero sequence divides at another angle, so it is left out."""
         return np.asarray(self.rows @ (change[CURRENTS] - change[CURRENTS].mean()))
 
@@ -40,7 +39,7 @@ class Loop:
     @property
     def source_ohm(self) -> complex:
         """Of the network behind the terminal, if the fault is ahead."""
-        current = self.superposed(self.change)
+        current = self.superimposed(self.change)
         voltage = self.rows @ (self.change[VOLTAGES] - self.change[VOLTAGES].mean())
         return complex(-np.vdot(current, voltage) / np.vdot(current, current)) if current.any() else math.inf
 
@@ -51,15 +50,14 @@ class Loop:
 
     @property
     def sees_behind(self) -> bool:
-        """The margin keeps a stiff source, whose voltage changes only by noise, from pointing anywhere."""
-        return self.source_km < -STIFF_SHARE * self.network.line.length_km
+        return self.source_km < -IMPEDANCE.stiff_source_fraction * self.network.line.length_km
 
     def lead_rad(self, end: str, path_km: float) -> float:
         """How far the fault current would lead this end's share of it, were the remote source like the local one."""
         source, whole, lead_rad = self.source_ohm, self.ohm_km * path_km, 0.0
         for _ in range(2):
-            share = float(np.clip(self.reach_km(end, turn_rad=-lead_rad) / path_km, 0, 1))
-            lead_rad = cmath.phase((2 * source + whole) * (source + (1 - share) * whole).conjugate())
+            fraction = float(np.clip(self.reach_km(end, turn_rad=-lead_rad) / path_km, 0, 1))
+            lead_rad = cmath.phase((2 * source + whole) * (source + (1 - fraction) * whole).conjugate())
         return lead_rad
 
     def reach_km(self, end: str, *, reactance: bool = False, turn_rad: float = 0.0) -> float:
@@ -68,7 +66,7 @@ class Loop:
         path = self.network.line.path(self.meter, end)
 
         def out_of_phase(chain: Complexes) -> float:
-            current = self.current if reactance else self.superposed(chain @ change)
+            current = self.current if reactance else self.superimposed(chain @ change)
             voltage = self.rows @ (chain @ total)[VOLTAGES]
             return float((np.vdot(current, voltage) * cmath.rect(1, turn_rad)).imag)
 

@@ -5,25 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from surgelab.algorithms.locators.neural.parameters import NEURAL
 from surgelab.algorithms.model.analysis import DetectorSettings
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.fronts import FRONTS, find_fronts
 from surgelab.algorithms.picking.tracing import filtered
 from surgelab.algorithms.signals.values import Front, Phases, Trace
 
-WINDOW_US = 4.0
-"""Of the differentiator-smoother, or two samples where that is longer."""
-FAINTEST_ECHO = 0.02
-"""Of the first front."""
-
 
 @dataclass(frozen=True)
-class Inputs:
+class NetworkInputs:
     angle_deg: float
     """Of the faulted voltage at the first arrival, from its rising zero."""
     first: Front
-    echo: Front
+    reflection: Front
     frequency_hz: float
 
     @property
@@ -33,25 +30,27 @@ class Inputs:
 
     @property
     def delay_s(self) -> float:
-        return self.echo.time_s - self.first.time_s
+        return self.reflection.time_s - self.first.time_s
 
     @property
     def vector(self) -> tuple[float, float, float]:
         return self.angle_deg, self.t1_s, self.t1_s + self.delay_s
 
 
-def take_inputs(aerial: Floats, voltages: Phases, frequency_hz: float, first_s: float, delay_s: float) -> Inputs | None:
+def take_inputs(
+    aerial: Floats, voltages: Phases, frequency_hz: float, first_s: float, delay_s: float
+) -> NetworkInputs | None:
     """Times the fronts expected at `first_s` and `delay_s` later. None where either is not there."""
-    trace = filtered(aerial, voltages, DetectorSettings(window_us=max(WINDOW_US, 2e6 / voltages.rate_hz)))
+    trace = filtered(aerial, voltages, DetectorSettings(window_us=max(NEURAL.window_us, 2e6 / voltages.rate_hz)))
     first = _front_near(trace, first_s, FRONTS.min_snr * trace.noise, trace.width_s + 2e-6)
     if first is None:
         return None
-    faintest = max(FRONTS.min_snr * trace.noise, FAINTEST_ECHO * abs(first.amplitude))
-    echo = _front_near(trace, first.time_s + delay_s, faintest, 0.6 * trace.width_s)
-    if echo is None or echo.time_s - first.time_s < trace.width_s:
+    threshold = max(FRONTS.min_snr * trace.noise, NEURAL.min_reflection * abs(first.amplitude))
+    reflection = _front_near(trace, first.time_s + delay_s, threshold, NEURAL.search_widths * trace.width_s)
+    if reflection is None or reflection.time_s - first.time_s < trace.width_s:
         return None
     angle_deg = _angle_deg(aerial, voltages.rate_hz, frequency_hz, first.time_s, trace.width_s)
-    return Inputs(angle_deg, first, echo, frequency_hz)
+    return NetworkInputs(angle_deg, first, reflection, frequency_hz)
 
 
 def _front_near(trace: Trace, time_s: float, threshold: float, within_s: float) -> Front | None:
@@ -76,9 +75,11 @@ def _angle_deg(aerial: Floats, rate_hz: float, frequency_hz: float, time_s: floa
     turned = 2 * np.pi * frequency_hz * (at / rate_hz - time_s)
     basis = np.column_stack([np.sin(turned), np.cos(turned)])
     terms = np.linalg.lstsq(basis, aerial[at], rcond=None)[0]
-    if len(at) < 8 or np.std(aerial[at] - basis @ terms) >= 0.2 * math.hypot(*terms):
+    if len(at) < 8 or np.std(aerial[at] - basis @ terms) >= NEURAL.max_sine_misfit * math.hypot(*terms):
         raise UnsuitedError(
-            "The network needs the inception angle, and this record shows no power-frequency voltage before the "
-            "fault. Use the one-ended method."
+            Message(
+                "The network needs the inception angle, and this record shows no power-frequency voltage before the "
+                "fault. Use the one-ended method."
+            )
         )
     return math.degrees(math.atan2(terms[1], terms[0])) % 360

@@ -6,60 +6,58 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.locators.neural.inputs import Inputs, take_inputs
+from surgelab.algorithms.locators.neural.inputs import NetworkInputs, take_inputs
 from surgelab.algorithms.locators.neural.method import formula_km
-from surgelab.algorithms.locators.neural.model import Model, Purpose, far_end
+from surgelab.algorithms.locators.neural.model import Purpose, TrainedNetwork, far_end
 from surgelab.algorithms.locators.neural.network import WEIGHTS, fit
+from surgelab.algorithms.locators.neural.parameters import NEURAL
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progress
 from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S
 from surgelab.algorithms.signals.modes import AERIAL_WEIGHTS, combine
 from surgelab.algorithms.signals.phases import phases_of
 from surgelab.algorithms.signals.phasors.areas import place_along
 from surgelab.algorithms.simulation import Fault, Recorder, fault_stamp_ns, simulate_angles
 
-TRAININGS = 10
-TRAINING_FAULTS = (49, 12)
-"""Distances and angles: the paper's 588 faults, spread over many more distances than its six."""
-HELD_OUT_FAULTS = (30, 4)
-RESISTANCES_OHM = (1.0, 50.0)
-LEAST_ANGLE_DEG = 5.0
-"""Nearer a voltage zero, a fault launches no front to speak of."""
-SIMULATING_SHARE = 0.75
+SIMULATING_FRACTION = 0.75
 
-Case = tuple[float, Inputs]
+Case = tuple[float, NetworkInputs]
 
 
-def train(line: Line, purpose: Purpose, seed: int = 0, progress: Progress = no_progress) -> Model:
-    """The same arguments give the same model."""
+def train(line: Line, purpose: Purpose, seed: int = 0, progress: Progress = no_progress) -> TrainedNetwork:
+    """Fits each network by Levenberg-Marquardt, as Souza and others do. The same arguments give the same result."""
     line, random = replace(line, frequency_hz=purpose.frequency_hz), np.random.default_rng(seed)
-    taught: list[Case] = []
+    training: list[Case] = []
     held_out: list[Case] = []
-    done = 0
-    for cases, (distances, angles) in ((taught, TRAINING_FAULTS), (held_out, HELD_OUT_FAULTS)):
-        for distance_km in purpose.length_km * _spread(random, distances):
-            progress(SIMULATING_SHARE * done / (TRAINING_FAULTS[0] + HELD_OUT_FAULTS[0]))
-            cases += _simulated(line, purpose, float(distance_km), angles, random)
+    done, total = 0, NEURAL.training_faults[0] + NEURAL.held_out_faults[0]
+    for cases, (distances, angles) in ((training, NEURAL.training_faults), (held_out, NEURAL.held_out_faults)):
+        for distance_km in purpose.length_km * _stratified(random, distances):
+            progress(SIMULATING_FRACTION * done / total)
+            cases += _simulate_cases(line, purpose, float(distance_km), angles, random)
             done += 1
-    if len(taught) < 5 * WEIGHTS or len(held_out) < 20:
-        raise UnsuitedError(
-            f"At {purpose.rate_hz / 1e3:g} kHz only {len(taught)} of the simulated faults on this line show an echo "
-            "apart from their first front: too few to train on."
+    if len(training) < 5 * WEIGHTS or len(held_out) < 20:
+        why = Message(
+            "At {khz:g} kHz only {count} of the simulated faults on this line show a reflection "
+            "apart from their first front: too few to train on.",
+            khz=purpose.rate_hz / 1e3,
+            count=len(training),
         )
+        raise UnsuitedError(why)
 
-    vectors = np.array([inputs.vector for _, inputs in taught])
-    targets = 2 * np.array([km for km, _ in taught]) / purpose.length_km - 1
+    vectors = np.array([inputs.vector for _, inputs in training])
+    targets = 2 * np.array([km for km, _ in training]) / purpose.length_km - 1
     weights = []
-    for number in range(TRAININGS):
-        progress(SIMULATING_SHARE + (1 - SIMULATING_SHARE) * number / TRAININGS)
-        weights.append(fit(purpose.normalised(vectors), targets, TRAININGS * seed + number))
-    delays_us = [1e6 * inputs.delay_s for _, inputs in taught]
-    model = Model(
+    for number in range(NEURAL.trainings):
+        progress(SIMULATING_FRACTION + (1 - SIMULATING_FRACTION) * number / NEURAL.trainings)
+        weights.append(fit(purpose.normalised(vectors), targets, NEURAL.trainings * seed + number))
+    delays_us = [1e6 * inputs.delay_s for _, inputs in training]
+    model = TrainedNetwork(
         purpose,
         np.array(weights),
-        len(taught),
+        len(training),
         (min(delays_us), max(delays_us)),
         float(np.abs(np.sin(np.radians(vectors[:, 0]))).min()),
         np.array([km for km, _ in held_out]),
@@ -68,18 +66,21 @@ def train(line: Line, purpose: Purpose, seed: int = 0, progress: Progress = no_p
     return replace(model, errors_km=_answers_km(line, model, held_out) - model.held_out_km[:, None])
 
 
-def _spread(random: np.random.Generator, count: int) -> Floats:
+def _stratified(random: np.random.Generator, count: int) -> Floats:
     """One value at random in each of `count` equal parts of 0 to 1."""
     return (np.arange(count) + random.random(count)) / count
 
 
-def _simulated(line: Line, purpose: Purpose, km: float, angles: int, random: np.random.Generator) -> Iterator[Case]:
+def _simulate_cases(
+    line: Line, purpose: Purpose, km: float, angles: int, random: np.random.Generator
+) -> Iterator[Case]:
     terminal = purpose.terminal
     place = place_along(line, terminal, far_end(line, terminal), km)
     travel_s, seed = line.travel_s(terminal, place), int(random.integers(2**31))
-    fault = Fault(place.section, place.distance_km, "AG", math.exp(random.uniform(*np.log(RESISTANCES_OHM))), 0.0)
-    halves, within = np.divmod(2 * _spread(random, angles), 1)
-    angles_deg = 180 * halves + LEAST_ANGLE_DEG + within * (180 - 2 * LEAST_ANGLE_DEG)
+    ohms = math.exp(random.uniform(*np.log(NEURAL.resistances_ohm)))
+    fault = Fault(place.section, place.distance_km, "AG", ohms, 0.0)
+    halves, within = np.divmod(2 * _stratified(random, angles), 1)
+    angles_deg = 180 * halves + NEURAL.min_angle_deg + within * (180 - 2 * NEURAL.min_angle_deg)
     margin_s = 150 / purpose.rate_hz
     recorder = Recorder(purpose.rate_hz, before_s=max(5e-4, margin_s), after_s=3 * travel_s + margin_s)
     runs = simulate_angles(line, fault, angles_deg, recorder, losses="frequency-dependent", nodes=[terminal], seed=seed)
@@ -95,9 +96,9 @@ def _simulated(line: Line, purpose: Purpose, km: float, angles: int, random: np.
             yield km, inputs
 
 
-def _answers_km(line: Line, model: Model, cases: list[Case]) -> Floats:
+def _answers_km(line: Line, model: TrainedNetwork, cases: list[Case]) -> Floats:
     terminal, rate_hz = model.purpose.terminal, model.purpose.rate_hz
-    whole_s = [(round(i.echo.time_s * rate_hz) - round(i.first.time_s * rate_hz)) / rate_hz for _, i in cases]
+    whole_s = [(round(i.reflection.time_s * rate_hz) - round(i.first.time_s * rate_hz)) / rate_hz for _, i in cases]
     return np.column_stack(
         [
             model.distances_km(np.array([inputs.vector for _, inputs in cases])).mean(axis=0),

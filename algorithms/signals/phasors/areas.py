@@ -39,8 +39,7 @@ class Area:
 
     @property
     def taps(self) -> tuple[str, ...]:
-        nodes = dict.fromkeys(node for s in self.trunk for node in (s.from_node, s.to_node))
-        return tuple(node for node in nodes if self.laterals_at(node))
+        return tuple(node for node in nodes_of(self.trunk) if self.laterals_at(node))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +53,18 @@ class Meeting:
     misfit_v: float
     """By how much they still differ at it."""
 
+    @property
+    def misfit_km(self) -> float:
+        return self.misfit_v / self.slope_v_km
+
+
+def nodes_of(sections: Sequence[Section]) -> list[str]:
+    return list(dict.fromkeys(node for section in sections for node in (section.from_node, section.to_node)))
+
 
 def areas_of(line: Line, meters: Sequence[str]) -> tuple[Area, ...]:
     """A meter stands between its node and its metered section."""
-    areas = []
-    left = list(line.sections)
+    areas, left = [], list(line.sections)
     while left:
         group = [left.pop(0)]
         for section in group:
@@ -67,8 +73,7 @@ def areas_of(line: Line, meters: Sequence[str]) -> tuple[Area, ...]:
                 joined = [s for s in line.sections_at(node) if s in left and cut not in (s, section)]
                 group += joined
                 left = [s for s in left if s not in joined]
-        touched = {node for s in group for node in (s.from_node, s.to_node)}
-        bounds = tuple(node for node in line.nodes if node in meters and node in touched)
+        bounds = tuple(node for node in line.nodes if node in meters and node in nodes_of(group))
         trunk = dict.fromkeys(s for other in bounds[1:] for s in line.path(bounds[0], other))
         areas.append(Area(bounds, tuple(group), tuple(trunk)))
     return tuple(areas)
@@ -121,7 +126,10 @@ class Flows:
         return (start + end)[CURRENTS]
 
     def meet(self, modes: Complexes) -> Meeting:
-        """The place where the voltages agree best in some modes, each a row of unit length."""
+        """The place where the voltages agree best in some modes, each a row of unit length.
+
+        It minimises |M·(V′(d) − V″(d))| over the trunk, V′ and V″ being the voltages carried to d km from either side.
+        """
         return min((self._meet_in(section, modes) for section in self._area.trunk), key=lambda m: m.misfit_v)
 
     def _meet_in(self, section: Section, modes: Complexes) -> Meeting:
@@ -136,9 +144,8 @@ class Flows:
             step_km = np.vdot(slope, gap).real / steepness**2
         behind = [modes @ d for node in (section.from_node, section.to_node) for d in self.entering(section, node)[1]]
         misfit_v = float(np.linalg.norm([gap, *behind]))
-        return Meeting(
-            Place(section.name, km), (start + end)[VOLTAGES] / 2, (start + end)[CURRENTS], steepness, misfit_v
-        )
+        both = start + end
+        return Meeting(Place(section.name, km), both[VOLTAGES] / 2, both[CURRENTS], steepness, misfit_v)
 
 
 def place_along(line: Line, start: str, end: str, km: float) -> Place:

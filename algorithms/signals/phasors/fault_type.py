@@ -1,12 +1,23 @@
 """The faulted phases, from the change in the currents."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes
+from surgelab.algorithms.model.origins import derived
 
 PAIRS = ("AB", "BC", "CA")
-EARTH_SHARE = 0.2
-"""An untransposed line's own unbalance gives up to about half of this."""
+
+
+@dataclass(frozen=True)
+class PhaseSelectionParameters:
+    min_earth_fraction: float = derived(0.2, "twice what an untransposed line's own unbalance gives")
+    max_healthy_ratio: float = derived(0.25, "midway between one phase's 0 and two phases' ½")
+    min_three_phase_ratio: float = derived(0.72, "about midway between two phases' ½ and three phases' 1")
+
+
+SELECTION = PhaseSelectionParameters()
 
 
 def fault_type(currents: Complexes, voltages: Complexes) -> str:
@@ -17,14 +28,18 @@ def fault_type(currents: Complexes, voltages: Complexes) -> str:
     """
     between = np.abs(currents - np.roll(currents, -1))
     # Behind an unearthed neutral only the voltage shows the earth.
-    earthed = abs(currents.sum()) > EARTH_SHARE * np.abs(currents).max() or (
-        abs(voltages.mean()) > EARTH_SHARE * np.abs(voltages).max()
-    )
-    if between.min() < 0.25 * between.max():
+    earth_fraction = SELECTION.min_earth_fraction
+    earthed = abs(currents.sum()) > earth_fraction * np.abs(currents).max()
+    earthed |= abs(voltages.mean()) > earth_fraction * np.abs(voltages).max()
+    if between.min() < SELECTION.max_healthy_ratio * between.max():
         return "CAB"[int(np.argmin(between))] + "G"
     if earthed:
         return PAIRS[int(np.argmax(between))] + "G"
-    return "ABC" if between.min() > 0.72 * between.max() else PAIRS[int(np.argmax(between))]
+    return "ABC" if between.min() > SELECTION.min_three_phase_ratio * between.max() else PAIRS[int(np.argmax(between))]
+
+
+def is_single_phase(kind: str) -> bool:
+    return len(kind.removesuffix("G")) == 1
 
 
 def loops(kind: str) -> Complexes:

@@ -22,7 +22,7 @@ class Waveforms:
     values: Floats
     rate_hz: float
     start_s: float
-    spoilt: Flags
+    invalid: Flags
     """Samples that were clipped or missing in some channel."""
 
     @property
@@ -38,7 +38,7 @@ class Waveforms:
 
 @dataclass(frozen=True, eq=False)
 class PhasorFit:
-    """One row a window, one column a channel."""
+    """One row a window and one column a channel; or, of one window, V_a, V_b, V_c, I_a, I_b, I_c."""
 
     phasors: Complexes
     """RMS, with angle zero for a cosine that peaks at the reference time."""
@@ -46,9 +46,11 @@ class PhasorFit:
     """The standard error of a phasor's real or imaginary part."""
     distortion: Floats
     """The RMS of all that is neither fundamental nor offset."""
+    invalid: bool = False
+    """A single window holds clipped or missing samples."""
 
 
-def waves_of(voltages: Phases, currents: Phases, frequency_hz: float) -> Waveforms:
+def decimated_waveforms(voltages: Phases, currents: Phases, frequency_hz: float) -> Waveforms:
     block = max(1, int(voltages.rate_hz / (SAMPLES_A_CYCLE * frequency_hz)))
     count = len(voltages.values[0]) // block
 
@@ -56,15 +58,19 @@ def waves_of(voltages: Phases, currents: Phases, frequency_hz: float) -> Wavefor
         return values[: count * block].reshape(count, block)
 
     rows = [blocks(values).mean(axis=1) * phases.to_si for phases in (voltages, currents) for values in phases.values]
-    spoilt = np.zeros(count, dtype=np.bool_)
+    invalid = np.zeros(count, dtype=np.bool_)
     for flags in (*voltages.clipped, *currents.clipped, voltages.missing, currents.missing):
         if flags is not None:
-            spoilt |= blocks(flags).mean(axis=1) > 0.5
-    return Waveforms(np.array(rows), voltages.rate_hz / block, (block - 1) / 2 / voltages.rate_hz, spoilt)
+            invalid |= blocks(flags).mean(axis=1) > 0.5
+    return Waveforms(np.array(rows), voltages.rate_hz / block, (block - 1) / 2 / voltages.rate_hz, invalid)
 
 
 def fit(waves: Waveforms, frequency_hz: float, starts_s: Floats, cycles: int, reference_s: float) -> PhasorFit:
-    """Windows of whole cycles. One that would overhang the record is moved inside it."""
+    """Windows of whole cycles. One that would overhang the record is moved inside it.
+
+    x(t) = Σ (a_k·cos kωt + b_k·sin kωt) + c + d·exp(−t/τ) by linear least squares, for the best τ of `OFFSET_CYCLES`.
+    The phasor is (a₁ − j·b₁)/√2, in the channel's unit.
+    """
     total = waves.values.shape[1]
     count = min(round(cycles * waves.rate_hz / frequency_hz), total)
     firsts = np.clip(np.rint((starts_s - waves.start_s) * waves.rate_hz).astype(np.int64), 0, total - count)
@@ -75,19 +81,19 @@ def fit(waves: Waveforms, frequency_hz: float, starts_s: Floats, cycles: int, re
     orders = range(1, int(np.clip(waves.rate_hz / frequency_hz // 4 - 1, 1, HIGHEST_HARMONIC)) + 1)
     steady = np.column_stack([wave(2 * np.pi * k * turns) for k in orders for wave in (np.cos, np.sin)] + [turns**0])
     solver = np.linalg.pinv(steady)
-    rest = windows - windows @ solver.T @ steady.T
+    residuals = windows - windows @ solver.T @ steady.T
 
     # Of each trial offset, only the part that the steady terms cannot mimic tells its size.
     offsets = np.exp(-turns / OFFSET_CYCLES[:, None])
-    telling = offsets - offsets @ solver.T @ steady.T
-    energies = (telling**2).sum(axis=1)
-    overlaps = rest @ telling.T
+    distinct = offsets - offsets @ solver.T @ steady.T
+    energies = (distinct**2).sum(axis=1)
+    overlaps = residuals @ distinct.T
     best = np.argmax(overlaps**2 / energies, axis=2)
-    sizes = np.take_along_axis(overlaps, best[..., None], axis=2) / energies[best][..., None]
-    cleaned = windows - sizes * offsets[best]
+    amplitudes = np.take_along_axis(overlaps, best[..., None], axis=2) / energies[best][..., None]
+    cleaned = windows - amplitudes * offsets[best]
     terms = cleaned @ solver.T
 
-    noise = np.sqrt(((rest - sizes * telling[best]) ** 2).sum(axis=2) / max(count - steady.shape[1] - 2, 1))
+    noise = np.sqrt(((residuals - amplitudes * distinct[best]) ** 2).sum(axis=2) / max(count - steady.shape[1] - 2, 1))
     gain = (solver[:2] ** 2).sum() + ((offsets @ solver[:2].T) ** 2).sum(axis=1)[best] / energies[best]
     unwanted = cleaned - terms[..., :2] @ steady[:, :2].T - terms[..., -1:]
     turn = np.exp(-2j * np.pi * frequency_hz * (waves.start_s + firsts / waves.rate_hz - reference_s))

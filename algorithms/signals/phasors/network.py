@@ -8,6 +8,7 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line, Section
+from surgelab.algorithms.model.messages import Message, sentences
 
 TURN = np.exp(2j * np.pi / 3)
 TO_SEQUENCES: Complexes = np.array([[1, 1, 1], [1, TURN, TURN**2], [1, TURN**2, TURN]]) / 3
@@ -18,34 +19,33 @@ SERIES_TERMS = 14
 """Of the exponential: exact to 1e-9 on a quarter-wave line."""
 
 
-def has_impedance(section: Section) -> bool:
-    return _has_matrices(section) or (section.r1_ohm_km is not None and section.l1_mh_km is not None)
-
-
 def has_earth_return(section: Section) -> bool:
     return _has_matrices(section) or (section.r0_ohm_km is not None and section.l0_mh_km is not None)
 
 
 def require_constants(sections: tuple[Section, ...], *, earth: bool) -> None:
-    for section in sections:
-        if not has_impedance(section) or (earth and not has_earth_return(section)):
-            raise UnsuitedError(
-                f"Locating from phasors needs the impedance of section {section.name}: "
-                + (
-                    "its zero sequence too, for an earth fault. "
-                    if has_impedance(section)
-                    else "a length is not enough. "
-                )
-                + "In the window, type Z₁ and Z₀ in the Phasors tab. In a line file, give the section r1_ohm_km, "
-                "l1_mh_km, r0_ohm_km and l0_mh_km (mH = Ω of reactance / 0.377 at 60 Hz, or / 0.314 at 50 Hz)."
+    cure = Message(
+        "In the window, type Z₁ and Z₀ in the Phasors tab. In a line file, give the section r1_ohm_km, "
+        "l1_mh_km, r0_ohm_km and l0_mh_km (mH = Ω of reactance / 0.377 at 60 Hz, or / 0.314 at 50 Hz)."
+    )
+    for section in (section for section in sections if not _has_matrices(section)):
+        name, (least, most) = section.name, REAL_MH_KM[section.kind]
+        if section.r1_ohm_km is None or section.l1_mh_km is None:
+            why = Message(
+                "Locating from phasors needs the impedance of section {name}: a length is not enough.", name=name
             )
-        least, most = REAL_MH_KM[section.kind]
-        if section.l1_mh_km and not _has_matrices(section) and not least <= section.l1_mh_km <= most:
-            raise UnsuitedError(
-                f"Section {section.name} is given {section.l1_mh_km:.3g} mH/km, where a real {section.kind} section "
-                f"has {least:g} to {most:g}. Check its kind and length, that Z₁ is in primary ohms, and that "
-                "l1_mh_km is millihenries and not ohms."
+        elif earth and not has_earth_return(section):
+            why = Message("Locating an earth fault from phasors needs the zero sequence of section {name}.", name=name)
+        elif section.l1_mh_km and not least <= section.l1_mh_km <= most:
+            given = Message("Section {name} is given {mh:.3g} mH/km.", name=name, mh=section.l1_mh_km)
+            real = Message("A real section of its kind has {least:g} to {most:g}.", least=least, most=most)
+            why = sentences(given, real)
+            cure = Message(
+                "Check its kind and length, that Z₁ is in primary ohms, and that l1_mh_km is millihenries and not ohms."
             )
+        else:
+            continue
+        raise UnsuitedError(sentences(why, cure))
 
 
 def positive_sequence(matrix: Complexes) -> complex:
@@ -72,7 +72,10 @@ class PhasorNetwork:
             self.series_ohm_km[section.name] = series
 
     def chain(self, section: Section, km: float | None = None) -> Complexes:
-        """Turns a state into the state `km` further on, by the distributed-line equations. None is the whole length."""
+        """Turns a state into the state `km` further on, by the distributed-line equations. None is the whole length.
+
+        d/dx (V, I) = −(Z·I, Y·V), with Z in Ω/km and Y in S/km, solved by the series of the matrix exponential.
+        """
         powers = float(section.length_km if km is None else km) ** np.arange(SERIES_TERMS)
         return self._terms[section.name] @ powers
 
@@ -81,8 +84,7 @@ class PhasorNetwork:
         far, chain = section.other_end(node), self.chain(section)
         onward = [self.admittance(s, far, fed=fed) for s in self.line.sections_at(far) if s != section]
         ending = chain[:3] if fed and not onward else chain[3:] - sum(onward, np.zeros((3, 3))) @ chain[:3]
-        admittance: Complexes = -np.linalg.pinv(ending[:, 3:]) @ ending[:, :3]
-        return admittance
+        return np.asarray(-np.linalg.pinv(ending[:, 3:]) @ ending[:, :3])
 
 
 def _has_matrices(section: Section) -> bool:

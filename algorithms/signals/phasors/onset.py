@@ -5,23 +5,36 @@ from dataclasses import dataclass
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes, Floats
+from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.signals.noise import MIN_NOISE_FRACTION
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit
 
 STEPS_A_CYCLE = 8
-NOISE_SIGMAS = 6.0
-LEAST_CHANGE = 0.005
-"""Of the standing value. Load wanders by less than this from one cycle to the next."""
-FIRST_SHARE = 0.12
-"""Of the largest change, which may be the breaker's opening and not the fault."""
-STEADY_SHARE = 0.1
-GONE_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class InceptionParameters:
+    noise_sigmas: float = fitted(6.0, "relay-* and feeder")
+    min_change: float = fitted(0.005, "relay-* and feeder")
+    """Of the pre-fault value. Load wanders by less than this from one cycle to the next."""
+    rise_fraction: float = fitted(0.12, "relay-* and feeder")
+    """Of the largest change, which may be the breaker's opening and not the fault."""
+    first_sample_sigmas: float = fitted(3.0, "relay-* and feeder")
+    first_sample_fraction: float = fitted(0.03, "relay-* and feeder")
+    """The fault's first sample passes both: so many times the noise, and this much of the change that follows."""
+    steady_fraction: float = fitted(0.1, "relay-* and feeder")
+    """Of the fault's current: how far a window may stray within a steady stretch."""
+    cleared_fraction: float = fitted(0.3, "relay-* and feeder")
+    """Of the largest current so far: below this the fault has been interrupted."""
+
+
+INCEPTION = InceptionParameters()
 
 
 @dataclass(frozen=True)
 class Onset:
     time_s: float
-    clarity: float
+    snr: float
     """The change, over the least that would be noticed."""
 
 
@@ -44,7 +57,10 @@ def measured_frequency_hz(waves: Waveforms, guess_hz: float, until_s: float) -> 
 
 
 def find_onset(waves: Waveforms, frequency_hz: float) -> Onset | None:
-    """The first large departure from the cycle before: in the currents or, where they show none, the voltages."""
+    """The first large departure from the cycle before: in the currents or, where they show none, the voltages.
+
+    The fundamental of x(t) − x(t − T), the superimposed quantity of relays, must pass a threshold set by the noise.
+    """
     period = waves.rate_hz / frequency_hz
     for rows in (CURRENTS, VOLTAGES):
         if found := _departure(waves.values[rows], period):
@@ -75,18 +91,20 @@ def _departure(values: Floats, period: float) -> tuple[int, float] | None:
     turned = np.cumsum(difference * np.exp(-2j * np.pi * np.arange(len(size)) / period), axis=1)
     turned[:, cycle:] = turned[:, cycle:] - turned[:, :-cycle]
     change = np.linalg.norm(turned, axis=0) * 2 / cycle
-    standing = np.sqrt(2 * (values[:, :cycle] ** 2).sum() / cycle)
-    least = max(NOISE_SIGMAS * noise * 2 / np.sqrt(cycle), LEAST_CHANGE * standing, MIN_NOISE_FRACTION * change.max())
-    if change.max() <= least:
+    prefault = np.sqrt(2 * (values[:, :cycle] ** 2).sum() / cycle)
+    floor = max(INCEPTION.min_change * prefault, MIN_NOISE_FRACTION * change.max())
+    threshold = max(INCEPTION.noise_sigmas * noise * 2 / np.sqrt(cycle), floor)
+    if change.max() <= threshold:
         return None
 
-    rise = int(np.argmax(change > max(FIRST_SHARE * change.max(), least)))
+    rise = int(np.argmax(change > max(INCEPTION.rise_fraction * change.max(), threshold)))
     begin = max(rise - cycle, 0)
     if begin >= quarter:
         noise = max(noise, float(np.median(size[max(begin - cycle, 0) : begin])))
-    loud = size[begin : rise + 1] > max(3 * noise, 0.03 * size[begin : rise + cycle].max())
-    first = begin + int(np.argmax(loud)) if loud.any() else (begin + rise) // 2
-    return first + int(period) + 1, float(change.max() / least)
+    peak = size[begin : rise + cycle].max()
+    above = size[begin : rise + 1] > max(INCEPTION.first_sample_sigmas * noise, INCEPTION.first_sample_fraction * peak)
+    first = begin + int(np.argmax(above)) if above.any() else (begin + rise) // 2
+    return first + int(period) + 1, float(change.max() / threshold)
 
 
 def steady_steps(currents: Complexes, before: Complexes, noise: float) -> tuple[int, int] | None:
@@ -96,16 +114,16 @@ def steady_steps(currents: Complexes, before: Complexes, noise: float) -> tuple[
     """
     change = np.linalg.norm(currents - before, axis=1)
     carrier = np.abs(currents[:, np.argmax(np.abs(currents[: 2 * STEPS_A_CYCLE] - before).max(axis=0))])
-    gone = (carrier < GONE_SHARE * np.maximum.accumulate(carrier)) | (
-        change < GONE_SHARE * np.maximum.accumulate(change)
-    )
+    levels = np.array([carrier, change])
+    gone = (levels < INCEPTION.cleared_fraction * np.maximum.accumulate(levels, axis=1)).any(axis=0)
     # A window reads this low only once most of it lies after the interruption.
     count = int(np.argmax(gone)) - STEPS_A_CYCLE + 1 if gone.any() else len(change)
     if count < 1:
         return None
     runs = []
     for first in np.flatnonzero(change[:count] >= 0.5 * change[: min(count, 8 * STEPS_A_CYCLE)].max()):
-        strayed = np.linalg.norm(currents[first:count] - currents[first], axis=1) > STEADY_SHARE * change[first] + noise
+        tolerance = INCEPTION.steady_fraction * change[first] + noise
+        strayed = np.linalg.norm(currents[first:count] - currents[first], axis=1) > tolerance
         length = max(int(np.argmax(strayed)) - STEPS_A_CYCLE // 4, 1) if strayed.any() else count - first
         runs.append((int(first), int(first + length - 1)))
         if length >= STEPS_A_CYCLE:

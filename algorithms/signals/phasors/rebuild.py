@@ -3,9 +3,10 @@
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes, Floats
+from surgelab.algorithms.model.messages import Message
 
 SAMPLES_A_CYCLE = 32
-NOTE = "These waveforms are rebuilt from synchrophasors: they hold the power frequency and nothing else."
+NOTE = Message("These waveforms are rebuilt from synchrophasors: they hold the power frequency and nothing else.")
 """The warning by which such a record is known."""
 
 

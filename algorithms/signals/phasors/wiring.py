@@ -1,12 +1,14 @@
 """What the load before a fault shows of wrong ratios, polarities and phases, any of which would move the answer."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.model.messages import Message, joined, listed, sentences
+from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.signals.phases import phases_of
 from surgelab.algorithms.signals.phasors.areas import Area, Flows, inward
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
@@ -14,35 +16,39 @@ from surgelab.algorithms.signals.phasors.meters import Measurement, Meter, is_fe
 from surgelab.algorithms.signals.phasors.network import TO_SEQUENCES, PhasorNetwork
 from surgelab.algorithms.signals.values import Phases, Signals
 
-LOWEST_PRIMARY_V = 200.0
-"""Voltage transformers give 58 to 120 V; the lowest distribution voltage is 220 V to earth."""
-HIGHEST_PRIMARY_V = 1e6
-WIDEST_VOLTAGE_RATIO = 1.3
-"""Between two places on one line. Systems are run within 10 % of their rating."""
-UNBALANCED_SHARE = 0.1
-"""Of the load: three times what two protection transformers may differ by, with the line's losses."""
-OTHER_CIRCUIT_RATIO = 1.2
 _REMOTE = re.compile(r"IAR$|remote|对侧", re.IGNORECASE)
 """A differential relay also records what the far end sent it."""
-CLEAR_SIGMAS = 10.0
+
+
+@dataclass(frozen=True)
+class WiringParameters:
+    min_primary_v: float = derived(200.0, "transformers give 58 to 120 V; distribution starts at 220 V to earth")
+    max_primary_v: float = derived(1e6, "a 1,200 kV line has 693 kV to earth")
+    max_voltage_ratio: float = derived(1.3, "systems are run within 10 % of their rating, and 1.1 / 0.9 is 1.22")
+    max_lost_load: float = derived(0.1, "three times what two protection transformers and the losses leave")
+    reversed_lost_load: float = derived(1.2, "a tapped load takes at most the largest meter's current; reversal, twice")
+    max_voltage_unbalance: float = derived(0.3, "a reversed phase makes the lesser sequence half the greater")
+    max_current_unbalance: float = derived(1.5, "a load between two phases gives 1, and a reversed phase 2")
+    other_circuit_ratio: float = fitted(1.2, "public/formats")
+    noise_sigmas: float = fitted(10.0, "relay-* and feeder")
+
+
+WIRING = WiringParameters()
 
 
 def check_channels(measurement: Measurement) -> None:
     """Refuses phasors that cannot be set against a line's ohms."""
     for meter in measurement.meters:
-        _check_voltages(meter, measurement.frequency_hz)
-        _check_currents(meter)
-    volts = {meter.name: float(np.abs(meter.before.phasors[VOLTAGES]).mean()) for meter in measurement.meters}
-    if max(volts.values()) > WIDEST_VOLTAGE_RATIO * min(volts.values()):
-        listed = ", ".join(f"{value / 1e3:.4g} kV at {name}" for name, value in volts.items())
-        raise UnsuitedError(
-            f"Before the event the voltage to earth is {listed}, which cannot be on one line. Check each record's "
-            "voltage channels and their gain."
-        )
+        if why := _voltage_problem(meter, measurement.frequency_hz) or _current_problem(meter):
+            raise UnsuitedError(why)
+    volts = {meter.name: meter.volts for meter in measurement.meters}
+    if max(volts.values()) > WIRING.max_voltage_ratio * min(volts.values()):
+        each = joined(", ", (Message("{kv:.4g} kV at {name}", kv=v / 1e3, name=name) for name, v in volts.items()))
+        why = Message("Before the event the voltage to earth is {each}, which cannot be on one line.", each=each)
+        raise UnsuitedError(sentences(why, Message("Check each record's voltage channels and their gain.")))
     if len({_rotation(meter.before.phasors[VOLTAGES]) for meter in measurement.meters}) > 1:
-        raise UnsuitedError(
-            f"The phases do not turn the same way at {' and '.join(volts)}. Swap two phases of one record's channels."
-        )
+        why = Message("The phases do not turn the same way at {names}.", names=listed(volts))
+        raise UnsuitedError(sentences(why, Message("Swap two phases of one record's channels.")))
 
 
 def circuit_warning(signals: Signals) -> str:
@@ -60,12 +66,21 @@ def circuit_warning(signals: Signals) -> str:
     cycle = round(signals.rate_hz / signals.frequency_hz)
     rises = [max(np.abs(v).max() - np.abs(v[:cycle]).max() for v in one.values) * one.to_si for one in sets]
     first, largest = (", ".join(sets[k].names) for k in (0, np.argmax(rises)))
-    if max(rises) > OTHER_CIRCUIT_RATIO * rises[0]:
-        raise UnsuitedError(
-            f"The record at {setup.name} holds several circuits, and the current rises more in {largest} than in "
-            f"{first}. Choose the line's voltages and currents under Channels, or as {setup.name}=FILE:1,2,3,4,5,6."
+    if max(rises) > WIRING.other_circuit_ratio * rises[0]:
+        why = Message(
+            "The record at {name} holds several circuits, and the current rises more in {largest} than in {first}. "
+            "Choose the line's voltages and currents under Channels, or as {name}=FILE:1,2,3,4,5,6.",
+            name=setup.name,
+            largest=largest,
+            first=first,
         )
-    return f"The record at {setup.name} holds {len(sets)} sets of currents, and {first} were taken for the line's."
+        raise UnsuitedError(why)
+    return Message(
+        "The record at {name} holds {count} sets of currents, and {first} were taken for the line's.",
+        name=setup.name,
+        count=len(sets),
+        first=first,
+    )
 
 
 def _rotation(phasors: Complexes) -> int:
@@ -74,67 +89,78 @@ def _rotation(phasors: Complexes) -> int:
     return 1 if positive >= negative else -1
 
 
-def _check_voltages(meter: Meter, frequency_hz: float) -> None:
-    phasors = meter.before.phasors[VOLTAGES]
-    volts = np.abs(phasors)
-    if volts.max() <= 3 * meter.before.distortion[VOLTAGES].max():
-        raise UnsuitedError(
-            f"{meter.name} shows no steady {frequency_hz:.0f} Hz voltage before the event: "
-            "the line was dead, or the record is high-passed."
+def _voltage_problem(meter: Meter, frequency_hz: float) -> str:
+    name, phasors = meter.name, meter.before.phasors[VOLTAGES]
+    volts = np.abs(phasors).max()
+    if volts <= 3 * meter.before.distortion[VOLTAGES].max():
+        return Message(
+            "{name} shows no steady {hz:.0f} Hz voltage before the event: the line was dead, or the "
+            "record is high-passed.",
+            name=name,
+            hz=frequency_hz,
         )
-    if volts.max() < LOWEST_PRIMARY_V:
-        raise UnsuitedError(
-            f"The voltage at {meter.name} is {volts.max():.3g} V, a secondary or per-unit value with no ratio in "
-            "the file. Enter the transformer ratios as the terminal's voltage and current gains."
+    if volts < WIRING.min_primary_v:
+        why = Message(
+            "The voltage at {name} is {volts:.3g} V, a secondary or per-unit value with no ratio in the file.",
+            name=name,
+            volts=volts,
         )
-    if volts.max() > HIGHEST_PRIMARY_V:
-        raise UnsuitedError(
-            f"The voltage at {meter.name} is {volts.max() / 1e3:,.0f} kV, more than any line's: the file's unit or "
-            "ratio is wrong. Correct it with the terminal's voltage gain."
+        return sentences(why, Message("Enter the transformer ratios as the terminal's voltage and current gains."))
+    if volts > WIRING.max_primary_v:
+        return Message(
+            "The voltage at {name} is {kv:,.0f} kV, more than any line's: the file's unit or ratio is wrong. "
+            "Correct it with the terminal's voltage gain.",
+            name=name,
+            kv=volts / 1e3,
         )
-    # One reversed phase leaves the magnitudes alike, but makes the lesser sequence half the greater.
     lesser, greater = np.sort(np.abs(TO_SEQUENCES @ phasors)[1:])
-    if volts.min() < 0.5 * volts.max() or lesser > 0.3 * greater:
-        raise UnsuitedError(
-            f"The voltages at {meter.name} are far from balanced before the event: a channel is missing, reversed or "
-            "wrongly chosen, or the record starts during the fault."
+    if np.abs(phasors).min() < volts / 2 or lesser > WIRING.max_voltage_unbalance * greater:
+        return Message(
+            "The voltages at {name} are far from balanced before the event: a channel is missing, reversed or "
+            "wrongly chosen, or the record starts during the fault.",
+            name=name,
         )
+    return ""
 
 
-def _check_currents(meter: Meter) -> None:
+def _current_problem(meter: Meter) -> str:
     """No load of three like currents turns against its voltage; a reversed phase, or two swapped, makes it seem to."""
     currents = meter.before.phasors[CURRENTS]
     amperes = np.abs(currents)
-    clear = amperes.min() > max(0.5 * amperes.max(), CLEAR_SIGMAS * meter.before.sigmas[CURRENTS].max())
+    loaded = amperes.min() > max(amperes.max() / 2, WIRING.noise_sigmas * meter.before.sigmas[CURRENTS].max())
     along, against = np.abs(TO_SEQUENCES @ currents)[1:][:: _rotation(meter.before.phasors[VOLTAGES])]
-    # A load between two phases gives as much against as along; a reversed phase gives twice as much.
-    if clear and against > 1.5 * along:
-        raise UnsuitedError(
-            f"Before the event the currents at {meter.name} do not turn with its voltages: one phase is reversed, or "
-            "two are swapped. Check the record's channels."
+    if loaded and against > WIRING.max_current_unbalance * along:
+        return Message(
+            "Before the event the currents at {name} do not turn with its voltages: one phase is reversed, or "
+            "two are swapped. Check the record's channels.",
+            name=meter.name,
         )
+    return ""
 
 
-def load_doubt(network: PhasorNetwork, area: Area, measurement: Measurement, loads: dict[str, Complexes]) -> str:
+def load_mismatch(network: PhasorNetwork, area: Area, measurement: Measurement, loads: dict[str, Complexes]) -> str:
     """Why the load through an area speaks against its meters' polarities or ratios; empty where it does not."""
     voltages = loads[area.meters[0]][VOLTAGES]
     largest_a = max(np.linalg.norm(loads[name][CURRENTS]) for name in area.meters)
     noise_a = np.linalg.norm([measurement.meter(name).before.sigmas[CURRENTS] for name in area.meters])
     # Real power tells, since reactors at the line's ends draw current in at every meter.
     lost_a = np.vdot(voltages, Flows(network, area, loads).lost_currents()).real / np.linalg.norm(voltages)
-    if abs(lost_a) <= CLEAR_SIGMAS * noise_a / 2:
+    if abs(lost_a) <= WIRING.noise_sigmas * noise_a / 2:
         return ""
-    if abs(lost_a) > 1.2 * largest_a:
-        return (
-            f"Before the fault, the load flows {'into' if lost_a > 0 else 'out of'} the line at "
-            f"{' and '.join(area.meters)} alike. Unless something between them takes or makes that power, reverse the "
-            "polarity of the one that is wired the other way round."
+    if abs(lost_a) > WIRING.reversed_lost_load * largest_a:
+        into = Message("Before the fault, the load flows into the line at {names} alike.", names=listed(area.meters))
+        out = Message("Before the fault, the load flows out of the line at {names} alike.", names=listed(area.meters))
+        cure = Message(
+            "Unless something between them takes or makes that power, reverse the polarity of the one that is wired "
+            "the other way round."
         )
-    if area.taps or is_feeder(measurement) or abs(lost_a) <= UNBALANCED_SHARE * largest_a:
+        return sentences(into if lost_a > 0 else out, cure)
+    if area.taps or is_feeder(measurement) or abs(lost_a) <= WIRING.max_lost_load * largest_a:
         return ""
     states = {name: inward(network.line, area, name, loads[name]) for name in area.meters}
-    powers = ", ".join(f"{np.vdot(s[CURRENTS], s[VOLTAGES]).real / 1e6:+.3g} MW at {n}" for n, s in states.items())
-    return (
-        f"Before the fault, the power into the line does not add up: {powers}. Unless a load is tapped off it, a "
-        "current's ratio or polarity is wrong, which moves the fault."
+    powers_mw = {name: np.vdot(state[CURRENTS], state[VOLTAGES]).real / 1e6 for name, state in states.items()}
+    return Message(
+        "Before the fault, the power into the line does not add up: {powers}. Unless a load is tapped off it, a "
+        "current's ratio or polarity is wrong, which moves the fault.",
+        powers=joined(", ", (Message("{mw:+.3g} MW at {name}", mw=mw, name=name) for name, mw in powers_mw.items())),
     )

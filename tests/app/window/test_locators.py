@@ -103,7 +103,7 @@ def test_the_feeder_tab_names_the_area_and_lateral(qtbot, window):
     profile = feeder.study.profile
     assert profile.distances_km[np.abs(np.diff(profile.volts, axis=0)).argmin()] == pytest.approx(11.14, abs=0.4)
     choose(feeder.form, "balanced")
-    assert "balanced" in dict(wait_solved(qtbot, window).location.details)["Form"]
+    assert "Balanced" in dict(wait_solved(qtbot, window).location.details)["Form"]
 
 
 def test_the_threshold_is_dragged_and_forgotten_with_its_detector(qtbot, window):
