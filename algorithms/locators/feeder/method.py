@@ -170,7 +170,7 @@ def _locate_in_area(phasors: AlignedPhasors, area: Area, form: str) -> Location:
     doubts = _ambiguities(phasors, fault_ohm, uncertainty_km / area.trunk_km, form)
     patrols = (Message("Patrol {lateral} too: a fault on it appears at its tap.", lateral=name) for name in laterals)
     details = (
-        (Message("Form"), FEEDER_FORM.choices()[form]),
+        (Message("Form"), FEEDER_FORM.choices()[form] if FEEDER_FORM.choices else form),
         (Message("Area"), area.name),
         *((LATERAL, lateral) for lateral in laterals),
         (Message("Fault current"), amperes),

@@ -72,6 +72,7 @@ def test_one_meter_names_each_section_once():
     location = located({"800": meters()["800"]}, method="auto")
     sections = [candidate.section for candidate in location.all_candidates()]
     assert (location.status, len(sections)) == ("ambiguous", len(set(sections)))
+    assert error_km(location) < location.uncertainty_km
 
 
 def test_a_fault_upstream_of_every_meter_is_external():

@@ -90,7 +90,7 @@ def test_a_saturated_transformer_is_reported_and_covered():
     limit = 0.55 * np.abs(sound.channels[3].values[-40:]).max()
     location = solved(LINE, {"A": reshaped(sound, lambda v: v.clip(-limit, limit), "I")}).location
     assert any("distortion" in warning for warning in location.warnings)
-    assert location.status == "ambiguous" or abs(location.distance_km - 20) < location.uncertainty_km
+    assert abs(location.distance_km - 20) < location.uncertainty_km
 
 
 @pytest.mark.parametrize("terminal", "AB")
@@ -120,7 +120,8 @@ def test_three_records_name_the_branch_of_a_tee(section, km):
 def test_a_branch_without_a_record_leaves_doubt(ends):
     location = solved(TEE, only(relay_records(10.0, "BC", 5.0, TEE, "C-T"), *ends)).location
     assert location.status == "ambiguous"
-    assert "C-T" in [location.section, *(candidate.section for candidate in location.candidates)]
+    (branch,) = (candidate for candidate in location.all_candidates() if candidate.section == "C-T")
+    assert ends == "A" or abs(branch.distance_km - 10) <= branch.uncertainty_km
 
 
 def test_data_that_do_not_suit_are_refused_with_the_cure():
@@ -139,7 +140,9 @@ def test_data_that_do_not_suit_are_refused_with_the_cure():
 
 def test_a_resistance_that_dwarfs_the_line_is_not_called_external():
     short = replace(LINE, sections=(replace(LINE.sections[0], length_km=6.0),), terminals=LOSSY_ENDS)
-    assert solved(short, only(relay_records(5.0, "AG", 60.0, short), "A")).location.status == "ambiguous"
+    location = solved(short, only(relay_records(5.0, "AG", 60.0, short), "A")).location
+    assert location.status == "ambiguous"
+    assert abs(location.distance_km - 5) <= location.uncertainty_km
 
 
 def test_a_fault_that_the_load_outweighs_is_not_called_external():

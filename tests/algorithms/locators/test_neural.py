@@ -61,8 +61,8 @@ def test_outside_its_training_it_says_so():
     faster = with_fixture(Fault("A-B", 60, "AG", 5, 80), 250e3).location
     between = with_fixture(Fault("A-B", 60, "BC", 5, 170)).location
     narrow = with_fixture(model=networks.read_model(FIXTURE) | {"delays_us": [400, 900]}).location
-    for location, word in ((faster, "250 kHz"), (between, "this is BC"), (narrow, "400 to 900 µs")):
-        assert location.status == "ambiguous"
+    for location, km, word in ((faster, 60, "250 kHz"), (between, 60, "this is BC"), (narrow, 44.2, "400 to 900 µs")):
+        assert (location.status, location.distance_km) == ("ambiguous", pytest.approx(km, abs=location.uncertainty_km))
         assert any("Outside" in warning and word in warning for warning in location.warnings)
     assert between.candidates
 

@@ -135,8 +135,8 @@ def test_a_record_without_currents_gives_no_field(qtbot, window):
 
 
 def test_a_network_is_trained_saved_and_loaded(qtbot, window, monkeypatch, tmp_path):
-    monkeypatch.setattr(training, "TRAINING_FAULTS", (14, 12))
-    monkeypatch.setattr(training, "HELD_OUT_FAULTS", (6, 4))
+    quick = replace(training.NEURAL, training_faults=(14, 12), held_out_faults=(6, 4))
+    monkeypatch.setattr(training, "NEURAL", quick)
     analysis = loaded("neural")
     window.open_analysis(replace(analysis, settings=replace(analysis.settings, method="one-ended")))
     wait_solved(qtbot, window)
