@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.header import DeviceHeader
 from surgelab.algorithms.model.messages import Message
 
 NS_PER_S = 1_000_000_000
@@ -99,6 +100,7 @@ class Record:
     """The file's name, for messages and labels."""
     files: tuple[SourceFile, ...] = ()
     warnings: tuple[str, ...] = ()
+    header: DeviceHeader = DeviceHeader()
 
     @property
     def samples(self) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
-from surgelab.formats import atp, matlab, pscad
+from surgelab.formats import all_recorder, atp, matlab, pscad
 from surgelab.formats.comtrade.containers import is_comtrade, read_comtrade
 from surgelab.formats.comtrade.writer import write_combined, write_pair
 from surgelab.formats.loading import Loader, companion, head_of
@@ -100,6 +100,7 @@ TEXT = Format("CSV", "CS&V", lambda _: False, _read_text, (), (".csv", ".tsv", "
 _HDF5_WRITERS = dict.fromkeys((".h5", ".hdf5"), _write_hdf5)
 FORMATS = [
     COMTRADE,
+    Format(".all", "Wave recorder", all_recorder.is_all, all_recorder.read_all, (".all",)),
     Format("ATP", "ATP", atp.is_pl4, atp.read_pl4, (".pl4",), options=_TABLE),
     Format("ATP", "PlotXY", _text_with(r"(?i)^.*(// *ADF file|\s/ac\b)"), atp.read_adf, (".adf",), options=_TABLE),
     PSCAD,
