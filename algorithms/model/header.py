@@ -46,7 +46,7 @@ class DeviceHeader:
     line_name: str = ""
     length_km: float | None = None
     length_unit_assumed: bool = False
-    """The device names no unit for its length and locations. They were taken for kilometres, but may be miles."""
+    """The device names no unit for its length and locations. Kilometres or miles were guessed from its reactance."""
     travel_time_us: float | None = None
     """Of a wave, from end to end."""
     z1_ohm: complex | None = None

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -100,7 +100,7 @@ class Record:
     """The file's name, for messages and labels."""
     files: tuple[SourceFile, ...] = ()
     warnings: tuple[str, ...] = ()
-    header: DeviceHeader = DeviceHeader()
+    header: DeviceHeader = field(default_factory=DeviceHeader)
 
     @property
     def samples(self) -> int:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, fields
@@ -17,6 +18,7 @@ from surgelab.algorithms.model.record import Channel, Clock, Record, SourceFile,
 from surgelab.files.atomic_hdf5 import creating_hdf5
 from surgelab.formats.limits import MAX_CHANNELS, MAX_VALUES, check_bytes, check_shape
 from surgelab.formats.loading import check_file, naming
+from surgelab.formats.own_header import header_from_json, header_to_json
 from surgelab.formats.tabular.timebase import checked_rate
 
 VERSION = 1
@@ -104,7 +106,7 @@ def write_hdf5(record: Record, path: Path) -> None:
 
 
 def put_record(group: Any, record: Record, compress: bool = True) -> None:
-    """One dataset a channel, numbered from 0 under `channels` and `status`; all else is JSON in `description`."""
+    """One dataset a channel, numbered from 0 under `channels` and `status`; the rest is JSON in `description` and `header`."""
     description = {
         **{key: getattr(record, key) for key in ("rate_hz", "frequency_hz", "station", "device", "name", "warnings")},
         "clock": asdict(record.clock),
@@ -113,7 +115,9 @@ def put_record(group: Any, record: Record, compress: bool = True) -> None:
         "status": [channel.name for channel in record.status_channels],
     }
     group.attrs[VERSION_KEY] = VERSION
-    group["description"] = np.bytes_(json.dumps(description, default=lambda number: number.item()))
+    _put_text(group, "description", json.dumps(description, default=lambda number: number.item()))
+    if record.header:
+        _put_text(group, "header", header_to_json(record.header))
     arrays = {f"channels/{k}": channel.values for k, channel in enumerate(record.channels)}
     if record.uneven_times_s is not None:
         arrays["times_s"] = record.uneven_times_s
@@ -125,11 +129,24 @@ def put_record(group: Any, record: Record, compress: bool = True) -> None:
         group.create_dataset(f"status/{k}", data=status.values, compression="gzip", fletcher32=True)
 
 
+def _put_text(group: Any, name: str, text: str) -> None:
+    group[name] = np.bytes_(text)
+    group[name].attrs["crc32"] = zlib.crc32(text.encode())
+
+
+def _get_text(group: Any, name: str) -> bytes:
+    """The first release wrote no checksum."""
+    text = bytes(group[name][()])
+    if group[name].attrs.get("crc32", zlib.crc32(text)) != zlib.crc32(text):
+        raise InputError(Message("it is damaged: its {name} fails its checksum", name=name))
+    return text
+
+
 def get_record(group: Any) -> Record:
     """Reads what `put_record` wrote, from a file opened with `open_safely`."""
     if int(group.attrs[VERSION_KEY]) > VERSION:
         raise InputError(Message("a later SurgeLab wrote it; upgrade to open it"))
-    about = dict(json.loads(group["description"][()]))
+    about = dict(json.loads(_get_text(group, "description")))
     channels = tuple(
         _from_stored(Channel, entry, values=np.asarray(group[f"channels/{k}"], np.float64))
         for k, entry in enumerate(about.pop("channels"))
@@ -151,7 +168,9 @@ def get_record(group: Any) -> Record:
     files = tuple(_from_stored(SourceFile, entry) for entry in about.pop("files"))
     warnings = tuple(map(str, about.pop("warnings")))
     checked_rate(about["rate_hz"])
-    rest = {"channels": channels, "status_channels": status, "uneven_times_s": times_s}
+    rest: dict[str, Any] = {"channels": channels, "status_channels": status, "uneven_times_s": times_s}
+    if "header" in group:
+        rest["header"] = header_from_json(_get_text(group, "header"))
     return _from_stored(Record, about, clock=clock, files=files, warnings=warnings, **rest)
 
 

@@ -12,6 +12,7 @@ from surgelab.formats import all_recorder, atp, matlab, pscad
 from surgelab.formats.comtrade.containers import is_comtrade, read_comtrade
 from surgelab.formats.comtrade.writer import write_combined, write_pair
 from surgelab.formats.loading import Loader, companion, head_of
+from surgelab.formats.sel import compressed, printed
 from surgelab.formats.tabular.columns import ColumnTable
 from surgelab.formats.tabular.delimited import read_delimited
 from surgelab.formats.tabular.own_csv import write_csv
@@ -100,6 +101,8 @@ TEXT = Format("CSV", "CS&V", lambda _: False, _read_text, (), (".csv", ".tsv", "
 _HDF5_WRITERS = dict.fromkeys((".h5", ".hdf5"), _write_hdf5)
 FORMATS = [
     COMTRADE,
+    Format("SEL", "SEL compressed event", _text_with(compressed.SIGNATURE), compressed.read_compressed, (".cev",)),
+    Format("SEL", "SEL event report", _text_with(printed.SIGNATURE), printed.read_printed, (".eve",)),
     Format(".all", "Wave recorder", all_recorder.is_all, all_recorder.read_all, (".all",)),
     Format("ATP", "ATP", atp.is_pl4, atp.read_pl4, (".pl4",), options=_TABLE),
     Format("ATP", "PlotXY", _text_with(r"(?i)^.*(// *ADF file|\s/ac\b)"), atp.read_adf, (".adf",), options=_TABLE),
@@ -118,11 +121,11 @@ _REFUSED = {
 def identify(path: Path) -> tuple[Path, Format]:
     """The file that describes the record, which may be one beside `path`, and its format."""
     head, suffix = head_of(path), path.suffix.lower()
-    if suffix == ".dat" and (config := companion(path, ".cfg")):
+    if suffix in (".dat", ".hdr") and (config := companion(path, ".cfg")):
         return config, COMTRADE
-    if found := next((kind for kind in FORMATS if kind.matches(head)), None):
+    if found := next((kind for kind in FORMATS if suffix != ".hdr" and kind.matches(head)), None):
         return path, found
-    if suffix in (".hdr", ".inf") and (config := companion(path, ".cfg")):
+    if suffix == ".inf" and (config := companion(path, ".cfg")):
         return config, COMTRADE
     if suffix == ".out" and (index := pscad.index_of(path)):
         return index, PSCAD

@@ -14,6 +14,7 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Clock, Record, format_stamp
 from surgelab.formats.comtrade.stamps import parse_stamp
 from surgelab.formats.loading import naming
+from surgelab.formats.own_header import header_from_json, header_to_json
 from surgelab.formats.tabular.cells import cells_of
 from surgelab.formats.tabular.columns import STATUS_UNIT, ColumnTable
 from surgelab.formats.tabular.grid import NumberBlock
@@ -21,9 +22,11 @@ from surgelab.formats.tabular.tables import DELIMITERS, creating_csv, escape_for
 from surgelab.formats.tabular.timebase import checked_rate
 
 _RECORD_KEYS = ("station", "device", "rate_hz", "frequency_hz")
+_HEADER_KEY = "device_header"
 _CLOCK_KEYS = ("start", "trigger", "utc_offset_min", "clock_error_s", "resolution_ns", "simulated")
 _CHANNEL_KEYS = ("phase", "circuit", "skew_us", "ratio", "secondary")
-_DESCRIPTION = re.compile(rf'[\s"]*# ({"|".join(_RECORD_KEYS + _CLOCK_KEYS + _CHANNEL_KEYS)})\b', re.IGNORECASE)
+_KEYS = (*_RECORD_KEYS, _HEADER_KEY, *_CLOCK_KEYS, *_CHANNEL_KEYS)
+_DESCRIPTION = re.compile(rf'[\s"]*# ({"|".join(_KEYS)})\b', re.IGNORECASE)
 _BLOCK_ROWS = 20_000
 
 
@@ -53,6 +56,7 @@ def _description(record: Record) -> list[list[str]]:
         "clock_error_s": clock.error_s,
         "resolution_ns": clock.resolution_ns,
         "simulated": clock.simulated or None,
+        _HEADER_KEY: header_to_json(record.header) if record.header else None,
     }
     rows = [[f"# {key}: {value}"] for key, value in values.items() if value not in (None, "")]
     for key in _CHANNEL_KEYS:
@@ -84,6 +88,8 @@ def with_description(table: ColumnTable, grid: NumberBlock) -> ColumnTable:
                         columns[k] = replace(columns[k], **{key: _channel_value(key, cell)})
     recorder: dict[str, Any] = {key: notes.get(key, "") for key in ("station", "device")}
     record = replace(table.record, channels=tuple(columns), frequency_hz=_number(notes, "frequency_hz"), **recorder)
+    if _HEADER_KEY in notes:
+        record = replace(record, header=header_from_json(notes[_HEADER_KEY]))
     if "start" in notes:
         record = replace(record, clock=_clock(notes))
         if record.clock.start_ns is None:

@@ -1,0 +1,1 @@
+"""SEL relays: their event reports, and the settings that come with their records."""
