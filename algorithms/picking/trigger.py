@@ -1,12 +1,14 @@
 """The trigger: where a record's disturbances start, and how sharply, whichever detector the user has chosen."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from surgelab.algorithms.detectors import AUTO_WINDOW_US
 from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
-from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.arrays import Flags, Floats, Integers
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.signals import noise
 from surgelab.algorithms.signals.modes import aerial_plane
@@ -39,12 +41,19 @@ class TriggerParameters:
     """Of the largest burst's norm: the first burst that reaches it is the event."""
     max_rise_s: float = fitted(15e-6, "corpus, public/field")
     """The slowest real step has finished rising by then."""
+    envelope_step_s: float = derived(100e-6, "a fifteenth of `memory_s`")
+    memory_s: float = fitted(1.5e-3, "grid seeds 1 and 2")
+    renewal_factor: float = fitted(2.0, "grid seeds 1 and 2")
+    """A front this many times larger than all within `memory_s` before it starts a burst of its own."""
+    spike_fraction: float = derived(0.35, "a median of three leaves a step whole, and of a lone sample only the noise")
 
 
 TRIGGER = TriggerParameters()
 MIN_WAVE_RATE_HZ = TRIGGER.min_rate_hz
 PIECE_SAMPLES = 15_000
 """A piece this long stays in the processor's cache, so the time taken grows only as the record's length."""
+MAX_SPIKES = 50
+"""Each is looked at by itself, so a record that is all spikes must not take long."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,12 @@ class Trigger:
     snr: float = 0.0
     kink: bool = False
     """The fronts are changes of slope, not steps, as when a fault starts at a voltage zero."""
+    envelope: Floats = field(default_factory=lambda: np.zeros(1), compare=False)
+    """The largest front in each `envelope_step_s` of the record."""
+
+    def largest_between(self, start_s: float, end_s: float) -> float:
+        start, end = (max(0, int(time_s / TRIGGER.envelope_step_s)) for time_s in (start_s, end_s))
+        return float(self.envelope[start:end].max(initial=0.0))
 
     @property
     def main(self) -> Burst | None:
@@ -138,7 +153,43 @@ def _scan(record: _Decimated, half: int, *, kink: bool = False) -> Trigger:
         magnitude[start:end] = np.sqrt(sum(trace * trace for trace in traces))
     sigma = max(*map(noise.noise_of, np.hstack(powers)), record.floor, 1e-300)
     magnitude[: 2 * half] = magnitude[-2 * half :] = 0
-    return Trigger(_bursts(magnitude, sigma, record, half), width_s * 1e6, float(magnitude.max()) / sigma, kink)
+    _remove_spikes(magnitude, TRIGGER.onset_snr * sigma, record, half)
+    edges = np.arange(0, len(record), TRIGGER.envelope_step_s / record.step_s).astype(np.int64)
+    bursts, envelope = _bursts(magnitude, sigma, record, half), np.maximum.reduceat(magnitude, edges)
+    return Trigger(bursts, width_s * 1e6, float(magnitude.max()) / sigma, kink, envelope)
+
+
+def _remove_spikes(magnitude: Floats, floor: float, record: _Decimated, half: int) -> None:
+    """Zeroes what a single sample of one channel caused. No wave that passed a recorder's filter is so short."""
+    above = np.flatnonzero(magnitude > floor)
+    breaks = np.flatnonzero(np.diff(above) > 8 * half)
+    starts, ends = above[np.r_[0, breaks + 1][: above.size]], above[np.r_[breaks, -1][: above.size]]
+    for start, end in np.column_stack([starts, ends])[ends - starts <= 2 * half][:MAX_SPIKES]:
+        if start < 4 * half or end + 4 * half > len(record) or len(record.channels) < 3:
+            continue
+        samples = np.array([values[start - 4 * half : end + 4 * half] for values in record.channels])
+        medians = np.median([samples[:, :-2], samples[:, 1:-1], samples[:, 2:]], axis=0)
+        worst = np.argmax(np.abs(samples[:, 1:-1] - medians).max(axis=1))
+        samples[worst, 1:-1] = medians[worst]
+        steps = np.array([smoothed_difference(mode, half) for mode in aerial_plane(list(samples))])
+        left = np.linalg.norm(steps - np.median(steps, axis=1, keepdims=True), axis=0).max()
+        if left < max(floor, TRIGGER.spike_fraction * magnitude[start : end + 1].max()):
+            magnitude[start - half : end + half + 1] = 0
+
+
+def _runs(above: Integers, magnitude: Floats, step_s: float) -> Iterator[tuple[Integers, float]]:
+    """The samples of each burst, and the level of the earlier one's ringing that it rises from."""
+    memory, close = round(TRIGGER.memory_s / step_s), round(TRIGGER.close_s / step_s)
+    for run in np.split(above, np.flatnonzero(np.diff(above) * step_s > TRIGGER.quiet_s) + 1):
+        blocks = np.maximum.reduceat(magnitude[run[0] : run[-1] + 1], np.arange(0, run[-1] + 1 - run[0], close))
+        span, ringing, start = memory // close, 0.0, 0
+        before = sliding_window_view(np.pad(blocks, (span + 1, 0), constant_values=np.inf), span).max(axis=1)
+        for block in np.flatnonzero(blocks > TRIGGER.renewal_factor * before[: len(blocks)]):
+            cut = int(np.searchsorted(run, run[0] + (block - 1) * close))
+            if run[cut] - run[start] > memory:
+                yield run[start:cut], ringing
+                start, ringing = cut, float(before[block])
+        yield run[start:], ringing
 
 
 def _bursts(magnitude: Floats, sigma: float, record: _Decimated, half: int) -> tuple[Burst, ...]:
@@ -147,11 +198,12 @@ def _bursts(magnitude: Floats, sigma: float, record: _Decimated, half: int) -> t
     if not above.size:
         return ()
     bursts = []
-    for run in np.split(above, np.flatnonzero(np.diff(above) * step_s > TRIGGER.quiet_s) + 1):
+    for run, ringing in _runs(above, magnitude, step_s):
         amplitudes = magnitude[run]
         start = max(0, run[0] - round(TRIGGER.look_back_s / step_s))
         largest = float(amplitudes[run < run[0] + 2 * TRIGGER.quiet_s / step_s].max())
         floor = max(TRIGGER.onset_snr * sigma, factor * TRIGGER.precursor_fraction * largest)
+        floor = max(floor, TRIGGER.renewal_factor * ringing)
         onset = start + int(np.argmax(magnitude[start : run[-1] + 1] >= floor))
         close = magnitude[onset : onset + round(TRIGGER.close_s / step_s) + 1]
         onset += int(np.argmax(close >= factor * TRIGGER.close_fraction * close.max()))

@@ -1,0 +1,59 @@
+"""A breaker that closes on to a dead line: on a healthy one the current only swings, and into a fault it stays."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from surgelab.algorithms.episodes.departures import running_mean, sizes
+from surgelab.algorithms.episodes.differential import phases_as_fault_type
+from surgelab.algorithms.episodes.window import Window
+from surgelab.algorithms.model.episode import Episode
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.origins import derived, fitted
+
+
+@dataclass(frozen=True)
+class DeadLineParameters:
+    max_dead_fraction: float = derived(0.15, "a live circuit on the same towers induces up to a tenth of its voltage")
+    min_live_fraction: float = derived(0.3, "a band-passed voltage keeps next to none of its peak over a millisecond")
+    span_s: float = derived(8e-3, "a breaker's poles all close within half a cycle")
+    min_mean_s: float = derived(2e-3, "a period of the slowest ringing between a source and the line's capacitance")
+    max_fault_ohm: float = fitted(330.0, "grid seeds 1 and 2")
+    min_healthy_ohm: float = fitted(500.0, "grid seeds 1 and 2")
+    """The system's peak voltage over a phase's mean current."""
+
+
+DEAD_LINE = DeadLineParameters()
+
+
+def closing_terminal(window: Window) -> str | None:
+    """The terminal whose voltage rose from nothing and whose current flowed, if the line was dead at all of them."""
+    fed = {}
+    for name, voltages in window.voltages.items():
+        if name not in window.currents:
+            continue
+        after = window.of(window.voltages, name)
+        held = sizes(running_mean(after, 1e-3)).max()
+        if voltages.load_size > DEAD_LINE.max_dead_fraction * held:
+            return None
+        if held > DEAD_LINE.min_live_fraction * sizes(after).max():
+            fed[name] = sizes(window.of(window.currents, name)).mean()
+    return max(fed, key=fed.__getitem__, default=None)
+
+
+def judge_closing(episode: Episode, window: Window, name: str) -> Episode:
+    """Over two round trips the waves on an open line cancel, and leave only its charging current."""
+    span_s = max(DEAD_LINE.min_mean_s, 4 * window.crossing_s)
+    volts, amperes = (running_mean(window.of(quantity, name), span_s) for quantity in (window.voltages, window.currents))
+    by_phase = np.abs(amperes).max(axis=1)
+    ohm = float(np.abs(volts).max() / (by_phase.max() or 1e-9))
+    episode, values = replace(episode, closed_at=name), {"name": name, "amperes": by_phase.max()}
+    if ohm > DEAD_LINE.min_healthy_ohm and window.is_long_enough:
+        reason = Message("{name}'s breaker closed on to the dead line, which drew only its charging current.", **values)
+        return replace(episode, kind="switching", reason=reason)
+    reason = Message("{name}'s breaker closed on to the dead line, which drew {amperes:,.0f} A.", **values)
+    fault_type = phases_as_fault_type(by_phase, float(np.abs(amperes.sum(axis=0)).max()))
+    if ohm < DEAD_LINE.max_fault_ohm:
+        return replace(episode, kind="fault", zone="internal", fault_type=fault_type, reason=reason)
+    doubt = Message("That may be a fault of high resistance, or only the line's charging current.")
+    return replace(episode, fault_type=fault_type, reason=reason, doubt=doubt)
