@@ -1,63 +1,115 @@
 """From an analysis to its solution, repeating only the steps whose inputs changed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
 from surgelab.algorithms.detectors import detector_named
+from surgelab.algorithms.episodes import find_episodes
+from surgelab.algorithms.episodes.choice import main_episode
+from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.locators import manual, methods
+from surgelab.algorithms.locators.episode_checks import held_to_episode
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.model.episode import Findings
 from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progress
-from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message
-from surgelab.algorithms.picking.clocks import align_clocks, check_leads, common_onsets
+from surgelab.algorithms.picking.clocks import align_clocks, check_leads
 from surgelab.algorithms.picking.framing import plot_axis
-from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read_terminal
+from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read_terminal, with_currents_reversed
 from surgelab.algorithms.picking.tracing import trace_signals
-from surgelab.algorithms.signals.evidence import Evidence, Timing
+from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import MethodResult, Solution
 
 USUAL_FREQUENCY_HZ = 60.0
 
+_records_of = attrgetter("line", "terminals")
+_inputs_of = attrgetter("line", "terminals", "settings", "model")
+
 
 def solve(analysis: Analysis, previous: Solution | None = None, progress: Progress = no_progress) -> Solution:
-    """Runs the steps: records → phases → trigger → modes → detector trace → wavefronts → location → cursors.
+    """Runs the steps: records → phases → trigger → episodes → modes → detector trace → wavefronts → location → cursors.
 
     Whatever `previous` computed from the same inputs is used again.
     """
     if previous and (quick := resolve_quickly(analysis, previous)):
         return quick
-    setups = _enabled_terminals(analysis)
+    setups = {setup.name: setup for setup in _enabled_terminals(analysis)}
     if not setups:
         return _with_cursors(analysis, Solution(analysis, automatic_refusal=Message("Tick at least one terminal.")))
-    readings = []
-    for done, setup in enumerate(setups):
+    readings = {}
+    for done, setup in enumerate(setups.values()):
         progress(0.6 * done / len(setups))
-        readings.append(_reading(setup, previous))
-    timing = align_clocks(setups)
-    frequency_hz = _frequency_hz(analysis, setups)
+        readings[setup.name] = _reading(setup, previous)
+    listed = list(setups.values())
+    records = EventRecords(setups, readings, align_clocks(listed), analysis.line, _frequency_hz(analysis, listed))
     progress(0.6)
-    signals = _signals(analysis, setups, readings, timing, frequency_hz, previous)
-    progress(0.8)
-    found = Solution(analysis, signals, readings=tuple(readings))
-    if analysis.line:
-        timing = check_leads(timing, {s.name: s.first.time_s for s in signals if s.first}, analysis.line)
-        evidence = Evidence(analysis.line, signals, timing, analysis.settings, frequency_hz, analysis.model)
-        result = _run_method(evidence, analysis.settings.method)
-        found = replace(found, evidence=evidence, automatic=result.location, automatic_refusal=result.refusal)
-    else:
-        found = replace(found, automatic_refusal=Message("Give the line's length, or load a line file."))
-    offsets_s, origin_ns, focus_s = plot_axis(signals, timing, analysis.line, found.automatic)
-    return _with_cursors(analysis, replace(found, offsets_s=offsets_s, origin_ns=origin_ns, focus_s=focus_s))
+    unchanged = previous and _records_of(analysis) == _records_of(previous.analysis)
+    findings = previous.findings if previous and unchanged else find_episodes(records)
+    progress(0.7)
+    return _with_cursors(analysis, _solve_episodes(analysis, records, findings, previous))
 
 
 def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
     """The new solution where only cursors, text or the view changed; else None."""
-    inputs = attrgetter("line", "terminals", "settings", "model")
-    return _with_cursors(analysis, previous) if inputs(analysis) == inputs(previous.analysis) else None
+    unchanged = _inputs_of(analysis) == _inputs_of(previous.analysis) and analysis.episode == previous.analysis.episode
+    return _with_cursors(analysis, previous) if unchanged else None
+
+
+def _solve_episodes(
+    analysis: Analysis, records: EventRecords, findings: Findings, previous: Solution | None
+) -> Solution:
+    """Locates each episode by itself, and keeps the traces of the one to show."""
+    episodes = findings.episodes
+    if not episodes:
+        return _solve_episode(analysis, records, findings, None, previous)
+    wanted = analysis.episode if analysis.episode in range(len(episodes)) else None
+    chosen = main_episode(episodes, [None] * len(episodes)) if wanted is None else wanted
+    found = _solve_episode(analysis, records, findings, chosen, previous)
+    known = previous.episodes if previous and _inputs_of(analysis) == _inputs_of(previous.analysis) else ()
+    located = [
+        found.episodes[0]
+        if k == chosen
+        else known[k]
+        if known and previous and k != previous.chosen
+        else _solve_episode(analysis, records, findings, k, None, whole=False).episodes[0]
+        for k in range(len(episodes))
+    ]
+    if wanted is None and (main := main_episode(episodes, [entry.location for entry in located])) != chosen:
+        found = _solve_episode(analysis, records, findings, main, previous)
+    return replace(found, episodes=tuple(located))
+
+
+def _solve_episode(
+    analysis: Analysis,
+    records: EventRecords,
+    findings: Findings,
+    index: int | None,
+    previous: Solution | None,
+    *,
+    whole: bool = True,
+) -> Solution:
+    episode, line, timing = None if index is None else findings.episodes[index], analysis.line, records.timing
+    signals = _signals(analysis, records, findings, episode.onsets_s if episode else {}, previous, whole=whole)
+    found = Solution(analysis, signals, readings=tuple(records.readings.values()), findings=findings, chosen=index)
+    result = MethodResult("", None, Message("Give the line's length, or load a line file."))
+    if line:
+        timing = check_leads(timing, {s.name: s.first.time_s for s in signals if s.first}, line)
+        evidence = Evidence(line, signals, timing, analysis.settings, records.frequency_hz, analysis.model, episode)
+        found, result = replace(found, evidence=evidence), _run_method(evidence, analysis.settings.method)
+    location = result.location and replace(result.location, warnings=(*findings.warnings, *result.location.warnings))
+    offsets_s, origin_ns, focus_s = plot_axis(signals, timing, line, location, episode)
+    found = replace(found, offsets_s=offsets_s, origin_ns=origin_ns, focus_s=focus_s)
+    if episode:
+        start_s = (
+            min(time_s + offsets_s[name] for name, time_s in episode.starts_s.items()) - offsets_s[signals[0].name]
+        )
+        found = replace(found, episodes=(LocatedEpisode(episode, location, result.refusal, start_s),))
+    return replace(found, automatic=location, automatic_refusal=result.refusal)
 
 
 def method_results(solution: Solution, progress: Progress = no_progress) -> tuple[MethodResult, ...]:
@@ -103,29 +155,32 @@ def _reading(setup: TerminalSetup, previous: Solution | None) -> TerminalReading
 
 def _signals(
     analysis: Analysis,
-    setups: Sequence[TerminalSetup],
-    readings: Sequence[TerminalReading],
-    timing: Timing,
-    frequency_hz: float,
+    records: EventRecords,
+    findings: Findings,
+    onsets_s: Mapping[str, float],
     previous: Solution | None,
+    *,
+    whole: bool,
 ) -> tuple[Signals, ...]:
-    triggers = {setup.name: reading.trigger for setup, reading in zip(setups, readings, strict=True)}
-    onsets_s = common_onsets(triggers, timing, analysis.line)
-    detector = analysis.settings.detector
-    windows_us = [trigger.window_us for trigger in triggers.values() if trigger.bursts]
+    detector, hz = analysis.settings.detector, records.frequency_hz
+    windows_us = [reading.trigger.window_us for reading in records.readings.values() if reading.trigger.bursts]
     if detector_named(detector.name).automatic and detector.window_us is None and windows_us:
         # One window for all, so that a slow front is timed at the same point of its rise everywhere.
         detector = replace(detector, window_us=max(windows_us))
     signals, earlier = [], {}
-    if previous and previous.analysis.settings.aerial == analysis.settings.aerial:
+    alike = previous and previous.findings.reversed_at == findings.reversed_at
+    if previous and alike and previous.analysis.settings.aerial == analysis.settings.aerial:
         earlier = dict(zip(previous.readings, previous.signals, strict=True))
-    for setup, reading in zip(setups, readings, strict=True):
-        old, onset_s = earlier.get(reading), onsets_s[setup.name]
-        if old and (old.onset_s, old.setup, old.detector, old.frequency_hz) == (onset_s, setup, detector, frequency_hz):
+    for name, setup in records.setups.items():
+        reading, onset_s = records.readings[name], onsets_s.get(name)
+        old = earlier.get(reading)
+        if old and (old.onset_s, old.setup, old.detector, old.frequency_hz) == (onset_s, setup, detector, hz):
             signals.append(old)
             continue
+        if name in findings.reversed_at:
+            reading = with_currents_reversed(reading)
         modes = old.modes if old and old.onset_s == onset_s else modes_at(reading, onset_s, analysis.settings.aerial)
-        signals.append(trace_signals(setup, reading, modes, onset_s, detector, frequency_hz))
+        signals.append(trace_signals(setup, reading, modes, onset_s, detector, hz, whole=whole))
     return tuple(signals)
 
 
@@ -139,7 +194,13 @@ def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
     if evidence and manual.moves_distance(analysis, evidence, automatic):
         try:
             location, refusal = manual.relocate(analysis, evidence, automatic, fronts), ""
+            location = held_to_episode(location, evidence)
             fronts = location.wavefronts
         except UnsuitedError as error:
             location, refusal = None, error.message
-    return replace(found, analysis=analysis, location=location, refusal=refusal, wavefronts=fronts)
+    episodes = tuple(
+        replace(entry, location=location, refusal=refusal) if k == found.chosen else entry
+        for k, entry in enumerate(found.episodes)
+    )
+    location = location and replace(location, episodes=episodes)
+    return replace(found, analysis=analysis, location=location, refusal=refusal, wavefronts=fronts, episodes=episodes)

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from surgelab.algorithms.model.analysis import Analysis
-from surgelab.algorithms.model.location import Location, Wavefront
+from surgelab.algorithms.model.episode import Findings
+from surgelab.algorithms.model.location import LocatedEpisode, Location, Wavefront
 from surgelab.algorithms.picking.terminal import TerminalReading
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.values import Signals
@@ -34,6 +35,11 @@ class Solution:
     """Kept, like `signals`, so that the next solution need not repeat them."""
     automatic_refusal: str = ""
     """Why `automatic` is None. It holds again whenever the cursors stop giving an answer of their own."""
+    findings: Findings = field(default_factory=Findings)
+    episodes: tuple[LocatedEpisode, ...] = ()
+    """In order of time, each with its own answer."""
+    chosen: int | None = None
+    """Which of them `signals` and `location` belong to."""
 
     def at(self, terminal: str) -> Signals:
         return next(signals for signals in self.signals if signals.name == terminal)

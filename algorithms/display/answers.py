@@ -3,8 +3,9 @@
 from typing import Any
 
 from surgelab.algorithms.model.analysis import Analysis, Cursor
+from surgelab.algorithms.model.episode import KIND_NAMES
 from surgelab.algorithms.model.line import Line, Place
-from surgelab.algorithms.model.location import ROLE_NAMES, Location, Wavefront
+from surgelab.algorithms.model.location import ROLE_NAMES, LocatedEpisode, Location, Wavefront
 from surgelab.algorithms.model.messages import Distance, Message, joined, sentences
 from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.model.towers import span_at
@@ -37,6 +38,32 @@ def location_json(location: Location, line: Line | None = None) -> dict[str, Any
         "speed_km_s": _rounded(location.speed_km_s, 0),
         "clock_errors_us": {name: _rounded(error_us, 3) for name, error_us in location.clock_errors_us},
         "towers": span.name if span else None,
+        "episodes": [_episode_json(entry) for entry in location.episodes],
+    }
+
+
+def _episode_json(entry: LocatedEpisode) -> dict[str, Any]:
+    episode, found = entry.episode, entry.location
+    zero_s = min(episode.starts_s.values())
+    return {
+        "kind": episode.kind,
+        "start_us": _rounded(entry.start_s * 1e6, 1),
+        "duration_ms": _rounded(episode.duration_s and episode.duration_s * 1e3, 1),
+        "status": found.status if found else None,
+        "section": found.section if found else None,
+        "distance_km": _rounded(found.distance_km if found else None),
+        "uncertainty_km": _rounded(found.uncertainty_km if found else None),
+        "fault_type": (found and found.fault_type) or episode.fault_type,
+        "reason": found.reason if found else entry.refusal,
+        "stages": [
+            {
+                "kind": stage.kind,
+                "terminal": stage.terminal,
+                "after_ms": _rounded((stage.time_s - episode.starts_s.get(stage.terminal, zero_s)) * 1e3, 1),
+                "fault_type": stage.fault_type,
+            }
+            for stage in episode.stages
+        ],
     }
 
 
@@ -91,8 +118,17 @@ def warning_text(warning: str) -> Message:
 
 
 def headline(location: Location, line: Line) -> Message:
+    if location.episode_kind == "surge" and location.place:
+        where = describe_estimate(line, location.place, location.uncertainty_km)
+        return Message("No fault: a surge {place}", place=where)
+    if location.episode_kind == "surge":
+        return Message("No fault: a surge")
+    if location.episode_kind == "switching":
+        return Message("No fault: switching")
     if location.status == "no_event":
         return Message("No event in the records")
+    if location.status == "external" and location.place is None:
+        return Message("External: the fault is not on this line")
     if location.status == "external":
         return Message("External: the fault is at or beyond a terminal")
     if location.place is None:
@@ -100,6 +136,13 @@ def headline(location: Location, line: Line) -> Message:
     where = joined(", ", [describe_estimate(line, location.place, location.uncertainty_km), location.fault_type or ""])
     sure = location.status == "located"
     return Message("Fault {place}", place=where) if sure else Message("Ambiguous: best guess {place}", place=where)
+
+
+def describe_episode(entry: LocatedEpisode, line: Line) -> Message:
+    """Its kind, when it began, and its answer."""
+    answer = headline(entry.location, line) if entry.location else entry.refusal
+    values = {"kind": KIND_NAMES[entry.episode.kind], "ms": entry.start_s * 1e3, "answer": answer}
+    return Message("{kind} at {ms:,.3f} ms. {answer}", **values)
 
 
 def readable(location: Location, line: Line) -> Message:
@@ -118,4 +161,7 @@ def readable(location: Location, line: Line) -> Message:
         name = front_name(front)
         name = Message("{front}, set by hand", front=name) if front.by_hand else name
         lines.append(Message("{node}  {us:12.3f} µs  {front}", node=front.terminal, us=front.time_s * 1e6, front=name))
+    if len(location.episodes) > 1:
+        described = (describe_episode(entry, line) for entry in location.episodes)
+        lines += [Message("Episode {number}: {text}", number=k, text=text) for k, text in enumerate(described, 1)]
     return joined("\n  ", [*lines, *map(warning_text, location.warnings)])

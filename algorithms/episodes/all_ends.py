@@ -53,14 +53,15 @@ def judge_by_differential(episode: Episode, window: Window, from_load: Signs | N
     if all(differential.is_internal(front_a) for differential in found):
         reason = Message("{operate:,.0f} A flows into the line and does not leave it.", **values)
         return replace(episode, kind="fault", zone="internal", fault_type=worst.fault_type, reason=reason)
-    healthy = all(differential.is_healthy for differential in found)
+    whole = window.has_whole_currents
+    healthy = all(differential.passes_through or (whole and differential.only_swings) for differential in found)
     if worst.lasting > ALL_ENDS.min_fault_remainder * front_a:
         if not healthy:
             reason = Message("A fault's current flows, but the currents do not show whether it stays in this line.")
-            return replace(episode, kind="fault", reason=reason)
+            return replace(episode, kind="fault", reason=reason) if whole else episode
         reason = Message("The fault's current passes through the line: what enters at one end leaves at another.")
         return replace(episode, kind="fault", zone="external", reason=reason)
-    if not (healthy and window.has_whole_currents):
+    if not (healthy and whole):
         return episode
     if worst.lasting < ALL_ENDS.max_surge_remainder * front_a:
         reason = Message("A front of {front:,.0f} A dies away to {lasting:,.0f} A: no fault followed it.", **values)
@@ -78,4 +79,8 @@ def inception_s(window: Window, from_load: Signs | None) -> float | None:
     total = np.sum([sign * window.of(window.currents, name) for name, sign in signs.items()], axis=0)
     span_s = max(2 * window.crossing_s, DIFFERENTIAL.min_span_s)
     means = sizes(running_mean(total, span_s))
-    return window.start_s + span_s / 2 + DEPARTURE.step_s * int(np.argmax(means > ALL_ENDS.inception_fraction * means.max()))
+    return (
+        window.start_s
+        + span_s / 2
+        + DEPARTURE.step_s * int(np.argmax(means > ALL_ENDS.inception_fraction * means.max()))
+    )

@@ -63,7 +63,9 @@ def match_bursts(records: EventRecords) -> Matching:
         waiting = [entry for entry in waiting if bursts.get(entry[1]) is not entry[2]]
         size = sum(burst.norm / max(b.norm for b in seen[name]) for name, burst in bursts.items()) / len(seen)
         transients.append(Transient(bursts, start_s, size))
-    strays = [t for t in transients if len(t.bursts) == 1 < len(seen) and t.size < MATCHING.min_lone_fraction / len(seen)]
+    strays = [
+        t for t in transients if len(t.bursts) == 1 < len(seen) and t.size < MATCHING.min_lone_fraction / len(seen)
+    ]
     return Matching(tuple(t for t in transients if t not in strays), tuple(strays), offsets_s, by_clocks)
 
 

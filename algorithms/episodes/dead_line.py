@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surgelab.algorithms.episodes.departures import running_mean, sizes
+from surgelab.algorithms.episodes.departures import DEPARTURE, running_mean, sizes
 from surgelab.algorithms.episodes.differential import phases_as_fault_type
+from surgelab.algorithms.episodes.surge_impedance import surge_ohm_range
+from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.episodes.window import Window
 from surgelab.algorithms.model.episode import Episode
 from surgelab.algorithms.model.messages import Message
@@ -18,9 +20,11 @@ class DeadLineParameters:
     min_live_fraction: float = derived(0.3, "a band-passed voltage keeps next to none of its peak over a millisecond")
     span_s: float = derived(8e-3, "a breaker's poles all close within half a cycle")
     min_mean_s: float = derived(2e-3, "a period of the slowest ringing between a source and the line's capacitance")
-    max_fault_ohm: float = fitted(330.0, "grid seeds 1 and 2")
-    min_healthy_ohm: float = fitted(500.0, "grid seeds 1 and 2")
+    earth_capacitance: float = derived(0.65, "an overhead line's zero-sequence capacitance over its positive")
+    max_fault_ohm: float = fitted(450.0, "grid seeds 1 and 2")
+    min_healthy_ohm: float = fitted(600.0, "grid seeds 1 and 2")
     """The system's peak voltage over a phase's mean current."""
+    min_load_ohm: float = derived(150.0, "125 MW at 138 kV: three phases that draw less may be feeding a tap")
 
 
 DEAD_LINE = DeadLineParameters()
@@ -41,10 +45,15 @@ def closing_terminal(window: Window) -> str | None:
     return max(fed, key=fed.__getitem__, default=None)
 
 
-def judge_closing(episode: Episode, window: Window, name: str) -> Episode:
-    """Over two round trips the waves on an open line cancel, and leave only its charging current."""
+def judge_closing(episode: Episode, window: Window, line: Line, name: str) -> Episode:
+    """⟨i⟩ − C·d⟨v⟩/dt, with C = τ / Z, averaged over two round trips: on an open line the waves then cancel."""
     span_s = max(DEAD_LINE.min_mean_s, 4 * window.crossing_s)
-    volts, amperes = (running_mean(window.of(quantity, name), span_s) for quantity in (window.voltages, window.currents))
+    volts, amperes = (running_mean(window.of(each, name), span_s) for each in (window.voltages, window.currents))
+    line_volts = float(sizes(running_mean(window.of(window.voltages, name), DEAD_LINE.min_mean_s))[-1])
+    farads = sum(s.travel_s() / np.mean(surge_ohm_range(s, line_volts)) for s in line.sections)
+    charged = volts - (1 - DEAD_LINE.earth_capacitance) * volts.mean(axis=0)
+    if volts.shape[1] > 1:
+        amperes = amperes - farads * np.gradient(charged, DEPARTURE.step_s, axis=1)
     by_phase = np.abs(amperes).max(axis=1)
     ohm = float(np.abs(volts).max() / (by_phase.max() or 1e-9))
     episode, values = replace(episode, closed_at=name), {"name": name, "amperes": by_phase.max()}
@@ -53,7 +62,7 @@ def judge_closing(episode: Episode, window: Window, name: str) -> Episode:
         return replace(episode, kind="switching", reason=reason)
     reason = Message("{name}'s breaker closed on to the dead line, which drew {amperes:,.0f} A.", **values)
     fault_type = phases_as_fault_type(by_phase, float(np.abs(amperes.sum(axis=0)).max()))
-    if ohm < DEAD_LINE.max_fault_ohm:
+    if ohm < (DEAD_LINE.min_load_ohm if fault_type == "ABC" else DEAD_LINE.max_fault_ohm):
         return replace(episode, kind="fault", zone="internal", fault_type=fault_type, reason=reason)
-    doubt = Message("That may be a fault of high resistance, or only the line's charging current.")
+    doubt = Message("That may be a fault of high resistance, or only charging current or a tap's load.")
     return replace(episode, fault_type=fault_type, reason=reason, doubt=doubt)

@@ -63,7 +63,10 @@ def departure_of(phases: Phases | None, onset_s: float, end_s: float, frequency_
     It ends where the recorder clipped or lost samples.
     None without the quantity on every conductor, or with too little of the load to carry it on.
     """
-    if phases is None or not DEPARTURE.min_load_s < onset_s - DEPARTURE.guard_s < len(phases.values[0]) / phases.rate_hz:
+    if (
+        phases is None
+        or not DEPARTURE.min_load_s < onset_s - DEPARTURE.guard_s < len(phases.values[0]) / phases.rate_hz
+    ):
         return None
     if frequency_hz and len(phases.values) != 3:
         return None

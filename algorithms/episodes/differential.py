@@ -50,12 +50,13 @@ class Differential:
         )
 
     @property
-    def is_healthy(self) -> bool:
-        """The current passes through, or only swings in and out."""
-        return (
-            self.operate < DIFFERENTIAL.external_slope * self.restraint
-            or self.operate < DIFFERENTIAL.max_charging_persistence * self.peak
-        )
+    def passes_through(self) -> bool:
+        return self.operate < DIFFERENTIAL.external_slope * self.restraint
+
+    @property
+    def only_swings(self) -> bool:
+        """In and out of the line's capacitance. Behind a band-pass filter, so does a fault's current."""
+        return self.operate < DIFFERENTIAL.max_charging_persistence * self.peak
 
     @property
     def fault_type(self) -> str | None:
@@ -69,7 +70,7 @@ def phases_as_fault_type(by_phase: Floats, earth: float) -> str | None:
     faulted = by_phase > DIFFERENTIAL.min_phase_fraction * by_phase.max()
     phases = "".join(np.array(list("ABC"))[faulted]).replace("AC", "CA")
     earthed = len(phases) == 1 or (len(phases) == 2 and earth > DIFFERENTIAL.min_earth_fraction * by_phase.max())
-    return phases + "G" * earthed
+    return f"{phases}G" if earthed else phases
 
 
 def differential_of(currents: Sequence[Floats], round_trip_s: float) -> Differential:

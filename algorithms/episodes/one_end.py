@@ -6,6 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.episodes.departures import DEPARTURE, running_mean, sizes
 from surgelab.algorithms.episodes.differential import DIFFERENTIAL
+from surgelab.algorithms.episodes.surge_impedance import surge_ohm_range
 from surgelab.algorithms.episodes.window import Window
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.episode import Episode
@@ -26,9 +27,6 @@ class OneEndParameters:
     min_energy_fraction: float = fitted(0.5, _GRID)
     max_outgoing_residual: float = fitted(0.1, _GRID)
     max_transformer_lag_s: float = derived(100e-6, "the delay of a voltage transformer that passes 2 kHz")
-    single_conductor_ohm: tuple[float, float] = derived((270.0, 480.0), "aerial surge impedances up to 300 kV")
-    bundle_ohm: tuple[float, float] = derived((200.0, 380.0), "aerial surge impedances of the bundles above it")
-    bundle_volts: float = derived(300e3, "lines above this have bundled conductors")
 
 
 ONE_END = OneEndParameters()
@@ -53,7 +51,7 @@ def judge_from_one_end(episode: Episode, window: Window, line: Line, name: str) 
             name=name,
         )
         return replace(episode, doubt=doubt)
-    if front @ means[:, 0] < ONE_END.min_following * front @ front:
+    if window.has_whole_currents and front @ means[:, 0] < ONE_END.min_following * front @ front:
         doubt = Message(
             "{name}'s current does not keep to its first front, as a fault on this line's would: this may be a surge, "
             "or a fault on another circuit.",
@@ -81,7 +79,9 @@ def _only_sends(window: Window, line: Line, name: str) -> bool:
     """
     section, voltages = line.metered_section(name), window.voltages[name]
     start_s = window.onsets_s[name] - DEPARTURE.guard_s
-    times_s = np.arange(start_s, window.onsets_s[name] + 2 * section.travel_s() - 2 * DEPARTURE.step_s, DEPARTURE.step_s)
+    times_s = np.arange(
+        start_s, window.onsets_s[name] + 2 * section.travel_s() - 2 * DEPARTURE.step_s, DEPARTURE.step_s
+    )
     charge = np.cumsum(_aerial(window.currents[name].at(times_s)), axis=1).ravel()
     fits = []
     for lag_s in np.arange(0, ONE_END.max_transformer_lag_s, DEPARTURE.step_s / 2):
@@ -89,5 +89,5 @@ def _only_sends(window: Window, line: Line, name: str) -> bool:
         ohm = float(flux @ charge / (charge @ charge or 1.0))
         fits.append((float(np.linalg.norm(flux - ohm * charge) / (np.linalg.norm(flux) or 1.0)), ohm))
     residual, ohm = min(fits)
-    low, high = ONE_END.bundle_ohm if voltages.load_size > ONE_END.bundle_volts else ONE_END.single_conductor_ohm
-    return section.kind == "overhead" and residual < ONE_END.max_outgoing_residual and low < ohm < high
+    low, high = surge_ohm_range(section, voltages.load_size)
+    return residual < ONE_END.max_outgoing_residual and low < ohm < high

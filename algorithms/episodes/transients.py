@@ -29,10 +29,12 @@ TRANSIENT = TransientParameters()
 
 def find_by_fronts(records: EventRecords) -> Findings:
     matching = match_bursts(records)
-    warnings = []
-    if matching.strays:
-        one = "{count} small pulse that only one terminal saw was passed over."
-        warnings.append(Plural(one, "{count} small pulses that only one terminal saw were passed over.", len(matching.strays)))
+    strays = Plural(
+        "{count} small pulse that only one terminal saw was passed over.",
+        "{count} small pulses that only one terminal saw were passed over.",
+        len(matching.strays),
+    )
+    warnings = [strays] if matching.strays else []
     fresh = [t for k, t in enumerate(matching.transients) if k == 0 or not _is_reflection(records, t)]
     if records.line is None or not fresh:
         return Findings(tuple(map(_disturbance, fresh)), warnings=tuple(warnings))
@@ -113,7 +115,7 @@ class _Search:
             return episode
         if transient is calm and (name := dead_line.closing_terminal(window)):
             span_s = dead_line.DEAD_LINE.span_s + usual_span_s(window.crossing_s)
-            return dead_line.judge_closing(episode, self.window(transient, calm, span_s), name)
+            return dead_line.judge_closing(episode, self.window(transient, calm, span_s), self.line, name)
         # A stroke's flashover, or a fault's spread to another phase, may follow too soon to be judged apart.
         cut = replace(window, end_s=min(window.end_s, following.start_s - DEPARTURE.guard_s)) if following else window
         window = cut if cut.is_long_enough else window
@@ -124,7 +126,11 @@ class _Search:
         if transient is not calm:
             return episode
         verdicts = [one_end.judge_from_one_end(episode, window, self.line, name) for name in window.currents]
-        return max(verdicts, key=lambda v: (v.zone == "external" and len(verdicts) == 1, not v.doubt, v.kind == "fault"))
+        if len(transient.bursts) == 1:
+            return verdicts[0]
+        # With fronts at other terminals too, the locator knows more than one end's direction does.
+        faults = [verdict for verdict in verdicts if verdict.kind == "fault" and verdict.zone != "external"]
+        return min(faults, key=lambda verdict: bool(verdict.doubt), default=episode)
 
     def hidden_fault(self, transient: Transient, calm: Transient, following: Transient | None) -> Episode | None:
         """A fault on the line whose fronts were lost among those of an earlier event, which spared it."""

@@ -3,8 +3,10 @@
 from dataclasses import replace
 from importlib import import_module
 
-from surgelab.algorithms.locators import auto
-from surgelab.algorithms.locators.registry import method_named, method_traits
+from surgelab.algorithms.locators import auto, closing
+from surgelab.algorithms.locators.episode_checks import held_to_episode
+from surgelab.algorithms.locators.registry import Method, method_named, method_traits
+from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.towers import tower_warning
@@ -17,8 +19,7 @@ def locate(evidence: Evidence, name: str) -> Location:
     method = method_named(name)
     for option in method.options:
         option.checked(option.value_in(evidence.settings))
-    quiet = None if method.uses in ("anything", "phasors") else auto.without_fronts(evidence)
-    location = quiet or import_module(method.module, __package__).locate(evidence)
+    location = _place(evidence, method)
     remarks: list[str] = [
         Message("{terminal}: {warning}", terminal=signals.name, warning=warning)
         for signals in evidence.signals
@@ -26,9 +27,24 @@ def locate(evidence: Evidence, name: str) -> Location:
     ]
     if method_traits(location.method).uses != "phasors":
         location = _with_front_checks(location, evidence)
+    location = held_to_episode(location, evidence)
     if location.section and location.status != "external":
         remarks.append(tower_warning(evidence.line.section(location.section)))
     return replace(location, warnings=tuple(filter(None, dict.fromkeys([*location.warnings, *remarks]))))
+
+
+def _place(evidence: Evidence, method: Method) -> Location:
+    episode = evidence.episode
+    if episode and episode.closed_at and episode.onsets_s and method.uses == "anything":
+        return closing.locate(evidence)
+    try:
+        quiet = None if method.uses in ("anything", "phasors") else auto.without_fronts(evidence)
+        return quiet or import_module(method.module, __package__).locate(evidence)
+    except UnsuitedError:
+        # No place is needed to say that the line is healthy.
+        if episode and episode.spares_line and method.uses == "anything":
+            return Location("no_event", method.name)
+        raise
 
 
 def _with_front_checks(location: Location, evidence: Evidence) -> Location:

@@ -119,6 +119,8 @@ class Analysis:
     """The trained network for the neural method, as the JSON of its model file."""
     view: Mapping[str, Any] = field(default_factory=dict)
     """What the window showed, as JSON. No result depends on it."""
+    episode: int | None = None
+    """The episode to analyse, counted from 0. None takes the first fault on this line, or else the largest."""
 
     def terminal(self, name: str) -> TerminalSetup:
         return next(terminal for terminal in self.terminals if terminal.name == name)
@@ -133,6 +135,11 @@ class Analysis:
 
     def without_cursors(self) -> "Analysis":
         return replace(self, cursors=(), chosen_section=None)
+
+    def with_episode(self, index: int | None) -> "Analysis":
+        """Markers stay; the other cursors stood on another episode's fronts."""
+        markers = tuple(cursor for cursor in self.cursors if cursor.role == "marker")
+        return replace(self, episode=index, cursors=markers, chosen_section=None)
 
     def with_candidate(self, candidate: Candidate) -> "Analysis":
         """Moves the cursors to a candidate's fronts."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from surgelab.algorithms.model.episode import Episode, EpisodeKind
 from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.messages import Message
 
@@ -86,6 +87,10 @@ class Location:
     """How far a terminal's stamps were found to run ahead of the best clock's."""
     likelihood: float | None = None
     """This place's probability, where the method weighs places against each other."""
+    episode_kind: EpisodeKind | None = None
+    """What the place is the place of."""
+    episodes: tuple["LocatedEpisode", ...] = ()
+    """All that happened in the records, in order of time; this answer is one of them."""
 
     @property
     def place(self) -> Place | None:
@@ -107,3 +112,13 @@ class Location:
         rest = max(0.0, 1 - sum(rival.likelihood for rival in self.candidates))
         best = [self.as_candidate(rest if self.likelihood is None else self.likelihood)] if self.place else []
         return [*best, *self.candidates]
+
+
+@dataclass(frozen=True)
+class LocatedEpisode:
+    episode: Episode
+    location: Location | None
+    """None where `refusal` says why there is no answer."""
+    refusal: str
+    start_s: float
+    """From the first terminal's first sample."""

@@ -7,12 +7,11 @@ from itertools import combinations
 
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.line import LIGHT_KM_S, Line
+from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import cited, derived, fitted
 from surgelab.algorithms.model.placement import MAX_ZONE_GAP_S
 from surgelab.algorithms.model.record import NS_PER_S, Clock
-from surgelab.algorithms.picking.trigger import Burst, Trigger
 from surgelab.algorithms.signals.evidence import Timing
 
 
@@ -120,25 +119,6 @@ def longest_lead_s(line: Line, one: str, other: str) -> float:
     slack = sum(s.travel_s() * (CLOCKS.given_slack if s.v1_km_s else assumed[s.kind]) for s in line.path(one, other))
     delays_s = abs(line.terminal(one).delay_us - line.terminal(other).delay_us) * 1e-6
     return line.travel_between_s(one, other) + slack + delays_s + CLOCKS.front_slack_s
-
-
-def common_onsets(triggers: Mapping[str, Trigger], timing: Timing, line: Line | None) -> dict[str, float | None]:
-    """Each record's event. Where good clocks show the main bursts to be different events, one that all of them saw."""
-    mains = {name: trigger.main for name, trigger in triggers.items()}
-    timed = {name: burst for name, burst in mains.items() if burst and name in timing.trusted}
-
-    def together(one: str, at_one: Burst, other: str, at_other: Burst) -> bool:
-        lead_s = at_one.onset_s + timing.offsets_s[one] - at_other.onset_s - timing.offsets_s[other]
-        limit_s = longest_lead_s(line, one, other) + CLOCKS.onset_slack_s if line else CLOCKS.max_length_km / LIGHT_KM_S
-        return abs(lead_s) <= limit_s
-
-    if not all(together(*one, *other) for one, other in combinations(timed.items(), 2)):
-        for name, burst in sorted(timed.items(), key=lambda item: item[1].onset_s + timing.offsets_s[item[0]]):
-            seen = {o: next((b for b in triggers[o].bursts if together(name, burst, o, b)), None) for o in timed}
-            if all(seen.values()):
-                mains |= seen
-                break
-    return {name: burst.onset_s if burst else None for name, burst in mains.items()}
 
 
 def check_leads(timing: Timing, firsts_s: Mapping[str, float], line: Line) -> Timing:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from surgelab.algorithms.model.episode import Episode
 from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.record import NS_PER_S
@@ -10,13 +11,16 @@ from surgelab.algorithms.signals.values import Signals
 
 USUAL_SPAN_S = 1e-3
 """The round trip of a 150 km line, shown until the user gives a length."""
+USUAL_FAULT_S = 80e-3
+"""What relays and a breaker take to clear a fault."""
 
 
 def plot_axis(
-    signals: Sequence[Signals], timing: Timing, line: Line | None, location: Location | None
+    signals: Sequence[Signals], timing: Timing, line: Line | None, location: Location | None, episode: Episode | None
 ) -> tuple[dict[str, float], int | None, tuple[float, float]]:
     """Each record's offset to plot time, the absolute time of plot time zero, and the span to show."""
     firsts_s = {s.name: at_s for s in signals if (at_s := s.first.time_s if s.first else s.onset_s) is not None}
+    has_fronts, firsts_s = bool(firsts_s), {**(episode.starts_s if episode else {}), **firsts_s}
     offsets_s = _offsets_s(signals, firsts_s, timing, line, location.place if location else None)
     arrivals_s = [offsets_s[name] + at_s for name, at_s in firsts_s.items()]
     zero_s = min(arrivals_s or offsets_s.values())
@@ -24,6 +28,9 @@ def plot_axis(
     origin_ns = None if timing.origin_ns is None else timing.origin_ns + round(zero_s * NS_PER_S)
     if not arrivals_s:
         return offsets_s, origin_ns, (0.0, max(offsets_s[s.name] + s.setup.record.duration_s for s in signals))
+    if episode and not has_fronts:
+        span_s = episode.duration_s or USUAL_FAULT_S
+        return offsets_s, origin_ns, (-USUAL_FAULT_S / 2, span_s + USUAL_FAULT_S / 2)
     marked_s = [offsets_s[front.terminal] + front.time_s for front in location.wavefronts] if location else []
     crossing_s = line.total_travel_s if line else USUAL_SPAN_S
     span_s = max(*marked_s, max(arrivals_s) - zero_s, crossing_s / 2)

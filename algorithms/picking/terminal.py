@@ -1,6 +1,6 @@
 """One terminal's record, from its channels to its modes: the steps that no filter setting changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -127,3 +127,11 @@ def wave_ratio(reading: TerminalReading, onset_s: float | None) -> float | None:
     # A ringing voltage transformer's output may have nothing of the current's shape.
     unlike = np.linalg.norm(wave_volts) / np.linalg.norm(volts) > max(QUANTITY.max_unlike_ratio, 2 * abs(ratio))
     return None if unlike else ratio
+
+
+def with_currents_reversed(reading: TerminalReading) -> TerminalReading:
+    assert reading.currents
+    currents = replace(reading.currents, values=tuple(-values for values in reading.currents.values))
+    return replace(
+        reading, currents=currents, phases=currents if reading.phases is reading.currents else reading.phases
+    )

@@ -48,6 +48,8 @@ def trace_signals(
     onset_s: float | None,
     settings: DetectorSettings,
     frequency_hz: float,
+    *,
+    whole: bool = True,
 ) -> Signals:
     """Runs the detector over the modes, and picks the first front near `onset_s` and the fronts that follow it."""
     detector = detector_named(settings.name)
@@ -59,7 +61,7 @@ def trace_signals(
         first = _crossing(trace, onset_s)
         fronts = [first] if first else []
     else:
-        trace = filtered(modes.aerial, phases, settings, kink=kink)
+        trace = filtered(modes.aerial, phases, settings, kink=kink, around_s=None if whole else onset_s)
         trace = replace(trace, threshold=setup.threshold or automatic_threshold(trace, onset_s))
         by_hand = bool(setup.threshold) and phases.rate_hz >= MIN_WAVE_RATE_HZ
         first, fronts = _fronts(trace, onset_s, by_hand=by_hand, on_rise=detector.automatic)

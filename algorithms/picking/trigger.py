@@ -207,7 +207,7 @@ def _bursts(magnitude: Floats, sigma: float, record: _Decimated, half: int) -> t
         onset = start + int(np.argmax(magnitude[start : run[-1] + 1] >= floor))
         close = magnitude[onset : onset + round(TRIGGER.close_s / step_s) + 1]
         onset += int(np.argmax(close >= factor * TRIGGER.close_fraction * close.max()))
-        peak = onset + int(np.argmax(magnitude[onset : onset + half + 1]))
+        peak = int(onset) + int(np.argmax(magnitude[onset : onset + half + 1]))
         bursts.append(Burst((peak + 0.5) * step_s, float(magnitude[peak]), float(np.linalg.norm(amplitudes))))
     return tuple(bursts)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from surgelab.algorithms.model.analysis import Settings
+from surgelab.algorithms.model.episode import Episode
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.signals.values import Signals
 
@@ -36,6 +37,8 @@ class Evidence:
     frequency_hz: float
     model: Mapping[str, Any] | None = None
     """The trained network, for the neural method."""
+    episode: Episode | None = None
+    """What is being located. None where the records show nothing."""
 
     def at(self, terminal: str) -> Signals:
         return next(signals for signals in self.signals if signals.name == terminal)

@@ -14,6 +14,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import Analysis, Settings
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.options import options_of, with_options
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
@@ -48,6 +49,7 @@ def _declared_options(function: Callable[..., None]) -> Callable[..., None]:
 @_declared_options
 @click.option("--model", type=FILE, help="A network from `surgelab train`, for the neural method.")
 @miles_option
+@click.option("--episode", type=click.IntRange(1), metavar="N", help="Locate the Nth episode.  [default: the fault]")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--save", type=FILE, metavar="OUT.h5", help="Save the analysis, with its records.")
 @click.option("--report", type=FILE, metavar="OUT.pdf", help="Write a report, as .pdf or .html.")
@@ -72,8 +74,11 @@ def command(
     with failing_as_json(as_json, unit):
         analysis, saved = _analysis(sources, line, length and length * unit.km)
         solution = solve(_chosen(analysis, choices))
+        if (choices["episode"] or 0) > len(solution.episodes):
+            values = {"number": choices["episode"], "found": len(solution.episodes)}
+            raise InputError(Message("there is no episode {number}: the records hold {found}", **values))
         location = answer(solution)
-        if saved and solution.analysis.settings == analysis.settings:
+        if saved and (solution.analysis.settings, solution.analysis.episode) == (analysis.settings, analysis.episode):
             solution = replace(solution, location=(location := saved.beside(location)))
         _write(solution, save, report, paper, unit, exports)
     assert solution.analysis.line
@@ -102,6 +107,8 @@ def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:
     """The options given take the place of the defaults, or of a saved analysis's own."""
     given = {name: value for name, value in choices.items() if value is not None}
     texts = {name: given.pop(name) for name in ("title", "engineer", "comment") if name in given}
+    if (number := given.pop("episode", None)) and number - 1 != analysis.episode:
+        analysis = analysis.with_episode(number - 1)
     if "model" in given:
         from surgelab.storage.networks import read_model
 
