@@ -15,9 +15,11 @@ from surgelab.algorithms.model.origins import derived, fitted
 
 @dataclass(frozen=True)
 class AllEndsParameters:
-    max_surge_remainder: float = fitted(0.08, "grid seeds 1 and 2")
+    max_surge_remainder: float = fitted(0.12, "grid seeds 1 and 2")
     min_fault_remainder: float = fitted(0.2, "grid seeds 1 and 2")
     """What still flows once the surges have passed, over the first front."""
+    max_surge_voltage: float = fitted(0.25, "grid seeds 1 to 3")
+    """The voltages' change that is left by then, over their largest."""
     inception_fraction: float = fitted(0.15, "grid seeds 1 and 2")
     max_load_ratio: float = derived(8.0, "no line's ends carry loads so unlike; a ratio or a unit is wrong")
 
@@ -53,27 +55,43 @@ def judge_by_differential(episode: Episode, window: Window, from_load: Signs | N
     if all(differential.is_internal(front_a) for differential in found):
         reason = Message("{operate:,.0f} A flows into the line and does not leave it.", **values)
         return replace(episode, kind="fault", zone="internal", fault_type=worst.fault_type, reason=reason)
-    whole = window.has_whole_currents
-    healthy = all(differential.passes_through or (whole and differential.only_swings) for differential in found)
-    if worst.lasting > ALL_ENDS.min_fault_remainder * front_a:
-        if not healthy:
-            reason = Message("A fault's current flows, but the currents do not show whether it stays in this line.")
-            return replace(episode, kind="fault", reason=reason) if whole else episode
+    lasts = worst.lasting > ALL_ENDS.min_fault_remainder * front_a
+    if lasts and all(differential.passes_through for differential in found):
         reason = Message("The fault's current passes through the line: what enters at one end leaves at another.")
         return replace(episode, kind="fault", zone="external", reason=reason)
-    if not (healthy and whole):
+    if not window.has_whole_currents:
         return episode
-    if worst.lasting < ALL_ENDS.max_surge_remainder * front_a:
+    if not all(differential.passes_through or differential.only_charges(front_a) for differential in found):
+        reason = Message("The currents do not show whether a fault's current stays in this line.")
+        # Transformers are seldom reversed, so their unknown wiring alone is no cause for doubt.
+        likely = len(found) > 1 and found[0].is_internal(front_a)
+        return replace(
+            episode, kind="fault" if len(found) > 1 else "disturbance", reason=reason, doubt="" if likely else reason
+        )
+    if _is_back_to_normal(window, worst):
         reason = Message("A front of {front:,.0f} A dies away to {lasting:,.0f} A: no fault followed it.", **values)
         return replace(episode, kind="surge", reason=reason)
-    reason = Message("Once the fronts have passed, no current is left flowing into the line.")
+    reason = Message("The line takes no more current than its capacitance holds, so it has no fault.")
     return replace(episode, zone="external", reason=reason)
+
+
+def _is_back_to_normal(window: Window, found: Differential) -> bool:
+    """A fault on another circuit may send next to no current through this one, but it holds the voltages down."""
+    sags = []
+    for name in window.voltages:
+        means = sizes(
+            running_mean(window.of(window.voltages, name), max(2 * window.crossing_s, DIFFERENTIAL.min_span_s))
+        )
+        sags.append(means[len(means) // 2 :].max() / (sizes(window.of(window.voltages, name)).max() or 1.0))
+    if sags and max(sags) > ALL_ENDS.max_surge_voltage:
+        return False
+    return found.lasting < (ALL_ENDS.min_fault_remainder if sags else ALL_ENDS.max_surge_remainder) * window.front_a
 
 
 def inception_s(window: Window, from_load: Signs | None) -> float | None:
     """Where, late in the window, current begins to stay in the line for every possible wiring; else None."""
     found = differentials(window, from_load)
-    if not all(differential.is_internal(window.front_a) for differential in found):
+    if not all(each.is_internal(window.front_a) and each.operate > window.front_a for each in found):
         return None
     signs = possible_signs(window, from_load)[0]
     total = np.sum([sign * window.of(window.currents, name) for name, sign in signs.items()], axis=0)

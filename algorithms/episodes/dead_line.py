@@ -7,9 +7,9 @@ import numpy as np
 from surgelab.algorithms.episodes.departures import DEPARTURE, running_mean, sizes
 from surgelab.algorithms.episodes.differential import phases_as_fault_type
 from surgelab.algorithms.episodes.surge_impedance import surge_ohm_range
-from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.episodes.window import Window
 from surgelab.algorithms.model.episode import Episode
+from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived, fitted
 

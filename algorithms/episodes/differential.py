@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.episodes.departures import running_mean, sizes
+from surgelab.algorithms.episodes.departures import DEPARTURE, running_mean, sizes
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.origins import cited, derived, fitted
 
-_GRID = "grid seeds 1 and 2"
+_GRID = "grid seeds 1 to 3 and 101"
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,12 @@ class DifferentialParameters:
     min_span_s: float = derived(1e-3, "ten times a stroke's tail, and a sixth of a half-cycle")
     internal_slope: float = cited(0.5, "METHODS.md: a fault on the line is fed from every end, which gives 1")
     external_slope: float = fitted(0.4, _GRID)
-    min_fault_persistence: float = fitted(0.38, _GRID)
-    max_charging_persistence: float = fitted(0.34, _GRID)
-    min_fault_over_front: float = fitted(0.4, _GRID)
+    min_fault_charge: float = fitted(1.0, _GRID)
+    max_line_charge: float = fitted(0.45, _GRID)
+    """Over what the first front would carry in one span. A healthy line keeps only what its capacitance holds."""
+    max_charging_persistence: float = fitted(0.35, _GRID)
+    max_charging_start: float = fitted(0.29, _GRID)
+    """Between those charges, a healthy line shows itself by a current that swings, or that starts late."""
     min_phase_fraction: float = derived(0.25, "the two phases of a fault carry at least half of each other's current")
     min_earth_fraction: float = derived(0.1, "five times the transformers' errors")
 
@@ -31,32 +34,35 @@ DIFFERENTIAL = DifferentialParameters()
 class Differential:
     """Of the changes from load, averaged over a round trip, in which the line's own charging all but cancels:
 
-    operate = max |⟨Σ Δi⟩|,   restraint = max Σ |⟨Δi⟩|,   peak = max |Σ Δi|   (amperes, in the phase that operates most)
+    operate = max |⟨Σ Δi⟩|,   restraint = max Σ |⟨Δi⟩|,   peak = max |Σ Δi|,   charge = max |∫Σ Δi dt| / span
+
+    All are in amperes, in the phase that operates most.
     """
 
     operate: float
     restraint: float
     peak: float
+    charge: float
+    start: float
+    """|⟨Σ Δi⟩| over the first span."""
     lasting: float
     """Σ ‖⟨Δi⟩‖ in the later half of the window: what still flows at the terminals, whether through or in."""
     by_phase: Floats
     earth: float
 
     def is_internal(self, front_a: float) -> bool:
-        return (
-            self.operate > DIFFERENTIAL.internal_slope * self.restraint
-            and self.operate > DIFFERENTIAL.min_fault_persistence * self.peak
-            and self.operate > DIFFERENTIAL.min_fault_over_front * front_a
-        )
+        stays = self.operate > DIFFERENTIAL.internal_slope * self.restraint
+        return stays and self.charge > DIFFERENTIAL.min_fault_charge * front_a
 
     @property
     def passes_through(self) -> bool:
         return self.operate < DIFFERENTIAL.external_slope * self.restraint
 
-    @property
-    def only_swings(self) -> bool:
-        """In and out of the line's capacitance. Behind a band-pass filter, so does a fault's current."""
-        return self.operate < DIFFERENTIAL.max_charging_persistence * self.peak
+    def only_charges(self, front_a: float) -> bool:
+        """The current swings in and out of the line's capacitance. Behind a band-pass filter, so does a fault's."""
+        swings = self.operate < DIFFERENTIAL.max_charging_persistence * self.peak
+        doubtful = not (swings or self.start < DIFFERENTIAL.max_charging_start * front_a)
+        return self.charge < (DIFFERENTIAL.max_line_charge if doubtful else DIFFERENTIAL.min_fault_charge) * front_a
 
     @property
     def fault_type(self) -> str | None:
@@ -75,14 +81,18 @@ def phases_as_fault_type(by_phase: Floats, earth: float) -> str | None:
 
 def differential_of(currents: Sequence[Floats], round_trip_s: float) -> Differential:
     """`currents` holds each terminal's changes from load on one time axis, positive into the line."""
-    means = np.array([running_mean(values, max(round_trip_s, DIFFERENTIAL.min_span_s)) for values in currents])
+    span_s = max(round_trip_s, DIFFERENTIAL.min_span_s)
+    means = np.array([running_mean(values, span_s) for values in currents])
     by_phase = np.abs(means.sum(axis=0)).max(axis=1)
     phase = int(np.argmax(by_phase))
+    total = np.sum(currents, axis=0)[phase]
     return Differential(
-        float(by_phase[phase]),
-        float(np.abs(means[:, phase]).sum(axis=0).max()),
-        float(np.abs(np.sum(currents, axis=0)[phase]).max()),
-        float(sizes(means.transpose(1, 0, 2)).sum(axis=0)[means.shape[2] // 2 :].max()),
-        by_phase,
-        float(np.abs(means.sum(axis=(0, 1))).max()),
+        operate=float(by_phase[phase]),
+        restraint=float(np.abs(means[:, phase]).sum(axis=0).max()),
+        peak=float(np.abs(total).max()),
+        charge=float(np.abs(np.cumsum(total)).max()) * DEPARTURE.step_s / span_s,
+        start=abs(float(means[:, phase, 0].sum())),
+        lasting=float(sizes(means.transpose(1, 0, 2)).sum(axis=0)[means.shape[2] // 2 :].max()),
+        by_phase=by_phase,
+        earth=float(np.abs(means.sum(axis=(0, 1))).max()),
     )

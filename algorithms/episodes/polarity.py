@@ -19,6 +19,7 @@ Signs = dict[str, int]
 @dataclass(frozen=True)
 class PolarityParameters:
     max_imbalance: float = derived(0.5, "half-way between a load that passes through (0) and one that seems not to (1)")
+    close_imbalance: float = derived(0.1, "two ends seldom share a tap's load to within a tenth")
     min_power_factor: float = derived(0.1, "five times what two transformers' phase errors make of charging current")
     min_load_snr: float = derived(5.0, "the load's sign is then beyond the noise")
     max_charging_a_km: float = derived(2.5, "ωC·V of a 765 kV line, in r.m.s. amperes")
@@ -32,12 +33,13 @@ POLARITY = PolarityParameters()
 def signs_from_load(window: Window, line: Line, frequency_hz: float) -> Signs | None:
     """Each terminal's sign, where the load before the event shows it.
 
-    Two ends that both feed an unlisted tap look reversed too, so first fronts that say otherwise leave it open.
+    Two ends that both feed an unlisted tap look reversed too, so where the first fronts say otherwise, only a load
+    that balances closely is believed.
     """
     metered = window.currents.keys() <= window.voltages.keys()
     signs = (_signs_from_power(window) if metered else None) or _signs_from_currents(window, line, frequency_hz)
     if signs and min(signs.values()) < 0 and _signs_from_fronts(window) == dict.fromkeys(signs, 1):
-        return None
+        return _balancing_signs(_loads(window, frequency_hz), 0.0, POLARITY.close_imbalance)
     return signs
 
 
@@ -50,7 +52,9 @@ def possible_signs(window: Window, from_load: Signs | None) -> list[Signs]:
     return [dict(zip(window.currents, (1, *rest), strict=True)) for rest in every]
 
 
-def _balancing_signs(flows: Mapping[str, Complexes], floor: float) -> Signs | None:
+def _balancing_signs(
+    flows: Mapping[str, Complexes], floor: float, imbalance: float = POLARITY.max_imbalance
+) -> Signs | None:
     """The signs s that make Σ s·flow vanish, as Kirchhoff's law asks of the flows into a healthy line.
 
     As few terminals as possible are reversed, and never the first of two. None where no signs give a clear balance, or
@@ -61,7 +65,7 @@ def _balancing_signs(flows: Mapping[str, Complexes], floor: float) -> Signs | No
         return float(np.linalg.norm(np.tensordot(signs, list(flows.values()), 1)))
 
     best, runner_up = sorted(((1, *rest) for rest in product((1, -1), repeat=len(flows) - 1)), key=remainder)[:2]
-    if remainder(runner_up) <= floor or remainder(best) > POLARITY.max_imbalance * remainder(runner_up):
+    if remainder(runner_up) <= floor or remainder(best) > imbalance * remainder(runner_up):
         return None
     return {name: sign if sum(best) >= 0 else -sign for name, sign in zip(flows, best, strict=True)}
 
@@ -77,10 +81,14 @@ def _signs_from_power(window: Window) -> Signs | None:
     return _balancing_signs(powers, 4 * floor)
 
 
+def _loads(window: Window, frequency_hz: float) -> dict[str, Complexes]:
+    turn = -2j * math.pi * frequency_hz
+    return {name: i.load * np.exp(turn * window.offsets_s[name]) for name, i in window.currents.items()}
+
+
 def _signs_from_currents(window: Window, line: Line, frequency_hz: float) -> Signs | None:
     """A line's charging current enters at every end, as a reversed load seems to, so a reversal must exceed it."""
-    turn = -2j * math.pi * frequency_hz
-    loads = {name: i.load * np.exp(turn * window.offsets_s[name]) for name, i in window.currents.items()}
+    loads = _loads(window, frequency_hz)
     noise_a = POLARITY.min_load_snr * max(i.noise for i in window.currents.values())
     signs = _balancing_signs(loads, math.sqrt(6) * noise_a)
     if signs is None or min(signs.values()) > 0 or not frequency_hz:

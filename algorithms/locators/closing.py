@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from surgelab.algorithms.locators.one_ended import from_reflection
-from surgelab.algorithms.locators.pole_waves import POLE_WAVES, PoleWaves, pole_waves
+from surgelab.algorithms.locators.pole_waves import PoleWaves, pole_waves, rough_range_km
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location, Role, Wavefront
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.routes import clamped, end_beyond, walk
 from surgelab.algorithms.model.speeds import describe_speed
 from surgelab.algorithms.picking.clocks import CLOCKS, longest_lead_s
 from surgelab.algorithms.signals.evidence import Evidence
+from surgelab.algorithms.signals.modes import PERPENDICULAR
 from surgelab.algorithms.signals.values import Front
 
 _GRID = "grid seeds 1 and 2"
@@ -20,13 +20,14 @@ _GRID = "grid seeds 1 and 2"
 
 @dataclass(frozen=True)
 class ClosingParameters:
-    min_sure_reflection: float = fitted(0.12, _GRID)
-    """Over the front that was sent."""
-    min_of_largest: float = fitted(0.5, _GRID)
-    """The first return that reaches this fraction of the largest is the fault's."""
-    min_rival: float = fitted(0.4, _GRID)
-    """An earlier return of this fraction of the chosen one leaves the answer open."""
-    max_candidates: int = derived(3, "as many as a crew would try")
+    min_reflection: float = fitted(0.12, _GRID)
+    max_reflection: float = fitted(1.25, _GRID)
+    """Over the front that was sent. Anything larger is another pole's wave, or the sent front was mistaken."""
+    max_other_mode: float = fitted(0.6, _GRID)
+    """An earth fault returns only its own phase's α mode."""
+    min_rival: float = fitted(0.38, _GRID)
+    """Another return of this fraction of the largest leaves the answer open."""
+    ringing_s: float = derived(5e-6, "within half the filter's window the sent front hides any other")
 
 
 CLOSING = ClosingParameters()
@@ -40,69 +41,79 @@ def locate(evidence: Evidence) -> Location:
     episode, line = evidence.episode, evidence.line
     assert episode
     name, fault_type = episode.closed_at, episode.fault_type or ""
-    poles = pole_waves(evidence.at(name), episode.onsets_s[name], line)
+    waves = pole_waves(evidence.at(name), episode.onsets_s[name], line)
     if episode.kind == "switching":
-        return _travel_time(line, name, poles)
-    faulted = [pole for pole in poles if pole.phase in fault_type]
-    if not faulted:
-        return Location("ambiguous", "one-ended", reason=Message("The faulted pole's closing launched no clear front."))
+        return _travel_time(line, name, waves)
+    faulted, range_km = [phase for phase in waves.sent if phase in fault_type], (0.0, line.length_km)
+    if len(fault_type) == 2 and fault_type.endswith("G"):
+        range_km = rough_range_km(evidence.at(name), episode.onsets_s[name], line, fault_type[0])
     # Between phases, nothing flows until the last of them closes.
-    pole = faulted[0] if fault_type.endswith("G") else faulted[-1]
-    return replace(_fault_place(line, name, pole, poles), fault_type=episode.fault_type)
+    phase = (faulted[0] if fault_type.endswith("G") else faulted[-1]) if faulted else ""
+    return _fault_place(line, name, waves, phase, range_km)
 
 
 def _cursor(name: str, front: Front, role: Role, node: str = "") -> Wavefront:
     return Wavefront(name, role, front.time_s, node, front.sigma_s, 1 if front.amplitude > 0 else -1)
 
 
-def _fault_place(line: Line, name: str, pole: PoleWaves, poles: list[PoleWaves]) -> Location:
-    reach_s = 2 * max(longest_lead_s(line, name, end) for end in line.ends if end != name)
-    returns = [front for front in pole.returns(1, 0.0, reach_s) if not _is_far_end(line, name, front, poles)]
-    first, section = _cursor(name, pole.sent, "first"), line.metered_section(name).name
-    if not returns:
-        reason = Message("No reflection from the fault stands out; it may be very near a terminal.")
-        return Location("ambiguous", "one-ended", reason=reason, wavefronts=(first,))
-    largest = max(abs(front.amplitude) for front in returns)
-    chosen = next(front for front in returns if abs(front.amplitude) >= CLOSING.min_of_largest * largest)
-    found = from_reflection(line, first, _cursor(name, chosen, "fault-echo"), section)
-    earlier = [f for f in returns if f.time_s < chosen.time_s and abs(f.amplitude) > CLOSING.min_rival * abs(chosen.amplitude)]
-    clear = abs(chosen.amplitude) > CLOSING.min_sure_reflection * abs(pole.sent.amplitude)
-    if clear and not earlier and len(line.ends) == 2:
-        return found
-    others = sorted((f for f in returns if f is not chosen), key=lambda f: (f not in earlier, -abs(f.amplitude)))
-    total = float(np.sum([abs(front.amplitude) for front in returns]))
-    rivals = tuple(
-        from_reflection(line, first, _cursor(name, front, "fault-echo"), section).as_candidate(abs(front.amplitude) / total)
-        for front in others[: CLOSING.max_candidates - 1]
+def _fault_place(line: Line, name: str, waves: PoleWaves, phase: str, range_km: tuple[float, float]) -> Location:
+    section, (low_km, high_km) = line.metered_section(name), range_km
+    middle = clamped(line, walk(line, name, end_beyond(line, name, section), (low_km + high_km) / 2, lambda _: 1.0))
+    reason = Message("The fault's current gives this rough place.")
+    rough = Location(
+        "ambiguous", "one-ended", middle.section, middle.distance_km, (high_km - low_km) / 2, reason=reason
     )
-    doubt = Message("More than one place could have returned the closing pole's wave.")
-    return replace(found, status="ambiguous", reason=sentences(doubt, found.reason), candidates=rivals)
+    if not phase:
+        return rough
+    sent, slack = waves.sent[phase], 1 + CLOCKS.overhead_slack
+    fronts = waves.fronts(phase, sent.time_s + CLOSING.ringing_s, sent.time_s + 2 * slack * line.total_travel_s)
+    found = [
+        (front.amplitude / sent.amplitude, from_reflection(line, _cursor(name, sent, "first"), echo, section.name))
+        for front in fronts
+        if _is_return(waves, phase, front) and (echo := _cursor(name, front, "fault-echo"))
+    ]
+    found = [
+        (gain, at) for gain, at in found if at.place and low_km <= line.distance_km(name, at.place) <= high_km * slack
+    ]
+    if not found:
+        return rough
+    (gain, best), *others = sorted(found, key=lambda pair: -pair[0])
+    rivals = [at.as_candidate(other / (gain + other)) for other, at in others if other > CLOSING.min_rival * gain]
+    outdone = any(front.amplitude / sent.amplitude > CLOSING.max_reflection for front in fronts)
+    if not (rivals or outdone) and len(line.ends) == 2 and range_km != (0.0, line.length_km):
+        return best
+    doubt = Message("Another wave could have passed for the fault's reflection.")
+    candidates = (*rivals[:1], rough.as_candidate(0.0))
+    return replace(best, status="ambiguous", reason=sentences(doubt, best.reason), candidates=candidates)
 
 
-def _is_far_end(line: Line, name: str, front: Front, poles: list[PoleWaves]) -> bool:
-    """Any pole's wave, back from the open end."""
-    round_trips_s = [2 * line.travel_between_s(name, end) for end in line.ends if end != name]
-    slack = CLOCKS.given_slack if all(section.v1_km_s for section in line.sections) else CLOCKS.overhead_slack / 2
-    delays_s = [front.time_s - pole.sent.time_s for pole in poles]
-    return any(abs(delay_s - trip_s) < slack * trip_s / 2 + POLE_WAVES.window_s for delay_s in delays_s for trip_s in round_trips_s)
+def _is_return(waves: PoleWaves, phase: str, front: Front) -> bool:
+    across = max(waves.peak(PERPENDICULAR[phase], front.time_s, sign) for sign in (1, -1))
+    gain = front.amplitude / waves.sent[phase].amplitude
+    return CLOSING.min_reflection < gain < CLOSING.max_reflection and across < CLOSING.max_other_mode * abs(
+        front.amplitude
+    )
 
 
-def _travel_time(line: Line, name: str, poles: list[PoleWaves]) -> Location:
+def _travel_time(line: Line, name: str, waves: PoleWaves) -> Location:
+    """From the first pole, whose wave has the line to itself."""
     healthy = Location("no_event", "one-ended")
-    if len(line.ends) != 2 or name not in line.ends or not poles:
+    if len(line.ends) != 2 or name not in line.ends or not waves.sent:
         return healthy
-    end, pole = next(end for end in line.ends if end != name), poles[0]
+    end, (phase, sent) = next(end for end in line.ends if end != name), next(iter(waves.sent.items()))
     trip_s, latest_s = 2 * line.total_travel_s, 2 * longest_lead_s(line, name, end)
-    returns = pole.returns(-1, 2 * trip_s - latest_s, latest_s)
+    fronts = waves.fronts(phase, sent.time_s + 2 * trip_s - latest_s, sent.time_s + latest_s)
+    returns = [front for front in fronts if -front.amplitude / sent.amplitude > CLOSING.min_reflection]
     if not returns:
         return healthy
-    back = max(returns, key=lambda front: abs(front.amplitude))
-    travel_s = (back.time_s - pole.sent.time_s) / 2
+    largest = max(abs(front.amplitude) for front in returns)
+    back = next(front for front in returns if abs(front.amplitude) > CLOSING.min_rival * largest)
+    travel_s = (back.time_s - sent.time_s) / 2
     offer = Message(
         "{us:.2f} µs, or {speed} over the line's length. Calibrate the speed to keep it.",
         us=travel_s * 1e6,
         speed=describe_speed(line.length_km / travel_s),
     )
-    fronts = _cursor(name, pole.sent, "first"), _cursor(name, back, "far-echo", end)
+    cursors = _cursor(name, sent, "first"), _cursor(name, back, "far-echo", end)
     details = ((Message("Travel time"), offer),)
-    return replace(healthy, wavefronts=fronts, details=details, speed_km_s=line.length_km / travel_s)
+    return replace(healthy, wavefronts=cursors, details=details, speed_km_s=line.length_km / travel_s)

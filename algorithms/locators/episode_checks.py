@@ -26,7 +26,9 @@ def held_to_episode(location: Location, evidence: Evidence) -> Location:
         location = replace(location, status="ambiguous", reason=sentences(episode.doubt, location.reason))
     if not location.on_line:
         return location
-    location = replace(location, fault_type=location.fault_type or episode.fault_type)
+    # A closing line's healthy phases move as much as the faulted one, so their fronts do not show the type.
+    shown = None if episode.closed_at else location.fault_type
+    location = replace(location, fault_type=shown or episode.fault_type)
     if episode.kind == "disturbance":
         return replace(location, warnings=tuple(dict.fromkeys([*location.warnings, episode.reason])))
     detail = Message("What happened"), episode.reason
