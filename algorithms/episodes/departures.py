@@ -36,7 +36,7 @@ class Departure:
 
     @property
     def end_s(self) -> float:
-        return self.start_s + (self.values.shape[1] - 1) * self.step_s
+        return self.start_s + (len(self.values[0]) - 1) * self.step_s
 
     @property
     def load_size(self) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from surgelab.algorithms.episodes import all_ends, dead_line, one_end
 from surgelab.algorithms.episodes.bursts import Matching, Transient, match_bursts
-from surgelab.algorithms.episodes.departures import DEPARTURE, departure_of
+from surgelab.algorithms.episodes.departures import DEPARTURE, Departure, departure_of
 from surgelab.algorithms.episodes.polarity import Signs, signs_from_load
 from surgelab.algorithms.episodes.records import EventRecords, reversal_warning
 from surgelab.algorithms.episodes.window import Window, usual_span_s
@@ -95,7 +95,8 @@ class _Search:
         """The load is taken from before `calm`, the last transient that found the line at rest."""
         crossing_s, offsets_s = self.line.total_travel_s, self.matching.offsets_s
         end_s = transient.start_s + (span_s or usual_span_s(crossing_s))
-        voltages, currents = {}, {}
+        voltages: dict[str, Departure] = {}
+        currents: dict[str, Departure] = {}
         for name, reading in self.records.readings.items():
             onset_s = calm.onsets_s.get(name, calm.start_s - offsets_s[name])
             last_s, hz = end_s - offsets_s[name] + crossing_s, self.records.frequency_hz

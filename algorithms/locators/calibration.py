@@ -84,7 +84,12 @@ def _runs(evidence: Evidence, fronts: tuple[Wavefront, ...], place: Place | None
         elif early is arrivals[0]:
             yield _Run(time_s, sigma_s, tuple((s, s.length_km) for s in line.path(early.terminal, late.terminal)))
     firsts = {front.terminal: front for front in fronts if front.role == "first"}
+    closed = evidence.episode is not None and evidence.episode.kind == "switching"
     for later in fronts:
+        # A breaker that closes on to the healthy line sends a wave to its far end and back.
+        if place is None and closed and later.role == "far-echo" and (first := firsts.get(later.terminal)):
+            legs = tuple((s, 2 * s.length_km) for s in line.path(later.terminal, later.node))
+            yield _Run(later.time_s - first.time_s, first.sigma_s + later.sigma_s, legs)
         if place is not None and later.role in REFLECTION_ROLES and (first := firsts.get(later.terminal)):
             route = line.route(turning_node(line, later, line.section(place.section)), place)
             yield _Run(
