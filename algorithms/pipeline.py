@@ -22,6 +22,8 @@ from surgelab.algorithms.picking.framing import plot_axis
 from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read_terminal, with_currents_reversed
 from surgelab.algorithms.picking.tracing import trace_signals
 from surgelab.algorithms.signals.evidence import Evidence
+from surgelab.algorithms.signals.circuits import with_named_circuit
+from surgelab.algorithms.signals.evidence import Evidence, Timing
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import MethodResult, Solution
 
@@ -133,7 +135,7 @@ def _run_method(evidence: Evidence, method: str) -> MethodResult:
 
 
 def _enabled_terminals(analysis: Analysis) -> list[TerminalSetup]:
-    setups = [setup for setup in analysis.terminals if setup.enabled]
+    setups = [with_named_circuit(setup, analysis.line) for setup in analysis.terminals if setup.enabled]
     for setup in setups:
         if analysis.line:
             analysis.line.check_node(setup.name, setup.record.name)

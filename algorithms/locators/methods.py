@@ -11,6 +11,7 @@ from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.towers import tower_warning
 from surgelab.algorithms.picking.fault_type import fault_type
+from surgelab.algorithms.picking.quality import channel_guesses
 from surgelab.algorithms.signals.evidence import Evidence
 
 
@@ -25,6 +26,7 @@ def locate(evidence: Evidence, name: str) -> Location:
         for signals in evidence.signals
         for warning in signals.setup.record.warnings
     ]
+    remarks += [guess for signals in evidence.signals for guess in channel_guesses(signals)]
     if method_traits(location.method).uses != "phasors":
         location = _with_front_checks(location, evidence)
     location = held_to_episode(location, evidence)

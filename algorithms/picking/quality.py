@@ -92,6 +92,17 @@ def _gap_may_hide_a_front(signals: Signals, first: Front) -> bool:
     return bool(np.abs(residuals).max() > QUALITY.gap_snr * noise + QUALITY.notable_fraction * abs(first.amplitude))
 
 
+def channel_guesses(signals: Signals) -> Iterator[Message]:
+    """Every method's answer carries these."""
+    for phases in (signals.currents, signals.voltages):
+        if phases and phases.guess:
+            yield Message(
+                "{at}: {guess} Check them under Channels, or name them as {at}=FILE:1,2,3,4,5,6.",
+                at=signals.name,
+                guess=phases.guess,
+            )
+
+
 def remarks_about(signals: Signals) -> Iterator[Message]:
     """What was done to the record or its first front that the user might not expect."""
     name, phases, first = signals.name, signals.phases, signals.first
@@ -100,10 +111,6 @@ def remarks_about(signals: Signals) -> Iterator[Message]:
         yield Message("{at}'s uneven time steps were resampled at {rate_hz:,.0f} Hz.", at=name, rate_hz=phases.rate_hz)
     if len(phases.values) == 1:
         yield Message("No three phases were found at {at}; its channel {channels} is used alone.", **used)
-    if phases.one_of_several and phases.quantity == "voltage":
-        yield Message("{at}'s record has more than one live set of voltages; {channels} are used.", **used)
-    elif phases.one_of_several:
-        yield Message("{at}'s record has more than one live set of currents; {channels} are used.", **used)
     if first is None:
         return
     passing = slice(round(first.time_s * phases.rate_hz), round((first.time_s + QUALITY.front_s) * phases.rate_hz) + 1)

@@ -12,7 +12,8 @@ from surgelab.algorithms.model.line import TYPICAL_SURGE_OHM
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.picking.trigger import TRIGGER, Trigger, find_trigger
-from surgelab.algorithms.signals.channels import find_sets, unit_of
+from surgelab.algorithms.signals.channels import unit_of
+from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.algorithms.signals.modes import aerial_plane, modes_of
 from surgelab.algorithms.signals.phases import phases_of
 from surgelab.algorithms.signals.values import Modes, Phases

@@ -1,13 +1,13 @@
-"""Finds a terminal's three phases among a record's channels, from their names, phase fields and units."""
+"""Finds the three-phase sets among a record's channels, from their names, phase fields and units."""
 
 import re
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Callable
 
 from surgelab.algorithms.model.analysis import Quantity
-from surgelab.algorithms.model.origins import fitted
+from surgelab.algorithms.model.placement import words
 from surgelab.algorithms.model.record import Channel, Record
+
+Indexes = tuple[int, ...]
 
 # Cyrillic letters that Russian recorders put where the Latin ones they resemble are meant.
 _LOOKALIKES = str.maketrans("АВСавс", "ABCabc")
@@ -19,28 +19,10 @@ _BASE_UNITS: dict[str, Quantity] = {
 }
 _OTHER_UNITS = re.compile(r"hz|deg|°|rad|^[km]?(w|var|va)$|ohm|%|^m?s$", re.IGNORECASE)
 _LETTERINGS = ("ABC", "123", "RST", "RYB", "UVW")
-_CURRENT_NAME = re.compile(r"(?<![A-Z])(TW)?I(?![ND][A-Z]|MP)|CURR|CORR|AMP")
+_QUANTITY_WORD = re.compile(r"(?P<voltage>VOLT|TENS[AÃI]O|TENSI[OÓ]N|SPANNUNG)|CURR|CORR|STROM")
+_QUANTITY_LETTER = re.compile(r"(?P<voltage>(?<![A-Z])(?<!\d )[VU](?![A-Z]{2}))|(?<![A-Z])(TW)?I(?![ND][A-Z]|MP)|AMP")
+_CHANNEL_NUMBER = re.compile(r"^[A-Z]{0,2}\d+[\s_.:-]+|[\s_.:#(\[-]+\d+[)\]]?$")
 _FIELD_NAME = re.compile(r"(?<![A-Z])H[_ -]?([XY])(?![A-Z])")
-
-
-@dataclass(frozen=True)
-class ChannelParameters:
-    min_live_fraction: float = fitted(0.2, "corpus, public/field")
-    """Of the largest set's swing. An unwired input shows only its converter's noise, far below that."""
-
-
-CHANNELS = ChannelParameters()
-
-
-@dataclass(frozen=True)
-class ChannelSets:
-    """Indexes into the record's channels: phases A, B and C, or H_x and H_y. A set may be one lone channel."""
-
-    voltages: tuple[int, ...] | None
-    currents: tuple[int, ...] | None
-    field: tuple[int, ...] | None
-    several: tuple[Quantity, ...] = ()
-    """The quantities with more than one live set, of which the first was taken."""
 
 
 def unit_of(unit: str) -> tuple[Quantity | None, float]:
@@ -52,64 +34,101 @@ def unit_of(unit: str) -> tuple[Quantity | None, float]:
     return None, 1.0
 
 
+def to_primary(channel: Channel) -> float:
+    return channel.ratio if channel.secondary and channel.ratio else 1.0
+
+
+def to_si(channel: Channel) -> float:
+    return unit_of(channel.unit)[1] * to_primary(channel)
+
+
 def quantity_of(channel: Channel) -> Quantity | None:
     """By unit, else by name. A channel that says nothing is taken for a voltage, which assumes no direction."""
     if quantity := unit_of(channel.unit)[0]:
         return quantity
     if _OTHER_UNITS.search(channel.unit.strip()):
         return None
-    name = _plain(channel.name)
-    return "magnetic" if _FIELD_NAME.search(name) else "current" if _CURRENT_NAME.search(name) else "voltage"
+    name = plain(channel.name)
+    if _FIELD_NAME.search(name):
+        return "magnetic"
+    # A word outweighs a letter, and the first of either decides: "Voltage A/Terminal i" is a voltage.
+    said = _QUANTITY_WORD.search(name) or _QUANTITY_LETTER.search(name)
+    return "current" if said and not said["voltage"] else "voltage"
 
 
-def find_sets(record: Record) -> ChannelSets:
-    """Phases are told by their names, else by their phase fields, else by their order in threes."""
-    field = {m[1]: k for k, c in enumerate(record.channels) if (m := _FIELD_NAME.search(_plain(c.name)))}
-    found: dict[Quantity, list[tuple[int, ...]]] = {}
-    for quantity in ("voltage", "current"):
-        indexes = [k for k, c in enumerate(record.channels) if quantity_of(c) == quantity]
-        sets = _by_name(record, indexes) or _by_phase_field(record, indexes)
-        if not sets and indexes and len(indexes) % 3 == 0:
-            sets = [tuple(indexes[k : k + 3]) for k in range(0, len(indexes), 3)]
-        found[quantity] = _live(record, sets or [(k,) for k in indexes])
-    voltages, currents = (next(iter(sets), None) for sets in found.values())
-    several = tuple(quantity for quantity, sets in found.items() if len(sets) > 1)
-    return ChannelSets(voltages, currents, (field["X"], field["Y"]) if len(field) == 2 else None, several)
+def field_pair(record: Record) -> Indexes | None:
+    """The channels H_x and H_y."""
+    field = {m[1]: k for k, c in enumerate(record.channels) if (m := _FIELD_NAME.search(plain(c.name)))}
+    return (field["X"], field["Y"]) if len(field) == 2 else None
 
 
-def _plain(text: str) -> str:
+def channel_sets(record: Record, quantity: Quantity) -> list[Indexes]:
+    """Every set of phases A, B and C: by names, else by phase fields, else in threes; or each lone channel."""
+    indexes = [k for k, c in enumerate(record.channels) if quantity_of(c) == quantity]
+    with_unit = [k for k in indexes if unit_of(record.channels[k].unit)[0]]
+    for pool in (with_unit, indexes):
+        if sets := _by_name(record, pool) or _by_phase_field(record, pool):
+            return sorted(sets)
+    size = 1 if len(indexes) % 3 else 3
+    return [tuple(indexes[k : k + size]) for k in range(0, len(indexes), size)]
+
+
+def circuit_words(record: Record, indexes: Indexes) -> set[str]:
+    """What a set's names and circuit field say besides the quantity and the phase: north and 1 in "IA1 North"."""
+    if not indexes:
+        return set()
+    names = [plain(record.channels[k].name) for k in indexes]
+    common = "".join(letters[0] if len(set(letters)) == 1 else " " for letters in zip(*names, strict=False))
+    said = words(f"{common} {plain(record.channels[indexes[0]].circuit)}")
+    return {word for word in said if not re.fullmatch(r"(tw)?[ivu]l?", word)}
+
+
+def plain(text: str) -> str:
+    """In capitals, with Latin letters for the Cyrillic ones that look like them."""
     return text.translate(_LOOKALIKES).upper().strip()
 
 
-def _by_name(record: Record, indexes: list[int]) -> list[tuple[int, ...]]:
+def _without_number(text: str) -> str:
+    """Some recorders begin or end each name with its channel's number."""
+    return _CHANNEL_NUMBER.sub("", plain(text), count=1)
+
+
+def _by_name(record: Record, indexes: list[int]) -> list[Indexes]:
     """Triples whose names differ only in one character, which runs through the phases' letters."""
-    names: dict[str, int] = {}
-    for k in indexes:
-        names.setdefault(_plain(record.channels[k].name), k)
     for lettering in _LETTERINGS:
-        triples = (
-            [name[:at] + letter + name[at + 1 :] for letter in lettering]
-            for name in names
-            for at in reversed(range(len(name)))
-            if name[at] == lettering[0]
-        )
-        sets = [tuple(names[name] for name in triple) for triple in triples if all(name in names for name in triple)]
-        if sets := [found for found in sets if not _contradicts_phase_fields(record, found)]:
+        sets: list[Indexes] = []
+        for spelling in (plain, _without_number):
+            left = sorted(set(indexes).difference(*sets))
+            sets += _triples(record, left, lettering, spelling)
+        if sets:
             return sets
     return []
 
 
-def _contradicts_phase_fields(record: Record, indexes: tuple[int, ...]) -> bool:
+def _triples(record: Record, indexes: list[int], lettering: str, spelling: Callable[[str], str]) -> list[Indexes]:
+    """Where names repeat, as when only the circuit field tells them apart, the nth of each name go together."""
+    named: dict[str, list[int]] = {}
+    for k in indexes:
+        named.setdefault(spelling(record.channels[k].name), []).append(k)
+    sets: list[Indexes] = []
+    for name in named:
+        for at in (at for at in reversed(range(len(name))) if name[at] == lettering[0]):
+            columns = (named.get(name[:at] + letter + name[at + 1 :], []) for letter in lettering)
+            sets += [one for one in zip(*columns, strict=False) if not _contradicts_phase_fields(record, one)]
+    return sets
+
+
+def _contradicts_phase_fields(record: Record, indexes: Indexes) -> bool:
     """Three circuits numbered 1, 2 and 3 look like phases by name, but all give the same phase."""
-    fields = {_plain(record.channels[k].phase) for k in indexes}
+    fields = {plain(record.channels[k].phase) for k in indexes}
     return len(fields) == 1 and fields <= set("ABC")
 
 
-def _by_phase_field(record: Record, indexes: list[int]) -> list[tuple[int, ...]]:
+def _by_phase_field(record: Record, indexes: list[int]) -> list[Indexes]:
     def letter(channel: Channel) -> str:
-        if field := re.fullmatch(r"L?([A-Z1-3])[NGE]?", _plain(channel.phase)):
+        if field := re.fullmatch(r"L?([A-Z1-3])[NGE]?", plain(channel.phase)):
             return field[1]
-        named = re.search(r"(?<![A-Z])[IVU][_ ]?L?([ABC])(?![ABC])", _plain(channel.name))
+        named = re.search(r"(?<![A-Z])[IVU][_ ]?L?([ABC])(?![ABC])", plain(channel.name))
         return named[1] if named else ""
 
     for lettering in _LETTERINGS:
@@ -117,15 +136,3 @@ def _by_phase_field(record: Record, indexes: list[int]) -> list[tuple[int, ...]]
         if all(columns):
             return list(zip(*columns, strict=False))
     return []
-
-
-def _live(record: Record, sets: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
-    if len(sets) < 2:
-        return sets
-    swings = [max(_swing(record.channels[k]) for k in indexes) for indexes in sets]
-    return [one for one, swing in zip(sets, swings, strict=True) if swing >= CHANNELS.min_live_fraction * max(swings)]
-
-
-def _swing(channel: Channel) -> float:
-    finite = channel.values[np.isfinite(channel.values)]
-    return float(np.ptp(finite)) * unit_of(channel.unit)[1] if finite.size else 0.0

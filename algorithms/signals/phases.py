@@ -10,7 +10,8 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.model.record import Channel, Record
-from surgelab.algorithms.signals.channels import find_sets, unit_of
+from surgelab.algorithms.signals.channels import to_primary, to_si
+from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.algorithms.signals.magnetic import field_from_currents
 from surgelab.algorithms.signals.noise import converter_step
 from surgelab.algorithms.signals.values import Phases
@@ -30,17 +31,17 @@ PHASES = PhaseParameters()
 
 def phases_of(setup: TerminalSetup, quantity: Quantity) -> Phases | None:
     """The user's channels, or else those found, in the first one's unit and times the gain. None without any."""
-    record, found = setup.record, find_sets(setup.record)
+    record = setup.record
+    if not all(0 <= k < len(record.channels) for k in (*(setup.voltages or ()), *(setup.currents or ()))):
+        raise InputError(Message("{file}: the chosen channels are not all in it", file=record.name))
+    found = find_sets(record, setup.voltages, setup.currents)
     if quantity == "magnetic":
         return _gather(record, found.field, quantity, 1.0) if found.field else _field_from_currents(setup)
     if quantity == "voltage":
-        chosen, guess, gain = setup.voltages, found.voltages, setup.voltage_gain
+        indexes, guess, gain = found.voltages, found.voltage_guess, setup.voltage_gain
     else:
-        chosen, guess, gain = setup.currents, found.currents, setup.current_gain * setup.polarity
-    if not (indexes := guess if chosen is None else chosen):
-        return None
-    several = chosen is None and quantity in found.several
-    return replace(_gather(record, indexes, quantity, gain), one_of_several=several)
+        indexes, guess, gain = found.currents, found.current_guess, setup.current_gain * setup.polarity
+    return replace(_gather(record, indexes, quantity, gain), guess=guess) if indexes else None
 
 
 def even_values(record: Record, channel: Channel) -> Floats:
@@ -70,12 +71,10 @@ def _even_times_s(record: Record) -> Floats:
 
 
 def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: float) -> Phases:
-    if not all(0 <= k < len(record.channels) for k in indexes):
-        raise InputError(Message("{file}: the chosen channels are not all in it", file=record.name))
     channels = [record.channels[k] for k in indexes]
     lead, values = channels[0], []
     for channel in channels:
-        factor, even = gain * _to_si(channel) / _to_si(lead), even_values(record, channel)
+        factor, even = gain * to_si(channel) / to_si(lead), even_values(record, channel)
         values.append(even if factor == 1 else even * factor)
     return Phases(
         quantity,
@@ -83,20 +82,12 @@ def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: 
         tuple(values),
         lead.unit,
         record.rate_hz,
-        to_si=_to_si(lead),
-        to_primary=_to_primary(lead),
+        to_si=to_si(lead),
+        to_primary=to_primary(lead),
         to_secondary=1.0 if lead.secondary else 1 / lead.ratio if lead.ratio else None,
         clipped=tuple(_on_even_times(record, _clipped(channel.values)) for channel in channels),
         missing=_missing(record, channels),
     )
-
-
-def _to_primary(channel: Channel) -> float:
-    return channel.ratio if channel.secondary and channel.ratio else 1.0
-
-
-def _to_si(channel: Channel) -> float:
-    return unit_of(channel.unit)[1] * _to_primary(channel)
 
 
 def _missing(record: Record, channels: list[Channel]) -> Flags | None:

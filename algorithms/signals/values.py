@@ -25,8 +25,8 @@ class Phases:
     """For each channel, the samples at the recorder's limit, or None where there are none."""
     missing: Flags | None = None
     """Samples that were bridged over a gap. No front is taken from them."""
-    one_of_several: bool = False
-    """The record has other live channels of this quantity, and the user has not chosen between them."""
+    guess: str = ""
+    """What to tell the user, where other channels might as well be the line's and the user has not chosen."""
 
 
 @dataclass(frozen=True, eq=False)

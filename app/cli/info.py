@@ -12,7 +12,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Record, format_stamp
-from surgelab.algorithms.signals.channels import find_sets
+from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.formats import read_source
 
 _SET_NAMES = {"voltages": Message("Voltages"), "currents": Message("Currents"), "field": Message("Field")}

@@ -7,9 +7,7 @@ from dataclasses import replace
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message, listed
 from surgelab.algorithms.model.record import Record
-from surgelab.algorithms.signals.channels import find_sets
-
-MAX_SETS = 12
+from surgelab.algorithms.signals.channels import channel_sets
 
 
 def select_channels(record: Record, indexes: Sequence[int]) -> Record:
@@ -20,20 +18,11 @@ def select_channels(record: Record, indexes: Sequence[int]) -> Record:
 
 def terminal_groups(record: Record) -> list[list[int]]:
     """A guess at each terminal's channels, where a file has several three-phase sets of a kind; else nothing."""
-    left = list(range(len(record.channels)))
-    voltages: list[list[int]] = []
-    currents: list[list[int]] = []
-    while len(voltages) + len(currents) < MAX_SETS:
-        sets = find_sets(replace(record, channels=tuple(record.channels[k] for k in left)))
-        found = [[left[k] for k in one] if one and len(one) == 3 else [] for one in (sets.voltages, sets.currents)]
-        if not any(found):
-            break
-        voltages += filter(None, found[:1])
-        currents += filter(None, found[1:])
-        left = [k for k in left if k not in found[0] + found[1]]
+    voltages = [list(one) for one in channel_sets(record, "voltage") if len(one) == 3]
+    currents = [list(one) for one in channel_sets(record, "current") if len(one) == 3]
     if max(len(voltages), len(currents)) < 2:
         return []
-    return _pair_sets([channel.name for channel in record.channels], sorted(voltages), sorted(currents))
+    return _pair_sets([channel.name for channel in record.channels], voltages, currents)
 
 
 def _pair_sets(names: list[str], voltages: list[list[int]], currents: list[list[int]]) -> list[list[int]]:

@@ -14,7 +14,7 @@ from surgelab.algorithms.model.errors import InputError, Progress, UnsuitedError
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.pipeline import USUAL_FREQUENCY_HZ
-from surgelab.algorithms.signals.channels import find_sets
+from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.files.atomic import replacing
 from surgelab.formats.loading import naming
 from surgelab.formats.text import read_text

@@ -145,7 +145,7 @@ class LocatorTabs(QObject):
             self.host.edit(change(self.host.analysis), label, dragging=dragging)
 
     def use_field(self) -> None:
-        from surgelab.algorithms.signals.channels import find_sets
+        from surgelab.algorithms.signals.circuits import find_sets
         from surgelab.widgets.locators.prediction_page import with_detector
 
         if (analysis := self.host.analysis) is None:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGridLayout
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Point
 from surgelab.algorithms.model.messages import sentences
-from surgelab.algorithms.signals.channels import find_sets
+from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.algorithms.signals.magnetic import MIN_CLEARANCE_M, field_map
 from surgelab.widgets.controls import Choice, Text, column, row
 from surgelab.widgets.fields import NumberField

@@ -7,7 +7,9 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QWidget
 
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import TerminalSetup
-from surgelab.algorithms.signals.channels import find_sets
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import sentences
+from surgelab.algorithms.signals.circuits import sets_in_use
 from surgelab.widgets.controls import Choice, ShortText, Text, column, dialog_buttons, plain_tip
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.panels.panel import form
@@ -16,10 +18,11 @@ Indexes = tuple[int, ...] | None
 
 
 class ChannelDialog(QDialog):
-    def __init__(self, setup: TerminalSetup, parent: QWidget) -> None:
+    def __init__(self, setup: TerminalSetup, parent: QWidget, line: Line | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Channels at {node}", node=setup.name))
-        self._setup, self._found = setup, find_sets(setup.record)
+        self._setup, self._line, self.problem = setup, line, Text(tone="warning")
+        self._found = sets_in_use(TerminalSetup(setup.name, setup.record), line)
         channels = enumerate(setup.record.channels)
         items = [("—", None), *((f"{c.name} ({c.unit})" if c.unit else c.name, index) for index, c in channels)]
         self.voltages = [Choice(tr("Voltage {phase}", phase=phase), items) for phase in "ABC"]
@@ -34,7 +37,6 @@ class ChannelDialog(QDialog):
         self.offset.above = -math.inf
         self._show(setup)
         self._opened_with, self._restored = (_picked(self.voltages), _picked(self.currents)), False
-        self.problem = Text(tone="warning")
 
         grid = QGridLayout()
         for index, title in enumerate((tr("Phase A"), tr("Phase B"), tr("Phase C"), tr("Gain"))):
@@ -42,9 +44,9 @@ class ChannelDialog(QDialog):
             grid.setColumnStretch(index + 1, 2 if index < 3 else 1)
         voltages = (Text(tr("Voltages")), *self.voltages, self.voltage_gain)
         currents = (Text(tr("Currents")), *self.currents, self.current_gain)
-        for line, widgets in enumerate((voltages, currents), start=1):
+        for row, widgets in enumerate((voltages, currents), start=1):
             for index, widget in enumerate(widgets):
-                grid.addWidget(widget, line, index)
+                grid.addWidget(widget, row, index)
         buttons = dialog_buttons(self)
         buttons.addButton(buttons.StandardButton.RestoreDefaults).clicked.connect(self._restore)
         rest = form((tr("Polarity"), self.reversed), (tr("Clock &offset"), self.offset))
@@ -86,8 +88,11 @@ class ChannelDialog(QDialog):
         self._show(TerminalSetup(self._setup.name, self._setup.record))
 
     def _show(self, setup: TerminalSetup) -> None:
-        _pick(self.voltages, self._found.voltages if setup.voltages is None else setup.voltages)
-        _pick(self.currents, self._found.currents if setup.currents is None else setup.currents)
+        in_use = sets_in_use(setup, self._line)
+        _pick(self.voltages, in_use.voltages)
+        _pick(self.currents, in_use.currents)
+        guesses = sentences(in_use.current_guess, in_use.voltage_guess)
+        self.problem.say(tr("{guesses} OK confirms the channels shown.", guesses=guesses) if guesses else "")
         self.voltage_gain.set_value(setup.voltage_gain)
         self.current_gain.set_value(setup.current_gain)
         self.reversed.setChecked(setup.polarity < 0)

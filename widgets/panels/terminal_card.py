@@ -27,9 +27,16 @@ class TerminalCard(QFrame):
         self.more.setAccessibleName(tr("More for {node}", node=node))
         self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.more.setMenu(QMenu(self))
+        self.guess = Text(tone="warning", scale=0.92)
         top = row(self.tick, self.station, self.clock, self.add, self.more, spacing=4)
         top.setStretchFactor(self.station, 1)
-        self.setLayout(column(top, self.file, row(self.quantity, self.channels, spacing=2), spacing=2, margin=6))
+        reading = row(self.quantity, self.channels, spacing=2)
+        self.setLayout(column(top, self.file, reading, self.guess, spacing=2, margin=6))
+
+    def show_guesses(self, guesses: str) -> None:
+        self.guess.say(tr("The channels are a guess."))
+        self.guess.setToolTip(plain_tip(render(guesses)))
+        self.guess.setVisible(bool(guesses))
 
     def show_setup(self, setup: TerminalSetup | None, used: Quantity | None, clock: tuple[str, Tone]) -> None:
         for control in (self.quantity, self.channels, self.more):

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPoint, Signal
 
 from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.model.messages import sentences
 from surgelab.algorithms.model.placement import sites, swapped, vacant, without_record
 from surgelab.widgets.controls import Tone, column, empty, heading, link, literal, set_flag
 from surgelab.widgets.panels.channels import ChannelDialog
@@ -50,9 +51,12 @@ class TerminalsPanel(Panel):
             self.cards = {node: self._add_card(node) for node in nodes}
         self.swap.setVisible(len(nodes) == 2 and bool(self.analysis.terminals))
         setups = {terminal.name: terminal for terminal in self.analysis.terminals}
-        used = {signals.name: signals.phases.quantity for signals in self.solution.signals} if self.solution else {}
+        solved = self.solution.signals if self.solution else ()
+        used = {signals.name: signals.phases.quantity for signals in solved}
+        guesses = {s.name: sentences(*(p.guess for p in (s.currents, s.voltages) if p)) for s in solved}
         for node, card in self.cards.items():
             card.show_setup(setups.get(node), used.get(node), self._clock(node))
+            card.show_guesses(guesses.get(node, ""))
 
     def _clock(self, node: str) -> tuple[str, Tone]:
         evidence = self.solution.evidence if self.solution else None
@@ -95,7 +99,7 @@ class TerminalsPanel(Panel):
             self._change(replace(setup, quantity=quantity, threshold=None), tr("quantity"))
 
     def _open_channels(self, node: str) -> None:
-        dialog = ChannelDialog(self.analysis.terminal(node), self)
+        dialog = ChannelDialog(self.analysis.terminal(node), self, self.analysis.line)
         dialog.accepted.connect(lambda: self._change(dialog.setup(), tr("channels")))
         dialog.open()
 

@@ -9,7 +9,7 @@ from surgelab.formats.tabular.columns import STATUS_UNIT, TIME_UNITS_S, is_time_
 from surgelab.formats.tabular.tables import parse_number
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
-_SUFFIXED = re.compile(r"(.+?)(\s*[_/,]\s*|\s+in\s+|\s+)([^\W\d_]{1,12})")
+_SUFFIXED = re.compile(r"(.+?)(\s*[_/,]\s*|\s+in\s+|\s+)([^\W\d_]{1,12}|(?i:p\.u\.?))")
 _OTHER_UNITS = re.compile(r"p\.?u\.?|hz|deg|°|%|[km]?(w|var|va)|ohms?|Ω|sequence|-|" + STATUS_UNIT, re.IGNORECASE)
 _RATE_KEY = re.compile(r"sampl(e|ing)[ _]?(rate|freq(uency)?)|rate|fs|(sample_)?rate_hz")
 _STEP_KEY = re.compile(

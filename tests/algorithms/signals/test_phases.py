@@ -7,7 +7,7 @@ from support.waves import BUSY_LINE, LINE, event
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.record import Channel, Record
 from surgelab.algorithms.pipeline import solve
-from surgelab.algorithms.signals.channels import find_sets
+from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.algorithms.signals.modes import modes_of
 from surgelab.algorithms.signals.phases import phases_of
 
@@ -29,6 +29,11 @@ def record(*specs):
         (["Uа,кВ", "Uв,кВ", "Uс,кВ", "Ia,", "Ib,", "Ic,"], (0, 1, 2), (3, 4, 5)),
         (["north,kA,C", "south,kA,A", "east,kA,B", "f,Hz"], None, (1, 2, 0)),
         (["V_R,V", "V_S,V", "V_T,V"], (0, 1, 2), None),
+        (["I L1  1,A", "I L2  2,A", "I L3  3,A", "I LN  4,A"], None, (0, 1, 2)),
+        (["9-AI,", "10-AI,", "11-AI,", "F5-UA,V", "F6-UB,V", "F7-UC,V"], (3, 4, 5), None),
+        (["IC (11),A", "IA (9),A", "IB (10),A", "IN (12),A"], None, (1, 2, 0)),
+        ([f"Phase Voltage {p}/Terminal i,p.u." for p in "ABC"], (0, 1, 2), None),
+        ([f"m:u:bus i:{p}," for p in "ABC"], (0, 1, 2), None),
         (["CH1,V"], (0,), None),
     ],
 )
@@ -46,12 +51,12 @@ def test_an_idle_set_is_skipped_even_when_it_comes_first():
 def test_a_guess_between_two_live_sets_is_told():
     analysis = event(LINE, "A-B", 40, at="A", only="V")
     setup = analysis.terminals[0]
-    twice = (*setup.record.channels, *(replace(c, name=f"{c.name}X") for c in setup.record.channels))
-    setup = replace(setup, record=replace(setup.record, channels=twice))
-    assert (
-        "more than one live set of voltages; VA, VB, VC are used"
-        in solve(analysis.with_terminal(setup)).location.warnings[0]
+    twice = (
+        *setup.record.channels,
+        *(replace(c, name=f"{c.name}X", values=c.values / 2) for c in setup.record.channels),
     )
+    setup = replace(setup, record=replace(setup.record, channels=twice))
+    assert "VA, VB, VC are a guess" in solve(analysis.with_terminal(setup)).location.warnings[0]
     assert not solve(analysis.with_terminal(replace(setup, voltages=(3, 4, 5)))).location.warnings
 
 
