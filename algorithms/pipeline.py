@@ -23,7 +23,6 @@ from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read
 from surgelab.algorithms.picking.tracing import trace_signals
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.circuits import with_named_circuit
-from surgelab.algorithms.signals.evidence import Evidence, Timing
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import MethodResult, Solution
 
@@ -48,7 +47,8 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
         progress(0.6 * done / len(setups))
         readings[setup.name] = _reading(setup, previous)
     listed = list(setups.values())
-    records = EventRecords(setups, readings, align_clocks(listed), analysis.line, _frequency_hz(analysis, listed))
+    timing = align_clocks(listed, {name: reading.trigger for name, reading in readings.items()}, analysis.line)
+    records = EventRecords(setups, readings, timing, analysis.line, _frequency_hz(analysis, listed))
     progress(0.6)
     unchanged = previous and _records_of(analysis) == _records_of(previous.analysis)
     findings = previous.findings if previous and unchanged else find_episodes(records)

@@ -148,7 +148,12 @@ def describe_episode(entry: LocatedEpisode, line: Line) -> Message:
 def readable(location: Location, line: Line) -> Message:
     """The whole answer, as `surgelab locate` prints it."""
     span = span_at(line, location)
-    lines = [headline(location, line), span.text if span else "", location.reason]
+    lines = [
+        headline(location, line),
+        *map(warning_text, location.cautions),
+        span.text if span else "",
+        location.reason,
+    ]
     for rival in location.candidates:
         where = describe_estimate(line, rival.place, rival.uncertainty_km)
         lines.append(Message("Or {place}. {reason}", place=where, reason=rival.reason))
@@ -164,4 +169,4 @@ def readable(location: Location, line: Line) -> Message:
     if len(location.episodes) > 1:
         described = (describe_episode(entry, line) for entry in location.episodes)
         lines += [Message("Episode {number}: {text}", number=k, text=text) for k, text in enumerate(described, 1)]
-    return joined("\n  ", [*lines, *map(warning_text, location.warnings)])
+    return joined("\n  ", [*lines, *map(warning_text, location.other_warnings)])

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.locators import feeder, impedance, reflections, two_ended
+from surgelab.algorithms.locators.causes import clocks_against_reflections
 from surgelab.algorithms.locators.two_ended import TimedArrival
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line
@@ -92,9 +93,9 @@ def _check_with_reflections(evidence: Evidence, by_clocks: Location, arrivals: S
     p_clock_error = reflections.p_clock_error(evidence, arrivals)
     warned = replace(by_clocks, warnings=(*by_clocks.warnings, _disagreement(line, searched)))
     if p_clock_error >= CROSS_CHECK.max_p_clock_error:
-        return _with_rivals(warned, searched, p_clock_error)
+        return clocks_against_reflections(line, warned, searched, p_clock_error)
     if searched.status == "located" and _gap_km(line, by_clocks, searched)[0] > SAME_PLACE_KM:
-        return warned
+        return replace(warned, clocks_doubted=True)
     unclear = Message("Reflections"), Message("too unclear to check this")
     return replace(by_clocks, details=(*by_clocks.details, unclear)) if by_clocks.status == "located" else by_clocks
 
@@ -138,12 +139,6 @@ def _disagreement(line: Line, searched: Location) -> Message:
         place=describe_place(line, searched.place),
         clock_errors=listed(errors),
     )
-
-
-def _with_rivals(by_clocks: Location, searched: Location, p_clock_error: float) -> Location:
-    rivals = tuple(replace(c, likelihood=p_clock_error * c.likelihood) for c in searched.all_candidates()[:3])
-    reason = sentences(Message("The clocks and the reflections disagree."), by_clocks.reason)
-    return replace(by_clocks, status="ambiguous", reason=reason, candidates=rivals, likelihood=1 - p_clock_error)
 
 
 def _check_with_impedance(evidence: Evidence, searched: Location) -> Location:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from surgelab.algorithms.locators import two_ended
+from surgelab.algorithms.locators.causes import with_cursor_cautions
 from surgelab.algorithms.locators.one_ended import REFLECTION_ROLES, from_ground_lag, from_reflection
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
@@ -79,7 +80,9 @@ def relocate(
         reason=sentences(Message("From cursors set by hand."), placed.reason),
         detector=evidence.signals[0].trace.detector,
     )
-    return _merge_automatic(placed, automatic, evidence) if automatic else placed
+    return with_cursor_cautions(
+        _merge_automatic(placed, automatic, evidence) if automatic else placed, automatic, evidence
+    )
 
 
 def _distance_front(
@@ -124,5 +127,7 @@ def _merge_automatic(placed: Location, automatic: Location, evidence: Evidence) 
         details=details,
         candidates=placed.candidates or tuple(rivals),
         warnings=tuple(dict.fromkeys([*placed.warnings, *(w for w in automatic.warnings if w not in stale)])),
+        cautions=automatic.cautions,
+        clocks_doubted=automatic.clocks_doubted,
         clock_errors_us=automatic.clock_errors_us if stayed else (),
     )

@@ -7,6 +7,7 @@ from surgelab.algorithms.locators import auto, closing
 from surgelab.algorithms.locators.episode_checks import held_to_episode
 from surgelab.algorithms.locators.registry import Method, method_named, method_traits
 from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.locators.causes import record_cautions, with_caution
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.towers import tower_warning
@@ -30,6 +31,8 @@ def locate(evidence: Evidence, name: str) -> Location:
     if method_traits(location.method).uses != "phasors":
         location = _with_front_checks(location, evidence)
     location = held_to_episode(location, evidence)
+    for caution in (evidence.timing.caution, *record_cautions(evidence.line, [s.setup for s in evidence.signals])):
+        location = with_caution(location, caution)
     if location.section and location.status != "external":
         remarks.append(tower_warning(evidence.line.section(location.section)))
     return replace(location, warnings=tuple(filter(None, dict.fromkeys([*location.warnings, *remarks]))))

@@ -80,6 +80,10 @@ class Location:
     """The rivals of an ambiguous answer, likeliest first."""
     wavefronts: tuple[Wavefront, ...] = ()
     warnings: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    """Those of the warnings that belong beside the headline: the likeliest causes of a wrong or doubtful answer."""
+    clocks_doubted: bool = False
+    """Other evidence contradicts the place that the clocks give."""
     speed_km_s: float | None = None
     """The aerial speed that the reflections gave, where the line has none."""
     speed_sigma_km_s: float = 0.0
@@ -100,6 +104,11 @@ class Location:
     def on_line(self) -> bool:
         """The fault is, or may be, on the line. An external one can still carry the place that a formula gave."""
         return self.status in ("located", "ambiguous")
+
+    @property
+    def other_warnings(self) -> tuple[str, ...]:
+        """For where the cautions are shown apart."""
+        return tuple(warning for warning in self.warnings if warning not in self.cautions)
 
     def as_candidate(self, likelihood: float) -> Candidate:
         """This answer as another's rival. It must have a place."""

@@ -15,6 +15,14 @@ from surgelab.algorithms.model.record import NS_PER_S, Record
 
 MAX_ZONE_GAP_S = 26 * 3600
 """Time zones run from UTC−12 to UTC+14, so records stamped further apart are of different events."""
+ROLLOVER_NS = 1024 * 7 * 86400 * NS_PER_S
+"""GPS counts weeks in ten bits (IS-GPS-200), so an old receiver's date falls back by 1,024 weeks."""
+
+
+def without_rollovers(offset_ns: int) -> int:
+    """Between two stamps. One that is not within a time zone of a rollover stays as it is."""
+    rest_ns = offset_ns - round(offset_ns / ROLLOVER_NS) * ROLLOVER_NS
+    return rest_ns if abs(rest_ns) <= MAX_ZONE_GAP_S * NS_PER_S else offset_ns
 
 
 def words(text: str) -> list[str]:
@@ -69,7 +77,7 @@ def vacant(analysis: Analysis) -> list[str]:
 def same_event(first: Record, second: Record) -> bool:
     """False only where the stamps rule it out."""
     one_ns, other_ns = first.clock.start_ns, second.clock.start_ns
-    return one_ns is None or other_ns is None or abs(one_ns - other_ns) <= MAX_ZONE_GAP_S * NS_PER_S
+    return one_ns is None or other_ns is None or abs(without_rollovers(one_ns - other_ns)) <= MAX_ZONE_GAP_S * NS_PER_S
 
 
 def with_records(analysis: Analysis, records: Sequence[tuple[str | None, Record]]) -> Analysis:

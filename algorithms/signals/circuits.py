@@ -51,6 +51,8 @@ class ChannelSets:
     voltage_guess: str = ""
     current_guess: str = ""
     """What to tell the user, where other channels might as well be the line's."""
+    several_lines: bool = False
+    """The currents were guessed among several bays', not among a relay's own inputs, such as W and X."""
 
 
 _found: WeakKeyDictionary[Record, dict[tuple[Indexes | None, Indexes | None], ChannelSets]] = WeakKeyDictionary()
@@ -87,12 +89,13 @@ def with_named_circuit(setup: TerminalSetup, line: Line | None) -> TerminalSetup
 
 
 def _choose(record: Record, voltages: Indexes | None, currents: Indexes | None) -> ChannelSets:
-    voltage_guess = current_guess = ""
+    voltage_guess, current_guess, bays = "", "", False
     if currents is None and (rivals := _circuits(record)):
         if voltages:
             rivals = _best(rivals, lambda one: _affinity(record, voltages or (), one))
         currents = _best(rivals, lambda one: _disturbance(record, one), CIRCUITS.clear_ratio)[0]
         if len(rivals) > 1:
+            bays = not all(circuit_words(record, one) <= set("wx") for one in rivals)
             current_guess = Message(
                 "The record has {n} sets of currents; {names} change most, and are guessed to be the line's.",
                 n=len(rivals),
@@ -105,7 +108,7 @@ def _choose(record: Record, voltages: Indexes | None, currents: Indexes | None) 
             voltage_guess = Message("That the voltages {names} belong with {currents} is a guess.", **names)
         elif not sure:
             voltage_guess = Message("The record has several sets of voltages; {names} are a guess.", **names)
-    return ChannelSets(voltages or None, currents or None, field_pair(record), voltage_guess, current_guess)
+    return ChannelSets(voltages or None, currents or None, field_pair(record), voltage_guess, current_guess, bays)
 
 
 def _voltages_for(record: Record, rivals: list[Indexes], currents: Indexes) -> tuple[Indexes, bool]:

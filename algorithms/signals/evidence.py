@@ -20,6 +20,10 @@ class Timing:
     origin_ns: int | None = None
     """The absolute time of the axis's zero, in the first terminal's zone."""
     warnings: tuple[str, ...] = ()
+    caution: str = ""
+    """The warning, if any, that the stamps contradict each other."""
+    corrected: frozenset[str] = frozenset()
+    """The terminals whose stamps were whole seconds or 1,024 weeks out, and so do not give the date."""
 
     @property
     def trusted(self) -> frozenset[str]:

@@ -26,6 +26,8 @@ def front_page(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
     subtitle = [line.name if line and line.name != title else "", wording.event_time(solution)[0][:19]]
     yield Title(Message("Fault location report"), title, joined("  ·  ", subtitle))
     yield _answer(solution, span)
+    if location and location.cautions:
+        yield Callout("warnings", location.cautions)
     if line:
         drawing = one_line_diagram(line, location, {signals.name for signals in solution.signals}, unit)
         cross = Message("A cross marks the fault.") if place else ""
@@ -36,8 +38,8 @@ def front_page(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
     if line and location and location.status == "ambiguous" and location.candidates:
         yield candidates_table(line, location, CANDIDATES_ON_FRONT_PAGE, reasons=False)
     yield Table((), tuple(row for row in (*_where(solution, span, unit), *_facts(solution)) if row[1]))
-    if location and location.warnings:
-        yield from (Heading(Message("Warnings")), Callout("warnings", location.warnings))
+    if location and location.other_warnings:
+        yield from (Heading(Message("Warnings")), Callout("warnings", location.other_warnings))
     if analysis.comment.strip():
         yield from (Heading(Message("Comment")), Paragraph(analysis.comment.strip()))
     yield Signature(((Message("Engineer"), analysis.engineer), (Message("Signature"), ""), (Message("Date"), "")))
@@ -68,6 +70,8 @@ def _answer(solution: Solution, span: TowerSpan | None) -> Answer:
     where = describe_place(line, place, named_node(solution.analysis, line.section(place.section).from_node))
     within = Message("{uncertainty} at 95 %", uncertainty=describe_uncertainty(location.uncertainty_km))
     texts = where, joined("  ·  ", [within, span.text if span else ""]), location.reason
+    if location.status == "located" and any(front.by_hand and front.used for front in location.wavefronts):
+        return Answer(Message("From cursors set by hand"), WARNING_TEXT if location.cautions else NAVY, *texts)
     if location.status == "located":
         return Answer(Message("Fault located"), NAVY, *texts)
     return Answer(Message("Ambiguous: a best guess, not a location"), WARNING_TEXT, *texts)

@@ -49,6 +49,8 @@ def event_time(solution: Solution) -> tuple[str, str]:
     clocks = {s.name: s.setup.record.clock for s in solution.signals if stamp_text(s.setup.record.clock)}
     if not clocks:
         return "", Message("the records carry no date")
+    if solution.evidence:
+        trusted -= solution.evidence.timing.corrected
     ranks = {n: (n not in arrivals_s, n not in trusted, arrivals_s.get(n, 0) + solution.offsets_s[n]) for n in clocks}
     at = min(ranks, key=ranks.__getitem__)
     arrival, start = Message("first arrival at {node}", node=at), Message("start of the record at {node}", node=at)

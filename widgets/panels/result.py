@@ -37,7 +37,7 @@ class ResultPanel(Panel):
         self.distance.setFixedHeight(self.distance.fontMetrics().height())
         self.origin, self.other_ends, self.span = Text(scale=1.2), Text(tone="muted"), Text()
         self.reason, self.formula = Text(), Text(tone="muted", scale=0.95)
-        self.warnings = WarningList()
+        self.cautions, self.warnings = WarningList(), WarningList()
         self.candidates = CandidateList()
         self.candidates.edited.connect(self.edited)
         self.speed = Text(scale=0.95)
@@ -48,7 +48,7 @@ class ResultPanel(Panel):
         self.copy = link(tr("Copy"), tr("Copy the result as text."), self.copy_wanted.emit)
         self.export = link(tr("Export…"), tr("Reports, maps and records."))
         self.export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        facts = (self.status, self.distance, self.origin, self.other_ends, self.span)
+        facts = (self.status, self.distance, self.origin, self.other_ends, self.span, self.cautions)
         self.card = card(column(*facts, spacing=1, margin=10))
         title = heading(tr("Result"), self.copy, self.export)
         why = (self.candidates, self.reason, self.formula, self.warnings, self.offer)
@@ -58,7 +58,7 @@ class ResultPanel(Panel):
         answer = " ".join(filter(None, (self.distance.text(), self.origin.text())))
         rest = (self.other_ends, self.span, self.reason, self.formula)
         lines = (self.status.text(), answer, *self.candidates.texts(), *(label.text() for label in rest))
-        warnings = (tr("Warning: {warning}", warning=text) for text in self.warnings.texts)
+        warnings = (tr("Warning: {warning}", warning=text) for text in (*self.cautions.texts, *self.warnings.texts))
         return "\n".join(filter(None, (*lines, *warnings))).replace("\N{NO-BREAK SPACE}", " ")
 
     def show_waiting(self, waiting: bool) -> None:
@@ -71,7 +71,7 @@ class ResultPanel(Panel):
     def refresh(self) -> None:
         solution, location = self.solution, self.location
         line, signals = (solution.analysis.line, solution.signals) if solution else (None, ())
-        warnings = list(location.warnings) if location else [text for each in signals for text in each.warnings]
+        warnings = list(location.other_warnings) if location else [text for each in signals for text in each.warnings]
         if location and line and location.place and location.on_line:
             self._show_place(location, line, location.place)
             warnings.append(tower_warning(line.section(location.place.section)))
@@ -80,6 +80,7 @@ class ResultPanel(Panel):
         self.candidates.unit = self.unit
         self.candidates.show_state(self.analysis, solution)
         self.formula.say(unbroken(render(joined("\n", location.formula), self.unit)) if location else "")
+        self.cautions.show_warnings(location.cautions if location else (), self.unit)
         self.warnings.show_warnings(warnings, self.unit)
         speed_km_s = location.speed_km_s if location and location.status == "located" else None
         self.offer.setVisible(speed_km_s is not None)

@@ -62,9 +62,13 @@ class TerminalsPanel(Panel):
         evidence = self.solution.evidence if self.solution else None
         if evidence is None or len(evidence.signals) < 2 or node not in evidence.timing.offsets_s:
             return "", "muted"
+        if self.location and self.location.clocks_doubted:
+            return tr("clock doubtful"), "warning"
         if error_us := dict(self.location.clock_errors_us if self.location else ()).get(node):
             error = f"{error_us:+.1f} µs" if abs(error_us) < 1e5 else f"{error_us / 1e6:+.4g} s"
             return tr("clock {error}", error=language().number(error)), "warning"
+        if node in evidence.timing.corrected & evidence.timing.trusted:
+            return tr("clock corrected"), "warning"
         return (tr("clock ✓"), "muted") if node in evidence.timing.trusted else (tr("clock doubtful"), "warning")
 
     def _add_card(self, node: str) -> TerminalCard:

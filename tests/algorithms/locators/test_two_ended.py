@@ -147,7 +147,7 @@ def test_a_lead_longer_than_the_line_falls_back_on_the_echoes():
 def test_a_clock_that_slipped_unflagged_is_caught_by_the_echoes():
     location = located(shifted(event(BUSY_LINE, "A-B", 30), "B", 30_000))
     assert location.status == "ambiguous"
-    assert location.candidates[0].distance_km == pytest.approx(30, abs=0.1)
+    assert location.distance_km == pytest.approx(30, abs=0.1)
     assert float(re.search(r"B's clock is (\S+) µs", location.warnings[0])[1]) == pytest.approx(30, abs=0.7)
 
 
