@@ -17,7 +17,7 @@ from surgelab.algorithms.signals.phasors.fit import VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Measurement, Meter, measure
 from surgelab.algorithms.signals.phasors.network import PhasorNetwork, require_constants
 from surgelab.algorithms.signals.phasors.rebuild import NOTE
-from surgelab.algorithms.signals.phasors.wiring import check_channels, circuit_warning, load_mismatch
+from surgelab.algorithms.signals.phasors.wiring import check_channels, load_mismatch
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def aligned_phasors(evidence: Evidence, *, trust_clocks: bool = True) -> Aligned
     The rotation is arg Σ V′·V″*, of the two meters' pre-fault voltages carried to the same node.
     """
     measurement = measure(evidence.signals, evidence.frequency_hz, evidence.settings.phasor_window_s)
-    warnings = [circuit_warning(evidence.at(meter.name)) for meter in measurement.meters]
+    warnings = []
     check_channels(measurement)
     # A table of phasors may have been drawn at a guessed frequency, which must not scale the line's reactance.
     rebuilt = any(NOTE in signals.setup.record.warnings for signals in evidence.signals)
@@ -102,7 +102,7 @@ def aligned_phasors(evidence: Evidence, *, trust_clocks: bool = True) -> Aligned
         warnings.append(
             Message("The line is set to {set:g} Hz, but the records run at {hz:.3g} Hz.", set=set_hz, hz=rated_hz)
         )
-    measurement = replace(measurement, warnings=(*measurement.warnings, *filter(None, warnings)))
+    measurement = replace(measurement, warnings=(*measurement.warnings, *warnings))
     network = PhasorNetwork(evidence.line, rated_hz, frequency_hz)
     areas = areas_of(evidence.line, [meter.name for meter in measurement.meters])
     rotations, angle_bounds_rad = {measurement.meters[0].name: 1 + 0j}, dict[str, float]()

@@ -1,7 +1,6 @@
 """What the load before a fault shows of wrong ratios, polarities and phases, any of which would move the answer."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,15 +8,10 @@ from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.messages import Message, joined, listed, sentences
 from surgelab.algorithms.model.origins import derived, fitted
-from surgelab.algorithms.signals.phases import phases_of
 from surgelab.algorithms.signals.phasors.areas import Area, Flows, inward
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Measurement, Meter, is_feeder
 from surgelab.algorithms.signals.phasors.network import TO_SEQUENCES, PhasorNetwork
-from surgelab.algorithms.signals.values import Phases, Signals
-
-_REMOTE = re.compile(r"IAR$|remote|对侧", re.IGNORECASE)
-"""A differential relay also records what the far end sent it."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +23,6 @@ class WiringParameters:
     reversed_lost_load: float = derived(1.2, "a tapped load takes at most the largest meter's current; reversal, twice")
     max_voltage_unbalance: float = derived(0.3, "a reversed phase makes the lesser sequence half the greater")
     max_current_unbalance: float = derived(1.5, "a load between two phases gives 1, and a reversed phase 2")
-    other_circuit_ratio: float = fitted(1.2, "public/formats")
     noise_sigmas: float = fitted(10.0, "relay-* and feeder")
 
 
@@ -49,38 +42,6 @@ def check_channels(measurement: Measurement) -> None:
     if len({_rotation(meter.before.phasors[VOLTAGES]) for meter in measurement.meters}) > 1:
         why = Message("The phases do not turn the same way at {names}.", names=listed(volts))
         raise UnsuitedError(sentences(why, Message("Swap two phases of one record's channels.")))
-
-
-def circuit_warning(signals: Signals) -> str:
-    """A station's recorder holds many circuits, and the first is a guess. It is refused where another has the fault."""
-    setup, sets = signals.setup, list[Phases]()
-    while setup.currents is None and (found := phases_of(setup, "current")) and len(found.values) == 3:
-        # What is left at the end are neutral and spare inputs, whose names are not alike as a set's are.
-        alike = len({len(re.sub(r"\d", "", name)) for name in found.names}) == 1
-        if not sets or (alike and not _REMOTE.search(found.names[0])):
-            sets.append(found)
-        left = tuple(channel for channel in setup.record.channels if channel.name not in found.names)
-        setup = replace(setup, record=replace(setup.record, channels=left))
-    if len(sets) < 2:
-        return ""
-    cycle = round(signals.rate_hz / signals.frequency_hz)
-    rises = [max(np.abs(v).max() - np.abs(v[:cycle]).max() for v in one.values) * one.to_si for one in sets]
-    first, largest = (", ".join(sets[k].names) for k in (0, np.argmax(rises)))
-    if max(rises) > WIRING.other_circuit_ratio * rises[0]:
-        why = Message(
-            "The record at {name} holds several circuits, and the current rises more in {largest} than in {first}. "
-            "Choose the line's voltages and currents under Channels, or as {name}=FILE:1,2,3,4,5,6.",
-            name=setup.name,
-            largest=largest,
-            first=first,
-        )
-        raise UnsuitedError(why)
-    return Message(
-        "The record at {name} holds {count} sets of currents, and {first} were taken for the line's.",
-        name=setup.name,
-        count=len(sets),
-        first=first,
-    )
 
 
 def _rotation(phasors: Complexes) -> int:

@@ -67,17 +67,13 @@ def test_an_infinite_bus_does_not_put_the_fault_behind_it(km):
     assert (location.status, location.distance_km) == ("located", pytest.approx(km, abs=1.5))
 
 
-@pytest.mark.parametrize(("other", "gain"), [("{}2", 0.5), ("{}R", 2.0), ("{}2", 2.0)])
-def test_a_record_of_several_circuits(other, gain):
+@pytest.mark.parametrize(("other", "gain", "guessed"), [("{}2", 0.5, True), ("{}R", 2.0, False)])
+def test_a_record_of_several_circuits(other, gain, guessed):
     record = relay_records()["A"]
     more = (replace(c, name=other.format(c.name)) for c in reshaped(record, lambda v: gain * v).channels[3:])
-    record = replace(record, channels=(*record.channels, *more))
-    if (other, gain) == ("{}2", 2.0):
-        assert "rises more in IA2, IB2, IC2" in complaint({"A": record})
-        record = TerminalSetup("A", record, currents=(3, 4, 5))
-    location = solved(LINE, {"A": record}).location
+    location = solved(LINE, {"A": replace(record, channels=(*record.channels, *more))}).location
     assert location.distance_km == pytest.approx(90, abs=1.5)
-    assert any("IA, IB, IC were taken" in warning for warning in location.warnings) == (gain < 1)
+    assert any("IA, IB, IC change most" in warning for warning in location.warnings) == guessed
 
 
 @pytest.mark.parametrize("l1_mh_km", [0.408, 0.0013, 182.0])
