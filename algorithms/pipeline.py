@@ -21,8 +21,8 @@ from surgelab.algorithms.picking.clocks import align_clocks, check_leads
 from surgelab.algorithms.picking.framing import plot_axis
 from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read_terminal, with_currents_reversed
 from surgelab.algorithms.picking.tracing import trace_signals
-from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.circuits import with_named_circuit
+from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import MethodResult, Solution
 

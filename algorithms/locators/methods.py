@@ -4,10 +4,10 @@ from dataclasses import replace
 from importlib import import_module
 
 from surgelab.algorithms.locators import auto, closing
+from surgelab.algorithms.locators.causes import record_cautions, with_caution
 from surgelab.algorithms.locators.episode_checks import held_to_episode
 from surgelab.algorithms.locators.registry import Method, method_named, method_traits
 from surgelab.algorithms.model.errors import UnsuitedError
-from surgelab.algorithms.locators.causes import record_cautions, with_caution
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.towers import tower_warning

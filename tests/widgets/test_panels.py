@@ -125,8 +125,9 @@ def test_channels_gain_polarity_and_clock_offset(qtbot, window):
     assert dialog.isVisible() and "twice" in dialog.problem.text()
     pick(dialog.currents[0], before.names[0])
     type_into(dialog.offset, "-10")
-    wait_solved(qtbot, window)
-    assert shown_km(window) == pytest.approx(before_km + 5 * KM_PER_US, abs=0.02)
+    by_clocks = wait_solved(qtbot, window).location.candidates[0]
+    assert by_clocks.distance_km == pytest.approx(before_km + 5 * KM_PER_US, abs=0.02)
+    assert {card.clock.text() for card in window.workspace.terminals.cards.values()} == {"clock doubtful"}
     qtbot.waitUntil(lambda: window.findChild(ChannelDialog) is None)
     click(window.workspace.terminals.cards["B"].channels)
     dialog = window.findChild(ChannelDialog)

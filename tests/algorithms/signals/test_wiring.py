@@ -74,6 +74,7 @@ def test_a_record_of_several_circuits(other, gain, guessed):
     location = solved(LINE, {"A": replace(record, channels=(*record.channels, *more))}).location
     assert location.distance_km == pytest.approx(90, abs=1.5)
     assert any("IA, IB, IC change most" in warning for warning in location.warnings) == guessed
+    assert len(location.cautions) == guessed
 
 
 @pytest.mark.parametrize("l1_mh_km", [0.408, 0.0013, 182.0])
@@ -85,6 +86,6 @@ def test_an_inductance_in_ohms_in_henries_or_for_the_whole_line(l1_mh_km):
 def test_real_records_of_a_whole_station_and_of_a_reversed_voltage(shared):
     folder, line = shared / "public" / "formats", replace(LINE, frequency_hz=None)
     assert "reversed" in complaint({"A": read(folder / "drewsilcock/real_1999_bin.cfg")}, line)
-    assert "214" in complaint({"A": read(folder / "zhangsonggui/ygz.cfg")}, line)
+    assert "214" in solved(line, {"A": read(folder / "zhangsonggui/ygz.cfg")}).location.cautions[0]
     channels = ",".join(f"220kVxgx_214开关_{kind}{phase}" for kind in "UI" for phase in "abc")
     assert solved(line, {"A": read_source(f"zhangsonggui/ygz.cfg:{channels}", folder)}).location.fault_type == "AG"
