@@ -14,6 +14,8 @@ LIGHT_KM_S = 299_792.458
 
 Kind = Literal["overhead", "cable"]
 Mode = Literal["aerial", "ground"]
+Rotation = Literal["ABC", "ACB"]
+Side = Literal["line", "bus"]
 Matrix = tuple[tuple[float, ...], ...]
 
 
@@ -65,6 +67,8 @@ class Section:
     x_ohm_km: Matrix | None = None
     c_nf_km: Matrix | None = None
     towers: tuple[Tower, ...] = ()
+    shared_tower: bool = False
+    """Another circuit runs on the same towers."""
 
     def __hash__(self) -> int:
         return hash((self.from_node, self.to_node))
@@ -113,6 +117,16 @@ class Terminal:
     source: Source | None = None
     station: str = ""
     """The station's name as its records give it, for pairing a folder of records."""
+    series_capacitor_ohm: float | None = None
+    capacitor_side: Side = "line"
+    """Which side of the voltage transformer the series capacitor lies on."""
+    shunt_reactor_mvar: float | None = None
+    """A reactor whose current the current transformers measure with the line's."""
+    weak: bool = False
+    """The network behind this end feeds a fault little or no current."""
+    voltage_gain: float = 1.0
+    """Multiplies the voltages of every record made here."""
+    current_gain: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -127,7 +141,11 @@ class Line:
     sections: tuple[Section, ...]
     name: str = ""
     frequency_hz: float | None = None
+    """0 for an HVDC line; None leaves it to the records."""
     terminals: tuple[Terminal, ...] = ()
+    rotation: Rotation | None = None
+    voltage_kv: float | None = None
+    """The rated voltage: between phases or, on an HVDC line, from a pole to the ground."""
 
     def __post_init__(self) -> None:
         _check_tree(self.sections)

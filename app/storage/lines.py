@@ -19,10 +19,12 @@ from surgelab.formats.tabular.tables import parse_number
 from surgelab.formats.text import read_text
 from surgelab.storage.towers import read_towers
 
-VERSION = 1
+VERSION = 2
 MAX_SECTIONS = 2000
 
-_TOP_KEYS = ("version", "name", "frequency_hz")
+_TOP_KEYS = ("version", "name", "frequency_hz", "rotation", "voltage_kv")
+_TERMINAL_NUMBER_KEYS = ("series_capacitor_ohm", "shunt_reactor_mvar", "voltage_gain", "current_gain")
+_VERSION_2_KEYS = {"rotation", "voltage_kv", "shared_tower", "capacitor_side", "weak", *_TERMINAL_NUMBER_KEYS}
 _MATRIX_KEYS = ("r_ohm_km", "x_ohm_km", "c_nf_km")
 _NUMBER_KEYS = ("v1_km_s", "v0_km_s", "r1_ohm_km", "l1_mh_km", "c1_nf_km", "r0_ohm_km", "l0_mh_km", "c0_nf_km")
 _NUMBER_LIST = re.compile(r"\[\n((?: *[-+\d.e]+,\n)+) *\]")
@@ -71,11 +73,20 @@ def _on_one_line(numbers: re.Match[str]) -> str:
 
 
 def line_to_dict(line: Line) -> dict[str, Any]:
-    """The line file's content, fit for TOML and JSON."""
-    sections = [{key.removesuffix("_node"): value for key, value in asdict(s).items()} for s in line.sections]
-    terminals = {t.name: {key: value for key, value in asdict(t).items() if key != "name"} for t in line.terminals}
-    data = {"version": VERSION, "name": line.name, "frequency_hz": line.frequency_hz, "section": sections}
-    return dict(_pruned(data | {"terminal": terminals or None}))
+    """The line file's content, fit for TOML and JSON, under the earliest version that can hold it."""
+    sections = [{key.removesuffix("_node"): value for key, value in _stated(s).items()} for s in line.sections]
+    terminals = {t.name: {key: value for key, value in _stated(t).items() if key != "name"} for t in line.terminals}
+    top = {key: value for key, value in _stated(line).items() if key in _TOP_KEYS}
+    later = line.frequency_hz == 0 or any(_VERSION_2_KEYS & {*table} for table in (top, *sections, *terminals.values()))
+    return dict(
+        _pruned({"version": VERSION if later else 1, **top, "section": sections, "terminal": terminals or None})
+    )
+
+
+def _stated(part: Line | Section | Terminal) -> dict[str, Any]:
+    """The fields that differ from their defaults."""
+    values = asdict(part)
+    return {field.name: values[field.name] for field in fields(part) if getattr(part, field.name) != field.default}
 
 
 def _pruned(value: Any) -> Any:
@@ -98,21 +109,24 @@ def line_from_dict(data: Mapping[str, Any], origin: str, base: Path | None = Non
         sections = tuple(_section(entry, k + 1, base) for k, entry in enumerate(given))
         if not isinstance(terminals := table.get("terminal", {}), Mapping):
             raise InputError(Message("write each terminal as a table with its node's name: [terminal.A]"))
-        frequency_hz = _positive(table["frequency_hz"], "frequency_hz") if "frequency_hz" in table else None
-        name = _text(table.get("name", ""), "name")
-        return Line(sections, name, frequency_hz, tuple(_terminal(*entry) for entry in terminals.items()))
+        values: dict[str, Any] = {"name": _text(table.get("name", ""), "name")}
+        numbers = (key for key in ("frequency_hz", "voltage_kv") if key in table)
+        values |= {key: _positive(table[key], key, zero=key == "frequency_hz") for key in numbers}
+        if "rotation" in table:
+            values["rotation"] = _choice(table["rotation"], "rotation", ("ABC", "ACB"))
+        return Line(sections, terminals=tuple(_terminal(*entry) for entry in terminals.items()), **values)
 
 
 def _section(data: object, number: int, base: Path | None) -> Section:
     with naming(Message("section {number}", number=number)):
-        table = _table(data, ("kind", "towers", *_NUMBER_KEYS, *_MATRIX_KEYS), ("from", "to", "length_km"))
-        kind = _text(table.get("kind", "overhead"), "kind").lower()
-        if kind not in ("overhead", "cable"):
-            raise InputError(Message("kind is “{kind}”; it must be overhead or cable", kind=kind))
+        optional = ("kind", "towers", "shared_tower", *_NUMBER_KEYS, *_MATRIX_KEYS)
+        table = _table(data, optional, ("from", "to", "length_km"))
+        kind = _choice(table.get("kind", "overhead"), "kind", ("overhead", "cable"))
         start, end = _text(table["from"], "from"), _text(table["to"], "to")
         if not (start and end):
             raise InputError(Message("from and to must each name a node"))
         values: dict[str, Any] = {"kind": kind, "towers": _towers(table.get("towers", []), base)}
+        values["shared_tower"] = _flag(table.get("shared_tower", False), "shared_tower")
         values |= {key: _positive(table[key], key, zero=key[0] == "r") for key in _NUMBER_KEYS if key in table}
         values |= {key: _matrix(table[key], key) for key in _MATRIX_KEYS if key in table}
         return Section(start, end, _positive(table["length_km"], "length_km"), **values)
@@ -134,7 +148,7 @@ def _towers(data: object, base: Path | None) -> tuple[Tower, ...]:
 
 def _terminal(name: str, data: object) -> Terminal:
     with naming(Message("terminal {name}", name=name)):
-        table = _table(data, ("neighbours_km", "delay_us", "source", "station"))
+        table = _table(data, [field.name for field in fields(Terminal) if field.name != "name"])
         kms, source = table.get("neighbours_km", []), None
         if "source" in table:
             given = _table(table["source"], [field.name for field in fields(Source)])
@@ -142,7 +156,11 @@ def _terminal(name: str, data: object) -> Terminal:
             source = Source(angle_deg=_number(given.get("angle_deg", 0), "angle_deg"), **numbers)
         neighbours_km = tuple(_positive(km, "neighbours_km") for km in (kms if isinstance(kms, list) else [kms]))
         delay_us = _number(table.get("delay_us", 0), "delay_us")
-        return Terminal(name.strip(), neighbours_km, delay_us, source, _text(table.get("station", ""), "station"))
+        values: dict[str, Any] = {key: _positive(table[key], key) for key in _TERMINAL_NUMBER_KEYS if key in table}
+        values["station"] = _text(table.get("station", ""), "station")
+        values["capacitor_side"] = _choice(table.get("capacitor_side", "line"), "capacitor_side", ("line", "bus"))
+        values["weak"] = _flag(table.get("weak", False), "weak")
+        return Terminal(name.strip(), neighbours_km, delay_us, source, **values)
 
 
 def _table(data: object, optional: Iterable[str], required: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -183,6 +201,20 @@ def _text(value: object, key: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise InputError(Message("{key} must be text, in quotation marks", key=key))
     return str(value).strip()
+
+
+def _choice(value: object, key: str, choices: tuple[str, str]) -> str:
+    text = _text(value, key)
+    if found := next((choice for choice in choices if choice.lower() == text.lower().replace("-", "")), None):
+        return found
+    given = {"key": key, "text": text, "one": choices[0], "other": choices[1]}
+    raise InputError(Message("{key} is “{text}”; it must be {one} or {other}", **given))
+
+
+def _flag(value: object, key: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(Message("{key} must be true or false, without quotation marks", key=key))
+    return value
 
 
 def _number(value: object, key: str) -> float:

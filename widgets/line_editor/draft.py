@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Section, Terminal
+from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Rotation, Section, Terminal
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.placement import fresh_names
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
@@ -20,6 +20,8 @@ class Draft:
     sections: list[Section]
     name: str = ""
     frequency_hz: float | None = None
+    rotation: Rotation | None = None
+    voltage_kv: float | None = None
     terminals: dict[str, Terminal] = field(default_factory=dict)
     unit: DistanceUnit = KILOMETRES
     speed_form: SpeedForm = "speed"
@@ -34,6 +36,7 @@ class Draft:
 
     def take(self, line: Line) -> None:
         self.sections, self.name, self.frequency_hz = list(line.sections), line.name, line.frequency_hz
+        self.rotation, self.voltage_kv = line.rotation, line.voltage_kv
         self.terminals = {terminal.name: terminal for terminal in line.terminals}
         self.renamed, self._let_go = {}, {}
 
@@ -44,7 +47,7 @@ class Draft:
         stand_in_km = max((section.length_km for section in self.sections), default=0.0) or 1.0
         sections = (replace(s, length_km=s.length_km or stand_in_km) if sketch else s for s in self.sections)
         terminals = (terminal for terminal in self.terminals.values() if terminal.name in self.nodes)
-        return Line(tuple(sections), self.name, self.frequency_hz, tuple(terminals))
+        return Line(tuple(sections), self.name, self.frequency_hz, tuple(terminals), self.rotation, self.voltage_kv)
 
     def terminal(self, node: str) -> Terminal:
         return self.terminals.get(node, Terminal(node))

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -38,6 +39,15 @@ def test_a_line_is_written_and_read_without_loss(tmp_path):
     write_line(FULL, tmp_path / "line.toml")
     assert read_line(tmp_path / "line.toml") == FULL
     assert line_from_dict(json.loads(json.dumps(line_to_dict(FULL))), "saved") == FULL
+
+
+def test_a_grid_s_equipment_is_kept_and_needs_version_2(tmp_path):
+    end = Terminal("A", series_capacitor_ohm=31.0, capacitor_side="bus", shunt_reactor_mvar=136.0, weak=True)
+    ends = (end, Terminal("B", voltage_gain=2.0, current_gain=0.5))
+    line = Line((Section("A", "B", 9.0, shared_tower=True),), "", 0.0, ends, "ACB", 500.0)
+    write_line(line, tmp_path / "line.toml")
+    assert read_line(tmp_path / "line.toml") == line
+    assert [line_to_dict(each)["version"] for each in (FULL, line, replace(FULL, frequency_hz=0.0))] == [1, 2, 2]
 
 
 def test_version_1_still_opens():
@@ -87,10 +97,12 @@ def test_a_tower_list_is_found_beside_the_line_file(tmp_path):
         (PLAIN + "r_ohm_km = [[1]]", "three rows"),
         (PLAIN + "[terminal.C]", "no terminal C"),
         (PLAIN * 2, "loop"),
-        ("version = 2\n" + PLAIN, "later SurgeLab"),
+        ("version = 3\n" + PLAIN, "later SurgeLab"),
         ("", "needs 1 to"),
+        ('rotation = "BAC"\n' + PLAIN, "must be ABC or ACB"),
+        (PLAIN + 'shared_tower = "no"', "true or false"),
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_a_bad_line_file_names_the_cause(tmp_path, text, words):
     with pytest.raises(InputError, match=rf"line\.toml: .*{words}"):
