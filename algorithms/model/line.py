@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, get_args
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.messages import Message, joined
+from surgelab.algorithms.model.messages import Message, joined, listed
 from surgelab.algorithms.model.origins import derived, fitted
 
 LIGHT_KM_S = 299_792.458
@@ -127,6 +127,9 @@ class Terminal:
     voltage_gain: float = 1.0
     """Multiplies the voltages of every record made here."""
     current_gain: float = 1.0
+    voltage_ratio: float | None = None
+    """The transformers' primary over secondary, for records in secondary values and for secondary ohms."""
+    current_ratio: float | None = None
 
 
 @dataclass(frozen=True)
@@ -134,6 +137,50 @@ class Place:
     section: str
     distance_km: float
     """From the section's `from` node."""
+
+
+@dataclass(frozen=True)
+class ConfirmedFault:
+    """A past fault: where it was located, uncorrected, and where the crew found it."""
+
+    section: str
+    found_km: float
+    actual_km: float
+    event: str = ""
+    uncertainty_km: float = 0.0
+    """The 95 % half-width that the timing of its fronts left in `found_km`."""
+    timed_from: tuple[str, ...] = ()
+    """The nodes from which travel times gave `found_km`. Empty where that is not known."""
+    length_km: float | None = None
+    """The section's at the time, so that `found_km` outlives a change to it."""
+    speed_km_s: float | None = None
+    """Likewise. None, with `timed_from`, where the event's own reflections gave the speed."""
+
+
+@dataclass(frozen=True)
+class MeasuredSpeed:
+    """The aerial speed that one event gave."""
+
+    speed_km_s: float
+    sigma_km_s: float
+    event: str = ""
+    kind: Kind = "overhead"
+    length_km: float | None = None
+    """The whole line's at the time: what was measured is a travel time."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a line that the user did not give came from."""
+
+    kind: Literal["settings", "library"]
+    files: tuple[str, ...]
+
+    @property
+    def text(self) -> Message:
+        if self.kind == "library":
+            return Message("From the library: {files}", files=listed(self.files))
+        return Message("From the settings in {files}", files=listed(self.files))
 
 
 @dataclass(frozen=True)
@@ -146,11 +193,18 @@ class Line:
     rotation: Rotation | None = None
     voltage_kv: float | None = None
     """The rated voltage: between phases or, on an HVDC line, from a pole to the ground."""
+    confirmed: tuple[ConfirmedFault, ...] = ()
+    measured_speeds: tuple[MeasuredSpeed, ...] = ()
+    origin: Origin | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         _check_tree(self.sections)
         for terminal in self.terminals:
             self.check_node(terminal.name)
+        for fault in self.confirmed:
+            self.section(fault.section)
+            for node in fault.timed_from:
+                self.check_node(node)
 
     def __hash__(self) -> int:
         # A line keys caches, and hashing every tower each time would outweigh them.
@@ -190,6 +244,16 @@ class Line:
 
     def terminal(self, name: str) -> Terminal:
         return next((terminal for terminal in self.terminals if terminal.name == name), Terminal(name))
+
+    def with_terminal(self, terminal: Terminal) -> "Line":
+        """Replaces the terminal of that name, or adds it."""
+        by_name = {each.name: each for each in self.terminals} | {terminal.name: terminal}
+        return replace(self, terminals=tuple(by_name.values()))
+
+    def with_confirmed(self, fault: ConfirmedFault) -> "Line":
+        """Adds a confirmed fault, in place of any of the same event."""
+        others = (each for each in self.confirmed if not fault.event or each.event != fault.event)
+        return replace(self, confirmed=(*others, fault))
 
     def sections_at(self, node: str) -> tuple[Section, ...]:
         return tuple(section for section in self.sections if node in (section.from_node, section.to_node))

@@ -44,6 +44,16 @@ class Wavefront:
 
 
 @dataclass(frozen=True)
+class Correction:
+    """What a place was before the line's confirmed faults moved it."""
+
+    uncorrected_km: float
+    uncorrected_uncertainty_km: float
+    faults: int
+    """How many confirmed faults were believed."""
+
+
+@dataclass(frozen=True)
 class Candidate:
     section: str
     distance_km: float
@@ -54,6 +64,7 @@ class Candidate:
     wavefronts: tuple[Wavefront, ...] = ()
     speed_km_s: float | None = None
     speed_sigma_km_s: float = 0.0
+    correction: Correction | None = None
 
     @property
     def place(self) -> Place:
@@ -95,10 +106,16 @@ class Location:
     """What the place is the place of."""
     episodes: tuple["LocatedEpisode", ...] = ()
     """All that happened in the records, in order of time; this answer is one of them."""
+    correction: Correction | None = None
 
     @property
     def place(self) -> Place | None:
         return None if self.section is None or self.distance_km is None else Place(self.section, self.distance_km)
+
+    @property
+    def timed_place(self) -> Place | None:
+        """The place that the fronts' times give, before any correction."""
+        return Place(self.section, self.correction.uncorrected_km) if self.section and self.correction else self.place
 
     @property
     def on_line(self) -> bool:
@@ -114,7 +131,8 @@ class Location:
         """This answer as another's rival. It must have a place."""
         assert self.section is not None and self.distance_km is not None
         place, speed = (self.section, self.distance_km), (self.speed_km_s, self.speed_sigma_km_s)
-        return Candidate(*place, self.uncertainty_km or 0.0, likelihood, self.reason, self.wavefronts, *speed)
+        why = self.reason, self.wavefronts
+        return Candidate(*place, self.uncertainty_km or 0.0, likelihood, *why, *speed, self.correction)
 
     def all_candidates(self) -> list[Candidate]:
         """The best guess, then its rivals."""
