@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
+from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Place, Section, Tower
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Distance, Message
@@ -83,6 +84,17 @@ def route_per_conductor(section: Section) -> float:
     """Kilometres of the tower list for each kilometre that a wave runs. A partial list is not scaled."""
     fraction = _route_fraction(section)
     return fraction if abs(fraction - 1) <= TOWERS.route_tolerance else 1.0
+
+
+def tower_distance_km(section: Section, name: str) -> float:
+    """Where a tower stands along the section's length. Raises InputError unless one tower has that name."""
+    named = [tower for tower in section.towers if tower.name.casefold() == name.casefold()]
+    if len(named) != 1:
+        given = {"section": section.name, "name": name, "count": len(named)}
+        none = Message("the tower list of {section} has no tower {name}", **given)
+        several = Message("{count} towers of {section} are called {name}; type the distance", **given)
+        raise InputError(several if named else none)
+    return named[0].distance_km / route_per_conductor(section)
 
 
 def tower_warning(section: Section) -> str:

@@ -7,7 +7,7 @@ from surgelab.algorithms.lab.lesson import Lesson, LessonStep, QuizChoice
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.messages import Message
 from surgelab.lab.presets import RESOURCES, mark_prose, starting_scenario
-from surgelab.storage.lines import read_toml
+from surgelab.storage.toml_values import read_toml
 
 
 @cache

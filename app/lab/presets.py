@@ -9,7 +9,8 @@ from surgelab import resources
 from surgelab.algorithms.lab.scenario import Scenario, plain_scenario
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
-from surgelab.storage.lines import read_line, read_toml
+from surgelab.storage.lines import read_line
+from surgelab.storage.toml_values import read_toml
 
 RESOURCES = Path(resources.__file__).parent
 PROSE_KEYS = ("title", "summary", "label", "text", "question", "hint", "praise", "reply")

@@ -16,7 +16,7 @@ from surgelab.formats.tabular.tables import write_rows
 from surgelab.lab.presets import RESOURCES, mark_prose, starting_scenario
 from surgelab.parallel import map_on_cores
 from surgelab.solving import solve
-from surgelab.storage.lines import read_toml
+from surgelab.storage.toml_values import read_toml
 
 SWEEP_KEYS = {"title": str, "summary": str, "preset": str, "line": str, "repeats": int, "set": dict, "vary": dict}
 SERIES_KEYS = {"label": str, "set": dict, "published_km": list}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QTabWidget, QWidget
 
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.errors import InputError
@@ -16,6 +16,8 @@ from surgelab.widgets.diagram import LineDiagram
 from surgelab.widgets.fields import Field, NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import UNKNOWN_KM, Draft
 from surgelab.widgets.line_editor.electrical import ElectricalSheet
+from surgelab.widgets.line_editor.equipment import EquipmentSheet
+from surgelab.widgets.line_editor.history import ConfirmedSheet, SpeedSheet
 from surgelab.widgets.line_editor.nodes import NodeSheet
 from surgelab.widgets.line_editor.sections import SectionSheet
 from surgelab.widgets.panels.panel import form
@@ -42,6 +44,13 @@ class LineEditor(QDialog):
         self.frequency = NumberField(tr("Frequency"), "Hz", placeholder=tr("as recorded"))
         self.frequency.setMinimumWidth(self.fontMetrics().averageCharWidth() * 19)
         self.frequency.entered.connect(partial(self._set, "frequency_hz"))
+        self.direct = QCheckBox(tr("&HVDC"))
+        self.direct.clicked.connect(lambda ticked: self._convert("frequency_hz", 0.0 if ticked else None))
+        self.voltage = NumberField(tr("Voltage"), "kV", tr("Between phases; on an HVDC line, from a pole to the ground."))
+        self.voltage.entered.connect(partial(self._set, "voltage_kv"))
+        rotations = ((tr("As recorded"), None), ("A-B-C", "ABC"), ("A-C-B", "ACB"))
+        self.rotation = Choice(tr("Rotation"), rotations, tr("The order in which the phases peak."))
+        self.rotation.chosen.connect(partial(self._set, "rotation"))
         self.units = Choice(tr("Distances in"), ((tr("Kilometres"), KILOMETRES), (tr("Miles"), MILES)))
         self.units.set_value(unit)
         self.units.chosen.connect(partial(self._convert, "unit"))
@@ -52,10 +61,13 @@ class LineEditor(QDialog):
         self.diagram, self.problem = LineDiagram(), Text(tone="warning")
         self.diagram.setMinimumHeight(110)
         self.sections, self.electrical = SectionSheet(self.draft), ElectricalSheet(self.draft)
-        self.nodes = NodeSheet(self.draft)
+        self.nodes, self.equipment = NodeSheet(self.draft), EquipmentSheet(self.draft)
+        self.confirmed, self.speeds = ConfirmedSheet(self.draft), SpeedSheet(self.draft)
+        self._sheets = (self.sections, self.electrical, self.nodes, self.equipment, self.confirmed, self.speeds)
         self.tabs = QTabWidget()
         titles = (tr("&Sections"), tr("&Electrical data"), tr("&Terminals"))
-        for sheet, title in zip((self.sections, self.electrical, self.nodes), titles, strict=True):
+        more = (tr("E&quipment"), tr("&Confirmed faults"), tr("&Measured speeds"))
+        for sheet, title in zip(self._sheets, (*titles, *more), strict=True):
             self.tabs.addTab(sheet, title)
             sheet.changed.connect(self._refresh)
         self.tabs.setCornerWidget(self._shape_buttons())
@@ -67,9 +79,12 @@ class LineEditor(QDialog):
         self.load.clicked.connect(self.load_wanted)
         self.save.clicked.connect(self._save)
         units = form((tr("&Distances in"), self.units), (tr("Speeds &as"), self.speed_form))
-        top = row(form((tr("&Name"), self.name), (tr("Frequency"), self.frequency)), units, spacing=24)
-        top.setStretch(0, 3)
-        top.setStretch(1, 2)
+        supply = QWidget()
+        supply.setLayout(row(self.frequency, self.direct))
+        rating = form((tr("&Voltage"), self.voltage), (tr("&Rotation"), self.rotation))
+        top = row(form((tr("&Name"), self.name), (tr("Frequency"), supply)), rating, units, spacing=24)
+        for place, fraction in enumerate((5, 3, 3)):
+            top.setStretch(place, fraction)
         layout = column(top, self.diagram, self.tabs, self.problem, buttons, spacing=8, margin=14)
         layout.setStretchFactor(self.tabs, 1)
         self.setLayout(layout)
@@ -122,17 +137,27 @@ class LineEditor(QDialog):
 
     def _refresh(self) -> None:
         self.name.set_value(self.draft.name)
-        self.frequency.set_value(self.draft.frequency_hz)
-        for sheet in (self.sections, self.electrical, self.nodes):
+        self.frequency.set_value(self.draft.frequency_hz or None)
+        self.voltage.set_value(self.draft.voltage_kv)
+        self.rotation.set_value(self.draft.rotation)
+        self.direct.setChecked(direct := self.draft.frequency_hz == 0)
+        self.frequency.setEnabled(not direct)
+        self.frequency.setPlaceholderText("0" if direct else tr("as recorded"))
+        self.rotation.setEnabled(not direct)
+        for sheet in self._sheets:
             sheet.refresh()
         unknown = [section.name for section in self.draft.sections if section.length_km == UNKNOWN_KM]
         self.diagram.set_unit(None if unknown else self.draft.unit)
         try:
             recorded = (self.draft.renamed.get(node, node) for node in self._recorded)
             self.diagram.show_line(self.draft.line(sketch=True), recorded)
-            self.problem.say(tr("Type the length of {names}.", names=listed(unknown)) if unknown else " ")
+            self.problem.say(tr("Type the length of {names}.", names=listed(unknown)) if unknown else self._loss())
         except InputError as error:
             self.problem.say(sentence(error.message, self.draft.unit))
+
+    def _loss(self) -> str:
+        names = listed(dict.fromkeys(fault.section for fault in self.draft.stranded))
+        return tr("The faults confirmed on {sections} no longer fit, and will be lost.", sections=names) if names else " "
 
     def _save(self) -> None:
         if finish_typing(self) and (line := self.line()):
@@ -142,7 +167,7 @@ class LineEditor(QDialog):
         setattr(self.draft, key, value)
 
     def _convert(self, key: str, value: object) -> None:
-        """Changes a unit. What is still being typed was meant in the old one."""
+        """Changes a unit, or the kind of line. What is still being typed was meant in the old one."""
         finish_typing(self)
         self._set(key, value)
         self._refresh()

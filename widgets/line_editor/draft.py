@@ -1,10 +1,12 @@
 """A line while it is being edited, when it may not yet be a tree."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Rotation, Section, Terminal
+from surgelab.algorithms.model.line import LIGHT_KM_S, ConfirmedFault, Line, MeasuredSpeed, Rotation, Section, Terminal
+from surgelab.algorithms.model.measured_speeds import at_pooled_speed
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.placement import fresh_names
 from surgelab.algorithms.model.units import KILOMETRES, DistanceUnit
@@ -23,6 +25,8 @@ class Draft:
     rotation: Rotation | None = None
     voltage_kv: float | None = None
     terminals: dict[str, Terminal] = field(default_factory=dict)
+    confirmed: list[ConfirmedFault] = field(default_factory=list)
+    measured_speeds: list[MeasuredSpeed] = field(default_factory=list)
     unit: DistanceUnit = KILOMETRES
     speed_form: SpeedForm = "speed"
     renamed: dict[str, str] = field(default_factory=dict)
@@ -34,9 +38,16 @@ class Draft:
     def nodes(self) -> list[str]:
         return list(dict.fromkeys(node for s in self.sections for node in (s.from_node, s.to_node) if node))
 
+    @property
+    def stranded(self) -> list[ConfirmedFault]:
+        """The confirmed faults whose section, or whose nodes, the draft no longer has."""
+        names, nodes = {section.name for section in self.sections}, set(self.nodes)
+        return [fault for fault in self.confirmed if fault.section not in names or not set(fault.timed_from) <= nodes]
+
     def take(self, line: Line) -> None:
         self.sections, self.name, self.frequency_hz = list(line.sections), line.name, line.frequency_hz
         self.rotation, self.voltage_kv = line.rotation, line.voltage_kv
+        self.confirmed, self.measured_speeds = list(line.confirmed), list(line.measured_speeds)
         self.terminals = {terminal.name: terminal for terminal in line.terminals}
         self.renamed, self._let_go = {}, {}
 
@@ -47,7 +58,16 @@ class Draft:
         stand_in_km = max((section.length_km for section in self.sections), default=0.0) or 1.0
         sections = (replace(s, length_km=s.length_km or stand_in_km) if sketch else s for s in self.sections)
         terminals = (terminal for terminal in self.terminals.values() if terminal.name in self.nodes)
-        return Line(tuple(sections), self.name, self.frequency_hz, tuple(terminals), self.rotation, self.voltage_kv)
+        line = Line(tuple(sections), self.name, self.frequency_hz, tuple(terminals), self.rotation, self.voltage_kv)
+        stranded = self.stranded
+        confirmed = tuple(fault for fault in self.confirmed if fault not in stranded)
+        return replace(line, confirmed=confirmed, measured_speeds=tuple(self.measured_speeds))
+
+    def forget_speed(self, index: int) -> None:
+        """The line takes the speed that the remaining measurements give."""
+        kind = self.measured_speeds.pop(index).kind
+        with suppress(InputError):
+            self.sections = list(at_pooled_speed(self.line(), kind).sections)
 
     def terminal(self, node: str) -> Terminal:
         return self.terminals.get(node, Terminal(node))
@@ -58,11 +78,19 @@ class Draft:
             replace(s, from_node=names.get(s.from_node, s.from_node), to_node=names.get(s.to_node, s.to_node))
             for s in self.sections
         ]
+        self.confirmed = [self._renamed_fault(fault, old, new) for fault in self.confirmed]
         if old != new:
             self.terminals.pop(new, None)
             self.renamed = {first: names.get(now, now) for first, now in self.renamed.items() if now != new}
         if old in self.terminals:
             self.terminals[new] = replace(self.terminals.pop(old), name=new)
+
+    def _renamed_fault(self, fault: ConfirmedFault, old: str, new: str) -> ConfirmedFault:
+        """The sections already bear the new name."""
+        was = {new: old}
+        names = {f"{was.get(s.from_node, s.from_node)}-{was.get(s.to_node, s.to_node)}": s.name for s in self.sections}
+        timed_from = tuple(new if node == old else node for node in fault.timed_from)
+        return replace(fault, section=names.get(fault.section, fault.section), timed_from=timed_from)
 
     def set_node(self, index: int, end: str, name: str) -> None:
         """Sets a section's `from_node` or `to_node`. A new name for a node of no other section renames that node."""

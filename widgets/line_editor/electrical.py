@@ -12,6 +12,7 @@ from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.widgets.controls import Text, column, dialog_buttons, grid, link
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import Draft
+from surgelab.widgets.line_editor.listed import ListedImpedanceDialog
 from surgelab.widgets.line_editor.sheet import Sheet
 
 SEQUENCE = {
@@ -27,7 +28,7 @@ MATRICES = {"r_ohm_km": ("R", "Ω"), "x_ohm_km": ("X", "Ω"), "c_nf_km": ("C", "
 
 class ElectricalSheet(Sheet):
     def __init__(self, draft: Draft) -> None:
-        titles = [(tr("Section"), 0), *((symbol, 1) for symbol, _ in SEQUENCE.values()), ("", 0)]
+        titles = [(tr("Section"), 0), *((symbol, 1) for symbol, _ in SEQUENCE.values()), ("", 0), ("", 0)]
         hint = tr("Optional. The impedance methods and the simulator need them; travelling waves do not.")
         super().__init__(draft, titles, hint)
 
@@ -39,6 +40,8 @@ class ElectricalSheet(Sheet):
             if key.startswith("r"):
                 fields[key].above = -math.ulp(0.0)
             fields[key].entered.connect(partial(self._set, index, key))
+        tip = tr("Z₁ and Z₀ of the whole section: in primary or secondary ohms, or per unit.")
+        fields["listed"] = link(tr("As listed…"), tip, partial(self._open_listed, index))
         fields["matrices"] = link("", tr("3×3 phase matrices."), partial(self._open_matrices, index))
         return fields
 
@@ -49,11 +52,23 @@ class ElectricalSheet(Sheet):
             per_km = getattr(section, key)
             fields[key].set_unit(f"{symbol}/{unit.name}")
             fields[key].set_value(per_km and per_km * unit.km)
+        fields["listed"].setEnabled(section.length_km > 0 and self.draft.frequency_hz != 0)
         given = any(getattr(section, key) for key in MATRICES)
         fields["matrices"].setText(tr("Matrices ✓") if given else tr("Matrices…"))
 
     def _set(self, index: int, key: str, value: float | None) -> None:
         self.change_section(index, **{key: value and value / self.draft.unit.km})
+
+    def _open_listed(self, index: int) -> None:
+        finish_typing(self)
+        dialog = ListedImpedanceDialog(self.draft, index, self)
+
+        def take() -> None:
+            self.draft.frequency_hz = dialog.frequency.value
+            self.change_section(index, **dialog.constants())
+
+        dialog.accepted.connect(take)
+        dialog.open()
 
     def _open_matrices(self, index: int) -> None:
         dialog = MatrixDialog(self.draft.sections[index], self.draft.unit, self)

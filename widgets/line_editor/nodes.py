@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -49,8 +48,8 @@ class NodeSheet(Sheet):
         fields["delay"].above = -math.inf
         fields["name"].entered.connect(partial(self._rename, index))
         fields["name"].editingFinished.connect(self.refresh)
-        fields["station"].entered.connect(lambda station: self._set(index, station=station))
-        fields["delay"].entered.connect(lambda delay_us: self._set(index, delay_us=delay_us or 0.0))
+        fields["station"].entered.connect(lambda station: self.change_terminal(index, station=station))
+        fields["delay"].entered.connect(lambda delay_us: self.change_terminal(index, delay_us=delay_us or 0.0))
         fields["neighbours"].entered.connect(partial(self._set_neighbours, index))
         return fields
 
@@ -68,9 +67,4 @@ class NodeSheet(Sheet):
             self.changed.emit()
 
     def _set_neighbours(self, index: int, lengths: tuple[float, ...]) -> None:
-        self._set(index, neighbours_km=tuple(length * self.draft.unit.km for length in lengths))
-
-    def _set(self, index: int, **change: Any) -> None:
-        node = self.draft.nodes[index]
-        self.draft.terminals[node] = replace(self.draft.terminal(node), **change)
-        self.changed.emit()
+        self.change_terminal(index, neighbours_km=tuple(length * self.draft.unit.km for length in lengths))

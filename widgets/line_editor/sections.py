@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton
 
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import Section
-from surgelab.widgets.controls import Choice, link
+from surgelab.widgets.controls import Choice, link, plain_tip
 from surgelab.widgets.fields import Field, NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import Draft
 from surgelab.widgets.line_editor.sheet import Sheet
@@ -16,12 +16,12 @@ from surgelab.widgets.line_editor.sheet import Sheet
 
 class SectionSheet(Sheet):
     def __init__(self, draft: Draft) -> None:
-        titles = (tr("From"), tr("To"), tr("Length"), tr("Kind"), tr("Aerial mode"), tr("Ground mode"), "")
+        titles = (tr("From"), tr("To"), tr("Length"), tr("Kind"), tr("Aerial mode"), tr("Ground mode"))
         hint = tr(
             "Distances count from a section's first node. A speed left empty is taken as typical, "
             "with a wider uncertainty, and refined from the reflections where they allow."
         )
-        super().__init__(draft, list(zip(titles, (4, 4, 4, 3, 4, 4, 0), strict=True)), hint)
+        super().__init__(draft, list(zip((*titles, tr("Shared towers"), ""), (4, 4, 4, 3, 4, 4, 0, 0), strict=True)), hint)
 
     def make_row(self, index: int) -> dict[str, Any]:
         kinds = ((tr("Overhead"), "overhead"), (tr("Cable"), "cable"))
@@ -33,12 +33,16 @@ class SectionSheet(Sheet):
             "kind": Choice(tr("Kind"), kinds, tr("Waves run at about 0.99 c overhead and 0.6 c in cable.")),
             "v1_km_s": NumberField(tr("Aerial speed"), tip=tr("The speed of the first front.")),
             "v0_km_s": NumberField(tr("Ground speed"), tip=ground_tip),
+            "shared_tower": QCheckBox(),
             "more": link("⋯", tr("Split this section, add a tee or a branch, or remove it.")),
         }
         for key in ("from_node", "to_node"):
             fields[key].entered.connect(partial(self._set_node, index, key))
         for key in ("v1_km_s", "v0_km_s"):
             fields[key].entered.connect(partial(self._set_speed, index, key))
+        fields["shared_tower"].setAccessibleName(tr("Shared towers"))
+        fields["shared_tower"].setToolTip(plain_tip(tr("Another circuit runs on the same towers.")))
+        fields["shared_tower"].clicked.connect(lambda ticked: self.change_section(index, shared_tower=ticked))
         fields["kind"].chosen.connect(partial(self._set_kind, index))
         fields["length"].entered.connect(partial(self._set_length, index))
         menu = QMenu(fields["more"])
@@ -59,6 +63,7 @@ class SectionSheet(Sheet):
         fields["from_node"].set_value(section.from_node)
         fields["to_node"].set_value(section.to_node)
         fields["kind"].set_value(section.kind)
+        fields["shared_tower"].setChecked(section.shared_tower)
         fields["length"].set_unit(draft.unit.name)
         fields["length"].set_value(section.length_km / draft.unit.km or None)
         for key, typical in (("v1_km_s", section.speed_km_s()), ("v0_km_s", section.speed_km_s("ground"))):

@@ -26,7 +26,9 @@ class Sheet(Scroller):
         if len(self.rows) != (count := self.count()):
             empty(self._grid)
             for place, (title, fraction) in enumerate(self._titles):
-                self._grid.addWidget(Text(title, "muted"), 0, place)
+                label = Text(title, "muted")
+                label.setWordWrap(False)
+                self._grid.addWidget(label, 0, place)
                 self._grid.setColumnStretch(place, fraction)
             self.rows = [self.make_row(index) for index in range(count)]
             for index, fields in enumerate(self.rows, start=1):
@@ -38,6 +40,11 @@ class Sheet(Scroller):
 
     def change_section(self, index: int, **change: Any) -> None:
         self.draft.sections[index] = replace(self.draft.sections[index], **change)
+        self.changed.emit()
+
+    def change_terminal(self, index: int, **change: Any) -> None:
+        node = self.draft.nodes[index]
+        self.draft.terminals[node] = replace(self.draft.terminal(node), **change)
         self.changed.emit()
 
     def count(self) -> int:

@@ -1,0 +1,107 @@
+"""The line as the settings in the records' headers describe it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.header import DeviceHeader
+from surgelab.algorithms.model.impedances import constants_of
+from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Origin, Section, Terminal
+from surgelab.algorithms.model.messages import Distance, Message
+from surgelab.algorithms.model.origins import derived
+from surgelab.algorithms.model.record import Record
+
+
+@dataclass(frozen=True)
+class HeaderParameters:
+    length_tolerance: float = derived(0.03, "one end may be set to the route's length and the other to the conductor's")
+    overhead_c: tuple[float, float] = derived((0.93, 1.0), "slower is part cable, or a setting left at its default")
+    cable_c: tuple[float, float] = derived((0.45, 0.7), "permittivities from 2 to 5")
+
+
+HEADERS = HeaderParameters()
+
+
+def line_from_headers(records: Mapping[str, Record], ends: tuple[str, str]) -> Line | None:
+    """A plain line between two ends; None where no header gives its length. Raises InputError where they differ."""
+    stating = [record for record in records.values() if record.header.length_km]
+    if not stating or not set(records) <= set(ends):
+        return None
+    # One that names its unit comes first, and is believed.
+    lead = min(stating, key=lambda record: record.header.length_unit_assumed)
+    length_km, headers = lead.header.length_km or 0.0, [lead.header, *(record.header for record in records.values())]
+    for other in stating:
+        if not same_length(other.header.length_km, length_km):
+            sides = {"one": lead.name, "other": other.name, "this": Distance(length_km)}
+            raise InputError(
+                Message(
+                    "the settings in {one} give a line of {this:g}, and those in {other} one of {that:g}; "
+                    "give the line's length, if both are records of it",
+                    that=Distance(other.header.length_km or 0.0),
+                    **sides,
+                )
+            )
+    frequency_hz = next(filter(None, (record.frequency_hz for record in records.values())), None)
+    values = _wave_speed(length_km, _first_stated(headers, "travel_time_us"))
+    for sequence in "10":
+        if frequency_hz and (ohm := _first_stated(headers, f"z{sequence}_ohm")):
+            values |= constants_of(ohm, sequence, length_km, frequency_hz)
+    return Line(
+        (Section(*ends, length_km, **values),),
+        _first_stated(headers, "line_name") or "",
+        frequency_hz,
+        tuple(_terminal(node, records) for node in ends if node in records),
+        _first_stated(headers, "rotation"),
+        _first_stated(headers, "voltage_kv"),
+        origin=Origin("settings", tuple(dict.fromkeys(record.name for record in stating))),
+    )
+
+
+def same_length(one_km: float | None, other_km: float) -> bool:
+    return one_km is None or abs(one_km / other_km - 1) <= HEADERS.length_tolerance
+
+
+def header_warnings(analysis: Analysis) -> tuple[str, ...]:
+    """What the settings that gave the line leave in doubt."""
+    line, headers = analysis.line, [setup.record.header for setup in analysis.terminals]
+    if not (line and line.origin and line.origin.kind == "settings"):
+        return ()
+    warnings = []
+    if all(header.length_unit_assumed for header in headers if header.length_km):
+        warnings.append(
+            Message(
+                "The settings give the line's length as {length:g} with no unit, and it was taken for kilometres. "
+                "If it is miles, so is the distance: give the length.",
+                length=line.length_km,
+            )
+        )
+    ohm = _first_stated(headers, "series_capacitor_ohm")
+    if ohm and not any(terminal.series_capacitor_ohm for terminal in line.terminals):
+        where = Message("The settings give a series capacitor of {ohm:.1f} Ω, but not its place on the line.", ohm=ohm)
+        warnings.append(where)
+    return tuple(warnings)
+
+
+def _first_stated(headers: list[DeviceHeader], name: str) -> Any:
+    return next(filter(None, (getattr(header, name) for header in headers)), None)
+
+
+def _wave_speed(length_km: float, travel_us: float | None) -> dict[str, Any]:
+    speed_km_s = 1e6 * length_km / travel_us if travel_us else 0.0
+    for kind, (least, most) in (("overhead", HEADERS.overhead_c), ("cable", HEADERS.cable_c)):
+        if least <= speed_km_s / LIGHT_KM_S <= most:
+            return {"kind": kind, "v1_km_s": speed_km_s}
+    return {}
+
+
+def _terminal(node: str, records: Mapping[str, Record]) -> Terminal:
+    header = records[node].header
+    terminal = Terminal(node, station=header.station or records[node].station)
+    terminal = replace(terminal, voltage_ratio=header.voltage_ratio, current_ratio=header.current_ratio)
+    seen_ohm = _first_stated([record.header for record in records.values()], "series_capacitor_ohm")
+    # A capacitor that only the other end has ahead of it lies behind this end's voltage transformer.
+    if seen_ohm and header.series_capacitor_ohm == 0:
+        return replace(terminal, series_capacitor_ohm=seen_ohm, capacitor_side="bus")
+    return terminal

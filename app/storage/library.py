@@ -1,0 +1,82 @@
+"""A library of lines: ordinary line files in one folder, among which records find theirs by station."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.header_line import same_length
+from surgelab.algorithms.model.line import Line, Origin
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.placement import station_of, words
+from surgelab.algorithms.model.record import Record
+from surgelab.storage.lines import read_line
+
+
+@dataclass(frozen=True)
+class LibraryLine:
+    path: Path
+    line: Line
+
+
+@dataclass(frozen=True)
+class Library:
+    lines: tuple[LibraryLine, ...] = ()
+    problems: tuple[str, ...] = ()
+    """Why each file that is left out could not be read."""
+
+
+def read_library(folder: Path) -> Library:
+    """Takes the line files in the folder and in those directly under it."""
+    if not folder.is_dir():
+        return Library((), (Message("{folder}: the line library's folder is not there", folder=str(folder)),))
+    lines, problems = [], []
+    for path in sorted(path for pattern in ("*", "*/*") for path in folder.glob(f"{pattern}.[tT][oO][mM][lL]")):
+        try:
+            origin = Origin("library", (path.relative_to(folder).as_posix(),))
+            lines.append(LibraryLine(path, replace(read_line(path), origin=origin)))
+        except InputError as error:
+            problems.append(error.message)
+    return Library(tuple(lines), tuple(problems))
+
+
+def matching_lines(library: Library, records: Sequence[Record]) -> list[LibraryLine]:
+    """The lines that have a terminal at each record's station. Of several, those that the records name best."""
+    matches = [entry for entry in library.lines if _fits(entry.line, records)]
+    scores = [_times_named(entry.line, records) for entry in matches]
+    return [entry for entry, score in zip(matches, scores, strict=True) if score == max(scores)]
+
+
+def with_stations(analysis: Analysis, line: Line) -> Line:
+    """The line with its records' stations at the terminals that name none, so that later records can find it."""
+    stations = {setup.name: station_of(setup.record) for setup in analysis.terminals}
+    for node, station in stations.items():
+        # A name that both ends' recorders share is a default, or the circuit's.
+        if station and list(stations.values()).count(station) == 1 and not line.terminal(node).station:
+            line = line.with_terminal(replace(line.terminal(node), station=station))
+    return line
+
+
+def _fits(line: Line, records: Sequence[Record]) -> bool:
+    stations = [words(terminal.station) for terminal in line.terminals if terminal.station]
+    named = [record for record in records if station_of(record)]
+    # A relay that is set for another length is on another of that station's lines.
+    stated = (r.header.length_km for r in records if not r.header.length_unit_assumed and len(line.ends) == 2)
+    return (
+        bool(named)
+        and all(words(station_of(record)) in stations or words(record.station) in stations for record in named)
+        and all(same_length(length_km, line.length_km) for length_km in stated)
+    )
+
+
+def _times_named(line: Line, records: Sequence[Record]) -> int:
+    """How often the records mention the line's name, or a station of it other than their own."""
+    count = 0
+    for record in records:
+        texts = (record.header.line_name, record.device, record.name, *{c.circuit for c in record.channels})
+        said = [f" {' '.join(words(text))} " for text in texts]
+        others = (t.station for t in line.terminals if words(t.station) != words(station_of(record)))
+        names = (" ".join(words(name)) for name in (line.name, *others))
+        count += sum(any(f" {name} " in text for text in said) for name in names if len(name) > 1)
+    return count

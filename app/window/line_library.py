@@ -1,0 +1,153 @@
+"""The line library in the window, and the line that dropped records find there or in their own settings."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.model import placement
+from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.header_line import line_from_headers
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import Message, joined
+from surgelab.storage.user_folders import user_folder
+from surgelab.widgets.controls import sentence
+from surgelab.widgets.library_dialog import LibraryDialog
+from surgelab.window import file_dialogs, preferences, prompts
+from surgelab.window.saving import file_name
+from surgelab.window.shell import Shell
+
+if TYPE_CHECKING:
+    from surgelab.storage.library import Library, LibraryLine
+
+ABOUT = Message("Records that you open find their line here by their stations. A team can share the folder.")
+SEVERAL = Message("These lines all end at the records' stations. Choose the one that faulted.")
+
+
+def library_folder() -> Path:
+    try:
+        return Path(preferences.text("library") or user_folder("lines"))
+    except OSError:
+        return Path.home() / "SurgeLab lines"
+
+
+def line_file(window: Shell) -> Path | None:
+    """The file that the open event's line came from, or was saved to."""
+    document, line = window.controller.document, window.analysis.line if window.analysis else None
+    if document and document.line_path:
+        return document.line_path
+    path = library_folder() / line.origin.files[0] if line and line.origin and line.origin.kind == "library" else None
+    # The name may come from someone else's saved analysis.
+    return path if path and path.is_file() and path.resolve().is_relative_to(library_folder().resolve()) else None
+
+
+def with_found_line(window: Shell, analysis: Analysis, library: "Library") -> tuple[Analysis, list["LibraryLine"]]:
+    """The records on the line that they find, unless the user gave one; and the library's lines that fit them."""
+    from surgelab.storage.library import matching_lines
+
+    if analysis.line and not _only_from_settings(window, analysis.line):
+        return analysis, []
+    matches = matching_lines(library, [setup.record for setup in analysis.terminals])
+    if len(matches) == 1:
+        return placement.with_library_line(analysis, matches[0].line), matches
+    try:
+        line = _settings_line(analysis)
+    except InputError as error:
+        window.show_error(sentence(error.message, window.unit))
+        return placement.without_line(analysis), matches
+    return placement.with_line(analysis, line) if line else analysis, matches
+
+
+def _settings_line(analysis: Analysis) -> Line | None:
+    first, *others = placement.sites(analysis)
+    return line_from_headers({setup.name: setup.record for setup in analysis.terminals}, (first, others[0]))
+
+
+def _only_from_settings(window: Shell, line: Line) -> bool:
+    """The line is just what the earlier records' settings gave, so a new record may add to it."""
+    try:
+        return bool(line.origin and window.analysis and line == _settings_line(window.analysis))
+    except InputError:
+        return False
+
+
+def report_found_line(window: Shell, library: "Library", matches: list["LibraryLine"]) -> None:
+    line = window.analysis.line if window.analysis else None
+    if len(matches) > 1:
+        LineLibrary(window).show(matches)
+    elif matches and window.controller.document:
+        window.controller.document.line_path = matches[0].path
+    unread = Message("Not read: {why}", why=library.problems[0]) if library.problems and not matches else ""
+    if text := joined(". ", [line.origin.text if line and line.origin else "", unread]):
+        window.status.announce(text)
+
+
+class LineLibrary:
+    def __init__(self, window: Shell) -> None:
+        self._window = window
+        self._lines: list[LibraryLine] = []
+
+    def show(self, choices: list["LibraryLine"] | None = None) -> None:
+        """The whole library, or those of its lines among which the user must choose."""
+        window = self._window
+        dialog = LibraryDialog(render(SEVERAL if choices else ABOUT), window.unit, window.main_window)
+        dialog.add.setEnabled(bool(window.analysis and window.analysis.line))
+        dialog.folder_wanted.connect(partial(self._choose_folder, dialog))
+        dialog.add_wanted.connect(lambda: self.add(dialog) and self._fill(dialog))
+        dialog.accepted.connect(lambda: self._use(dialog.chosen))
+        self._fill(dialog, choices)
+        dialog.open()
+
+    def add(self, parent: QWidget) -> bool:
+        """Writes the open line to the library, with its records' stations."""
+        from surgelab.storage.library import with_stations
+        from surgelab.storage.lines import write_line
+
+        window = self._window
+        if not ((analysis := window.analysis) and analysis.line):
+            return False
+        line = with_stations(analysis, analysis.line)
+        stations = " - ".join(terminal.station for terminal in line.terminals if terminal.station)
+        suggested = library_folder() / file_name(stations or line.name or "line", ".toml")
+        path = file_dialogs.ask_target(parent, tr("Add the line to the library"), tr("Line files (*.toml)"), suggested)
+        if path is None:
+            return False
+        try:
+            write_line(line, path)
+        except InputError as error:
+            prompts.tell(parent, error.message)
+            return False
+        window.edit(placement.with_line(analysis, line), tr("stations"))
+        if window.controller.document:
+            window.controller.document.line_path = path
+        unnamed = tr("Saved {name}. Records cannot find it until the line editor names its stations.", name=path.name)
+        window.status.announce(tr("Saved {name}", name=path.name) if stations else unnamed)
+        return True
+
+    def _fill(self, dialog: LibraryDialog, choices: list["LibraryLine"] | None = None) -> None:
+        from surgelab.storage.library import Library, read_library
+
+        library = Library(tuple(choices)) if choices else read_library(library_folder())
+        self._lines = list(library.lines)
+        dialog.show_lines(str(library_folder()), [entry.line for entry in self._lines], library.problems)
+
+    def _choose_folder(self, dialog: LibraryDialog) -> None:
+        if folder := file_dialogs.ask_folder(dialog, tr("The folder of the line library")):
+            preferences.remember("library", str(folder.resolve()))
+            dialog.hint.say(render(ABOUT))
+            self._fill(dialog)
+
+    def _use(self, index: int | None) -> None:
+        window, analysis = self._window, self._window.analysis or Analysis(None, ())
+        if index is None or not (window.analysis or window.open_analysis(analysis)):
+            return
+        try:
+            window.edit(placement.with_library_line(analysis, self._lines[index].line), tr("choice of line"))
+        except InputError as error:
+            window.show_error(error.message)
+            return
+        if window.controller.document:
+            window.controller.document.line_path = self._lines[index].path
