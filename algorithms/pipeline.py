@@ -9,12 +9,14 @@ from surgelab.algorithms.episodes import find_episodes
 from surgelab.algorithms.episodes.choice import main_episode
 from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.locators import manual, methods
+from surgelab.algorithms.locators.confirmed import apply_confirmed_faults
 from surgelab.algorithms.locators.episode_checks import held_to_episode
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.episode import Findings
 from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progress
+from surgelab.algorithms.model.header_line import header_warnings
 from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.clocks import align_clocks, check_leads
@@ -23,6 +25,7 @@ from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read
 from surgelab.algorithms.picking.tracing import trace_signals
 from surgelab.algorithms.signals.circuits import with_named_circuit
 from surgelab.algorithms.signals.evidence import Evidence
+from surgelab.algorithms.signals.transformers import with_line_gains
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import MethodResult, Solution
 
@@ -139,7 +142,7 @@ def _enabled_terminals(analysis: Analysis) -> list[TerminalSetup]:
     for setup in setups:
         if analysis.line:
             analysis.line.check_node(setup.name, setup.record.name)
-    return setups
+    return [with_line_gains(setup, analysis.line) for setup in setups]
 
 
 def _frequency_hz(analysis: Analysis, setups: Sequence[TerminalSetup]) -> float:
@@ -200,9 +203,20 @@ def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
             fronts = location.wavefronts
         except UnsuitedError as error:
             location, refusal = None, error.message
+    location = _with_line_knowledge(location, analysis)
     episodes = tuple(
-        replace(entry, location=location, refusal=refusal) if k == found.chosen else entry
+        replace(entry, location=location, refusal=refusal)
+        if k == found.chosen
+        else replace(entry, location=_with_line_knowledge(entry.location, analysis))
         for k, entry in enumerate(found.episodes)
     )
     location = location and replace(location, episodes=episodes)
     return replace(found, analysis=analysis, location=location, refusal=refusal, wavefronts=fronts, episodes=episodes)
+
+
+def _with_line_knowledge(location: Location | None, analysis: Analysis) -> Location | None:
+    """Corrects by the line's confirmed faults, and says what its source leaves in doubt. Doing it twice is harmless."""
+    if location is None or analysis.line is None:
+        return location
+    warnings = tuple(dict.fromkeys((*header_warnings(analysis), *location.warnings)))
+    return apply_confirmed_faults(replace(location, warnings=warnings), analysis.line)

@@ -1,21 +1,29 @@
 """Locating from files in one call, for programs and the command line."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
 from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
 from surgelab.algorithms.model.errors import InputError, UnsuitedError
+from surgelab.algorithms.model.header_line import line_from_headers
 from surgelab.algorithms.model.line import Line, plain_line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, joined
+from surgelab.algorithms.model.placement import with_library_line
 from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.solution import Solution
 from surgelab.solving import solve
 from surgelab.storage.jobs import read_terminals
+from surgelab.storage.library import only_matching_line
 from surgelab.storage.lines import read_line
 
 FileName = str | PathLike[str]
+
+
+class NoLineError(InputError):
+    """No line was given, and the records do not say what theirs is."""
 
 
 def locate(
@@ -28,6 +36,7 @@ def locate(
 ) -> Location:
     """Locates the fault in each terminal's record or file, on a line given by its file or by its length alone.
 
+    With neither, the line is taken from the settings in the records' headers.
     Raises InputError, whose message names the file and the cause, for bad input or a method that cannot use it.
     """
     settings = Settings(method, DetectorSettings(detector))
@@ -40,14 +49,16 @@ def assemble(
     length_km: float | None,
     settings: Settings,
     base: Path | None = None,
+    library: Path | None = None,
 ) -> Analysis:
     if not records:
         raise InputError(Message("give at least one terminal's record"))
-    chosen = _line(list(records), line, length_km)
+    chosen = _given_line(list(records), line, length_km)
     files = {name: fspath(record) for name, record in records.items() if not isinstance(record, Record)}
     read = {setup.name: setup for setup in read_terminals(files, base)}
     terminals = tuple(TerminalSetup(name, r) if isinstance(r, Record) else read[name] for name, r in records.items())
-    return Analysis(chosen, terminals, settings)
+    analysis = Analysis(chosen, terminals, settings)
+    return analysis if chosen else _with_found_line(analysis, library)
 
 
 def answer(solution: Solution) -> Location:
@@ -57,13 +68,26 @@ def answer(solution: Solution) -> Location:
     return solution.location
 
 
-def _line(terminals: list[str], path: FileName | None, length_km: float | None) -> Line:
-    if path is not None and length_km is None:
-        return read_line(Path(path))
-    if length_km is None or path is not None:
+def _given_line(terminals: list[str], path: FileName | None, length_km: float | None) -> Line | None:
+    if path is not None and length_km is not None:
         raise InputError(Message("give either a line file or a length"))
+    if length_km is None:
+        return None if path is None else read_line(Path(path))
     if (n := len(terminals)) > 2:
         raise InputError(Message("a length describes a line with two ends; {n} terminals need a line file", n=n))
+    return plain_line(length_km, *_ends(terminals))
+
+
+def _ends(terminals: list[str]) -> tuple[str, str]:
     if set(terminals) <= {"A", "B"}:
-        return plain_line(length_km)
-    return plain_line(length_km, terminals[0], terminals[1] if n == 2 else "far end")
+        return "A", "B"
+    return terminals[0], terminals[1] if len(terminals) > 1 else "far end"
+
+
+def _with_found_line(analysis: Analysis, library: Path | None) -> Analysis:
+    records = {setup.name: setup.record for setup in analysis.terminals}
+    if library and (found := only_matching_line(library, list(records.values()))):
+        return with_library_line(analysis, found)
+    if (line := line_from_headers(records, _ends(list(records)))) is None:
+        raise NoLineError(Message("give either a line file or a length"))
+    return replace(analysis, line=line)

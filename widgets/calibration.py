@@ -1,4 +1,4 @@
-"""Measures the line's wave speed from an external fault, or from a fault whose place is known."""
+"""Measures the line's wave speed from an external fault, from one whose place is known, or from reflections."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QRadioButton, QWidget
@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QRadioButton, QWidget
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Place
 from surgelab.algorithms.model.messages import Distance, Message
+from surgelab.algorithms.model.speeds import Speed
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, sentence
 from surgelab.widgets.fields import NumberField, finish_typing
@@ -15,16 +16,18 @@ from surgelab.widgets.panels.panel import form
 class CalibrationDialog(QDialog):
     asked = Signal(object)
     """The known `Place`, or None for an external fault. Answer with `show_speed` or `show_problem`."""
+    reflections_asked = Signal()
     withdrawn = Signal()
     """The last question no longer stands."""
 
     def __init__(self, line: Line, found: Place | None, unit: DistanceUnit, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Calibrate the wave speed"))
-        self.speed_km_s: float | None = None
+        self.speed: Speed | None = None
         self._line, self._unit = line, unit
         self.external = QRadioButton(tr("An &external fault, whose wave ran the whole line"))
         self.known = QRadioButton(tr("A fault at a &known place, as the crew found it"))
+        self.reflected = QRadioButton(tr("A fault whose &reflections from both ends can be seen"))
         (self.known if found else self.external).setChecked(True)
         self.section = Choice(tr("Section"), ((section.name, section.name) for section in line.sections))
         self.section.set_value(found.section if found else line.sections[0].name)
@@ -37,11 +40,20 @@ class CalibrationDialog(QDialog):
         self.use.setText(tr("Use this speed"))
         where = form((tr("Section"), self.section), (tr("&Distance"), self.distance))
         where.setContentsMargins(24, 0, 0, 0)
-        parts = (Text(tr("This event is:")), self.external, self.known, where, self.answer, self.save, buttons)
+        parts = (
+            Text(tr("This event is:")),
+            self.external,
+            self.known,
+            where,
+            self.reflected,
+            self.answer,
+            self.save,
+            buttons,
+        )
         self.setLayout(column(*parts, spacing=8, margin=14))
         self.resize(440, 0)
         (self.distance if found else self.external).setFocus()
-        for signal in (self.known.toggled, self.section.chosen, self.distance.entered):
+        for signal in (self.known.toggled, self.reflected.toggled, self.section.chosen, self.distance.entered):
             signal.connect(self.ask)
 
     def ask(self) -> None:
@@ -54,21 +66,24 @@ class CalibrationDialog(QDialog):
             self.show_problem(tr("Type the distance from {node}.", node=section.from_node))
         elif known and (self.distance.value or 0.0) * self._unit.km > section.length_km:
             self.show_problem(Message("The section is {length} long.", length=Distance(section.length_km)))
+        elif self.reflected.isChecked():
+            self.show_problem("")
+            self.reflections_asked.emit()
         else:
             self.show_problem("")
             self.asked.emit(Place(section.name, (self.distance.value or 0.0) * self._unit.km) if known else None)
 
-    def show_speed(self, speed_km_s: float) -> None:
-        self.speed_km_s = speed_km_s
+    def show_speed(self, speed: Speed) -> None:
+        self.speed, speed_km_s = speed, speed.km_s
         text = tr("{speed:.0f} km/s  ({fraction:.4f} c)", speed=speed_km_s, fraction=speed_km_s / LIGHT_KM_S)
         self.answer.say(text, "good")
         self.use.setEnabled(True)
 
     def show_problem(self, message: str) -> None:
-        self.speed_km_s = None
+        self.speed = None
         self.answer.say(sentence(message, self._unit) or " ", "warning")
         self.use.setEnabled(False)
 
     def accept(self) -> None:
-        if finish_typing(self) and self.speed_km_s is not None:
+        if finish_typing(self) and self.speed is not None:
             super().accept()

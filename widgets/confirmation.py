@@ -32,7 +32,9 @@ class ConfirmationDialog(QDialog):
         self.answer = Text()
         self.answer.setMinimumHeight(4 * self.fontMetrics().height())
         self.answer.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.save = QCheckBox(tr("&Save it in {file}", file=literal(file)) if file else tr("&Save the line in the library"))
+        self.save = QCheckBox(
+            tr("&Save it in {file}", file=literal(file)) if file else tr("&Save the line in the library")
+        )
         self.save.setChecked(True)
         buttons = dialog_buttons(self)
         self.ok = buttons.button(buttons.StandardButton.Ok)

@@ -52,8 +52,13 @@ class LibraryDialog(QDialog):
         self.folder.setToolTip(plain_tip(folder))
         self.table.clear()
         for line in lines:
-            stations = " – ".join(terminal.station for terminal in line.terminals if terminal.station) or tr("none named")
-            length, file = render(distance_text(line.length_km), self._unit), line.origin.files[0] if line.origin else ""
+            stations = " – ".join(terminal.station for terminal in line.terminals if terminal.station) or tr(
+                "none named"
+            )
+            length, file = (
+                render(distance_text(line.length_km), self._unit),
+                line.origin.files[0] if line.origin else "",
+            )
             self.table.addTopLevelItem(QTreeWidgetItem([line.name, stations, length, str(len(line.confirmed)), file]))
         self.use.setEnabled(False)
         self.problems.say(render(joined("\n", problems[:MAX_PROBLEMS_SHOWN]), self._unit))

@@ -5,8 +5,8 @@ from typing import Any
 from surgelab.algorithms.model.analysis import Analysis, Cursor
 from surgelab.algorithms.model.episode import KIND_NAMES
 from surgelab.algorithms.model.line import Line, Place
-from surgelab.algorithms.model.location import ROLE_NAMES, LocatedEpisode, Location, Wavefront
-from surgelab.algorithms.model.messages import Distance, Message, joined, sentences
+from surgelab.algorithms.model.location import ROLE_NAMES, Candidate, LocatedEpisode, Location, Wavefront
+from surgelab.algorithms.model.messages import Distance, Message, Plural, joined, sentences
 from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.model.towers import span_at
 
@@ -30,6 +30,7 @@ def location_json(location: Location, line: Line | None = None) -> dict[str, Any
                 "uncertainty_km": _rounded(candidate.uncertainty_km),
                 "likelihood": _rounded(candidate.likelihood),
                 "reason": candidate.reason,
+                **_correction_json(candidate),
             }
             for candidate in location.candidates
         ],
@@ -38,6 +39,8 @@ def location_json(location: Location, line: Line | None = None) -> dict[str, Any
         "speed_km_s": _rounded(location.speed_km_s, 0),
         "clock_errors_us": {name: _rounded(error_us, 3) for name, error_us in location.clock_errors_us},
         "towers": span.name if span else None,
+        **_correction_json(location),
+        **({"line_from": line.origin.kind, "line_files": list(line.origin.files)} if line and line.origin else {}),
         "episodes": [_episode_json(entry) for entry in location.episodes],
     }
 
@@ -64,6 +67,17 @@ def _episode_json(entry: LocatedEpisode) -> dict[str, Any]:
             }
             for stage in episode.stages
         ],
+    }
+
+
+def _correction_json(answer: Location | Candidate) -> dict[str, Any]:
+    if not (before := answer.correction):
+        return {}
+    return {
+        "correction_km": _rounded((answer.distance_km or 0.0) - before.uncorrected_km),
+        "uncorrected_km": _rounded(before.uncorrected_km),
+        "uncorrected_uncertainty_km": _rounded(before.uncorrected_uncertainty_km),
+        "confirmed_faults": before.faults,
     }
 
 
@@ -99,6 +113,27 @@ def describe_uncertainty(uncertainty_km: float | None) -> Message:
 
 def describe_estimate(line: Line, place: Place, uncertainty_km: float | None) -> Message:
     return sentences(describe_place(line, place), describe_uncertainty(uncertainty_km))
+
+
+def correction_text(location: Location) -> str:
+    """Empty where no confirmed fault moved the answer."""
+    if not (before := location.correction):
+        return ""
+    return Plural(
+        "Corrected by {shift:+.2f} from {count} confirmed fault. Uncorrected: {place} {uncertainty}.",
+        "Corrected by {shift:+.2f} from {count} confirmed faults. Uncorrected: {place} {uncertainty}.",
+        before.faults,
+        shift=Distance((location.distance_km or 0.0) - before.uncorrected_km),
+        place=Distance(before.uncorrected_km),
+        uncertainty=describe_uncertainty(before.uncorrected_uncertainty_km),
+    )
+
+
+def line_origin_text(line: Line | None) -> str:
+    """Empty where the user gave the line."""
+    if not (line and line.origin):
+        return ""
+    return joined(". ", [joined(", ", [line.name, distance_text(line.length_km)]), line.origin.text])
 
 
 def named_node(analysis: Analysis, node: str, letters: int | None = None) -> str:
@@ -152,6 +187,7 @@ def readable(location: Location, line: Line) -> Message:
         headline(location, line),
         *map(warning_text, location.cautions),
         span.text if span else "",
+        correction_text(location),
         location.reason,
     ]
     for rival in location.candidates:
@@ -159,6 +195,7 @@ def readable(location: Location, line: Line) -> Message:
         lines.append(Message("Or {place}. {reason}", place=where, reason=rival.reason))
     detector = Message("detector {name}", name=location.detector) if location.detector else ""
     lines.append(joined(", ", [Message("Method: {name}", name=location.method), detector]))
+    lines.append(Message("Line: {origin}", origin=line_origin_text(line)) if line.origin else "")
     lines += [sentences(" ", step) for step in location.formula]
     lines += [joined(": ", detail) for detail in location.details]
     lines += [Message("Clock error at {node}: {us:+.1f} µs", node=n, us=us) for n, us in location.clock_errors_us]

@@ -73,7 +73,7 @@ def aerial_speed_km_s(solution: Solution | None) -> float:
 def predict(solution: Solution, trial: Trial = NO_TRIAL, max_legs: int = MAX_LEGS) -> Prediction | None:
     """None without a line, a place or a record fast enough to show waves."""
     line, location = solved_line(solution), solution.location
-    place = trial.place or (location.place if location else None)
+    place = trial.place or (location.timed_place if location else None)
     if line is None or place is None or not resolves_waves(solution):
         return None
     line = line_at_speed(line, trial.speed_km_s, main_section(line).kind)

@@ -1,17 +1,19 @@
-"""The line's wave speed, from a fault whose place is known or from one outside the line."""
+"""The line's wave speed, from a fault whose place is known, from one outside the line, or from reflections."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
+from surgelab.algorithms.locators import methods
 from surgelab.algorithms.locators.one_ended import REFLECTION_ROLES, turning_node
 from surgelab.algorithms.locators.two_ended import timed_arrivals
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Kind, Line, Place, Section
+from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Kind, Line, MeasuredSpeed, Place, Section
 from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived
-from surgelab.algorithms.model.speeds import describe_speed, line_at_speed, measured_kind, typical_sigma
+from surgelab.algorithms.model.speeds import Speed, describe_speed, measured_kind, speed_found, typical_sigma
 from surgelab.algorithms.signals.evidence import Evidence
 
 
@@ -19,6 +21,7 @@ from surgelab.algorithms.signals.evidence import Evidence
 class CalibrationParameters:
     max_sigma_ratio: float = derived(2.0, "a speed vaguer than twice the typical one's standard error adds nothing")
     max_spreads: float = derived(8.0, "0.93 c overhead: slower than any line, even with its sag left out")
+    place_sigma_km: float = derived(0.1, "a crew names the nearest tower, and spans are some 400 m")
 
 
 CALIBRATION = CalibrationParameters()
@@ -33,7 +36,7 @@ class _Run:
     legs: tuple[tuple[Section, float], ...]
 
 
-def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], place: Place | None) -> float:
+def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], place: Place | None) -> Speed:
     """v = ΔL / Δt in km/s, from the two cursors whose paths differ by the most for their timing errors.
 
     Sections of another kind keep their speed, and their time is taken off. A place of None is outside the line.
@@ -61,12 +64,26 @@ def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], pl
     if not typical_km_s - CALIBRATION.max_spreads * spread_km_s < speed_km_s < 1.01 * LIGHT_KM_S:
         speed = describe_speed(speed_km_s)
         raise InputError(Message("That gives {v}, which no line has. Check the place and the cursors.", v=speed))
-    return speed_km_s
+    place_sigma = 2 * CALIBRATION.place_sigma_km / path_km(run) if place else 0.0
+    return Speed(speed_km_s, speed_km_s * math.hypot(run.sigma_s / time_s, place_sigma))
 
 
-def with_speed(line: Line, speed_km_s: float) -> Line:
-    """The line with a measured speed on the sections that it was measured for."""
-    return line_at_speed(line, round(speed_km_s), None if measured_kind(line) else _calibrated_kind(line))
+def speed_from_reflections(evidence: Evidence | None) -> Speed:
+    """The speed that the event's reflections give, whatever speed the line has."""
+    if evidence is None:
+        raise InputError(Message("Give the line's length before calibrating its speed."))
+    line, kind = evidence.line, _calibrated_kind(evidence.line)
+    if measured_kind(line) is None:
+        line = replace(line, sections=tuple(replace(s, v1_km_s=None) if s.kind == kind else s for s in line.sections))
+    location = methods.locate(replace(evidence, line=line), "auto")
+    if location.status != "located" or (speed := speed_found(location)) is None:
+        raise InputError(Message("This event's reflections do not give the speed."))
+    return speed
+
+
+def as_measurement(speed: Speed, line: Line, event: str) -> MeasuredSpeed:
+    sigma_km_s = float(max(round(speed.sigma_km_s), 1))
+    return MeasuredSpeed(float(round(speed.km_s)), sigma_km_s, event, _calibrated_kind(line), line.length_km)
 
 
 def _calibrated_kind(line: Line) -> Kind:

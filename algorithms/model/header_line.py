@@ -7,7 +7,7 @@ from typing import Any
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.header import DeviceHeader
-from surgelab.algorithms.model.impedances import constants_of
+from surgelab.algorithms.model.impedances import CONSTANTS, constants_of
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Origin, Section, Terminal
 from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.origins import derived
@@ -57,6 +57,19 @@ def line_from_headers(records: Mapping[str, Record], ends: tuple[str, str]) -> L
         _first_stated(headers, "voltage_kv"),
         origin=Origin("settings", tuple(dict.fromkeys(record.name for record in stating))),
     )
+
+
+def line_at_length(line: Line, length_km: float) -> Line:
+    """A plain line at the user's length. What settings gave for the whole line stays: its ohms and its travel time."""
+    (section,) = line.sections
+    values: dict[str, Any] = {"length_km": length_km}
+    if not (line.origin and line.origin.kind == "settings"):
+        return replace(line, sections=(replace(section, **values),))
+    for key in (key for keys in CONSTANTS.values() for key in keys if getattr(section, key)):
+        values[key] = getattr(section, key) * section.length_km / length_km
+    if section.v1_km_s:
+        values |= {"v1_km_s": None} | _wave_speed(length_km, 1e6 * section.travel_s())
+    return replace(line, sections=(replace(section, **values),), origin=None)
 
 
 def same_length(one_km: float | None, other_km: float) -> bool:

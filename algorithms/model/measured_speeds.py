@@ -16,7 +16,7 @@ class PoolParameters:
 POOL = PoolParameters()
 
 
-def pooled_speed(line: Line, kind: Kind) -> tuple[float, list[MeasuredSpeed]] | None:
+def _pooled_speed(line: Line, kind: Kind) -> tuple[float, list[MeasuredSpeed]] | None:
     """The weighted mean in km/s, at the line's present length, and the measurements that disagree and are left out."""
     kept = [each for each in line.measured_speeds if each.kind == kind]
     typical_km_s, left_out = TYPICAL_SPEED_KM_S[kind][0], []
@@ -36,6 +36,10 @@ def pooled_speed(line: Line, kind: Kind) -> tuple[float, list[MeasuredSpeed]] | 
     return (min(_weighted_mean(list(map(estimate, kept)))[0], 1.02 * LIGHT_KM_S), left_out) if kept else None
 
 
+def left_out_speeds(line: Line, kind: Kind) -> list[MeasuredSpeed]:
+    return pooled[1] if (pooled := _pooled_speed(line, kind)) else []
+
+
 def with_measured_speed(line: Line, measured: MeasuredSpeed) -> Line:
     """The line with one more measurement, in place of any from the same event, and at the speed that they all give."""
     others = tuple(each for each in line.measured_speeds if not measured.event or each.event != measured.event)
@@ -44,7 +48,7 @@ def with_measured_speed(line: Line, measured: MeasuredSpeed) -> Line:
 
 def at_pooled_speed(line: Line, kind: Kind) -> Line:
     """The pooled speed goes to the sections of that kind that lack one or, where none does, to them all."""
-    if (pooled := pooled_speed(line, kind)) is None:
+    if (pooled := _pooled_speed(line, kind)) is None:
         return line
     alike = [section for section in line.sections if section.kind == kind]
     takers = {s.name for s in [section for section in alike if section.v1_km_s is None] or alike}

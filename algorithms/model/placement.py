@@ -29,6 +29,11 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", text.casefold())
 
 
+def station_of(record: Record) -> str:
+    """A relay's settings know its station best: the record's own field may hold the relay's name."""
+    return record.header.station or record.station
+
+
 def named_node(station: str, path: PurePath, stations: Mapping[str, str]) -> str:
     """The node that a record's station and file point to; empty where they point to none, or to several.
 
@@ -127,7 +132,7 @@ def with_line(analysis: Analysis, line: Line, renamed: Mapping[str, str] | None 
     names = {t.name: known_as[t.name] for t in analysis.terminals if t.name in known_as}
     for terminal in (t for t in analysis.terminals if t.name not in known_as):
         node = _node_of(terminal.record, line.nodes, line)
-        by_station = terminal.record.station and line.terminal(node).station
+        by_station = station_of(terminal.record) and line.terminal(node).station
         # Once the user has seen a record at a node of a line, it stays there.
         if by_station and node not in names.values() and not (before and terminal.name in line.nodes):
             names[terminal.name] = node
@@ -140,6 +145,15 @@ def with_line(analysis: Analysis, line: Line, renamed: Mapping[str, str] | None 
     stayed = all(new == known_as.get(old, old) for old, new in names.items())
     chosen = _chosen_on(line, analysis, known_as) if stayed else None
     return _renamed(replace(analysis, line=line, chosen_section=chosen), known_as | names)
+
+
+def with_library_line(analysis: Analysis, line: Line) -> Analysis:
+    """Changes to a line whose stations say where the records belong, wherever they were before."""
+    return with_line(without_line(analysis), line)
+
+
+def without_line(analysis: Analysis) -> Analysis:
+    return replace(analysis, line=None, chosen_section=None)
 
 
 def _chosen_on(line: Line, analysis: Analysis, names: Mapping[str, str]) -> str | None:
@@ -165,7 +179,8 @@ def _free_nodes(line: Line, held: Sequence[str], needed: int) -> list[str]:
 
 def _node_of(record: Record, nodes: Sequence[str], line: Line | None) -> str:
     stations = {node: line.terminal(node).station if line else "" for node in nodes}
-    return named_node(record.station, PurePath(record.name), stations)
+    names = dict.fromkeys((station_of(record), record.station))
+    return next(filter(None, (named_node(name, PurePath(record.name), stations) for name in names)), "")
 
 
 def _assign(records: Sequence[Record], free: Sequence[str], line: Line | None) -> list[str]:

@@ -7,7 +7,8 @@ import numpy as np
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.origins import derived
-from surgelab.algorithms.signals.channels import find_sets, unit_of
+from surgelab.algorithms.signals.channels import unit_of
+from surgelab.algorithms.signals.circuits import find_sets
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def _indexes(setup: TerminalSetup, quantity: Quantity) -> tuple[int, ...]:
     chosen = setup.voltages if quantity == "voltage" else setup.currents
     if chosen is not None:
         return tuple(k for k in chosen if 0 <= k < len(setup.record.channels))
-    found = find_sets(setup.record)
+    found = find_sets(setup.record, setup.voltages, setup.currents)
     return (found.voltages if quantity == "voltage" else found.currents) or ()
 
 

@@ -18,9 +18,10 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.options import options_of, with_options
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
-from surgelab.api import answer, assemble
+from surgelab.api import NoLineError, answer, assemble
 from surgelab.cli.failures import failing_as_json
 from surgelab.cli.miles import miles_option
+from surgelab.cli.transformers import TRANSFORMER_KEYS, transformer_options, with_transformers
 from surgelab.solving import solve
 from surgelab.storage.jobs import parse_assignments
 from surgelab.storage.saved_answer import SavedAnswer
@@ -44,6 +45,8 @@ def _declared_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.argument("sources", nargs=-1, required=True, metavar="A=FILE [B=FILE …] | ANALYSIS.h5")
 @click.option("--line", type=FILE, help="The line file.")
 @click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
+@click.option("--library", type=FILE, metavar="FOLDER", help="Line files, among which the records find theirs.")
+@transformer_options
 @click.option("--method", type=click.Choice(list(METHODS)), help="[default: auto]")
 @click.option("--detector", type=click.Choice(list(DETECTORS)), help="[default: auto]")
 @_declared_options
@@ -62,6 +65,7 @@ def command(
     sources: tuple[str, ...],
     line: Path | None,
     length: float | None,
+    library: Path | None,
     unit: DistanceUnit,
     as_json: bool,
     save: Path | None,
@@ -70,9 +74,13 @@ def command(
     exports: tuple[Path, ...],
     **choices: Any,
 ) -> None:
-    """Locates the fault in one event."""
+    """Locates the fault in one event.
+
+    Without a line or a length, the line is taken from the settings in the records' headers.
+    """
     with failing_as_json(as_json, unit):
-        analysis, saved = _analysis(sources, line, length and length * unit.km)
+        analysis, saved = _analysis(sources, line, length and length * unit.km, library)
+        analysis = with_transformers(analysis, {key: choices.pop(key) for key in TRANSFORMER_KEYS})
         solution = solve(_chosen(analysis, choices))
         if (choices["episode"] or 0) > len(solution.episodes):
             values = {"number": choices["episode"], "found": len(solution.episodes)}
@@ -87,20 +95,23 @@ def command(
 
 
 def _analysis(
-    sources: tuple[str, ...], line: Path | None, length_km: float | None
+    sources: tuple[str, ...], line: Path | None, length_km: float | None, library: Path | None
 ) -> tuple[Analysis, SavedAnswer | None]:
     one_file = len(sources) == 1 and ("=" not in sources[0] or Path(sources[0]).exists())
     if one_file and line is None and length_km is None:
         from surgelab.storage.analyses import load_with_answer
 
         return load_with_answer(Path(sources[0]))
-    if (line is None) == (length_km is None):
+    if line is not None and length_km is not None:
         raise click.UsageError(tr("give either --line or --length"))
     try:
         records = parse_assignments(sources)
     except InputError as error:
         raise click.UsageError(render(error.message)) from error
-    return assemble(records, line, length_km, Settings()), None
+    try:
+        return assemble(records, line, length_km, Settings(), library=library), None
+    except NoLineError as error:
+        raise click.UsageError(tr("give either --line or --length")) from error
 
 
 def _chosen(analysis: Analysis, choices: dict[str, Any]) -> Analysis:

@@ -2,7 +2,14 @@
 
 from collections.abc import Iterator
 
-from surgelab.algorithms.display.answers import describe_distance, describe_uncertainty, distance_text, named_node
+from surgelab.algorithms.display.answers import (
+    correction_text,
+    describe_distance,
+    describe_uncertainty,
+    distance_text,
+    line_origin_text,
+    named_node,
+)
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, Plural, joined, listed, sentences
@@ -109,6 +116,8 @@ def _facts(solution: Solution) -> Iterator[tuple[str, str]]:
         yield Message("Fault type"), _fault_text(location.fault_type) if wording.on_line(location) else ""
         terminals = listed(signals.name for signals in solution.signals)
         yield Message("Method"), Message("{method}, from {terminals}", method=location.method, terminals=terminals)
+        yield Message("Correction"), correction_text(location)
+    yield Message("Line data"), line_origin_text(solution.analysis.line)
     yield Message("Set by hand"), listed(wording.front_at(front) for front in solution.wavefronts if front.by_hand)
     yield Message("Engineer"), solution.analysis.engineer
 

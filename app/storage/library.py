@@ -8,7 +8,7 @@ from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.header_line import same_length
 from surgelab.algorithms.model.line import Line, Origin
-from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.messages import Message, listed
 from surgelab.algorithms.model.placement import station_of, words
 from surgelab.algorithms.model.record import Record
 from surgelab.storage.lines import read_line
@@ -46,6 +46,17 @@ def matching_lines(library: Library, records: Sequence[Record]) -> list[LibraryL
     matches = [entry for entry in library.lines if _fits(entry.line, records)]
     scores = [_times_named(entry.line, records) for entry in matches]
     return [entry for entry, score in zip(matches, scores, strict=True) if score == max(scores)]
+
+
+def only_matching_line(folder: Path, records: Sequence[Record]) -> Line | None:
+    """For when nobody can be asked: several lines are refused, and so is none where a file could not be read."""
+    library = read_library(folder)
+    if len(matches := matching_lines(library, records)) > 1:
+        files = listed(entry.path.name for entry in matches)
+        raise InputError(Message("{files} all end at the records' stations; give one of them as the line", files=files))
+    if library.problems and not matches:
+        raise InputError(library.problems[0])
+    return matches[0].line if matches else None
 
 
 def with_stations(analysis: Analysis, line: Line) -> Line:

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message, listed
 from surgelab.window.document import Document
+
+if TYPE_CHECKING:
+    from surgelab.storage.library import Library
 
 # The other files of a COMTRADE record, which its .cfg brings along.
 COMPANIONS = (".dat", ".hdr", ".inf")
@@ -18,11 +22,14 @@ class Dropped:
     line: Line | None = None
     line_path: Path | None = None
     document: Document | None = None
+    library: "Library | None" = None
+    """Read where records came without a line."""
 
 
-def sort_files(paths: list[Path], line_path: Path | None = None) -> Dropped:
+def sort_files(paths: list[Path], line_path: Path | None = None, library: Path | None = None) -> Dropped:
     """Reads the line file or the analysis among the paths, and lists the records."""
     from surgelab.storage.analyses import is_analysis, load_with_answer
+    from surgelab.storage.library import read_library
     from surgelab.storage.lines import read_line
 
     configured = {str(path.with_suffix("")).casefold() for path in paths if path.suffix.lower() == ".cfg"}
@@ -41,4 +48,6 @@ def sort_files(paths: list[Path], line_path: Path | None = None) -> Dropped:
             dropped.document.saved_answer = answer
         elif not (path.suffix.lower() in COMPANIONS and str(path.with_suffix("")).casefold() in configured):
             dropped.records.append(path)
+    if library and dropped.records and not dropped.line:
+        dropped.library = read_library(library)
     return dropped

@@ -1,5 +1,6 @@
 """The line library in the window, and the line that dropped records find there or in their own settings."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -44,45 +45,57 @@ def line_file(window: Shell) -> Path | None:
     return path if path and path.is_file() and path.resolve().is_relative_to(library_folder().resolve()) else None
 
 
-def with_found_line(window: Shell, analysis: Analysis, library: "Library") -> tuple[Analysis, list["LibraryLine"]]:
-    """The records on the line that they find, unless the user gave one; and the library's lines that fit them."""
-    from surgelab.storage.library import matching_lines
+class LineFinder:
+    """Gives records that came without a line theirs: from the library, or else from their own settings."""
 
-    if analysis.line and not _only_from_settings(window, analysis.line):
-        return analysis, []
-    matches = matching_lines(library, [setup.record for setup in analysis.terminals])
-    if len(matches) == 1:
-        return placement.with_library_line(analysis, matches[0].line), matches
-    try:
-        line = _settings_line(analysis)
-    except InputError as error:
-        window.show_error(sentence(error.message, window.unit))
-        return placement.without_line(analysis), matches
-    return placement.with_line(analysis, line) if line else analysis, matches
+    def __init__(self, window: Shell, library: "Library | None") -> None:
+        self._window, self._library = window, library
+        self._matches: list[LibraryLine] = []
+        self._found: Line | None = None
+        self._problem = ""
+
+    def with_line(self, analysis: Analysis) -> Analysis:
+        from surgelab.storage.library import matching_lines
+
+        if self._library is None or (analysis.line and not self._only_from_settings(analysis.line)):
+            return analysis
+        self._matches = matching_lines(self._library, [setup.record for setup in analysis.terminals])
+        try:
+            if len(self._matches) == 1:
+                analysis = placement.with_library_line(analysis, self._matches[0].line)
+            elif line := _settings_line(analysis):
+                analysis = replace(analysis, line=line)
+        except InputError as error:
+            self._problem, analysis = error.message, placement.without_line(analysis)
+        self._found = analysis.line
+        return analysis
+
+    def report(self) -> None:
+        """Says what was found, once the records are in the window."""
+        window, origin = self._window, self._found.origin if self._found else None
+        problems = self._library.problems if self._library and not self._matches else ()
+        unread = Message("Left out of the library: {why}", why=problems[0]) if problems else ""
+        if text := joined(". ", [origin.text if origin else "", unread]):
+            window.status.announce(text)
+        if len(self._matches) > 1:
+            LineLibrary(window).show(self._matches)
+        elif self._problem:
+            window.show_error(sentence(self._problem, window.unit))
+        elif self._matches and window.controller.document:
+            window.controller.document.line_path = self._matches[0].path
+
+    def _only_from_settings(self, line: Line) -> bool:
+        """The line is just what the earlier records' settings gave, so a new record may add to it."""
+        before = self._window.analysis
+        try:
+            return bool(line.origin and before and line == _settings_line(before))
+        except InputError:
+            return False
 
 
 def _settings_line(analysis: Analysis) -> Line | None:
-    first, *others = placement.sites(analysis)
-    return line_from_headers({setup.name: setup.record for setup in analysis.terminals}, (first, others[0]))
-
-
-def _only_from_settings(window: Shell, line: Line) -> bool:
-    """The line is just what the earlier records' settings gave, so a new record may add to it."""
-    try:
-        return bool(line.origin and window.analysis and line == _settings_line(window.analysis))
-    except InputError:
-        return False
-
-
-def report_found_line(window: Shell, library: "Library", matches: list["LibraryLine"]) -> None:
-    line = window.analysis.line if window.analysis else None
-    if len(matches) > 1:
-        LineLibrary(window).show(matches)
-    elif matches and window.controller.document:
-        window.controller.document.line_path = matches[0].path
-    unread = Message("Not read: {why}", why=library.problems[0]) if library.problems and not matches else ""
-    if text := joined(". ", [line.origin.text if line and line.origin else "", unread]):
-        window.status.announce(text)
+    first, second, *_ = placement.sites(analysis)
+    return line_from_headers({setup.name: setup.record for setup in analysis.terminals}, (first, second))
 
 
 class LineLibrary:

@@ -1,4 +1,4 @@
-"""Editing, loading and saving the line, and calibrating its speed."""
+"""Editing, loading and saving the line, calibrating its speed and confirming its faults."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,11 +10,17 @@ from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model import placement
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.line import Line, Place
+from surgelab.algorithms.model.line import ConfirmedFault, Line
+from surgelab.algorithms.model.measured_speeds import left_out_speeds, with_measured_speed
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.record import format_stamp
+from surgelab.algorithms.model.speeds import Speed, describe_speed
 from surgelab.algorithms.model.units import MILES
 from surgelab.widgets.calibration import CalibrationDialog
+from surgelab.widgets.fields import finish_typing
 from surgelab.widgets.line_editor.dialog import LineEditor
 from surgelab.window import file_dialogs, prompts
+from surgelab.window.line_library import LineLibrary, line_file
 from surgelab.window.opening import Opening
 from surgelab.window.saving import file_name
 from surgelab.window.shell import Shell
@@ -26,6 +32,7 @@ class LineTools:
         self._window, self._opening = window, opening
 
     def edit(self) -> None:
+        finish_typing(self._window.main_window)
         window, analysis = self._window, self._window.analysis
         line = analysis.line if analysis else None
         held = [terminal.name for terminal in analysis.terminals] if analysis else []
@@ -47,13 +54,34 @@ class LineTools:
             self._window.show_error(tr("There is no line to save: type its length first."))
 
     def take_speed(self, speed_km_s: float, save: bool) -> None:
-        from surgelab.algorithms.locators.calibration import with_speed
+        """Keeps the speed that the present answer's reflections gave."""
+        location = self._window.solution.location if self._window.solution else None
+        self._keep_speed(Speed(speed_km_s, location.speed_sigma_km_s if location else 0.0), save)
 
-        if (analysis := self._window.analysis) and analysis.line:
-            self._use(partial(with_speed, analysis.line, speed_km_s), tr("wave speed"), save)
+    def show_library(self) -> None:
+        LineLibrary(self._window).show()
+
+    def confirm(self) -> None:
+        from surgelab.algorithms.locators.confirmed import answer_nearest
+        from surgelab.widgets.confirmation import ConfirmationDialog
+
+        window, solution = self._window, self._window.solution
+        line, location = (solution.analysis.line, solution.location) if solution else (None, None)
+        if not (solution and line and location and location.place):
+            window.show_error(tr("Locate the fault first: what is learnt is how far off the answer was."))
+            return
+        try:
+            answer_nearest(location, line, location.place)
+        except InputError as error:
+            window.show_error(error.message)
+            return
+        path, event = line_file(window), _event_name(solution.analysis)
+        dialog = ConfirmationDialog(line, location, event, path.name if path else "", window.unit, window.main_window)
+        dialog.accepted.connect(lambda: self._keep_fault(dialog.fault, dialog.save.isChecked()))
+        dialog.open()
 
     def calibrate(self) -> None:
-        from surgelab.algorithms.locators.calibration import calibrate_speed
+        from surgelab.algorithms.locators.calibration import calibrate_speed, speed_from_reflections
 
         window, solution = self._window, self._window.solution
         if solution is None or solution.analysis.line is None:
@@ -63,16 +91,46 @@ class LineTools:
         found = location.place if location and location.status != "external" else None
         dialog = CalibrationDialog(solution.analysis.line, found, window.unit, window.main_window)
 
-        def ask(place: Place | None) -> None:
-            work = partial(calibrate_speed, solution.evidence, solution.wavefronts, place)
+        def ask(work: Callable[[], Speed]) -> None:
             window.workers.submit(Task(label, lambda _: work(), dialog.show_speed, dialog.show_problem))
 
-        dialog.asked.connect(ask)
+        dialog.asked.connect(lambda place: ask(partial(calibrate_speed, solution.evidence, solution.wavefronts, place)))
+        dialog.reflections_asked.connect(lambda: ask(partial(speed_from_reflections, solution.evidence)))
         dialog.withdrawn.connect(lambda: window.workers.cancel(label))
         dialog.finished.connect(lambda: window.workers.cancel(label))
-        dialog.accepted.connect(lambda: self.take_speed(dialog.speed_km_s or 0.0, dialog.save.isChecked()))
+        dialog.accepted.connect(lambda: self._keep_speed(dialog.speed, dialog.save.isChecked()))
         dialog.ask()
         dialog.open()
+
+    def _keep_speed(self, speed: Speed | None, save: bool) -> None:
+        from surgelab.algorithms.locators.calibration import as_measurement
+
+        if not (speed and (analysis := self._window.analysis) and analysis.line):
+            return
+        measured = as_measurement(speed, analysis.line, _event_name(analysis))
+        line = with_measured_speed(analysis.line, measured)
+        self._use(lambda: line, tr("wave speed"), save)
+        known = left_out_speeds(analysis.line, measured.kind)
+        for doubted in (each for each in left_out_speeds(line, measured.kind) if each not in known):
+            given = {"speed": describe_speed(doubted.speed_km_s), "event": doubted.event}
+            text = Message("The speed of {speed} from {event} disagrees with the others, and is not used.", **given)
+            self._window.show_error(text)
+
+    def _keep_fault(self, fault: ConfirmedFault | None, save: bool) -> None:
+        from surgelab.storage.lines import add_confirmed
+
+        window = self._window
+        if not (fault and window.analysis and window.analysis.line):
+            return
+        self._use(partial(window.analysis.line.with_confirmed, fault), tr("confirmed fault"))
+        if save and (path := line_file(window)):
+            try:
+                add_confirmed(fault, path)
+                window.status.announce(tr("Saved {name}", name=path.name))
+            except InputError as error:
+                window.show_error(error.message)
+        elif save:
+            LineLibrary(window).add(window.main_window)
 
     def _take_edited(self, editor: LineEditor) -> None:
         self._window.set_miles(editor.draft.unit == MILES)
@@ -109,7 +167,7 @@ class LineTools:
         from surgelab.storage.lines import write_line
 
         document = self._window.controller.document
-        suggested = (document and document.line_path) or file_name(line.name or "line", ".toml")
+        suggested = line_file(self._window) or file_name(line.name or "line", ".toml")
         path = file_dialogs.ask_target(parent, tr("Save the line"), tr("Line files (*.toml)"), suggested)
         if path is None:
             return
@@ -121,3 +179,13 @@ class LineTools:
         if document:
             document.line_path = path
         self._window.status.announce(tr("Saved {name}", name=path.name))
+
+
+def _event_name(analysis: Analysis) -> str:
+    """Tells the event from the line's others: by its first record's time and name."""
+    if not analysis.terminals:
+        return ""
+    record = analysis.terminals[0].record
+    start_ns = None if record.clock.simulated else record.clock.start_ns
+    mark = format_stamp(start_ns)[:23].replace("T", " ") if start_ns else "".join(f.sha256[:8] for f in record.files)
+    return f"{mark} {record.name}".strip()

@@ -188,6 +188,7 @@ class MainWindow(QMainWindow):
         workspace.line.editor_wanted.connect(tools.edit)
         workspace.terminals.record_wanted.connect(self.opening.choose)
         workspace.result.copy_wanted.connect(workspace.copy_result)
+        workspace.result.confirmation_wanted.connect(tools.confirm)
         workspace.result.speed_taken.connect(tools.take_speed)
         workspace.result.export.setMenu(self.menus.by_name["export"])
         self.menus.clear_recent_wanted.connect(self.forget_recent)

@@ -108,6 +108,8 @@ class Menus(QObject):
         menu.addSeparator()
         self.add("file", tr("&Load line file…"), self._line_tools.load, "", "Ctrl+L", False)
         self.add("file", tr("Save l&ine file…"), self._line_tools.save)
+        tip = tr("Your lines, among which records find theirs by station")
+        self.add("file", tr("Line li&brary…"), self._line_tools.show_library, tip, "Ctrl+Shift+L", False)
         menu.addSeparator()
         self.add("file", tr("&Close event"), partial(window.open_document, None), "", "Ctrl+W")
         leave = self.add("file", tr("&Quit"), window.main_window.close, "", "Ctrl+Q", False)
@@ -160,6 +162,8 @@ class Menus(QObject):
         self.add("analysis", tr("&Stop"), window.controller.stop, tr("Cancel the work in progress"), "Ctrl+.", False)
         tip = tr("Measure the wave speed from an external fault, or from a fault at a known place")
         self.add("analysis", tr("&Calibrate speed…"), self._line_tools.calibrate, tip)
+        tip = tr("Store where the crew found this fault, to correct later answers on the line")
+        self.add("analysis", tr("The fault was &found at…"), self._line_tools.confirm, tip)
         self.by_name["analysis"].addSeparator()
 
     def _set_theme(self, name: str) -> None:

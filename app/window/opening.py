@@ -14,6 +14,7 @@ from surgelab.storage.examples import Example
 from surgelab.window import file_dialogs, preferences
 from surgelab.window.document import Document
 from surgelab.window.dropped import Dropped, sort_files
+from surgelab.window.line_library import LineFinder, library_folder
 from surgelab.window.shell import Shell
 
 
@@ -43,7 +44,8 @@ class Opening:
 
             open_folder(self._window, paths[0])
             return
-        self._window.run(tr("Opening"), lambda _: sort_files(paths), partial(self._open_dropped, node, afresh))
+        work = partial(sort_files, paths, None, library_folder())
+        self._window.run(tr("Opening"), lambda _: work(), partial(self._open_dropped, node, afresh))
 
     def _open_dropped(self, node: str | None, afresh: bool, dropped: Dropped) -> None:
         from surgelab.window.records import open_records
@@ -60,16 +62,19 @@ class Opening:
         records = [record for _, record in read]
         if not (records or dropped.line):
             return
+        finder = LineFinder(window, dropped.library)
         try:
             if current and node in placement.sites(current) and node and len(records) == 1 and not dropped.line:
-                window.edit(placement.with_record(current, node, records[0]), tr("choice of record"))
+                window.edit(finder.with_line(placement.with_record(current, node, records[0])), tr("choice of record"))
                 if any(terminal.name == node for terminal in current.terminals):
                     gone = tr("The old record's cursors, notes and channel settings went with it. Undo restores them.")
                     window.status.announce(gone)
             elif current and _joins(current, records, afresh):
                 analysis = placement.with_line(current, dropped.line) if dropped.line else current
-                window.edit(placement.with_records(analysis, read), tr("opening of files"))
-            elif not window.open_document(Document(placement.with_records(Analysis(dropped.line, ()), read))):
+                window.edit(finder.with_line(placement.with_records(analysis, read)), tr("opening of files"))
+            elif not window.open_document(
+                Document(finder.with_line(placement.with_records(Analysis(dropped.line, ()), read)))
+            ):
                 return
         except InputError as error:
             window.show_error(error.message)
@@ -80,6 +85,7 @@ class Opening:
             preferences.add_recent([*dropped.records, *filter(None, [dropped.line_path])])
             file_dialogs.remember_folder(dropped.records[0])
         window.workspace.ask_for_length()
+        finder.report()
 
 
 def _joins(current: Analysis, records: list[Record], afresh: bool) -> bool:

@@ -46,7 +46,9 @@ class LineEditor(QDialog):
         self.frequency.entered.connect(partial(self._set, "frequency_hz"))
         self.direct = QCheckBox(tr("&HVDC"))
         self.direct.clicked.connect(lambda ticked: self._convert("frequency_hz", 0.0 if ticked else None))
-        self.voltage = NumberField(tr("Voltage"), "kV", tr("Between phases; on an HVDC line, from a pole to the ground."))
+        self.voltage = NumberField(
+            tr("Voltage"), "kV", tr("Between phases; on an HVDC line, from a pole to the ground.")
+        )
         self.voltage.entered.connect(partial(self._set, "voltage_kv"))
         rotations = ((tr("As recorded"), None), ("A-B-C", "ABC"), ("A-C-B", "ACB"))
         self.rotation = Choice(tr("Rotation"), rotations, tr("The order in which the phases peak."))
@@ -157,7 +159,9 @@ class LineEditor(QDialog):
 
     def _loss(self) -> str:
         names = listed(dict.fromkeys(fault.section for fault in self.draft.stranded))
-        return tr("The faults confirmed on {sections} no longer fit, and will be lost.", sections=names) if names else " "
+        return (
+            tr("The faults confirmed on {sections} no longer fit, and will be lost.", sections=names) if names else " "
+        )
 
     def _save(self) -> None:
         if finish_typing(self) and (line := self.line()):

@@ -7,7 +7,13 @@ from typing import Any
 from PySide6.QtWidgets import QDialog, QWidget
 
 from surgelab.algorithms.display.text import tr
-from surgelab.algorithms.model.impedances import USUAL_BASE_MVA, constants_of, ohm_per_secondary_ohm, ohm_per_unit, whole_ohm
+from surgelab.algorithms.model.impedances import (
+    USUAL_BASE_MVA,
+    constants_of,
+    ohm_per_secondary_ohm,
+    ohm_per_unit,
+    whole_ohm,
+)
 from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, grid
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import Draft

@@ -21,7 +21,9 @@ class SectionSheet(Sheet):
             "Distances count from a section's first node. A speed left empty is taken as typical, "
             "with a wider uncertainty, and refined from the reflections where they allow."
         )
-        super().__init__(draft, list(zip((*titles, tr("Shared towers"), ""), (4, 4, 4, 3, 4, 4, 0, 0), strict=True)), hint)
+        super().__init__(
+            draft, list(zip((*titles, tr("Shared towers"), ""), (4, 4, 4, 3, 4, 4, 0, 0), strict=True)), hint
+        )
 
     def make_row(self, index: int) -> dict[str, Any]:
         kinds = ((tr("Overhead"), "overhead"), (tr("Cable"), "cable"))

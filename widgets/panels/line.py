@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 
-from surgelab.algorithms.display.text import language, tr
+from surgelab.algorithms.display.text import language, render, tr
+from surgelab.algorithms.model.header_line import line_at_length
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, plain_line
 from surgelab.algorithms.model.placement import sites
 from surgelab.widgets.controls import ShortText, Text, column, heading, link, plain_tip
@@ -24,18 +25,19 @@ class LinePanel(Panel):
         tip = tr("The conductor's length between the two ends. An error in it moves the answer by half as much.")
         self.length = NumberField(tr("Line length"), "km", tip, tr("type it here"), optional=False)
         self.length.entered.connect(self._set_length)
-        self.speed = Text(tone="muted")
+        self.speed, self.origin = Text(tone="muted"), Text(tone="accent", scale=0.95)
         self.load = link(tr("Load…"), tr("Read the line from a line file."), self.load_wanted.emit)
         self.edit = link(tr("Edit…"), tr("Sections, tees, cables and speeds."), self.editor_wanted.emit)
         self._form = form((tr("Length"), self.length))
         title = heading(tr("Line"), self.load, self.edit)
-        self.setLayout(column(title, self.name, self.diagram, self._form, self.speed, spacing=3))
+        self.setLayout(column(title, self.name, self.origin, self.diagram, self._form, self.speed, spacing=3))
 
     def refresh(self) -> None:
         line, location = self.analysis.line, self.location
         plain = len(line.sections) == 1 if line else len(sites(self.analysis)) == 2
         self.name.say(line.name if line else "")
         self.name.setToolTip(plain_tip(self.name.text()))
+        self.origin.say(render(line.origin.text) if line and line.origin else "")
         self.diagram.setVisible(line is not None)
         self.diagram.set_unit(self.unit)
         self.diagram.show_line(line, (terminal.name for terminal in self.analysis.terminals if terminal.enabled))
@@ -56,13 +58,15 @@ class LinePanel(Panel):
             return tr("Wave speed {speed:.4f} c, from the reflections", speed=refined_km_s / LIGHT_KM_S)
         fractions = sorted({round(section.speed_km_s() / LIGHT_KM_S, 4) for section in line.sections})
         speeds = " – ".join(dict.fromkeys(language().number(f"{fractions[k]:.4f}") for k in (0, -1)))
+        if (count := len(line.measured_speeds)) > 1 and all(section.v1_km_s for section in line.sections):
+            return tr("Wave speed {speeds} c, from {count} events", speeds=speeds, count=count)
         if all(section.v1_km_s for section in line.sections):
             return tr("Wave speed {speeds} c", speeds=speeds)
         return tr("Wave speed {speeds} c, assumed", speeds=speeds)
 
     def _set_length(self, length: float) -> None:
         if line := self.analysis.line:
-            line = replace(line, sections=(replace(line.sections[0], length_km=length * self.unit.km),))
+            line = line_at_length(line, length * self.unit.km)
         else:
             line = plain_line(length * self.unit.km, *sites(self.analysis))
         self.edited.emit(replace(self.analysis, line=line), tr("line length"))

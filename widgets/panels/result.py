@@ -4,7 +4,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QToolButton
 
-from surgelab.algorithms.display.answers import describe_distance, describe_uncertainty, distance_text, named_node
+from surgelab.algorithms.display.answers import (
+    correction_text,
+    describe_distance,
+    describe_uncertainty,
+    distance_text,
+    named_node,
+)
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Place
 from surgelab.algorithms.model.location import Location
@@ -24,6 +30,7 @@ STATION_LETTERS = 24
 
 class ResultPanel(Panel):
     copy_wanted = Signal()
+    confirmation_wanted = Signal()
     speed_taken = Signal(float, bool)
     """The refined speed, and whether it is also to be written to the line file."""
 
@@ -48,15 +55,18 @@ class ResultPanel(Panel):
         self.copy = link(tr("Copy"), tr("Copy the result as text."), self.copy_wanted.emit)
         self.export = link(tr("Export…"), tr("Reports, maps and records."))
         self.export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        facts = (self.status, self.distance, self.origin, self.other_ends, self.span, self.cautions)
+        self.correction = Text(tone="accent", scale=0.95)
+        tip = tr("Store where the crew found this fault, to correct later answers on the line.")
+        self.confirm = link(tr("The fault was found at…"), tip, self.confirmation_wanted.emit)
+        facts = (self.status, self.distance, self.origin, self.other_ends, self.span, self.correction, self.cautions)
         self.card = card(column(*facts, spacing=1, margin=10))
         title = heading(tr("Result"), self.copy, self.export)
-        why = (self.candidates, self.reason, self.formula, self.warnings, self.offer)
+        why = (self.candidates, self.reason, self.formula, self.warnings, self.offer, row(self.confirm, None))
         self.setLayout(column(column(title, self.card, spacing=3), *why, spacing=7))
 
     def as_text(self) -> str:
         answer = " ".join(filter(None, (self.distance.text(), self.origin.text())))
-        rest = (self.other_ends, self.span, self.reason, self.formula)
+        rest = (self.other_ends, self.span, self.correction, self.reason, self.formula)
         lines = (self.status.text(), answer, *self.candidates.texts(), *(label.text() for label in rest))
         warnings = (tr("Warning: {warning}", warning=text) for text in (*self.cautions.texts, *self.warnings.texts))
         return "\n".join(filter(None, (*lines, *warnings))).replace("\N{NO-BREAK SPACE}", " ")
@@ -87,6 +97,8 @@ class ResultPanel(Panel):
         if speed_km_s:
             self.speed.say(tr("Keep the reflections' speed, {speed:.4f} c?", speed=speed_km_s / LIGHT_KM_S))
         self.copy.setEnabled(location is not None)
+        self.correction.say(unbroken(render(correction_text(location), self.unit)) if location else "")
+        self.confirm.setVisible(bool(location and location.on_line and any(w.used for w in location.wavefronts)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_distance()

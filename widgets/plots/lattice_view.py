@@ -124,7 +124,7 @@ class LatticeView(QWidget):
 
     def _with_place(self, solution: Solution, trial: Trial) -> Trial:
         """With no answer there is still a lattice to explore, from the middle of the line."""
-        line, answer = solution.analysis.line, solution.location.place if solution.location else None
+        line, answer = solution.analysis.line, solution.location.timed_place if solution.location else None
         if line is None or trial.place:
             return trial
         middle = Place(main_section(line).name, main_section(line).length_km / 2)

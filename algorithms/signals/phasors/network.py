@@ -24,10 +24,7 @@ def has_earth_return(section: Section) -> bool:
 
 
 def require_constants(sections: tuple[Section, ...], *, earth: bool) -> None:
-    cure = Message(
-        "In the window, type Z₁ and Z₀ in the Phasors tab. In a line file, give the section r1_ohm_km, "
-        "l1_mh_km, r0_ohm_km and l0_mh_km (mH = Ω of reactance / 0.377 at 60 Hz, or / 0.314 at 50 Hz)."
-    )
+    cure = Message("Give Z₁ and Z₀, in ohms and degrees: in the Phasors tab, the line editor or the line file.")
     for section in (section for section in sections if not _has_matrices(section)):
         name, (least, most) = section.name, REAL_MH_KM[section.kind]
         if section.r1_ohm_km is None or section.l1_mh_km is None:
@@ -41,7 +38,7 @@ def require_constants(sections: tuple[Section, ...], *, earth: bool) -> None:
             real = Message("A real section of its kind has {least:g} to {most:g}.", least=least, most=most)
             why = sentences(given, real)
             cure = Message(
-                "Check its kind and length, that Z₁ is in primary ohms, and that l1_mh_km is millihenries and not ohms."
+                "Check its kind and length, that Z₁ is in primary ohms, and that L₁ is millihenries and not ohms."
             )
         else:
             continue

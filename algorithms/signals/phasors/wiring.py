@@ -66,7 +66,7 @@ def _voltage_problem(meter: Meter, frequency_hz: float) -> str:
             name=name,
             volts=volts,
         )
-        return sentences(why, Message("Enter the transformer ratios as the terminal's voltage and current gains."))
+        return sentences(why, Message("Give the transformers' ratios with the line, or as the terminal's gains."))
     if volts > WIRING.max_primary_v:
         return Message(
             "The voltage at {name} is {kv:,.0f} kV, more than any line's: the file's unit or ratio is wrong. "

@@ -95,7 +95,9 @@ def _losses(values: list[list[float] | None], declared: float) -> list[Message]:
     notes = []
     if None in values:
         count, first = values.count(None), values.index(None) + 1
-        notes.append(Message("{count:,} of the rows cannot be read; the first is row {first:,}.", count=count, first=first))
+        notes.append(
+            Message("{count:,} of the rows cannot be read; the first is row {first:,}.", count=count, first=first)
+        )
     if len(values) < round(declared):
         counts = {"declared": round(declared), "held": len(values)}
         notes.append(Message("The report declares {declared:,} samples and holds {held:,}.", **counts))

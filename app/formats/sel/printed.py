@@ -42,7 +42,9 @@ def read_printed(path: Path, loader: Loader) -> Record:
     if per_cycle not in SAMPLES_PER_CYCLE:
         raise InputError(Message("its rows are not grouped in cycles, so their rate is unknown; use the .CEV file"))
     if odd := [k for k, count in enumerate(cycles[1:-1], 2) if count != per_cycle]:
-        raise InputError(Message("cycle {cycle} does not have {count} rows, as the others do", cycle=odd[0], count=per_cycle))
+        raise InputError(
+            Message("cycle {cycle} does not have {count} rows, as the others do", cycle=odd[0], count=per_cycle)
+        )
     columns = [Channel(name, "", values.copy()) for name, values in zip(names, np.array(rows).T, strict=True)]
     settings = parse_settings(text)
     if "FREQ" in names and np.isfinite(tracked_hz := columns[names.index("FREQ")].values[0]):

@@ -17,7 +17,7 @@ from support.waves import (
     with_clock,
     without_speeds,
 )
-from surgelab.algorithms.locators.calibration import calibrate_speed, with_speed
+from surgelab.algorithms.locators.calibration import calibrate_speed
 from surgelab.algorithms.locators.one_ended import reflection_km
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Place, Section
@@ -149,7 +149,6 @@ def test_the_speed_is_calibrated_from_a_known_or_an_external_fault(section, at, 
     unknown = without_speeds(BUSY_LINE)
     speed_km_s = calibrated(solve(replace(event(BUSY_LINE, section, 12, at=at), line=unknown)), place)
     assert speed_km_s == pytest.approx(V1, rel=0.004)
-    assert with_speed(unknown, speed_km_s).sections[0].v1_km_s == round(speed_km_s)
 
 
 def test_an_internal_fault_is_refused_as_an_external_calibration():
@@ -158,4 +157,4 @@ def test_an_internal_fault_is_refused_as_an_external_calibration():
 
 
 def calibrated(solution, place):
-    return calibrate_speed(solution.evidence, solution.wavefronts, place)
+    return calibrate_speed(solution.evidence, solution.wavefronts, place).km_s
