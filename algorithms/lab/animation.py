@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,10 +10,10 @@ from surgelab.algorithms.model.arrays import Complexes, Floats
 from surgelab.algorithms.model.lattice import crossing_s
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.simulation.conductors import Losses
+from surgelab.algorithms.simulation.events import solve_event
 from surgelab.algorithms.simulation.fault import BALANCED, Fault
 from surgelab.algorithms.simulation.laplace import LaplaceGrid
-from surgelab.algorithms.simulation.network import Branch, NetworkState, build_network
-from surgelab.algorithms.simulation.transient import solve_transient
+from surgelab.algorithms.simulation.network import Branch, NetworkState
 
 FRAMES = 720
 POINTS = 280
@@ -61,25 +62,22 @@ class Animation:
 
 def animate_fault(line: Line, fault: Fault, losses: Losses = "constant") -> Animation:
     """V(x) = V⁺·e^(−γx) + V⁻·e^(−γ(l − x)) in kilovolts along each branch, from the simulator's own solution."""
-    network = build_network(line, fault.place, losses)
     grid = LaplaceGrid(CROSSINGS * crossing_s(line) / FRAMES, FRAMES, oversampling=1)
-    transient = solve_transient(network, grid.s)
     # Starting a little early shows the line at rest, and the whole of the first front.
     early_s = 8 * grid.step_s
-    injection = transient.injection(fault, grid.taper * np.exp(-grid.s * early_s) / 1e3)
+    response = next(
+        solve_event(line, fault, [fault.angle_deg], losses, grid, grid.taper * np.exp(-grid.s * early_s) / 1e3)
+    )
+    network = response.network
     sections = []
     for branch in network.branches:
         if branch.section not in line.sections:
             continue
         run_km = np.linspace(0, branch.length_km, 2 + round(POINTS * branch.length_km / line.length_km))
-        aerial, ground = (
-            _voltages_along(transient.aerial, branch, run_km),
-            _voltages_along(transient.ground, branch, run_km),
-        )
-        change = grid.invert(injection.aerial[:, np.newaxis] * aerial) + grid.invert(injection.ground * ground)
+        change = grid.invert(response.change(partial(_voltages_along, branch=branch, run_km=run_km))).swapaxes(0, 1)
         left_km = branch.length_km - run_km
         distances_km = left_km if branch.far == branch.section.from_node else branch.section.length_km - left_km
-        phasors = _voltages_along(transient.before, branch, run_km)[:, 0] * injection.rotation / 1e3
+        phasors = _voltages_along(response.before, branch, run_km)[:, 0] * response.rotation / 1e3
         sections.append(AnimatedSection(branch.section.name, distances_km, phasors, change))
     return Animation(
         line,
@@ -87,7 +85,7 @@ def animate_fault(line: Line, fault: Fault, losses: Losses = "constant") -> Anim
         np.arange(FRAMES, dtype=np.float64) * grid.step_s - early_s,
         2 * math.pi * network.frequency_hz,
         tuple(sections),
-        {node: complex(transient.before.voltages[node][0]) * injection.rotation / 1e3 for node in line.nodes},
+        {node: complex(response.before.voltages[node][0]) * response.rotation / 1e3 for node in line.nodes},
     )
 
 

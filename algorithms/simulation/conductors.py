@@ -83,6 +83,13 @@ def conductor(section: Section, mode: Mode, losses: Losses, frequency_hz: float)
     return _add_missing_impedance(model, wanted - complex(model.series_ohm(np.array([1j * omega]))[0]), omega)
 
 
+def double_circuit_waves(aerial: Conductor, ground: Conductor, s: Complexes) -> tuple[Complexes, Complexes]:
+    """γ and each circuit's admittance for the ground mode of six transposed conductors: Z = 2Z₀ − Z₁, and 1/C alike."""
+    shunt = s / (2 / ground.c_f - 1 / aerial.c_f)
+    admittance = np.sqrt(shunt / (2 * ground.series_ohm(s) - aerial.series_ohm(s)))
+    return shunt / admittance, admittance
+
+
 def front_speed_km_s(section: Section, mode: Mode) -> float:
     """As given; or else 1/√(LC); or else a typical one."""
     given = section.v1_km_s if mode == "aerial" else section.v0_km_s

@@ -15,6 +15,16 @@ BALANCED: Complexes = np.exp(-2j * np.pi / 3 * np.arange(3))
 """Phases A, B and C of a positive-sequence set."""
 
 
+def check_angle(angle_deg: float) -> None:
+    if not math.isfinite(angle_deg):
+        raise InputError(Message("the inception angle must be a number of degrees, not {angle:g}", angle=angle_deg))
+
+
+def check_phase(phase: str) -> None:
+    if phase not in ("A", "B", "C"):
+        raise InputError(Message("{name} is no phase; choose A, B or C", name=phase))
+
+
 @dataclass(frozen=True)
 class Fault:
     section: str
@@ -31,8 +41,7 @@ class Fault:
             raise InputError(Message("{name} is no fault type; choose from {types}", name=self.fault_type, types=types))
         if not 0 <= (ohms := self.resistance_ohm) <= 1e9:
             raise InputError(Message("the fault's resistance must be from 0 to 1e9 ohms, not {ohms:g}", ohms=ohms))
-        if not math.isfinite(angle := self.angle_deg):
-            raise InputError(Message("the inception angle must be a number of degrees, not {angle:g}", angle=angle))
+        check_angle(self.angle_deg)
 
     @property
     def place(self) -> Place:

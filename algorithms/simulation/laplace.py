@@ -59,3 +59,20 @@ class LaplaceGrid:
         undamping = np.exp(self.damping * self.step_s * np.arange(self.samples))
         values: Floats = fine * (undamping * self.oversampling / self.step_s)
         return values
+
+    def keep_from(self, spectra: Complexes, from_s: float) -> Complexes:
+        """The spectra of the same waveforms, made zero before an instant."""
+        damped = np.fft.irfft(spectra * self.taper)
+        steps = np.arange(damped.shape[-1])
+        kept = np.clip(steps + 0.5 - from_s * self.oversampling / self.step_s, 0, 1)
+        # The period's last samples hold the taper's blur from before time zero.
+        kept[len(steps) * 9 // 10 :] = 0
+        return np.fft.rfft(damped * kept)
+
+
+def sine_from(phasors: Complexes, omega: float, s: Complexes, from_s: float = 0.0) -> Complexes:
+    """A row for each V·cos(ωt + φ) that is switched on at t₀: e^(−st₀)·V·(s·cos θ − ω·sin θ)/(s² + ω²), θ = ωt₀ + φ."""
+    turned = (phasors * np.exp(1j * omega * from_s))[:, np.newaxis]
+    delay = np.exp(-s * from_s) if from_s else 1.0
+    spectra: Complexes = (turned.real * s - turned.imag * omega) * (delay / (s * s + omega**2))
+    return spectra

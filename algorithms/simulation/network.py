@@ -14,10 +14,18 @@ from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Mode, Place, Section, Source
 from surgelab.algorithms.model.messages import Distance, Message
-from surgelab.algorithms.simulation.conductors import MODES, Conductor, Losses, conductor, front_speed_km_s
+from surgelab.algorithms.simulation.conductors import (
+    MODES,
+    Conductor,
+    Losses,
+    conductor,
+    double_circuit_waves,
+    front_speed_km_s,
+)
 
 FAULT_NODE = ""
 DEFAULT_FREQUENCY_HZ = 60.0
+EARTHED_SIEMENS = 1e6
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,14 @@ class ModalNetwork:
     sources: dict[str, Source]
     frequency_hz: float
     losses: Losses
+    doubled: frozenset[str] = frozenset()
+    """The sections of a double circuit whose circuits carry the same. Each then has half of all that lies beyond."""
+    earthed: frozenset[str] = frozenset()
+    """The nodes that are short circuits."""
+
+    @property
+    def circuits(self) -> int:
+        return 2 if self.doubled else 1
 
     def earliest_s(self, node: str) -> float:
         """When the first wave from the fault reaches a node."""
@@ -103,16 +119,16 @@ def build_network(line: Line, place: Place, losses: Losses) -> ModalNetwork:
 def load_flow(network: ModalNetwork) -> NetworkState:
     """Phase A's peak phasors before the fault, each an array of one value."""
     s = np.array([2j * math.pi * network.frequency_hz])
-    injected = {
+    injected = {FAULT_NODE: np.zeros_like(s)} | {
         node: cmath.rect(peak_volts(source), math.radians(source.angle_deg)) / _source_ohm(source, network, s)
         for node, source in network.sources.items()
     }
     return _solve(network, "aerial", s, injected)
 
 
-def unit_response(network: ModalNetwork, mode: Mode, s: Complexes) -> NetworkState:
-    """The network with its sources dead and one ampere fed in at the fault."""
-    return _solve(network, mode, s, {FAULT_NODE: np.ones_like(s)})
+def unit_response(network: ModalNetwork, mode: Mode, s: Complexes, node: str = FAULT_NODE) -> NetworkState:
+    """The network with its sources dead and one ampere fed in at a node."""
+    return _solve(network, mode, s, {node: np.ones_like(s)})
 
 
 def peak_volts(source: Source) -> float:
@@ -130,7 +146,7 @@ def _check_source(node: str, source: Source) -> None:
 
 
 def _source_ohm(source: Source, network: ModalNetwork, s: Complexes) -> Complexes:
-    r_ohm = source.voltage_kv**2 / source.short_circuit_mva / math.hypot(1, source.x_over_r)
+    r_ohm = network.circuits * source.voltage_kv**2 / source.short_circuit_mva / math.hypot(1, source.x_over_r)
     return r_ohm + s * (r_ohm * source.x_over_r / (2 * math.pi * network.frequency_hz))
 
 
@@ -141,7 +157,10 @@ def _solve(network: ModalNetwork, mode: Mode, s: Complexes, injected: dict[str, 
     near node, where Γ = (Y − y)/(Y + y).
     """
     zero = np.zeros_like(s)
-    siemens = {node: 1 / _source_ohm(v, network, s) + s * (v.bus_nf * 1e-9) for node, v in network.sources.items()}
+    siemens = {
+        node: 1 / _source_ohm(source, network, s) + s * (source.bus_nf * 1e-9 / network.circuits)
+        for node, source in network.sources.items()
+    } | dict.fromkeys(network.earthed, zero + EARTHED_SIEMENS)
     amperes = dict(injected)
     known: dict[Conductor, tuple[Complexes, Complexes]] = {}
     state = NetworkState({}, {}, {})
@@ -150,7 +169,13 @@ def _solve(network: ModalNetwork, mode: Mode, s: Complexes, injected: dict[str, 
         model = conductor(branch.section, mode, network.losses, network.frequency_hz)
         if model not in known:
             known[model] = model.waves(s)
-        propagation, surge = state.waves[branch.far] = known[model]
+        propagation, surge = known[model]
+        if branch.section.name in network.doubled and mode == "ground":
+            aerial = conductor(branch.section, "aerial", network.losses, network.frequency_hz)
+            propagation, surge = double_circuit_waves(aerial, model, s)
+        elif network.doubled and branch.section.name not in network.doubled:
+            surge = surge / network.circuits
+        state.waves[branch.far] = propagation, surge
         load = siemens.get(branch.far, zero)
         travel = np.exp(propagation * -branch.length_km)
         onward, returned = surge + load, (surge - load) * travel * travel

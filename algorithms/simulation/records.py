@@ -1,8 +1,8 @@
-"""From a line and a fault to the records that its terminals would hold. They carry no trace of the true place."""
+"""From a line and an event to the records that its terminals would hold. They carry no trace of the true place."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,12 +11,14 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record
+from surgelab.algorithms.simulation.closing import Closing
 from surgelab.algorithms.simulation.conductors import Losses
-from surgelab.algorithms.simulation.fault import BALANCED, Fault
+from surgelab.algorithms.simulation.events import Event, origin_of, solve_event
+from surgelab.algorithms.simulation.fault import BALANCED
 from surgelab.algorithms.simulation.laplace import LaplaceGrid
 from surgelab.algorithms.simulation.network import ModalNetwork, build_network, peak_volts
 from surgelab.algorithms.simulation.recorder import Recorder
-from surgelab.algorithms.simulation.transient import FaultInjection, Transient, solve_transient
+from surgelab.algorithms.simulation.transient import Response
 
 OVERSAMPLING = 6
 MAX_SAMPLES_AFTER = 250_000
@@ -38,7 +40,7 @@ class _Sampling:
 
 def simulate(
     line: Line,
-    fault: Fault,
+    fault: Event,
     recorder: Recorder = Recorder(),
     *,
     losses: Losses = "constant",
@@ -47,7 +49,8 @@ def simulate(
 ) -> dict[str, Record]:
     """Records of VA VB VC in kV and IA IB IC in A, at `nodes`: by default the line's ends and named terminals.
 
-    Each is the load flow plus the fault's current times the dead network's response, inverted from the Laplace domain.
+    `fault` may also be a `Stroke`, a `Closing` or an `OtherCircuitFault`.
+    Each is the load flow plus the event's current times the dead network's response, inverted from the Laplace domain.
     `seed` draws the noise, the time of day and each terminal's sampling phase.
     """
     return next(simulate_angles(line, fault, [fault.angle_deg], recorder, losses=losses, nodes=nodes, seed=seed))
@@ -55,7 +58,7 @@ def simulate(
 
 def simulate_angles(
     line: Line,
-    fault: Fault,
+    fault: Event,
     angles_deg: Iterable[float],
     recorder: Recorder = Recorder(),
     *,
@@ -70,21 +73,20 @@ def simulate_angles(
             raise InputError(
                 Message("{node} is not a node of the line ({nodes})", node=node, nodes=", ".join(line.nodes))
             )
-    network = build_network(line, fault.place, losses)
-    before, after = _samples(network, recorder)
+    network = build_network(line, origin_of(line, fault), losses)
+    last_pole_s = max(fault.delays_s(network.frequency_hz)) if isinstance(fault, Closing) else 0.0
+    before, after = _samples(network, recorder, last_pole_s)
     early_s = max(0.0, -1e-6 * min((terminal.delay_us for terminal in line.terminals), default=0.0))
     grid = LaplaceGrid(1 / recorder.rate_hz, after + 2 + math.ceil(early_s * recorder.rate_hz), OVERSAMPLING)
-    transient = solve_transient(network, grid.s)
     gain = recorder.response(grid.s) * grid.taper
-    for number, angle_deg in enumerate(angles_deg):
-        injection = transient.injection(replace(fault, angle_deg=angle_deg), gain)
+    for number, response in enumerate(solve_event(line, fault, angles_deg, losses, grid, gain)):
         records = {}
         for node in nodes:
             random = np.random.default_rng([seed + number, line.nodes.index(node)])
             # A record that started a fixed time before the fault would give the fault's instant away.
             lead = before * (1 + 0.02 * random.random()) + random.random()
             sampling = _Sampling(node, -round(lead * NS_PER_S / recorder.rate_hz), before + after)
-            clean = _waveforms(line, transient, injection, grid, recorder, sampling)
+            clean = _waveforms(line, response, grid, recorder, sampling)
             start_ns = fault_stamp_ns(seed + number) + sampling.start_ns
             start_ns += round(1e3 * dict(recorder.clock_errors_us).get(node, 0.0))
             records[node] = Record(
@@ -109,7 +111,7 @@ def fault_stamp_ns(seed: int) -> int:
     return NOON_NS + int(np.random.default_rng(seed).integers(3600 * NS_PER_S))
 
 
-def _samples(network: ModalNetwork, recorder: Recorder) -> tuple[int, int]:
+def _samples(network: ModalNetwork, recorder: Recorder, last_pole_s: float = 0.0) -> tuple[int, int]:
     """Before the fault, enough to judge the noise; after it, enough for a reflection from everywhere."""
     cycle_s = 1 / network.frequency_hz
     before_s = max(2e-3, 500 / recorder.rate_hz)
@@ -120,7 +122,7 @@ def _samples(network: ModalNetwork, recorder: Recorder) -> tuple[int, int]:
     if recorder.rate_hz < RELAY_RATE_HZ:
         before_s, after_s = 4 * cycle_s, 6 * cycle_s
     before = round((before_s if recorder.before_s is None else recorder.before_s) * recorder.rate_hz)
-    after = math.ceil((recorder.after_s or after_s) * recorder.rate_hz)
+    after = math.ceil((recorder.after_s or after_s + last_pole_s) * recorder.rate_hz)
     for count, limit in ((before, MAX_SAMPLES_BEFORE), (after, MAX_SAMPLES_AFTER)):
         if count > limit:
             raise InputError(
@@ -133,16 +135,9 @@ def _samples(network: ModalNetwork, recorder: Recorder) -> tuple[int, int]:
     return before, after + math.ceil(0.02 * before) + 1
 
 
-def _waveforms(
-    line: Line,
-    transient: Transient,
-    injection: FaultInjection,
-    grid: LaplaceGrid,
-    recorder: Recorder,
-    sampling: _Sampling,
-) -> Floats:
+def _waveforms(line: Line, response: Response, grid: LaplaceGrid, recorder: Recorder, sampling: _Sampling) -> Floats:
     """The three voltages and three currents, filtered and sampled."""
-    node, network = sampling.node, transient.network
+    node, network = sampling.node, response.network
     metered = line.metered_section(node).name
     key = next((node, b.far) for b in network.branches if b.section.name == metered and node in (b.near, b.far))
     times_s = (
@@ -150,20 +145,19 @@ def _waveforms(
     )
 
     omega = 2 * math.pi * network.frequency_hz
-    before = np.concatenate([transient.before.voltages[node], transient.before.currents[key]])
-    phasors = np.outer(before * injection.rotation * recorder.response(np.array([1j * omega])), BALANCED).reshape(6, 1)
+    before = np.concatenate([response.before.voltages[node], response.before.currents[key]])
+    phasors = np.outer(before * response.rotation * recorder.response(np.array([1j * omega])), BALANCED).reshape(6, 1)
     values: Floats = phasors.real * np.cos(omega * times_s) - phasors.imag * np.sin(omega * times_s)
 
     # Nothing is added before the first wave can arrive, so the inversion's small errors cannot give early warning.
-    first = int(np.searchsorted(times_s, network.earliest_s(node) - grid.step_s / 2))
+    first = int(np.searchsorted(times_s, response.earliest_s[node] - grid.step_s / 2))
     if (count := min(sampling.samples - first, grid.samples)) > 0:
         # The grid's first sample is put one step before the fault, and the record's samples fall on later ones.
         skipped = max(int(times_s[first] / grid.step_s) + 1, 0)
         shift = np.exp(grid.s * (times_s[first] - skipped * grid.step_s))
-        aerial, ground = transient.aerial, transient.ground
         for rows, spectra in (
-            (values[:3], injection.phases(aerial.voltages[node] * shift, ground.voltages[node] * shift)),
-            (values[3:], injection.phases(aerial.currents[key] * shift, ground.currents[key] * shift)),
+            (values[:3], response.change(lambda state: state.voltages[node] * shift)),
+            (values[3:], response.change(lambda state: state.currents[key] * shift)),
         ):
             change = grid.invert(spectra)[:, skipped : skipped + count]
             rows[:, first : first + change.shape[1]] += change

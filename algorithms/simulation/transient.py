@@ -1,33 +1,58 @@
-"""A fault's waveforms by superposition: the load flow, plus the dead network driven by the fault's current."""
+"""An event's waveforms by superposition: the load flow, plus the dead network driven by the event's currents."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes, Floats
 from surgelab.algorithms.simulation.fault import BALANCED, Fault
+from surgelab.algorithms.simulation.laplace import sine_from
 from surgelab.algorithms.simulation.network import FAULT_NODE, ModalNetwork, NetworkState, load_flow, unit_response
 
 
+def in_phases(amperes: Complexes, aerial: Complexes, ground: Complexes) -> Complexes:
+    """What currents give, from the response to one ampere of each mode. The phases are the last axis but one."""
+    common = amperes.mean(axis=-2, keepdims=True)
+    phases: Complexes = amperes * aerial + common * (ground - aerial)
+    return phases
+
+
 @dataclass(frozen=True, eq=False)
-class FaultInjection:
-    """The current that a fault feeds into the dead network, by mode."""
+class Injection:
+    """Currents fed into the dead network at one point, and its response to one ampere of each mode there."""
 
-    rotation: complex
-    """Brings the load flow's phasors to a time that counts from the fault."""
-    aerial: Complexes
+    amperes: Complexes
     """A row for each phase."""
-    ground: Complexes
+    aerial: NetworkState
+    ground: NetworkState
 
-    def phases(self, aerial: Complexes, ground: Complexes) -> Complexes:
-        """The three phases' change at a point whose response to one ampere of each mode is given."""
-        return self.aerial * aerial + self.ground * ground
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """One event, solved."""
+
+    network: ModalNetwork
+    before: NetworkState
+    rotation: complex
+    """Brings the load flow's phasors to a time that counts from the event."""
+    injections: tuple[Injection, ...]
+    earliest_s: Mapping[str, float]
+    """When the first wave reaches each node."""
+
+    def change(self, quantity: Callable[[NetworkState], Complexes]) -> Complexes:
+        """The spectra of what the event adds to a quantity in each phase: its points, if it has several, come first."""
+        first, *others = (
+            in_phases(part.amperes, *(quantity(state)[..., np.newaxis, :] for state in (part.aerial, part.ground)))
+            for part in self.injections
+        )
+        return sum(others, first)
 
 
 @dataclass(frozen=True, eq=False)
 class Transient:
-    """All that depends on the fault's place alone, which is most of the work."""
+    """All that depends on the event's place alone, which is most of the work."""
 
     network: ModalNetwork
     s: Complexes
@@ -35,19 +60,28 @@ class Transient:
     aerial: NetworkState
     ground: NetworkState
 
-    def injection(self, fault: Fault, gain: Complexes | Floats) -> FaultInjection:
-        """The load flow's V·cos(ωt + φ) at the fault is V·(s·cos φ − ω·sin φ)/(s² + ω²), which drives its current.
+    @property
+    def phasor(self) -> complex:
+        """Phase A's voltage at the place, in the load flow."""
+        return complex(self.before.voltages[FAULT_NODE][0])
 
-        `gain` is that of whatever filters every waveform.
-        """
-        phase_a = complex(self.before.voltages[FAULT_NODE][0])
-        rotation = fault.rotation(phase_a)
-        phasors = (phase_a * rotation * BALANCED)[:, np.newaxis]
-        omega = 2 * math.pi * self.network.frequency_hz
-        voltages = (phasors.real * self.s - phasors.imag * omega) * (gain / (self.s * self.s + omega**2))
-        fed = -fault.currents(voltages, self.aerial.voltages[FAULT_NODE], self.ground.voltages[FAULT_NODE])
-        ground = fed.mean(axis=0)
-        return FaultInjection(rotation, fed - ground, ground)
+    @property
+    def thevenin_ohm(self) -> tuple[Complexes, Complexes]:
+        return self.aerial.voltages[FAULT_NODE], self.ground.voltages[FAULT_NODE]
+
+    def load_flow_volts(self, rotation: complex, from_s: float = 0.0) -> Complexes:
+        """The three phases' voltages at the place, from an instant on."""
+        return sine_from(self.phasor * rotation * BALANCED, 2 * math.pi * self.network.frequency_hz, self.s, from_s)
+
+    def response(self, rotation: complex, amperes: Complexes) -> Response:
+        earliest_s = {branch.far: self.network.earliest_s(branch.far) for branch in self.network.branches}
+        injection = Injection(amperes, self.aerial, self.ground)
+        return Response(self.network, self.before, rotation, (injection,), earliest_s)
+
+    def fault(self, fault: Fault, gain: Complexes | Floats) -> Response:
+        """The load flow's voltage at the fault drives its current."""
+        rotation = fault.rotation(self.phasor)
+        return self.response(rotation, -fault.currents(self.load_flow_volts(rotation) * gain, *self.thevenin_ohm))
 
 
 def solve_transient(network: ModalNetwork, s: Complexes) -> Transient:
