@@ -11,6 +11,7 @@ from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.locators import manual, methods
 from surgelab.algorithms.locators.confirmed import apply_confirmed_faults
 from surgelab.algorithms.locators.episode_checks import held_to_episode
+from surgelab.algorithms.locators.further_records import combined_answer, relay_analysis
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
@@ -21,6 +22,7 @@ from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.clocks import align_clocks, check_leads
 from surgelab.algorithms.picking.framing import plot_axis
+from surgelab.algorithms.picking.further import align_further
 from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read_terminal, with_currents_reversed
 from surgelab.algorithms.picking.tracing import trace_signals
 from surgelab.algorithms.signals.circuits import with_named_circuit
@@ -56,7 +58,8 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
     unchanged = previous and _records_of(analysis) == _records_of(previous.analysis)
     findings = previous.findings if previous and unchanged else find_episodes(records)
     progress(0.7)
-    return _with_cursors(analysis, _solve_episodes(analysis, records, findings, previous))
+    found = _solve_episodes(analysis, records, findings, previous)
+    return _with_cursors(analysis, _with_further_records(found, previous))
 
 
 def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
@@ -117,6 +120,19 @@ def _solve_episode(
     return replace(found, automatic=location, automatic_refusal=result.refusal)
 
 
+def _with_further_records(found: Solution, previous: Solution | None) -> Solution:
+    found = replace(found, further={signals.name: align_further(signals.setup) for signals in found.signals})
+    if found.evidence is None or (relays := relay_analysis(found.analysis)) is None:
+        return found
+    by_relays = solve(relays, previous.by_relays if previous else None)
+    best = combined_answer(
+        found.automatic, found.evidence, found.further, relays, by_relays.automatic, by_relays.episodes
+    )
+    return replace(
+        found, by_relays=by_relays, automatic=best, automatic_refusal="" if best else found.automatic_refusal
+    )
+
+
 def method_results(solution: Solution, progress: Progress = no_progress) -> tuple[MethodResult, ...]:
     """What each method makes of the same records, without the cursors set by hand."""
     if solution.evidence is None:
@@ -126,7 +142,8 @@ def method_results(solution: Solution, progress: Progress = no_progress) -> tupl
         progress(done / len(METHODS))
         # Training a network takes seconds, so it is asked only when the user has one.
         if method.uses != "anything" and (not method.trained or solution.evidence.model is not None):
-            results.append(_run_method(solution.evidence, method.name))
+            relays = solution.by_relays.evidence if solution.by_relays and method.uses == "phasors" else None
+            results.append(_run_method(relays or solution.evidence, method.name))
     return tuple(results)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.episode import Findings
 from surgelab.algorithms.model.location import LocatedEpisode, Location, Wavefront
+from surgelab.algorithms.picking.further import FurtherRecord
 from surgelab.algorithms.picking.terminal import TerminalReading
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.values import Signals
@@ -40,6 +41,10 @@ class Solution:
     """In order of time, each with its own answer."""
     chosen: int | None = None
     """Which of them `signals` and `location` belong to."""
+    further: Mapping[str, tuple[FurtherRecord, ...]] = field(default_factory=dict)
+    """Each ticked terminal's further records, aligned with its main one."""
+    by_relays: "Solution | None" = None
+    """What the relay records among those give by themselves."""
 
     def at(self, terminal: str) -> Signals:
         return next(signals for signals in self.signals if signals.name == terminal)

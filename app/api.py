@@ -1,11 +1,11 @@
 """Locating from files in one call, for programs and the command line."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
-from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
+from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings
 from surgelab.algorithms.model.errors import InputError, UnsuitedError
 from surgelab.algorithms.model.header_line import line_from_headers
 from surgelab.algorithms.model.line import Line, plain_line
@@ -20,6 +20,7 @@ from surgelab.storage.library import only_matching_line
 from surgelab.storage.lines import read_line
 
 FileName = str | PathLike[str]
+Sources = Record | FileName | Sequence[Record | FileName]
 
 
 class NoLineError(InputError):
@@ -27,7 +28,7 @@ class NoLineError(InputError):
 
 
 def locate(
-    records: Mapping[str, Record | FileName],
+    records: Mapping[str, Sources],
     *,
     line: FileName | None = None,
     length_km: float | None = None,
@@ -37,6 +38,7 @@ def locate(
     """Locates the fault in each terminal's record or file, on a line given by its file or by its length alone.
 
     With neither, the line is taken from the settings in the records' headers.
+    A terminal may be given a list: its travelling-wave record and its relays' records of the same event.
     Raises InputError, whose message names the file and the cause, for bad input or a method that cannot use it.
     """
     settings = Settings(method, DetectorSettings(detector))
@@ -44,21 +46,24 @@ def locate(
 
 
 def assemble(
-    records: Mapping[str, Record | FileName],
+    records: Mapping[str, Sources],
     line: FileName | None,
     length_km: float | None,
     settings: Settings,
     base: Path | None = None,
     library: Path | None = None,
 ) -> Analysis:
-    if not records:
+    sources = {name: _sources(given) for name, given in records.items()}
+    if not (sources and all(sources.values())):
         raise InputError(Message("give at least one terminal's record"))
     chosen = _given_line(list(records), line, length_km)
-    files = {name: fspath(record) for name, record in records.items() if not isinstance(record, Record)}
-    read = {setup.name: setup for setup in read_terminals(files, base)}
-    terminals = tuple(TerminalSetup(name, r) if isinstance(r, Record) else read[name] for name, r in records.items())
-    analysis = Analysis(chosen, terminals, settings)
+    analysis = Analysis(chosen, read_terminals(sources, base), settings)
     return analysis if chosen else _with_found_line(analysis, library)
+
+
+def _sources(given: Sources) -> list[Record | str]:
+    listed = [given] if isinstance(given, Record | str | PathLike) else given
+    return [source if isinstance(source, Record) else fspath(source) for source in listed]
 
 
 def answer(solution: Solution) -> Location:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import combinations
 from pathlib import PurePath
 
 import numpy as np
@@ -16,6 +16,7 @@ from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.model.placement import named_node, words
 from surgelab.algorithms.model.routes import SAME_PLACE_KM, apart_km, describe_place
 from surgelab.algorithms.picking.fronts import index_at
+from surgelab.algorithms.picking.further import measured_alike
 from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.algorithms.signals.evidence import Evidence
 
@@ -112,8 +113,15 @@ def record_cautions(line: Line, setups: Sequence[TerminalSetup]) -> Iterator[Mes
         if (sets := find_sets(setup.record, setup.voltages, setup.currents)).several_lines and sets.currents:
             names["channel"] = setup.record.channels[sets.currents[0]].name
             yield Message("The answer is for the circuit of {channel} at {at}: check that it is this line.", **names)
-    for one, other in permutations(setups, 2):
-        if one.name < other.name and _named_after(one, other) and _named_after(other, one):
+    for one, other in combinations(setups, 2):
+        if measured_alike(one.record, other.record):
+            yield Message(
+                "The records at {one} and {other} show the same voltages and currents: they seem to be two relays at "
+                "one end.",
+                one=one.name,
+                other=other.name,
+            )
+        if _named_after(one, other) and _named_after(other, one):
             yield Message(
                 "The files at {one} and {other} are each named after the station that the other's record gives: "
                 "check which end is which.",

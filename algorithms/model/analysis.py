@@ -1,6 +1,6 @@
 """Everything the user chose about one event. It is immutable, so an undo step is just an earlier value."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -74,6 +74,18 @@ class TerminalSetup:
     """In the units of the detector's trace."""
     sensor: Sensor = Sensor()
     """Gives the magnetic field from the currents, where the record has no field channels."""
+    further: tuple[Record, ...] = ()
+    """Other devices' records of the same event at this terminal. The choices above are for `record` alone."""
+
+    @classmethod
+    def of(cls, name: str, records: Sequence[Record]) -> "TerminalSetup":
+        """The fastest record shows the fronts best, so it is the main one."""
+        main = max(records, key=lambda record: record.rate_hz)
+        return cls(name, main, further=tuple(record for record in records if record is not main))
+
+    @property
+    def records(self) -> tuple[Record, ...]:
+        return self.record, *self.further
 
 
 @dataclass(frozen=True)
@@ -121,6 +133,11 @@ class Analysis:
     """What the window showed, as JSON. No result depends on it."""
     episode: int | None = None
     """The episode to analyse, counted from 0. None takes the first fault on this line, or else the largest."""
+
+    @property
+    def records(self) -> list[Record]:
+        """Each terminal's main record, then all the further ones."""
+        return [*(t.record for t in self.terminals), *(record for t in self.terminals for record in t.further)]
 
     def terminal(self, name: str) -> TerminalSetup:
         return next(terminal for terminal in self.terminals if terminal.name == name)

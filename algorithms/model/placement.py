@@ -1,7 +1,7 @@
 """Which record is at which node of the line."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, islice
 from pathlib import PurePath
@@ -38,12 +38,17 @@ def named_node(station: str, path: PurePath, stations: Mapping[str, str]) -> str
     """The node that a record's station and file point to; empty where they point to none, or to several.
 
     `stations` has every node, with its station where one is known. That station decides; else a node's name in the
-    record's station, then in its file's name, then in its folder's.
+    record's station, then in its file's name, then in its folders', the nearest first. A folder may also have a known
+    station's name.
     """
     said = words(station)
     if matches := [node for node, known in stations.items() if said and words(known) == said]:
         return matches[0] if len(matches) == 1 else ""
-    for text in (station, path.stem, path.parent.name):
+    folders = [parent.name for parent in path.parents]
+    for folder in folders:
+        if len(found := [node for node, known in stations.items() if known and words(known) == words(folder)]) == 1:
+            return found[0]
+    for text in (station, path.stem, *folders):
         # A record that names another station is not a named terminal's, whatever its file is called.
         found = [node for node, known in stations.items() if not (known and said) and _mentions(text, node)]
         if len(found) == 1:
@@ -85,8 +90,15 @@ def same_event(first: Record, second: Record) -> bool:
     return one_ns is None or other_ns is None or abs(without_rollovers(one_ns - other_ns)) <= MAX_ZONE_GAP_S * NS_PER_S
 
 
-def with_records(analysis: Analysis, records: Sequence[tuple[str | None, Record]]) -> Analysis:
-    """Adds records at the nodes given with them, else at those that they name, else at the free ends in order."""
+def with_records(
+    analysis: Analysis,
+    records: Sequence[tuple[str | None, Record]],
+    same_terminal: Callable[[Record, Record], bool] = lambda one, other: False,
+) -> Analysis:
+    """Adds records at the nodes given with them, else at those that they name, else at the free ends in order.
+
+    A record joins a terminal that it names, or whose record `same_terminal` finds to have been made at the same place.
+    """
     line, waiting = analysis.line, []
     for name, record in records:
         if name and (line is None or name in line.nodes):
@@ -94,12 +106,39 @@ def with_records(analysis: Analysis, records: Sequence[tuple[str | None, Record]
         else:
             waiting.append(record)
     held = [terminal.name for terminal in analysis.terminals]
-    spare = list(islice(fresh_names(held), max(len(waiting), 2 - len(held))))
-    free = _free_nodes(line, held, len(waiting)) if line else spare
+    nodes = line.nodes if line else [*held, *islice(fresh_names(held), max(len(waiting), 2 - len(held)))]
     waiting.sort(key=lambda record: (not record.station, record.station, record.name.casefold()))
-    for node, record in zip(_assign(waiting, free, line), waiting, strict=True):
-        analysis = with_record(analysis, node, record)
-    return _ordered(analysis)
+    groups = [(terminal.name, list(terminal.records)) for terminal in analysis.terminals]
+    for node, record in sorted(((_node_of(r, nodes, line), r) for r in waiting), key=lambda named: not named[0]):
+        fitting = (g for at, g in groups if (at == node if node else any(same_terminal(record, r) for r in g)))
+        if (group := next(fitting, None)) is None:
+            groups.append((node, group := []))
+        group.append(record)
+    named = [node for node, _ in groups if node]
+    free = iter(_free_nodes(line, named, len(groups) - len(named)) if line else [n for n in nodes if n not in named])
+    for node, group in groups:
+        analysis = with_group(analysis, node or next(free), group)
+    return analysis
+
+
+def with_group(analysis: Analysis, node: str, records: Sequence[Record], main: Record | None = None) -> Analysis:
+    """Gives a node these records. Its choices, cursors and notes stay if its main record does."""
+    if not records:
+        return without_record(analysis, node)
+    old = next((terminal for terminal in analysis.terminals if terminal.name == node), None)
+    added = [record for record in records if old is None or record not in old.further]
+    main = main or TerminalSetup.of(node, added or records).record
+    if old is None or old.record is not main:
+        analysis = with_record(analysis, node, main)
+    return analysis.with_terminal(replace(analysis.terminal(node), further=tuple(r for r in records if r is not main)))
+
+
+def moved(analysis: Analysis, record: Record, node: str | None) -> Analysis:
+    """Takes a record from its terminal, and adds it to a node's records or, with None, drops it."""
+    source = next(terminal for terminal in analysis.terminals if record in terminal.records)
+    analysis = with_group(analysis, source.name, [r for r in source.records if r is not record])
+    there = [r for terminal in analysis.terminals if terminal.name == node for r in terminal.records]
+    return with_group(analysis, node, [*there, record]) if node else analysis
 
 
 def with_record(analysis: Analysis, node: str, record: Record) -> Analysis:
@@ -192,13 +231,13 @@ def _assign(records: Sequence[Record], free: Sequence[str], line: Line | None) -
 
 def _renamed(analysis: Analysis, names: Mapping[str, str]) -> Analysis:
     cursors = (_renamed_cursor(cursor, names, analysis.line) for cursor in analysis.cursors)
-    moved = replace(
+    renamed = replace(
         analysis,
         terminals=tuple(replace(t, name=names.get(t.name, t.name)) for t in analysis.terminals),
         cursors=tuple(filter(None, cursors)),
         notes=tuple(replace(n, terminal=names.get(n.terminal, n.terminal)) for n in analysis.notes),
     )
-    return _ordered(moved)
+    return _ordered(renamed)
 
 
 def _renamed_cursor(cursor: Cursor, names: Mapping[str, str], line: Line | None) -> Cursor | None:

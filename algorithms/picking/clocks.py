@@ -67,6 +67,13 @@ def align_clocks(
     return _check_overlap(Timing(offsets, sigmas, origin_ns, tuple(warnings), corrected=frozenset(corrected)), setups)
 
 
+def known_shifts_ns(offset_ns: int) -> tuple[int, int]:
+    """The GPS week rollovers and the difference of time zone that come nearest to an offset between two stamps."""
+    rest_ns = without_rollovers(offset_ns)
+    zone_ns = round(rest_ns / CLOCKS.zone_step_ns) * CLOCKS.zone_step_ns
+    return offset_ns - rest_ns, zone_ns if abs(zone_ns) <= MAX_ZONE_GAP_S * NS_PER_S else 0
+
+
 def _stamps_apart_ns(setup: TerminalSetup, other: TerminalSetup) -> int:
     one_ns, other_ns = setup.record.clock.start_utc_ns, other.record.clock.start_utc_ns
     return 0 if one_ns is None or other_ns is None else one_ns - other_ns
@@ -81,12 +88,11 @@ def _shifts(
 ) -> Iterator[tuple[int, Message, bool]]:
     """What the records bear out taking off a terminal's stamps: how much, the warning, and if it is a clock's fault."""
     offset_ns, names = _stamps_apart_ns(setup, best), {"name": setup.name, "other": best.name}
-    weeks_ns = offset_ns - without_rollovers(offset_ns)
-    zone_ns = round((offset_ns - weeks_ns) / CLOCKS.zone_step_ns) * CLOCKS.zone_step_ns
+    weeks_ns, zone_ns = known_shifts_ns(offset_ns)
     rest_s = (offset_ns - weeks_ns - zone_ns) / NS_PER_S + (setup.clock_offset_us - best.clock_offset_us) * 1e-6
     seconds = _whole_seconds(rest_s, setup, best, triggers, line)
     overlap = abs(rest_s) <= max(best.record.duration_s, setup.record.duration_s)
-    if abs(zone_ns) > MAX_ZONE_GAP_S * NS_PER_S or not (overlap or seconds):
+    if not (overlap or seconds):
         return
     if weeks_ns:
         weeks = abs(weeks_ns) // (7 * 86400 * NS_PER_S)

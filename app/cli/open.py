@@ -47,6 +47,7 @@ def command(items: tuple[str, ...], line_path: Path | None, length_km: float | N
 
 
 def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | None) -> Document:
+    from surgelab.algorithms.picking.further import same_terminal
     from surgelab.formats import read_source
     from surgelab.storage.jobs import parse_assignments, read_terminals
 
@@ -61,7 +62,7 @@ def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | Non
         if dropped.line and terminal.name not in dropped.line.nodes:
             names = {"name": terminal.name, "nodes": joined(", ", dropped.line.nodes)}
             raise InputError(Message("the line has no terminal {name}; it has {nodes}", **names))
-    analysis = placement.with_records(analysis, [(None, read_source(str(path))) for path in dropped.records])
+    analysis = placement.with_records(analysis, [(None, read_source(str(p))) for p in dropped.records], same_terminal)
     if length_km is not None:
         if len(sites := placement.sites(analysis)) != 2:
             raise click.UsageError(tr("--length is for a line with two ends; give a line file for more"))

@@ -11,9 +11,12 @@ from surgelab.algorithms.model.errors import InputError, Progress, no_progress
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, joined
+from surgelab.algorithms.picking.further import has_fronts
+from surgelab.algorithms.signals.fingerprint import fingerprint
 from surgelab.api import answer
 from surgelab.folder.pairing import moment_ns, pair
-from surgelab.folder.stations import RecordInfo, assign_nodes
+from surgelab.folder.record_info import RecordInfo
+from surgelab.folder.stations import assign_nodes
 from surgelab.formats import read, record_files
 from surgelab.parallel import map_on_cores
 from surgelab.report import wording
@@ -47,9 +50,17 @@ class Event:
     """What the pairing assumed."""
     location: Location | None = None
     error: str = ""
+    further: tuple[tuple[str, Path], ...] = ()
+    """Other devices' records, each with its terminal."""
+
+    @property
+    def assignments(self) -> list[str]:
+        """Every record, as `A=FILE`."""
+        return [f"{node}={path}" for node, path in (*self.records.items(), *self.further)]
 
     def load(self) -> Analysis:
-        terminals = read_terminals({node: str(path) for node, path in self.records.items()})
+        files = (*self.records.items(), *self.further)
+        terminals = read_terminals({node: [str(path) for at, path in files if at == node] for node in self.records})
         return Analysis(self.line, terminals, self.settings, title=self.name)
 
 
@@ -90,9 +101,10 @@ def find_events(search: Search, progress: Progress = no_progress) -> list[Event]
 def _read_info(folder: Path, path: Path) -> RecordInfo:
     try:
         record = read(folder / path)
+        measured = None if has_fronts(record) else fingerprint(record)
     except Exception as error:
         return RecordInfo(path, error=_error_text(path.name, error))
-    return RecordInfo(path, record.station, record.clock, record.duration_s, record.rate_hz)
+    return RecordInfo(path, record.station, record.clock, record.duration_s, record.rate_hz, record.device, measured)
 
 
 def _line_file(folder: Path, record: Path) -> Path:
@@ -103,16 +115,13 @@ def _line_file(folder: Path, record: Path) -> Path:
 
 
 def _event(search: Search, line: Line, stations: Mapping[str, str], group: Sequence[RecordInfo]) -> Event:
-    """Of two records at one terminal, the faster shows the fronts better."""
+    """At each terminal the fastest record is the main one, since it shows the fronts best."""
     best = {s.node: s for s in sorted(group, key=lambda s: s.rate_hz)}
     used = [best[node] for node in line.nodes if node in best]
     remarks = [s.remark for s in used if s.remark]
-    for s in group:
-        file = s.path.name
-        if s not in used:
-            remarks.append(Message("{file} also shows this event at {at}, and was left out.", file=file, at=s.node))
-        elif len(used) > 1 and moment_ns(s) is None:
-            remarks.append(Message("{file} has no date, and was paired by its name.", file=file))
+    if len(group) > 1:
+        undated = (s.path.name for s in group if moment_ns(s) is None)
+        remarks += [Message("{file} has no date, and was paired by its name.", file=file) for file in undated]
     return Event(
         _name([s.path for s in used]),
         line,
@@ -121,6 +130,7 @@ def _event(search: Search, line: Line, stations: Mapping[str, str], group: Seque
         search.settings,
         next(filter(None, (wording.stamp_text(s.clock)[:23] for s in used)), ""),
         tuple(remarks),
+        further=tuple((s.node, search.folder.absolute() / s.path) for s in group if s not in used),
     )
 
 

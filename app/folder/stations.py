@@ -1,33 +1,21 @@
 """Decides at which terminal of a line each record of a folder was made."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.placement import named_node
-from surgelab.algorithms.model.record import Clock
+from surgelab.algorithms.signals.fingerprint import same_place
+from surgelab.folder.pairing import close_in_time
+from surgelab.folder.record_info import RecordInfo
+
+Pairs = Sequence[tuple[int, int]]
 
 NAME_STATIONS = Message(
     'Name the stations, as in A=NORTH, or in the line file with station = "NORTH" under [terminal.A].'
 )
-
-
-@dataclass(frozen=True)
-class RecordInfo:
-    """What pairing needs to know of a record."""
-
-    path: Path
-    """From the folder that was searched."""
-    station: str = ""
-    clock: Clock = Clock()
-    duration_s: float = 0.0
-    rate_hz: float = 0.0
-    node: str = ""
-    remark: str = ""
-    error: str = ""
 
 
 def parse_stations(items: Iterable[str]) -> dict[str, str]:
@@ -42,14 +30,53 @@ def assign_nodes(records: Sequence[RecordInfo], line: Line, given: Mapping[str, 
     """Gives each record a node, or an error. `given` maps nodes to stations, and overrides the line file."""
     stations = {node: given.get(node) or line.terminal(node).station for node in line.nodes}
     named = [replace(record, node=named_node(record.station, record.path, stations)) for record in records]
-    # A station goes where its other records went, unless it is a default that every recorder shares.
-    homes = {name: {s.node for s in named if s.station == name} - {""} for name in {s.station for s in named} - {""}}
-    named = [replace(s, node=min(homes[s.station])) if len(homes.get(s.station, ())) == 1 else s for s in named]
-    unknown = sorted({s.station for s in named if s.station and not s.node})
+    pairs = close_in_time(records)
+    twins = [(one, other) for one, other in pairs if same_place(records[one].fingerprint, records[other].fingerprint)]
+    sites = _sites(records, pairs, twins, len(line.ends))
+    # A site goes where its other records went, unless its name is a default that every recorder shares.
+    homes = {
+        site: {s.node for s, at in zip(named, sites, strict=True) if at == site} - {""} for site in set(sites) - {""}
+    }
+    named = [
+        replace(s, node=min(homes[at])) if len(homes.get(at, ())) == 1 else s
+        for s, at in zip(named, sites, strict=True)
+    ]
+    for one, other in (*twins, *(pair[::-1] for pair in twins)):
+        named[one] = replace(named[one], node=named[one].node or named[other].node)
+    unknown = sorted({site for s, site in zip(named, sites, strict=True) if site and not s.node})
     free = [end for end in line.ends if not stations[end] and all(s.node != end for s in named)]
     guessable = len(unknown) <= len(free) and (len(free) == 1 or _symmetric(line))
     guesses = dict(zip(unknown, free, strict=False)) if guessable else {}
-    return [s if s.node else _guess_node(s, guesses, line) for s in named]
+    assigned = [s if s.node else _guess_node(s, site, guesses, line) for s, site in zip(named, sites, strict=True)]
+    for one, other in twins:
+        if assigned[one].node and assigned[other].node not in ("", assigned[one].node):
+            assigned[one], assigned[other] = (
+                _refuse_twin(assigned[one], records[other]),
+                _refuse_twin(assigned[other], records[one]),
+            )
+    return assigned
+
+
+def _sites(records: Sequence[RecordInfo], pairs: Pairs, twins: Pairs, ends: int) -> list[str]:
+    """A name for the place where each record was made: its station's or, where that does not tell, its folder's.
+
+    `pairs` are of one moment, and `twins` are those of them that measured the same.
+    """
+    stations, folders = [record.station for record in records], [record.path.parent.name for record in records]
+    for one, other in twins:
+        # Relays are often named for their duty, as Main and Backup, and not for their station.
+        first, second = sorted((stations[one], stations[other]))
+        stations = [first if station == second and first else station for station in stations]
+    apart = any(folders[one] != folders[other] for one, other in pairs)
+    by_folder = apart and len(set(folders)) <= ends and all(folders[one] == folders[other] for one, other in twins)
+    return folders if by_folder and not (1 < len(set(stations)) <= ends and all(stations)) else stations
+
+
+def _refuse_twin(record: RecordInfo, twin: RecordInfo) -> RecordInfo:
+    cause = Message(
+        "it measured the same as {file}, so they are of one end, but their names differ.", file=twin.path.name
+    )
+    return replace(record, node="", error=sentences(cause, NAME_STATIONS))
 
 
 def _symmetric(line: Line) -> bool:
@@ -60,8 +87,8 @@ def _symmetric(line: Line) -> bool:
     return len(line.sections) == 1 and not section.towers and alike
 
 
-def _guess_node(record: RecordInfo, guesses: Mapping[str, str], line: Line) -> RecordInfo:
-    station, ends = record.station, ", ".join(line.ends)
+def _guess_node(record: RecordInfo, station: str, guesses: Mapping[str, str], line: Line) -> RecordInfo:
+    ends = ", ".join(line.ends)
     if node := guesses.get(station):
         remark = Message("Station {station} was taken to be {node}.", station=station, node=node)
         return replace(record, node=node, remark=remark)

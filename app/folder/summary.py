@@ -68,6 +68,6 @@ def write_events(events: Iterable[Event], path: Path) -> None:
         cells: Iterable[object] = map({"status": "error", "reason": event.error}.get, RESULT_COLUMNS)
         if event.line and event.location:
             cells = result_cells(event.line, event.location)
-        records = ";".join(f"{node}={file}" for node, file in event.records.items())
+        records = ";".join(event.assignments)
         rows.append((event.name, event.time, event.line and event.line.name, *cells, records))
     write_rows(path, rows)

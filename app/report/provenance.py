@@ -35,7 +35,9 @@ def provenance(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
         yield Table((tr("Terminal"), *(setup.name for setup in setups)), rows)
     if analysis.line:
         yield from (Heading(tr("Line")), *_line(analysis.line, unit))
-    files = tuple((setup.name, file.name, file.sha256) for setup in analysis.terminals for file in setup.record.files)
+    files = tuple(
+        (setup.name, file.name, file.sha256) for setup in analysis.terminals for r in setup.records for file in r.files
+    )
     yield Heading(tr("Source files"))
     yield (
         Table((tr("At"), tr("File"), "SHA-256"), files, unbroken=2)

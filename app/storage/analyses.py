@@ -4,6 +4,7 @@ import json
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,8 @@ from surgelab.storage.saved_answer import SavedAnswer
 from surgelab.version import VERSION
 
 KIND = "SurgeLab analysis"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds further records. An analysis without any is written as version 1, which every release opens."""
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -57,12 +59,14 @@ def save_analysis(
     if location and analysis.line:
         texts["answer"] = _json(SavedAnswer.of(location, analysis.line))
     with creating_hdf5(Path(path)) as stored:
-        stored.attrs.update(kind=KIND, version=FORMAT_VERSION, written_by=f"SurgeLab {VERSION}")
+        records = analysis.records
+        version = FORMAT_VERSION if len(records) > len(analysis.terminals) else 1
+        stored.attrs.update(kind=KIND, version=version, written_by=f"SurgeLab {VERSION}")
         for name, text in texts.items():
             stored.create_dataset(name, data=np.frombuffer(text, np.uint8)).attrs["crc32"] = zlib.crc32(text)
-        for index, terminal in enumerate(analysis.terminals):
-            progress(index / len(analysis.terminals))
-            put_record(stored.create_group(f"records/{index}"), terminal.record, compress)
+        for index, record in enumerate(records):
+            progress(index / len(records))
+            put_record(stored.create_group(f"records/{index}"), record, compress)
 
 
 def load_analysis(path: str | Path) -> Analysis:
@@ -100,7 +104,7 @@ def choices_to_json(analysis: Analysis) -> bytes:
     """All of an analysis but its records."""
     data = _values(analysis, "line", "terminals") | {
         "line": line_to_dict(analysis.line) if analysis.line else None,
-        "terminals": [_values(terminal, "record") for terminal in analysis.terminals],
+        "terminals": [_terminal_values(terminal) for terminal in analysis.terminals],
     }
     settings = data["settings"] = msgspec.to_builtins(analysis.settings, enc_hook=_plain)
     for part in (settings, settings["detector"]):
@@ -113,8 +117,7 @@ def choices_from_json(choices: bytes, records: Sequence[Record]) -> Analysis:
     try:
         data = json.loads(choices)
         line = line_from_dict(data["line"], Message("its line")) if data["line"] else None
-        setups = zip(data["terminals"], records, strict=True)
-        terminals = tuple(TerminalSetup(record=record, **_checked(TerminalSetup, s, "record")) for s, record in setups)
+        terminals = _terminals(data["terminals"], records)
         analysis = Analysis(line, terminals, **_checked(Analysis, data, "line", "terminals"))
     except InputError:
         raise
@@ -127,6 +130,22 @@ def choices_from_json(choices: bytes, records: Sequence[Record]) -> Analysis:
         if not all(0 <= index < len(terminal.record.channels) for index in mapped):
             raise _damaged_settings(Message("terminal {name} maps a channel that its record lacks", name=terminal.name))
     return analysis
+
+
+def _terminal_values(terminal: TerminalSetup) -> dict[str, Any]:
+    return _values(terminal, "record", "further") | ({"further": len(terminal.further)} if terminal.further else {})
+
+
+def _terminals(setups: Sequence[Mapping[str, Any]], records: Sequence[Record]) -> tuple[TerminalSetup, ...]:
+    """The records are in the order of `Analysis.records`, and each terminal says how many further ones are its own."""
+    counts = [msgspec.convert(dict(setup).get("further", 0), int) for setup in setups]
+    if len(setups) + sum(counts) != len(records):
+        raise _damaged_settings(Message("they are for other records"))
+    further = iter(records[len(setups) :])
+    return tuple(
+        TerminalSetup(record=r, further=tuple(islice(further, n)), **_checked(TerminalSetup, s, "record", "further"))
+        for s, r, n in zip(setups, records, counts, strict=False)
+    )
 
 
 def _damaged_settings(why: str) -> InputError:

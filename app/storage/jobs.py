@@ -3,7 +3,7 @@
 import difflib
 import functools
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.record import Record
 from surgelab.formats import read, read_source
 from surgelab.formats.loading import find, naming, resolve
 from surgelab.formats.synchrophasors import as_waveforms, meters
@@ -26,7 +27,7 @@ _BETWEEN_RECORDS = re.compile(r"[;\n](?=[^;=/\\\n]*=|[;\s]*$)")
 class Job:
     event: str
     line: Path | None = None
-    records: dict[str, str] = field(default_factory=dict)
+    records: dict[str, list[str]] = field(default_factory=dict)
     method: str = "auto"
     detector: str = "auto"
     base: Path = Path()
@@ -83,29 +84,35 @@ def _choice(cell: str | None, column: str, names: tuple[str, ...]) -> str:
     return name
 
 
-def parse_assignments(items: Iterable[str]) -> dict[str, str]:
-    """Terminal names and their sources, from `A=FILE` or `A=FILE:CHANNEL,CHANNEL,CHANNEL`."""
-    records: dict[str, str] = {}
+def parse_assignments(items: Iterable[str]) -> dict[str, list[str]]:
+    """Terminal names and their sources, from `A=FILE` or `A=FILE:CHANNEL,CHANNEL,CHANNEL`. A name may recur."""
+    records: dict[str, list[str]] = {}
     for item in map(str.strip, items):
         name, _, source = (part.strip() for part in item.partition("="))
         if not (name and source):
             raise InputError(Message("“{item}” should name a terminal and its record, as in A=north.cfg", item=item))
-        if name in records:
-            raise InputError(Message("terminal {name} is given two records", name=name))
-        records[name] = source
+        if source in records.setdefault(name, []):
+            raise InputError(Message("terminal {name} is given {source} twice", name=name, source=source))
+        records[name].append(source)
     return records
 
 
-def read_terminals(records: Mapping[str, str], base: Path | None = None) -> tuple[TerminalSetup, ...]:
-    """A file that holds several terminals is read once."""
+def read_terminals(
+    records: Mapping[str, Sequence[str | Record]], base: Path | None = None
+) -> tuple[TerminalSetup, ...]:
+    """Each terminal with its sources, read. A file that holds several terminals is read once."""
     read_once = functools.cache(read)
-    terminals = []
-    for name, source in records.items():
-        record = read_source(source, base, read_once)
-        with naming(source):
-            record = as_waveforms(record)
-            if (by_meter := meters(record)) and name not in by_meter:
-                held = ", ".join(by_meter)
-                raise InputError(Message("it has no meter {name}; its meters are {held}", name=name, held=held))
-        terminals.append(TerminalSetup(name, by_meter.get(name, record)))
-    return tuple(terminals)
+    return tuple(
+        TerminalSetup.of(name, [s if isinstance(s, Record) else _record_at(name, s, base, read_once) for s in sources])
+        for name, sources in records.items()
+    )
+
+
+def _record_at(name: str, source: str, base: Path | None, reader: Callable[[Path], Record]) -> Record:
+    record = read_source(source, base, reader)
+    with naming(source):
+        record = as_waveforms(record)
+        if (by_meter := meters(record)) and name not in by_meter:
+            held = ", ".join(by_meter)
+            raise InputError(Message("it has no meter {name}; its meters are {held}", name=name, held=held))
+    return by_meter.get(name, record)

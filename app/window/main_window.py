@@ -187,6 +187,7 @@ class MainWindow(QMainWindow):
         workspace.line.load_wanted.connect(tools.load)
         workspace.line.editor_wanted.connect(tools.edit)
         workspace.terminals.record_wanted.connect(self.opening.choose)
+        workspace.terminals.further_wanted.connect(self.opening.choose_further)
         workspace.result.copy_wanted.connect(workspace.copy_result)
         workspace.result.confirmation_wanted.connect(tools.confirm)
         workspace.result.speed_taken.connect(tools.take_speed)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model import placement
-from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.record import Record
@@ -29,6 +29,23 @@ class Opening:
         kinds = ";;".join([tr("All files (*)"), open_filters(), tr("Analyses (*.h5)")])
         if paths := file_dialogs.ask_files(self._window.main_window, title, kinds):
             self.open(paths, node, afresh=node is None and len(paths) > 1)
+
+    def choose_further(self, node: str) -> None:
+        """Adds records to a terminal, whatever their names and stamps say."""
+        from surgelab.formats.kinds import open_filters
+        from surgelab.window.records import open_records
+
+        def add(read: list[tuple[str | None, Record]]) -> None:
+            if current := self._window.analysis:
+                held = [
+                    record for terminal in current.terminals if terminal.name == node for record in terminal.records
+                ]
+                analysis = placement.with_group(current, node, [*held, *(record for _, record in read)])
+                self._window.edit(analysis, tr("opening of files"))
+
+        title, kinds = tr("Add records at {node}", node=node), ";;".join([tr("All files (*)"), open_filters()])
+        if paths := file_dialogs.ask_files(self._window.main_window, title, kinds):
+            open_records(self._window, paths, add)
 
     def open_example(self, example: Example) -> None:
         place = {"distance": Distance(example.distance_km), "section": example.section}
@@ -65,16 +82,19 @@ class Opening:
         finder = LineFinder(window, dropped.library)
         try:
             if current and node in placement.sites(current) and node and len(records) == 1 and not dropped.line:
-                window.edit(finder.with_line(placement.with_record(current, node, records[0])), tr("choice of record"))
-                if any(terminal.name == node for terminal in current.terminals):
+                old = next((terminal for terminal in current.terminals if terminal.name == node), None)
+                kept = _kept_beside(old, records[0]) if old else []
+                analysis = placement.with_group(
+                    current, node, [*kept, records[0]], None if old and old.record in kept else records[0]
+                )
+                window.edit(finder.with_line(analysis), tr("choice of record"))
+                if old and old.record not in kept:
                     gone = tr("The old record's cursors, notes and channel settings went with it. Undo restores them.")
                     window.status.announce(gone)
             elif current and _joins(current, records, afresh):
                 analysis = placement.with_line(current, dropped.line) if dropped.line else current
-                window.edit(finder.with_line(placement.with_records(analysis, read)), tr("opening of files"))
-            elif not window.open_document(
-                Document(finder.with_line(placement.with_records(Analysis(dropped.line, ()), read)))
-            ):
+                window.edit(finder.with_line(_with_records(analysis, read)), tr("opening of files"))
+            elif not window.open_document(Document(finder.with_line(_with_records(Analysis(dropped.line, ()), read)))):
                 return
         except InputError as error:
             window.show_error(error.message)
@@ -88,10 +108,37 @@ class Opening:
         finder.report()
 
 
+def _with_records(analysis: Analysis, read: list[tuple[str | None, Record]]) -> Analysis:
+    from surgelab.algorithms.picking.further import same_terminal
+
+    return placement.with_records(analysis, read, same_terminal)
+
+
+def _kept_beside(terminal: TerminalSetup, record: Record) -> list[Record]:
+    """A record dropped on a terminal replaces the main one, unless it is another device's record of the same event."""
+    from surgelab.algorithms.picking.further import simultaneous
+
+    main = terminal.record
+    other_device = (main.rate_hz, main.device) != (record.rate_hz, record.device) and main.files != record.files
+    if not simultaneous(main, record):
+        return []
+    return [old for old in (terminal.records if other_device else terminal.further) if old.files != record.files]
+
+
 def _joins(current: Analysis, records: list[Record], afresh: bool) -> bool:
+    """They are of the open event, and fit its vacant ends or are other devices' records of its terminals."""
+    from surgelab.algorithms.picking.further import simultaneous
+
     if not records or not current.terminals:
         return True
-    held = [terminal.record for terminal in current.terminals]
+    held = current.records
     repeated = any(new.files and new.files == old.files for new in records for old in held)
-    related = all(placement.same_event(held[0], record) for record in records)
-    return not afresh and related and not repeated and len(records) <= len(placement.vacant(current))
+    if afresh or repeated or not all(placement.same_event(held[0], record) for record in records):
+        return False
+    try:
+        joined = _with_records(current, [(None, record) for record in records])
+    except InputError:
+        return False
+    grown = [(terminal.record, record) for terminal in joined.terminals for record in terminal.further]
+    together = all(simultaneous(*pair) for pair in grown if pair[0] in records or pair[1] in records)
+    return together and len(joined.terminals) <= len(placement.sites(current))

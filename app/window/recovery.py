@@ -41,7 +41,7 @@ class Copy:
         from surgelab.storage.analyses import choices_from_json, load_analysis
 
         records_file, _, path, choices = self._note()
-        records = [terminal.record for terminal in load_analysis(self.folder / records_file).terminals]
+        records = load_analysis(self.folder / records_file).records
         return Document(choices_from_json(choices.encode(), records), Path(path) if path else None, unsaved=True)
 
     def write(self, analysis: Analysis, name: str, path: Path | None, records_file: str, progress: Progress) -> None:
@@ -107,7 +107,7 @@ class Recovery(QObject):
         if (copy := self._copy) is None:
             return
         analysis, name, path = self._controller.with_view(document.analysis), document.name, document.path
-        if (records := [terminal.record for terminal in analysis.terminals]) != self._records or not self._records_file:
+        if (records := analysis.records) != self._records or not self._records_file:
             self._records, self._records_file = records, f"{uuid.uuid4().hex}.h5"
         records_file = self._records_file
 

@@ -1,12 +1,27 @@
 """One end of the line: which record is there, how it is read, and the state of its clock."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton
+from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton, QWidget
 
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
-from surgelab.algorithms.model.record import format_stamp
-from surgelab.widgets.controls import Choice, ShortText, Text, Tone, column, link, literal, plain_tip, row, scaled
+from surgelab.algorithms.model.record import Record, format_stamp
+from surgelab.widgets.controls import (
+    Choice,
+    ShortText,
+    Text,
+    Tone,
+    column,
+    empty,
+    link,
+    literal,
+    plain_tip,
+    row,
+    scaled,
+)
 
 
 class TerminalCard(QFrame):
@@ -28,10 +43,27 @@ class TerminalCard(QFrame):
         self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.more.setMenu(QMenu(self))
         self.guess = Text(tone="warning", scale=0.92)
+        self.further = column(spacing=0)
         top = row(self.tick, self.station, self.clock, self.add, self.more, spacing=4)
         top.setStretchFactor(self.station, 1)
         reading = row(self.quantity, self.channels, spacing=2)
-        self.setLayout(column(top, self.file, reading, self.guess, spacing=2, margin=6))
+        self.setLayout(column(top, self.file, reading, self.guess, self.further, spacing=2, margin=6))
+
+    def show_further(self, records: Sequence[tuple[Record, str]], fill: Callable[[QMenu, Record], None]) -> None:
+        """Each further record with how it is aligned, and a menu that `fill` makes as it opens."""
+        empty(self.further)
+        for record, alignment in records:
+            name, more = ShortText(scale=0.92), link("⋯", tr("Make this the main record, move it or remove it."))
+            name.say(f"+ {record.name}", "muted")
+            line = QWidget()
+            line.setLayout(parts := row(name, more, spacing=4))
+            parts.setStretchFactor(name, 1)
+            line.setToolTip(plain_tip("\n".join(filter(None, (record.name, record.station, record.device, alignment)))))
+            more.setAccessibleName(tr("More for {node}", node=record.name))
+            more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            more.setMenu(menu := QMenu(more))
+            menu.aboutToShow.connect(partial(fill, menu, record))
+            self.further.addWidget(line)
 
     def show_guesses(self, guesses: str) -> None:
         self.guess.say(tr("The channels are a guess."))

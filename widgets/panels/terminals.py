@@ -4,11 +4,14 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QPoint, Signal
+from PySide6.QtWidgets import QMenu
 
-from surgelab.algorithms.display.text import language, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.messages import sentences
-from surgelab.algorithms.model.placement import sites, swapped, vacant, without_record
+from surgelab.algorithms.model.placement import moved, sites, swapped, vacant, with_group
+from surgelab.algorithms.model.record import Record
+from surgelab.algorithms.picking.further import ALIGNMENT_NAMES
 from surgelab.widgets.controls import Tone, column, empty, heading, link, literal, set_flag
 from surgelab.widgets.panels.channels import ChannelDialog
 from surgelab.widgets.panels.panel import Panel
@@ -20,6 +23,8 @@ MAX_CARDS = 4
 class TerminalsPanel(Panel):
     record_wanted = Signal(str)
     """The node for which the user wants to choose a file."""
+    further_wanted = Signal(str)
+    """The same, for files to keep beside the node's records."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -56,7 +61,13 @@ class TerminalsPanel(Panel):
         guesses = {s.name: sentences(*(p.guess for p in (s.currents, s.voltages) if p)) for s in solved}
         for node, card in self.cards.items():
             card.show_setup(setups.get(node), used.get(node), self._clock(node))
+            card.show_further(self._further(setups[node]) if node in setups else (), partial(self._fill_further, node))
             card.show_guesses(guesses.get(node, ""))
+
+    def _further(self, setup: TerminalSetup) -> list[tuple[Record, str]]:
+        aligned = self.solution.further.get(setup.name, ()) if self.solution else ()
+        names = {further.record: render(ALIGNMENT_NAMES[further.alignment]) for further in aligned}
+        return [(record, names.get(record, "")) for record in setup.further]
 
     def _clock(self, node: str) -> tuple[str, Tone]:
         evidence = self.solution.evidence if self.solution else None
@@ -90,9 +101,22 @@ class TerminalsPanel(Panel):
                 name = literal(other)
                 text = tr("Swap with {node}", node=name) if other in held else tr("Move to {node}", node=name)
                 menu.addAction(text, partial(self._swap, node, other))
+        record = self.analysis.terminal(node).record
+        for other in sorted(held - {node}):
+            menu.addAction(tr("Add to {node}'s records", node=literal(other)), partial(self._move, record, other))
         menu.addSeparator()
+        menu.addAction(tr("Add a further record…"), lambda: self.further_wanted.emit(node))
         menu.addAction(tr("Replace record…"), lambda: self.record_wanted.emit(node))
-        menu.addAction(tr("Remove record"), partial(self._remove, node))
+        menu.addAction(tr("Remove record"), partial(self._move, record, None))
+
+    def _fill_further(self, node: str, menu: QMenu, record: Record) -> None:
+        menu.clear()
+        promoted = with_group(self.analysis, node, self.analysis.terminal(node).records, record)
+        menu.addAction(tr("Make it the main record"), lambda: self.edited.emit(promoted, tr("choice of record")))
+        for other in self.cards:
+            if other != node:
+                menu.addAction(tr("Move to {node}", node=literal(other)), partial(self._move, record, other))
+        menu.addAction(tr("Remove record"), partial(self._move, record, None))
 
     def _tick(self, node: str, ticked: bool) -> None:
         self._change(replace(self.analysis.terminal(node), enabled=ticked), tr("choice of terminals"))
@@ -113,5 +137,7 @@ class TerminalsPanel(Panel):
     def _swap(self, first: str, second: str) -> None:
         self.edited.emit(swapped(self.analysis, first, second), tr("move of records"))
 
-    def _remove(self, node: str) -> None:
-        self.edited.emit(without_record(self.analysis, node), tr("removal of a record"))
+    def _move(self, record: Record, node: str | None) -> None:
+        self.edited.emit(
+            moved(self.analysis, record, node), tr("move of records") if node else tr("removal of a record")
+        )

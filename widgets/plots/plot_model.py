@@ -151,6 +151,8 @@ class PlotModel(QObject):
     def extent(self) -> TimeSpan:
         """From the first sample of any record to the last."""
         spans = [(self.offsets_s[name], self.offsets_s[name] + curve.end_s) for name, curve in self.overview.items()]
+        curves = ((name, curve) for name, rows in self.rows.items() for row in rows for curve in row.curves)
+        spans += [(self.offsets_s[name] + curve.start_s, self.offsets_s[name] + curve.end_s) for name, curve in curves]
         if not spans:
             return self.span
         start_s, end_s = min(start for start, _ in spans), max(end for _, end in spans)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget, QWidgetAction
 
 from surgelab.algorithms.display.text import tr
+from surgelab.widgets.plots.further_rows import further_groups
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.rows import channel_rows, level_rows, offered_rows, status_rows
 
@@ -52,6 +53,7 @@ class RowMenu(QMenu):
             (tr("Channels"), channels),
             (tr("Status channels that change"), changing),
             (tr("Steady status channels"), {k: name for k, name in steady.items() if k not in changing}),
+            *(further_groups(self._model.solution).items() if self._model.solution else ()),
         ):
             if rows:
                 group = QTreeWidgetItem(self.tree, [title])

@@ -20,6 +20,7 @@ from surgelab.algorithms.signals.phases import even_values
 from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots.curves import Curve
+from surgelab.widgets.plots.further_rows import FurtherChannel, further_channels
 from surgelab.widgets.theme import colours
 
 T = TypeVar("T")
@@ -127,7 +128,8 @@ class RowMaker:
         for signals in solution.signals:
             offered = (*standard_rows(), *level_rows(), *channel_rows(signals), *status_rows(signals))
             made = (self._row(signals, key) for key in offered if key in wanted)
-            rows[signals.name] = tuple(row for row in made if row)
+            further = (pair for pair in further_channels(solution, signals.name) if pair[0] in wanted)
+            rows[signals.name] = (*filter(None, made), *(self._further_row(signals, *pair) for pair in further))
         self._earlier = {}
         return rows
 
@@ -228,6 +230,21 @@ class RowMaker:
 
         values = self._keep(status, "even", even)
         return Row(signals.name, key, status.name, (self._curve("", colours().good, values, record.rate_hz),), Unit())
+
+    def _further_row(self, signals: Signals, key: str, channel: FurtherChannel) -> Row:
+        record, (phases, k) = channel.further.record, channel.counterpart(signals) or (None, 0)
+        values = self._keep(record, (key, phases and phases.to_si), lambda: channel.values(phases))
+        colour = colours().good if channel.binary else colours().detector
+        curve = self._curve(record.name if phases else "", colour, values, record.rate_hz)
+        curve, title = replace(curve, start_s=channel.further.offset_s), f"{channel.name} · {record.name}"
+        if phases:
+            beneath = self._curve(signals.setup.record.name, colours().aerial, phases.values[k], phases.rate_hz)
+            return Row(signals.name, key, channel.name, (beneath, curve), self._unit(phases))
+        if channel.binary:
+            return Row(signals.name, key, title, (curve,), Unit())
+        own = record.channels[channel.index]
+        gain = (own.ratio or 1.0) ** (own.secondary - self._secondary)
+        return Row(signals.name, key, title, (curve,), Unit.of(own.unit, gain))
 
     def _unit(self, phases: Phases) -> Unit:
         return Unit.of(phases.unit, (self._secondary and phases.to_secondary) or phases.to_primary)

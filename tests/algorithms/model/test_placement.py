@@ -7,7 +7,8 @@ from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.line import Terminal, plain_line
 from surgelab.algorithms.model.placement import with_records
 from surgelab.algorithms.model.record import Record
-from surgelab.folder.stations import RecordInfo, assign_nodes
+from surgelab.folder.record_info import RecordInfo
+from surgelab.folder.stations import assign_nodes
 
 LINE = plain_line(100)
 
@@ -15,7 +16,7 @@ LINE = plain_line(100)
 def nodes_in_window(line, files):
     records = [Record((), 1e6, name=path, station=station) for path, station in files]
     analysis = with_records(Analysis(line, ()), [(None, record) for record in records])
-    nodes = {terminal.record.name: terminal.name for terminal in analysis.terminals}
+    nodes = {record.name: terminal.name for terminal in analysis.terminals for record in terminal.records}
     return [nodes[path] for path, _ in files]
 
 
@@ -35,5 +36,5 @@ def test_the_window_and_a_folder_put_records_at_the_same_ends(line, at_a, at_b):
     assert nodes_in_window(line, files) == [record.node for record in in_folder] == ["B", "A"]
 
 
-def test_of_two_records_that_name_one_end_the_second_takes_the_other():
-    assert nodes_in_window(LINE, [("1_B.cfg", ""), ("2_B.cfg", "")]) == ["B", "A"]
+def test_two_records_that_name_one_end_share_it():
+    assert nodes_in_window(LINE, [("1_B.cfg", ""), ("2_B.cfg", ""), ("3.cfg", "")]) == ["B", "B", "A"]

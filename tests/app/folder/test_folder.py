@@ -16,7 +16,8 @@ from surgelab.cli import group
 from surgelab.folder import events
 from surgelab.folder.events import Search, find_events, locate_folder
 from surgelab.folder.pairing import pair
-from surgelab.folder.stations import RecordInfo, assign_nodes
+from surgelab.folder.record_info import RecordInfo
+from surgelab.folder.stations import assign_nodes
 from surgelab.formats.tabular.tables import read_rows
 
 LINE = plain_line(113.42)
@@ -84,14 +85,14 @@ def test_ends_are_guessed_only_where_swapping_them_changes_nothing():
     assert nodes(Line((Section("A", "J", 9), Section("J", "B", 2, "cable"))), *files) == ["", ""]
 
 
-def test_ends_three_hours_apart_are_located_and_a_copy_is_left_out(tmp_path):
+def test_ends_three_hours_apart_are_located_and_a_copy_is_a_further_record(tmp_path):
     copy_record(tmp_path, "A", "one", station="North")
     copy_record(tmp_path, "A", "one again", station="North")
     copy_record(tmp_path, "B", "two", station="South", clock=(",02:46:", ",05:46:"))
     (event,) = locate_folder(Search(tmp_path, solved().analysis.line, {"A": "North"}))
     assert event.location.distance_km == pytest.approx(solved().location.distance_km)
     assert "Station South was taken to be B." in event.location.warnings
-    assert any("left out" in warning for warning in event.location.warnings)
+    assert [node for node, _ in event.further] == ["A"]
 
 
 def test_an_unforeseen_failure_stops_nothing(tmp_path, monkeypatch):

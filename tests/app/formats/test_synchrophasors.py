@@ -35,7 +35,7 @@ def write(path, rows, delimiter=","):
 
 
 def place(sources, line=None):
-    setups = read_terminals({name: str(path) for name, path in sources.items()})
+    setups = read_terminals({name: [str(path)] for name, path in sources.items()})
     location = solved(line or loaded("feeder").line, {setup.name: setup for setup in setups}, "auto").location
     assert (location.status, location.fault_type) == ("located", "CG")
     return loaded("feeder").line.distance_km("800", location.place)

@@ -101,7 +101,7 @@ def test_the_command_line_keeps_the_answer_and_warns_of_another(pair, tmp_path):
 def test_a_newer_file_is_refused_by_name(tmp_path):
     path = shutil.copy(VERSION_1, tmp_path / "future.h5")
     with h5py.File(path, "r+") as file:
-        file.attrs.update(version=2, written_by="SurgeLab 7.0")
+        file.attrs.update(version=99, written_by="SurgeLab 7.0")
     with pytest.raises(InputError, match=r"future\.h5.*SurgeLab 7\.0"):
         load_analysis(path)
 

@@ -123,7 +123,7 @@ def test_jobs_as_people_save_them(tmp_path, text, encoding):
     (job,) = read_jobs(tmp_path / "jobs.csv")
     assert (job.event, job.method, job.detector, job.base, job.error) == ("é1", "auto", "ds", tmp_path, "")
     assert job.line.samefile(tmp_path / "line.toml")
-    assert job.records == {"A": "a, 1.cfg", "B": "b;2.cfg"}
+    assert job.records == {"A": ["a, 1.cfg"], "B": ["b;2.cfg"]}
 
 
 def test_a_bad_row_leaves_the_others(tmp_path):
@@ -152,5 +152,5 @@ def test_terminals_from_windows_paths(tmp_path):
     pair(tmp_path / "May")
     one, two = read_terminals(parse_assignments([r"A=may\R.CFG", "B=May/r.cfg:VC"]), tmp_path)
     assert (one.name, len(one.record.channels), two.record.channels[0].name) == ("A", 3, "VC")
-    with pytest.raises(InputError, match="two records"):
-        parse_assignments(["A=x", "A=y"])
+    with pytest.raises(InputError, match="x twice"):
+        parse_assignments(["A=x", "A=x"])

@@ -132,8 +132,8 @@ def test_a_bad_file_is_named_and_the_work_stays(qtbot, window, tmp_path):
 
 
 def test_more_records_than_nodes_are_refused(qtbot, window, pair, tmp_path):
-    for suffix in (".cfg", ".dat"):
-        shutil.copy(pair / f"A{suffix}", tmp_path / f"third{suffix}")
+    shutil.copy(pair / "A.dat", tmp_path / "third.dat")
+    (tmp_path / "third.cfg").write_text("Elsewhere" + (pair / "A.cfg").read_text().removeprefix("A"))
     drop(window, pair / "A.cfg", pair / "B.cfg", tmp_path / "third.cfg", pair / "line.toml")
     wait_idle(qtbot, window)
     assert window.analysis is None and "3 records" in messages(window)[0]

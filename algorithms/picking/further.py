@@ -1,0 +1,147 @@
+"""A terminal's further records: which records share a terminal, and how each lies against the main one in time."""
+
+from dataclasses import dataclass
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from surgelab.algorithms.model.analysis import TerminalSetup
+from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.origins import derived
+from surgelab.algorithms.model.placement import words
+from surgelab.algorithms.model.record import NS_PER_S, Record
+from surgelab.algorithms.picking.clocks import known_shifts_ns
+from surgelab.algorithms.picking.terminal import read_terminal
+from surgelab.algorithms.picking.trigger import TRIGGER
+from surgelab.algorithms.signals.circuits import find_sets
+from surgelab.algorithms.signals.fingerprint import Fingerprint, fingerprint, same_place
+from surgelab.algorithms.signals.phases import phases_of
+
+Alignment = Literal["clock", "inception", "start"]
+ALIGNMENT_NAMES: dict[Alignment, Message] = {
+    "clock": Message("aligned by its clock"),
+    "inception": Message("aligned on the inception"),
+    "start": Message("not aligned"),
+}
+
+
+@dataclass(frozen=True)
+class AlignmentParameters:
+    onset_fraction: float = derived(0.05, "a fault current that starts from zero slope passes it within 1 ms")
+    onset_snr: float = derived(8.0, "Gaussian noise stays under 5.5 σ, which is 8 medians of its magnitude")
+    quiet_cycles: float = derived(2.0, "a change from the cycle before outlasts its cause by a cycle")
+    relay_delay_s: float = derived(2e-3, "a relay's anti-alias filter, and the time that its samples take to show it")
+    front_error_s: float = derived(20e-6, "a trigger's window, and the secondary cables")
+    max_clock_error_s: float = derived(0.1, "reclosing takes longer, so within it two onsets are the same one")
+    loose_clock_s: float = derived(2.0, "a device without a satellite clock follows the station's to a second or so")
+
+
+ALIGNMENT = AlignmentParameters()
+_onsets: WeakKeyDictionary[Record, tuple[float, ...]] = WeakKeyDictionary()
+_fingerprints: WeakKeyDictionary[Record, Fingerprint | None] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class FurtherRecord:
+    record: Record
+    offset_s: float
+    """Time in the main record = time in this one + the offset."""
+    alignment: Alignment
+
+
+def has_fronts(record: Record) -> bool:
+    return record.rate_hz >= TRIGGER.min_rate_hz
+
+
+def measured_alike(one: Record, other: Record) -> bool:
+    """Two relays' records show the same voltages and currents."""
+    if has_fronts(one) or has_fronts(other):
+        return False
+    for record in (one, other):
+        if record not in _fingerprints:
+            _fingerprints[record] = fingerprint(record)
+    return same_place(_fingerprints[one], _fingerprints[other])
+
+
+def same_terminal(one: Record, other: Record) -> bool:
+    """A station's name alone is no proof, since like devices at both ends often keep one default name."""
+    unlike_devices = has_fronts(one) != has_fronts(other)
+    return (unlike_devices and [] != words(one.station) == words(other.station)) or measured_alike(one, other)
+
+
+def simultaneous(one: Record, other: Record) -> bool:
+    """False where the stamps show two records of one terminal to be of different events."""
+    offset_s, slack_s = _clock_offset_s(one, other), ALIGNMENT.loose_clock_s
+    return offset_s is None or -other.duration_s - slack_s <= offset_s <= one.duration_s + slack_s
+
+
+def align_further(setup: TerminalSetup) -> tuple[FurtherRecord, ...]:
+    """By the clocks where these put an inception in both records at the same moment; else on the inception."""
+    return tuple(FurtherRecord(record, *_align(setup.record, record)) for record in setup.further)
+
+
+def _align(main: Record, record: Record) -> tuple[float, Alignment]:
+    by_clock_s = _clock_offset_s(main, record)
+    offsets_s = [at_main - own for at_main in inceptions_s(main) for own in inceptions_s(record)]
+    if not offsets_s:
+        overlap = by_clock_s is not None and -record.duration_s <= by_clock_s <= main.duration_s
+        return (by_clock_s or 0.0, "clock") if overlap else (0.0, "start")
+    if by_clock_s is None:
+        return offsets_s[0], "inception"
+    nearest_s = min(offsets_s, key=lambda offset_s: abs(offset_s - by_clock_s))
+    delay_s = ALIGNMENT.front_error_s if has_fronts(main) and has_fronts(record) else ALIGNMENT.relay_delay_s
+    if abs(nearest_s - by_clock_s) <= delay_s + 1 / min(main.rate_hz, record.rate_hz):
+        return by_clock_s, "clock"
+    return nearest_s if abs(nearest_s - by_clock_s) <= ALIGNMENT.max_clock_error_s else offsets_s[0], "inception"
+
+
+def _clock_offset_s(main: Record, record: Record) -> float | None:
+    main_ns, own_ns = main.clock.start_utc_ns, record.clock.start_utc_ns
+    if main_ns is None or own_ns is None or main.clock.simulated != record.clock.simulated:
+        return None
+    return (own_ns - main_ns - sum(known_shifts_ns(own_ns - main_ns))) / NS_PER_S
+
+
+def inceptions_s(record: Record) -> tuple[float, ...]:
+    """When each disturbance starts, the first large one first. A record that cannot be read has none."""
+    if record not in _onsets:
+        try:
+            _onsets[record] = _by_fronts(record) if has_fronts(record) else _by_cycles(record)
+        except InputError:
+            _onsets[record] = ()
+    return _onsets[record]
+
+
+def _by_fronts(record: Record) -> tuple[float, ...]:
+    trigger = read_terminal(TerminalSetup("", record)).trigger
+    return tuple(burst.onset_s for burst in sorted(trigger.bursts, key=lambda burst: burst is not trigger.main))
+
+
+def _by_cycles(record: Record) -> tuple[float, ...]:
+    """Where |x(t) − x(t − T)|, over the phases and with T a cycle, rises after a quiet spell."""
+    setup, period = TerminalSetup("", record), record.rate_hz / (record.frequency_hz or np.inf)
+    phases = phases_of(setup, "current") or phases_of(setup, "voltage")
+    if phases is None or not 4 <= period <= record.samples / 2:
+        return ()
+    at, cycle = np.arange(len(phases.values[0])), int(np.ceil(period))
+    change = np.linalg.norm([(values - np.interp(at - period, at, values))[cycle:] for values in phases.values], axis=0)
+    floor = max(ALIGNMENT.onset_fraction * change.max(), ALIGNMENT.onset_snr * float(np.median(change[:cycle])))
+    above = np.flatnonzero(change > floor)
+    runs = np.split(above, np.flatnonzero(np.diff(above) > ALIGNMENT.quiet_cycles * cycle) + 1) if above.size else []
+    runs.sort(key=lambda run: bool(change[run].max() < TRIGGER.main_fraction * change.max()))
+    return tuple(float(run[0] + cycle - 0.5) / record.rate_hz for run in runs)
+
+
+def relay_setup(setup: TerminalSetup) -> TerminalSetup | None:
+    """The further record that shows the power frequency best: with most of the six phases, then the fastest."""
+
+    def phases_in(record: Record) -> int:
+        sets = find_sets(record)
+        return sum(len(one or ()) == 3 for one in (sets.voltages, sets.currents, sets.currents))
+
+    relays = [record for record in setup.further if not has_fronts(record) and phases_in(record)]
+    if not relays or (not has_fronts(setup.record) and phases_in(setup.record) >= max(map(phases_in, relays))):
+        return None
+    return TerminalSetup(setup.name, max(relays, key=lambda record: (phases_in(record), record.rate_hz)))

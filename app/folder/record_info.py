@@ -1,0 +1,23 @@
+"""What the search of a folder keeps of each record."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from surgelab.algorithms.model.record import Clock
+from surgelab.algorithms.signals.fingerprint import Fingerprint
+
+
+@dataclass(frozen=True)
+class RecordInfo:
+    path: Path
+    """From the folder that was searched."""
+    station: str = ""
+    clock: Clock = Clock()
+    duration_s: float = 0.0
+    rate_hz: float = 0.0
+    device: str = ""
+    fingerprint: Fingerprint | None = None
+    """Only a relay's record has one."""
+    node: str = ""
+    remark: str = ""
+    error: str = ""
