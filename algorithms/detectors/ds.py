@@ -18,6 +18,7 @@ WINDOW = Option(
     Message("Window"),
     Message("A longer window rejects more noise; a shorter one keeps close fronts apart."),
     unit="µs",
+    limits=(1e-6, 1e5),  # Five cycles at 50 Hz: far more than any front needs.
     at_rate=lambda _: 20.0,  # As published.
     stops=(1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 24, 30, 40, 50, 60, 80, 100, 150, 200, 500, 1000),
     flag="window",

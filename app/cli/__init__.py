@@ -7,6 +7,7 @@ import click
 
 from surgelab.algorithms.display.text import render, use_language
 from surgelab.algorithms.model.errors import InputError
+from surgelab.files.guard import protecting_inputs
 from surgelab.storage.languages import load_language
 from surgelab.version import VERSION
 
@@ -38,7 +39,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            return super().invoke(ctx)
+            with protecting_inputs():
+                return super().invoke(ctx)
         except InputError as error:
             raise click.ClickException(render(error.message)) from error
 

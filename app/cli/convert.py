@@ -11,7 +11,7 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
 from surgelab.formats import finish, load, read_source, write
 from surgelab.formats.kinds import FORMATS, TEXT, ImportOption, written_formats
-from surgelab.formats.loading import folded, naming
+from surgelab.formats.loading import naming
 from surgelab.formats.split_by_terminal import channel_indexes
 from surgelab.formats.tabular.columns import Answers, ColumnTable, time_unit_of
 
@@ -58,11 +58,7 @@ def _convert(source: str, target: Path, **given: Any) -> None:
         with naming(path):
             if isinstance(content, Record) and any(option.flag in options for option in TEXT.options):
                 raise InputError(Message("it states its own time base and units; the options are for tables"))
-            record = finish(content, _answers(content.record, given) if isinstance(content, ColumnTable) else Answers())
-        names = [folded(file.name) for file in record.files]
-        if path.resolve().parent == target.resolve().parent and folded(target.name) in names:
-            raise InputError(Message("{target}: it is the record being read; choose another name", target=target))
-        return record
+            return finish(content, _answers(content.record, given) if isinstance(content, ColumnTable) else Answers())
 
     record = read_source(source, reader=read_answered)
     write(record, target)

@@ -8,12 +8,14 @@ from typing import Any
 import click
 import numpy as np
 
+from surgelab.algorithms.display.header_facts import header_facts
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Record, format_stamp
 from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.formats import read_source
+from surgelab.formats.own_header import header_to_json
 
 _SET_NAMES = {"voltages": Message("Voltages"), "currents": Message("Currents"), "field": Message("Field")}
 
@@ -60,6 +62,7 @@ def describe(record: Record) -> dict[str, Any]:
         "status_channels": [status.name for status in record.status_channels],
         "phases": {kind: [record.channels[k].name for k in indexes] for kind, indexes in found.items() if indexes},
         "warnings": list(record.warnings),
+        "header": json.loads(header_to_json(record.header)) if record.header else None,
     }
 
 
@@ -88,6 +91,9 @@ def _readable(record: Record, about: dict[str, Any]) -> str:
         **{render(_SET_NAMES[kind]): ", ".join(names) for kind, names in about["phases"].items()},
     }
     lines = [record.name, *(f"  {label:<9} {text}" for label, text in facts.items() if text)]
+    if record.header:
+        lines.append("  " + tr("The device's header:"))
+        lines += [f"    {render(fact)}" for fact in header_facts(record.header)]
     if record.channels:
         rows = [(tr("No."), tr("Channel"), tr("Unit"), tr("Min"), tr("Max"), "")]
         for number, channel in enumerate(about["channels"], 1):

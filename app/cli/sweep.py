@@ -13,7 +13,7 @@ from surgelab.algorithms.lab.sweep import Outcome, Sweep, read_points, summarise
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.cli.lab_options import FILE, assignments, chosen_system, progress_bar, system_options
-from surgelab.lab.sweeps import read_sweep, run_sweep, shipped_sweeps, write_outcomes
+from surgelab.lab.sweeps import check_outcomes_file, read_sweep, run_sweep, shipped_sweeps, write_outcomes
 
 INTERRUPTED = 130
 
@@ -47,6 +47,8 @@ def command(
     sweep = _chosen_sweep(**choice)
     sweep = replace(sweep, repeats=repeats or sweep.repeats)
     outcomes: list[Outcome] = []
+    if out:
+        check_outcomes_file(out)
     with progress_bar(render(sweep.title)) as progress, suppress(KeyboardInterrupt):
         outcomes.extend(run_sweep(sweep, progress, workers))
     click.echo(_summary(sweep, outcomes))

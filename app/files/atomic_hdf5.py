@@ -9,6 +9,7 @@ from typing import Any
 import h5py
 
 from surgelab.files.atomic import replacing
+from surgelab.files.guard import SameKind
 
 
 class _DeferredErrorFile(io.FileIO):
@@ -35,9 +36,9 @@ class _DeferredErrorFile(io.FileIO):
 
 
 @contextmanager
-def creating_hdf5(path: Path) -> Iterator[Any]:
+def creating_hdf5(path: Path, same_kind: SameKind | None = None) -> Iterator[Any]:
     """A new HDF5 file that takes the place of `path` only once it is whole. A full disk raises InputError."""
-    with replacing(path) as partial, _DeferredErrorFile(partial, "w+") as stream:
+    with replacing(path, same_kind) as partial, _DeferredErrorFile(partial, "w+") as stream:
         try:
             with h5py.File(stream, "w") as file:
                 yield file

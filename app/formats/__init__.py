@@ -12,6 +12,7 @@ import numpy as np
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
+from surgelab.files.guard import note_inputs, protecting_inputs
 from surgelab.formats.kinds import FORMATS, PSCAD, identify, named_format, written_formats
 from surgelab.formats.loading import Loader, find, head_of, naming, resolve
 from surgelab.formats.split_by_terminal import channel_indexes, select_channels
@@ -33,6 +34,7 @@ def load(path: Path, options: Mapping[str, Any] | None = None) -> Record | Colum
             raise InputError(Message("{flag} is no option for {format} files", flag=foreign[0], format=kind.name))
     with naming(path), Loader(options or {}) as loader, np.errstate(all="ignore"):
         content = kind.read(path, loader)
+        note_inputs(path.with_name(file.name) for file in loader.sources())
         if isinstance(content, ColumnTable):
             return replace(content, record=replace(content.record, name=path.name, files=loader.sources()))
         return replace(content, name=path.name, files=loader.sources())
@@ -91,7 +93,8 @@ def record_files(folder: str | Path) -> list[Path]:
 def _is_record(path: Path) -> bool:
     """A damaged record counts, so that it is reported. Notes, lists and saved analyses do not."""
     if kind := named_format(path):
-        with suppress(InputError, OSError):
+        # A file that is only looked at is no input of the run around this one.
+        with suppress(InputError, OSError), protecting_inputs():
             if kind is PSCAD:
                 return bool(kind.matches(head_of(path)))
             return path.suffix.lower() in kind.suffixes or read(path).samples > 0

@@ -10,13 +10,14 @@ import numpy as np
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
-from surgelab.algorithms.model.record import Channel
+from surgelab.algorithms.model.record import Channel, Record
+from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.formats.limits import check_shape
 from surgelab.formats.loading import Loader
 from surgelab.formats.tabular.cells import SPACES, is_number
 from surgelab.formats.tabular.columns import ColumnTable, rises, run_table
 from surgelab.formats.tabular.grid import read_grid
-from surgelab.formats.tabular.tables import parse_number
+from surgelab.formats.tabular.numbers import parse_number
 from surgelab.formats.text import decode
 
 Variable = tuple[str, str, str]
@@ -68,7 +69,26 @@ def read_pl4(path: Path, loader: Loader) -> ColumnTable:
         warnings.append(note)
     elif spare:
         warnings.append(Message("The data end with part of a sample: {spare} of its bytes.", spare=spare))
-    return run_table([Channel("time", "s", columns[0]), *_channels(variables, list(columns[1:]))], tuple(warnings))
+    channels = _channels(variables, list(columns[1:]))
+    return run_table([Channel("time", "s", columns[0]), *channels], (*warnings, *_switch_warnings(channels)))
+
+
+def _switch_warnings(channels: list[Channel]) -> list[Message]:
+    """A probe on the fault's switch reads zero until the switch closes."""
+
+    def on_switch(channel: Channel) -> bool:
+        opening = channel.values[: max(len(channel.values) // 50, 5)]
+        return bool(np.abs(opening).max() < 1e-9 * np.abs(channel.values).max())
+
+    taken = [channels[k] for k in find_sets(Record(tuple(channels), 1.0)).currents or ()]
+    if not any(map(on_switch, taken)):
+        return []
+    note = Message(
+        "{names} would be taken for the line's currents, but may be the fault's own: they are zero until a switch "
+        "closes. If so, choose other channels.",
+        names=", ".join(channel.name for channel in taken),
+    )
+    return [note]
 
 
 def _check_header(data: bytes, count: int, header_end: int, first: int) -> None:
@@ -156,7 +176,8 @@ def read_adf(path: Path, loader: Loader) -> ColumnTable:
             Message("No line above the numbers gives {count} names, so the columns are numbered.", count=len(channels)),
         )
     )
-    table = run_table([with_atp_unit(channel) for channel in channels], (*unnamed, *grid.warnings))
+    channels = [with_atp_unit(channel) for channel in channels]
+    table = run_table(channels, (*unnamed, *grid.warnings, *_switch_warnings(channels)))
     if not stepped:
         return table
     if (step_s := parse_number(options[0])) <= 0:

@@ -101,12 +101,17 @@ def _checked_bytes(dataset: Any) -> int:
 
 
 def write_hdf5(record: Record, path: Path) -> None:
-    with creating_hdf5(path) as file:
+    with creating_hdf5(path, _is_own_record) as file:
         put_record(file, record)
 
 
+def _is_own_record(path: Path) -> bool:
+    with open_safely(path) as file:
+        return VERSION_KEY in file.attrs
+
+
 def put_record(group: Any, record: Record, compress: bool = True) -> None:
-    """One dataset a channel, numbered from 0 under `channels` and `status`; the rest is JSON in `description` and `header`."""
+    """One dataset a channel, numbered from 0 under `channels` and `status`; the rest is JSON text."""
     description = {
         **{key: getattr(record, key) for key in ("rate_hz", "frequency_hz", "station", "device", "name", "warnings")},
         "clock": asdict(record.clock),

@@ -15,7 +15,9 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, parse_iso
 from surgelab.algorithms.signals.phasors.rebuild import NOTE, rebuild
 from surgelab.formats.loading import naming
-from surgelab.formats.tabular.tables import numbered_rows, parse_number
+from surgelab.formats.tabular.headed import split_heading
+from surgelab.formats.tabular.numbers import parse_number
+from surgelab.formats.tabular.tables import numbered_rows
 
 STATE_NS = 200_000_000
 """How long each row is held in a table without times."""
@@ -46,10 +48,12 @@ class _Pair:
 def read_table(path: str | Path) -> Record | None:
     """None where the heading has no three phases of magnitudes and angles. Several meters share one record."""
     rows = [(number, row) for number, row in numbered_rows(path) if not row[0].startswith("#")]
-    if not rows or not (pairs := _pairs(heading := rows[0][1], [""] * len(rows[0][1]))):
+    table = split_heading(rows, lambda row: len(_pairs(row, [""] * len(row))))
+    if not (pairs := _pairs(heading := table.heading, [""] * len(table.heading))):
         return None
+    marks: defaultdict[int | None, str] = defaultdict(str, enumerate(table.decimal_marks()))
     with naming(path):
-        if len(rows) < 2:
+        if not table.rows:
             raise InputError(Message("the synchrophasor table has a heading but no rows"))
         meter_at, time_at, frequency_at = (
             next((k for k, cell in enumerate(heading) if name.fullmatch(cell)), None)
@@ -57,15 +61,17 @@ def read_table(path: str | Path) -> Record | None:
         )
         wanted = [frequency_at, *(k for pair in pairs for k in (pair.magnitude, pair.angle))]
         frames: dict[str, dict[int, dict[int | None, float]]] = {}
-        for number, row in rows[1:]:
+        for number, row in table.rows:
             cells: defaultdict[int | None, str] = defaultdict(str, enumerate(row))
             own = frames.setdefault(cells[meter_at], {})
             with naming(Message("line {number}", number=number)):
-                at_ns = len(own) * STATE_NS if time_at is None else _time_ns(cells[time_at], heading[time_at])
+                at_ns = len(own) * STATE_NS
+                if time_at is not None:
+                    at_ns = _time_ns(cells[time_at], heading[time_at], marks[time_at])
                 if at_ns in own:
                     problem = Message("its time is that of an earlier row; name each row's meter in a `meter` column")
                     raise InputError(problem)
-                own[at_ns] = {k: _value(cells[k]) for k in wanted}
+                own[at_ns] = {k: _value(cells[k], marks[k]) for k in wanted}
         return _from_frames(frames, pairs, frequency_at)
 
 
@@ -109,14 +115,14 @@ def _pairs(names: Sequence[str], units: Sequence[str]) -> list[_Pair]:
     return pairs if len(pairs) >= 3 else []
 
 
-def _value(cell: str) -> float:
-    return np.nan if cell.casefold() in ("", "nan", "null", "n/a") else parse_number(cell)
+def _value(cell: str, decimal_mark: str) -> float:
+    return np.nan if cell.casefold() in ("", "nan", "null", "n/a") else parse_number(cell, decimal_mark)
 
 
-def _time_ns(cell: str, heading: str) -> int:
+def _time_ns(cell: str, heading: str, decimal_mark: str) -> int:
     if ":" not in cell:
         per_unit = 1_000_000 if re.search(r"(?<![a-z])ms", heading.casefold()) else NS_PER_S
-        return round(Decimal(repr(parse_number(cell))) * per_unit)
+        return round(Decimal(repr(parse_number(cell, decimal_mark))) * per_unit)
     try:
         text = cell.replace("/", "-")
         clock = parse_iso(text if re.match(r"\d{4}-", text) else f"1970-01-01T{text}")

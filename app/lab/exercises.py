@@ -11,7 +11,9 @@ from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.messages import Distance, Message, joined, sentences
 from surgelab.formats import read, record_files
 from surgelab.formats.loading import naming
-from surgelab.formats.tabular.tables import parse_number, read_rows, write_rows
+from surgelab.formats.tabular.headed import split_heading
+from surgelab.formats.tabular.numbers import parse_number
+from surgelab.formats.tabular.tables import numbered_rows, write_rows
 from surgelab.lab.saving import LINE_FILE, make_folder, write_records
 from surgelab.storage.lines import read_line, write_line
 
@@ -118,9 +120,9 @@ def marks_text(sheet: Path, marked: list[MarkedAnswer]) -> str:
 
 
 def _read_table(path: Path, columns: tuple[str, ...]) -> list[dict[str, str]]:
-    rows = [[cell.strip() for cell in row] for row in read_rows(path)]
-    header = [cell.lower() for cell in rows[0]] if rows else []
+    table = split_heading(numbered_rows(path), lambda row: len({*columns} & {*map(str.lower, row)}))
+    header = [cell.lower() for cell in table.heading]
     with naming(path):
         if missing := [column for column in columns if column not in header]:
             raise InputError(Message("its first row must name the column {name}", name=missing[0]))
-    return [dict.fromkeys(header, "") | dict(zip(header, row, strict=False)) for row in rows[1:] if any(row)]
+    return [dict.fromkeys(header, "") | dict(zip(header, row, strict=False)) for _, row in table.rows]

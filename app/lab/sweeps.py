@@ -11,8 +11,9 @@ from surgelab.algorithms.model.analysis import Analysis, Cursor
 from surgelab.algorithms.model.errors import InputError, Progress, no_progress
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.solution import Solution
+from surgelab.files.guard import check_target
 from surgelab.formats.loading import naming
-from surgelab.formats.tabular.tables import write_rows
+from surgelab.formats.tabular.tables import headed_like, write_rows
 from surgelab.lab.presets import RESOURCES, mark_prose, starting_scenario
 from surgelab.parallel import map_on_cores
 from surgelab.solving import solve
@@ -24,6 +25,7 @@ RESULT_COLUMNS = (
     *("status", "found_section", "found_km", "uncertainty_km", "found_type", "error_km", "error_percent", "wrong"),
     *("published_km", "note"),
 )
+_HEADING = ("series", *READERS, *RESULT_COLUMNS)
 
 
 def shipped_sweeps() -> dict[str, Path]:
@@ -63,7 +65,12 @@ def run_case(case: Case) -> Outcome:
 
 def write_outcomes(sweep: Sweep, outcomes: Sequence[Outcome], path: Path) -> None:
     """A row for each case, with every value needed to run it again."""
-    write_rows(path, [("series", *READERS, *RESULT_COLUMNS), *(_row(sweep, outcome) for outcome in outcomes)])
+    write_rows(path, [_HEADING, *(_row(sweep, outcome) for outcome in outcomes)])
+
+
+def check_outcomes_file(path: Path) -> None:
+    """A refusal must come before a long run, not after it."""
+    check_target(path, headed_like(_HEADING))
 
 
 def _on_whole_samples(solution: Solution) -> Analysis:

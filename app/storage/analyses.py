@@ -58,7 +58,7 @@ def save_analysis(
     texts = {"analysis": choices_to_json(analysis)}
     if location and analysis.line:
         texts["answer"] = _json(SavedAnswer.of(location, analysis.line))
-    with creating_hdf5(Path(path)) as stored:
+    with creating_hdf5(Path(path), is_analysis) as stored:
         records = analysis.records
         version = FORMAT_VERSION if len(records) > len(analysis.terminals) else 1
         stored.attrs.update(kind=KIND, version=version, written_by=f"SurgeLab {VERSION}")

@@ -16,6 +16,7 @@ from surgelab.algorithms.model.record import Record
 from surgelab.formats import read, read_source
 from surgelab.formats.loading import find, naming, resolve
 from surgelab.formats.synchrophasors import as_waveforms, meters
+from surgelab.formats.tabular.headed import split_heading
 from surgelab.formats.tabular.tables import numbered_rows
 
 COLUMNS = ("event", "line", "records", "method", "detector")
@@ -38,19 +39,22 @@ class Job:
 
 def read_jobs(path: str | Path) -> list[Job]:
     path = find(Path(path)) or Path(path)
-    rows = [(number, row) for number, row in numbered_rows(path) if not (row[0].startswith("#") and not any(row[1:]))]
-    headers = [[cell.casefold() for cell in row] for _, row in rows]
+    table = split_heading(numbered_rows(path), _columns_named)
+    header = [cell.casefold() for cell in table.heading]
     with naming(path):
-        start = next((k for k, header in enumerate(headers) if "records" in header), None)
-        if start is None:
+        if "records" not in header:
             raise InputError(Message("no row names the columns; the first should be {row}", row=",".join(COLUMNS)))
-        for name in filter(None, header := headers[start]):
+        for name in filter(None, header):
             if name in COLUMNS and header.count(name) > 1:
                 raise InputError(Message("two columns are named {name}", name=name))
             if close := difflib.get_close_matches(name, [c for c in COLUMNS if c not in header], 1, 0.75):
                 raise InputError(Message("unknown column “{name}”; did you mean {close}?", name=name, close=close[0]))
-    body = zip(rows[start + 1 :], headers[start + 1 :], strict=True)
-    return [_job(header, row, path, number) for (number, row), folded in body if folded != header]
+    return [_job(header, row, path, number) for number, row in table.rows]
+
+
+def _columns_named(row: list[str]) -> int:
+    named = {*COLUMNS} & {*map(str.casefold, row)}
+    return len(named) if "records" in named else 0
 
 
 def _job(header: list[str], row: list[str], path: Path, number: int) -> Job:

@@ -44,7 +44,8 @@ def train_model(line: Line, purpose: Purpose, seed: int = 0, progress: Progress 
     model = model_to_json(train(line, purpose, seed, progress))
     # A cache that cannot be written costs only the time to train again.
     with suppress(InputError, OSError):
-        write_model(model, _cached_path(line, purpose))
+        (cached := _cached_path(line, purpose)).unlink(missing_ok=True)
+        write_model(model, cached)
     return model
 
 

@@ -11,7 +11,7 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Matrix
 from surgelab.algorithms.model.messages import Message, joined, listed, sentences
 from surgelab.formats.loading import naming
-from surgelab.formats.tabular.tables import parse_number
+from surgelab.formats.tabular.numbers import parse_number
 from surgelab.formats.text import read_text
 
 TOP_KEYS = ("version", "name", "frequency_hz", "rotation", "voltage_kv", "base_mva")

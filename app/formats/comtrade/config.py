@@ -8,9 +8,10 @@ import numpy as np
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Record
+from surgelab.algorithms.signals.channels import unit_of
 from surgelab.formats.comtrade.stamps import parse_clock
 from surgelab.formats.limits import check_shape
-from surgelab.formats.tabular.tables import parse_number
+from surgelab.formats.tabular.numbers import parse_number
 from surgelab.formats.tabular.timebase import checked_rate
 from surgelab.formats.text import PADDING
 
@@ -98,7 +99,9 @@ def parse_config(text: str) -> Config:
     multiplier = _number_or(lines.take(optional=True)[0], 1.0)
     zone, quality = lines.take(optional=True)[0], lines.take(optional=True)
     clock, clock_warnings = parse_clock(start, trigger, zone, quality, month_first=revision == 1991)
-    stamp_unit_s = (1e-9 if re.search(r"\.\d{7}", start) else 1e-6) * (multiplier if 0 < multiplier < 1e12 else 1.0)
+    # Before 2013 a stamp counts microseconds, however many decimals the dates have.
+    in_ns = revision == 2013 and re.search(r"\.\d{7}", start)
+    stamp_unit_s = (1e-9 if in_ns else 1e-6) * (multiplier if 0 < multiplier < 1e12 else 1.0)
     clock, device = replace(clock, simulated=device.endswith(SIMULATED)), device.removesuffix(SIMULATED).strip()
     header = Record((), 1.0, clock, frequency_hz=max(frequency_hz, 0) or None, station=station, device=device)
     header = replace(header, warnings=(*warnings, *clock_warnings))
@@ -145,11 +148,21 @@ def _analogue(lines: _Lines, number: int) -> Analogue:
     ratio = turns[0] / turns[1] if min(turns) > 1e-12 and max(turns) < 1e12 else None
     name, skew_us = name or f"Channel {number}", lines.value(skew or "0", Message("the skew"))
     return Analogue(
-        Channel(name, unit, np.empty(0), phase, circuit, skew_us, ratio, side.upper() == "S"),
+        _with_one_unit(Channel(name, unit, np.empty(0), phase, circuit, skew_us, ratio, side.upper() == "S")),
         lines.value(gain, Message("the multiplier of {name}", name=name)),
         lines.value(offset or "0", Message("the offset of {name}", name=name)),
         _number_or(top, 0.0),
     )
+
+
+def _with_one_unit(channel: Channel) -> Channel:
+    """A unit such as V/kV gives the secondary and the primary side each its own, and the ratio is stated in those."""
+    units = sorted(map(str.strip, channel.unit.split("/")), key=lambda unit: unit_of(unit)[1])
+    (quantity, small), (other, large) = unit_of(units[0]), unit_of(units[-1])
+    if len(units) != 2 or quantity is None or quantity != other:
+        return channel
+    ratio = channel.ratio and channel.ratio * large / small
+    return replace(channel, unit=units[0 if channel.secondary else 1], ratio=ratio)
 
 
 def _status_name(lines: _Lines, number: int) -> str:

@@ -10,7 +10,7 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Record, StatusChannel
 from surgelab.formats.comtrade.config import Analogue, Config
 from surgelab.formats.comtrade.rows import Column, read_rows
-from surgelab.formats.comtrade.timing import row_times
+from surgelab.formats.comtrade.timing import row_times, without_lost_start
 
 
 def assemble(config: Config, data: bytes) -> Record:
@@ -35,8 +35,9 @@ def assemble(config: Config, data: bytes) -> Record:
         _scale(stored[:kept], a, config) for stored, a in zip(rows.analogue, config.analogues, strict=True)
     )
     status = tuple(map(StatusChannel, config.status_names, (flags[:kept] for flags in rows.status)))
+    config, notes = without_lost_start(rows.numbers, rows.stamps, config)
     base = row_times(rows.numbers[:kept], rows.stamps[:kept], config)
-    warnings += base.warnings
+    warnings += (*notes, *base.warnings)
     if (config.revision, config.data_type) == (1991, "BINARY") and any((c == -1).any() for c in rows.analogue):
         note = Message("Stored values of −1 were kept as data, though a 1991 file may mark missing values so.")
         warnings.append(note)

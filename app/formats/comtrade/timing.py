@@ -7,6 +7,7 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.record import NS_PER_S
 from surgelab.formats.comtrade.config import Config
 from surgelab.formats.comtrade.rows import Column
 from surgelab.formats.tabular.timebase import TimeBase, checked_rate, time_base, uneven
@@ -23,6 +24,24 @@ def row_times(numbers: Column, stamps: Column, config: Config) -> TimeBase:
     if places is None and not _stamps_agree(stamps, base, config):
         base = _reconcile_stamps(stamps, base, config)
     return replace(base, warnings=(*notes, *base.warnings))
+
+
+def without_lost_start(numbers: Column, stamps: Column, config: Config) -> tuple[Config, list[str]]:
+    """Where the first rows are lost, the configuration of those that are left: the start stamp is sample 1's."""
+    clock = config.header.clock
+    # Some recorders number on from an earlier record, and so end beyond the declared count.
+    if not (len(numbers) > 1 and 1 < numbers[0] == numbers[1] - 1 and numbers[0] - 1 + len(numbers) <= config.samples):
+        return config, []
+    lost = int(numbers[0]) - 1
+    if config.rates:
+        lost_s = float(_elapsed_s(_from_rates(config.rates, lost + 1, None), lost + 1)[-1])
+    else:
+        lost_s = float(stamps[0]) * config.stamp_unit_s if 0 <= stamps[0] < NO_STAMP else 0.0
+    if clock.start_ns is not None and lost_s < 1e6:
+        clock = replace(clock, start_ns=clock.start_ns + round(lost_s * NS_PER_S))
+    rates = tuple((rate, last - lost) for rate, last in config.rates if last > lost)
+    note = Message("The first row is sample {number:,}; the start was moved on to its time.", number=lost + 1)
+    return replace(config, header=replace(config.header, clock=clock), rates=rates), [note]
 
 
 def _from_stamps(stamps: Column, unit_s: float) -> TimeBase:
@@ -95,12 +114,17 @@ def _elapsed_s(base: TimeBase, rows: int) -> Floats:
     return np.arange(rows) / base.rate_hz if base.uneven_times_s is None else base.uneven_times_s
 
 
+def _likely_units_s(config: Config) -> tuple[float, ...]:
+    """Recorders that write nine decimals count microseconds or nanoseconds, whatever their revision says."""
+    other = 1e3 if config.revision == 2013 else 1e-3 if config.header.clock.resolution_ns < 1000 else 1.0
+    return config.stamp_unit_s, other * config.stamp_unit_s
+
+
 def _stamps_agree(stamps: Column, base: TimeBase, config: Config) -> bool:
-    """A quick look at the two ends. Relays that write nine decimals may still count microseconds."""
+    """A quick look at the two ends."""
     span = float(stamps[-1]) - float(stamps[0])
     counted_s = (len(stamps) - 1) / base.rate_hz if base.uneven_times_s is None else float(base.uneven_times_s[-1])
-    units_s = (config.stamp_unit_s, 1e3 * config.stamp_unit_s)
-    return span == 0 or any(abs(span * unit_s - counted_s) <= 1.5 * unit_s for unit_s in units_s)
+    return span == 0 or any(abs(span * unit_s - counted_s) <= 1.5 * unit_s for unit_s in _likely_units_s(config))
 
 
 def _reconcile_stamps(stamps: Column, base: TimeBase, config: Config) -> TimeBase:
@@ -109,7 +133,7 @@ def _reconcile_stamps(stamps: Column, base: TimeBase, config: Config) -> TimeBas
         return base
     elapsed_s = _elapsed_s(base, len(ticks))
     steps_s = np.diff(elapsed_s)
-    for unit_s in (config.stamp_unit_s, 1e3 * config.stamp_unit_s):
+    for unit_s in _likely_units_s(config):
         excess_s = np.diff(ticks) * unit_s - steps_s
         leaps = np.abs(excess_s) > np.maximum(1.01 * unit_s, steps_s / 2)
         # Recorders that add up a rounded step drift by a little.

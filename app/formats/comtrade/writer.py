@@ -1,6 +1,7 @@
 """Writing COMTRADE 2013 with 32-bit samples: a .cfg and its .dat, or one .cff."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,38 +9,49 @@ import numpy as np
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, format_stamp
-from surgelab.files.atomic import replacing
+from surgelab.files.atomic import replace_together, replacing
+from surgelab.files.guard import check_target, first_bytes
 from surgelab.formats.comtrade.config import SIMULATED
 from surgelab.formats.comtrade.rows import row_type
 from surgelab.formats.comtrade.timing import NO_STAMP
+from surgelab.formats.limits import MAX_TEXT_BYTES
 from surgelab.formats.loading import companion
+from surgelab.formats.own_header import HDR_MARK, header_to_json
 
 _FULL_SCALE = 2**31 - 1
 
 
 def write_pair(record: Record, path: Path) -> None:
-    config, data = _encode(record)
-    config_path, data_path = (
+    """A device header goes in a .hdr. One left by an earlier output is removed, lest it be taken for this record's."""
+    config_path, data_path, header_path = (
         companion(path, suffix) or path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
-        for suffix in (".cfg", ".dat")
+        for suffix in (".cfg", ".dat", ".hdr")
     )
-    if data_path != path and data_path.exists() and not config_path.exists():
+    check_target(config_path, _is_own)
+    if data_path.exists() and not config_path.exists():
         problem = Message(
             "{data_path}: it belongs to no .cfg and would be overwritten; choose another name", data_path=data_path
         )
         raise InputError(problem)
-    with replacing(config_path) as partial_config, replacing(data_path) as partial_data:
-        partial_config.write_bytes(config)
-        partial_data.write_bytes(data)
+    check_target(header_path, lambda old: first_bytes(old).startswith(HDR_MARK.encode()))
+    config, data = _encode(record)
+    replace_together({config_path: config, data_path: data, header_path: _free_text(record) or None})
 
 
 def write_combined(record: Record, path: Path) -> None:
     config, data = _encode(record)
-    first, *rest = (
-        f"--- file type: {kind} ---\r\n".encode() for kind in ("CFG", "INF", "HDR", f"DAT BINARY32: {len(data)}")
-    )
-    with replacing(path) as partial, partial.open("wb") as file:
-        file.writelines([first, config, *rest, data])
+    marks = [f"--- file type: {kind} ---\r\n".encode() for kind in ("CFG", "INF", "HDR", f"DAT BINARY32: {len(data)}")]
+    with replacing(path, lambda old: first_bytes(old).startswith(marks[0]) and _is_own(old)) as partial:
+        partial.write_bytes(b"".join([marks[0], config, *marks[1:3], _free_text(record), marks[3], data]))
+
+
+def _is_own(path: Path) -> bool:
+    """A recorder's original is never replaced, and none ends its configuration just as `_encode` does."""
+    return bool(re.search(rb"\nBINARY32\r?\n\S+\r?\n\S+,x\r?\n\w?,3\r?\n", first_bytes(path, MAX_TEXT_BYTES)))
+
+
+def _free_text(record: Record) -> bytes:
+    return f"{HDR_MARK}{header_to_json(record.header)}\r\n".encode() if record.header else b""
 
 
 def _encode(record: Record) -> tuple[bytes, bytes]:

@@ -81,9 +81,9 @@ def _name_and_unit(label: str) -> tuple[str, str]:
 
 def _values(line: str, row: list[str], width: int) -> list[float] | None:
     """None for a damaged row. Spaces are left out of the comparison, since editors change them."""
-    if summed := _CHECKSUM.fullmatch(line):
-        if (sum(summed[1].encode()) - int(summed[2], 16)) % ord(" "):
-            return None
+    summed = _CHECKSUM.fullmatch(line)
+    if summed and (sum(summed[1].encode()) - int(summed[2], 16)) % ord(" "):
+        return None
     try:
         values = [float(cell) if cell.strip("$") else np.nan for cell in row[:width]]
     except ValueError:

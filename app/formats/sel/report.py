@@ -46,7 +46,7 @@ def to_record(report: EventReport) -> Record:
     rate_hz = checked_rate(tracked_hz * report.per_cycle)
     if report.per_cycle <= MAX_FILTERED_PER_CYCLE:
         note = Message(
-            "The relay filtered these samples: a change is spread over a cycle and shows about half a cycle late. "
+            "The relay filtered these samples: a change is spread over a cycle, and shows late. "
             "Its COMTRADE record is better for locating."
         )
         warnings.append(note)

@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
-from surgelab.formats.tabular.tables import parse_number, unescape_formula
+from surgelab.formats.tabular.numbers import parse_number
+from surgelab.formats.tabular.tables import unescape_formula
 
 SPACES = " "
 _BLOCK_LINES = 2000
@@ -19,7 +20,6 @@ _NUMERIC = re.compile(
 _ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 """A negative number in a spreadsheet's accounting formats: (1.5) or 1.5-."""
 MISSING = re.compile(r"|[-+]?(nan|inf|infinity|∞)|#?n/?a|null|none|[-–—?*]+", re.IGNORECASE)
-_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")
 DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[-+]\d\d:\d\d)?")
 
 
@@ -47,22 +47,14 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or bool(MISSING.fullmatch(cell))
 
 
-def grouping_mark(numbers: list[str]) -> str:
-    """The mark that is not the decimal one, judged by the numbers that leave no doubt."""
-    marks = [re.findall(r"[.,]", number) for number in numbers if not _THOUSANDS.fullmatch(number)]
-    votes = Counter(found[-1] for found in marks if found and found.count(found[-1]) == 1)
-    if not votes:
-        votes = Counter(mark for number in numbers for mark in ".," if mark in number)
-    return "." if votes[","] > votes["."] else ","
-
-
 @dataclass
 class RowReader:
     """What cannot be read is a missing value, and its line is noted in `damaged`."""
 
     delimiter: str
-    grouping: str
     places: list[int]
+    decimal_marks: list[str]
+    """One for each place."""
     width: int
     dates: list[str] | None
     """Gathers the first cell of each row, where that is a date."""
@@ -82,14 +74,15 @@ class RowReader:
     def _in_bulk(self, lines: list[str]) -> Floats | None:
         text = "\n".join(lines)
         cut = None if self.delimiter == SPACES else self.delimiter
-        if not lines or (self.grouping == "." and ("." in text or cut == ",")):
+        commas = "," in self.decimal_marks
+        if not lines or (commas and ("." in text or cut == "," or "." in self.decimal_marks)):
             return None
         last = cells_of(lines[-1], self.delimiter)
         # Picking columns would hide rows of another length.
         if len(last) > self.width or (cut and text.count(cut) != len(lines) * lines[-1].count(cut)):
             return None
         try:
-            rows = (text.replace(",", ".") if self.grouping == "." else text).split("\n")
+            rows = (text.replace(",", ".") if commas else text).split("\n")
             picked = self.places if cut else None
             values = np.loadtxt(rows, delimiter=cut, comments=None, usecols=picked, ndmin=2, quotechar='"')
         except ValueError:
@@ -106,7 +99,8 @@ class RowReader:
             if not (row := cells_of(line, self.delimiter)) or row[0].startswith(("//", "# ", "%")):
                 continue
             length = len(row) if self.delimiter == SPACES else line.count(self.delimiter) + 1
-            values = [_value(row[k] if k < len(row) else "", self.grouping) for k in self.places]
+            marked = zip(self.places, self.decimal_marks, strict=True)
+            values = [_value(row[k] if k < len(row) else "", mark) for k, mark in marked]
             # With cells lost or added, there is no telling which column a number belongs to.
             if length <= self.places[-1] or any(map(is_number, row[self.width :])):
                 values = [None] * len(values)
@@ -118,19 +112,17 @@ class RowReader:
         return np.array(rows, np.float64).reshape(-1, len(self.places))
 
 
-def _value(cell: str, grouping: str) -> float | None:
-    if grouping in cell and _THOUSANDS.fullmatch(cell):
-        cell = cell.replace(grouping, "")
-    try:
-        return float(cell)
-    except ValueError:
-        if MISSING.fullmatch(cell):
-            return np.nan
+def _value(cell: str, decimal_mark: str) -> float | None:
+    if decimal_mark == "." or "." not in cell:
+        with suppress(ValueError):
+            return float(cell)
+    if MISSING.fullmatch(cell):
+        return np.nan
     negative = _ACCOUNTING.fullmatch(cell)
-    if negative and (value := _value(negative[1] or negative[2], grouping)) is not None:
+    if negative and (value := _value(negative[1] or negative[2], decimal_mark)) is not None:
         return -value
     try:
         # Fortran writes D for E, and leaves the letter out of a three-digit exponent.
-        return parse_number(re.sub(r"(?<=[\d.])(?:[dD]|(?=[-+]\d{3}$))", "e", cell))
+        return parse_number(re.sub(r"(?<=[\d.])(?:[dD]|(?=[-+]\d{3}$))", "e", cell), decimal_mark)
     except InputError:
         return None

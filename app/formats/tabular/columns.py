@@ -114,6 +114,7 @@ def to_record(table: ColumnTable, answers: Answers) -> Record:
         time = columns.pop(time_column)
         unit = answers.time_unit or time_unit_of(time.unit) or time_unit_of(time.name) or table.time_unit
         unit_s = TIME_UNITS_S[unit or _assumed_unit(table, time_column, warnings)]
+        columns = _on_first_time(columns, time, unit_s, warnings)
         columns, base, start_s = _on_time_column(columns, time.values, unit_s, table.rate_hz, warnings)
     elif rate_hz := answers.rate_hz or table.rate_hz:
         base, start_s = TimeBase(checked_rate(rate_hz)), table.start_s
@@ -124,6 +125,49 @@ def to_record(table: ColumnTable, answers: Answers) -> Record:
     clock = _with_start(table.record.clock, start_s)
     record = replace(table.record, rate_hz=base.rate_hz, uneven_times_s=base.uneven_times_s, clock=clock)
     return _with_channels(replace(record, warnings=(*warnings, *base.warnings)), columns)
+
+
+def _on_first_time(columns: list[Channel], time: Channel, unit_s: float, warnings: list[str]) -> list[Channel]:
+    """Where curves have time columns of their own, they are interpolated to the first."""
+    others = [c for c in columns[:-1] if _is_further_time(c, time.values)]
+    if all(np.array_equal(other.values, time.values) for other in others):
+        return columns
+    curves, moved, before = [], [], time
+    for column in columns:
+        if column in others:
+            before = column
+            continue
+        own = next((t for t in (time, *others) if _is_named_for(t.name, column.name)), before)
+        if not np.array_equal(own.values, time.values, equal_nan=True):
+            known, scale = np.isfinite(own.values), TIME_UNITS_S.get(time_unit_of(own.unit), unit_s) / unit_s
+            values = np.interp(time.values, own.values[known] * scale, column.values[known], np.nan, np.nan)
+            moved.append(column := replace(column, values=values))
+        curves.append(column)
+    if moved:
+        note = Message(
+            "These have a time column of their own, and were interpolated to the times of “{time}”: {names}.",
+            time=time.name,
+            names=", ".join(column.name for column in moved[:8]),
+        )
+        warnings.append(note)
+    return curves
+
+
+def _is_further_time(column: Channel, times: Floats) -> bool:
+    """It rises, and is headed as time or spans about as much as the first."""
+    if column.unit and not time_unit_of(column.unit):
+        return False
+    if not (rises(column.values[:100]) and rises(column.values) and rises(times)):
+        return False
+    span, first_span = (np.nanmax(values) - np.nanmin(values) for values in (column.values, times))
+    steady = np.count_nonzero(np.diff(column.values) > 0) > np.isfinite(column.values).sum() / 2
+    return bool(column.unit or is_time_name(column.name.partition(" #")[0]) or (steady and 0.2 < span / first_span < 5))
+
+
+def _is_named_for(time_name: str, curve_name: str) -> bool:
+    """As t2 is for y2, and time_VA for VA."""
+    tag = re.fullmatch(r"(?i)(?:time|t|x)[_ ]?(\w+)", time_name)
+    return bool(tag and not is_time_name(time_name) and re.search(rf"(?<!\d){tag[1]}$", curve_name))
 
 
 def _on_time_column(

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import chain
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
@@ -15,10 +14,10 @@ from surgelab.formats.tabular.cells import (
     SPACES,
     RowReader,
     cells_of,
-    grouping_mark,
     is_number,
     is_value,
 )
+from surgelab.formats.tabular.numbers import decimal_marks
 from surgelab.formats.tabular.tables import DELIMITERS
 
 Cells = list[list[str]]
@@ -81,8 +80,8 @@ def _layout(rows: Cells, body: Cells, delimiter: str) -> tuple[int, RowReader, C
     # A column that is blank in the sample may have values elsewhere, so only text rules one out.
     texts = _text_cells(body, numeric)
     places = [k for k in range(numeric[0], width) if k not in texts]
-    grouping = grouping_mark(list(filter(is_number, chain(*body))))
-    reader = RowReader(delimiter, grouping, places, width, [] if dated else None)
+    marks = decimal_marks([row[k] for row in rows[first:][:40] + body if k < len(row)] for k in places)
+    reader = RowReader(delimiter, places, marks, width, [] if dated else None)
     return first, reader, margin, [] if margin else _text_warnings(texts, range(dated, width))
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.signals.channels import unit_of
 from surgelab.formats.tabular.columns import STATUS_UNIT, TIME_UNITS_S, is_time_name, time_unit_of
-from surgelab.formats.tabular.tables import parse_number
+from surgelab.formats.tabular.numbers import parse_number
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
 _SUFFIXED = re.compile(r"(.+?)(\s*[_/,]\s*|\s+in\s+|\s+)([^\W\d_]{1,12}|(?i:p\.u\.?))")

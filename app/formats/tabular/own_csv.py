@@ -12,14 +12,17 @@ import numpy as np
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Clock, Record, format_stamp
+from surgelab.files.guard import first_bytes
 from surgelab.formats.comtrade.stamps import parse_stamp
 from surgelab.formats.loading import naming
 from surgelab.formats.own_header import header_from_json, header_to_json
 from surgelab.formats.tabular.cells import cells_of
 from surgelab.formats.tabular.columns import STATUS_UNIT, ColumnTable
 from surgelab.formats.tabular.grid import NumberBlock
-from surgelab.formats.tabular.tables import DELIMITERS, creating_csv, escape_formula, parse_number
+from surgelab.formats.tabular.numbers import parse_number
+from surgelab.formats.tabular.tables import DELIMITERS, creating_csv, escape_formula
 from surgelab.formats.tabular.timebase import checked_rate
+from surgelab.formats.text import decode
 
 _RECORD_KEYS = ("station", "device", "rate_hz", "frequency_hz")
 _HEADER_KEY = "device_header"
@@ -38,12 +41,16 @@ def write_csv(record: Record, path: Path) -> None:
     ]
     columns = [np.round(record.times_s(), 12), *(channel.values for channel in record.channels)]
     columns += [status.values.astype(np.uint8) for status in record.status_channels]
-    with creating_csv(path) as file:
+    with creating_csv(path, _is_own) as file:
         rows = (*_description(record), headings)
         csv.writer(file).writerows([escape_formula(re.sub(r"[\0-\x1f]", " ", cell)) for cell in row] for row in rows)
         for first in range(0, record.samples, _BLOCK_ROWS):
             block = (map(repr, column[first : first + _BLOCK_ROWS].tolist()) for column in columns)
             file.write("".join(",".join(row) + "\r\n" for row in zip(*block, strict=True)))
+
+
+def _is_own(path: Path) -> bool:
+    return is_description(decode(first_bytes(path)))
 
 
 def _description(record: Record) -> list[list[str]]:

@@ -3,9 +3,7 @@
 import csv
 import io
 import itertools
-import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,14 +13,16 @@ from typing import TextIO
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.files.atomic import replacing
+from surgelab.files.guard import SameKind, first_bytes
 from surgelab.formats.loading import naming
-from surgelab.formats.text import read_text
+from surgelab.formats.tabular.numbers import PLAIN_NUMBER
+from surgelab.formats.text import decode, read_text
 
 DELIMITERS = ("\t", ";", ",", "|")
 DECLARED_DELIMITER = re.compile(r'\A"?sep=(.)"?[ \t;,]*(?=\n)', re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’.,])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# A spreadsheet set to another separator heeds no quotation mark within a row, so a cell may start after any of these.
+_FORMULA = re.compile(r"""(^|[;|\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
+_ESCAPED_FORMULA = re.compile(r"""(^|[;|\t\r\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
 
 
 def read_rows(path: str | Path) -> list[list[str]]:
@@ -57,35 +57,38 @@ def _regularity(text: str, delimiter: str) -> int:
         return -1
 
 
-def parse_number(text: str) -> float:
-    """A finite number with a decimal point or comma. A lone comma or point is always the decimal mark."""
-    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
-    if not _NUMBER.fullmatch(plain.replace(",", ".")) and (grouped := _GROUPED.fullmatch(plain)):
-        plain = plain.replace(grouped[1], "")
-    plain = plain.replace(",", ".")
-    if not _NUMBER.fullmatch(plain) or not math.isfinite(number := float(plain)):
-        raise InputError(Message("“{text}” is not a number", text=text.strip()[:40]))
-    return number
-
-
 def escape_formula(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(cell):
-        return f"'{cell}"
-    return cell
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    return _FORMULA.sub(r"\1'", cell) if isinstance(cell, str) and not PLAIN_NUMBER.fullmatch(cell) else cell
 
 
 def unescape_formula(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA_STARTS) else cell
+    return _ESCAPED_FORMULA.sub(r"\1", cell) if "'" in cell else cell
 
 
 @contextmanager
-def creating_csv(path: Path) -> Iterator[TextIO]:
+def creating_csv(path: Path, same_kind: SameKind) -> Iterator[TextIO]:
     """In UTF-8, with the byte-order mark by which spreadsheets know it."""
-    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+    with (
+        replacing(path, same_kind) as partial,
+        partial.open("w", encoding="utf-8-sig", errors="replace", newline="") as file,
+    ):
         yield file
 
 
 def write_rows(path: str | Path, rows: Iterable[Iterable[object]]) -> None:
-    with creating_csv(Path(path)) as file:
-        csv.writer(file).writerows(map(escape_formula, row) for row in rows)
+    """The first row is the heading."""
+    table = [list(map(escape_formula, row)) for row in rows]
+    with creating_csv(Path(path), headed_like(table[0] if table else [])) as file:
+        csv.writer(file).writerows(table)
+
+
+def headed_like(heading: Iterable[object]) -> SameKind:
+    """An earlier output has most of these columns, though another release wrote it or a spreadsheet saved it again."""
+    columns = {str(cell) for cell in heading}
+
+    def same_kind(path: Path) -> bool:
+        first_line = decode(first_bytes(path)).partition("\n")[0]
+        return len(columns & {cell.strip('" ') for cell in re.split(r"[,;\t]", first_line)}) > len(columns) / 2
+
+    return same_kind

@@ -3,7 +3,7 @@ import pytest
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.record import format_stamp
-from surgelab.algorithms.signals.channels import find_sets
+from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.formats import read, record_files
 
 FIRST_LINE = b"62 2 2023 5 3 16 28 33 292870.72 625.00000 0 0 7 4.32 4.32 4.32 \n"

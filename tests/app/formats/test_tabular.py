@@ -11,7 +11,8 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.record import format_stamp
 from surgelab.formats import read
 from surgelab.formats.tabular.columns import UnclearTableError
-from surgelab.formats.tabular.tables import parse_number, read_rows, write_rows
+from surgelab.formats.tabular.numbers import parse_number
+from surgelab.formats.tabular.tables import read_rows, write_rows
 from surgelab.formats.tabular.timebase import last_digit_s, time_base
 
 PHASES = [("VA", "kV"), ("VB", "kV"), ("VC", "kV")]

@@ -147,7 +147,7 @@ def test_convert_takes_what_a_table_lacks(tmp_path):
 
 @pytest.mark.parametrize(
     ("target", "words"),
-    [("r.DAT", "the record being read"), ("r.xlsx", "end the name"), ("no/r.csv", "cannot be written")],
+    [("r.DAT", "part of the input"), ("r.xlsx", "end the name"), ("no/r.csv", "cannot be written")],
 )
 def test_convert_refuses(tmp_path, target, words):
     result = run("convert", pair(tmp_path), tmp_path / target)
