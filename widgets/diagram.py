@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from surgelab.algorithms.display.diagram import lay_out
+from surgelab.algorithms.display.diagram import BOLT, lay_out
 from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.analysis import Point
 from surgelab.algorithms.model.line import Line, Place, Section
@@ -30,6 +30,7 @@ class LineDiagram(QWidget):
         self.line: Line | None = None
         self.fault: Place | None = None
         self.rivals: tuple[Place, ...] = ()
+        self.surge: Place | None = None
         self._true_place: Place | None = None
         self._monitored: frozenset[str] = frozenset()
         self._points: dict[str, Point] = {}
@@ -49,6 +50,10 @@ class LineDiagram(QWidget):
 
     def show_fault(self, place: Place | None, rivals: Iterable[Place] = (), true_place: Place | None = None) -> None:
         self.fault, self.rivals, self._true_place = place, tuple(rivals), true_place
+        self.update()
+
+    def show_surge(self, place: Place | None) -> None:
+        self.surge = place
         self.update()
 
     def set_unit(self, unit: DistanceUnit | None) -> None:
@@ -116,6 +121,13 @@ class LineDiagram(QWidget):
             for rival in self.rivals:
                 self._paint_cross(painter, rival, 1.2)
             self._paint_cross(painter, self.fault, 3.0)
+            self._paint_surge(painter)
+
+    def _paint_surge(self, painter: QPainter) -> None:
+        if (point := self.point_of(self.surge)) is not None:
+            painter.setPen(QPen(QColor(colours().ground), 1))
+            painter.setBrush(QColor(colours().ground))
+            painter.drawPolygon(QPolygonF([point + QPointF(x, y) for x, y in BOLT]))
 
     def _paint_node(self, painter: QPainter, node: str, end: bool) -> None:
         theme, monitored = colours(), node in self._monitored

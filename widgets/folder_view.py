@@ -36,7 +36,7 @@ class FolderView(QWidget):
         self.start = QPushButton(tr("&Locate all"))
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.tally = ShortText(tone="muted")
-        self.details = ShortText()
+        self.details, self.episodes = ShortText(), Text(tone="muted")
         self.shown_line = Choice(tr("Line shown"))
         self.plot = ClusterPlot()
         self.clusters = Text()
@@ -55,6 +55,7 @@ class FolderView(QWidget):
     def clear(self) -> None:
         self._model.setRowCount(0)
         self.details.setText("")
+        self.episodes.say("")
         self.open_event.setEnabled(False)
         self.save.setEnabled(False)
 
@@ -66,7 +67,10 @@ class FolderView(QWidget):
         self._model.appendRow(items)
 
     def fit_columns(self) -> None:
+        """Remarks take the room that is left, and that of any column with nothing in it."""
+        rows = range(self._model.rowCount())
         for index in range(self._model.columnCount() - 1):
+            self.table.setColumnHidden(index, bool(rows) and not any(self._model.item(k, index).text() for k in rows))
             self.table.resizeColumnToContents(index)
             self.table.setColumnWidth(index, min(self.table.columnWidth(index), WIDEST_COLUMN_PX))
 
@@ -86,7 +90,7 @@ class FolderView(QWidget):
 
     def _set_up_table(self) -> None:
         event = tr("Time"), tr("Event"), tr("Ends"), tr("Status")
-        answer = tr("Place"), tr("Uncertainty"), tr("Towers"), tr("Type"), tr("Method"), tr("Remarks")
+        answer = tr("Place"), tr("Uncertainty"), tr("Towers"), tr("Type"), tr("Method"), tr("Episodes"), tr("Remarks")
         self._model.setHorizontalHeaderLabels([*event, *answer])
         self._sorted.setSourceModel(self._model)
         table = self.table
@@ -114,7 +118,7 @@ class FolderView(QWidget):
         labels[0].setBuddy(self.line_source)
         labels[1].setBuddy(self.stations)
         upper, lower, side, splitter = QWidget(), QWidget(), QWidget(), QSplitter(Qt.Orientation.Vertical)
-        upper.setLayout(column(self.table, self.details))
+        upper.setLayout(column(self.table, self.details, self.episodes))
         side.setLayout(column(heading(tr("Clusters")), self.shown_line, self.clusters, None, margin=4))
         side.setFixedWidth(350)
         lower.setLayout(row(self.plot, side, spacing=12))

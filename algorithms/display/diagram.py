@@ -7,6 +7,8 @@ from surgelab.algorithms.model.line import Line
 
 # A section is drawn at least this fraction of the longest, so that a short cable stays visible and can be clicked.
 SHORTEST_FRACTION = 0.35
+BOLT = ((0.0, 0.0), (1.0, -7.0), (-3.5, -7.0), (0.5, -16.0), (5.0, -16.0), (2.0, -10.0), (6.0, -10.0))
+"""The outline that marks a surge, with its tip on the place. A cross is kept for faults."""
 
 
 def lay_out(line: Line) -> dict[str, Point]:

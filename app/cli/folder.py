@@ -96,7 +96,7 @@ def _readable(events: Sequence[Event], unit: DistanceUnit) -> Iterator[str]:
         yield "  ".join(map(str.ljust, row, widths)).rstrip()
         if event:
             remarks = event.location.warnings if event.location else [event.error]
-            yield from (f"    {render(remark, unit)}" for remark in remarks)
+            yield from (f"    {render(remark, unit)}" for remark in (*summary.episode_texts(event), *remarks))
     yield f"\n{render(summary.tally(events))}"
     for line, locations in summary.by_line(events).items():
         if sum(location.status == "located" for location in locations) > 1:

@@ -7,8 +7,16 @@ from surgelab.algorithms.display.answers import (
     describe_distance,
     describe_uncertainty,
     distance_text,
+    headline,
     line_origin_text,
     named_node,
+)
+from surgelab.algorithms.display.episodes import (
+    chosen_episode,
+    describe_stages,
+    milliseconds,
+    outcome_name,
+    surge_place,
 )
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
@@ -38,6 +46,7 @@ def front_page(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
     if line:
         drawing = one_line_diagram(line, location, {signals.name for signals in solution.signals}, unit)
         cross = Message("A cross marks the fault.") if place else ""
+        cross = Message("A bolt marks the surge, which caused no fault.") if surge_place(location) else cross
         yield Figure(drawing, sentences(Message("One-line diagram. A blue dot has a record."), cross))
     if line and location and place and span:
         caption = Message("The towers to search. The shaded band is the uncertainty.")
@@ -71,9 +80,10 @@ def _answer(solution: Solution, span: TowerSpan | None) -> Answer:
     if line is None or location is None:
         return Answer(Message("No answer"), MUTED, Message("The fault was not located"), "", solution.refusal)
     if (place := wording.on_line(location)) is None:
-        shown = {"external": Message("At or beyond a terminal"), "no_event": Message("No event in the records")}
-        headline = shown.get(location.status, Message("The records give no place"))
-        return Answer(wording.STATUS_NAMES[location.status], MUTED, headline, "", location.reason)
+        external = Message("At or beyond a terminal") if location.place else Message("Not on this line")
+        shown = {"external": external, "no_event": headline(location, line)}
+        words = shown.get(location.status, Message("The records give no place"))
+        return Answer(outcome_name(location), MUTED, words, "", location.reason)
     where = describe_place(line, place, named_node(solution.analysis, line.section(place.section).from_node))
     within = Message("{uncertainty} at 95 %", uncertainty=describe_uncertainty(location.uncertainty_km))
     texts = where, joined("  ·  ", [within, span.text if span else ""]), location.reason
@@ -112,6 +122,12 @@ def _span_text(span: TowerSpan, route_fraction: float, unit: DistanceUnit) -> st
 def _facts(solution: Solution) -> Iterator[tuple[str, str]]:
     location, (stamp, source) = solution.location, wording.event_time(solution)
     yield Message("When"), Message("{time} ({source})", time=stamp, source=source) if stamp else source
+    if episode := chosen_episode(solution):
+        lasted = "" if episode.duration_s is None else milliseconds(episode.duration_s)
+        yield Message("Lasted"), joined("; ", [lasted, describe_stages(episode)])
+    if solution.chosen is not None and (count := len(solution.episodes)) > 1:
+        which = Message("{number} of the {count} listed overleaf", number=solution.chosen + 1, count=count)
+        yield Message("Episode"), which
     if location:
         yield Message("Fault type"), _fault_text(location.fault_type) if wording.on_line(location) else ""
         terminals = listed(signals.name for signals in solution.signals)

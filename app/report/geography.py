@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
+from surgelab.algorithms.display.episodes import surge_place
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
@@ -16,7 +17,12 @@ from surgelab.algorithms.solution import Solution
 from surgelab.report import wording
 
 # KML writes a colour as opacity, blue, green, red.
-KML_STYLES = {"fault": ("ff005ed5", 1.4), "candidate": ("ff009fe6", 1.1), "tower": ("ffffffff", 0.6)}
+KML_STYLES = {
+    "surge": ("ffe9b456", 1.1),
+    "fault": ("ff005ed5", 1.4),
+    "candidate": ("ff009fe6", 1.1),
+    "tower": ("ffffffff", 0.6),
+}
 SEARCH_COLOUR = "ff005ed5"
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -33,7 +39,7 @@ class Feature:
 def features(solution: Solution) -> list[Feature]:
     """The answer and each rival, with the stretch of line and the towers that its uncertainty covers."""
     line, location = solution.analysis.line, solution.location
-    if line is None or location is None or wording.on_line(location) is None:
+    if line is None or location is None or wording.shown_place(location) is None:
         raise InputError(Message("there is no place on the line to put on a map"))
     time, warnings = wording.event_time(solution)[0] or None, " ".join(location.warnings) or None
     event = {"fault_type": location.fault_type, "time": time, "warnings": warnings}
@@ -41,11 +47,13 @@ def features(solution: Solution) -> list[Feature]:
     for number, candidate in enumerate(location.all_candidates(), 1):
         place, sure = candidate.place, number == 1 and location.status == "located"
         if (span := span_of(line, place, candidate.uncertainty_km)) and span.position:
-            label = tr("Fault") if sure else tr("Candidate {number}", number=number)
+            kind = "surge" if surge_place(location) else "fault" if sure else "candidate"
+            label = {"fault": tr("Fault"), "surge": tr("Surge, no fault")}.get(kind)
+            label = label or tr("Candidate {number}", number=number)
             name = f"{label}: {render(describe_place(line, place))}"
             where = {"distance_km": round(place.distance_km, 4), "uncertainty_km": round(candidate.uncertainty_km, 4)}
             properties = {"status": location.status, "section": place.section, **where, "towers": span.text, **event}
-            found += [Feature("fault" if sure else "candidate", name, (span.position,), properties), *_to_search(span)]
+            found += [Feature(kind, name, (span.position,), properties), *_to_search(span)]
         elif number == 1:
             needs = Message(
                 "a map needs a tower list for section {section}, with the latitude and longitude of the "

@@ -4,7 +4,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from surgelab.algorithms.display.answers import distance_text, front_name
-from surgelab.algorithms.display.diagram import lay_out
+from surgelab.algorithms.display.diagram import BOLT, lay_out
+from surgelab.algorithms.display.episodes import surge_place
 from surgelab.algorithms.display.prediction import Prediction
 from surgelab.algorithms.display.scale import Scale, time_unit
 from surgelab.algorithms.display.text import language, render, tr
@@ -51,13 +52,13 @@ def one_line_diagram(line: Line, location: Location | None, monitored: set[str],
         drawing.line((x0, y0), (x1, y1), colour, width)
         if x0 == x1 or y0 == y1:
             drawing.taken.append((min(x0, x1), min(y0, y1) - 1, max(x0, x1), max(y0, y1) + 1))
-    for node, (x, y) in at.items():
-        radius = 4.2 if node in monitored or node in line.ends else 1.6
-        drawing.add(Dot(x, y, radius, *((BLUE, BLUE) if node in monitored else (PAPER, MUTED))))
+    drawing.add(*(_node_dot(spot, node in monitored, node in line.ends) for node, spot in at.items()))
     rivals = [candidate.place for candidate in location.candidates] if location else []
     places = list(enumerate(filter(None, [place, *rivals]), 1))
     for _, marked in places:
         drawing.cross(*point(marked.section, marked.distance_km), *((4.6, 2.4) if marked is place else (3.6, 1.0)))
+    if struck := surge_place(location):
+        _surge(drawing, point(struck.section, struck.distance_km), render(distance_text(struck.distance_km), unit))
     small = len(line.sections) > 8
     for node in sorted(line.nodes, key=lambda node: (node not in monitored, node not in line.ends)):
         size, name = 9.5 if node in monitored or not small else 6.5, shortened(node, 120, 9.5)
@@ -71,6 +72,19 @@ def one_line_diagram(line: Line, location: Location | None, monitored: set[str],
         spots = (point(section.name, fraction * section.length_km) for fraction in (0.5, 0.3, 0.7))
         any(_label_near(drawing, spot, TextMark(0, 0, text, 8), BESIDE) for spot in spots)
     return drawing
+
+
+def _node_dot(spot: Point, monitored: bool, end: bool) -> Dot:
+    return Dot(*spot, 4.2 if monitored or end else 1.6, *((BLUE, BLUE) if monitored else (PAPER, MUTED)))
+
+
+def _surge(drawing: Drawing, spot: Point, distance: str = "") -> None:
+    x, y = spot
+    drawing.add(Stroke(tuple((x + dx, y + dy) for dx, dy in (*BOLT, BOLT[0])), OCHRE, 1.1))
+    drawing.taken.append((x - 3.5, y - 16, x + 6, y))
+    if distance:
+        words = TextMark(0, 0, tr("surge, {distance}", distance=distance), 8.5, OCHRE, bold=True)
+        _label_near(drawing, spot, words, [(10, -7, "start"), (-8, -7, "end"), *BESIDE])
 
 
 def _label_near(drawing: Drawing, spot: Point, like: TextMark, offsets: list[Offset] = AROUND) -> bool:
@@ -126,13 +140,13 @@ def lattice(solution: Solution, prediction: Prediction, unit: DistanceUnit) -> D
         axes = Axes(drawing, left, 20, width, LATTICE_HEIGHT, (0, chain.length_km), (0, end_s), downwards=True)
         axes.y_ticks(factor, labelled=chain is trunk)
         axes.x_ticks(1 / unit.km, unit.name)
-        _waves(axes, chain, prediction)
+        _waves(axes, chain, prediction, surge=surge_place(solution.location) is not None)
         _nodes(axes, chain, solution, prediction, unit, on_trunk=chain is trunk)
         left += width + gap
     return drawing
 
 
-def _waves(axes: Axes, chain: Chain, prediction: Prediction) -> None:
+def _waves(axes: Axes, chain: Chain, prediction: Prediction, surge: bool) -> None:
     end_s = axes.ys[1]
     for leg in sorted(prediction.waves.legs, key=lambda leg: leg.strength):
         start_km, end_km = (chain.position_km(Place(leg.section, km)) for km in (leg.start_km, leg.end_km))
@@ -145,8 +159,11 @@ def _waves(axes: Axes, chain: Chain, prediction: Prediction) -> None:
         axes.drawing.line(ends[0], ends[1], *((OCHRE, 0.6, 2.5) if leg.mode == "ground" else (BLUE, width, 0.0)))
     if (fault_km := chain.position_km(prediction.place)) is not None:
         x = axes.across.pixel(fault_km)
-        axes.drawing.line((x, axes.top), (x, axes.bottom), ORANGE, 0.6, 2.5)
-        axes.drawing.cross(x, axes.top, 3.6, 1.8)
+        axes.drawing.line((x, axes.top), (x, axes.bottom), MUTED if surge else ORANGE, 0.6, 2.5)
+        if surge:
+            _surge(axes.drawing, (x, axes.top))
+        else:
+            axes.drawing.cross(x, axes.top, 3.6, 1.8)
 
 
 def _nodes(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from surgelab.algorithms.display.answers import describe_estimate, distance_text, front_name, named_node
+from surgelab.algorithms.display.episodes import HEADINGS, episode_rows, outcome_name
 from surgelab.algorithms.display.prediction import predict
 from surgelab.algorithms.display.text import language
 from surgelab.algorithms.model.line import Line
@@ -19,7 +20,7 @@ from surgelab.report.signal_figures import close_ups, shows_fronts, terminal_fig
 
 POLARITY_SIGNS = {1: "+", -1: "−", 0: ""}
 LATTICE_CAPTION = Message(
-    "The waves that a fault at this place sends out, with time from the fault running down; the ground mode is dashed. "
+    "The waves that set out from this place, with time running down; the ground mode is dashed. "
     "Dots are the fronts in the records, filled where the distance uses them: each should lie where a wave reaches its "
     "terminal."
 )
@@ -27,8 +28,10 @@ LATTICE_CAPTION = Message(
 
 def workings(solution: Solution, results: Sequence[MethodResult], unit: DistanceUnit) -> Iterator[Block]:
     line, location = solution.analysis.line, solution.location
-    yield from _signals(solution, unit)
-    if shows_fronts(solution) and wording.on_line(location) and (prediction := predict(solution)):
+    if several := len(solution.episodes) > 1:
+        yield from _episodes(solution)
+    yield from _signals(solution, unit, new_page=not several)
+    if shows_fronts(solution) and wording.shown_place(location) and (prediction := predict(solution)):
         yield Heading(Message("Lattice"))
         yield Figure(lattice(solution, prediction, unit), LATTICE_CAPTION)
     if shows_fronts(solution):
@@ -44,13 +47,22 @@ def workings(solution: Solution, results: Sequence[MethodResult], unit: Distance
         yield from (Heading(Message("What each method says")), _results(solution, line, results))
 
 
-def _signals(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
+def _episodes(solution: Solution) -> Iterator[Block]:
+    rows = [row.cells for row in episode_rows(solution)]
+    kept = [k for k in range(len(HEADINGS)) if any(row[k] for row in rows)]
+    yield Heading(Message("Episodes"), new_page=True)
+    yield Table(tuple(HEADINGS[k] for k in kept), tuple(tuple(row[k] for k in kept) for row in rows))
+    yield Paragraph(Message("The rest of this report is of episode {n}.", n=(solution.chosen or 0) + 1), muted=True)
+
+
+def _signals(solution: Solution, unit: DistanceUnit, new_page: bool) -> Iterator[Block]:
     arrived = any(signals.first or signals.onset_s is not None for signals in solution.signals)
     origin = Message("Time counts from the earliest arrival at any terminal.")
     cursors = Message("Solid cursors give the distance; dashed ones support it.") if shows_fronts(solution) else ""
     caption = sentences(origin if arrived else Message("Time counts from the earliest sample."), cursors)
     for index, signals in enumerate(solution.signals):
-        yield Heading(Message("Terminal {node}", node=named_node(solution.analysis, signals.name)), new_page=not index)
+        title = Message("Terminal {node}", node=named_node(solution.analysis, signals.name))
+        yield Heading(title, new_page and not index)
         yield Figure(terminal_figure(solution, signals, unit), caption)
     if notes := solution.analysis.notes:
         rows = tuple((str(k), n.terminal, n.row, _microseconds(n.time_s), n.text) for k, n in enumerate(notes, 1))
@@ -99,6 +111,6 @@ def _results(solution: Solution, line: Line, results: Sequence[MethodResult]) ->
             continue
         where = describe_estimate(line, place, location.uncertainty_km) if place else location.reason
         apart = distance_text(apart_km(line, place, answer)) if place and answer else ""
-        rows.append((result.method, wording.STATUS_NAMES[location.status], where, apart))
+        rows.append((result.method, outcome_name(location), where, apart))
     headings = Message("Method"), Message("Outcome"), Message("Place, or why not"), Message("From the answer")
     return Table(headings, tuple(rows), numeric=(3,))

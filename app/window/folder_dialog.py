@@ -177,7 +177,7 @@ class FolderDialog(QObject):
             shown = render(text or "", self._unit)
             return shown, key or shown or LAST
 
-        location, place, span = event.location, wording.on_line(event.location), span_at(event.line, event.location)
+        location, place, span = event.location, wording.shown_place(event.location), span_at(event.line, event.location)
         within_km = location.uncertainty_km if location and place else None
         # Places sort by line, then section, then distance.
         along = f"{event.line.name}\n{place.section}\n{place.distance_km:012.4f}" if event.line and place else LAST
@@ -187,6 +187,7 @@ class FolderDialog(QObject):
             cell(describe_uncertainty(within_km), within_km) if within_km else cell("", math.inf),
             cell(span.name, along) if span else cell(""),
             *map(cell, (location.fault_type, location.method) if location else ("", "")),
+            cell(summary.episode_kinds(event)),
             cell(_remarks(event)),
         ]
 
@@ -218,7 +219,9 @@ class FolderDialog(QObject):
         self.view.open_event.setEnabled(bool(event.records))
         reason = event.location.reason if event.location else ""
         self.view.details.setText(render(sentences(reason, _remarks(event)), self._unit))
-        self.view.details.setToolTip(plain_tip(self.view.details.text()))
+        lines = [self.view.details.text(), *(render(text, self._unit) for text in summary.episode_texts(event))]
+        self.view.details.setToolTip(plain_tip("\n".join(lines)))
+        self.view.episodes.say("\n".join(lines[1:]))
         if event.location and self._stop is None and event.line != self.view.shown_line.value:
             self._show_line(event.line)
         self.view.plot.select(index)

@@ -30,6 +30,7 @@ class _Reports(QObject):
         host.add_action("export", tr("Report as PDF or &HTML…"), self._report, tip=tip)
         host.add_action("export", tr("Res&ult as CSV…"), lambda: self._export("result", ".csv"))
         host.add_action("export", tr("&Wavefronts as CSV…"), lambda: self._export("wavefronts", ".csv"))
+        host.add_action("export", tr("&Episodes as CSV…"), lambda: self._export("episodes", ".csv"))
         tip = tr("The fault and the towers to search, for a map. It needs a tower list with coordinates.")
         host.add_action("export", tr("Place as &KML…"), lambda: self._export("place", ".kml"), tip=tip)
         host.add_action("export", tr("Place as &GeoJSON…"), lambda: self._export("place", ".geojson"), tip=tip)
@@ -68,7 +69,7 @@ class _Reports(QObject):
             return
         kind = f"{suffix[1:].upper()} (*{suffix})"
         suggested = Path(f"{self._stem()} {what}{suffix}")
-        write = {"result": exports.write_result, "wavefronts": exports.write_wavefronts}.get(what, exports.write_map)
+        write = {"result": exports.write_result, **exports.TABLE_WRITERS}.get(what, exports.write_map)
         if path := file_dialogs.ask_target(self._host.main_window, tr("Export"), kind, suggested):
             label = tr("Writing {file}", file=path.name)
             self._host.run(label, lambda progress: write(solve(analysis, previous, progress), path), lambda _: None)

@@ -12,8 +12,9 @@ from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.storage.saved_answer import SavedAnswer
-from surgelab.widgets.controls import Text, sentence
+from surgelab.widgets.controls import Text, column, sentence
 from surgelab.widgets.panels.comment import CommentPanel
+from surgelab.widgets.panels.episodes import EpisodeList
 from surgelab.widgets.panels.filter import FilterPanel
 from surgelab.widgets.panels.line import LinePanel
 from surgelab.widgets.panels.method import DetailsPanel, MethodPanel
@@ -41,7 +42,11 @@ class Workspace(QSplitter):
         self.line, self.terminals, self.filter = LinePanel(), TerminalsPanel(), FilterPanel()
         self.result, self.method, self.details = ResultPanel(), MethodPanel(), DetailsPanel()
         self.comment, self.saved = CommentPanel(), SavedNotice()
-        self._panels = (self.line, self.terminals, self.filter, self.result, self.method, self.details, self.comment)
+        self.episodes = EpisodeList()
+        self._panels = (
+            *(self.line, self.terminals, self.filter, self.comment),
+            *(self.episodes, self.result, self.method, self.details),
+        )
         self.left = Sidebar(self.line, self.terminals, self.filter, None, self.comment)
         self.right = Sidebar(self.saved, self.result, self.method, self.details, None)
         self.tabs, self.notice = QTabWidget(), Text(tone="muted", scale=1.2)
@@ -50,7 +55,10 @@ class Workspace(QSplitter):
         self._centre = QStackedWidget()
         self._centre.addWidget(self.notice)
         self._centre.addWidget(self.tabs)
-        for part in (self.left, self._centre, self.right):
+        middle = QWidget()
+        middle.setLayout(stack := column(self._centre, self.episodes, spacing=0))
+        stack.setStretch(0, 1)
+        for part in (self.left, middle, self.right):
             self.addWidget(part)
         self.setStretchFactor(1, 1)
         self.setSizes(USUAL_WIDTHS_PX)

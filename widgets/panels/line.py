@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 
+from surgelab.algorithms.display.episodes import surge_place
 from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.header_line import line_at_length
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, plain_line
@@ -45,6 +46,7 @@ class LinePanel(Panel):
             self.diagram.show_fault(location.place, (rival.place for rival in location.candidates))
         else:
             self.diagram.show_fault(None)
+        self.diagram.show_surge(surge_place(location))
         self._form.setRowVisible(self.length, plain)
         self.length.set_unit(self.unit.name)
         self.length.set_value(line.length_km / self.unit.km if line else None)

@@ -11,6 +11,7 @@ from surgelab.algorithms.display.answers import (
     distance_text,
     named_node,
 )
+from surgelab.algorithms.display.episodes import outcome_name, surge_place
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Place
 from surgelab.algorithms.model.location import Location
@@ -85,6 +86,8 @@ class ResultPanel(Panel):
         if location and line and location.place and location.on_line:
             self._show_place(location, line, location.place)
             warnings.append(tower_warning(line.section(location.place.section)))
+        elif location and line and (struck := surge_place(location)):
+            self._show_place(location, line, struck)
         else:
             self._show_no_place(location)
         self.candidates.unit = self.unit
@@ -109,6 +112,8 @@ class ResultPanel(Panel):
         tone: Tone = "good" if sure else "warning"
         if any(front.by_hand and front.used for front in location.wavefronts):
             status, tone = tr("From your cursors") if sure else tr("Ambiguous: your choice"), "accent"
+        if surge_place(location):
+            status, tone = tr("No fault: a surge at"), "muted"
         names = {node: named_node(self.analysis, node, STATION_LETTERS) for node in (start, *line.ends)}
         origin = render(describe_origin(line, place, names[start]))
         if location.uncertainty_km is not None:
@@ -124,11 +129,13 @@ class ResultPanel(Panel):
         self.other_ends.say("")
         self.span.say("")
         if location and location.status == "external":
-            self._headline(tr("At or beyond a terminal"), "warning", tr("External"), why=location.reason)
+            status = tr("At or beyond a terminal") if location.place else tr("Not on this line")
+            self._headline(status, "warning", tr("External"), why=location.reason)
         elif location and location.status == "ambiguous":
             self._headline(tr("Ambiguous"), "warning", tr("No place"), why=location.reason)
         elif location:
-            self._headline(tr("Nothing to locate"), "muted", tr("No event"), why=location.reason)
+            status = tr("No fault") if location.episode_kind else tr("Nothing to locate")
+            self._headline(status, "muted", render(outcome_name(location)), why=location.reason)
         elif not self.analysis.terminals:
             self._headline(tr("Next step"), "accent", origin=tr("Drop the records on the window."))
         elif self.problem:

@@ -97,8 +97,18 @@ def drag_overview(model: PlotModel, frame: Frame, start: QPointF) -> Drag:
         shift_s = (point.x() - start.x()) * whole.per_pixel
         model.look_at(span.shifted(shift_s) if carried else _between(whole, start, point))
 
+    if (episode := offered_episode(model, frame, start)) is not None:
+        return Drag(move, cancel=lambda: model.look_at(span), click=lambda: model.choose_episode(episode))
     centred = span.shifted(whole.value(start.x()) - span.middle_s)
     return Drag(move, cancel=lambda: model.look_at(span), click=lambda: model.look_at(centred))
+
+
+def offered_episode(model: PlotModel, frame: Frame, point: QPointF | None) -> int | None:
+    """The one that a click here would go to. Within the episode on show, a click only moves the view."""
+    if point is None or model.solution is None:
+        return None
+    index = frame.episode_at(point)
+    return None if index == model.solution.chosen and frame.overview.contains(point) else index
 
 
 def holds_window(frame: Frame, point: QPointF) -> bool:

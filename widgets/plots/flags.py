@@ -1,7 +1,6 @@
 """The cursors' flags: their words, and places for them that never overlap."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF
@@ -11,9 +10,9 @@ from surgelab.algorithms.display.scale import duration_text
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.location import Role, Wavefront
 from surgelab.widgets.plots.frame import Band
+from surgelab.widgets.plots.painting import GAP_PX, spread
 from surgelab.widgets.plots.plot_model import PlotModel
 
-GAP_PX = 3
 PADDING_PX = 10
 # A flag further than this from its cursor is hard to follow, so the words are shortened first.
 FURTHEST_PX = 12
@@ -75,25 +74,6 @@ def place_flags(model: PlotModel, band: Band, metrics: QFontMetricsF) -> list[Fl
         Flag(front, x, QRectF(left, band.lane.top() + 4, width, metrics.height() + 4), text, side)
         for front, x, left, width, text, side in zip(fronts, xs, lefts, widths, words, sides, strict=True)
     ]
-
-
-def spread(centres: Sequence[float], widths: Sequence[float], start: float, end: float) -> list[float]:
-    """Left edges as near as can be to centred on the ascending `centres`: touching boxes move as one."""
-    groups: list[list[int]] = []
-
-    def edges(group: list[int]) -> list[float]:
-        within = [0.0]
-        for k in group:
-            within.append(within[-1] + widths[k] + GAP_PX)
-        wanted = sum(centres[k] - widths[k] / 2 - at for k, at in zip(group, within, strict=False)) / len(group)
-        left = max(min(wanted, end + GAP_PX - within[-1]), start)
-        return [left + at for at in within]
-
-    for index in range(len(centres)):
-        groups.append([index])
-        while len(groups) > 1 and edges(groups[-2])[-1] > edges(groups[-1])[0]:
-            groups[-2:] = [groups[-2] + groups[-1]]
-    return [left for group in groups for left in edges(group)[:-1]]
 
 
 def _matters(front: Wavefront) -> bool:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
+from surgelab.algorithms.display.episodes import episode_span
 from surgelab.algorithms.display.scale import Scale
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.model.episode import KIND_NAMES
 from surgelab.widgets.plots.curves import Outline
+from surgelab.widgets.plots.painting import spread
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.rows import Row
 from surgelab.widgets.theme import colours
@@ -66,6 +69,16 @@ class Band:
     strips: tuple[Strip, ...]
 
 
+@dataclass(frozen=True)
+class EpisodeMark:
+    index: int
+    stretch: QRectF
+    """Its part of the overview."""
+    tag: QRectF | None
+    """Above the overview. A lone episode needs none."""
+    words: str
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     overview: QRectF
@@ -77,11 +90,18 @@ class Frame:
     bands: tuple[Band, ...]
     hidden_px: int
     """How much taller the stack is than the body."""
+    episodes: tuple[EpisodeMark, ...] = ()
 
     @property
     def stack(self) -> QRectF:
         """The body with its margins."""
         return QRectF(0, self.body.top(), self.body.right() + MARGIN_PX, self.body.height())
+
+    def episode_at(self, point: QPointF) -> int | None:
+        tagged = (mark for mark in self.episodes if mark.tag and mark.tag.contains(point))
+        near = [mark for mark in self.episodes if mark.stretch.adjusted(-3, 0, 3, 0).contains(point)]
+        mark = next(tagged, None) or min(near, key=lambda mark: mark.stretch.width(), default=None)
+        return mark.index if mark else None
 
     def band(self, terminal: str) -> Band:
         return next(band for band in self.bands if band.terminal == terminal)
@@ -103,7 +123,8 @@ def lay_out(model: PlotModel, width: float, height: float, metrics: QFontMetrics
     line_px = round(metrics.height())
     left = round(metrics.horizontalAdvance("−00.00")) + MARGIN_PX + 6
     across = max(width - left - MARGIN_PX, 10)
-    overview = QRectF(left, 4, across, 2.4 * line_px // 1)
+    several = model.solution is not None and len(model.solution.episodes) > 1
+    overview = QRectF(left, 4 + several * (line_px + 6), across, 2.4 * line_px // 1)
     axis = QRectF(left, height - line_px - 7, across, line_px + 7)
     body = QRectF(left, overview.bottom() + MARGIN_PX, across, max(axis.top() - overview.bottom() - MARGIN_PX, 10))
     time = Scale(model.span.start_s, model.span.end_s, body.left(), body.right())
@@ -126,7 +147,26 @@ def lay_out(model: PlotModel, width: float, height: float, metrics: QFontMetrics
         bands.append(Band(terminal, lane, QRectF(left, lane.bottom(), across, y - lane.bottom()), own_time, (*strips,)))
     extent = model.extent()
     whole = Scale(extent.start_s, extent.end_s, overview.left(), overview.right())
-    return Frame(overview, whole, body, axis, time, tuple(bands), max(round(y + scroll_px - body.bottom()), 0))
+    hidden_px, marks = max(round(y + scroll_px - body.bottom()), 0), _episode_marks(model, overview, whole, metrics)
+    return Frame(overview, whole, body, axis, time, tuple(bands), hidden_px, marks)
+
+
+def _episode_marks(model: PlotModel, overview: QRectF, whole: Scale, metrics: QFontMetricsF) -> tuple[EpisodeMark, ...]:
+    if model.solution is None:
+        return ()
+    episodes = [entry.episode for entry in model.solution.episodes]
+    spans = [episode_span(episode, model.offsets_s) for episode in episodes]
+    xs = [whole.pixel(span.start_s) for span in spans]
+    names = [f"{number} {render(KIND_NAMES[episode.kind])}" for number, episode in enumerate(episodes, 1)]
+    if sum(metrics.horizontalAdvance(name) + 14 for name in names) > overview.width() / 2:
+        names = [name.partition(" ")[0] for name in names]
+    widths = [metrics.horizontalAdvance(name) + 10 for name in names]
+    marks = []
+    for k, left in enumerate(spread(xs, widths, overview.left(), overview.right())):
+        width = min(max(spans[k].length_s / whole.per_pixel, 2), overview.right() - xs[k])
+        tag = QRectF(left, 2, widths[k], metrics.height() + 3) if len(episodes) > 1 else None
+        marks.append(EpisodeMark(k, QRectF(xs[k], overview.top(), width, overview.height()), tag, names[k]))
+    return tuple(marks)
 
 
 def _strip(model: PlotModel, row: Row, area: QRectF, time: Scale, metrics: QFontMetricsF) -> Strip:

@@ -140,14 +140,15 @@ class LatticeCanvas(Canvas):
     def _look_at(self, span: TimeSpan) -> None:
         if self.content:
             horizon_s = self.content.prediction.horizon_s
-            self.span, self._fitted = span.within(TimeSpan(-0.4 * horizon_s, horizon_s)), False
+            self.span, self._fitted = span.within(TimeSpan(-0.4 * horizon_s, 1.05 * horizon_s)), False
             self.redraw()
 
     def _frame_event(self) -> None:
-        """From the fault until every terminal has received the far end's reflection."""
+        """From the fault until every terminal has received the far end's reflection and the fault's."""
         if self.content and self._fitted:
             horizon_s = self.content.prediction.horizon_s
-            self.span = TimeSpan(min(self.content.launch_s, 0.0) - 0.015 * horizon_s, 0.72 * horizon_s)
+            end_s = max(0.72 * horizon_s, self.content.last_reflection_s + 0.04 * horizon_s)
+            self.span = TimeSpan(min(self.content.launch_s, 0.0) - 0.015 * horizon_s, end_s)
         self.redraw()
 
     def _show_launch(self) -> None:

@@ -6,19 +6,22 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
+from surgelab.algorithms.display.episodes import surge_place
 from surgelab.algorithms.display.prediction import Prediction
 from surgelab.algorithms.display.scale import Scale, time_unit
 from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.lattice import Arrival
 from surgelab.algorithms.model.line import Mode, Place
+from surgelab.algorithms.model.location import ROLE_NAMES
 from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.curves import Curve
-from surgelab.widgets.plots.flags import role_words, spread
+from surgelab.widgets.plots.flags import role_words
 from surgelab.widgets.plots.lattice_frame import LatticeFrame
 from surgelab.widgets.plots.overlay import cursor_colour
+from surgelab.widgets.plots.painting import spread
 from surgelab.widgets.theme import colours
 
 
@@ -34,11 +37,25 @@ class LatticeScene:
     """The place drawn is not the answer, and must not look like it."""
 
     @property
+    def is_surge(self) -> bool:
+        return surge_place(self.solution.location) is not None
+
+    @property
+    def source_colour(self) -> str:
+        return colours().muted if self.is_surge else colours().fault
+
+    @property
     def launch_s(self) -> float:
         """When the predicted waves set out, on the axis."""
         fault_s = self.prediction.fault_s
         leader = min(self.prediction.synchronised or fault_s, default=None)
         return 0.0 if leader is None else fault_s[leader] - self.zeros_s[leader]
+
+    @property
+    def last_reflection_s(self) -> float:
+        """When the last terminal receives the fault's reflection, on the axis."""
+        arrivals = (each for terminal in self.traces for each in self.arrivals(terminal))
+        return max((time_s for time_s, arrival in arrivals if arrival.role == "fault-echo"), default=0.0)
 
     def arrivals(self, terminal: str) -> list[tuple[float, Arrival]]:
         """With their times on the axis."""
@@ -59,8 +76,21 @@ def paint_axes(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, magn
         title = tr("Measured at {terminal}", terminal=terminal)
         title = title if metrics.horizontalAdvance(title) < lane.width() - 8 else terminal
         _paint_footer(painter, frame, lane.left(), lane.right(), title)
-        with painting.inside(painter, lane):
-            _paint_traces(painter, scene.traces[terminal], frame.time.shifted(scene.zeros_s[terminal]), lane, magnified)
+        _, area = _split_lane(scene, frame, terminal, metrics)
+        with painting.inside(painter, area):
+            _paint_traces(painter, scene.traces[terminal], frame.time.shifted(scene.zeros_s[terminal]), area, magnified)
+
+
+def _split_lane(
+    scene: LatticeScene, frame: LatticeFrame, terminal: str, metrics: QFontMetricsF
+) -> tuple[QRectF, QRectF]:
+    """A margin on the line's side for the arrivals' names, and the rest for the trace."""
+    lane, node = frame.lanes[terminal], " W" * (len(scene.prediction.line.sections) > 1)
+    widest = max(metrics.horizontalAdvance(role_words(role)[1] + node) for role in ROLE_NAMES)
+    margin = min(widest + 9, lane.width() / 2)
+    if frame.node_x(terminal) > lane.right():
+        return lane.adjusted(lane.width() - margin, 0, -6, 0), lane.adjusted(0, 0, -margin, 0)
+    return lane.adjusted(6, 0, margin - lane.width(), 0), lane.adjusted(margin, 0, 0, 0)
 
 
 def _paint_footer(painter: QPainter, frame: LatticeFrame, left: float, right: float, words: str) -> None:
@@ -84,7 +114,9 @@ def paint_waves(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, now
     palette, body, time = colours(), frame.body, frame.time.shifted(-scene.launch_s)
     fault_x = frame.x_of(scene.prediction.place)
     with painting.inside(painter, body):
-        painting.line(painter, painting.pen(palette.fault, opacity=0.7), fault_x, body.top(), fault_x, body.bottom())
+        painting.line(
+            painter, painting.pen(scene.source_colour, opacity=0.7), fault_x, body.top(), fault_x, body.bottom()
+        )
         if now_s is None:
             _paint_legs(painter, scene, frame, time, 1.0)
         else:
@@ -100,20 +132,21 @@ def paint_waves(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, now
 
 def paint_fault(painter: QPainter, scene: LatticeScene, frame: LatticeFrame, *, active: bool) -> None:
     """The handle on the line, with its distance."""
-    palette, place, metrics = colours(), scene.prediction.place, QFontMetricsF(painter.font())
+    colour, place, metrics = scene.source_colour, scene.prediction.place, QFontMetricsF(painter.font())
     x, y = frame.x_of(place), frame.line_y
     section = scene.prediction.line.section(place.section)
     distance = Message("{distance} from {node}", distance=Distance(place.distance_km), node=section.from_node)
+    distance = Message("Surge, no fault: {place}", place=distance) if scene.is_surge else distance
     words = render(Message("Trial: {place}", place=distance) if scene.on_trial else distance, scene.unit)
     width = min(metrics.horizontalAdvance(words) + 12, frame.body.width())
     area = QRectF(spread([x], [width], frame.body.left(), frame.body.right())[0], 2, width, metrics.height() + 4)
-    painting.line(painter, painting.pen(palette.fault), x, area.bottom(), x, frame.body.top())
-    painting.badge(painter, palette.fault, area, words, filled=not scene.on_trial)
+    painting.line(painter, painting.pen(colour), x, area.bottom(), x, frame.body.top())
+    painting.badge(painter, colour, area, words, filled=not scene.on_trial)
     if active:
-        painter.setPen(painting.pen(palette.fault, opacity=0.0))
-        painter.setBrush(painting.tint(palette.fault, 0.3))
+        painter.setPen(painting.pen(colour, opacity=0.0))
+        painter.setBrush(painting.tint(colour, 0.3))
         painter.drawEllipse(QPointF(x, y), 12, 12)
-    painting.shape(painter, palette.fault, [(x, y - 8), (x + 7, y), (x, y + 8), (x - 7, y)], filled=not scene.on_trial)
+    painting.shape(painter, colour, [(x, y - 8), (x + 7, y), (x, y + 8), (x - 7, y)], filled=not scene.on_trial)
 
 
 def mode_colour(mode: Mode) -> str:
@@ -156,6 +189,7 @@ def _paint_arrivals(painter: QPainter, scene: LatticeScene, frame: LatticeFrame,
     """Predicted arrivals point into the lane from the line's side; the measured cursors, from the other."""
     node_x, metrics = frame.node_x(terminal), QFontMetricsF(painter.font())
     near, far, inward = (lane.right(), lane.left(), -1) if node_x > lane.right() else (lane.left(), lane.right(), 1)
+    margin, trace = _split_lane(scene, frame, terminal, metrics)
     named: list[tuple[float, str, str]] = []
     for time_s, arrival in scene.arrivals(terminal):
         if frame.time.holds(time_s):
@@ -165,14 +199,13 @@ def _paint_arrivals(painter: QPainter, scene: LatticeScene, frame: LatticeFrame,
             corners = [(tip, y), (tip - inward * 2 * size, y - size), (tip - inward * 2 * size, y + size)]
             painting.shape(painter, colour, corners, filled=arrival.mode == "aerial")
             if arrival.role:
-                painting.line(painter, painting.pen(colour, style=painting.DOTTED), tip, y, far, y)
+                painting.line(painter, painting.pen(colour, style=painting.DOTTED), trace.left(), y, trace.right(), y)
                 several = len(scene.prediction.line.sections) > 1
                 named.append((y, colour, f"{role_words(arrival.role)[1]} {arrival.turned_at * several}".strip()))
     line_px = metrics.height() - 4
-    tops = spread([y - line_px / 2 - 2 for y, _, _ in named], [line_px] * len(named), lane.top(), lane.bottom())
+    tops = spread([y for y, _, _ in named], [line_px] * len(named), lane.top(), lane.bottom())
     for (_, colour, words), top in zip(named, tops, strict=True):
-        area = QRectF(lane.left() + 5, top, lane.width() - 10, line_px)
-        painting.text(painter, colour, area, words, painting.LEFT if inward > 0 else painting.RIGHT)
+        painting.caption(painter, colour, QRectF(margin.left(), top, margin.width(), line_px), words)
     for front in scene.solution.wavefronts:
         if front.terminal == terminal and frame.time.holds(time_s := front.time_s - scene.zeros_s[terminal]):
             y = frame.time.pixel(time_s)

@@ -56,7 +56,8 @@ class LatticeView(QWidget):
         self.pointed = ShortText(tone="muted")
         self.key = QLabel(textFormat=Qt.TextFormat.RichText)
         self.key.setMinimumWidth(1)
-        tools = row(QLabel(tr("Fault")), self.section, self.distance, QLabel(tr("Speed")), self.speed)
+        self.source = QLabel(tr("Fault"))
+        tools = row(self.source, self.section, self.distance, QLabel(tr("Speed")), self.speed)
         tools.addLayout(row(self.slider, None, self.use_button, self.back_button), 1)
         self.setLayout(between_bars(tools, self.canvas, self.pointed, self.key))
         self.setFocusProxy(self.canvas)
@@ -73,9 +74,10 @@ class LatticeView(QWidget):
         """A trial outlasts a change of filter, but not of the line or the cursors."""
         previous, self._solution = self._solution, solution
         old, new = previous.analysis if previous else None, solution.analysis
-        if old is None or old.line != new.line:
+        moved = old is None or (old.line, old.episode) != (new.line, new.episode)
+        if moved:
             self.canvas.fit()
-        if self.trial != NO_TRIAL and (old is None or (old.line, old.cursors) != (new.line, new.cursors)):
+        if self.trial != NO_TRIAL and (moved or (old and old.cursors != new.cursors)):
             self.trial = NO_TRIAL
             self.tried.emit(NO_TRIAL)
         self._refresh()
@@ -172,6 +174,7 @@ class LatticeView(QWidget):
             line, place = content.prediction.line, content.prediction.place
             main = main_section(line)
             section, fraction = line.section(place.section), main.speed_km_s() / LIGHT_KM_S
+            self.source.setText(tr("Surge") if content.is_surge else tr("Fault"))
             self.section.set_items((s.name, s.name) for s in line.sections)
             self.section.set_value(section.name)
             self.section.setVisible(len(line.sections) > 1)

@@ -92,6 +92,8 @@ class PlotModel(QObject):
 
     def show_solution(self, solution: Solution) -> None:
         previous, self.solution = self.solution, solution
+        if previous and previous.chosen != solution.chosen:
+            self.following, self.selected, self.reference = True, None, None
         moved = not self._dragging and self._align(solution)
         self._predict()
         if previous is None or previous.signals != solution.signals:
@@ -200,6 +202,12 @@ class PlotModel(QObject):
         if not dragging and self.solution and (self._align(self.solution) or self.held_threshold):
             self.held_threshold = None
             self._set_span(self.span)
+
+    def choose_episode(self, index: int) -> None:
+        if self.solution and index == self.solution.chosen:
+            self.zoom_to_event()
+        elif self.analysis:
+            self.edit(self.analysis.with_episode(index), tr("choice of episode"))
 
     def _align(self, solution: Solution) -> bool:
         """Takes up the solution's time zero, and moves the view with it so that the curves stay where they are."""

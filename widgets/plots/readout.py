@@ -6,6 +6,7 @@ from surgelab.algorithms.display.scale import duration_text
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.lattice import FAULT, Arrival
 from surgelab.algorithms.model.location import Wavefront
+from surgelab.widgets.plots.drags import offered_episode
 from surgelab.widgets.plots.flags import Flag, cursor_name, is_parked, role_words
 from surgelab.widgets.plots.frame import Frame
 from surgelab.widgets.plots.notes import Pin
@@ -24,8 +25,8 @@ def pointer_text(model: PlotModel, frame: Frame, overlay: Overlay, point: QPoint
         return tr("Drag the threshold; a double-click takes it from the noise again")
     if isinstance(target, Pin):
         return " ".join(target.note.text.split())
-    if point is not None and frame.overview.contains(point):
-        return tr("The whole record: click to go there, drag to choose a span")
+    if point is not None and point.y() <= frame.overview.bottom():
+        return _overview_text(offered_episode(model, frame, point))
     if point is not None and (arrival := overlay.arrival_at(point)):
         return arrival_text(arrival)
     strip = frame.strip_at(point) if point is not None else None
@@ -70,6 +71,12 @@ def arrival_text(arrival: Arrival) -> str:
     route = " → ".join(fault if node == FAULT else node for node in (FAULT, *arrival.turns, arrival.node))
     name = role_words(arrival.role)[0] if arrival.role else tr("later reflection")
     return tr("Predicted {wave}: {route}", wave=name, route=arrival.node if arrival.role == "neighbour" else route)
+
+
+def _overview_text(episode: int | None) -> str:
+    if episode is None:
+        return tr("The whole record: click to go there, drag to choose a span")
+    return tr("Click to analyse episode {number}", number=episode + 1)
 
 
 def _cursor_text(model: PlotModel, front: Wavefront) -> str:

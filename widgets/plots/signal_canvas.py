@@ -80,7 +80,9 @@ class SignalCanvas(Canvas):
     def hover(self) -> None:
         point, target = self.pointer, self._target()
         shape = POINTER_SHAPES[type(target)] if target else Shape.ArrowCursor
-        if isinstance(target, Flag) and target.side:
+        if (isinstance(target, Flag) and target.side) or drags.offered_episode(
+            self._model, self.frame, point
+        ) is not None:
             shape = Shape.PointingHandCursor
         elif point is not None and not target and (self.drag or drags.holds_window(self.frame, point)):
             shape = Shape.ClosedHandCursor if self.drag else Shape.OpenHandCursor
@@ -103,7 +105,7 @@ class SignalCanvas(Canvas):
             return drags.drag_note(model, solution, frame, target, point)
         if isinstance(target, Threshold):
             return drags.drag_threshold(model, solution, target, point)
-        if frame.overview.contains(point):
+        if frame.overview.contains(point) or frame.episode_at(point) is not None:
             return drags.drag_overview(model, frame, point)
         return (drags.drag_zoom_box if modifiers & drags.FREEING else drags.drag_view)(model, frame.time, point)
 

@@ -52,6 +52,7 @@ def _paint_overview(painter: QPainter, model: PlotModel, frame: Frame) -> None:
     palette, area = colours(), frame.overview
     painter.fillRect(area, painting.tint(palette.grid, 0.35))
     painting.text(painter, palette.muted, area.translated(-area.width() - 5, 0), tr("Record"), painting.RIGHT)
+    _paint_episodes(painter, model, frame)
     lane_px = area.height() / max(len(model.overview), 1)
     for k, (terminal, curve) in enumerate(model.overview.items()):
         lane = QRectF(area.left(), area.top() + k * lane_px, area.width(), lane_px)
@@ -64,6 +65,20 @@ def _paint_overview(painter: QPainter, model: PlotModel, frame: Frame) -> None:
     painter.setPen(painting.pen(palette.aerial))
     painter.setBrush(painting.tint(palette.aerial, 0.2))
     painter.drawRect(overview_window(frame))
+
+
+def _paint_episodes(painter: QPainter, model: PlotModel, frame: Frame) -> None:
+    for mark in frame.episodes if model.solution else ():
+        assert model.solution
+        location = model.solution.episodes[mark.index].location
+        colour = colours().fault if location and location.on_line else colours().muted
+        x, area = mark.stretch.left(), frame.overview
+        painter.fillRect(mark.stretch, painting.tint(colour, 0.18))
+        painting.line(painter, painting.pen(colour), x, area.top(), x, area.bottom())
+        if tag := mark.tag:
+            foot_x = min(max(x, tag.left() + 4), tag.right() - 4)
+            painting.line(painter, painting.pen(colour), foot_x, tag.bottom() - 1, x, area.top())
+            painting.badge(painter, colour, tag, mark.words, filled=mark.index == model.solution.chosen)
 
 
 def _paint_lane(painter: QPainter, curve: Curve, time: Scale, lane: QRectF) -> None:
