@@ -17,7 +17,7 @@ from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.episode import Findings
 from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progress
-from surgelab.algorithms.model.header_line import header_warnings
+from surgelab.algorithms.model.header_line import origin_warnings
 from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.clocks import align_clocks, check_leads
@@ -235,5 +235,5 @@ def _with_line_knowledge(location: Location | None, analysis: Analysis) -> Locat
     """Corrects by the line's confirmed faults, and says what its source leaves in doubt. Doing it twice is harmless."""
     if location is None or analysis.line is None:
         return location
-    warnings = tuple(dict.fromkeys((*header_warnings(analysis), *location.warnings)))
+    warnings = tuple(dict.fromkeys((*origin_warnings(analysis), *location.warnings)))
     return apply_confirmed_faults(replace(location, warnings=warnings), analysis.line)

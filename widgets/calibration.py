@@ -1,12 +1,12 @@
-"""Measures the line's wave speed from an external fault, from one whose place is known, or from reflections."""
+"""Measures the line's wave speed from an external fault, a closing, a fault at a known place, or reflections."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QRadioButton, QWidget
 
-from surgelab.algorithms.display.text import tr
-from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Place
+from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.messages import Distance, Message
-from surgelab.algorithms.model.speeds import Speed
+from surgelab.algorithms.model.speeds import Speed, describe_speed
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.widgets.controls import Choice, Text, column, dialog_buttons, sentence
 from surgelab.widgets.fields import NumberField, finish_typing
@@ -15,12 +15,13 @@ from surgelab.widgets.panels.panel import form
 
 class CalibrationDialog(QDialog):
     asked = Signal(object)
-    """The known `Place`, or None for an external fault. Answer with `show_speed` or `show_problem`."""
+    """The known `Place`, or None for an external fault or a closing. Answer with `show_speed` or `show_problem`."""
     reflections_asked = Signal()
     withdrawn = Signal()
     """The last question no longer stands."""
 
-    def __init__(self, line: Line, found: Place | None, unit: DistanceUnit, parent: QWidget) -> None:
+    def __init__(self, line: Line, found: Place | None, closed: bool, unit: DistanceUnit, parent: QWidget) -> None:
+        """`closed` says that the event is a breaker's closing on to the healthy line."""
         super().__init__(parent)
         self.setWindowTitle(tr("Calibrate the wave speed"))
         self.speed: Speed | None = None
@@ -28,7 +29,11 @@ class CalibrationDialog(QDialog):
         self.external = QRadioButton(tr("An &external fault, whose wave ran the whole line"))
         self.known = QRadioButton(tr("A fault at a &known place, as the crew found it"))
         self.reflected = QRadioButton(tr("A fault whose &reflections from both ends can be seen"))
-        (self.known if found else self.external).setChecked(True)
+        self.closing = QRadioButton(tr("A &closing on to the healthy line, whose wave ran there and back"))
+        self.closing.setEnabled(closed)
+        self.external.setEnabled(not closed)
+        likeliest = self.closing if closed else self.known if found else self.external
+        likeliest.setChecked(True)
         self.section = Choice(tr("Section"), ((section.name, section.name) for section in line.sections))
         self.section.set_value(found.section if found else line.sections[0].name)
         self.distance = NumberField(tr("Distance"), unit.name, tr("From the section's first node."))
@@ -40,19 +45,11 @@ class CalibrationDialog(QDialog):
         self.use.setText(tr("Use this speed"))
         where = form((tr("Section"), self.section), (tr("&Distance"), self.distance))
         where.setContentsMargins(24, 0, 0, 0)
-        parts = (
-            Text(tr("This event is:")),
-            self.external,
-            self.known,
-            where,
-            self.reflected,
-            self.answer,
-            self.save,
-            buttons,
-        )
+        kinds = (self.external, self.closing, self.known, where, self.reflected)
+        parts = (Text(tr("This event is:")), *kinds, self.answer, self.save, buttons)
         self.setLayout(column(*parts, spacing=8, margin=14))
         self.resize(440, 0)
-        (self.distance if found else self.external).setFocus()
+        (self.distance if likeliest is self.known else likeliest).setFocus()
         for signal in (self.known.toggled, self.reflected.toggled, self.section.chosen, self.distance.entered):
             signal.connect(self.ask)
 
@@ -75,8 +72,11 @@ class CalibrationDialog(QDialog):
 
     def show_speed(self, speed: Speed) -> None:
         self.speed, speed_km_s = speed, speed.km_s
-        text = tr("{speed:.0f} km/s  ({fraction:.4f} c)", speed=speed_km_s, fraction=speed_km_s / LIGHT_KM_S)
-        self.answer.say(text, "good")
+        text = describe_speed(speed_km_s)
+        if len(self._line.sections) == 1:
+            travel_us = 1e6 * self._line.length_km / speed_km_s
+            text = Message("{speed}, or {us:.2f} µs from end to end", speed=text, us=travel_us)
+        self.answer.say(render(text, self._unit), "good")
         self.use.setEnabled(True)
 
     def show_problem(self, message: str) -> None:

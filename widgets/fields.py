@@ -21,14 +21,6 @@ def is_undo_key(event: QEvent) -> bool:
     return offered and isinstance(event, QKeyEvent) and any(event.matches(key) for key in keys)
 
 
-def _is_line_editing_key(event: QEvent) -> bool:
-    """On some systems a field would take these from the menus: Ctrl+E, for one, as the end of the line."""
-    if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
-        return False
-    letters = (Qt.Key.Key_D, Qt.Key.Key_E, Qt.Key.Key_K, Qt.Key.Key_U)
-    return event.modifiers() == Qt.KeyboardModifier.ControlModifier and event.key() in letters
-
-
 class Field(QLineEdit):
     """A line of text that is given on Enter, on leaving it, or after a pause in typing."""
 
@@ -87,8 +79,7 @@ class Field(QLineEdit):
             super().keyPressEvent(event)
 
     def event(self, event: QEvent) -> bool:
-        for_menus = _is_line_editing_key(event) or (not self.typing and is_undo_key(event))
-        return False if for_menus else super().event(event)
+        return False if not self.typing and is_undo_key(event) else super().event(event)
 
     def sizeHint(self) -> QSize:
         return QSize(self.fontMetrics().horizontalAdvance("0" * 11), super().sizeHint().height())

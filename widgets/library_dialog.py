@@ -52,13 +52,9 @@ class LibraryDialog(QDialog):
         self.folder.setToolTip(plain_tip(folder))
         self.table.clear()
         for line in lines:
-            stations = " – ".join(terminal.station for terminal in line.terminals if terminal.station) or tr(
-                "none named"
-            )
-            length, file = (
-                render(distance_text(line.length_km), self._unit),
-                line.origin.files[0] if line.origin else "",
-            )
-            self.table.addTopLevelItem(QTreeWidgetItem([line.name, stations, length, str(len(line.confirmed)), file]))
+            stations = " – ".join(terminal.station for terminal in line.terminals if terminal.station)
+            length = render(distance_text(line.length_km), self._unit)
+            cells = [line.name, stations or tr("none named"), length, str(len(line.confirmed))]
+            self.table.addTopLevelItem(QTreeWidgetItem([*cells, *(line.origin.files if line.origin else ())]))
         self.use.setEnabled(False)
         self.problems.say(render(joined("\n", problems[:MAX_PROBLEMS_SHOWN]), self._unit))

@@ -1,4 +1,4 @@
-"""The line's wave speed, from a fault whose place is known, from one outside the line, or from reflections."""
+"""The line's wave speed: from a fault at a known place, from one outside the line, from a closing or from reflections."""
 
 import math
 from collections.abc import Iterator
@@ -49,6 +49,8 @@ def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], pl
         return sum(km for section, km in run.legs if section.kind == kind)
 
     runs = list(_runs(evidence, fronts, place))
+    if not runs and is_healthy_closing(evidence):
+        raise InputError(Message("The breaker's wave was not seen to return from the far end."))
     if not runs:
         raise InputError(
             Message("Calibrating the speed needs first arrivals at two terminals with good clocks, or a reflection.")
@@ -66,6 +68,10 @@ def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], pl
         raise InputError(Message("That gives {v}, which no line has. Check the place and the cursors.", v=speed))
     place_sigma = 2 * CALIBRATION.place_sigma_km / path_km(run) if place else 0.0
     return Speed(speed_km_s, speed_km_s * math.hypot(run.sigma_s / time_s, place_sigma))
+
+
+def is_healthy_closing(evidence: Evidence | None) -> bool:
+    return bool(evidence and evidence.episode and evidence.episode.kind == "switching" and evidence.episode.closed_at)
 
 
 def speed_from_reflections(evidence: Evidence | None) -> Speed:
@@ -101,7 +107,7 @@ def _runs(evidence: Evidence, fronts: tuple[Wavefront, ...], place: Place | None
         elif early is arrivals[0]:
             yield _Run(time_s, sigma_s, tuple((s, s.length_km) for s in line.path(early.terminal, late.terminal)))
     firsts = {front.terminal: front for front in fronts if front.role == "first"}
-    closed = evidence.episode is not None and evidence.episode.kind == "switching"
+    closed = is_healthy_closing(evidence)
     for later in fronts:
         # A breaker that closes on to the healthy line sends a wave to its far end and back.
         if place is None and closed and later.role == "far-echo" and (first := firsts.get(later.terminal)):

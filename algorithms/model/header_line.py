@@ -11,6 +11,7 @@ from surgelab.algorithms.model.impedances import CONSTANTS, constants_of
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Origin, Section, Terminal
 from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.origins import derived
+from surgelab.algorithms.model.placement import station_of
 from surgelab.algorithms.model.record import Record
 
 
@@ -76,11 +77,22 @@ def same_length(one_km: float | None, other_km: float) -> bool:
     return one_km is None or abs(one_km / other_km - 1) <= HEADERS.length_tolerance
 
 
-def header_warnings(analysis: Analysis) -> tuple[str, ...]:
-    """What the settings that gave the line leave in doubt."""
-    line, headers = analysis.line, [setup.record.header for setup in analysis.terminals]
-    if not (line and line.origin and line.origin.kind == "settings"):
+def origin_warnings(analysis: Analysis) -> tuple[str, ...]:
+    """What is left in doubt about a line that the records found for themselves."""
+    line, records = analysis.line, [setup.record for setup in analysis.terminals]
+    if not (line and line.origin):
         return ()
+    headers = [record.header for record in records]
+    if line.origin.kind == "settings":
+        return _settings_warnings(line, headers)
+    stations = {station_of(record) for record in records} - {""}
+    if len(stations) != 1 or any(header.length_km for header in headers):
+        return ()
+    names = {"file": line.origin.files[0], "station": stations.pop()}
+    return (Message("{file} was chosen by one station, {station}: check that the record is of this line.", **names),)
+
+
+def _settings_warnings(line: Line, headers: list[DeviceHeader]) -> tuple[str, ...]:
     warnings = []
     if all(header.length_unit_assumed for header in headers if header.length_km):
         warnings.append(
@@ -111,7 +123,7 @@ def _wave_speed(length_km: float, travel_us: float | None) -> dict[str, Any]:
 
 def _terminal(node: str, records: Mapping[str, Record]) -> Terminal:
     header = records[node].header
-    terminal = Terminal(node, station=header.station or records[node].station)
+    terminal = Terminal(node, station=station_of(records[node]))
     terminal = replace(terminal, voltage_ratio=header.voltage_ratio, current_ratio=header.current_ratio)
     seen_ohm = _first_stated([record.header for record in records.values()], "series_capacitor_ohm")
     # A capacitor that only the other end has ahead of it lies behind this end's voltage transformer.

@@ -171,7 +171,8 @@ def _origin(data: object) -> Origin | None:
         return None
     table = as_table(data, (), ("kind", "files"))
     kind: Any = as_choice(table["kind"], "kind", ("settings", "library"))
-    return Origin(kind, tuple(as_text(name, "files") for name in as_list(table["files"], "files")))
+    files = tuple(as_text(name, "files") for name in as_list(table["files"], "files"))
+    return Origin(kind, files) if files else None
 
 
 def _history(table: Mapping[str, Any], line: Line) -> dict[str, Any]:

@@ -157,8 +157,9 @@ class LineLibrary:
         window, analysis = self._window, self._window.analysis or Analysis(None, ())
         if index is None or not (window.analysis or window.open_analysis(analysis)):
             return
+        line = replace(self._lines[index].line, origin=None)
         try:
-            window.edit(placement.with_library_line(analysis, self._lines[index].line), tr("choice of line"))
+            window.edit(placement.with_library_line(analysis, line), tr("choice of line"))
         except InputError as error:
             window.show_error(error.message)
             return

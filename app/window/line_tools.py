@@ -17,7 +17,6 @@ from surgelab.algorithms.model.record import format_stamp
 from surgelab.algorithms.model.speeds import Speed, describe_speed
 from surgelab.algorithms.model.units import MILES
 from surgelab.widgets.calibration import CalibrationDialog
-from surgelab.widgets.fields import finish_typing
 from surgelab.widgets.line_editor.dialog import LineEditor
 from surgelab.window import file_dialogs, prompts
 from surgelab.window.line_library import LineLibrary, line_file
@@ -32,7 +31,6 @@ class LineTools:
         self._window, self._opening = window, opening
 
     def edit(self) -> None:
-        finish_typing(self._window.main_window)
         window, analysis = self._window, self._window.analysis
         line = analysis.line if analysis else None
         held = [terminal.name for terminal in analysis.terminals] if analysis else []
@@ -81,7 +79,7 @@ class LineTools:
         dialog.open()
 
     def calibrate(self) -> None:
-        from surgelab.algorithms.locators.calibration import calibrate_speed, speed_from_reflections
+        from surgelab.algorithms.locators.calibration import calibrate_speed, is_healthy_closing, speed_from_reflections
 
         window, solution = self._window, self._window.solution
         if solution is None or solution.analysis.line is None:
@@ -89,7 +87,8 @@ class LineTools:
             return
         location, label = solution.location, tr("Calibrating")
         found = location.place if location and location.status != "external" else None
-        dialog = CalibrationDialog(solution.analysis.line, found, window.unit, window.main_window)
+        closed = is_healthy_closing(solution.evidence)
+        dialog = CalibrationDialog(solution.analysis.line, found, closed, window.unit, window.main_window)
 
         def ask(work: Callable[[], Speed]) -> None:
             window.workers.submit(Task(label, lambda _: work(), dialog.show_speed, dialog.show_problem))
@@ -185,7 +184,7 @@ def _event_name(analysis: Analysis) -> str:
     """Tells the event from the line's others: by its first record's time and name."""
     if not analysis.terminals:
         return ""
-    record = analysis.terminals[0].record
+    record = min(analysis.terminals, key=lambda setup: setup.name).record
     start_ns = None if record.clock.simulated else record.clock.start_ns
     mark = format_stamp(start_ns)[:23].replace("T", " ") if start_ns else "".join(f.sha256[:8] for f in record.files)
     return f"{mark} {record.name}".strip()

@@ -18,6 +18,7 @@ from surgelab.window.line_tools import LineTools
 from surgelab.window.opening import Opening
 from surgelab.window.saving import Saving
 from surgelab.window.shell import Shell
+from surgelab.window.shortcuts import ShortcutGuard
 from surgelab.window.themes import apply_theme
 from surgelab.window.workspace import USUAL_WIDTHS_PX
 
@@ -48,6 +49,7 @@ class Menus(QObject):
         }
         self.by_name = {name: window.menuBar().addMenu(title) for name, title in titles.items()}
         self.by_name["export"] = QMenu(tr("&Export"), window)
+        ShortcutGuard(window)
         self._fill_file()
         self._fill_edit()
         self._fill_view()
@@ -109,7 +111,7 @@ class Menus(QObject):
         self.add("file", tr("&Load line file…"), self._line_tools.load, "", "Ctrl+L", False)
         self.add("file", tr("Save l&ine file…"), self._line_tools.save)
         tip = tr("Your lines, among which records find theirs by station")
-        self.add("file", tr("Line li&brary…"), self._line_tools.show_library, tip, "Ctrl+Shift+L", False)
+        self.add("file", tr("Line li&brary…"), self._line_tools.show_library, tip, "Ctrl+B", False)
         menu.addSeparator()
         self.add("file", tr("&Close event"), partial(window.open_document, None), "", "Ctrl+W")
         leave = self.add("file", tr("&Quit"), window.main_window.close, "", "Ctrl+Q", False)
