@@ -90,9 +90,8 @@ def _ends(terminals: list[str]) -> tuple[str, str]:
 
 
 def _with_found_line(analysis: Analysis, library: Path | None) -> Analysis:
-    records = {setup.name: setup.record for setup in analysis.terminals}
-    if library and (found := only_matching_line(library, list(records.values()))):
+    if library and (found := only_matching_line(library, analysis)):
         return with_library_line(analysis, found)
-    if (line := line_from_headers(records, _ends(list(records)))) is None:
+    if (line := line_from_headers(analysis, _ends([setup.name for setup in analysis.terminals]))) is None:
         raise NoLineError(Message("give either a line file or a length"))
     return replace(analysis, line=line)

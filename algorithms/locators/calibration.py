@@ -1,4 +1,4 @@
-"""The line's wave speed: from a fault at a known place, from one outside the line, from a closing or from reflections."""
+"""The line's wave speed: from a fault at a known place, one outside the line, a closing or reflections."""
 
 import math
 from collections.abc import Iterator

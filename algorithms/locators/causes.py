@@ -9,6 +9,7 @@ import numpy as np
 
 from surgelab.algorithms.locators.one_ended import REFLECTION_ROLES, turning_node
 from surgelab.algorithms.model.analysis import TerminalSetup
+from surgelab.algorithms.model.header_line import station_at
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location, Wavefront
 from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
@@ -103,11 +104,13 @@ def record_cautions(line: Line, setups: Sequence[TerminalSetup]) -> Iterator[Mes
     """Where a record may be of the wrong end, or its currents of another line."""
     stations = {node: line.terminal(node).station for node in line.nodes}
     for setup in setups:
-        names = {"at": setup.name, "station": setup.record.station, "file": setup.record.name}
-        own, node = words(stations.get(setup.name, "")), named_node(setup.record.station, PurePath(), stations)
+        own = words(stations.get(setup.name, ""))
+        station = next((r.station for r in setup.records if own and words(r.station) == own), station_at(setup))
+        names = {"at": setup.name, "station": station, "file": setup.record.name}
+        node = named_node(station, PurePath(), stations)
         if node not in ("", setup.name):
             yield Message("The record at {at} is from {station}, which is {node}: check the ends.", node=node, **names)
-        elif own and words(setup.record.station) not in ([], own):
+        elif own and words(station) not in ([], own):
             names["own"] = stations[setup.name]
             yield Message("The record at {at} is from {station}, but the line has {own} there.", **names)
         if (sets := find_sets(setup.record, setup.voltages, setup.currents)).several_lines and sets.currents:

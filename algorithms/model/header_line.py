@@ -1,18 +1,17 @@
 """The line as the settings in the records' headers describe it."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.header import DeviceHeader
 from surgelab.algorithms.model.impedances import CONSTANTS, constants_of
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Origin, Section, Terminal
 from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.origins import derived
-from surgelab.algorithms.model.placement import station_of
-from surgelab.algorithms.model.record import Record
+from surgelab.algorithms.model.placement import sites
 
 
 @dataclass(frozen=True)
@@ -25,14 +24,15 @@ class HeaderParameters:
 HEADERS = HeaderParameters()
 
 
-def line_from_headers(records: Mapping[str, Record], ends: tuple[str, str]) -> Line | None:
+def line_from_headers(analysis: Analysis, ends: Sequence[str] = ()) -> Line | None:
     """A plain line between two ends; None where no header gives its length. Raises InputError where they differ."""
-    stating = [record for record in records.values() if record.header.length_km]
-    if not stating or not set(records) <= set(ends):
+    records, (start, end, *_) = analysis.records, ends or sites(analysis)
+    stating = [record for record in records if record.header.length_km]
+    if not stating or any(setup.name not in (start, end) for setup in analysis.terminals):
         return None
     # One that names its unit comes first, and is believed.
     lead = min(stating, key=lambda record: record.header.length_unit_assumed)
-    length_km, headers = lead.header.length_km or 0.0, [lead.header, *(record.header for record in records.values())]
+    length_km, headers = lead.header.length_km or 0.0, [lead.header, *(record.header for record in records)]
     for other in stating:
         if not same_length(other.header.length_km, length_km):
             sides = {"one": lead.name, "other": other.name, "this": Distance(length_km)}
@@ -44,16 +44,16 @@ def line_from_headers(records: Mapping[str, Record], ends: tuple[str, str]) -> L
                     **sides,
                 )
             )
-    frequency_hz = next(filter(None, (record.frequency_hz for record in records.values())), None)
+    frequency_hz = next(filter(None, (record.frequency_hz for record in records)), None)
     values = _wave_speed(length_km, _first_stated(headers, "travel_time_us"))
     for sequence in "10":
         if frequency_hz and (ohm := _first_stated(headers, f"z{sequence}_ohm")):
             values |= constants_of(ohm, sequence, length_km, frequency_hz)
     return Line(
-        (Section(*ends, length_km, **values),),
+        (Section(start, end, length_km, **values),),
         _first_stated(headers, "line_name") or "",
         frequency_hz,
-        tuple(_terminal(node, records) for node in ends if node in records),
+        tuple(_terminal(setup, headers) for setup in sorted(analysis.terminals, key=lambda setup: setup.name != start)),
         _first_stated(headers, "rotation"),
         _first_stated(headers, "voltage_kv"),
         origin=Origin("settings", tuple(dict.fromkeys(record.name for record in stating))),
@@ -73,19 +73,24 @@ def line_at_length(line: Line, length_km: float) -> Line:
     return replace(line, sections=(replace(section, **values),), origin=None)
 
 
+def station_at(setup: TerminalSetup) -> str:
+    """As the settings of any device there give it, or else as the first record that names one does."""
+    names = (*(record.header.station for record in setup.records), *(record.station for record in setup.records))
+    return next(filter(None, names), "")
+
+
 def same_length(one_km: float | None, other_km: float) -> bool:
     return one_km is None or abs(one_km / other_km - 1) <= HEADERS.length_tolerance
 
 
 def origin_warnings(analysis: Analysis) -> tuple[str, ...]:
     """What is left in doubt about a line that the records found for themselves."""
-    line, records = analysis.line, [setup.record for setup in analysis.terminals]
-    if not (line and line.origin):
+    if not ((line := analysis.line) and line.origin):
         return ()
-    headers = [record.header for record in records]
+    headers = [record.header for record in analysis.records]
     if line.origin.kind == "settings":
         return _settings_warnings(line, headers)
-    stations = {station_of(record) for record in records} - {""}
+    stations = {station_at(setup) for setup in analysis.terminals} - {""}
     if len(stations) != 1 or any(header.length_km for header in headers):
         return ()
     names = {"file": line.origin.files[0], "station": stations.pop()}
@@ -121,12 +126,14 @@ def _wave_speed(length_km: float, travel_us: float | None) -> dict[str, Any]:
     return {}
 
 
-def _terminal(node: str, records: Mapping[str, Record]) -> Terminal:
-    header = records[node].header
-    terminal = Terminal(node, station=station_of(records[node]))
-    terminal = replace(terminal, voltage_ratio=header.voltage_ratio, current_ratio=header.current_ratio)
-    seen_ohm = _first_stated([record.header for record in records.values()], "series_capacitor_ohm")
+def _terminal(setup: TerminalSetup, all_headers: list[DeviceHeader]) -> Terminal:
+    # The ratios are the main record's alone: another device may be on other transformers.
+    own = setup.record.header
+    terminal = Terminal(
+        setup.name, station=station_at(setup), voltage_ratio=own.voltage_ratio, current_ratio=own.current_ratio
+    )
+    seen_ohm = _first_stated(all_headers, "series_capacitor_ohm")
     # A capacitor that only the other end has ahead of it lies behind this end's voltage transformer.
-    if seen_ohm and header.series_capacitor_ohm == 0:
+    if seen_ohm and any(record.header.series_capacitor_ohm == 0 for record in setup.records):
         return replace(terminal, series_capacitor_ohm=seen_ohm, capacitor_side="bus")
     return terminal

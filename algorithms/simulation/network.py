@@ -75,9 +75,7 @@ class NetworkState:
 def neighbour_section(line: Line, terminal: str, number: int = 1) -> str:
     """The name by which a `Fault` lies on a terminal's nth neighbouring line. Its distance counts from the terminal."""
     if not 1 <= number <= len(line.terminal(terminal).neighbours_km):
-        raise InputError(
-            Message("terminal {node} has no neighbouring line {number}", node=terminal, number=number)
-        )
+        raise InputError(Message("terminal {node} has no neighbouring line {number}", node=terminal, number=number))
     return f"{terminal}-{terminal}.n{number}"
 
 
@@ -140,7 +138,8 @@ def _check_source(node: str, source: Source) -> None:
     if not (sound and all(map(math.isfinite, vars(source).values()))):
         raise InputError(
             Message(
-                "the source at {node} needs a voltage and power above zero, and no negative X/R or capacitance", node=node
+                "the source at {node} needs a voltage and power above zero, and no negative X/R or capacitance",
+                node=node,
             )
         )
 

@@ -10,11 +10,12 @@ import click
 
 from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.answers import location_json, readable
+from surgelab.algorithms.display.device_answers import describe_device_answers, device_answers_json
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import Analysis, Settings
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.options import options_of, with_options
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
@@ -91,7 +92,10 @@ def command(
         _write(solution, save, report, paper, unit, exports)
     assert solution.analysis.line
     shown = location, solution.analysis.line
-    click.echo(json.dumps(location_json(*shown)) if as_json else render(readable(*shown), unit))
+    if as_json:
+        click.echo(json.dumps(location_json(*shown) | {"devices": device_answers_json(solution.analysis)}))
+    else:
+        click.echo(render(joined("\n  ", [readable(*shown), *describe_device_answers(solution.analysis)]), unit))
 
 
 def _analysis(

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
@@ -11,6 +12,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model import placement
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
+from surgelab.algorithms.model.header_line import line_from_headers
 from surgelab.algorithms.model.line import plain_line
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.storage.examples import examples
@@ -83,7 +85,8 @@ def _without_window(document: Document | None, notice: str) -> int:
             example = examples()[0]
             document = Document(example.load())
             click.echo(tr("The example “{name}”, as `surgelab locate` gives it:", name=tr(example.title)))
-        solution = solve(document.analysis)
+        analysis = document.analysis
+        solution = solve(replace(analysis, line=analysis.line or line_from_headers(analysis)))
         if solution.location is None or solution.analysis.line is None:
             raise InputError(solution.refusal)
     except InputError as error:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.header_line import same_length
+from surgelab.algorithms.model.header_line import same_length, station_at
 from surgelab.algorithms.model.line import Line, Origin
 from surgelab.algorithms.model.messages import Message, listed
 from surgelab.algorithms.model.placement import station_of, words
@@ -41,17 +41,17 @@ def read_library(folder: Path) -> Library:
     return Library(tuple(lines), tuple(problems))
 
 
-def matching_lines(library: Library, records: Sequence[Record]) -> list[LibraryLine]:
-    """The lines that have a terminal at each record's station. Of several, those that the records name best."""
-    matches = [entry for entry in library.lines if _fits(entry.line, records)]
-    scores = [_times_named(entry.line, records) for entry in matches]
+def matching_lines(library: Library, analysis: Analysis) -> list[LibraryLine]:
+    """The lines that have a terminal at each recorded end's station. Of several, those that the records name best."""
+    matches = [entry for entry in library.lines if _fits(entry.line, analysis)]
+    scores = [_times_named(entry.line, analysis.records) for entry in matches]
     return [entry for entry, score in zip(matches, scores, strict=True) if score == max(scores)]
 
 
-def only_matching_line(folder: Path, records: Sequence[Record]) -> Line | None:
+def only_matching_line(folder: Path, analysis: Analysis) -> Line | None:
     """For when nobody can be asked: several lines are refused, and so is none where a file could not be read."""
     library = read_library(folder)
-    if len(matches := matching_lines(library, records)) > 1:
+    if len(matches := matching_lines(library, analysis)) > 1:
         files = listed(entry.path.name for entry in matches)
         raise InputError(Message("{files} all end at the records' stations; give one of them as the line", files=files))
     if library.problems and not matches:
@@ -61,7 +61,7 @@ def only_matching_line(folder: Path, records: Sequence[Record]) -> Line | None:
 
 def with_stations(analysis: Analysis, line: Line) -> Line:
     """The line with its records' stations at the terminals that name none, so that later records can find it."""
-    stations = {setup.name: station_of(setup.record) for setup in analysis.terminals}
+    stations = {setup.name: station_at(setup) for setup in analysis.terminals}
     for node, station in stations.items():
         # A name that both ends' recorders share is a default, or the circuit's.
         if station and list(stations.values()).count(station) == 1 and not line.terminal(node).station:
@@ -69,15 +69,16 @@ def with_stations(analysis: Analysis, line: Line) -> Line:
     return line
 
 
-def _fits(line: Line, records: Sequence[Record]) -> bool:
+def _fits(line: Line, analysis: Analysis) -> bool:
     stations = [words(terminal.station) for terminal in line.terminals if terminal.station]
-    named = [record for record in records if station_of(record)]
+    named = [setup for setup in analysis.terminals if station_at(setup)]
+    names = ([name for r in setup.records for name in (r.header.station, r.station) if name] for setup in named)
     # A relay that is set for another length is on another of that station's lines.
-    stated = (r.header.length_km for r in records if not r.header.length_unit_assumed and len(line.ends) == 2)
+    headers = (record.header for record in analysis.records if len(line.ends) == 2)
     return (
         bool(named)
-        and all(words(station_of(record)) in stations or words(record.station) in stations for record in named)
-        and all(same_length(length_km, line.length_km) for length_km in stated)
+        and all(any(words(name) in stations for name in at_one_end) for at_one_end in names)
+        and all(header.length_unit_assumed or same_length(header.length_km, line.length_km) for header in headers)
     )
 
 

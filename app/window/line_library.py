@@ -18,6 +18,7 @@ from surgelab.storage.user_folders import user_folder
 from surgelab.widgets.controls import sentence
 from surgelab.widgets.library_dialog import LibraryDialog
 from surgelab.window import file_dialogs, preferences, prompts
+from surgelab.window.document import Document
 from surgelab.window.saving import file_name
 from surgelab.window.shell import Shell
 
@@ -59,11 +60,11 @@ class LineFinder:
 
         if self._library is None or (analysis.line and not self._only_from_settings(analysis.line)):
             return analysis
-        self._matches = matching_lines(self._library, [setup.record for setup in analysis.terminals])
+        self._matches = matching_lines(self._library, analysis)
         try:
             if len(self._matches) == 1:
                 analysis = placement.with_library_line(analysis, self._matches[0].line)
-            elif line := _settings_line(analysis):
+            elif line := line_from_headers(analysis):
                 analysis = replace(analysis, line=line)
         except InputError as error:
             self._problem, analysis = error.message, placement.without_line(analysis)
@@ -88,14 +89,21 @@ class LineFinder:
         """The line is just what the earlier records' settings gave, so a new record may add to it."""
         before = self._window.analysis
         try:
-            return bool(line.origin and before and line == _settings_line(before))
+            return bool(line.origin and before and line == line_from_headers(before))
         except InputError:
             return False
 
 
-def _settings_line(analysis: Analysis) -> Line | None:
-    first, second, *_ = placement.sites(analysis)
-    return line_from_headers({setup.name: setup.record for setup in analysis.terminals}, (first, second))
+def open_finding_line(window: Shell, document: Document) -> None:
+    """Opens what the command line gave, as if its records had been dropped."""
+    from surgelab.storage.library import read_library
+
+    if document.analysis.line or document.path or not document.analysis.terminals:
+        window.open_document(document)
+        return
+    finder = LineFinder(window, read_library(library_folder()))
+    if window.open_document(Document(finder.with_line(document.analysis))):
+        finder.report()
 
 
 class LineLibrary:

@@ -17,6 +17,7 @@ from surgelab.algorithms.model.messages import ENGLISH
 from surgelab.storage.languages import load_language, nearest_code
 from surgelab.window import preferences, prompts
 from surgelab.window.document import Document
+from surgelab.window.line_library import open_finding_line
 from surgelab.window.main_window import USUAL_SIZE_PX, MainWindow
 from surgelab.window.themes import window_icon
 
@@ -38,7 +39,7 @@ def run(document: Document | None, no_screen: Callable[[str], NoReturn]) -> int:
     else:
         window.show()
     if document:
-        window.open_document(document)
+        open_finding_line(window, document)
     QTimer.singleShot(SETTLE_MS, window, window.load_parts_gradually)
     return application.exec()
 
