@@ -18,6 +18,7 @@ from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.episode import Findings
 from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progress
 from surgelab.algorithms.model.header_line import origin_warnings
+from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.clocks import align_clocks, check_leads
@@ -27,6 +28,7 @@ from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read
 from surgelab.algorithms.picking.tracing import trace_signals
 from surgelab.algorithms.signals.circuits import with_named_circuit
 from surgelab.algorithms.signals.evidence import Evidence
+from surgelab.algorithms.signals.poles import is_direct_current, with_pole_channels
 from surgelab.algorithms.signals.transformers import with_line_gains
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import MethodResult, Solution
@@ -44,16 +46,16 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
     """
     if previous and (quick := resolve_quickly(analysis, previous)):
         return quick
-    setups = {setup.name: setup for setup in _enabled_terminals(analysis)}
+    line, listed = _line_and_terminals(analysis)
+    setups = {setup.name: setup for setup in listed}
     if not setups:
         return _with_cursors(analysis, Solution(analysis, automatic_refusal=Message("Tick at least one terminal.")))
     readings = {}
     for done, setup in enumerate(setups.values()):
         progress(0.6 * done / len(setups))
         readings[setup.name] = _reading(setup, previous)
-    listed = list(setups.values())
-    timing = align_clocks(listed, {name: reading.trigger for name, reading in readings.items()}, analysis.line)
-    records = EventRecords(setups, readings, timing, analysis.line, _frequency_hz(analysis, listed))
+    timing = align_clocks(listed, {name: reading.trigger for name, reading in readings.items()}, line)
+    records = EventRecords(setups, readings, timing, line, _frequency_hz(analysis, listed))
     progress(0.6)
     unchanged = previous and _records_of(analysis) == _records_of(previous.analysis)
     findings = previous.findings if previous and unchanged else find_episodes(records)
@@ -101,7 +103,7 @@ def _solve_episode(
     *,
     whole: bool = True,
 ) -> Solution:
-    episode, line, timing = None if index is None else findings.episodes[index], analysis.line, records.timing
+    episode, line, timing = None if index is None else findings.episodes[index], records.line, records.timing
     signals = _signals(analysis, records, findings, episode.onsets_s if episode else {}, previous, whole=whole)
     found = Solution(analysis, signals, readings=tuple(records.readings.values()), findings=findings, chosen=index)
     result = MethodResult("", None, Message("Give the line's length, or load a line file."))
@@ -154,15 +156,22 @@ def _run_method(evidence: Evidence, method: str) -> MethodResult:
         return MethodResult(method, None, error.message)
 
 
-def _enabled_terminals(analysis: Analysis) -> list[TerminalSetup]:
-    setups = [with_named_circuit(setup, analysis.line) for setup in analysis.terminals if setup.enabled]
+def _line_and_terminals(analysis: Analysis) -> tuple[Line | None, list[TerminalSetup]]:
+    """The ticked terminals with their channels chosen, and the line, which is DC if they show it to be."""
+    line, setups = analysis.line, [setup for setup in analysis.terminals if setup.enabled]
     for setup in setups:
         if analysis.line:
             analysis.line.check_node(setup.name, setup.record.name)
-    return [with_line_gains(setup, analysis.line) for setup in setups]
+    if is_direct_current(line, setups):
+        line, setups = line and replace(line, frequency_hz=0.0), [with_pole_channels(setup) for setup in setups]
+    else:
+        setups = [with_named_circuit(setup, line) for setup in setups]
+    return line, [with_line_gains(setup, line) for setup in setups]
 
 
 def _frequency_hz(analysis: Analysis, setups: Sequence[TerminalSetup]) -> float:
+    if is_direct_current(analysis.line, setups):
+        return 0.0
     stated = [analysis.line.frequency_hz if analysis.line else None, *(s.record.frequency_hz for s in setups)]
     return next(filter(None, stated), USUAL_FREQUENCY_HZ)
 

@@ -15,6 +15,8 @@ from surgelab.algorithms.signals.values import Trace
 DETECTORS = {d.name: d for d in (ds.AUTO, ds.DS, wavelet.DWT, wavelet.MODWT, iir.IIR, ar.AR, kalman.KALMAN)}
 PREDICTORS = tuple(name for name, detector in DETECTORS.items() if detector.predicts)
 AUTO_WINDOW_US = ds.AUTO_WINDOW_US
+DC_LEARNING_HZ = 50.0
+"""A predictor measures its learning spans in cycles. A DC line has none, and takes an AC line's spans."""
 
 
 def detector_named(name: str) -> Detector:
@@ -29,7 +31,7 @@ def detect(
 ) -> Trace:
     """The chosen detector's trace, in the signal's unit and with the detector's delay removed."""
     detector = detector_named(settings.name)
-    learning = (frequency_hz, threshold) if detector.predicts else ()
+    learning = (frequency_hz or DC_LEARNING_HZ, threshold) if detector.predicts else ()
     return detector.trace(signal, rate_hz, *learning, **_arguments(settings, rate_hz))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.episodes.cycles import find_by_cycles
+from surgelab.algorithms.episodes.direct_current import find_on_dc_line
 from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.episodes.transients import find_by_fronts
 from surgelab.algorithms.model.episode import Episode, Findings
@@ -22,6 +23,8 @@ EPISODES = EpisodeParameters()
 
 def find_episodes(records: EventRecords) -> Findings:
     """Whole cycles say best what happened, and fronts when; each is used where the records hold it."""
+    if not records.frequency_hz:
+        return _shortened(find_on_dc_line(records))
     by_fronts, by_cycles = find_by_fronts(records), find_by_cycles(records)
     found = by_fronts
     if by_cycles and by_cycles.episodes:

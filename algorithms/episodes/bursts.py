@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.model.line import LIGHT_KM_S
-from surgelab.algorithms.model.origins import fitted
+from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.picking.clocks import CLOCKS, longest_lead_s
 from surgelab.algorithms.picking.trigger import Burst
 
@@ -14,6 +14,7 @@ from surgelab.algorithms.picking.trigger import Burst
 class MatchingParameters:
     min_lone_fraction: float = fitted(0.3, "public/field")
     """Of its record's largest burst: a smaller one that no other terminal saw is a stray pulse."""
+    max_dc_length_km: float = derived(3400.0, "longer than HVDC lines are built; it stands in until a length is given")
 
 
 MATCHING = MatchingParameters()
@@ -71,7 +72,8 @@ def match_bursts(records: EventRecords) -> Matching:
 
 def _lead_s(records: EventRecords, one: str, other: str) -> float:
     line = records.line
-    return CLOCKS.onset_slack_s + (longest_lead_s(line, one, other) if line else CLOCKS.max_length_km / LIGHT_KM_S)
+    longest_km = CLOCKS.max_length_km if records.frequency_hz else MATCHING.max_dc_length_km
+    return CLOCKS.onset_slack_s + (longest_lead_s(line, one, other) if line else longest_km / LIGHT_KM_S)
 
 
 def _offset_s(records: EventRecords, reference: str, name: str) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from importlib import import_module
 
-from surgelab.algorithms.locators import auto, closing
+from surgelab.algorithms.locators import auto, closing, direct_current
 from surgelab.algorithms.locators.causes import record_cautions, with_caution
 from surgelab.algorithms.locators.episode_checks import held_to_episode
 from surgelab.algorithms.locators.registry import Method, method_named, method_traits
@@ -39,6 +39,8 @@ def locate(evidence: Evidence, name: str) -> Location:
 
 
 def _place(evidence: Evidence, method: Method) -> Location:
+    if evidence.line.is_dc:
+        return direct_current.locate(evidence, method)
     episode = evidence.episode
     if episode and episode.closed_at and episode.onsets_s and method.uses == "anything":
         return closing.locate(evidence)

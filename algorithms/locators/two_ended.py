@@ -174,6 +174,9 @@ def _check_near_node(location: Location, line: Line, place: Place, terminals: Se
         return replace(location, status="ambiguous", candidates=rivals, reason=reason)
     if node not in line.ends:
         return location
+    if line.is_dc:
+        near = Message("The fault is near {node}, on the line or in the converter station.", node=node)
+        return replace(location, status="ambiguous", reason=sentences(location.reason, near))
     if uncertainty_km > TWO_ENDED.max_external_fraction * line.length_km:
         vague = Message("The fronts are too vague to tell a fault near {node} from one beyond it.", node=node)
         return replace(location, status="ambiguous", reason=sentences(location.reason, vague))

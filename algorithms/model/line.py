@@ -25,6 +25,8 @@ class LineParameters:
 
     speed_c: tuple[float, float] = derived((0.9875, 0.595), "0.98 to 0.995 c in air; permittivity 2.3 to 3.5 in cable")
     speed_spread_c: tuple[float, float] = derived((0.0075, 0.065), "half of those ranges")
+    dc_speed_c: tuple[float, float] = derived((0.9845, 0.0105), "from one utility's 0.974 c to the AC lines' 0.995 c")
+    """The middle and the half-width for an overhead HVDC line, over whose length a front spreads and slows."""
     ground_speed_ratio: tuple[float, float] = fitted((0.95, 1.0), "public/field, where the earth slows it by 3 to 10 %")
     """A cable's screen carries both modes alike."""
     surge_ohm: tuple[float, float] = derived((380.0, 35.0), "√(L/C) of usual conductors and cables")
@@ -70,6 +72,9 @@ class Section:
     shared_tower: bool = False
     """Another circuit runs on the same towers."""
 
+    is_dc: bool = field(default=False, compare=False, repr=False)
+    """Set by the line that holds it, and no key of the file."""
+
     def __hash__(self) -> int:
         return hash((self.from_node, self.to_node))
 
@@ -77,9 +82,16 @@ class Section:
     def name(self) -> str:
         return f"{self.from_node}-{self.to_node}"
 
+    @property
+    def typical_speed_km_s(self) -> tuple[float, float]:
+        """The middle and the half-width of the range."""
+        if self.is_dc and self.kind == "overhead":
+            return TYPICAL.dc_speed_c[0] * LIGHT_KM_S, TYPICAL.dc_speed_c[1] * LIGHT_KM_S
+        return TYPICAL_SPEED_KM_S[self.kind]
+
     def speed_km_s(self, mode: Mode = "aerial") -> float:
         """The front speed as given, or else a typical one."""
-        aerial = self.v1_km_s or TYPICAL_SPEED_KM_S[self.kind][0]
+        aerial = self.v1_km_s or self.typical_speed_km_s[0]
         return (
             aerial if mode == "aerial" else self.v0_km_s or aerial * TYPICAL.ground_speed_ratio[KINDS.index(self.kind)]
         )
@@ -199,6 +211,8 @@ class Line:
 
     def __post_init__(self) -> None:
         _check_tree(self.sections)
+        if any(section.is_dc != self.is_dc for section in self.sections):
+            object.__setattr__(self, "sections", tuple(replace(s, is_dc=self.is_dc) for s in self.sections))
         for terminal in self.terminals:
             self.check_node(terminal.name)
         for fault in self.confirmed:
@@ -209,6 +223,13 @@ class Line:
     def __hash__(self) -> int:
         # A line keys caches, and hashing every tower each time would outweigh them.
         return hash(tuple((section.from_node, section.length_km, section.v1_km_s) for section in self.sections))
+
+    @property
+    def is_dc(self) -> bool:
+        return self.frequency_hz == 0
+
+    def typical_speed_km_s(self, kind: Kind) -> tuple[float, float]:
+        return replace(self.sections[0], kind=kind).typical_speed_km_s
 
     @property
     def nodes(self) -> tuple[str, ...]:

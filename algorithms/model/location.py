@@ -11,6 +11,7 @@ Status = Literal["located", "ambiguous", "external", "no_event"]
 Role = Literal["first", "fault-echo", "far-echo", "junction", "neighbour", "ground", "marker"]
 
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
+POLE_FAULT_TYPES = ("PG", "NG", "PN")
 ROLE_NAMES: dict[Role, Message] = {
     "first": Message("first arrival"),
     "fault-echo": Message("fault reflection"),

@@ -44,12 +44,12 @@ def measured_kind(line: Line) -> Kind | None:
     doubt_s: dict[Kind, float] = defaultdict(float)
     for section in line.sections:
         if section.v1_km_s is None:
-            doubt_s[section.kind] += section.travel_s() * typical_sigma(section.kind)
+            doubt_s[section.kind] += section.travel_s() * typical_sigma(section.kind, line)
     return max(doubt_s, key=lambda kind: doubt_s[kind], default=None)
 
 
-def typical_sigma(kind: Kind) -> float:
-    middle, half_width = TYPICAL_SPEED_KM_S[kind]
+def typical_sigma(kind: Kind, line: Line | None = None) -> float:
+    middle, half_width = line.typical_speed_km_s(kind) if line else TYPICAL_SPEED_KM_S[kind]
     return half_width / middle / Z95
 
 
@@ -79,7 +79,7 @@ def travel_sigma_s(line: Line, speed: Speed | None, place: Place, weights: Itera
             elif speed and section.kind == measured_kind(line):
                 sigma = math.hypot(speed.sigma_km_s / speed.km_s, SPEEDS.given_sigma)
             else:
-                sigma = typical_sigma(section.kind)
+                sigma = typical_sigma(section.kind, line)
             errors_s[section.kind, section.v1_km_s] += weight * sigma * km / section.speed_km_s()
     return math.hypot(*errors_s.values(), unsurveyed_s)
 
@@ -87,7 +87,7 @@ def travel_sigma_s(line: Line, speed: Speed | None, place: Place, weights: Itera
 def speed_remarks(line: Line, speed: Speed | None) -> tuple[str, ...]:
     remarks = []
     for kind in dict.fromkeys(section.kind for section in line.sections if section.v1_km_s is None):
-        lack, (middle_km_s, half_width_km_s) = _NO_SPEED[kind], TYPICAL_SPEED_KM_S[kind]
+        lack, (middle_km_s, half_width_km_s) = _NO_SPEED[kind], line.typical_speed_km_s(kind)
         if speed and kind == measured_kind(line):
             remarks.append(Message("{lack}; the reflections give {v}.", lack=lack, v=describe_speed(speed.km_s)))
             if abs(speed.km_s - middle_km_s) > SPEEDS.unusual_spreads * half_width_km_s:

@@ -8,7 +8,13 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.origins import derived, fitted
-from surgelab.algorithms.signals.modes import AERIAL_WEIGHTS, GROUND_WEIGHTS, PERPENDICULAR
+from surgelab.algorithms.signals.modes import (
+    AERIAL_WEIGHTS,
+    COMMON_WEIGHTS,
+    GROUND_WEIGHTS,
+    PERPENDICULAR,
+    POLE_WEIGHTS,
+)
 from surgelab.algorithms.signals.noise import block_means
 from surgelab.algorithms.signals.values import Phases, Signals
 
@@ -34,14 +40,28 @@ def fault_type(signals: Sequence[Signals]) -> str | None:
     With C the covariance of Δx over the phases, a mode of weights w has the amplitude √(wᵀCw). Clarke's components
     then give the type: no ground mode without an earth path, and no β between the healthy phases of a fault on one.
     """
+    if not all(terminal.frequency_hz for terminal in signals):
+        return pole_fault_type(signals)
     covariances = [found for terminal in signals if (found := _covariance(terminal)) is not None]
     return _classify(np.mean(covariances, axis=0)) if covariances else None
 
 
-def _covariance(signals: Signals) -> Floats | None:
-    """The covariance of the three phases' superimposed quantities, scaled to a trace of one."""
+def pole_fault_type(signals: Sequence[Signals]) -> str | None:
+    """PN where the common mode stays at rest; else the pole that moves more has faulted to the ground."""
+    covariances = [found for terminal in signals if (found := _covariance(terminal, 2)) is not None]
+    if not covariances:
+        return None
+    covariance = np.mean(covariances, axis=0)
+    pole, common = (np.asarray(weights) @ covariance @ weights for weights in (POLE_WEIGHTS, COMMON_WEIGHTS))
+    if common < FAULT_TYPE.leak**2 * pole:
+        return "PN"
+    return "PG" if covariance[0, 0] > covariance[1, 1] else "NG"
+
+
+def _covariance(signals: Signals, conductors: int = 3) -> Floats | None:
+    """The covariance of the conductors' superimposed quantities, scaled to a trace of one."""
     chosen = signals.phases if signals.phases.quantity != "magnetic" else None
-    phases = next((p for p in (signals.currents, chosen) if p and len(p.values) == 3), None)
+    phases = next((p for p in (signals.currents, chosen) if p and len(p.values) == conductors), None)
     if phases is None or signals.onset_s is None:
         return None
     # A clipped phase no longer shows how far it moved.

@@ -45,7 +45,9 @@ def doubt_about(signals: Signals) -> str:
         return Message(
             "At {at} the threshold is first crossed {us:.0f} µs after the disturbance begins; lower it.", **late
         )
-    if signals.modes.ground is None and signals.trace.onset_s is None and _has_earlier_front(signals, first, lag_s):
+    # In a single pole's record the two modes are of one size, so the first front cannot be missed for the second.
+    mixed = signals.modes.ground is None and bool(signals.frequency_hz)
+    if mixed and signals.trace.onset_s is None and _has_earlier_front(signals, first, lag_s):
         return Message(
             "At {at} a weak front comes just before the first arrival, which may be only the ground mode's.", at=name
         )
@@ -109,7 +111,11 @@ def remarks_about(signals: Signals) -> Iterator[Message]:
     used = {"at": name, "channels": ", ".join(phases.names)}
     if signals.setup.record.uneven_times_s is not None:
         yield Message("{at}'s uneven time steps were resampled at {rate_hz:,.0f} Hz.", at=name, rate_hz=phases.rate_hz)
-    if len(phases.values) == 1:
+    if any(each and each.negative_inverted for each in (signals.voltages, signals.currents)):
+        yield Message("{at}'s record holds the negative pole with a positive sign; it was turned round.", at=name)
+    if len(phases.values) == 1 and not signals.frequency_hz:
+        yield Message("No pair of poles was found at {at}; its channel {channels} is used alone.", **used)
+    elif len(phases.values) == 1:
         yield Message("No three phases were found at {at}; its channel {channels} is used alone.", **used)
     if first is None:
         return

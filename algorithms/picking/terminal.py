@@ -14,7 +14,7 @@ from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.picking.trigger import TRIGGER, Trigger, find_trigger
 from surgelab.algorithms.signals.channels import unit_of
 from surgelab.algorithms.signals.circuits import find_sets
-from surgelab.algorithms.signals.modes import aerial_plane, modes_of
+from surgelab.algorithms.signals.modes import aerial_plane, modes_of, pole_modes
 from surgelab.algorithms.signals.phases import phases_of
 from surgelab.algorithms.signals.values import Modes, Phases
 
@@ -102,6 +102,8 @@ def front_changes(phases: Phases, onset_s: float | None, window_us: float, lengt
 
 def modes_at(reading: TerminalReading, onset_s: float | None, aerial: str) -> Modes:
     """The Clarke modes, with the aerial one that the first front moved most unless `aerial` names another."""
+    if reading.phases.is_bipole:
+        return pole_modes(reading.phases.values)
     window_us, length_us = reading.trigger.window_us, 0.0
     # Without three phases a longer window would show the larger ground-mode front that follows.
     if len(reading.phases.values) == 3:

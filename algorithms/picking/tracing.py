@@ -13,6 +13,7 @@ from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.picking.fronts import FRONTS, automatic_threshold, find_fronts, index_at
 from surgelab.algorithms.picking.quality import doubt_about, remarks_about
 from surgelab.algorithms.picking.terminal import TerminalReading, wave_ratio
+from surgelab.algorithms.picking.toe import timed_at_toe
 from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ, TRIGGER
 from surgelab.algorithms.signals.noise import (
     MIN_NOISE_FRACTION,
@@ -28,6 +29,7 @@ from surgelab.algorithms.signals.values import Front, Modes, Phases, Signals, Tr
 @dataclass(frozen=True)
 class TracingParameters:
     reflection_span_s: float = derived(8e-3, "three round trips of a 400 km line")
+    dc_reflection_span_s: float = derived(21e-3, "a round trip of a 3,000 km line")
     ringing_s: float = fitted(5e-6, "corpus: half a period of the slowest ringing in secondary cables")
     recorder_rise_s: float = fitted(0.5e-6, "corpus: the rise that a recorder's own filter gives a step")
     recorder_rise_samples: float = fitted(0.7, "corpus: likewise")
@@ -54,19 +56,24 @@ def trace_signals(
     """Runs the detector over the modes, and picks the first front near `onset_s` and the fronts that follow it."""
     detector = detector_named(settings.name)
     phases, kink = reading.phases, reading.trigger.kink and not detector.predicts
-    ground_trace = None
+    ground_trace, span_s = None, TRACING.reflection_span_s if frequency_hz else TRACING.dc_reflection_span_s
     if detector.predicts:
         signal = np.sum(np.square(phases.values), axis=0) if phases.quantity == "magnetic" else modes.aerial
         trace = detect(signal, phases.rate_hz, frequency_hz, settings, setup.threshold)
         first = _crossing(trace, onset_s)
         fronts = [first] if first else []
     else:
-        trace = filtered(modes.aerial, phases, settings, kink=kink, around_s=None if whole else onset_s)
+        trace = filtered(modes.aerial, phases, settings, kink=kink, around_s=None if whole else onset_s, span_s=span_s)
         trace = replace(trace, threshold=setup.threshold or automatic_threshold(trace, onset_s))
         by_hand = bool(setup.threshold) and phases.rate_hz >= MIN_WAVE_RATE_HZ
-        first, fronts = _fronts(trace, onset_s, by_hand=by_hand, on_rise=detector.automatic)
+        first, fronts = _fronts(
+            trace, onset_s, span_s, by_hand=by_hand, on_rise=detector.automatic and bool(frequency_hz)
+        )
+        if first and detector.automatic and not frequency_hz:
+            toe = timed_at_toe(first, modes.aerial, phases.rate_hz, trace.width_s)
+            first, fronts = toe, [toe, *(front for front in fronts if front.time_s > first.time_s)]
         if modes.ground is not None:
-            ground_trace = filtered(modes.ground, phases, settings, kink=kink, around_s=onset_s)
+            ground_trace = filtered(modes.ground, phases, settings, kink=kink, around_s=onset_s, span_s=span_s)
             ground_trace = replace(ground_trace, threshold=automatic_threshold(ground_trace, None))
     signals = Signals(
         setup,
@@ -90,7 +97,13 @@ def trace_signals(
 
 
 def filtered(
-    mode: Floats, phases: Phases, settings: DetectorSettings, *, kink: bool = False, around_s: float | None = None
+    mode: Floats,
+    phases: Phases,
+    settings: DetectorSettings,
+    *,
+    kink: bool = False,
+    around_s: float | None = None,
+    span_s: float = TRACING.reflection_span_s,
 ) -> Trace:
     """A filter's trace of a mode, without the fundamental's remainder or anything that a gap caused.
 
@@ -99,7 +112,7 @@ def filtered(
     rate_hz, part = phases.rate_hz, slice(0, None)
     if around_s is not None:
         # Starting on a multiple of the deepest decimation keeps a DWT's coefficients the whole record's.
-        start, end = (int((around_s + side * TRACING.reflection_span_s) * rate_hz) for side in (-1, 1))
+        start, end = (int((around_s + side * span_s) * rate_hz) for side in (-1, 1))
         part = slice(max(0, start) // 1024 * 1024, end)
     trace = detect(np.gradient(mode[part]) if kink else mode[part], rate_hz, 0.0, settings)
     trace = replace(trace, start_s=trace.start_s + part.start / rate_hz)
@@ -118,18 +131,19 @@ def filtered(
     return replace(trace, values=values, noise=noise, label=label)
 
 
-def _fronts(trace: Trace, onset_s: float | None, *, by_hand: bool, on_rise: bool) -> tuple[Front | None, list[Front]]:
+def _fronts(
+    trace: Trace, onset_s: float | None, span_s: float, *, by_hand: bool, on_rise: bool
+) -> tuple[Front | None, list[Front]]:
     if onset_s is None:
         fronts = find_fronts(trace, trace.threshold, 0.0, 1e9) if by_hand else []
         return next(iter(fronts), None), fronts
     # A threshold set by hand is taken at its word, even if it picks a precursor or a later front.
     before_s, after_s = trace.width_s + TRACING.before_onset_s, 2 * trace.width_s + TRACING.after_onset_s
     if by_hand:
-        before_s, after_s = TRIGGER.quiet_s / 2, TRACING.reflection_span_s
+        before_s, after_s = TRIGGER.quiet_s / 2, span_s
     crossings = find_fronts(trace, trace.threshold, onset_s - before_s, onset_s + after_s, most=1)
     faint = max(FRONTS.min_snr * trace.noise, TRACING.faint_fraction * automatic_threshold(trace, onset_s))
-    span_s = onset_s - TRACING.precursor_span_s, onset_s + TRACING.reflection_span_s
-    others = find_fronts(trace, min(trace.threshold, faint), *span_s)
+    others = find_fronts(trace, min(trace.threshold, faint), onset_s - TRACING.precursor_span_s, onset_s + span_s)
     if not crossings:
         return None, others
     first = crossings[0]

@@ -94,6 +94,11 @@ class _Decimated:
     step_s: float
     floor: float
     missing: Flags | None
+    bipole: bool
+
+    @property
+    def has_modes(self) -> bool:
+        return self.bipole or len(self.channels) == 3
 
     def __len__(self) -> int:
         return len(self.channels[0])
@@ -103,7 +108,7 @@ class _Decimated:
         return replace(self, channels=[values[span] for values in self.channels], missing=missing)
 
     def steps(self, start: int, end: int, half: int) -> list[Floats]:
-        plane = aerial_plane([values[start:end] for values in self.channels])
+        plane = aerial_plane([values[start:end] for values in self.channels], bipole=self.bipole)
         return [smoothed_difference(mode, half) for mode in plane]
 
 
@@ -121,6 +126,7 @@ def find_trigger(phases: Phases) -> Trigger:
         factor / phases.rate_hz,
         noise.noise_floor(phases.values),
         None if phases.missing is None else noise.block_means(phases.missing.astype(np.float64), factor) > 0,
+        phases.is_bipole,
     )
     half = max(2, half_taps(AUTO_WINDOW_US, 1 / record.step_s))
     if len(record) < 16 * half:
@@ -165,13 +171,13 @@ def _remove_spikes(magnitude: Floats, floor: float, record: _Decimated, half: in
     breaks = np.flatnonzero(np.diff(above) > 8 * half)
     starts, ends = above[np.r_[0, breaks + 1][: above.size]], above[np.r_[breaks, -1][: above.size]]
     for start, end in np.column_stack([starts, ends])[ends - starts <= 2 * half][:MAX_SPIKES]:
-        if start < 4 * half or end + 4 * half > len(record) or len(record.channels) < 3:
+        if start < 4 * half or end + 4 * half > len(record) or not record.has_modes:
             continue
         samples = np.array([values[start - 4 * half : end + 4 * half] for values in record.channels])
         medians = np.median([samples[:, :-2], samples[:, 1:-1], samples[:, 2:]], axis=0)
         worst = np.argmax(np.abs(samples[:, 1:-1] - medians).max(axis=1))
         samples[worst, 1:-1] = medians[worst]
-        steps = np.array([smoothed_difference(mode, half) for mode in aerial_plane(list(samples))])
+        steps = np.array(replace(record, channels=list(samples)).steps(0, samples.shape[1], half))
         left = np.linalg.norm(steps - np.median(steps, axis=1, keepdims=True), axis=0).max()
         if left < max(floor, TRIGGER.spike_fraction * magnitude[start : end + 1].max()):
             magnitude[start - half : end + half + 1] = 0
@@ -193,7 +199,7 @@ def _runs(above: Integers, magnitude: Floats, step_s: float) -> Iterator[tuple[I
 
 
 def _bursts(magnitude: Floats, sigma: float, record: _Decimated, half: int) -> tuple[Burst, ...]:
-    step_s, factor = record.step_s, 1.0 if len(record.channels) == 3 else TRIGGER.mixed_mode_factor
+    step_s, factor = record.step_s, 1.0 if record.has_modes else TRIGGER.mixed_mode_factor
     above = np.flatnonzero(magnitude > max(TRIGGER.event_snr * sigma, TRIGGER.event_fraction * float(magnitude.max())))
     if not above.size:
         return ()

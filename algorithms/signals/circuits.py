@@ -16,6 +16,7 @@ from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.model.placement import words
 from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.signals.channels import Indexes, channel_sets, circuit_words, field_pair, plain, to_si
+from surgelab.algorithms.signals.poles import is_direct_current, with_pole_channels
 
 _NOT_MEASURED_HERE = re.compile(
     r"^[IVU][ABC]R$|remot[eoa]|\brem\b|对侧"  # what the far end sent a differential relay
@@ -72,7 +73,8 @@ def find_sets(record: Record, voltages: Indexes | None = None, currents: Indexes
 
 
 def sets_in_use(setup: TerminalSetup, line: Line | None) -> ChannelSets:
-    return find_sets(setup.record, setup.voltages, with_named_circuit(setup, line).currents)
+    setup = with_pole_channels(setup) if is_direct_current(line, [setup]) else with_named_circuit(setup, line)
+    return find_sets(setup.record, setup.voltages, setup.currents)
 
 
 def with_named_circuit(setup: TerminalSetup, line: Line | None) -> TerminalSetup:

@@ -1,4 +1,4 @@
-"""Clarke's modes, with the aerial one referred to whichever phases suit the fault."""
+"""Clarke's modes, with the aerial one referred to whichever phases suit the fault, and a bipole's two modes."""
 
 import math
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ AERIAL_WEIGHTS: dict[str, tuple[float, float, float]] = {
     "AB": (_ROOT, -_ROOT, 0.0),
 }
 GROUND_WEIGHTS = (_THIRD, _THIRD, _THIRD)
+POLE_WEIGHTS, COMMON_WEIGHTS = (0.5**0.5, -(0.5**0.5)), (0.5**0.5, 0.5**0.5)
 PERPENDICULAR = {"A": "BC", "B": "CA", "C": "AB", "BC": "A", "CA": "B", "AB": "C"}
 
 
@@ -37,8 +38,15 @@ def mode_label(aerial: str) -> str:
     return f"α ({aerial})" if len(aerial) == 1 else f"β ({aerial[0]}-{aerial[1]})"
 
 
-def aerial_plane(channels: Sequence[Floats]) -> list[Floats]:
-    """α and β, which between them miss no fault; fewer than three channels stand for themselves."""
+def pole_modes(poles: Sequence[Floats]) -> Modes:
+    """The pole mode (P − N)/√2, which runs between the conductors, and the common mode (P + N)/√2, through the earth."""
+    return Modes(combine(poles, POLE_WEIGHTS), Message("pole mode"), ground=combine(poles, COMMON_WEIGHTS))
+
+
+def aerial_plane(channels: Sequence[Floats], *, bipole: bool = False) -> list[Floats]:
+    """α and β, or the pole mode, which miss no fault; other channels stand for themselves."""
+    if bipole:
+        return [combine(channels, POLE_WEIGHTS)]
     return [combine(channels, AERIAL_WEIGHTS[name]) for name in ("A", "BC")] if len(channels) == 3 else list(channels)
 
 

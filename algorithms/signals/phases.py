@@ -14,6 +14,7 @@ from surgelab.algorithms.signals.channels import to_primary, to_si
 from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.algorithms.signals.magnetic import field_from_currents
 from surgelab.algorithms.signals.noise import converter_step
+from surgelab.algorithms.signals.poles import with_signed_poles
 from surgelab.algorithms.signals.values import Phases
 
 
@@ -41,7 +42,7 @@ def phases_of(setup: TerminalSetup, quantity: Quantity) -> Phases | None:
         indexes, guess, gain = found.voltages, found.voltage_guess, setup.voltage_gain
     else:
         indexes, guess, gain = found.currents, found.current_guess, setup.current_gain * setup.polarity
-    return replace(_gather(record, indexes, quantity, gain), guess=guess) if indexes else None
+    return with_signed_poles(replace(_gather(record, indexes, quantity, gain), guess=guess)) if indexes else None
 
 
 def even_values(record: Record, channel: Channel) -> Floats:

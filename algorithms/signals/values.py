@@ -8,7 +8,7 @@ from surgelab.algorithms.model.arrays import Flags, Floats
 
 @dataclass(frozen=True, eq=False)
 class Phases:
-    """Phases A, B and C (or H_x and H_y, or a lone channel), evenly sampled, with skew removed and gaps bridged."""
+    """Phases A, B and C (or two poles, H_x and H_y, or a lone channel), evenly sampled, without skew or gaps."""
 
     quantity: Quantity
     names: tuple[str, ...]
@@ -27,11 +27,17 @@ class Phases:
     """Samples that were bridged over a gap. No front is taken from them."""
     guess: str = ""
     """What to tell the user, where other channels might as well be the line's and the user has not chosen."""
+    negative_inverted: bool = False
+    """The record holds the negative pole with a positive sign, which `values` has put right."""
+
+    @property
+    def is_bipole(self) -> bool:
+        return len(self.values) == 2 and self.quantity != "magnetic"
 
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """Clarke components, in the phases' unit."""
+    """Clarke components, or a bipole's pole and common modes, in the phases' unit."""
 
     aerial: Floats
     """The aerial mode that this fault excites most."""

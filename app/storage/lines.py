@@ -122,7 +122,8 @@ def line_to_dict(line: Line) -> dict[str, Any]:
 def _stated(part: Line | Section | Terminal | ConfirmedFault | MeasuredSpeed) -> dict[str, Any]:
     """The fields that differ from their defaults."""
     values = asdict(part)
-    return {field.name: values[field.name] for field in fields(part) if getattr(part, field.name) != field.default}
+    stated = (field.name for field in fields(part) if getattr(part, field.name) != field.default)
+    return {name: values[name] for name in stated if name != "is_dc"}
 
 
 def _pruned(value: Any) -> Any:
