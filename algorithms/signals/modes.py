@@ -39,7 +39,7 @@ def mode_label(aerial: str) -> str:
 
 
 def pole_modes(poles: Sequence[Floats]) -> Modes:
-    """The pole mode (P − N)/√2, which runs between the conductors, and the common mode (P + N)/√2, through the earth."""
+    """The pole mode (P − N)/√2, between the conductors, and the common mode (P + N)/√2, through the earth."""
     return Modes(combine(poles, POLE_WEIGHTS), Message("pole mode"), ground=combine(poles, COMMON_WEIGHTS))
 
 

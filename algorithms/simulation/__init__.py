@@ -1,5 +1,6 @@
 """An electromagnetic-transient simulator for events on a line tree. docs/simulator.md describes the model."""
 
+from surgelab.algorithms.simulation.bipole import converter_section
 from surgelab.algorithms.simulation.closing import Closing
 from surgelab.algorithms.simulation.conductors import LOSSES, Losses
 from surgelab.algorithms.simulation.double_circuit import OtherCircuitFault
@@ -17,6 +18,7 @@ __all__ = [
     "OtherCircuitFault",
     "Recorder",
     "Stroke",
+    "converter_section",
     "fault_stamp_ns",
     "neighbour_section",
     "simulate",

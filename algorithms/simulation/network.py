@@ -22,6 +22,7 @@ from surgelab.algorithms.simulation.conductors import (
     double_circuit_waves,
     front_speed_km_s,
 )
+from surgelab.algorithms.simulation.fault import BALANCED
 
 FAULT_NODE = ""
 DEFAULT_FREQUENCY_HZ = 60.0
@@ -61,6 +62,19 @@ class ModalNetwork:
             speed = max(front_speed_km_s(branch.section, mode) for mode in MODES)
             times[branch.far] = times[branch.near] + branch.length_km / speed
         return times[node]
+
+    @property
+    def phasing(self) -> dict[str, complex]:
+        """Each conductor's letter, and its steady phasor against the first's."""
+        return dict(zip("ABC", BALANCED, strict=True))
+
+    @property
+    def rated_volts(self) -> float:
+        """R.m.s., from a conductor to the ground."""
+        return max(map(peak_volts, self.sources.values())) / math.sqrt(2)
+
+    def source_siemens(self, source: Source, s: Complexes) -> Complexes:
+        return 1 / _source_ohm(source, self, s) + s * (source.bus_nf * 1e-9 / self.circuits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,12 +135,12 @@ def load_flow(network: ModalNetwork) -> NetworkState:
         node: cmath.rect(peak_volts(source), math.radians(source.angle_deg)) / _source_ohm(source, network, s)
         for node, source in network.sources.items()
     }
-    return _solve(network, "aerial", s, injected)
+    return solve_network(network, "aerial", s, injected)
 
 
 def unit_response(network: ModalNetwork, mode: Mode, s: Complexes, node: str = FAULT_NODE) -> NetworkState:
     """The network with its sources dead and one ampere fed in at a node."""
-    return _solve(network, mode, s, {node: np.ones_like(s)})
+    return solve_network(network, mode, s, {node: np.ones_like(s)})
 
 
 def peak_volts(source: Source) -> float:
@@ -149,23 +163,21 @@ def _source_ohm(source: Source, network: ModalNetwork, s: Complexes) -> Complexe
     return r_ohm + s * (r_ohm * source.x_over_r / (2 * math.pi * network.frequency_hz))
 
 
-def _solve(network: ModalNetwork, mode: Mode, s: Complexes, injected: dict[str, Complexes]) -> NetworkState:
+def solve_network(network: ModalNetwork, mode: Mode, s: Complexes, injected: dict[str, Complexes]) -> NetworkState:
     """Volts and amperes everywhere, for the amperes injected at nodes.
 
     A branch of admittance Y and length l, ended by a load y, shows Y·(1 − Γe^(−2γl))/(1 + Γe^(−2γl)) siemens at its
     near node, where Γ = (Y − y)/(Y + y).
     """
     zero = np.zeros_like(s)
-    siemens = {
-        node: 1 / _source_ohm(source, network, s) + s * (source.bus_nf * 1e-9 / network.circuits)
-        for node, source in network.sources.items()
-    } | dict.fromkeys(network.earthed, zero + EARTHED_SIEMENS)
+    siemens = {node: network.source_siemens(source, s) for node, source in network.sources.items()}
+    siemens |= dict.fromkeys(network.earthed, zero + EARTHED_SIEMENS)
     amperes = dict(injected)
     known: dict[Conductor, tuple[Complexes, Complexes]] = {}
     state = NetworkState({}, {}, {})
     folded = {}
     for branch in reversed(network.branches):
-        model = conductor(branch.section, mode, network.losses, network.frequency_hz)
+        model = conductor(branch.section, mode, network.losses, network.frequency_hz or DEFAULT_FREQUENCY_HZ)
         if model not in known:
             known[model] = model.waves(s)
         propagation, surge = known[model]

@@ -13,10 +13,10 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record
 from surgelab.algorithms.simulation.closing import Closing
 from surgelab.algorithms.simulation.conductors import Losses
-from surgelab.algorithms.simulation.events import Event, origin_of, solve_event
+from surgelab.algorithms.simulation.events import Event, network_for, solve_event
 from surgelab.algorithms.simulation.fault import BALANCED
 from surgelab.algorithms.simulation.laplace import LaplaceGrid
-from surgelab.algorithms.simulation.network import ModalNetwork, build_network, peak_volts
+from surgelab.algorithms.simulation.network import DEFAULT_FREQUENCY_HZ, ModalNetwork
 from surgelab.algorithms.simulation.recorder import Recorder
 from surgelab.algorithms.simulation.transient import Response
 
@@ -49,7 +49,7 @@ def simulate(
 ) -> dict[str, Record]:
     """Records of VA VB VC in kV and IA IB IC in A, at `nodes`: by default the line's ends and named terminals.
 
-    `fault` may also be a `Stroke`, a `Closing` or an `OtherCircuitFault`.
+    On an HVDC line they are VP VN and IP IN. `fault` may also be a `Stroke`, a `Closing` or an `OtherCircuitFault`.
     Each is the load flow plus the event's current times the dead network's response, inverted from the Laplace domain.
     `seed` draws the noise, the time of day and each terminal's sampling phase.
     """
@@ -73,7 +73,9 @@ def simulate_angles(
             raise InputError(
                 Message("{node} is not a node of the line ({nodes})", node=node, nodes=", ".join(line.nodes))
             )
-    network = build_network(line, origin_of(line, fault), losses)
+    if line.is_dc and recorder.sensor:
+        raise InputError(Message("the magnetic field is simulated under three-phase lines only"))
+    network = network_for(line, fault, losses)
     last_pole_s = max(fault.delays_s(network.frequency_hz)) if isinstance(fault, Closing) else 0.0
     before, after = _samples(network, recorder, last_pole_s)
     early_s = max(0.0, -1e-6 * min((terminal.delay_us for terminal in line.terminals), default=0.0))
@@ -113,7 +115,7 @@ def fault_stamp_ns(seed: int) -> int:
 
 def _samples(network: ModalNetwork, recorder: Recorder, last_pole_s: float = 0.0) -> tuple[int, int]:
     """Before the fault, enough to judge the noise; after it, enough for a reflection from everywhere."""
-    cycle_s = 1 / network.frequency_hz
+    cycle_s = 1 / (network.frequency_hz or DEFAULT_FREQUENCY_HZ)
     before_s = max(2e-3, 500 / recorder.rate_hz)
     after_s = max(3e-3, 4.5 * sum(branch.length_km / branch.section.speed_km_s() for branch in network.branches))
     if recorder.sensor:
@@ -136,7 +138,7 @@ def _samples(network: ModalNetwork, recorder: Recorder, last_pole_s: float = 0.0
 
 
 def _waveforms(line: Line, response: Response, grid: LaplaceGrid, recorder: Recorder, sampling: _Sampling) -> Floats:
-    """The three voltages and three currents, filtered and sampled."""
+    """Each conductor's voltage, then each one's current, filtered and sampled."""
     node, network = sampling.node, response.network
     metered = line.metered_section(node).name
     key = next((node, b.far) for b in network.branches if b.section.name == metered and node in (b.near, b.far))
@@ -146,7 +148,8 @@ def _waveforms(line: Line, response: Response, grid: LaplaceGrid, recorder: Reco
 
     omega = 2 * math.pi * network.frequency_hz
     before = np.concatenate([response.before.voltages[node], response.before.currents[key]])
-    phasors = np.outer(before * response.rotation * recorder.response(np.array([1j * omega])), BALANCED).reshape(6, 1)
+    before = before * response.rotation * recorder.response(np.array([1j * omega]))
+    phasors = np.outer(before, list(network.phasing.values())).reshape(-1, 1)
     values: Floats = phasors.real * np.cos(omega * times_s) - phasors.imag * np.sin(omega * times_s)
 
     # Nothing is added before the first wave can arrive, so the inversion's small errors cannot give early warning.
@@ -156,8 +159,8 @@ def _waveforms(line: Line, response: Response, grid: LaplaceGrid, recorder: Reco
         skipped = max(int(times_s[first] / grid.step_s) + 1, 0)
         shift = np.exp(grid.s * (times_s[first] - skipped * grid.step_s))
         for rows, spectra in (
-            (values[:3], response.change(lambda state: state.voltages[node] * shift)),
-            (values[3:], response.change(lambda state: state.currents[key] * shift)),
+            (values[: len(values) // 2], response.change(lambda state: state.voltages[node] * shift)),
+            (values[len(values) // 2 :], response.change(lambda state: state.currents[key] * shift)),
         ):
             change = grid.invert(spectra)[:, skipped : skipped + count]
             rows[:, first : first + change.shape[1]] += change
@@ -167,12 +170,12 @@ def _waveforms(line: Line, response: Response, grid: LaplaceGrid, recorder: Reco
 def _channels(
     clean: Floats, line: Line, network: ModalNetwork, node: str, recorder: Recorder, random: np.random.Generator
 ) -> tuple[Channel, ...]:
-    rated_v = max(map(peak_volts, network.sources.values())) / math.sqrt(2)
+    rated_v, letters = network.rated_volts, list(network.phasing)
     rated_a = rated_v / line.metered_section(node).surge_ohm
-    kilovolts = recorder.digitise(clean[:3], rated_v, random) / 1e3
-    amperes = recorder.digitise(clean[3:], rated_a, random)
-    channels = [Channel(f"V{phase}", "kV", row, phase) for phase, row in zip("ABC", kilovolts, strict=True)]
-    channels += [Channel(f"I{phase}", "A", row, phase) for phase, row in zip("ABC", amperes, strict=True)]
+    kilovolts = recorder.digitise(clean[: len(letters)], rated_v, random) / 1e3
+    amperes = recorder.digitise(clean[len(letters) :], rated_a, random)
+    channels = [Channel(f"V{phase}", "kV", row, phase) for phase, row in zip(letters, kilovolts, strict=True)]
+    channels += [Channel(f"I{phase}", "A", row, phase) for phase, row in zip(letters, amperes, strict=True)]
     if recorder.sensor:
         from surgelab.algorithms.signals.magnetic import field_from_currents
 

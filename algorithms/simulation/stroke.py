@@ -40,7 +40,7 @@ class Stroke:
     """Of the struck phase's voltage: 0 at a rising zero, 90 at the crest."""
 
     def __post_init__(self) -> None:
-        check_phase(self.phase)
+        check_phase(self.phase, poles=("P", "N"))
         if not 0 < abs(ka := self.peak_ka) <= 500:
             raise InputError(Message("a stroke's current must be from -500 to 500 kA and not 0, not {ka:g}", ka=ka))
         _ = self.flashover
@@ -75,7 +75,7 @@ def stroke_response(transient: Transient, stroke: Stroke, gain: Complexes | Floa
     reflection is back, so that voltage is Z·i(t) for the surge impedance Z at the struck point.
     """
     s, fault = transient.s, stroke.flashover
-    struck = np.eye(3)[fault.phases[0]][:, np.newaxis]
+    struck = np.eye(len(transient.network.phasing))[fault.phases[0]][:, np.newaxis]
     rotation, whole = fault.rotation(transient.phasor), stroke.spectrum(s)
     fed = struck * whole
     if stroke.flashover_ohm is not None:

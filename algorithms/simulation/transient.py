@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes, Floats
-from surgelab.algorithms.simulation.fault import BALANCED, Fault
+from surgelab.algorithms.simulation.fault import Fault
 from surgelab.algorithms.simulation.laplace import sine_from
 from surgelab.algorithms.simulation.network import FAULT_NODE, ModalNetwork, NetworkState, load_flow, unit_response
 
@@ -70,8 +70,9 @@ class Transient:
         return self.aerial.voltages[FAULT_NODE], self.ground.voltages[FAULT_NODE]
 
     def load_flow_volts(self, rotation: complex, from_s: float = 0.0) -> Complexes:
-        """The three phases' voltages at the place, from an instant on."""
-        return sine_from(self.phasor * rotation * BALANCED, 2 * math.pi * self.network.frequency_hz, self.s, from_s)
+        """The conductors' voltages at the place, from an instant on."""
+        phasors = self.phasor * rotation * np.array(list(self.network.phasing.values()))
+        return sine_from(phasors, 2 * math.pi * self.network.frequency_hz, self.s, from_s)
 
     def response(self, rotation: complex, amperes: Complexes) -> Response:
         earliest_s = {branch.far: self.network.earliest_s(branch.far) for branch in self.network.branches}

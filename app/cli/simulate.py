@@ -8,18 +8,20 @@ import click
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.lab.scenario import Scenario, read_value
 from surgelab.algorithms.model.analysis import Sensor
-from surgelab.algorithms.model.location import FAULT_TYPES
+from surgelab.algorithms.model.location import FAULT_TYPES, POLE_FAULT_TYPES
 from surgelab.algorithms.simulation import LOSSES, Fault, Recorder, simulate
 from surgelab.cli.lab_options import FOLDER, assignments, chosen_system, system_options
 from surgelab.lab.saving import write_records
 from surgelab.storage.lines import write_line
+
+_TYPES = click.Choice((*FAULT_TYPES, *POLE_FAULT_TYPES), case_sensitive=False)
 
 
 @click.command("simulate", context_settings={"show_default": True})
 @system_options
 @click.option("--section", help="FROM-TO; a line of one section needs none. A-A.n1 is terminal A's first neighbour.")
 @click.option("--distance", type=float, required=True, help="Kilometres from the section's first node.")
-@click.option("--type", "fault_type", type=click.Choice(FAULT_TYPES, case_sensitive=False), default="AG")
+@click.option("--type", "fault_type", type=_TYPES, help="[default: AG, or PG on an HVDC line]")
 @click.option("--resistance", type=float, default=10.0, help="Of the fault, in ohms.")
 @click.option("--angle", type=float, default=90.0, help="At inception, in degrees; 90 is the voltage's crest.")
 @click.option("--losses", type=click.Choice(LOSSES), help="[default: constant, or the preset's]")
@@ -37,11 +39,12 @@ from surgelab.storage.lines import write_line
 @click.option("--seed", type=click.IntRange(0), default=0, help="Draws the noise and each terminal's sampling phase.")
 @click.option("--out", type=FOLDER, required=True, help="The folder for the records.")
 def command(line: Path | None, preset: str | None, section: str | None, seed: int, out: Path, **options: Any) -> None:
-    """Simulates a fault, and writes OUT/<terminal>.cfg with VA VB VC IA IB IC."""
+    """Simulates a fault, and writes OUT/<terminal>.cfg with VA VB VC IA IB IC, or VP VN IP IN on an HVDC line."""
     system = chosen_system(preset, line)
     if section is None and len(system.line.sections) > 1:
         names = ", ".join(each.name for each in system.line.sections)
         raise click.UsageError(tr("Give --section: one of {names}.", names=names))
+    options["fault_type"] = options["fault_type"] or ("PG" if system.line.is_dc else "AG")
     fault = Fault(section or system.section, *(options[n] for n in ("distance", "fault_type", "resistance", "angle")))
     recorder, losses = _recorder(system, options), options["losses"] or system.losses
     records = simulate(system.line, fault, recorder, losses=losses, nodes=options["terminal"] or None, seed=seed)
