@@ -11,7 +11,7 @@ from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.locators import manual, methods
 from surgelab.algorithms.locators.confirmed import apply_confirmed_faults
 from surgelab.algorithms.locators.episode_checks import held_to_episode
-from surgelab.algorithms.locators.further_records import combined_answer, relay_analysis
+from surgelab.algorithms.locators.further_records import combined_answer, relay_analysis, with_alignment_remarks
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
@@ -123,16 +123,15 @@ def _solve_episode(
 
 
 def _with_further_records(found: Solution, previous: Solution | None) -> Solution:
-    found = replace(found, further={signals.name: align_further(signals.setup) for signals in found.signals})
-    if found.evidence is None or (relays := relay_analysis(found.analysis)) is None:
-        return found
-    by_relays = solve(relays, previous.by_relays if previous else None)
-    best = combined_answer(
-        found.automatic, found.evidence, found.further, relays, by_relays.automatic, by_relays.episodes
-    )
-    return replace(
-        found, by_relays=by_relays, automatic=best, automatic_refusal="" if best else found.automatic_refusal
-    )
+    read = zip(found.signals, found.readings, strict=True)
+    further = {signals.name: align_further(signals.setup, reading.trigger) for signals, reading in read}
+    relays, best, evidence = relay_analysis(found.analysis), found.automatic, found.evidence
+    by_relays = relays and solve(relays, previous.by_relays if previous else None)
+    if evidence and by_relays:
+        best = combined_answer(best, evidence, further, by_relays.analysis, by_relays.location, by_relays.episodes)
+    if evidence and best:
+        found = replace(found, automatic=with_alignment_remarks(best, evidence, further), automatic_refusal="")
+    return replace(found, further=further, by_relays=by_relays)
 
 
 def method_results(solution: Solution, progress: Progress = no_progress) -> tuple[MethodResult, ...]:
@@ -144,7 +143,7 @@ def method_results(solution: Solution, progress: Progress = no_progress) -> tupl
         progress(done / len(METHODS))
         # Training a network takes seconds, so it is asked only when the user has one.
         if method.uses != "anything" and (not method.trained or solution.evidence.model is not None):
-            relays = solution.by_relays.evidence if solution.by_relays and method.uses == "phasors" else None
+            relays = solution.of_cycles.evidence if method.uses == "phasors" else None
             results.append(_run_method(relays or solution.evidence, method.name))
     return tuple(results)
 

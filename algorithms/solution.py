@@ -46,6 +46,11 @@ class Solution:
     by_relays: "Solution | None" = None
     """What the relay records among those give by themselves."""
 
+    @property
+    def of_cycles(self) -> "Solution":
+        """For whatever shows the power frequency: the relays' solution where there is one, else this."""
+        return self.by_relays or self
+
     def at(self, terminal: str) -> Signals:
         return next(signals for signals in self.signals if signals.name == terminal)
 

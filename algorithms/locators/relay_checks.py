@@ -5,89 +5,149 @@ from dataclasses import dataclass, replace
 
 from surgelab.algorithms.locators import reflections
 from surgelab.algorithms.locators.causes import with_caution
-from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Distance, Message, sentences
-from surgelab.algorithms.model.origins import fitted
-from surgelab.algorithms.model.routes import apart_km, describe_place
+from surgelab.algorithms.model.origins import derived
+from surgelab.algorithms.model.routes import SAME_PLACE_KM, apart_km, describe_place
 from surgelab.algorithms.signals.evidence import Evidence
 
 
 @dataclass(frozen=True)
 class RelayCheckParameters:
-    agreement: float = fitted(1.5, "all reference sets")
-    """Two places agree within this many times their combined uncertainty."""
-    min_likelihood: float = fitted(0.2, "all reference sets")
+    p_relays_astray: float = derived(0.05, "their uncertainty is stated at 95 %")
+    min_unlisted: float = derived(0.02, "even a sure answer from reflections is allowed to be wrong once in fifty")
+    sure: float = derived(0.95, "the level at which every uncertainty is stated")
+    min_likelihood: float = derived(0.2, "a mirror image shares the evidence about evenly; a faint peak has far less")
     """The relays settle a choice between well-supported places; they cannot make a faint reflection certain."""
+    agreement: float = derived(1.5, "half as much again as a 95 % half-width is 3 σ")
 
 
 RELAY_CHECK = RelayCheckParameters()
 
 
-def with_relays(fronts: Location | None, relays: Location, evidence: Evidence, *, conclusive: bool) -> Location:
-    """`conclusive` is where every end's relay saw this moment, so that together they can clear the line."""
-    if fronts is None or (relays.on_line and fronts.status == "no_event" and evidence.episode is None):
-        return replace(relays, reason=sentences(Message("From the relay records."), relays.reason))
-    fronts = replace(fronts, warnings=tuple(dict.fromkeys([*fronts.warnings, *relays.cautions])))
-    if not relays.on_line:
-        return _without_fault(fronts, relays, evidence, conclusive) if fronts.on_line else fronts
+@dataclass(frozen=True)
+class RelayAnswer:
+    location: Location
+    watching: frozenset[str]
+    """The terminals whose relays' records hold the cycles on both sides of the fronts."""
+    same_event: bool = True
+    """False where only the user's word makes them records of this event, so that they can settle nothing."""
+
+
+def with_relays(fronts: Location | None, relays: RelayAnswer, evidence: Evidence) -> Location:
+    """The relays say whether this line faulted and how, and weigh the places that the fronts leave open."""
+    rough = relays.location
+    if fronts is None or (rough.on_line and fronts.status == "no_event" and evidence.episode is None):
+        return replace(rough, reason=sentences(Message("From the relay records."), rough.reason))
+    if not rough.on_line:
+        return _without_fault(fronts, relays, evidence) if fronts.on_line and relays.watching else fronts
     if not fronts.on_line:
-        caution = Message("The relay records show a fault on this line, but the fronts do not.")
-        return with_caution(
-            replace(relays, status="ambiguous", reason=sentences(relays.reason, fronts.reason)), caution
-        )
-    found = _check_place(fronts, relays, evidence) if relays.status == "located" and fronts.place else fronts
-    if relays.status != "located" and relays.episode_kind != "fault":
+        return _fault_unseen(fronts, rough)
+    found = _weigh_places(fronts, relays, evidence) if rough.status == "located" and fronts.place else fronts
+    found = replace(found, warnings=tuple(dict.fromkeys([*found.warnings, *rough.cautions])))
+    if not relays.same_event or (rough.status != "located" and rough.episode_kind != "fault"):
         return found
     # The warning that fronts cannot show whether a fault followed them is now answered.
     answered = evidence.episode.reason if evidence.episode and evidence.episode.kind == "disturbance" else None
     warnings = tuple(warning for warning in found.warnings if warning != answered)
-    return replace(found, fault_type=relays.fault_type or found.fault_type, episode_kind="fault", warnings=warnings)
+    return replace(found, fault_type=rough.fault_type or found.fault_type, episode_kind="fault", warnings=warnings)
 
 
-def _without_fault(fronts: Location, relays: Location, evidence: Evidence, conclusive: bool) -> Location:
+def _fault_unseen(fronts: Location, rough: Location) -> Location:
+    if rough.status != "located" and fronts.status == "external":
+        # One end's relay often cannot tell the last stretch of the line from what lies beyond it.
+        return replace(fronts, warnings=(*fronts.warnings, Message("The relay records alone leave that open.")))
+    doubted = replace(rough, status="ambiguous", reason=sentences(rough.reason, fronts.reason))
+    return with_caution(doubted, Message("The relay records show a fault on this line, but the fronts do not."))
+
+
+def _without_fault(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> Location:
+    """All ends' relays together can clear the line. So can one that sees a fault elsewhere, if the fronts are unsure."""
+    rough, episode = relays.location, evidence.episode
     caution = Message("The relay records show no fault on this line.")
-    if not conclusive or (
-        evidence.episode and evidence.episode.zone == "internal" and evidence.episode.kind == "fault"
-    ):
-        return with_caution(
-            replace(fronts, status="ambiguous", reason=sentences(fronts.reason, relays.reason)), caution
-        )
-    cleared = replace(fronts, status=relays.status, fault_type=None, candidates=(), likelihood=None)
-    if relays.status == "no_event" and relays.episode_kind != "switching" and fronts.status == "located":
+    clears = relays.watching >= set(evidence.line.ends) or (rough.status, fronts.status) == ("external", "ambiguous")
+    if not (clears and relays.same_event) or (episode and (episode.zone, episode.kind) == ("internal", "fault")):
+        return with_caution(replace(fronts, status="ambiguous", reason=sentences(fronts.reason, rough.reason)), caution)
+    cleared = replace(fronts, status=rough.status, fault_type=None, candidates=(), likelihood=None)
+    if rough.status == "no_event" and rough.episode_kind != "switching" and fronts.status == "located":
         return replace(cleared, episode_kind="surge", reason=sentences(caution, fronts.reason))
     cleared = replace(cleared, section=None, distance_km=None, uncertainty_km=None, formula=())
-    return replace(cleared, episode_kind=relays.episode_kind, reason=sentences(caution, relays.reason))
+    return replace(cleared, episode_kind=rough.episode_kind, reason=sentences(caution, rough.reason))
 
 
-def _check_place(fronts: Location, relays: Location, evidence: Evidence) -> Location:
+def _weigh_places(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> Location:
     """The impedance is rough, but tells a place from its mirror image."""
-    assert relays.place
-    line, rough, rough_km, places = evidence.line, relays.place, relays.uncertainty_km or 0.0, fronts.all_candidates()
-    guide = Message("{place} ± {km}", place=describe_place(line, rough), km=Distance(rough_km))
-    fronts = replace(fronts, details=(*fronts.details, (Message("Relay records"), guide)))
-    near = [
-        k
-        for k, place in enumerate(places)
-        if apart_km(line, place.place, rough) <= RELAY_CHECK.agreement * math.hypot(place.uncertainty_km, rough_km)
-    ]
-    if len(near) == 1 and places[near[0]].likelihood >= RELAY_CHECK.min_likelihood and _only_rivalled(fronts, evidence):
-        chosen = reflections.locate(evidence, chosen=near[0])
+    line, rough = evidence.line, relays.location.as_candidate(0.0)
+    guide = Message("{place} ± {km}", place=describe_place(line, rough.place), km=Distance(rough.uncertainty_km))
+    found = _reranked(fronts, rough, evidence, relays.same_event) if fronts.method == "one-ended" else fronts
+    found = replace(found, details=(*found.details, (Message("Relay records"), guide)))
+    if _agree(line, found.all_candidates()[0], rough):
+        return found
+    return with_caution(found, Message("The relay records put the fault {place}.", place=guide))
+
+
+def _reranked(fronts: Location, rough: Candidate, evidence: Evidence, may_settle: bool) -> Location:
+    line, places = evidence.line, fronts.all_candidates()
+    *weighed, elsewhere = posterior(line, places, rough)
+    best = max(range(len(places)), key=weighed.__getitem__)
+    sure = weighed[best] >= RELAY_CHECK.sure
+    if sure and fronts.status == "located":
+        return fronts
+    rivals = [replace(place, likelihood=p) for place, p in zip(places, weighed, strict=True)]
+    if not any(_agree(line, place, rough) for place in places):
+        rivals.append(replace(rough, likelihood=elsewhere, reason=Message("From the relay records.")))
+    supported = places[best].likelihood >= RELAY_CHECK.min_likelihood
+    settled = sure and supported and may_settle and _only_rivalled(fronts, evidence)
+    chosen = _answer_at(fronts, best, evidence) if best or settled else None
+    if chosen and settled and chosen.status == "located":
         why = Message("Of the places that fit the reflections, only this one agrees with the relay records.")
-        chosen = replace(chosen, reason=sentences(chosen.reason, why), details=(*chosen.details, fronts.details[-1]))
-        chosen = replace(chosen, warnings=fronts.warnings, cautions=fronts.cautions)
-        return replace(chosen, fault_type=fronts.fault_type, detector=fronts.detector)
-    if 0 in near:
-        return fronts
-    fronts = with_caution(fronts, Message("The relay records put the fault {place}.", place=guide))
-    if fronts.method == "two-ended":
-        return fronts
-    return replace(
-        fronts, status="ambiguous", candidates=(*fronts.candidates, *([] if near else [relays.as_candidate(0.0)]))
-    )
+        return replace(chosen, reason=sentences(chosen.reason, why), likelihood=weighed[best])
+    lead = rivals.pop(best if chosen else 0)
+    if chosen and best:
+        why = Message("Several places fit the reflections, and this one agrees best with the relay records.")
+        fronts = replace(chosen, reason=sentences(why, chosen.reason))
+    rivals.sort(key=lambda rival: -rival.likelihood)
+    return replace(fronts, status="ambiguous", candidates=tuple(rivals), likelihood=lead.likelihood)
+
+
+def posterior(line: Line, places: list[Candidate], rough: Candidate) -> list[float]:
+    """P(place | fronts, relays) ∝ P(place | fronts)·p(relays' place | place); the last is for all unlisted places.
+
+    The relays' error, in km, follows Student's t with 4 degrees of freedom, since loads, infeed and resistance give
+    it long tails; with the probability `p_relays_astray` their place is anywhere on the line.
+    """
+    astray, weights = RELAY_CHECK.p_relays_astray, []
+    for place in places:
+        scale_km = max(math.hypot(place.uncertainty_km, rough.uncertainty_km) / 1.96, 1e-3)
+        t = apart_km(line, place.place, rough.place) / scale_km
+        density = (1 - astray) * 3 / 8 * (1 + t**2 / 4) ** -2.5 / scale_km + astray / line.length_km
+        weights.append(place.likelihood * density)
+    weights.append(max(1 - sum(place.likelihood for place in places), RELAY_CHECK.min_unlisted) / line.length_km)
+    return [weight / sum(weights) for weight in weights]
+
+
+def _agree(line: Line, one: Candidate, other: Candidate) -> bool:
+    reach_km = RELAY_CHECK.agreement * math.hypot(one.uncertainty_km, other.uncertainty_km)
+    return apart_km(line, one.place, other.place) <= reach_km
+
+
+def _answer_at(fronts: Location, rank: int, evidence: Evidence) -> Location | None:
+    """The full answer for one of the fronts' places; None where the reflections alone did not rank it so."""
+    if not fronts.all_candidates()[rank].wavefronts or _timed_terminals(evidence) > 1:
+        return None
+    chosen = reflections.locate(evidence, chosen=rank)
+    if not chosen.place or apart_km(evidence.line, chosen.place, fronts.all_candidates()[rank].place) > SAME_PLACE_KM:
+        return None
+    kept = replace(chosen, warnings=fronts.warnings, cautions=fronts.cautions, episode_kind=fronts.episode_kind)
+    return replace(kept, fault_type=fronts.fault_type, detector=fronts.detector)
 
 
 def _only_rivalled(fronts: Location, evidence: Evidence) -> bool:
     """The reflections' answer is in doubt for no other reason than that other places fit them too."""
     doubts = [signals.doubt for signals in evidence.signals] + [reflections.unreliable_reason(evidence)]
-    timed = sum(signals.name in evidence.timing.trusted for signals in evidence.signals if signals.first)
-    return (fronts.status, fronts.method) == ("ambiguous", "one-ended") and timed < 2 and not any(doubts)
+    return fronts.status == "ambiguous" and not any(doubts)
+
+
+def _timed_terminals(evidence: Evidence) -> int:
+    return sum(signals.name in evidence.timing.trusted for signals in evidence.signals if signals.first)

@@ -1,5 +1,6 @@
 """A terminal's further records: which records share a terminal, and how each lies against the main one in time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 from weakref import WeakKeyDictionary
@@ -10,11 +11,11 @@ from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived
-from surgelab.algorithms.model.placement import words
+from surgelab.algorithms.model.placement import station_of, words
 from surgelab.algorithms.model.record import NS_PER_S, Record
 from surgelab.algorithms.picking.clocks import known_shifts_ns
 from surgelab.algorithms.picking.terminal import read_terminal
-from surgelab.algorithms.picking.trigger import TRIGGER
+from surgelab.algorithms.picking.trigger import TRIGGER, Trigger
 from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.algorithms.signals.fingerprint import Fingerprint, fingerprint, same_place
 from surgelab.algorithms.signals.phases import phases_of
@@ -49,6 +50,8 @@ class FurtherRecord:
     offset_s: float
     """Time in the main record = time in this one + the offset."""
     alignment: Alignment
+    clock_error_s: float | None = None
+    """How far its stamps run ahead of the main record's, where the inception shows that they do."""
 
 
 def has_fronts(record: Record) -> bool:
@@ -68,7 +71,7 @@ def measured_alike(one: Record, other: Record) -> bool:
 def same_terminal(one: Record, other: Record) -> bool:
     """A station's name alone is no proof, since like devices at both ends often keep one default name."""
     unlike_devices = has_fronts(one) != has_fronts(other)
-    return (unlike_devices and [] != words(one.station) == words(other.station)) or measured_alike(one, other)
+    return (unlike_devices and [] != words(station_of(one)) == words(station_of(other))) or measured_alike(one, other)
 
 
 def simultaneous(one: Record, other: Record) -> bool:
@@ -77,24 +80,38 @@ def simultaneous(one: Record, other: Record) -> bool:
     return offset_s is None or -other.duration_s - slack_s <= offset_s <= one.duration_s + slack_s
 
 
-def align_further(setup: TerminalSetup) -> tuple[FurtherRecord, ...]:
-    """By the clocks where these put an inception in both records at the same moment; else on the inception."""
-    return tuple(FurtherRecord(record, *_align(setup.record, record)) for record in setup.further)
+def align_further(setup: TerminalSetup, trigger: Trigger) -> tuple[FurtherRecord, ...]:
+    """By the clocks where these put an inception in both records at the same moment; else on the inception.
+
+    `trigger` is the main record's.
+    """
+    if not setup.further:
+        return ()
+    at_main_s = _by_fronts(trigger) if has_fronts(setup.record) else inceptions_s(setup.record)
+    return tuple(_align(setup.record, at_main_s, record) for record in setup.further)
 
 
-def _align(main: Record, record: Record) -> tuple[float, Alignment]:
+def _align(main: Record, at_main_s: Sequence[float], record: Record) -> FurtherRecord:
     by_clock_s = _clock_offset_s(main, record)
-    offsets_s = [at_main - own for at_main in inceptions_s(main) for own in inceptions_s(record)]
-    if not offsets_s:
-        overlap = by_clock_s is not None and -record.duration_s <= by_clock_s <= main.duration_s
-        return (by_clock_s or 0.0, "clock") if overlap else (0.0, "start")
-    if by_clock_s is None:
-        return offsets_s[0], "inception"
+    offsets_s = [at_main - own for at_main in at_main_s for own in inceptions_s(record)]
+    overlap = by_clock_s is not None and -record.duration_s <= by_clock_s <= main.duration_s
+    # A fault that builds up slowly launches its fronts long before or after its current shows.
+    if overlap and (not offsets_s or _one_clock(main, record)):
+        return FurtherRecord(record, by_clock_s or 0.0, "clock")
+    if by_clock_s is None or not offsets_s:
+        return FurtherRecord(record, offsets_s[0], "inception") if offsets_s else FurtherRecord(record, 0.0, "start")
     nearest_s = min(offsets_s, key=lambda offset_s: abs(offset_s - by_clock_s))
     delay_s = ALIGNMENT.front_error_s if has_fronts(main) and has_fronts(record) else ALIGNMENT.relay_delay_s
     if abs(nearest_s - by_clock_s) <= delay_s + 1 / min(main.rate_hz, record.rate_hz):
-        return by_clock_s, "clock"
-    return nearest_s if abs(nearest_s - by_clock_s) <= ALIGNMENT.max_clock_error_s else offsets_s[0], "inception"
+        return FurtherRecord(record, by_clock_s, "clock")
+    offset_s = nearest_s if abs(nearest_s - by_clock_s) <= ALIGNMENT.max_clock_error_s else offsets_s[0]
+    return FurtherRecord(record, offset_s, "inception", by_clock_s - offset_s)
+
+
+def _one_clock(one: Record, other: Record) -> bool:
+    """One device made both, at its two rates, or each vouches for its own time."""
+    named_alike = (one.station, one.device) == (other.station, other.device) and bool(one.device)
+    return (named_alike and one.rate_hz != other.rate_hz) or one.clock.error_s == other.clock.error_s == 0
 
 
 def _clock_offset_s(main: Record, record: Record) -> float | None:
@@ -108,14 +125,14 @@ def inceptions_s(record: Record) -> tuple[float, ...]:
     """When each disturbance starts, the first large one first. A record that cannot be read has none."""
     if record not in _onsets:
         try:
-            _onsets[record] = _by_fronts(record) if has_fronts(record) else _by_cycles(record)
+            fast = has_fronts(record)
+            _onsets[record] = _by_fronts(read_terminal(TerminalSetup("", record)).trigger) if fast else _by_cycles(record)
         except InputError:
             _onsets[record] = ()
     return _onsets[record]
 
 
-def _by_fronts(record: Record) -> tuple[float, ...]:
-    trigger = read_terminal(TerminalSetup("", record)).trigger
+def _by_fronts(trigger: Trigger) -> tuple[float, ...]:
     return tuple(burst.onset_s for burst in sorted(trigger.bursts, key=lambda burst: burst is not trigger.main))
 
 
