@@ -119,7 +119,7 @@ def record_cautions(line: Line, setups: Sequence[TerminalSetup]) -> Iterator[Mes
     for one, other in combinations(setups, 2):
         if measured_alike(one.record, other.record):
             yield Message(
-                "The records at {one} and {other} show the same voltages and currents: they seem to be two relays at "
+                "The records at {one} and {other} show the same voltages and currents: they seem to be two devices at "
                 "one end.",
                 one=one.name,
                 other=other.name,

@@ -23,7 +23,9 @@ def relay_analysis(analysis: Analysis) -> Analysis | None:
         return None
     setups = (relay or replace(setup, further=()) for setup, relay in ticked if relay or not has_fronts(setup.record))
     method = analysis.settings.method if method_traits(analysis.settings.method).uses == "phasors" else "auto"
-    return Analysis(analysis.line, tuple(setups), replace(analysis.settings, method=method, detector=DetectorSettings()))
+    return Analysis(
+        analysis.line, tuple(setups), replace(analysis.settings, method=method, detector=DetectorSettings())
+    )
 
 
 def combined_answer(
@@ -48,6 +50,7 @@ def combined_answer(
     starts_s, cycle_s = evidence.episode.starts_s if evidence.episode else {}, 1 / evidence.frequency_hz
     # The main records' inception, in each relay record's own time.
     due_s = {name: starts_s[name] - (one.offset_s if one else 0.0) for name, one in aligned.items() if name in starts_s}
+    answer = answer and replace(answer, episodes=())
     if due_s and episodes:
         answer = next((entry.location for entry in episodes if _covers(entry, due_s, cycle_s)), None)
     if answer is not None:
@@ -62,7 +65,7 @@ def combined_answer(
         )
         together = all(simultaneous(evidence.at(name).setup.record, one.record) for name, one in aligned.items() if one)
         own = with_relays(own, RelayAnswer(answer, watching, together), evidence)
-    return own and _with_other_faults(own, [e for e in episodes if e.location is not answer])
+    return own and _with_other_faults(own, [entry for entry in episodes if entry.location != answer])
 
 
 def _covers(entry: LocatedEpisode, due_s: Mapping[str, float], cycle_s: float) -> bool:
@@ -85,7 +88,9 @@ def _with_other_faults(location: Location, others: Sequence[LocatedEpisode]) -> 
         "The relay records hold {count} faults on this line at other moments. Make one the main record to analyse them.",
         count,
     )
-    return replace(location, warnings=(*location.warnings, remark)) if location.on_line else with_caution(location, remark)
+    return (
+        replace(location, warnings=(*location.warnings, remark)) if location.on_line else with_caution(location, remark)
+    )
 
 
 def with_alignment_remarks(location: Location, evidence: Evidence, further: Further) -> Location:

@@ -99,26 +99,31 @@ def with_records(
 
     A record joins a terminal that it names, or whose record `same_terminal` finds to have been made at the same place.
     """
-    line, waiting = analysis.line, []
+    groups = grouped(analysis, records, same_terminal)
+    line, named = analysis.line, [node for node, _ in groups if node]
+    free = iter(_free_nodes(line, named, len(groups) - len(named))) if line else fresh_names(named)
+    for node, group in groups:
+        analysis = with_group(analysis, node or next(free), group)
+    return analysis
+
+
+def grouped(
+    analysis: Analysis, records: Sequence[tuple[str | None, Record]], same_terminal: Callable[[Record, Record], bool]
+) -> list[tuple[str, list[Record]]]:
+    """The analysis's records and these, by terminal. A group's node is empty where nothing names it."""
+    line, waiting, given = analysis.line, [], dict[str, list[Record]]()
     for name, record in records:
-        if name and (line is None or name in line.nodes):
-            analysis = with_record(analysis, name, record)
-        else:
-            waiting.append(record)
-    held = [terminal.name for terminal in analysis.terminals]
-    nodes = line.nodes if line else [*held, *islice(fresh_names(held), max(len(waiting), 2 - len(held)))]
+        (given.setdefault(name, []) if name and (line is None or name in line.nodes) else waiting).append(record)
+    held = {terminal.name: list(terminal.records) for terminal in analysis.terminals} | given
+    nodes = line.nodes if line else [*held, *islice(fresh_names(list(held)), max(len(waiting), 2 - len(held)))]
     waiting.sort(key=lambda record: (not record.station, record.station, record.name.casefold()))
-    groups = [(terminal.name, list(terminal.records)) for terminal in analysis.terminals]
+    groups = list(held.items())
     for node, record in sorted(((_node_of(r, nodes, line), r) for r in waiting), key=lambda named: not named[0]):
         fitting = (g for at, g in groups if (at == node if node else any(same_terminal(record, r) for r in g)))
         if (group := next(fitting, None)) is None:
             groups.append((node, group := []))
         group.append(record)
-    named = [node for node, _ in groups if node]
-    free = iter(_free_nodes(line, named, len(groups) - len(named)) if line else [n for n in nodes if n not in named])
-    for node, group in groups:
-        analysis = with_group(analysis, node or next(free), group)
-    return analysis
+    return groups
 
 
 def with_group(analysis: Analysis, node: str, records: Sequence[Record], main: Record | None = None) -> Analysis:
@@ -126,8 +131,8 @@ def with_group(analysis: Analysis, node: str, records: Sequence[Record], main: R
     if not records:
         return without_record(analysis, node)
     old = next((terminal for terminal in analysis.terminals if terminal.name == node), None)
-    added = [record for record in records if old is None or record not in old.further]
-    main = main or TerminalSetup.of(node, added or records).record
+    contenders = [record for record in records if old is None or record not in old.further]
+    main = main or TerminalSetup.of(node, contenders or records).record
     if old is None or old.record is not main:
         analysis = with_record(analysis, node, main)
     return analysis.with_terminal(replace(analysis.terminal(node), further=tuple(r for r in records if r is not main)))
@@ -137,8 +142,15 @@ def moved(analysis: Analysis, record: Record, node: str | None) -> Analysis:
     """Takes a record from its terminal, and adds it to a node's records or, with None, drops it."""
     source = next(terminal for terminal in analysis.terminals if record in terminal.records)
     analysis = with_group(analysis, source.name, [r for r in source.records if r is not record])
-    there = [r for terminal in analysis.terminals if terminal.name == node for r in terminal.records]
-    return with_group(analysis, node, [*there, record]) if node else analysis
+    return added(analysis, [(node, record)]) if node else analysis
+
+
+def added(analysis: Analysis, records: Sequence[tuple[str, Record]]) -> Analysis:
+    """Each record joins those of its node."""
+    for node, record in records:
+        there = [r for terminal in analysis.terminals if terminal.name == node for r in terminal.records]
+        analysis = with_group(analysis, node, [*there, record])
+    return analysis
 
 
 def with_record(analysis: Analysis, node: str, record: Record) -> Analysis:
@@ -208,7 +220,7 @@ def _free_nodes(line: Line, held: Sequence[str], needed: int) -> list[str]:
         raise InputError(
             Message(
                 "there are {count} records, but the line has only the nodes {nodes}; "
-                "remove a record, or add a section to the line",
+                "say at which terminal each record was made, or add a section to the line",
                 count=len(held) + needed,
                 nodes=", ".join(line.nodes),
             )

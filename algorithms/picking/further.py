@@ -59,8 +59,8 @@ def has_fronts(record: Record) -> bool:
 
 
 def measured_alike(one: Record, other: Record) -> bool:
-    """Two relays' records show the same voltages and currents."""
-    if has_fronts(one) or has_fronts(other):
+    """Two records, at least one of them a relay's, show the same voltages and currents."""
+    if has_fronts(one) and has_fronts(other):
         return False
     for record in (one, other):
         if record not in _fingerprints:
@@ -126,7 +126,9 @@ def inceptions_s(record: Record) -> tuple[float, ...]:
     if record not in _onsets:
         try:
             fast = has_fronts(record)
-            _onsets[record] = _by_fronts(read_terminal(TerminalSetup("", record)).trigger) if fast else _by_cycles(record)
+            _onsets[record] = (
+                _by_fronts(read_terminal(TerminalSetup("", record)).trigger) if fast else _by_cycles(record)
+            )
         except InputError:
             _onsets[record] = ()
     return _onsets[record]

@@ -1,4 +1,4 @@
-"""Tells whether two relays' records were made at the same end of a line, from what they measured."""
+"""Tells whether two records were made at the same end of a line, from what they measured."""
 
 from dataclasses import dataclass
 
@@ -16,6 +16,7 @@ class FingerprintParameters:
     tolerance: float = derived(0.1, "two 5P transformers, and filters that pass the fault's offset differently")
     min_power_factor: float = derived(0.3, "a line's charging current, the same at both ends, stays far below it")
     min_rise: float = derived(1.3, "records of load alone are alike on every like circuit")
+    samples_per_cycle: int = derived(100, "rounding a cycle to whole samples then moves an r.m.s. by under 1 %")
 
 
 FINGERPRINT = FingerprintParameters()
@@ -35,8 +36,9 @@ class Fingerprint:
 
 def fingerprint(record: Record) -> Fingerprint | None:
     """None without three cycles of three voltages and currents, a load to tell the ends by, and a fault."""
-    cycle = round(record.rate_hz / (record.frequency_hz or np.inf))
-    if not 4 <= cycle <= record.samples // 3:
+    period = record.rate_hz / (record.frequency_hz or np.inf)
+    step = max(1, int(period / FINGERPRINT.samples_per_cycle))
+    if not 4 <= (cycle := round(period / step)) <= record.samples // step // 3:
         return None
     try:
         voltages, currents = (phases_of(TerminalSetup("", record), quantity) for quantity in ("voltage", "current"))
@@ -44,7 +46,7 @@ def fingerprint(record: Record) -> Fingerprint | None:
         return None
     if not (voltages and currents and len(voltages.values) == len(currents.values) == 3):
         return None
-    volts, amperes = np.array(voltages.values), np.array(currents.values)
+    volts, amperes = (np.array([values[::step] for values in phases.values]) for phases in (voltages, currents))
     sums = (np.cumsum(values**2, axis=1) for values in (volts, amperes))
     v_rms, i_rms = (np.sqrt(np.maximum(total[:, cycle:] - total[:, :-cycle], 0) / cycle) for total in sums)
     v_load, i_load = float(v_rms[:, 0].mean()), float(i_rms[:, 0].mean())

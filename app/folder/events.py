@@ -11,7 +11,6 @@ from surgelab.algorithms.model.errors import InputError, Progress, no_progress
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, joined
-from surgelab.algorithms.picking.further import has_fronts
 from surgelab.algorithms.signals.fingerprint import fingerprint
 from surgelab.api import answer
 from surgelab.folder.pairing import moment_ns, pair
@@ -101,7 +100,7 @@ def find_events(search: Search, progress: Progress = no_progress) -> list[Event]
 def _read_info(folder: Path, path: Path) -> RecordInfo:
     try:
         record = read(folder / path)
-        measured = None if has_fronts(record) else fingerprint(record)
+        measured = fingerprint(record)
     except Exception as error:
         return RecordInfo(path, error=_error_text(path.name, error))
     return RecordInfo(path, record.station, record.clock, record.duration_s, record.rate_hz, record.device, measured)

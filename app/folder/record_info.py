@@ -17,7 +17,7 @@ class RecordInfo:
     rate_hz: float = 0.0
     device: str = ""
     fingerprint: Fingerprint | None = None
-    """Only a relay's record has one."""
+    """Only a record of load and then of a fault has one."""
     node: str = ""
     remark: str = ""
     error: str = ""

@@ -17,6 +17,7 @@ from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import Solution
 from surgelab.report import wording
 from surgelab.report.blocks import Block, Heading, Paragraph, Table
+from surgelab.report.further_records import further_records
 from surgelab.report.signal_figures import trace_unit
 from surgelab.version import VERSION
 
@@ -33,6 +34,7 @@ def provenance(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
         labels = dict.fromkeys(label for column in group for label in column if column[label])
         rows = tuple((label, *(column.get(label) or "–" for column in group)) for label in labels)
         yield Table((tr("Terminal"), *(setup.name for setup in setups)), rows)
+    yield from further_records(solution)
     if analysis.line:
         yield from (Heading(tr("Line")), *_line(analysis.line, unit))
     files = tuple(

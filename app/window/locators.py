@@ -34,7 +34,7 @@ def install(host: Host) -> None:
 
 
 def _has_phasors(solution: Solution) -> bool:
-    return any(not unusable_reason(signals) for signals in solution.signals)
+    return any(not unusable_reason(signals) for signals in solution.of_cycles.signals)
 
 
 def _on_feeder(solution: Solution) -> bool:
@@ -114,6 +114,7 @@ class LocatorTabs(QObject):
         if not hasattr(page, "study"):
             page.show_solution(solution, unit)
             return
+        solution = solution.of_cycles
         if self._studied:
             page.study = self._studied[1]
             page.show_solution(self._studied[0], unit)

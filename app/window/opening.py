@@ -1,12 +1,15 @@
 """Opens whatever the user chose or dropped: records, a line file, an analysis, or a mix of them."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Qt
+
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model import placement
-from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
+from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.record import Record
@@ -37,11 +40,9 @@ class Opening:
 
         def add(read: list[tuple[str | None, Record]]) -> None:
             if current := self._window.analysis:
-                held = [
-                    record for terminal in current.terminals if terminal.name == node for record in terminal.records
-                ]
-                analysis = placement.with_group(current, node, [*held, *(record for _, record in read)])
-                self._window.edit(analysis, tr("opening of files"))
+                held = [record.files for record in current.records if record.files]
+                new = [(node, record) for _, record in read if record.files not in held]
+                self._window.edit(placement.added(current, new), tr("opening of files"))
 
         title, kinds = tr("Add records at {node}", node=node), ";;".join([tr("All files (*)"), open_filters()])
         if paths := file_dialogs.ask_files(self._window.main_window, title, kinds):
@@ -75,29 +76,53 @@ class Opening:
             self._place(node, False, dropped, [])
 
     def _place(self, node: str | None, afresh: bool, dropped: Dropped, read: list[tuple[str | None, Record]]) -> None:
-        window, current = self._window, self._window.analysis
-        records = [record for _, record in read]
+        from surgelab.algorithms.picking.further import same_terminal
+        from surgelab.window import joining
+
+        current, records = self._window.analysis, [record for _, record in read]
         if not (records or dropped.line):
             return
-        finder = LineFinder(window, dropped.library)
-        try:
-            if current and node in placement.sites(current) and node and len(records) == 1 and not dropped.line:
-                old = next((terminal for terminal in current.terminals if terminal.name == node), None)
-                kept = _kept_beside(old, records[0]) if old else []
-                analysis = placement.with_group(
-                    current, node, [*kept, records[0]], None if old and old.record in kept else records[0]
-                )
-                window.edit(finder.with_line(analysis), tr("choice of record"))
-                if old and old.record not in kept:
-                    gone = tr("The old record's cursors, notes and channel settings went with it. Undo restores them.")
-                    window.status.announce(gone)
-            elif current and _joins(current, records, afresh):
-                analysis = placement.with_line(current, dropped.line) if dropped.line else current
-                window.edit(finder.with_line(_with_records(analysis, read)), tr("opening of files"))
-            elif not window.open_document(Document(finder.with_line(_with_records(Analysis(dropped.line, ()), read)))):
+        if current and node and node in placement.sites(current) and len(records) == 1 and not dropped.line:
+            analysis = joining.dropped_on(current, node, records[0])
+            self._show(dropped, tr("choice of record"), lambda: analysis)
+            if set(current.records) - set(analysis.records):
+                gone = tr("The old record's cursors, notes and channel settings went with it. Undo restores them.")
+                self._window.status.announce(gone)
+            return
+        base, label = Analysis(dropped.line, ()), ""
+        if current and (not (records and current.terminals) or (not afresh and joining.joins(current, records))):
+            try:
+                base = placement.with_line(current, dropped.line) if dropped.line else current
+            except InputError as error:
+                self._window.show_error(error.message)
                 return
+            label = tr("opening of files")
+        if unclear := joining.unclear_places(base, read):
+            self._ask_places(*unclear, lambda placed: self._show(dropped, label, lambda: placement.added(base, placed)))
+        else:
+            self._show(dropped, label, lambda: placement.with_records(base, read, same_terminal))
+
+    def _ask_places(
+        self, guesses: dict[Record, str], nodes: Sequence[str], done: Callable[[list[tuple[str, Record]]], None]
+    ) -> None:
+        from surgelab.widgets.placing_dialog import PlacingDialog
+
+        dialog = PlacingDialog(self._window.main_window, guesses, nodes)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(lambda: done(dialog.placed()))
+        dialog.open()
+
+    def _show(self, dropped: Dropped, label: str, placed: Callable[[], Analysis]) -> None:
+        """With a `label` it is an edit of the open event, which can be undone; without, a new event."""
+        window, finder = self._window, LineFinder(self._window, dropped.library)
+        try:
+            analysis = finder.with_line(placed())
         except InputError as error:
             window.show_error(error.message)
+            return
+        if label:
+            window.edit(analysis, label)
+        elif not window.open_document(Document(analysis)):
             return
         if dropped.line_path and window.controller.document:
             window.controller.document.line_path = dropped.line_path
@@ -106,39 +131,3 @@ class Opening:
             file_dialogs.remember_folder(dropped.records[0])
         window.workspace.ask_for_length()
         finder.report()
-
-
-def _with_records(analysis: Analysis, read: list[tuple[str | None, Record]]) -> Analysis:
-    from surgelab.algorithms.picking.further import same_terminal
-
-    return placement.with_records(analysis, read, same_terminal)
-
-
-def _kept_beside(terminal: TerminalSetup, record: Record) -> list[Record]:
-    """A record dropped on a terminal replaces the main one, unless it is another device's record of the same event."""
-    from surgelab.algorithms.picking.further import simultaneous
-
-    main = terminal.record
-    other_device = (main.rate_hz, main.device) != (record.rate_hz, record.device) and main.files != record.files
-    if not simultaneous(main, record):
-        return []
-    return [old for old in (terminal.records if other_device else terminal.further) if old.files != record.files]
-
-
-def _joins(current: Analysis, records: list[Record], afresh: bool) -> bool:
-    """They are of the open event, and fit its vacant ends or are other devices' records of its terminals."""
-    from surgelab.algorithms.picking.further import simultaneous
-
-    if not records or not current.terminals:
-        return True
-    held = current.records
-    repeated = any(new.files and new.files == old.files for new in records for old in held)
-    if afresh or repeated or not all(placement.same_event(held[0], record) for record in records):
-        return False
-    try:
-        joined = _with_records(current, [(None, record) for record in records])
-    except InputError:
-        return False
-    grown = [(terminal.record, record) for terminal in joined.terminals for record in terminal.further]
-    together = all(simultaneous(*pair) for pair in grown if pair[0] in records or pair[1] in records)
-    return together and len(joined.terminals) <= len(placement.sites(current))

@@ -14,6 +14,9 @@ from surgelab.algorithms.signals.phases import even_values
 from surgelab.algorithms.signals.values import Phases, Signals
 from surgelab.algorithms.solution import Solution
 
+OVERLAY = "overlay"
+"""Among the keys of the rows, this one asks for the ticked channels of like unit to share a row."""
+
 
 @dataclass(frozen=True)
 class FurtherChannel:
@@ -47,16 +50,20 @@ class FurtherChannel:
 def further_groups(solution: Solution) -> dict[str, dict[str, str]]:
     """For each further record, under its title, the keys and names of its rows."""
     groups: dict[str, dict[str, str]] = {}
-    for terminal in solution.further:
+    for terminal, held in solution.further.items():
         for key, channel in further_channels(solution, terminal):
-            groups.setdefault(f"{terminal}: {channel.further.record.name}", {})[key] = channel.name
+            title = f"{terminal} +{held.index(channel.further) + 1}: {channel.further.record.name}"
+            groups.setdefault(title, {})[key] = channel.name
     return groups
 
 
 def further_channels(solution: Solution, terminal: str) -> Iterator[tuple[str, FurtherChannel]]:
     """Each with its row's key. A status channel's begins as the main record's do, and so is drawn as theirs are."""
-    for further in solution.further.get(terminal, ()):
+    for number, further in enumerate(solution.further.get(terminal, ())):
         record = further.record
         for kind, count in (("further", len(record.channels)), ("status:further", len(record.status_channels))):
             for index in range(count):
-                yield f"{kind}:{terminal}:{record.name}:{index}", FurtherChannel(further, index, kind != "further")
+                yield (
+                    f"{kind}:{terminal}:{number}:{index}:{record.name}",
+                    FurtherChannel(further, index, kind != "further"),
+                )

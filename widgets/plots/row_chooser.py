@@ -7,7 +7,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget, QWidgetAction
 
 from surgelab.algorithms.display.text import tr
-from surgelab.widgets.plots.further_rows import further_groups
+from surgelab.widgets.plots.further_rows import OVERLAY, further_groups
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.rows import channel_rows, level_rows, offered_rows, status_rows
 
@@ -47,7 +47,9 @@ class RowMenu(QMenu):
                 (changing if status.values.any() and not status.values.all() else steady)[key] = name
         self.tree.blockSignals(True)
         self.tree.clear()
-        self._add_rows(self.tree.invisibleRootItem(), offered_rows(terminals))
+        self._add_rows(
+            self.tree.invisibleRootItem(), offered_rows(terminals) | {OVERLAY: tr("Overlay the ticked channels")}
+        )
         for title, rows in (
             (tr("Wavelet levels"), level_rows()),
             (tr("Channels"), channels),

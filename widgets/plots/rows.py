@@ -20,7 +20,7 @@ from surgelab.algorithms.signals.phases import even_values
 from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots.curves import Curve
-from surgelab.widgets.plots.further_rows import FurtherChannel, further_channels
+from surgelab.widgets.plots.further_rows import OVERLAY, FurtherChannel, further_channels
 from surgelab.widgets.theme import colours
 
 T = TypeVar("T")
@@ -129,7 +129,9 @@ class RowMaker:
             offered = (*standard_rows(), *level_rows(), *channel_rows(signals), *status_rows(signals))
             made = (self._row(signals, key) for key in offered if key in wanted)
             further = (pair for pair in further_channels(solution, signals.name) if pair[0] in wanted)
-            rows[signals.name] = (*filter(None, made), *(self._further_row(signals, *pair) for pair in further))
+            alone = OVERLAY in wanted
+            stack = (*filter(None, made), *(self._further_row(signals, *pair, alone=alone) for pair in further))
+            rows[signals.name] = self._overlaid(stack) if alone else stack
         self._earlier = {}
         return rows
 
@@ -231,8 +233,26 @@ class RowMaker:
         values = self._keep(status, "even", even)
         return Row(signals.name, key, status.name, (self._curve("", colours().good, values, record.rate_hz),), Unit())
 
-    def _further_row(self, signals: Signals, key: str, channel: FurtherChannel) -> Row:
-        record, (phases, k) = channel.further.record, channel.counterpart(signals) or (None, 0)
+    def _overlaid(self, stack: Sequence[Row]) -> tuple[Row, ...]:
+        """The rows of single channels, from whichever record, joined into one for each unit."""
+        palette = colours()
+        inks, rows = (*palette.phases, palette.detector, palette.cursor, palette.ground), list(stack)
+        single = [row for row in stack if row.key.startswith(("channel:", "further:"))]
+        for symbol in dict.fromkeys(row.unit.symbol for row in single):
+            first, *others = alike = [row for row in single if row.unit.symbol == symbol]
+            curves = (self._rescaled(row, first.unit, inks[k % len(inks)]) for k, row in enumerate(alike))
+            rows[rows.index(first)] = replace(first, title=tr("Overlay"), curves=tuple(curves))
+            rows = [row for row in rows if row not in others]
+        return tuple(rows)
+
+    def _rescaled(self, row: Row, unit: Unit, colour: str) -> Curve:
+        (curve,), factor = row.curves, row.unit.gain / unit.gain
+        envelope = self._keep(curve.envelope, factor, lambda: Envelope(curve.envelope.values * factor))
+        return replace(curve, name=row.title, colour=colour, envelope=envelope)
+
+    def _further_row(self, signals: Signals, key: str, channel: FurtherChannel, *, alone: bool) -> Row:
+        """Unless `alone`, it is drawn over the main record's channel of the same phase."""
+        record, (phases, k) = channel.further.record, (not alone and channel.counterpart(signals)) or (None, 0)
         values = self._keep(record, (key, phases and phases.to_si), lambda: channel.values(phases))
         colour = colours().good if channel.binary else colours().detector
         curve = self._curve(record.name if phases else "", colour, values, record.rate_hz)
