@@ -84,8 +84,8 @@ def _with_other_faults(location: Location, others: Sequence[LocatedEpisode]) -> 
     if not (count := sum(bool(entry.location and entry.location.on_line) for entry in others)):
         return location
     remark = Plural(
-        "The relay records hold a fault on this line at another moment. Make one the main record to analyse it.",
-        "The relay records hold {count} faults on this line at other moments. Make one the main record to analyse them.",
+        "The relay records hold a fault on this line at another moment. Make one the main record to see it.",
+        "The relay records hold {count} faults on this line at other moments. Make one the main record to see them.",
         count,
     )
     return (
@@ -102,7 +102,7 @@ def with_alignment_remarks(location: Location, evidence: Evidence, further: Furt
             location = with_caution(location, caution)
         elif one.clock_error_s is not None:
             remark = Message(
-                "At {at}, the stamps of {file} are {ms:+.3f} ms from those of {main}, so it is aligned on the inception.",
+                "At {at}, the stamps of {file} are {ms:+.3f} ms from those of {main}, so the inception aligns it.",
                 ms=1e3 * one.clock_error_s,
                 **names,
             )

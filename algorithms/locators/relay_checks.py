@@ -63,7 +63,7 @@ def _fault_unseen(fronts: Location, rough: Location) -> Location:
 
 
 def _without_fault(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> Location:
-    """All ends' relays together can clear the line. So can one that sees a fault elsewhere, if the fronts are unsure."""
+    """All ends' relays can clear the line. So can one that sees a fault elsewhere, if the fronts are unsure."""
     rough, episode = relays.location, evidence.episode
     caution = Message("The relay records show no fault on this line.")
     clears = relays.watching >= set(evidence.line.ends) or (rough.status, fronts.status) == ("external", "ambiguous")
