@@ -18,7 +18,6 @@ from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.episode import Findings
 from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progress
 from surgelab.algorithms.model.header_line import origin_warnings
-from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.picking.clocks import align_clocks, check_leads
@@ -28,7 +27,7 @@ from surgelab.algorithms.picking.terminal import TerminalReading, modes_at, read
 from surgelab.algorithms.picking.tracing import trace_signals
 from surgelab.algorithms.signals.circuits import with_named_circuit
 from surgelab.algorithms.signals.evidence import Evidence
-from surgelab.algorithms.signals.poles import is_direct_current, with_pole_channels
+from surgelab.algorithms.signals.poles import is_direct_current, with_dc_recognised, with_pole_channels
 from surgelab.algorithms.signals.transformers import with_line_gains
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import MethodResult, Solution
@@ -44,9 +43,10 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
 
     Whatever `previous` computed from the same inputs is used again.
     """
+    analysis = with_dc_recognised(analysis)
     if previous and (quick := resolve_quickly(analysis, previous)):
         return quick
-    line, listed = _line_and_terminals(analysis)
+    line, listed = analysis.line, _enabled_terminals(analysis)
     setups = {setup.name: setup for setup in listed}
     if not setups:
         return _with_cursors(analysis, Solution(analysis, automatic_refusal=Message("Tick at least one terminal.")))
@@ -66,6 +66,7 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
 
 def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
     """The new solution where only cursors, text or the view changed; else None."""
+    analysis = with_dc_recognised(analysis)
     unchanged = _inputs_of(analysis) == _inputs_of(previous.analysis) and analysis.episode == previous.analysis.episode
     return _with_cursors(analysis, previous) if unchanged else None
 
@@ -155,17 +156,16 @@ def _run_method(evidence: Evidence, method: str) -> MethodResult:
         return MethodResult(method, None, error.message)
 
 
-def _line_and_terminals(analysis: Analysis) -> tuple[Line | None, list[TerminalSetup]]:
-    """The ticked terminals with their channels chosen, and the line, which is DC if they show it to be."""
+def _enabled_terminals(analysis: Analysis) -> list[TerminalSetup]:
     line, setups = analysis.line, [setup for setup in analysis.terminals if setup.enabled]
     for setup in setups:
         if analysis.line:
             analysis.line.check_node(setup.name, setup.record.name)
     if is_direct_current(line, setups):
-        line, setups = line and replace(line, frequency_hz=0.0), [with_pole_channels(setup) for setup in setups]
+        setups = [with_pole_channels(setup) for setup in setups]
     else:
         setups = [with_named_circuit(setup, line) for setup in setups]
-    return line, [with_line_gains(setup, line) for setup in setups]
+    return [with_line_gains(setup, line) for setup in setups]
 
 
 def _frequency_hz(analysis: Analysis, setups: Sequence[TerminalSetup]) -> float:

@@ -9,7 +9,7 @@ from surgelab.algorithms.locators import methods
 from surgelab.algorithms.locators.one_ended import REFLECTION_ROLES, turning_node
 from surgelab.algorithms.locators.two_ended import timed_arrivals
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Kind, Line, MeasuredSpeed, Place, Section
+from surgelab.algorithms.model.line import LIGHT_KM_S, Kind, Line, MeasuredSpeed, Place, Section
 from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived
@@ -62,7 +62,7 @@ def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], pl
     if run.sigma_s > CALIBRATION.max_sigma_ratio * typical_sigma(kind) * abs(time_s):
         why = Message("The times from that place differ too little to measure a speed; it is too near the middle.")
         raise InputError(why)
-    speed_km_s, (typical_km_s, spread_km_s) = path_km(run) / time_s, TYPICAL_SPEED_KM_S[kind]
+    speed_km_s, (typical_km_s, spread_km_s) = path_km(run) / time_s, evidence.line.typical_speed_km_s(kind)
     if not typical_km_s - CALIBRATION.max_spreads * spread_km_s < speed_km_s < 1.01 * LIGHT_KM_S:
         speed = describe_speed(speed_km_s)
         raise InputError(Message("That gives {v}, which no line has. Check the place and the cursors.", v=speed))

@@ -28,6 +28,7 @@ def locate(evidence: Evidence, name: str) -> Location:
         for warning in signals.setup.record.warnings
     ]
     remarks += [guess for signals in evidence.signals for guess in channel_guesses(signals)]
+    remarks.append(direct_current.kind_warning(evidence.line))
     if method_traits(location.method).uses != "phasors":
         location = _with_front_checks(location, evidence)
     location = held_to_episode(location, evidence)

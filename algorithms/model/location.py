@@ -11,7 +11,12 @@ Status = Literal["located", "ambiguous", "external", "no_event"]
 Role = Literal["first", "fault-echo", "far-echo", "junction", "neighbour", "ground", "marker"]
 
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
-POLE_FAULT_TYPES = ("PG", "NG", "PN")
+POLE_FAULT_NAMES = {
+    "PG": Message("positive pole to ground"),
+    "NG": Message("negative pole to ground"),
+    "PN": Message("pole to pole"),
+}
+POLE_FAULT_TYPES = tuple(POLE_FAULT_NAMES)
 ROLE_NAMES: dict[Role, Message] = {
     "first": Message("first arrival"),
     "fault-echo": Message("fault reflection"),

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Kind, Line, MeasuredSpeed
+from surgelab.algorithms.model.line import LIGHT_KM_S, Kind, Line, MeasuredSpeed
 from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.model.speeds import SPEEDS, typical_sigma
 
@@ -19,7 +19,7 @@ POOL = PoolParameters()
 def _pooled_speed(line: Line, kind: Kind) -> tuple[float, list[MeasuredSpeed]] | None:
     """The weighted mean in km/s, at the line's present length, and the measurements that disagree and are left out."""
     kept = [each for each in line.measured_speeds if each.kind == kind]
-    typical_km_s, left_out = TYPICAL_SPEED_KM_S[kind][0], []
+    typical_km_s, left_out = line.typical_speed_km_s(kind)[0], []
 
     def estimate(each: MeasuredSpeed) -> tuple[float, float]:
         sigma_km_s = math.hypot(each.sigma_km_s, SPEEDS.given_sigma * each.speed_km_s)
@@ -31,7 +31,7 @@ def _pooled_speed(line: Line, kind: Kind) -> tuple[float, list[MeasuredSpeed]] |
 
     while len(kept) > 1 and max(map(residual, range(len(kept)))) > POOL.max_residual:
         # Of two that disagree, the typical speed says which to doubt.
-        typical = typical_km_s, typical_sigma(kind) * typical_km_s
+        typical = typical_km_s, typical_sigma(kind, line) * typical_km_s
         left_out.append(kept.pop(max(range(len(kept)), key=lambda k: residual(k, typical))))
     return (min(_weighted_mean(list(map(estimate, kept)))[0], 1.02 * LIGHT_KM_S), left_out) if kept else None
 

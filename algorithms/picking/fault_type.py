@@ -47,7 +47,7 @@ def fault_type(signals: Sequence[Signals]) -> str | None:
 
 
 def pole_fault_type(signals: Sequence[Signals]) -> str | None:
-    """PN where the common mode stays at rest; else the pole that moves more has faulted to the ground."""
+    """PN where the ground mode stays at rest; else the pole that moves more has faulted to the ground."""
     covariances = [found for terminal in signals if (found := _covariance(terminal, 2)) is not None]
     if not covariances:
         return None

@@ -39,12 +39,12 @@ def mode_label(aerial: str) -> str:
 
 
 def pole_modes(poles: Sequence[Floats]) -> Modes:
-    """The pole mode (P − N)/√2, between the conductors, and the common mode (P + N)/√2, through the earth."""
-    return Modes(combine(poles, POLE_WEIGHTS), Message("pole mode"), ground=combine(poles, COMMON_WEIGHTS))
+    """The aerial mode (P − N)/√2, between the poles, and the ground mode (P + N)/√2, through the earth."""
+    return Modes(combine(poles, POLE_WEIGHTS), "(P − N)/√2", ground=combine(poles, COMMON_WEIGHTS))
 
 
 def aerial_plane(channels: Sequence[Floats], *, bipole: bool = False) -> list[Floats]:
-    """α and β, or the pole mode, which miss no fault; other channels stand for themselves."""
+    """α and β, or a bipole's aerial mode, which miss no fault; other channels stand for themselves."""
     if bipole:
         return [combine(channels, POLE_WEIGHTS)]
     return [combine(channels, AERIAL_WEIGHTS[name]) for name in ("A", "BC")] if len(channels) == 3 else list(channels)

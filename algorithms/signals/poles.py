@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.model.analysis import Analysis, Quantity, TerminalSetup
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.record import Channel, Record
 from surgelab.algorithms.signals.channels import quantity_of, unit_of
@@ -37,6 +37,14 @@ def is_direct_current(line: Line | None, setups: Sequence[TerminalSetup]) -> boo
     return bool(setups) and all(_has_only_poles(setup.record) for setup in setups)
 
 
+def with_dc_recognised(analysis: Analysis) -> Analysis:
+    """A line that gives no frequency becomes a DC one where its records are."""
+    line = analysis.line
+    if line and not line.is_dc and is_direct_current(line, analysis.terminals):
+        return replace(analysis, line=replace(line, frequency_hz=0.0))
+    return analysis
+
+
 def with_pole_channels(setup: TerminalSetup) -> TerminalSetup:
     """Fills in what the user has not chosen: both poles or, in a record that names none, the clearest channel."""
     record = setup.record
@@ -44,11 +52,10 @@ def with_pole_channels(setup: TerminalSetup) -> TerminalSetup:
     found: list[tuple[int, ...]] = [voltages, currents]
     if not (voltages or currents):
         found = [_clearest(record, quantity) for quantity in _QUANTITIES]
-    return replace(
-        setup,
-        voltages=found[0] if setup.voltages is None else setup.voltages,
-        currents=found[1] if setup.currents is None else setup.currents,
-    )
+    # Three channels were chosen while the line was taken for an AC one.
+    chosen = (setup.voltages, setup.currents)
+    kept = [other if own is None or len(own) > 2 else own for own, other in zip(chosen, found, strict=True)]
+    return replace(setup, voltages=kept[0], currents=kept[1])
 
 
 def with_signed_poles(phases: Phases) -> Phases:

@@ -37,7 +37,7 @@ class Phases:
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """Clarke components, or a bipole's pole and common modes, in the phases' unit."""
+    """Clarke components, or a bipole's two modes, in the phases' unit."""
 
     aerial: Floats
     """The aerial mode that this fault excites most."""

@@ -1,7 +1,6 @@
 """An HVDC bipole between converter stations: its network and its load.
 
-The poles are alike, so the pole mode (P − N) and the common mode (P + N) are solved apart, as an AC line's aerial and
-ground modes are.
+The poles are alike, so the aerial mode (P − N) and the ground mode (P + N) are solved apart, as an AC line's are.
 """
 
 from dataclasses import dataclass, replace
@@ -37,7 +36,7 @@ class BipoleParameters:
     filter_f: float = derived(2e-6, _ASSUMED)
     bus_nf: float = derived(10.0, "a divider, an arrester and a coupling capacitor")
     line_ohm_km: float = derived(0.012, "four aluminium conductors of 630 mm²")
-    surge_ohm: tuple[float, float] = derived((260.0, 480.0), "of such bundles 14 m apart: pole mode, common mode")
+    surge_ohm: tuple[float, float] = derived((260.0, 480.0), "of such bundles 14 m apart: aerial mode, ground mode")
 
 
 BIPOLE = BipoleParameters()

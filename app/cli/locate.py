@@ -46,6 +46,7 @@ def _declared_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.argument("sources", nargs=-1, required=True, metavar="A=FILE [B=FILE …] | ANALYSIS.h5")
 @click.option("--line", type=FILE, help="The line file.")
 @click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
+@click.option("--hvdc", is_flag=True, help="The line is an HVDC one. Records of named poles need not say so.")
 @click.option("--library", type=FILE, metavar="FOLDER", help="Line files, among which the records find theirs.")
 @transformer_options
 @click.option("--method", type=click.Choice(list(METHODS)), help="[default: auto]")
@@ -82,6 +83,8 @@ def command(
     with failing_as_json(as_json, unit):
         analysis, saved = _analysis(sources, line, length and length * unit.km, library)
         analysis = with_transformers(analysis, {key: choices.pop(key) for key in TRANSFORMER_KEYS})
+        if choices.pop("hvdc") and analysis.line:
+            analysis = replace(analysis, line=replace(analysis.line, frequency_hz=0.0))
         solution = solve(_chosen(analysis, choices))
         if (choices["episode"] or 0) > len(solution.episodes):
             values = {"number": choices["episode"], "found": len(solution.episodes)}

@@ -19,7 +19,7 @@ from surgelab.algorithms.display.episodes import (
     surge_place,
 )
 from surgelab.algorithms.model.line import Line
-from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.location import POLE_FAULT_NAMES, Location
 from surgelab.algorithms.model.messages import Message, Plural, joined, listed, sentences
 from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor, span_at, span_of
@@ -141,6 +141,8 @@ def _facts(solution: Solution) -> Iterator[tuple[str, str]]:
 def _fault_text(code: str | None) -> str:
     if not code:
         return Message("not determined")
+    if code in POLE_FAULT_NAMES:
+        return joined(": ", [code, POLE_FAULT_NAMES[code]])
     phases = code.removesuffix("G")
     names = Plural("phase {names}", "phases {names}", len(phases), names=listed(phases))
     kind = Message("three-phase") if len(phases) == 3 else names

@@ -61,7 +61,8 @@ def _settings(solution: Solution) -> Iterator[tuple[str, str]]:
     for method in filter(lambda method: method.options, METHODS.values()):
         yield render(method.label), _describe(method.options, settings)
     if first:
-        yield tr("Power frequency"), tr("{hertz:g} Hz", hertz=first.frequency_hz)
+        hertz = first.frequency_hz
+        yield tr("Power frequency"), tr("{hertz:g} Hz", hertz=hertz) if hertz else tr("none: an HVDC line")
     if location and location.speed_km_s:
         yield tr("Speed from the reflections"), describe_speed(location.speed_km_s)
     if analysis.chosen_section:

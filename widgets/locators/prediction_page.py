@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from surgelab.algorithms.detectors import DETECTORS, PREDICTORS
+from surgelab.algorithms.detectors import DC_LEARNING_HZ, DETECTORS, PREDICTORS
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.arrays import Floats
@@ -86,7 +86,7 @@ class PredictionPage(Page):
     def _span_s(self, signals: Signals) -> tuple[float, float]:
         trace, event_s = signals.trace, signals.trace.onset_s or signals.onset_s
         if not trace.windows:
-            return max(0.0, (event_s or 0.0) - 2 / signals.frequency_hz), (event_s or 0.1) + AFTER_S
+            return max(0.0, (event_s or 0.0) - 2 / (signals.frequency_hz or DC_LEARNING_HZ)), (event_s or 0.1) + AFTER_S
         return trace.windows[0][1], max(event_s or 0.0, trace.windows[-1][2]) + (AFTER_S if event_s else 0.1)
 
     def _verdict(self, signals: Signals) -> str:

@@ -10,6 +10,7 @@ from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import sentences
 from surgelab.algorithms.signals.circuits import sets_in_use
+from surgelab.algorithms.signals.poles import is_direct_current
 from surgelab.widgets.controls import Choice, ShortText, Text, column, dialog_buttons, plain_tip
 from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.panels.panel import form
@@ -25,8 +26,11 @@ class ChannelDialog(QDialog):
         self._found = sets_in_use(TerminalSetup(setup.name, setup.record), line)
         channels = enumerate(setup.record.channels)
         items = [("—", None), *((f"{c.name} ({c.unit})" if c.unit else c.name, index) for index, c in channels)]
-        self.voltages = [Choice(tr("Voltage {phase}", phase=phase), items) for phase in "ABC"]
-        self.currents = [Choice(tr("Current {phase}", phase=phase), items) for phase in "ABC"]
+        titles = {"A": tr("Phase A"), "B": tr("Phase B"), "C": tr("Phase C")}
+        if is_direct_current(line, [setup]):
+            titles = {"P": tr("Positive pole, or the only one"), "N": tr("Negative pole")}
+        self.voltages = [Choice(tr("Voltage {phase}", phase=phase), items) for phase in titles]
+        self.currents = [Choice(tr("Current {phase}", phase=phase), items) for phase in titles]
         tip = tr("Multiplies the channels, for a transformer ratio that the file lacks or has wrong.")
         self.voltage_gain = NumberField(tr("Voltage gain"), "", tip, "1")
         self.current_gain = NumberField(tr("Current gain"), "", tip, "1")
@@ -39,9 +43,9 @@ class ChannelDialog(QDialog):
         self._opened_with, self._restored = (_picked(self.voltages), _picked(self.currents)), False
 
         grid = QGridLayout()
-        for index, title in enumerate((tr("Phase A"), tr("Phase B"), tr("Phase C"), tr("Gain"))):
+        for index, title in enumerate((*titles.values(), tr("Gain"))):
             grid.addWidget(Text(title, "muted"), 0, index + 1)
-            grid.setColumnStretch(index + 1, 2 if index < 3 else 1)
+            grid.setColumnStretch(index + 1, 2 if index < len(titles) else 1)
         voltages = (Text(tr("Voltages")), *self.voltages, self.voltage_gain)
         currents = (Text(tr("Currents")), *self.currents, self.current_gain)
         for row, widgets in enumerate((voltages, currents), start=1):
@@ -75,7 +79,7 @@ class ChannelDialog(QDialog):
         voltages, currents = _picked(self.voltages), _picked(self.currents)
         if len({*voltages, *currents}) < len(voltages) + len(currents):
             self.problem.say(tr("A channel is chosen twice."))
-        elif 2 in (len(voltages), len(currents)):
+        elif len(self.voltages) == 3 and 2 in (len(voltages), len(currents)):
             self.problem.say(tr("Choose all three phases, or a single channel."))
         elif finish_typing(self):
             super().accept()

@@ -44,6 +44,8 @@ class FilterPanel(Panel):
         settings = self.analysis.settings.detector
         self.detector.set_value(settings.name)
         self.aerial.set_value(self.analysis.settings.aerial)
+        # A DC line has one aerial mode.
+        self.options.setRowVisible(self.aerial, not self.solution or all(s.frequency_hz for s in self.solution.signals))
         solved = self.solution.signals if self.solution and self.solution.analysis.settings.detector == settings else ()
         used = (solved[0].detector, solved[0].rate_hz) if solved else ()
         self.options.show_options(DETECTORS.get(settings.name), settings, *used)

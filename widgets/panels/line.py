@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox
 
 from surgelab.algorithms.display.episodes import surge_place
 from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.header_line import line_at_length
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, plain_line
 from surgelab.algorithms.model.placement import sites
+from surgelab.algorithms.signals.poles import is_direct_current, with_dc_recognised
 from surgelab.widgets.controls import ShortText, Text, column, heading, link, plain_tip
 from surgelab.widgets.diagram import LineDiagram
 from surgelab.widgets.fields import NumberField
@@ -26,15 +28,18 @@ class LinePanel(Panel):
         tip = tr("The conductor's length between the two ends. An error in it moves the answer by half as much.")
         self.length = NumberField(tr("Line length"), "km", tip, tr("type it here"), optional=False)
         self.length.entered.connect(self._set_length)
+        self.direct = QCheckBox(tr("HVDC line"))
+        self.direct.setToolTip(plain_tip(tr("The records are of a direct-current line's poles, not of three phases.")))
+        self.direct.clicked.connect(self._set_direct)
         self.speed, self.origin = Text(tone="muted"), Text(tone="accent", scale=0.95)
         self.load = link(tr("Load…"), tr("Read the line from a line file."), self.load_wanted.emit)
         self.edit = link(tr("Edit…"), tr("Sections, tees, cables and speeds."), self.editor_wanted.emit)
-        self._form = form((tr("Length"), self.length))
+        self._form = form((tr("Length"), self.length), ("", self.direct))
         title = heading(tr("Line"), self.load, self.edit)
         self.setLayout(column(title, self.name, self.origin, self.diagram, self._form, self.speed, spacing=3))
 
     def refresh(self) -> None:
-        line, location = self.analysis.line, self.location
+        line, location = with_dc_recognised(self.analysis).line, self.location
         plain = len(line.sections) == 1 if line else len(sites(self.analysis)) == 2
         self.name.say(line.name if line else "")
         self.name.setToolTip(plain_tip(self.name.text()))
@@ -48,6 +53,9 @@ class LinePanel(Panel):
             self.diagram.show_fault(None)
         self.diagram.show_surge(surge_place(location))
         self._form.setRowVisible(self.length, plain)
+        self._form.setRowVisible(self.direct, bool(line and not line.frequency_hz))
+        self.direct.setChecked(bool(line and line.is_dc))
+        self.direct.setEnabled(not is_direct_current(None, self.analysis.terminals))
         self.length.set_unit(self.unit.name)
         self.length.set_value(line.length_km / self.unit.km if line else None)
         if line:
@@ -65,6 +73,11 @@ class LinePanel(Panel):
         if all(section.v1_km_s for section in line.sections):
             return tr("Wave speed {speeds} c", speeds=speeds)
         return tr("Wave speed {speeds} c, assumed", speeds=speeds)
+
+    def _set_direct(self, ticked: bool) -> None:
+        if line := self.analysis.line:
+            line = replace(line, frequency_hz=0.0 if ticked else None)
+            self.edited.emit(replace(self.analysis, line=line), tr("kind of line"))
 
     def _set_length(self, length: float) -> None:
         if line := self.analysis.line:

@@ -12,8 +12,8 @@ from surgelab.algorithms.signals.values import Front
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots.plot_model import CursorKey, PlotModel
 
-# The ground mode lags by a tenth of the travel time or so: 0.5 ms covers the longest lines.
-GROUND_LAG_S = 0.5e-3
+# The ground mode lags by a tenth of the travel time or so: 0.5 ms covers the longest AC lines, and 1.5 ms DC ones.
+GROUND_LAG_S, DC_GROUND_LAG_S = 0.5e-3, 1.5e-3
 
 
 def offered_roles(solution: Solution, terminal: str) -> list[tuple[Role, str]]:
@@ -38,7 +38,8 @@ def snap_fronts(solution: Solution, key: CursorKey) -> list[Front]:
     fronts = list(signals.fronts)
     if role == "ground" and (trace := signals.ground_trace) and signals.first:
         start_s = signals.first.time_s - trace.width_s
-        fronts = find_fronts(trace, trace.threshold, start_s, start_s + GROUND_LAG_S)
+        lag_s = GROUND_LAG_S if signals.frequency_hz else DC_GROUND_LAG_S
+        fronts = find_fronts(trace, trace.threshold, start_s, start_s + lag_s)
     for found in solution.automatic.wavefronts if solution.automatic else ():
         if found.key == key:
             fronts = [front for front in fronts if abs(front.time_s - found.time_s) > signals.trace.width_s / 4]

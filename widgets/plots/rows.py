@@ -71,7 +71,10 @@ def offered_rows(terminals: Sequence[Signals]) -> dict[str, str]:
         "ground": any(signals.modes.ground is not None for signals in terminals),
         "ground-detector": any(signals.ground_trace for signals in terminals),
     }
-    return {key: name for key, name in standard_rows().items() if present.get(key, True)}
+    names = standard_rows()
+    if not all(signals.frequency_hz for signals in terminals):
+        names |= {"phases": tr("Poles"), "other-phases": tr("Poles of the other quantity")}
+    return {key: name for key, name in names.items() if present.get(key, True)}
 
 
 def _other_phases(signals: Signals) -> Phases | None:
@@ -191,8 +194,8 @@ class RowMaker:
         return Row(signals.name, key, titles[phases.quantity], tuple(curves), self._unit(phases))
 
     def _mode_row(self, signals: Signals, key: str, name: str, values: Floats, colour: str) -> Row:
-        name, is_clarke = render(name), len(signals.phases.values) == 3
-        title = f"{standard_rows()[key]} {name}".strip() if is_clarke else name
+        name, has_modes = render(name), signals.modes.ground is not None
+        title = f"{standard_rows()[key]} {name}".strip() if has_modes else name
         curve = self._curve("", colour, values, signals.rate_hz)
         return Row(signals.name, key, title, (curve,), self._unit(signals.phases))
 

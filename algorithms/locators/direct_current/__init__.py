@@ -9,6 +9,7 @@ from surgelab.algorithms.locators.causes import clocks_against_reflections
 from surgelab.algorithms.locators.direct_current import one_ended
 from surgelab.algorithms.locators.registry import Method
 from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Distance, Message, sentences
 from surgelab.algorithms.model.origins import derived
@@ -22,6 +23,7 @@ from surgelab.algorithms.signals.evidence import Evidence
 class CrossCheckParameters:
     agreement: float = derived(2.0, "twice a 95 % half-width is four standard errors")
     p_clock_error: float = derived(0.5, "two sure answers disagree, and nothing says which is wrong")
+    max_ac_length_km: float = derived(800.0, "a longer AC line is nearly always split by a switching station")
 
 
 CROSS_CHECK = CrossCheckParameters()
@@ -47,6 +49,13 @@ def locate(evidence: Evidence, method: Method) -> Location:
     if method.uses == "arrivals" or len(evidence.line.ends) > 2:
         return by_clocks
     return _check_with_reflections(evidence, by_clocks, one_ended.locate(evidence))
+
+
+def kind_warning(line: Line) -> str:
+    """A sensor's channels do not say that they are a pole's, and an AC line's speeds would misplace the fault."""
+    if line.frequency_hz is None and line.length_km > CROSS_CHECK.max_ac_length_km:
+        return Message("The line is taken for an AC one, though few are this long. If it is an HVDC line, say so.")
+    return ""
 
 
 def _check_with_reflections(evidence: Evidence, by_clocks: Location, searched: Location) -> Location:

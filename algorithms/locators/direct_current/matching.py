@@ -17,7 +17,7 @@ _GRID = "grid seed 2"
 @dataclass(frozen=True)
 class MatchingParameters:
     band_hz: tuple[float, float] = fitted((8e3, 100e3), _GRID)
-    """Above the swings of the DC filters and the common mode's fronts; below carriers and the sensors' ringing."""
+    """Above the swings of the DC filters and the ground mode's fronts; below carriers and the sensors' ringing."""
     order: int = fitted(3, _GRID)
     """Of the high-pass. The third takes out the ramp of a current through a reactor."""
     max_rate_hz: float = derived(500e3, "five times the band's upper edge")

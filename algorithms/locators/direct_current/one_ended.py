@@ -75,7 +75,7 @@ def _doubt(evidence: Evidence, best: Hypothesis) -> str:
     if not any(match.trips == 1 for match in clear):
         return Message("Its reflection is too unlike the first front to be sure of.")
     if len(best.matches) == 1 and not evidence.at(best.seed.terminal).phases.is_bipole:
-        return Message("In one pole's record, a lone reflection could be the common mode's front.")
+        return Message("In one pole's record, a lone reflection could be the ground mode's front.")
     return ""
 
 

@@ -109,6 +109,8 @@ class Measurement:
 def unusable_reason(signals: Signals) -> str:
     """Why a terminal's record gives no phasors; empty where it does."""
     name, sets = signals.name, (signals.voltages, signals.currents)
+    if not signals.frequency_hz:
+        return Message("{name} is on an HVDC line", name=name)
     if signals.voltages is None or any(phases is None or len(phases.values) != 3 for phases in sets):
         return Message("{name} does not have all three voltages and all three currents", name=name)
     samples = signals.voltages.rate_hz / signals.frequency_hz

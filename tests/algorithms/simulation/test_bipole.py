@@ -31,7 +31,7 @@ def test_the_load_follows_ohms_law():
 
 
 @pytest.mark.parametrize(("fault_type", "fraction"), [("PG", 130 / 420), ("NG", 130 / 420), ("PN", 260 / 285)])
-def test_the_pole_modes_front_has_the_height_that_the_surge_impedances_give(fault_type, fraction):
+def test_the_aerial_front_has_the_height_that_the_surge_impedances_give(fault_type, fraction):
     """Each side's surge impedance is halved at the fault, so 25 Ω weighs as 50 Ω does against the whole."""
     record = simulate(LINE, Fault("A-B", 150, fault_type, 25), Recorder(2e6, after_s=1e-3), losses="none")["A"]
     before, after = at(record, 495e-6), at(record, 502e-6)
