@@ -7,7 +7,7 @@ import numpy as np
 
 from surgelab.algorithms.episodes.departures import DEPARTURE, running_mean, sizes
 from surgelab.algorithms.model.arrays import Floats
-from surgelab.algorithms.model.origins import cited, derived, fitted
+from surgelab.algorithms.model.origins import derived, fitted
 
 _GRID = "grid seeds 1 to 3 and 101"
 
@@ -15,7 +15,7 @@ _GRID = "grid seeds 1 to 3 and 101"
 @dataclass(frozen=True)
 class DifferentialParameters:
     min_span_s: float = derived(1e-3, "ten times a stroke's tail, and a sixth of a half-cycle")
-    internal_slope: float = cited(0.5, "METHODS.md: a fault on the line is fed from every end, which gives 1")
+    internal_slope: float = derived(0.5, "half-way between a fault fed from every end (1) and one beyond (0)")
     external_slope: float = fitted(0.4, _GRID)
     min_fault_charge: float = fitted(1.0, _GRID)
     max_line_charge: float = fitted(0.45, _GRID)

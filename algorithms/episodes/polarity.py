@@ -87,14 +87,13 @@ def _loads(window: Window, frequency_hz: float) -> dict[str, Complexes]:
 
 
 def _signs_from_currents(window: Window, line: Line, frequency_hz: float) -> Signs | None:
-    """A line's charging current enters at every end, as a reversed load seems to, so a reversal must exceed it."""
-    loads = _loads(window, frequency_hz)
+    """A line's charging current enters at every end, as a load seen through reversed transformers does, and reversed it
+    passes for a load. Only a larger current than that shows the wiring.
+    """
     noise_a = POLARITY.min_load_snr * max(i.noise for i in window.currents.values())
-    signs = _balancing_signs(loads, math.sqrt(6) * noise_a)
-    if signs is None or min(signs.values()) > 0 or not frequency_hz:
-        return signs
     per_km = {"overhead": POLARITY.max_charging_a_km, "cable": POLARITY.max_cable_charging_a_km}
-    return _balancing_signs(loads, math.sqrt(6) * sum(per_km[s.kind] * s.length_km for s in line.sections))
+    charging_a = sum(per_km[s.kind] * s.length_km for s in line.sections) if frequency_hz else 0.0
+    return _balancing_signs(_loads(window, frequency_hz), math.sqrt(6) * max(noise_a, charging_a))
 
 
 def _signs_from_fronts(window: Window) -> Signs | None:

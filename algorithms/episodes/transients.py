@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from surgelab.algorithms.episodes import all_ends, dead_line, one_end
 from surgelab.algorithms.episodes.bursts import Matching, Transient, match_bursts
 from surgelab.algorithms.episodes.departures import DEPARTURE, Departure, departure_of
+from surgelab.algorithms.episodes.evolution import with_evolution
 from surgelab.algorithms.episodes.polarity import Signs, signs_from_load
 from surgelab.algorithms.episodes.records import EventRecords, reversal_warning
 from surgelab.algorithms.episodes.window import Window, usual_span_s
@@ -80,11 +81,11 @@ class _Search:
                 continue
             found = self.judge(transient, calm, following)
             if latest and latest.zone == "internal" and since_s < TRANSIENT.min_fault_s:
-                latest = _with_evolution(latest, found)
+                latest = _with_later_type(latest, found)
                 continue
             if latest:
                 yield latest
-            latest, latest_s = found, transient.start_s
+            latest, latest_s = self.evolved(found, transient, following), transient.start_s
             if found.spares_line and not found.closed_at and (hidden := self.hidden_fault(transient, calm, following)):
                 yield found
                 latest = hidden
@@ -133,6 +134,13 @@ class _Search:
         faults = [verdict for verdict in verdicts if verdict.kind == "fault" and verdict.zone != "external"]
         return min(faults, key=lambda verdict: bool(verdict.doubt), default=episode)
 
+    def evolved(self, episode: Episode, transient: Transient, following: Transient | None) -> Episode:
+        if episode.spares_line or episode.closed_at:
+            return episode
+        # Unless the fault is known to be on this line, a later transient may be another fault altogether.
+        gap_s = following.start_s - transient.start_s if following and episode.zone != "internal" else float("inf")
+        return with_evolution(episode, self.records, min(TRANSIENT.min_fault_s, gap_s - DEPARTURE.guard_s))
+
     def hidden_fault(self, transient: Transient, calm: Transient, following: Transient | None) -> Episode | None:
         """A fault on the line whose fronts were lost among those of an earlier event, which spared it."""
         end_s = min(calm.start_s + TRANSIENT.max_carried_s, following.start_s if following else float("inf"))
@@ -145,7 +153,7 @@ class _Search:
         return Episode("fault", "internal", starts_s, reason, size=transient.size)
 
 
-def _with_evolution(fault: Episode, later: Episode) -> Episode:
+def _with_later_type(fault: Episode, later: Episode) -> Episode:
     """A fault on the line is still there when further fronts come. They matter if it has taken in another phase."""
     known = next((stage.fault_type for stage in reversed(fault.stages)), fault.fault_type)
     if later.zone != "internal" or later.fault_type in (None, known):

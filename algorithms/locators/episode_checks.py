@@ -26,8 +26,9 @@ def held_to_episode(location: Location, evidence: Evidence) -> Location:
         location = replace(location, status="ambiguous", reason=sentences(episode.doubt, location.reason))
     if not location.on_line:
         return location
-    # A closing line's healthy phases move as much as the faulted one, so their fronts do not show the type.
-    shown = None if episode.closed_at else location.fault_type
+    # A closing line's healthy phases move as much as the faulted one, and an evolving fault's fronts mix two types.
+    evolves = episode.fault_type and any(stage.kind == "evolution" for stage in episode.stages)
+    shown = None if episode.closed_at or evolves else location.fault_type
     location = replace(location, fault_type=shown or episode.fault_type)
     if episode.kind == "disturbance":
         return replace(location, warnings=tuple(dict.fromkeys([*location.warnings, episode.reason])))

@@ -1,0 +1,36 @@
+import pytest
+
+from support.episodes import LOADED_LINE, analysis_of, records_of
+from support.waves import V1, assert_at
+from surgelab.algorithms.pipeline import solve
+from surgelab.algorithms.simulation import Closing, Fault
+
+
+def closed(fault=None, losses="frequency-dependent"):
+    return solve(analysis_of(records_of(Closing("A", fault), 10e-3, losses=losses), at="A"))
+
+
+def test_closing_on_a_healthy_line_is_no_event_and_measures_its_speed():
+    solution = closed()
+    assert [entry.episode.kind for entry in solution.episodes] == ["switching"]
+    assert (solution.location.status, solution.location.distance_km) == ("no_event", None)
+    assert solution.location.speed_km_s == pytest.approx(V1, rel=0.003)
+
+
+@pytest.mark.parametrize(("fault_type", "km"), [("AG", 58), ("BG", 70), ("CG", 81)])
+def test_closing_on_a_fault_locates_it_from_the_faulted_pole(fault_type, km):
+    location = closed(Fault("A-B", km, fault_type, 8)).location
+    assert_at(location, LOADED_LINE, "A-B", km, 0.3)
+    assert location.fault_type == fault_type
+
+
+def test_a_return_through_the_ground_mode_leaves_two_candidates():
+    location = closed(Fault("A-B", 23, "AG", 8), losses="constant").location
+    assert location.status == "ambiguous"
+    assert min(abs(place.distance_km - 23) for place in location.all_candidates()[:2]) < 0.2
+
+
+def test_a_fault_that_draws_little_more_than_charging_current_is_doubted_not_dismissed():
+    location = closed(Fault("A-B", 58, "AG", 500)).location
+    assert location.status == "ambiguous"
+    assert "high resistance" in location.reason
