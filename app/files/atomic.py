@@ -5,6 +5,7 @@ import re
 import shutil
 import time
 import uuid
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -16,7 +17,7 @@ from surgelab.files.guard import SameKind, check_target, note_output, starts_lik
 ABANDONED_AFTER_S = 600
 """A write in progress touches its file far more often."""
 
-_PARTIAL = re.compile(r"\.[0-9a-f]{12}\.partial")
+_PARTIAL = re.compile(r"\.[0-9a-f]{12,20}\.partial")
 
 
 @contextmanager
@@ -58,7 +59,7 @@ def replace_together(contents: Mapping[Path, bytes | None]) -> None:
 
 def _swap(partials: Mapping[Path, Path | None]) -> list[Path]:
     """Returns where the old files now are. After a failure, every move is undone."""
-    aside = {path: path.with_name(f".{uuid.uuid4().hex[:12]}.replaced") for path in partials if path.exists()}
+    aside = {path: path.with_name(f"{path.name}.{uuid.uuid4().hex[:6]}.old") for path in partials if path.exists()}
     moves = [(path, path, old) for path, old in aside.items()]
     moves += [(path, partial, path) for path, partial in reversed(list(partials.items())) if partial]
     with ExitStack() as undoing:
@@ -72,9 +73,10 @@ def _swap(partials: Mapping[Path, Path | None]) -> list[Path]:
 
 @contextmanager
 def _partial_for(path: Path) -> Iterator[Path]:
-    folder = path.resolve().parent
-    _remove_abandoned(folder)
-    partial = folder / f".{uuid.uuid4().hex[:12]}.partial"
+    target = path.resolve()
+    tag = f".{zlib.crc32(os.fsencode(target.name)):08x}"
+    _remove_abandoned(target.parent, tag)
+    partial = target.with_name(f"{tag}{uuid.uuid4().hex[:12]}.partial")
     try:
         with _naming_failure(path):
             partial.touch()
@@ -91,12 +93,13 @@ def _settle(partial: Path, path: Path) -> None:
         shutil.copymode(path, partial)
 
 
-def _remove_abandoned(folder: Path) -> None:
-    """What killed writes left behind."""
+def _remove_abandoned(folder: Path, tag: str) -> None:
+    """What killed writes left behind: at once for the file that bears this tag, and for others once they are stale."""
     with suppress(OSError):
-        for partial in folder.glob(".*.partial"):
-            if _PARTIAL.fullmatch(partial.name) and time.time() - partial.stat().st_mtime > ABANDONED_AFTER_S:
-                partial.unlink()
+        for partial in filter(lambda path: _PARTIAL.fullmatch(path.name), folder.glob(".*.partial")):
+            with suppress(OSError):
+                if partial.name.startswith(tag) or time.time() - partial.stat().st_mtime > ABANDONED_AFTER_S:
+                    partial.unlink()
 
 
 @contextmanager

@@ -111,6 +111,7 @@ FORMATS = [
     TEXT,
     Format("HDF5", "HDF&5", _is_hdf5, _read_hdf5, (), tuple(_HDF5_WRITERS), _HDF5_WRITERS, _TABLE),
 ]
+_TEXT_FORMAT_SUFFIXES = (".cfg", ".cff", ".adf", ".cev", ".eve")
 _REFUSED = {
     ".psout": Message("PSCAD's .psout is a closed format; export .out files or COMTRADE"),
     ".xls": Message("it is a spreadsheet; save it as CSV"),
@@ -136,7 +137,7 @@ def identify(path: Path) -> tuple[Path, Format]:
     if suffix in (".hdr", ".inf") or (suffix == ".dat" and _is_comtrade_data(head)):
         raise InputError(Message("it is part of a COMTRADE record, whose {stem}.cfg is not beside it", stem=path.stem))
     # Under the name of a binary format, text is a table. Anything else is damaged, and its reader says how.
-    return path, TEXT if suffix not in (".cfg", ".cff", ".adf") and _is_table(head) else named_format(path) or TEXT
+    return path, TEXT if suffix not in _TEXT_FORMAT_SUFFIXES and _is_table(head) else named_format(path) or TEXT
 
 
 def named_format(path: Path) -> Format | None:

@@ -15,7 +15,9 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, parse_iso
 from surgelab.algorithms.signals.phasors.rebuild import NOTE, rebuild
 from surgelab.formats.loading import naming
-from surgelab.formats.tabular.headed import split_heading
+from surgelab.formats.tabular.cells import MISSING
+from surgelab.formats.tabular.dates import iso_dates
+from surgelab.formats.tabular.headed import as_names, split_heading
 from surgelab.formats.tabular.numbers import parse_number
 from surgelab.formats.tabular.tables import numbered_rows
 
@@ -61,18 +63,20 @@ def read_table(path: str | Path) -> Record | None:
         )
         wanted = [frequency_at, *(k for pair in pairs for k in (pair.magnitude, pair.angle))]
         frames: dict[str, dict[int, dict[int | None, float]]] = {}
-        for number, row in table.rows:
+        times, notes = iso_dates(table.column(time_at))
+        for (number, row), meter, time in zip(table.rows, as_names(table.column(meter_at)), times, strict=True):
             cells: defaultdict[int | None, str] = defaultdict(str, enumerate(row))
-            own = frames.setdefault(cells[meter_at], {})
+            own = frames.setdefault(meter, {})
             with naming(Message("line {number}", number=number)):
                 at_ns = len(own) * STATE_NS
                 if time_at is not None:
-                    at_ns = _time_ns(cells[time_at], heading[time_at], marks[time_at])
+                    at_ns = _time_ns(time, heading[time_at], marks[time_at])
                 if at_ns in own:
                     problem = Message("its time is that of an earlier row; name each row's meter in a `meter` column")
                     raise InputError(problem)
                 own[at_ns] = {k: _value(cells[k], marks[k]) for k in wanted}
-        return _from_frames(frames, pairs, frequency_at)
+        record = _from_frames(frames, pairs, frequency_at)
+    return replace(record, warnings=(*record.warnings, *notes))
 
 
 def as_waveforms(record: Record) -> Record:
@@ -116,7 +120,7 @@ def _pairs(names: Sequence[str], units: Sequence[str]) -> list[_Pair]:
 
 
 def _value(cell: str, decimal_mark: str) -> float:
-    return np.nan if cell.casefold() in ("", "nan", "null", "n/a") else parse_number(cell, decimal_mark)
+    return np.nan if MISSING.fullmatch(cell) or cell.startswith("#") else parse_number(cell, decimal_mark)
 
 
 def _time_ns(cell: str, heading: str, decimal_mark: str) -> int:

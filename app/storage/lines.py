@@ -99,7 +99,7 @@ def _table_text(key: str, entry: Mapping[str, Any]) -> str:
 
 
 def _write_text(text: str, path: Path) -> None:
-    with replacing(path) as partial:
+    with replacing(path, lambda old: bool(re.search(r"(?i)\[\s*section\s*\]|section\s*=", read_text(old)))) as partial:
         partial.write_text(text, "utf-8", "replace")
 
 

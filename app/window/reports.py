@@ -97,7 +97,7 @@ class _Reports(QObject):
         if (section := self._ask_section(list(self._sections()))) is None:
             return
         title = tr("Towers of {section}, with distances from {node}", section=section.name, node=section.from_node)
-        if path := file_dialogs.ask_file(self._host.main_window, title, tr("Tower lists (*.csv *.tsv *.txt)")):
+        if path := file_dialogs.ask_file(self._host.main_window, title, tr("Tower lists (*.csv *.tsv *.txt *.xlsx)")):
             try:
                 towers = read_towers(path)
             except InputError as error:

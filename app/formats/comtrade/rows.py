@@ -19,6 +19,8 @@ from surgelab.formats.text import decode, marked_encoding
 
 Column = NDArray[Any]
 _PADDING = b"\0\x1a \t\r\n"
+_TITLE = re.compile(rb"(?:(?:[^\d\s][^\n]{0,2000}|\r?)\n){1,20}(?= *0*1 *[,;\t])")
+"""Lines of words above sample 1, which must not be counted as samples."""
 _TEXT_ROW = re.compile(rb"\s*\d+ *, *[-+\d.eE]* *,[-+\d.eE, \t]+[\r\n]")
 
 
@@ -106,9 +108,12 @@ def _aligned_count(numbers: Column) -> int:
 def _text_rows(data: bytes, config: Config) -> Rows:
     if marked_encoding(data) or b"\n" not in data[:100_000]:
         data = decode(data).encode()
+    if title := _TITLE.match(data):
+        data = data[title.end() :]
     for mark in (b";", b"\t"):
         # Saved again by a spreadsheet, perhaps with decimal commas.
         if re.match(rb"\s*\d+" + mark, data):
+            data = data.replace(b".", b"") if _points_group_thousands(data) else data
             data = data.replace(b",", b".").replace(mark, b",")
     first_status = 2 + len(config.analogues)
     width = first_status + len(config.status_names)
@@ -124,6 +129,12 @@ def _text_rows(data: bytes, config: Config) -> Rows:
         columns = [column[:-1] for column in columns]
     status = [column > 0 for column in columns[first_status:]]
     return Rows(columns[0], columns[1], columns[2:first_status], status, tuple(warnings))
+
+
+def _points_group_thousands(data: bytes) -> bool:
+    """A row's number and stamp are whole, so a point in either shows it, unless some number has true decimals."""
+    in_counts = re.search(rb"(?m)^(\d+[;\t])?\d{1,3}\.\d{3}", data)
+    return bool(in_counts) and not re.search(rb"(?<![\d.])0\.|\d{4}\.|\.(?!\d{3}(?!\d))", data)
 
 
 def _table(data: bytes, width: int, config: Config, warnings: list[str]) -> Column:

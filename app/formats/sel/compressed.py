@@ -42,6 +42,8 @@ def read_compressed(path: Path, loader: Loader) -> Record:
     body = [(line, row) for line, row in zip(lines[at + 1 :], rows[at + 1 :], strict=True) if "," in line]
     check_shape(len(body), width)
     values = [_values(line, row, width) for line, row in body]
+    if body and not any(values):
+        raise InputError(Message("no row of samples matches its checksum; use the file as the relay wrote it"))
     while values and values[-1] is None:
         values.pop()
     samples = np.array([[np.nan] * width if row is None else row for row in values]).reshape(-1, width)

@@ -22,6 +22,8 @@ from surgelab.formats.text import decode
 SIGNATURE = re.compile(r"(?is)\A(?=.*\bFID ?= ?SEL-)(?=.*\bDate:)(?=.*\sIA[WX]?\s+IB[WX]?\s+IC[WX]?\s)")
 SAMPLES_PER_CYCLE = (4, 8, 16, 32)
 
+_TERMINAL_CODES = re.compile(r"\x1b\[[\d;]*[A-Za-z]|[\0\x02\x03\x11\x13]")
+"""A report is often a capture of the relay's port."""
 _HEADING = re.compile(r"(?im)^.*\bIA[WX]?[ \t]+IB[WX]?[ \t]+IC[WX]?\b.*")
 _COLUMN = re.compile(r"(?i)[IV](?:[ABCNGRP]|POL|AB|BC|CA|S\d?|1MEM|DC\d?)[WXYZ]?|FREQ")
 # Wide numbers run together, parted only by their signs.
@@ -31,7 +33,7 @@ _CYCLE_START = re.compile(r"\s*(\[\d+\])?\s*")
 
 
 def read_printed(path: Path, loader: Loader) -> Record:
-    text = decode(loader.load(path, MAX_TEXT_BYTES))
+    text = _TERMINAL_CODES.sub("", decode(loader.load(path, MAX_TEXT_BYTES))).replace("\xa0", " ")
     if not (heading := _HEADING.search(text)) or not (
         names := list(takewhile(_COLUMN.fullmatch, heading[0].upper().split()))
     ):

@@ -63,8 +63,8 @@ def to_record(report: EventReport) -> Record:
         device=settings.get("FID", "").removeprefix("FID="),
         warnings=tuple(warnings),
     )
-    if not record.channels:
-        raise InputError(Message("it holds no numbers"))
+    if not any(_WAVEFORM.fullmatch(channel.name.upper()) for channel in record.channels):
+        raise InputError(Message("it holds no currents or voltages"))
     return with_settings(record, settings)
 
 

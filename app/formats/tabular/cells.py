@@ -9,7 +9,8 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
-from surgelab.formats.tabular.numbers import parse_number
+from surgelab.formats.tabular.dates import YEAR_LAST
+from surgelab.formats.tabular.numbers import ACCOUNTING, parse_number
 from surgelab.formats.tabular.tables import unescape_formula
 
 SPACES = " "
@@ -17,10 +18,8 @@ _BLOCK_LINES = 2000
 _NUMERIC = re.compile(
     r"[-+−]?(\d[\d'’\xa0\u202f.,]*\d|\d\.?|[.,]\d+)([eEdD][-+−]?\d+|[-+]\d{3})?|[-+−]?\d{1,3}( \d{3})+[.,]\d+"
 )
-_ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
-"""A negative number in a spreadsheet's accounting formats: (1.5) or 1.5-."""
 MISSING = re.compile(r"|[-+]?(nan|inf|infinity|∞)|#?n/?a|null|none|[-–—?*]+", re.IGNORECASE)
-DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[-+]\d\d:\d\d)?")
+DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[-+]\d\d:\d\d)?|" + YEAR_LAST.pattern)
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
@@ -40,7 +39,7 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMERIC.fullmatch(cell) or _ACCOUNTING.fullmatch(cell))
+    return bool(_NUMERIC.fullmatch(cell) or ACCOUNTING.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
@@ -118,9 +117,6 @@ def _value(cell: str, decimal_mark: str) -> float | None:
             return float(cell)
     if MISSING.fullmatch(cell):
         return np.nan
-    negative = _ACCOUNTING.fullmatch(cell)
-    if negative and (value := _value(negative[1] or negative[2], decimal_mark)) is not None:
-        return -value
     try:
         # Fortran writes D for E, and leaves the letter out of a three-digit exponent.
         return parse_number(re.sub(r"(?<=[\d.])(?:[dD]|(?=[-+]\d{3}$))", "e", cell), decimal_mark)

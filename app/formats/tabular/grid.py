@@ -17,11 +17,15 @@ from surgelab.formats.tabular.cells import (
     is_number,
     is_value,
 )
+from surgelab.formats.tabular.dates import iso_dates
 from surgelab.formats.tabular.numbers import decimal_marks
 from surgelab.formats.tabular.tables import DELIMITERS
 
 Cells = list[list[str]]
 _HEAD_LINES = 400
+_HEAD_LETTERS = 20_000
+_WRAPPED_CELL = re.compile(r'(?<![^,;\t\n])"[^"\n,;\t]+(\n[^"\n,;\t]+){1,3}"(?=[,;\t\n])')
+"""A spreadsheet's heading of several lines."""
 _NARROWED = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 """East Asian keyboards type wide brackets and digits."""
 
@@ -45,6 +49,7 @@ class NumberBlock:
 
 def read_grid(text: str, delimiter: str | None = None) -> NumberBlock:
     """The layout is judged from rows well below the top, where no heading can be."""
+    text = _WRAPPED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text[:_HEAD_LETTERS]) + text[_HEAD_LETTERS:]
     *lines, rest = (text + "\n").split("\n", _HEAD_LINES)
     lines = [line.translate(_NARROWED) for line in lines]
     filled = [line for line in lines if re.search(r"\d", line)]
@@ -53,7 +58,8 @@ def read_grid(text: str, delimiter: str | None = None) -> NumberBlock:
     rows, body = ([cells_of(line, delimiter) for line in part] for part in (lines, sample))
     first, reader, margin, warnings = _layout(rows, body, delimiter)
     check_shape(len(lines) - first + rest.count("\n"), len(reader.places))
-    values = reader.read(lines[first:] + rest.split("\n"), first + 1)
+    lines += rest.split("\n")
+    values = reader.read(lines[first:], first + 1)
     if not values.size:
         raise InputError(Message("its table holds no whole row of numbers"))
     if damaged := reader.damaged:
@@ -62,9 +68,24 @@ def read_grid(text: str, delimiter: str | None = None) -> NumberBlock:
             count=len(damaged),
             first=damaged[0],
         )
-        warnings.append(note)
-    dates = [date if DATED.fullmatch(date) else "" for date in (reader.dates or [])[: values.shape[1]]]
+        warnings += [note, *_regrouping_warnings(cells_of(lines[damaged[0] - 1], delimiter))]
+    dates, notes = iso_dates(
+        [date if DATED.fullmatch(date) else "" for date in (reader.dates or [])[: values.shape[1]]]
+    )
+    warnings += notes
     return NumberBlock(rows[:first], lines[:first], margin, reader.places, values, dates, delimiter, tuple(warnings))
+
+
+def _regrouping_warnings(row: list[str]) -> list[Message]:
+    return [
+        Message(
+            "“{cell}” has its decimal mark more than once: a spreadsheet in another language took it for a whole "
+            "number. Use the file as it was first exported.",
+            cell=cell[:40],
+        )
+        for cell in row
+        if re.fullmatch(r"[-+]?\d{1,3}([.,])\d{3}(\1\d{3})+", cell)
+    ][:1]
 
 
 def _layout(rows: Cells, body: Cells, delimiter: str) -> tuple[int, RowReader, Cells, list[str]]:

@@ -12,7 +12,9 @@ from surgelab.algorithms.model.messages import Message
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’.,])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_DIGITS_AND_MARKS = re.compile(r"\(?[-+]?[\d '’.,]*\d\.?([eEdD]?[-+]?\d+)?[-)]?")
+_DIGITS_AND_MARKS = re.compile(r"[-+]?[\d '’.,]*\d\.?([eEdD]?[-+]?\d+)?")
+ACCOUNTING = re.compile(r"\((\d[\d .,]*)\)|(\d[\d .,]*)-")
+"""A negative number in a spreadsheet's accounting formats: (1.5) or 1.5-."""
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -39,6 +41,12 @@ def is_numeric(text: str) -> bool:
     return True
 
 
+def number_text(number: float) -> str:
+    """In a form that no decimal mark can misread."""
+    text = f"{number:.15g}"
+    return f"{text}0" if _AMBIGUOUS.fullmatch(text) else text
+
+
 def decimal_marks(columns: Iterable[Iterable[str]], whole: bool = False) -> list[str]:
     """Each column's decimal mark: that of its numbers which leave no doubt, or else that of the whole table's.
 
@@ -51,7 +59,8 @@ def decimal_marks(columns: Iterable[Iterable[str]], whole: bool = False) -> list
 
 
 def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    return f"-{negative[1] or negative[2]}" if (negative := ACCOUNTING.fullmatch(plain)) else plain
 
 
 def _clear_marks(numbers: Sequence[str]) -> Counter[str]:

@@ -13,9 +13,11 @@ from typing import TextIO
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.files.atomic import replacing
-from surgelab.files.guard import SameKind, first_bytes
-from surgelab.formats.loading import naming
+from surgelab.files.guard import SameKind, first_bytes, note_inputs
+from surgelab.formats.loading import head_of, naming
+from surgelab.formats.tabular.headed import NumberedRow
 from surgelab.formats.tabular.numbers import PLAIN_NUMBER
+from surgelab.formats.tabular.workbook import workbook_rows
 from surgelab.formats.text import decode, read_text
 
 DELIMITERS = ("\t", ";", ",", "|")
@@ -30,22 +32,29 @@ def read_rows(path: str | Path) -> list[list[str]]:
     return [row for _, row in numbered_rows(path)]
 
 
-def numbered_rows(path: str | Path) -> list[tuple[int, list[str]]]:
-    """As `read_rows`, each with its line in the file."""
-    text = read_text(path)
+def numbered_rows(path: str | Path) -> list[NumberedRow]:
+    """As `read_rows`, each with its line in a text file or its row in a workbook."""
+    note_inputs([Path(path)])
     with naming(path):
-        if text.startswith("PK\x03\x04") or "\0" in text:
-            raise InputError(Message("it is not a text table; save it as CSV"))
-        declared = DECLARED_DELIMITER.match(text)
-        text = DECLARED_DELIMITER.sub("", text)
-        delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _regularity(text, mark))
-        try:
-            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
-            rows = [(reader.line_num, [unescape_formula(cell.strip()) for cell in row]) for row in reader]
-        except (csv.Error, ValueError) as error:
-            problem = Message("it is not a table, or a quotation mark is left open ({cause})", cause=str(error))
-            raise InputError(problem) from error
-    return [(line, row) for line, row in rows if any(row)]
+        if head_of(Path(path)).startswith(b"PK\x03\x04"):
+            rows = workbook_rows(Path(path))
+        else:
+            rows = _text_rows(read_text(path))
+    return [(line, list(map(unescape_formula, row))) for line, row in rows if any(row)]
+
+
+def _text_rows(text: str) -> list[NumberedRow]:
+    if "\0" in text:
+        raise InputError(Message("it is not a text table; save it as CSV or .xlsx"))
+    declared = DECLARED_DELIMITER.match(text)
+    text = DECLARED_DELIMITER.sub("", text)
+    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _regularity(text, mark))
+    try:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
+        return [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except (csv.Error, ValueError) as error:
+        problem = Message("it is not a table, or a quotation mark is left open ({cause})", cause=str(error))
+        raise InputError(problem) from error
 
 
 def _regularity(text: str, delimiter: str) -> int:

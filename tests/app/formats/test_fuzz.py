@@ -10,6 +10,7 @@ import pytest
 import scipy.io
 
 from support import formats as tools
+from support import sel
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.cli.info import describe
@@ -77,6 +78,9 @@ SEEDS = {
     "own.csv": written,
     "scope.csv": lambda path: path.write_text(tools.table("Sample Interval;1e-6\nt;a;b;c\ns;V;V;V", delimiter=";")),
     "dated.csv": lambda path: path.write_text(DATED),
+    "r.cev": lambda path: path.write_text(sel.compressed()),
+    "r.eve": lambda path: path.write_text(sel.printed()),
+    "r.hdr": lambda path: (tools.pair(path.parent), path.write_text(sel.WAVE_RELAY)),
     "line.toml": lambda path: path.write_text(LINE),
     "jobs.csv": lambda path: path.write_text('event,line,records,method\n1,l.toml,"A=a,b.cfg;B=c.cfg",auto\n'),
 }
