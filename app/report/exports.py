@@ -11,6 +11,7 @@ from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.towers import span_of
 from surgelab.algorithms.solution import Solution
 from surgelab.files.atomic import replacing
+from surgelab.files.guard import first_bytes
 from surgelab.formats.loading import naming
 from surgelab.formats.tabular.tables import write_rows
 from surgelab.report import geography, wording
@@ -34,8 +35,13 @@ def write_export(solution: Solution, path: Path) -> None:
 def write_map(solution: Solution, path: Path) -> None:
     with naming(path):
         text = MAP_WRITERS[path.suffix.lower()](solution)
-    with replacing(path) as partial:
+    with replacing(path, _is_own_map) as partial:
         partial.write_text(text, encoding="utf-8")
+
+
+def _is_own_map(path: Path) -> bool:
+    """As against the user's own map of the route."""
+    return any(mark in first_bytes(path) for mark in (b"<styleUrl>#search<", b'"kind": "search"'))
 
 
 def write_result(solution: Solution, path: Path) -> None:

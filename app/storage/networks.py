@@ -33,7 +33,7 @@ def read_model(path: str | Path) -> dict[str, Any]:
 
 
 def write_model(model: Mapping[str, Any], path: str | Path) -> None:
-    with replacing(Path(path)) as partial:
+    with replacing(Path(path), lambda old: bool(read_model(old))) as partial:
         partial.write_text(json.dumps(dict(model)) + "\n", encoding="utf-8")
 
 

@@ -1,6 +1,7 @@
 import csv
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -9,15 +10,19 @@ from click.testing import CliRunner
 
 from support.formats import pair, table
 from support.paths import FIXTURES
-from support.window import answer_file_dialogs, messages, open_example, press, wait_idle
+from support.reports import towers_along
+from support.window import answer_file_dialogs, messages, open_example, press, two_ended, wait_idle
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import plain_line
 from surgelab.cli import group
 from surgelab.files.atomic import replacing
 from surgelab.formats import read, write
 from surgelab.formats.tabular.tables import escape_formula, unescape_formula, write_rows
+from surgelab.report.exports import write_export
+from surgelab.solving import solve
 from surgelab.storage.analyses import load_analysis, save_analysis
 from surgelab.storage.lines import write_line
+from surgelab.storage.networks import read_model, write_model
 
 LOCATE = "locate --line line.toml A=r.cfg B=own.h5"
 
@@ -81,6 +86,27 @@ def test_a_line_replaces_only_a_line(folder):
     write_line(plain_line(5), "line.toml")
     with pytest.raises(InputError, match="would be lost"):
         write_line(plain_line(5), "r.cfg")
+
+
+@pytest.mark.parametrize(("name", "theirs"), [("m.kml", "<kml/>"), ("m.geojson", '{"type": "FeatureCollection"}')])
+def test_a_map_replaces_an_earlier_map_but_not_the_users_own(tmp_path, name, theirs):
+    analysis = two_ended()
+    section = analysis.line.sections[0]
+    line = replace(analysis.line, sections=(replace(section, towers=tuple(towers_along(section.length_km, 50))),))
+    solution = solve(replace(analysis, line=line))
+    for _ in range(2):
+        write_export(solution, tmp_path / name)
+    (tmp_path / name).write_text(theirs)
+    with pytest.raises(InputError, match="would be lost"):
+        write_export(solution, tmp_path / name)
+
+
+def test_a_network_replaces_only_a_network(tmp_path):
+    model = read_model(shutil.copy(FIXTURES / "network-v1.json", path := tmp_path / "n.json"))
+    write_model(model, path)
+    path.write_text('{"other": 1}')
+    with pytest.raises(InputError, match="would be lost"):
+        write_model(model, path)
 
 
 def test_the_window_does_not_save_over_a_record(folder, window, qtbot, monkeypatch):
