@@ -40,6 +40,7 @@ class LibraryDialog(QDialog):
         on_click(self.add, self.add_wanted.emit)
         self.table.itemSelectionChanged.connect(lambda: self.use.setEnabled(self.chosen is not None))
         where = row(self.folder, self.choose_folder)
+        where.setStretch(0, 1)
         self.setLayout(column(self.hint, where, self.table, self.problems, buttons, spacing=8, margin=14))
         self.resize(760, 420)
 

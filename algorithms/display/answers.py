@@ -4,6 +4,7 @@ from typing import Any
 
 from surgelab.algorithms.model.analysis import Analysis, Cursor
 from surgelab.algorithms.model.episode import KIND_NAMES
+from surgelab.algorithms.model.header_line import station_at
 from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import ROLE_NAMES, Candidate, LocatedEpisode, Location, Wavefront
 from surgelab.algorithms.model.messages import Distance, Message, Plural, joined, sentences
@@ -138,7 +139,7 @@ def line_origin_text(line: Line | None) -> str:
 
 def named_node(analysis: Analysis, node: str, letters: int | None = None) -> str:
     """A node with its record's station, or else its own, so that a record at the wrong end shows in the answer."""
-    recorded = next((setup.record.station for setup in analysis.terminals if setup.name == node), "")
+    recorded = next((station_at(setup) for setup in analysis.terminals if setup.name == node), "")
     station = recorded or (analysis.line.terminal(node).station if analysis.line else "")
     return f"{node} ({station[:letters]})" if station not in ("", node) else node
 

@@ -80,10 +80,9 @@ def _correct(answer: Answer, line: Line) -> Answer:
     if not (model := _fit(line, section, place)[1]).believed:
         return answer
     shift_km, sigma_km = model.predict(place)
-    # Far from every confirmed fault little is learnt, and the answer is no worse than it was but for the shift.
-    uncertainty_km = min(
-        Z95 * math.hypot(sigma_km, _timing_sigma_km(found, line)), math.hypot(found.uncertainty_km, shift_km)
-    )
+    # Where little is learnt the answer is no worse than it was, unless the shift shows that it claimed too much.
+    learnt_km = Z95 * math.hypot(sigma_km, _timing_sigma_km(found, line))
+    uncertainty_km = min(learnt_km, max(found.uncertainty_km, abs(shift_km)))
     # The crew's distances may run past a length that is too short, but a place stays on its section.
     km = min(max(found.distance_km + shift_km, 0.0), section.length_km)
     correction = Correction(found.distance_km, found.uncertainty_km, len(model.believed))

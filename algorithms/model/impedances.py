@@ -21,7 +21,9 @@ def ohm_per_unit(voltage_kv: float, base_mva: float) -> float:
 def constants_of(whole_ohm: complex, sequence: str, length_km: float, frequency_hz: float) -> dict[str, Any]:
     """The section's fields for one sequence, from the primary ohms of its whole length."""
     ohm_km, (resistance, inductance) = whole_ohm / length_km, CONSTANTS[sequence]
-    return {resistance: max(ohm_km.real, 0.0), inductance: 1e3 * ohm_km.imag / (2 * math.pi * frequency_hz)}
+    values = {resistance: max(ohm_km.real, 0.0), inductance: 1e3 * ohm_km.imag / (2 * math.pi * frequency_hz)}
+    # People read these in the editor and the line file, and no listing has more figures.
+    return {key: float(f"{value:.5g}") for key, value in values.items()}
 
 
 def whole_ohm(section: Section, sequence: str, frequency_hz: float) -> complex | None:

@@ -56,6 +56,13 @@ def at_pooled_speed(line: Line, kind: Kind) -> Line:
     return replace(line, sections=tuple(sections))
 
 
+def with_missing_speeds(line: Line) -> Line:
+    """Sections that state no speed take the one that the measurements give."""
+    for kind in {section.kind for section in line.sections if section.v1_km_s is None}:
+        line = at_pooled_speed(line, kind)
+    return line
+
+
 def _weighted_mean(estimates: list[tuple[float, float]]) -> tuple[float, float]:
     weight = sum(sigma**-2 for _, sigma in estimates)
     return sum(value * sigma**-2 for value, sigma in estimates) / weight, weight**-0.5

@@ -12,6 +12,7 @@ import tomli_w
 
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import ConfirmedFault, Line, MeasuredSpeed, Origin, Section, Source, Terminal, Tower
+from surgelab.algorithms.model.measured_speeds import with_missing_speeds
 from surgelab.algorithms.model.messages import Message
 from surgelab.files.atomic import replacing
 from surgelab.formats.loading import find, naming, resolve
@@ -55,7 +56,13 @@ _NUMBER_LIST = re.compile(r"\[\n((?: *[-+\d.e]+,\n)+) *\]")
 
 def read_line(path: str | Path) -> Line:
     path = find(Path(path)) or Path(path)
-    return line_from_dict(read_toml(path), str(path), path.parent)
+    return _line_of_file(read_toml(path), path)
+
+
+def _line_of_file(data: Mapping[str, Any], path: Path) -> Line:
+    line = line_from_dict(data, str(path), path.parent)
+    with naming(path):
+        return with_missing_speeds(line)
 
 
 def write_line(line: Line, path: str | Path) -> None:
@@ -78,7 +85,7 @@ def add_confirmed(fault: ConfirmedFault, path: Path) -> None:
     kept = re.sub(r"(?im)^(version\s*=\s*)1\b", rf"\g<1>{VERSION}", kept)
     text = f"{kept}\n\n{_table_text('confirmed', _pruned(_stated(fault)))}"
     try:
-        sound = line_from_dict(parse_toml(text, path), str(path), path.parent) == wanted
+        sound = _line_of_file(parse_toml(text, path), path) == wanted
     except InputError:
         sound = False
     if sound:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton, QWidget
 
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
+from surgelab.algorithms.model.header_line import station_at
 from surgelab.algorithms.model.record import Record, format_stamp
 from surgelab.widgets.controls import (
     Choice,
@@ -85,8 +86,8 @@ class TerminalCard(QFrame):
         record = setup.record
         self.file.say(record.name or tr("Unnamed record"), "plain" if setup.enabled else "muted")
         rate = f"{record.rate_hz / 1e6:.4g} MHz" if record.rate_hz >= 1e6 else f"{record.rate_hz / 1e3:.4g} kHz"
-        named = record.station not in ("", self.node)
-        self.station.say(record.station if named else rate, "plain" if named and setup.enabled else "muted")
+        named = (station := station_at(setup)) not in ("", self.node)
+        self.station.say(station if named else rate, "plain" if named and setup.enabled else "muted")
         start = format_stamp(record.clock.start_ns) if record.clock.start_ns and not record.clock.simulated else ""
         size = tr("{samples} samples at {rate}", samples=record.samples, rate=rate)
         lines = (record.name, record.station, record.device, start, size, *map(render, record.warnings))

@@ -1,11 +1,14 @@
+import ast
 import copy
 import gettext
 import json
 import pickle
+import re
 
 import numpy as np
 import pytest
 
+from support.paths import ROOT
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Distance, Language, Message, Plural, listed, sentences
 from surgelab.algorithms.model.units import MILES
@@ -51,3 +54,18 @@ def test_the_catalogue_chooses_the_plural_form():
 def test_a_message_survives_another_process_and_an_error(message):
     error = pickle.loads(pickle.dumps(InputError(copy.deepcopy(message))))
     assert error.message.render(SHOUTED, MILES) == message.render(SHOUTED, MILES) != message
+
+
+def test_no_message_of_the_window_shows_a_name_from_the_code():
+    """Only a message about a file's content may name one of its keys."""
+    folders = ("algorithms", "widgets", "app/window", "app/report")
+    paths = (path for folder in folders for path in (ROOT / folder).rglob("*.py") if path.name != "sweep.py")
+    calls = (node for path in paths for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call))
+    texts = (
+        re.sub(r"\{.*?\}", "", argument.value)
+        for call in calls
+        if getattr(call.func, "id", "") in ("Message", "Plural", "tr")
+        for argument in call.args
+        if isinstance(argument, ast.Constant) and isinstance(argument.value, str)
+    )
+    assert not [text for text in texts if re.search(r"[a-z\d]{2}_[a-z]{2}", text)]
