@@ -17,9 +17,9 @@ Further = Mapping[str, Sequence[FurtherRecord]]
 
 
 def relay_analysis(analysis: Analysis) -> Analysis | None:
-    """The event as the relays alone saw it. None where the main records are all there is."""
+    """The event as the relays alone saw it. None where that is just what the main records show."""
     ticked = [(setup, relay_setup(setup)) for setup in analysis.terminals if setup.enabled]
-    if not any(relay for _, relay in ticked):
+    if not any(relay for _, relay in ticked) and len({has_fronts(setup.record) for setup, _ in ticked}) < 2:
         return None
     setups = (relay or replace(setup, further=()) for setup, relay in ticked if relay or not has_fronts(setup.record))
     method = analysis.settings.method if method_traits(analysis.settings.method).uses == "phasors" else "auto"

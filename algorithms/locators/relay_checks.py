@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import reduce
 
 from surgelab.algorithms.locators import reflections
 from surgelab.algorithms.locators.causes import with_caution
@@ -45,13 +46,16 @@ def with_relays(fronts: Location | None, relays: RelayAnswer, evidence: Evidence
     if not fronts.on_line:
         return _fault_unseen(fronts, rough)
     found = _weigh_places(fronts, relays, evidence) if rough.status == "located" and fronts.place else fronts
-    found = replace(found, warnings=tuple(dict.fromkeys([*found.warnings, *rough.cautions])))
+    found = reduce(with_caution, rough.cautions, found)
     if not relays.same_event or (rough.status != "located" and rough.episode_kind != "fault"):
         return found
-    # The warning that fronts cannot show whether a fault followed them is now answered.
-    answered = evidence.episode.reason if evidence.episode and evidence.episode.kind == "disturbance" else None
-    warnings = tuple(warning for warning in found.warnings if warning != answered)
-    return replace(found, fault_type=rough.fault_type or found.fault_type, episode_kind="fault", warnings=warnings)
+    return replace(_answered(found, evidence), fault_type=rough.fault_type or found.fault_type, episode_kind="fault")
+
+
+def _answered(location: Location, evidence: Evidence) -> Location:
+    """Without the warning that fronts cannot show whether a fault followed them."""
+    question = evidence.episode.reason if evidence.episode and evidence.episode.kind == "disturbance" else None
+    return replace(location, warnings=tuple(warning for warning in location.warnings if warning != question))
 
 
 def _fault_unseen(fronts: Location, rough: Location) -> Location:
@@ -69,7 +73,7 @@ def _without_fault(fronts: Location, relays: RelayAnswer, evidence: Evidence) ->
     clears = relays.watching >= set(evidence.line.ends) or (rough.status, fronts.status) == ("external", "ambiguous")
     if not (clears and relays.same_event) or (episode and (episode.zone, episode.kind) == ("internal", "fault")):
         return with_caution(replace(fronts, status="ambiguous", reason=sentences(fronts.reason, rough.reason)), caution)
-    cleared = replace(fronts, status=rough.status, fault_type=None, candidates=(), likelihood=None)
+    cleared = replace(_answered(fronts, evidence), status=rough.status, fault_type=None, candidates=(), likelihood=None)
     if rough.status == "no_event" and rough.episode_kind != "switching" and fronts.status == "located":
         return replace(cleared, episode_kind="surge", reason=sentences(caution, fronts.reason))
     cleared = replace(cleared, section=None, distance_km=None, uncertainty_km=None, formula=())
@@ -80,25 +84,29 @@ def _weigh_places(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> 
     """The impedance is rough, but tells a place from its mirror image."""
     line, rough = evidence.line, relays.location.as_candidate(0.0)
     guide = Message("{place} ± {km}", place=describe_place(line, rough.place), km=Distance(rough.uncertainty_km))
-    found = _reranked(fronts, rough, evidence, relays.same_event) if fronts.method == "one-ended" else fronts
+    found = _reranked(fronts, relays, evidence) if fronts.method == "one-ended" else fronts
     found = replace(found, details=(*found.details, (Message("Relay records"), guide)))
     if _agree(line, found.all_candidates()[0], rough):
         return found
     return with_caution(found, Message("The relay records put the fault {place}.", place=guide))
 
 
-def _reranked(fronts: Location, rough: Candidate, evidence: Evidence, may_settle: bool) -> Location:
-    line, places = evidence.line, fronts.all_candidates()
-    *weighed, elsewhere = posterior(line, places, rough)
+def _reranked(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> Location:
+    """The likeliest place leads. The relays' own stands for all the places that the fronts did not list."""
+    rough = relays.location.as_candidate(0.0)
+    places = [fronts.all_candidates()[0], *(rival for rival in fronts.candidates if rival.wavefronts)]
+    *weighed, unlisted = posterior(evidence.line, places, rough)
     best = max(range(len(places)), key=weighed.__getitem__)
     sure = weighed[best] >= RELAY_CHECK.sure
     if sure and fronts.status == "located":
         return fronts
     rivals = [replace(place, likelihood=p) for place, p in zip(places, weighed, strict=True)]
-    if not any(_agree(line, place, rough) for place in places):
-        rivals.append(replace(rough, likelihood=elsewhere, reason=Message("From the relay records.")))
+    if unlisted > weighed[best] and relays.same_event:
+        return _by_relays(fronts, replace(relays.location, likelihood=unlisted), rivals)
+    if unlisted > 1 - RELAY_CHECK.sure:
+        rivals.append(replace(rough, likelihood=unlisted, reason=Message("From the relay records.")))
     supported = places[best].likelihood >= RELAY_CHECK.min_likelihood
-    settled = sure and supported and may_settle and _only_rivalled(fronts, evidence)
+    settled = sure and supported and relays.same_event and _only_rivalled(fronts, evidence)
     chosen = _answer_at(fronts, best, evidence) if best or settled else None
     if chosen and settled and chosen.status == "located":
         why = Message("Of the places that fit the reflections, only this one agrees with the relay records.")
@@ -109,6 +117,15 @@ def _reranked(fronts: Location, rough: Candidate, evidence: Evidence, may_settle
         fronts = replace(chosen, reason=sentences(why, chosen.reason))
     rivals.sort(key=lambda rival: -rival.likelihood)
     return replace(fronts, status="ambiguous", candidates=tuple(rivals), likelihood=lead.likelihood)
+
+
+def _by_relays(fronts: Location, rough: Location, rivals: list[Candidate]) -> Location:
+    why = Message("From the relay records: no place near theirs fits the reflections well.")
+    found = replace(rough, reason=sentences(why, rough.reason), cautions=fronts.cautions)
+    found = replace(found, warnings=(*rough.warnings, *fronts.cautions))
+    if (rough.likelihood or 0.0) >= RELAY_CHECK.sure:
+        return found
+    return replace(found, status="ambiguous", candidates=tuple(sorted(rivals, key=lambda rival: -rival.likelihood)))
 
 
 def posterior(line: Line, places: list[Candidate], rough: Candidate) -> list[float]:
@@ -134,7 +151,7 @@ def _agree(line: Line, one: Candidate, other: Candidate) -> bool:
 
 def _answer_at(fronts: Location, rank: int, evidence: Evidence) -> Location | None:
     """The full answer for one of the fronts' places; None where the reflections alone did not rank it so."""
-    if not fronts.all_candidates()[rank].wavefronts or _timed_terminals(evidence) > 1:
+    if _timed_terminals(evidence) > 1:
         return None
     chosen = reflections.locate(evidence, chosen=rank)
     if not chosen.place or apart_km(evidence.line, chosen.place, fronts.all_candidates()[rank].place) > SAME_PLACE_KM:
