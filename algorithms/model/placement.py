@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count, islice
+from itertools import combinations, count, islice, product
 from pathlib import PurePath
 from string import ascii_uppercase
 
@@ -12,6 +12,9 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S, Record
+
+Group = tuple[str, list[Record]]
+SameTerminal = Callable[[Record, Record], bool]
 
 MAX_ZONE_GAP_S = 26 * 3600
 """Time zones run from UTC−12 to UTC+14, so records stamped further apart are of different events."""
@@ -93,7 +96,7 @@ def same_event(first: Record, second: Record) -> bool:
 def with_records(
     analysis: Analysis,
     records: Sequence[tuple[str | None, Record]],
-    same_terminal: Callable[[Record, Record], bool] = lambda one, other: False,
+    same_terminal: SameTerminal = lambda one, other: False,
 ) -> Analysis:
     """Adds records at the nodes given with them, else at those that they name, else at the free ends in order.
 
@@ -108,8 +111,8 @@ def with_records(
 
 
 def grouped(
-    analysis: Analysis, records: Sequence[tuple[str | None, Record]], same_terminal: Callable[[Record, Record], bool]
-) -> list[tuple[str, list[Record]]]:
+    analysis: Analysis, records: Sequence[tuple[str | None, Record]], same_terminal: SameTerminal
+) -> list[Group]:
     """The analysis's records and these, by terminal. A group's node is empty where nothing names it."""
     line, waiting, given = analysis.line, [], dict[str, list[Record]]()
     for name, record in records:
@@ -117,13 +120,41 @@ def grouped(
     held = {terminal.name: list(terminal.records) for terminal in analysis.terminals} | given
     nodes = line.nodes if line else [*held, *islice(fresh_names(list(held)), max(len(waiting), 2 - len(held)))]
     waiting.sort(key=lambda record: (not record.station, record.station, record.name.casefold()))
-    groups = list(held.items())
-    for node, record in sorted(((_node_of(r, nodes, line), r) for r in waiting), key=lambda named: not named[0]):
-        fitting = (g for at, g in groups if (at == node if node else any(same_terminal(record, r) for r in g)))
-        if (group := next(fitting, None)) is None:
-            groups.append((node, group := []))
-        group.append(record)
-    return groups
+    loose = []
+    for record in waiting:
+        if node := _node_of(record, nodes, line):
+            held.setdefault(node, []).append(record)
+        else:
+            loose.append(("", [record]))
+    return [
+        group for chain in _chains([*held.items(), *loose], same_terminal) for group in _merged(chain, same_terminal)
+    ]
+
+
+def _chains(groups: Sequence[Group], same_terminal: SameTerminal) -> list[list[Group]]:
+    """The groups that are linked, directly or through others. Two that have their nodes need no link."""
+    chains: list[list[Group]] = []
+    for group in groups:
+        linked = [chain for chain in chains if any(_linked(group, other, same_terminal) for other in chain)]
+        if not linked:
+            chains.append([group])
+            continue
+        linked[0] += [*(other for chain in linked[1:] for other in chain), group]
+        chains = [chain for chain in chains if chain not in linked[1:]]
+    return chains
+
+
+def _linked(one: Group, other: Group, same_terminal: SameTerminal) -> bool:
+    return not (one[0] and other[0]) and any(same_terminal(*pair) for pair in product(one[1], other[1]))
+
+
+def _merged(chain: list[Group], same_terminal: SameTerminal) -> list[Group]:
+    """One group, unless a default station name has linked two nodes, or like devices that measured differently."""
+    pairs = (pair for one, other in combinations(chain, 2) for pair in product(one[1], other[1]))
+    nodes = [node for node, _ in chain if node]
+    if len(nodes) > 1 or any(one.rate_hz == other.rate_hz and not same_terminal(one, other) for one, other in pairs):
+        return chain
+    return [("".join(nodes), [record for _, records in chain for record in records])]
 
 
 def with_group(analysis: Analysis, node: str, records: Sequence[Record], main: Record | None = None) -> Analysis:

@@ -139,7 +139,7 @@ def _terminal_values(terminal: TerminalSetup) -> dict[str, Any]:
 def _terminals(setups: Sequence[Mapping[str, Any]], records: Sequence[Record]) -> tuple[TerminalSetup, ...]:
     """The records are in the order of `Analysis.records`, and each terminal says how many further ones are its own."""
     counts = [msgspec.convert(dict(setup).get("further", 0), int) for setup in setups]
-    if len(setups) + sum(counts) != len(records):
+    if min(counts, default=0) < 0 or len(setups) + sum(counts) != len(records):
         raise _damaged_settings(Message("they are for other records"))
     further = iter(records[len(setups) :])
     return tuple(

@@ -5,11 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from support.locators import LINE, relay_records, reshaped
+from support import locators
+from support.locators import relay_records, reshaped
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.simulation import Fault, Recorder, simulate
 from surgelab.formats import write
 
+ENDS = (replace(end, neighbours_km=(33.0, 71.0), source=replace(end.source, bus_nf=8)) for end in locators.ENDS)
+LINE = replace(locators.LINE, terminals=tuple(ENDS))
 KM = 95.0
 STATIONS = {"A": "Elm", "B": "Oak"}
 
@@ -20,7 +23,7 @@ def _fast(km):
 
 
 def waves(node, only="V"):
-    """Voltages alone say little from one end; the currents give the place. Neither shows that a fault followed."""
+    """One quantity alone, which cannot show that a fault followed the fronts."""
     record = _fast(KM)[node]
     kept = tuple(channel for channel in record.channels if channel.name[0] in only)
     return replace(record, channels=kept, name=f"waves-{node}.cfg", station=STATIONS[node], device="TW")
@@ -28,7 +31,7 @@ def waves(node, only="V"):
 
 def relay(node, km=KM, kind="AG", **names):
     named = {"name": f"relay-{node}.cfg", "station": STATIONS[node], "device": "Main"} | names
-    return replace(relay_records(km, kind)[node], **named)
+    return replace(relay_records(km, kind, line=LINE)[node], **named)
 
 
 def backup(node, **names):

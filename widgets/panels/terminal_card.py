@@ -45,6 +45,7 @@ class TerminalCard(QFrame):
         self.more.setMenu(QMenu(self))
         self.guess = Text(tone="warning", scale=0.92)
         self.further = column(spacing=0)
+        self.further_menus: list[QMenu] = []
         top = row(self.tick, self.station, self.clock, self.add, self.more, spacing=4)
         top.setStretchFactor(self.station, 1)
         reading = row(self.quantity, self.channels, spacing=2)
@@ -53,6 +54,7 @@ class TerminalCard(QFrame):
     def show_further(self, records: Sequence[tuple[Record, str]], fill: Callable[[QMenu, Record], None]) -> None:
         """Each further record with how it is aligned, and a menu that `fill` makes as it opens."""
         empty(self.further)
+        self.further_menus = []
         for record, alignment in records:
             name, more = ShortText(scale=0.92), link("⋯", tr("Make this the main record, move it or remove it."))
             name.say(f"+ {record.name}", "muted")
@@ -64,6 +66,7 @@ class TerminalCard(QFrame):
             more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             more.setMenu(menu := QMenu(more))
             menu.aboutToShow.connect(partial(fill, menu, record))
+            self.further_menus.append(menu)
             self.further.addWidget(line)
 
     def show_guesses(self, guesses: str) -> None:

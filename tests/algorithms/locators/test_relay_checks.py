@@ -5,6 +5,7 @@ import pytest
 
 from support.devices import KM, LINE, backup, healthy, relay, together, waves
 from support.locators import late
+from surgelab.algorithms.locators import reflections
 from surgelab.algorithms.locators.further_records import combined_answer
 from surgelab.algorithms.locators.relay_checks import RelayAnswer, posterior, with_relays
 from surgelab.algorithms.model.analysis import Settings
@@ -52,11 +53,10 @@ def test_the_relays_tell_a_place_from_its_mirror_image_and_give_the_type():
 
 
 def test_a_rival_that_the_relays_favour_takes_the_headline():
-    solution = solve(together(A=[waves("A")]))
-    rival = solution.automatic.candidates[0]
-    found = checked(solution.automatic, rough(rival.distance_km, 0.1), solution=lambda: solution)
-    assert (found.method, found.distance_km) == ("one-ended", pytest.approx(rival.distance_km))
-    assert found.likelihood > max(other.likelihood for other in found.candidates or [replace(rival, likelihood=0)])
+    second = reflections.locate(one_end().evidence, chosen=1)
+    fronts = replace(fronts_at(0.5, 0.48), candidates=(second.as_candidate(0.48),))
+    found = checked(fronts, rough(second.distance_km, 0.5))
+    assert (found.distance_km, found.formula) == (second.distance_km, second.formula) and found.likelihood > 0.95
 
 
 def test_a_faint_reflection_is_not_made_certain():
@@ -129,9 +129,10 @@ def test_a_relays_fault_at_another_moment_is_mentioned_and_does_not_bear_on_the_
 
 
 @pytest.mark.parametrize("records", [{"A": [waves("A"), relay("A")]}, {"A": [waves("A")], "B": [relay("B")]}])
-def test_weak_fronts_and_a_relay_at_either_end_give_the_fault(records):
+def test_a_relay_at_either_end_shows_that_a_fault_followed_the_fronts(records):
     found = solve(together(**records)).location
-    assert (found.distance_km, found.fault_type) == (pytest.approx(KM, abs=3), "AG")
+    assert (found.status, found.episode_kind, found.fault_type) == ("located", "fault", "AG")
+    assert found.distance_km == pytest.approx(KM, abs=0.5) and not says(found, UNANSWERED)
 
 
 def test_the_impedance_method_takes_the_relays_and_a_wave_method_ignores_them():

@@ -6,7 +6,7 @@ import pytest
 from support.devices import LINE, backup, healthy, relay, unlocked, waves
 from support.locators import late, reshaped
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
-from surgelab.algorithms.model.placement import moved, with_records
+from surgelab.algorithms.model.placement import grouped, moved, with_records
 from surgelab.algorithms.model.record import Clock
 from surgelab.algorithms.picking.further import align_further, measured_alike, relay_setup, same_terminal
 from surgelab.algorithms.picking.terminal import read_terminal
@@ -54,8 +54,9 @@ def test_a_fast_record_that_holds_cycles_is_matched_by_them_too():
     assert not same_terminal(replace(fast, rate_hz=2e5), relay("B"))
 
 
-def test_a_default_station_name_does_not_join_two_ends_relays():
-    assert not same_terminal(relay("A", station="STATION"), relay("B", station="STATION"))
+def test_a_default_station_name_does_not_join_two_ends():
+    records = [replace(r, station="STATION", name="r") for r in (waves("A"), relay("A"), relay("B"))]
+    assert len(grouped(Analysis(None, ()), [(None, record) for record in records], same_terminal)) == 3
 
 
 def names(analysis):

@@ -6,11 +6,12 @@ from click.testing import CliRunner
 
 from support.devices import KM, LINE, backup, relay, waves, written
 from support.locators import late
-from surgelab.algorithms.model.line import Terminal
+from surgelab.algorithms.model.line import Terminal, plain_line
 from surgelab.cli import group
 from surgelab.folder.events import Search, find_events
 from surgelab.storage.lines import write_line
 
+PLAIN = plain_line(140)
 NAMED = replace(LINE, terminals=(Terminal("A", station="Elm"), Terminal("B", station="Oak")))
 
 
@@ -29,7 +30,7 @@ def named(record, name, station=""):
 def test_every_devices_record_joins_its_event_and_terminal(tmp_path):
     records = waves("A"), late(relay("A"), 1.2), backup("A"), waves("B"), relay("B")
     written(tmp_path, *records)
-    write_line(LINE, tmp_path / "line.toml")
+    write_line(NAMED, tmp_path / "line.toml")
     event = json.loads(CliRunner().invoke(group, ["folder", str(tmp_path), "--json"]).stdout)
     assert (event["status"], event["distance_km"]) == ("located", pytest.approx(KM, abs=0.5))
     assert [path[-11:] for path in event["records"].values()] == ["waves-A.cfg", "waves-B.cfg"]
@@ -38,7 +39,7 @@ def test_every_devices_record_joins_its_event_and_terminal(tmp_path):
 
 def test_one_stations_main_and_backup_are_never_two_ends(tmp_path):
     records = named(relay("A"), "main.cfg", "MAIN"), named(backup("A"), "spare.cfg", "BACKUP")
-    assert found(tmp_path, LINE, *records) == [["A=main.cfg", "A=spare.cfg"]]
+    assert found(tmp_path, PLAIN, *records) == [["A=main.cfg", "A=spare.cfg"]]
 
 
 def test_twins_whose_names_say_two_ends_are_refused(tmp_path):
@@ -46,7 +47,7 @@ def test_twins_whose_names_say_two_ends_are_refused(tmp_path):
     assert len(errors) == 2 and all("measured the same" in error for error in errors)
 
 
-@pytest.mark.parametrize("line", [NAMED, LINE])
+@pytest.mark.parametrize("line", [NAMED, PLAIN])
 def test_folders_name_the_ends_where_the_records_keep_a_default_name(tmp_path, line):
     records = named(relay("B"), "Oak/1.cfg", "RELAY"), named(relay("A"), "Elm/2.cfg", "RELAY")
     assert found(tmp_path, line, *records) == [["A=Elm/2.cfg", "B=Oak/1.cfg"]]
@@ -63,4 +64,4 @@ def test_one_devices_next_record_is_another_event(tmp_path):
 
 
 def test_ends_1024_weeks_apart_are_one_event(tmp_path):
-    assert len(found(tmp_path, LINE, relay("A"), late(relay("B"), -1024 * 7 * 86400))) == 1
+    assert len(found(tmp_path, NAMED, relay("A"), late(relay("B"), -1024 * 7 * 86400))) == 1

@@ -22,6 +22,7 @@ from surgelab.storage.analyses import is_analysis, load_analysis, load_with_answ
 from surgelab.storage.saved_answer import SAME_KM, SavedAnswer
 
 VERSION_1 = FIXTURES / "analysis-v1.h5"
+VERSION_2 = FIXTURES / "analysis-v2.h5"
 
 
 def with_every_choice(analysis):
@@ -73,6 +74,24 @@ def test_version_1_still_opens():
     assert solve(analysis).location.distance_km == pytest.approx(answer.distance_km, abs=SAME_KM)
 
 
+def test_version_2_holds_further_records_and_the_episode(tmp_path):
+    save_analysis(load_analysis(VERSION_2), tmp_path / "again.h5")
+    for path in (VERSION_2, tmp_path / "again.h5"):
+        analysis = load_analysis(path)
+        devices = [[(record.station, record.device) for record in setup.records] for setup in analysis.terminals]
+        assert devices == [[("Elm", "TW"), ("Elm", "Main"), ("Elm", "Backup")], [("Oak", "TW"), ("Oak", "Main")]]
+        assert analysis.episode == 0
+    solution = solve(analysis)
+    assert (solution.location.distance_km, solution.by_relays.location.distance_km) == pytest.approx((95, 95), abs=1)
+
+
+def test_an_analysis_is_written_as_the_oldest_version_that_holds_it(tmp_path):
+    for version, path in enumerate((VERSION_1, VERSION_2), 1):
+        save_analysis(load_analysis(path), tmp_path / "again.h5")
+        with h5py.File(tmp_path / "again.h5") as file:
+            assert file.attrs["version"] == version
+
+
 @pytest.mark.parametrize(
     "change", [{"distance_km": 36.6}, {"uncertainty_km": 2.0}, {"status": "ambiguous"}, {"fault_type": "ABC"}]
 )
@@ -116,6 +135,8 @@ def test_a_newer_file_is_refused_by_name(tmp_path):
         lambda data: data["line"]["section"][0].update(length_km=-1),
         lambda data: data.update(cursors=[{"role": "last"}]),
         lambda data: data.update(terminals=7),
+        lambda data: data["terminals"][0].update(further=1),
+        lambda data: [setup.update(further=count) for setup, count in zip(data["terminals"], (-1, 1), strict=True)],
     ],
 )
 def test_impossible_settings_are_refused(tmp_path, damage):

@@ -19,6 +19,7 @@ from support.window import (
     wait_solved,
 )
 from surgelab.storage.examples import example
+from surgelab.widgets.placing_dialog import PlacingDialog
 
 TRUE_KM = example("two-ended").distance_km
 
@@ -131,9 +132,12 @@ def test_a_bad_file_is_named_and_the_work_stays(qtbot, window, tmp_path):
         assert sum(name in message for message in messages(window)) == 1
 
 
-def test_more_records_than_nodes_are_refused(qtbot, window, pair, tmp_path):
+def test_more_records_than_nodes_are_asked_about(qtbot, window, pair, tmp_path):
     shutil.copy(pair / "A.dat", tmp_path / "third.dat")
     (tmp_path / "third.cfg").write_text("Elsewhere" + (pair / "A.cfg").read_text().removeprefix("A"))
     drop(window, pair / "A.cfg", pair / "B.cfg", tmp_path / "third.cfg", pair / "line.toml")
     wait_idle(qtbot, window)
-    assert window.analysis is None and "3 records" in messages(window)[0]
+    dialog = window.findChild(PlacingDialog)
+    assert [choice.value for choice in dialog.choices.values()] == ["A", "B", None]
+    dialog.reject()
+    assert window.analysis is None
