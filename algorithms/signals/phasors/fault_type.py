@@ -1,4 +1,4 @@
-"""The faulted phases, from the change in the currents."""
+"""The faulted phases, from the change in the currents or, at a weak end, the voltages."""
 
 from dataclasses import dataclass
 
@@ -15,9 +15,15 @@ class PhaseSelectionParameters:
     min_earth_fraction: float = derived(0.2, "twice what an untransposed line's own unbalance gives")
     max_healthy_ratio: float = derived(0.25, "midway between one phase's 0 and two phases' ½")
     min_three_phase_ratio: float = derived(0.72, "about midway between two phases' ½ and three phases' 1")
+    max_weak_ratio: float = derived(0.5, "aerial over ground mode: a source feeds √2 or more, an earthed neutral none")
 
 
 SELECTION = PhaseSelectionParameters()
+
+
+def is_weak(currents: Complexes) -> bool:
+    """The change is mostly zero sequence, as from a transformer's earthed neutral with no source behind it."""
+    return bool(np.linalg.norm(AERIAL @ currents) < SELECTION.max_weak_ratio * np.linalg.norm(GROUND @ currents))
 
 
 def fault_type(currents: Complexes, voltages: Complexes) -> str:
@@ -25,8 +31,10 @@ def fault_type(currents: Complexes, voltages: Complexes) -> str:
 
     Differences between phases hold no zero sequence, so they do not depend on how the earth current divides. Between
     two healthy phases there is none; a fault between two phases gives 1, ½ and ½; one of all three gives 1, 1 and 1.
+    The voltages' differences are the currents' times the source's impedance, so they serve where it is weak.
     """
-    between = np.abs(currents - np.roll(currents, -1))
+    changes = voltages if voltages.any() and (is_weak(currents) or not currents.any()) else currents
+    between = np.abs(changes - np.roll(changes, -1))
     # Behind an unearthed neutral only the voltage shows the earth.
     earth_fraction = SELECTION.min_earth_fraction
     earthed = abs(currents.sum()) > earth_fraction * np.abs(currents).max()

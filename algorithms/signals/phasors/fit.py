@@ -1,6 +1,7 @@
 """Phasors fitted by least squares beside a decaying offset and the low harmonics."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,9 +11,13 @@ from surgelab.algorithms.signals.values import Phases
 SAMPLES_A_CYCLE = 64
 """Faster records are averaged down to between this and twice this."""
 HIGHEST_HARMONIC = 5
+MIN_OFFSET_SAMPLES = 7.5
+"""A cycle. Fewer cannot tell an offset's decay, and a relay has filtered it from such records already."""
 OFFSET_CYCLES = np.geomspace(0.25, 16, 19)
 """The offset's time constants that are tried: X/R from 1.6 to 100."""
 VOLTAGES, CURRENTS = slice(0, 3), slice(3, 6)
+_MEANS: WeakKeyDictionary[Phases, dict[int, tuple[Floats, Flags]]] = WeakKeyDictionary()
+"""Every episode and window reads the same decimation, which is the one pass over a long record."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +55,42 @@ class PhasorFit:
     """A single window holds clipped or missing samples."""
 
 
-def decimated_waveforms(voltages: Phases, currents: Phases, frequency_hz: float) -> Waveforms:
-    block = max(1, int(voltages.rate_hz / (SAMPLES_A_CYCLE * frequency_hz)))
-    count = len(voltages.values[0]) // block
+def decimated_waveforms(voltages: Phases | None, currents: Phases | None, frequency_hz: float) -> Waveforms:
+    """Either set of three phases may be None, and its rows are then zero."""
+    given = voltages or currents
+    assert given
+    block = max(1, int(given.rate_hz / (SAMPLES_A_CYCLE * frequency_hz)))
+    count = len(given.values[0]) // block
+    values, invalid = np.zeros((6, count)), np.zeros(count, dtype=np.bool_)
+    for rows, phases in ((VOLTAGES, voltages), (CURRENTS, currents)):
+        if phases:
+            values[rows], flags = _block_means(phases, block)
+            invalid |= flags
+    return Waveforms(values, given.rate_hz / block, (block - 1) / 2 / given.rate_hz, invalid)
 
-    def blocks(values: Floats | Flags) -> Floats | Flags:
-        return values[: count * block].reshape(count, block)
 
-    rows = [blocks(values).mean(axis=1) * phases.to_si for phases in (voltages, currents) for values in phases.values]
-    invalid = np.zeros(count, dtype=np.bool_)
-    for flags in (*voltages.clipped, *currents.clipped, voltages.missing, currents.missing):
-        if flags is not None:
-            invalid |= blocks(flags).mean(axis=1) > 0.5
-    return Waveforms(np.array(rows), voltages.rate_hz / block, (block - 1) / 2 / voltages.rate_hz, invalid)
+def _block_means(phases: Phases, block: int) -> tuple[Floats, Flags]:
+    known = _MEANS.setdefault(phases, {})
+    if block not in known:
+        count = len(phases.values[0]) // block
+
+        def means(values: Floats | Flags) -> Floats:
+            return np.asarray(values[: count * block].reshape(count, block).mean(axis=1))
+
+        invalid = np.zeros(count, dtype=np.bool_)
+        for flags in (*phases.clipped, phases.missing):
+            if flags is not None:
+                invalid |= means(flags) > 0.5
+        known[block] = np.array([means(values) for values in phases.values]) * phases.to_si, invalid
+    return known[block]
+
+
+def sampled_at(values: Floats, positions: Floats, period: float) -> Floats:
+    """The columns between samples, interpolated so as to be exact for a sinusoid of `period` samples."""
+    lower = np.clip(np.floor(positions).astype(np.int64), 0, values.shape[1] - 2)
+    part, step = positions - lower, 2 * np.pi / period
+    mixed = np.sin(step * (1 - part)) * values[:, lower] + np.sin(step * part) * values[:, lower + 1]
+    return np.asarray(mixed / np.sin(step))
 
 
 def fit(waves: Waveforms, frequency_hz: float, starts_s: Floats, cycles: int, reference_s: float) -> PhasorFit:
@@ -90,6 +118,8 @@ def fit(waves: Waveforms, frequency_hz: float, starts_s: Floats, cycles: int, re
     overlaps = residuals @ distinct.T
     best = np.argmax(overlaps**2 / energies, axis=2)
     amplitudes = np.take_along_axis(overlaps, best[..., None], axis=2) / energies[best][..., None]
+    if waves.rate_hz < MIN_OFFSET_SAMPLES * frequency_hz:
+        amplitudes, offsets = 0 * amplitudes, 0 * offsets
     cleaned = windows - amplitudes * offsets[best]
     terms = cleaned @ solver.T
 

@@ -14,7 +14,8 @@ from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, PhasorFi
 from surgelab.algorithms.signals.phasors.onset import (
     INCEPTION,
     STEPS_A_CYCLE,
-    find_onset,
+    find_onsets,
+    first_large,
     measured_frequency_hz,
     steady_steps,
 )
@@ -138,8 +139,10 @@ def measure(terminals: Sequence[Signals], nominal_hz: float, window_s: float | N
 
     some = next(iter(usable.values()))[1]
     frequency_hz = measured_frequency_hz(some, nominal_hz, some.end_s)
-    onsets = {name: onset for name, (_, waves) in usable.items() if (onset := find_onset(waves, frequency_hz))}
-    lead = max(onsets, key=lambda name: onsets[name].snr, default=next(iter(usable)))
+    onsets = {
+        name: onset for name, (_, waves) in usable.items() if (onset := first_large(find_onsets(waves, frequency_hz)))
+    }
+    lead = max(onsets, key=lambda name: onsets[name].size, default=next(iter(usable)))
     lead_signals, lead_waves = usable[lead]
     onset_s = onsets[lead].time_s if onsets else min(lead_waves.end_s, MEASURING.max_window_cycles / frequency_hz)
     frequency_hz = measured_frequency_hz(lead_waves, frequency_hz, onset_s - 0.25 / frequency_hz)

@@ -54,6 +54,12 @@ def zero_sequence(matrix: Complexes) -> complex:
     return complex(matrix.sum() / 3)
 
 
+def series_ohm_km(section: Section, frequency_hz: float) -> tuple[complex, complex]:
+    """The positive and the zero sequence; 0 where the section gives no impedance."""
+    series, _ = _matrices(section, frequency_hz, frequency_hz)
+    return positive_sequence(series), zero_sequence(series)
+
+
 class PhasorNetwork:
     def __init__(self, line: Line, nominal_hz: float, frequency_hz: float) -> None:
         self.line = line

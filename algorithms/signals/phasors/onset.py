@@ -1,13 +1,13 @@
 """The system's frequency, the fault's inception, and the stretch in which the fault holds steady."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.model.arrays import Complexes, Floats
-from surgelab.algorithms.model.origins import fitted
-from surgelab.algorithms.signals.noise import MIN_NOISE_FRACTION
-from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit
+from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
+from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit, sampled_at
 
 STEPS_A_CYCLE = 8
 
@@ -17,6 +17,10 @@ class InceptionParameters:
     noise_sigmas: float = fitted(6.0, "relay-* and feeder")
     min_change: float = fitted(0.005, "relay-* and feeder")
     """Of the pre-fault value. Load wanders by less than this from one cycle to the next."""
+    min_range_fraction: float = derived(5e-4, "of the largest value: one step of a 12-bit converter")
+    min_jump: float = derived(3.0, "an offset with X/R of 15 loses a third of itself from one cycle to the next")
+    frequency_cycles: int = derived(12, "a fifth of a second, in which a system's frequency hardly moves")
+    quiet_quantile: float = derived(0.05, "of a record: one steady cycle in twenty is enough to show the noise")
     rise_fraction: float = fitted(0.12, "relay-* and feeder")
     """Of the largest change, which may be the breaker's opening and not the fault."""
     first_sample_sigmas: float = fitted(3.0, "relay-* and feeder")
@@ -34,77 +38,102 @@ INCEPTION = InceptionParameters()
 @dataclass(frozen=True)
 class Onset:
     time_s: float
-    snr: float
-    """The change, over the least that would be noticed."""
+    size: float
+    """The change in the voltages plus that in the currents, each over its largest value in the record."""
 
 
-def measured_frequency_hz(waves: Waveforms, guess_hz: float, until_s: float) -> float:
+def measured_frequency_hz(waves: Waveforms, guess_hz: float, until_s: float, from_s: float = 0.0) -> float:
     """From the voltages' advance in phase over each cycle, or over as much of one as there is.
 
-    The median passes over a fault's jumps.
+    It is taken from the first live cycles, since an opened line rings at a frequency of its own. Of those, only the
+    steadiest count.
     """
-    frequency_hz = guess_hz
+    rows = VOLTAGES if waves.values[VOLTAGES].any() else CURRENTS
+    first = max(waves.index(from_s), 0)
+    sizes = np.linalg.norm(waves.values[rows, first : max(waves.index(until_s), first + 1)], axis=0)
+    live = rows is VOLTAGES and sizes.size
+    begin_s = waves.time_s(first + (int(np.argmax(sizes >= 0.25 * sizes.max())) if live else 0))
+    frequency_hz, until_s = guess_hz, min(until_s, begin_s + INCEPTION.frequency_cycles / guess_hz)
     for _ in range(3):
-        starts_s = np.arange(waves.start_s, until_s - 1 / frequency_hz, 0.25 / frequency_hz)[:400]
+        starts_s = np.arange(begin_s, until_s - 1 / frequency_hz, 0.25 / frequency_hz)
         if (lag := min(len(starts_s) - 1, 4)) < 1:
             break
-        phasors = fit(waves, frequency_hz, starts_s, 1, 0.0).phasors[:, VOLTAGES]
+        phasors = fit(waves, frequency_hz, starts_s, 1, 0.0).phasors[:, rows]
         advances = (phasors[lag:] * phasors[:-lag].conj()).sum(axis=1)
-        alive = np.abs(advances) >= 0.25 * np.abs(advances).max()
-        frequency_hz *= 1 + float(np.median(np.angle(advances[alive]))) / (lag * np.pi / 2)
+        unsteady = np.linalg.norm(phasors[lag:] - phasors[:-lag] * np.exp(1j * np.angle(advances))[:, None], axis=1)
+        steady = unsteady <= INCEPTION.min_jump * np.quantile(unsteady, INCEPTION.quiet_quantile)
+        frequency_hz *= 1 + float(np.median(np.angle(advances[steady]))) / (lag * np.pi / 2)
         frequency_hz = float(np.clip(frequency_hz, 0.75 * guess_hz, 1.25 * guess_hz))
     return frequency_hz
 
 
-def find_onset(waves: Waveforms, frequency_hz: float) -> Onset | None:
-    """The first large departure from the cycle before: in the currents or, where they show none, the voltages.
+def find_onsets(waves: Waveforms, frequency_hz: float) -> list[Onset]:
+    """Each sudden departure from the cycle before, in order of time; those within a cycle are one.
 
-    The fundamental of x(t) − x(t − T), the superimposed quantity of relays, must pass a threshold set by the noise.
+    The fundamental of x(t) − x(t − T), the superimposed quantity of relays, must pass a threshold set by the noise,
+    and be several times what it was in the cycle before.
     """
     period = waves.rate_hz / frequency_hz
-    for rows in (CURRENTS, VOLTAGES):
-        if found := _departure(waves.values[rows], period):
-            return Onset(waves.time_s(found[0]), found[1])
-    return None
+    found = sorted(each for rows in (CURRENTS, VOLTAGES) for each in _departures(waves.values[rows], period))
+    groups: list[list[tuple[int, float]]] = []
+    for index, size in found:
+        if not groups or index - groups[-1][0][0] > period:
+            groups.append([])
+        groups[-1].append((index, size))
+    onsets = []
+    for group in groups:
+        total = sum(size for _, size in group)
+        first = next(index for index, size in group if size >= INCEPTION.first_sample_fraction * total)
+        onsets.append(Onset(waves.time_s(first), total))
+    return onsets
 
 
-def _cycle_difference(values: Floats, period: float) -> Floats:
-    """Each sample less the one a cycle before, which is interpolated so as to be exact for the fundamental."""
-    whole, step = int(period), 2 * np.pi / period
-    part = period - whole
-    earlier = np.sin(step * (1 - part)) * values[:, 1:-whole] + np.sin(step * part) * values[:, : -whole - 1]
-    difference: Floats = values[:, whole + 1 :] - earlier / np.sin(step)
-    return difference
+def first_large(onsets: Sequence[Onset]) -> Onset | None:
+    floor = INCEPTION.rise_fraction * max((onset.size for onset in onsets), default=0.0)
+    return next((onset for onset in onsets if onset.size >= floor), None)
 
 
-def _departure(values: Floats, period: float) -> tuple[int, float] | None:
-    cycle = round(period)
-    difference = _cycle_difference(values, period)
+def cycle_difference(values: Floats, period: float) -> Floats:
+    """Each sample from the second cycle on, less the one a cycle before."""
+    later = np.arange(int(period) + 1, values.shape[1])
+    return values[:, later] - sampled_at(values, later - period, period)
+
+
+def _departures(values: Floats, period: float) -> Iterator[tuple[int, float]]:
+    """The first sample of each, and its size."""
+    cycle, quarter = round(period), max(round(period) // 4, 3)
+    difference = cycle_difference(values, period)
     size = np.linalg.norm(difference, axis=0)
-    quarter = max(cycle // 4, 3)
-    if len(size) < 2 * quarter:
-        return None
+    if len(size) < 2 * quarter or not size.any():
+        return
     quarters = np.sqrt((size[: len(size) // quarter * quarter].reshape(-1, quarter) ** 2).mean(axis=1))
-    noise = float(np.quantile(quarters, 0.2, method="lower"))
+    noise = float(np.quantile(quarters, INCEPTION.quiet_quantile, method="lower"))
 
     # The fundamental of the difference finds a change that single samples would lose in noise.
     turned = np.cumsum(difference * np.exp(-2j * np.pi * np.arange(len(size)) / period), axis=1)
-    turned[:, cycle:] = turned[:, cycle:] - turned[:, :-cycle]
-    change = np.linalg.norm(turned, axis=0) * 2 / cycle
-    prefault = np.sqrt(2 * (values[:, :cycle] ** 2).sum() / cycle)
-    floor = max(INCEPTION.min_change * prefault, MIN_NOISE_FRACTION * change.max())
-    threshold = max(INCEPTION.noise_sigmas * noise * 2 / np.sqrt(cycle), floor)
-    if change.max() <= threshold:
-        return None
+    turned = np.pad(np.pad(turned, ((0, 0), (cycle + 1, 0))), ((0, 0), (0, cycle)), mode="edge")
+    change = np.linalg.norm(turned[:, cycle:] - turned[:, :-cycle], axis=0) * 2 / cycle
+    behind, ahead = change[: len(size)], change[cycle : cycle + len(size)]
+    power = np.cumsum(np.pad((values**2).sum(axis=0), (1, 0)))
+    level = np.sqrt(2 * np.maximum(power[cycle:] - power[:-cycle], 0) / cycle)
+    floor = np.maximum(INCEPTION.min_change * level[: len(size)], INCEPTION.min_range_fraction * level.max())
+    threshold = np.maximum(INCEPTION.noise_sigmas * noise * 2 / np.sqrt(cycle), floor)
 
-    rise = int(np.argmax(change > max(INCEPTION.rise_fraction * change.max(), threshold)))
-    begin = max(rise - cycle, 0)
-    if begin >= quarter:
-        noise = max(noise, float(np.median(size[max(begin - cycle, 0) : begin])))
-    peak = size[begin : rise + cycle].max()
-    above = size[begin : rise + 1] > max(INCEPTION.first_sample_sigmas * noise, INCEPTION.first_sample_fraction * peak)
-    first = begin + int(np.argmax(above)) if above.any() else (begin + rise) // 2
-    return first + int(period) + 1, float(change.max() / threshold)
+    for begin, end in runs_of(ahead > np.maximum(threshold, INCEPTION.min_jump * behind)):
+        stop = min(end + cycle, len(size))
+        earlier = size[max(begin - cycle, 0) : begin]
+        calm = max(noise, float(np.median(earlier))) if len(earlier) >= quarter else noise
+        least = max(INCEPTION.first_sample_sigmas * calm, INCEPTION.first_sample_fraction * size[begin:stop].max())
+        above = size[begin:stop] > least
+        # The last window before the change is the one that holds most of it.
+        first = begin + int(np.argmax(above)) if above.any() else begin + int(np.argmax(ahead[begin:end]))
+        yield first + int(period) + 1, float(ahead[begin:stop].max() / level.max())
+
+
+def runs_of(flags: Flags) -> list[tuple[int, int]]:
+    """The first index of each run of true flags, and the one after its last."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]))).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def steady_steps(currents: Complexes, before: Complexes, noise: float) -> tuple[int, int] | None:

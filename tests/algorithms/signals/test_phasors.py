@@ -7,7 +7,7 @@ from support.locators import CONSTANTS, LINE, loaded
 from surgelab.algorithms.signals.phasors.areas import areas_of
 from surgelab.algorithms.signals.phasors.fit import Waveforms, fit
 from surgelab.algorithms.signals.phasors.network import TURN, PhasorNetwork
-from surgelab.algorithms.signals.phasors.onset import find_onset, measured_frequency_hz
+from surgelab.algorithms.signals.phasors.onset import find_onsets, measured_frequency_hz
 
 SHIFTS = np.tile(2 * np.pi * np.arange(3) / 3, 2)[:, None]
 
@@ -40,14 +40,14 @@ def test_frequency_and_inception_are_found_whatever_the_label(label_hz, true_hz)
     values[4] += 0.05 * np.cos(2 * np.pi * true_hz * t - 1) * (t >= 0.15)
     hz = measured_frequency_hz(waves(values, 2400), label_hz, t[-1])
     assert hz == pytest.approx(true_hz, abs=0.01)
-    assert find_onset(waves(values, 2400), hz).time_s == pytest.approx(0.15, abs=1e-3)
+    assert [onset.time_s for onset in find_onsets(waves(values, 2400), hz)] == [pytest.approx(0.15, abs=1e-3)]
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_noise_is_no_inception(seed):
     t = np.arange(4000) / 4000
     values = np.cos(2 * np.pi * 50 * t - SHIFTS) + 0.03 * np.random.default_rng(seed).standard_normal((6, len(t)))
-    assert find_onset(waves(values, 4000), 50) is None
+    assert find_onsets(waves(values, 4000), 50) == []
 
 
 @pytest.mark.validation
