@@ -127,7 +127,7 @@ def test_a_branch_without_a_record_leaves_doubt(ends):
 def test_data_that_do_not_suit_are_refused_with_the_cure():
     records = relay_records()
     a = records["A"]
-    assert all(cure in solved(plain_line(140), records).refusal for cure in ("Phasors tab", "l0_mh_km"))
+    assert all(cure in solved(plain_line(140), records).refusal for cure in ("Phasors tab", "Z₀"))
     assert "all three" in solved(LINE, {"A": replace(a, channels=a.channels[:3])}).refusal
     assert "2.5 are needed" in solved(LINE, {"A": reshaped(a, lambda v: v[120:200])}).refusal
     assert "less than a cycle" in solved(LINE, {"A": reshaped(a, lambda v: v[: ONSET + 25])}).refusal

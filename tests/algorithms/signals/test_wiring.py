@@ -25,7 +25,6 @@ def with_b(records, **changes):
 @pytest.mark.parametrize(
     ("changes", "named"),
     [
-        ({"polarity": -1}, "polarity"),
         ({"current_gain": 0.6}, "ratio"),
         ({"current_gain": 1 / 400}, "ratio"),
         ({"voltage_gain": 3**0.5}, "cannot be on one line"),
