@@ -55,9 +55,7 @@ def check_target(path: Path, same_kind: SameKind | None = None) -> None:
     if not stat.S_ISREG(status.st_mode):
         raise InputError(Message("{path}: cannot be written: it is not an ordinary file", path=path))
     if _is_input(status):
-        raise InputError(
-            Message("{path}: it is part of the input, being read by this run; choose another name", path=path)
-        )
+        raise InputError(Message("{path}: it is part of the input, and would be lost; choose another name", path=path))
     if not (status.st_mode & 0o222 and os.access(path, os.W_OK)):
         raise InputError(Message("{path}: cannot be written: it is read-only", path=path))
     if same_kind and status.st_size and not _holds(same_kind, path):

@@ -60,7 +60,8 @@ def _samples(lines: list[str], width: int) -> tuple[list[list[float]], list[int]
     """The rows, how many each cycle has, and which bears the trigger's mark. The summary, or a heading, ends them."""
     whole_row = re.compile(rf"(?:{_NUMBER}){{{width}}}")
     rows: list[list[float]] = []
-    cycles, marked = [0], {}
+    marked: dict[str, int] = {}
+    cycles = [0]
     for line in lines:
         if numbers := whole_row.match(line):
             for mark in set(line[: numbers.end() + 1]) & set(">*"):

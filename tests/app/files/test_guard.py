@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from support.formats import pair, table
 from support.paths import FIXTURES
 from support.reports import towers_along
-from support.window import answer_file_dialogs, messages, open_example, press, two_ended, wait_idle
+from support.window import answer_file_dialogs, messages, open_example, press, wait_idle
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import plain_line
 from surgelab.cli import group
@@ -21,6 +21,7 @@ from surgelab.formats.tabular.tables import escape_formula, unescape_formula, wr
 from surgelab.report.exports import write_export
 from surgelab.solving import solve
 from surgelab.storage.analyses import load_analysis, save_analysis
+from surgelab.storage.examples import examples
 from surgelab.storage.lines import write_line
 from surgelab.storage.networks import read_model, write_model
 
@@ -90,7 +91,7 @@ def test_a_line_replaces_only_a_line(folder):
 
 @pytest.mark.parametrize(("name", "theirs"), [("m.kml", "<kml/>"), ("m.geojson", '{"type": "FeatureCollection"}')])
 def test_a_map_replaces_an_earlier_map_but_not_the_users_own(tmp_path, name, theirs):
-    analysis = two_ended()
+    analysis = examples()[0].load()
     section = analysis.line.sections[0]
     line = replace(analysis.line, sections=(replace(section, towers=tuple(towers_along(section.length_km, 50))),))
     solution = solve(replace(analysis, line=line))
