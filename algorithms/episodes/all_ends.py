@@ -6,6 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.episodes.departures import DEPARTURE, running_mean, sizes
 from surgelab.algorithms.episodes.differential import DIFFERENTIAL, Differential, differential_of
+from surgelab.algorithms.episodes.lightning import began_with_stroke
 from surgelab.algorithms.episodes.polarity import Signs, possible_signs
 from surgelab.algorithms.episodes.window import Window
 from surgelab.algorithms.model.episode import Episode
@@ -54,7 +55,8 @@ def judge_by_differential(episode: Episode, window: Window, from_load: Signs | N
     values = {"operate": worst.operate, "lasting": worst.lasting, "front": front_a}
     if all(differential.is_internal(front_a) for differential in found):
         reason = Message("{operate:,.0f} A flows into the line and does not leave it.", **values)
-        return replace(episode, kind="fault", zone="internal", fault_type=worst.fault_type, reason=reason)
+        episode = replace(episode, kind="fault", zone="internal", fault_type=worst.fault_type, reason=reason)
+        return replace(episode, struck=began_with_stroke(window))
     lasts = worst.lasting > ALL_ENDS.min_fault_remainder * front_a
     if lasts and all(differential.passes_through for differential in found):
         reason = Message("The fault's current passes through the line: what enters at one end leaves at another.")

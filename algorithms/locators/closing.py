@@ -1,5 +1,6 @@
 """A breaker that closes on to a dead line launches the waves itself, and they return from the fault or the far end."""
 
+import math
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.locators.one_ended import from_reflection
@@ -27,6 +28,8 @@ class ClosingParameters:
     """An earth fault returns only its own phase's α mode."""
     min_rival: float = fitted(0.38, _GRID)
     """Another return of this fraction of the largest leaves the answer open."""
+    sent_sigma_s: float = fitted(0.5e-6, _GRID)
+    """The source rounds the front that it sends otherwise than the one that returns."""
     ringing_s: float = derived(5e-6, "within half the filter's window the sent front hides any other")
 
 
@@ -66,6 +69,7 @@ def _fault_place(line: Line, name: str, waves: PoleWaves, phase: str, range_km: 
     if not phase:
         return rough
     sent, slack = waves.sent[phase], 1 + CLOCKS.overhead_slack
+    sent = replace(sent, sigma_s=math.hypot(sent.sigma_s, CLOSING.sent_sigma_s))
     fronts = waves.fronts(phase, sent.time_s + CLOSING.ringing_s, sent.time_s + 2 * slack * line.total_travel_s)
     found = [
         (front.amplitude / sent.amplitude, from_reflection(line, _cursor(name, sent, "first"), echo, section.name))

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from surgelab.algorithms.episodes.lightning import LIGHTNING
 from surgelab.algorithms.model.location import Location
-from surgelab.algorithms.model.messages import Message, sentences
+from surgelab.algorithms.model.messages import Distance, Message, sentences
 from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.signals.evidence import Evidence
 
@@ -30,10 +31,24 @@ def held_to_episode(location: Location, evidence: Evidence) -> Location:
     evolves = episode.fault_type and any(stage.kind == "evolution" for stage in episode.stages)
     shown = None if episode.closed_at or evolves else location.fault_type
     location = replace(location, fault_type=shown or episode.fault_type)
+    if episode.struck:
+        location = _near_stroke(location)
     if episode.kind == "disturbance":
         return replace(location, warnings=tuple(dict.fromkeys([*location.warnings, episode.reason])))
     detail = Message("What happened"), episode.reason
     return location if detail in location.details else replace(location, details=(detail, *location.details))
+
+
+def _near_stroke(location: Location) -> Location:
+    remark = Message(
+        "The first fronts are short impulses, as from lightning. They mark where it struck, and the flashover may be "
+        "up to {reach:.1f} from there.",
+        reach=Distance(LIGHTNING.flashover_km),
+    )
+    if location.uncertainty_km is None or remark in location.warnings:
+        return location
+    uncertainty_km = max(location.uncertainty_km, LIGHTNING.flashover_km)
+    return replace(location, uncertainty_km=uncertainty_km, warnings=(*location.warnings, remark))
 
 
 def _without_fault(location: Location, reason: str, *, keep_place: bool) -> Location:

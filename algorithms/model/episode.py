@@ -49,6 +49,8 @@ class Episode:
     stages: tuple[Stage, ...] = ()
     closed_at: str = ""
     """The terminal whose breaker began the episode by closing on to the dead line."""
+    struck: bool = False
+    """Lightning began the fault, so its fronts come from where that struck."""
     began_earlier: bool = False
     """It was under way when the records start, so `starts_s` is only where they first show it."""
     doubt: str = ""

@@ -8,7 +8,7 @@ import numpy as np
 from support.waves import BUSY_LINE
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.line import Source, Terminal
-from surgelab.algorithms.simulation import Fault, Recorder, neighbour_section, simulate
+from surgelab.algorithms.simulation import Fault, Recorder, Stroke, neighbour_section, simulate
 
 RATE_HZ = 5e5
 LOADED_LINE = replace(
@@ -53,13 +53,15 @@ def band_passed(records):
     return {name: changed(record, filtered) for name, record in records.items()}
 
 
-def followed_by(first, second, delay_s, after_s=9e-3):
-    """The second fault's changes from load, added to the first's records. Neither feels the other."""
-    faulted = records_of(second, after_s, None)
-    healthy = records_of(replace(second, resistance_ohm=1e9), after_s, None)
+def followed_by(first, second, delay_s):
+    """The second event's changes from load, added to the first's records, or to the records given. Neither feels the
+    other.
+    """
+    harmless = {"peak_ka": 1e-9} if isinstance(second, Stroke) else {"resistance_ohm": 1e9}
+    disturbed, healthy = (records_of(event, 9e-3, None) for event in (second, replace(second, **harmless)))
     delay, records = round(delay_s * RATE_HZ), {}
-    for name, record in records_of(first, after_s).items():
-        triples = zip(record.channels, faulted[name].channels, healthy[name].channels, strict=True)
+    for name, record in (first if isinstance(first, dict) else records_of(first, 9e-3)).items():
+        triples = zip(record.channels, disturbed[name].channels, healthy[name].channels, strict=True)
         channels = (
             replace(own, values=own.values + np.pad(after.values - before.values, (delay, 0))[:-delay])
             for own, after, before in triples

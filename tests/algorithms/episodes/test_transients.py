@@ -38,6 +38,7 @@ def test_a_fault_on_the_line_keeps_the_current_that_enters_it(only, fault_type):
     assert kinds(solution) == [("fault", "internal")]
     assert_at(solution.location, LOADED_LINE, "A-B", 31, 0.2)
     assert solution.location.fault_type == fault_type
+    assert solution.location.uncertainty_km < 0.4
 
 
 @pytest.mark.parametrize("only", ["VI", "I"])
@@ -97,6 +98,14 @@ def test_a_stroke_that_flashes_over_is_a_fault():
     solution = solve(analysis_of(records_of(Stroke("A-B", 64, "B", -8, flashover_ohm=15))))
     assert kinds(solution) == [("fault", "internal")]
     assert_at(solution.location, LOADED_LINE, "A-B", 64, 0.2)
+
+
+def test_the_uncertainty_reaches_from_a_stroke_to_a_flashover_some_towers_away():
+    chopped = followed_by(Stroke("A-B", 64, "A", -6), Stroke("A-B", 64.4, "A", 5.5), 6e-6)
+    solution = solve(analysis_of(followed_by(chopped, replace(ON_LINE, distance_km=64.4), 6e-6)))
+    assert_at(solution.location, LOADED_LINE, "A-B", 64.4, 0.6)
+    assert 0.6 <= solution.location.uncertainty_km < 0.8
+    assert any("where it struck" in warning for warning in solution.location.warnings)
 
 
 def test_one_end_doubts_a_stroke():
