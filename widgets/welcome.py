@@ -1,4 +1,4 @@
-"""The first page: somewhere to drop records, the examples, and recent work."""
+"""The first page: somewhere to drop records, the lab, the examples, and recent work."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -85,6 +85,7 @@ class _Sketch(QWidget):
 
 class WelcomePage(Scroller):
     open_wanted = Signal()
+    lab_wanted = Signal()
     example_chosen = Signal(int)
     recent_chosen = Signal(int)
 
@@ -100,6 +101,17 @@ class WelcomePage(Scroller):
         for label in (invitation, kinds):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         zone = card(column(_Sketch(), invitation, kinds, row(None, self.open, None), spacing=8, margin=18), "dropzone")
+        summary = tr(
+            "No records yet? Put a fault, a stroke or a closing breaker on a line and watch its waves. "
+            "With lessons, exercises and sweeps for a class."
+        )
+        self.lab = _Tile(tr("The lab"), Text(summary, "muted"))
+        on_click(self.lab, self.lab_wanted.emit)
+        starts = grid(10)
+        starts.addWidget(zone, 0, 0, 1, TILES_A_ROW - 1)
+        starts.addWidget(self.lab, 0, TILES_A_ROW - 1)
+        for place in range(TILES_A_ROW):
+            starts.setColumnStretch(place, 1)
 
         tiles, self._recent_grid, self._recent_box = grid(10), grid(10), QWidget(visible=False)
         self.examples = [_Tile(title, Text(summary, "muted")) for title, summary in examples]
@@ -112,7 +124,9 @@ class WelcomePage(Scroller):
         page = QWidget(maximumWidth=PAGE_WIDTH_PX)
         name = column(Text("SurgeLab", scale=2.4, bold=True), tagline, spacing=0)
         shipped = column(heading(tr("Examples")), tiles)
-        page.setLayout(column(None, name, self._rescues, zone, self._recent_box, shipped, None, spacing=14, margin=16))
+        page.setLayout(
+            column(None, name, self._rescues, starts, self._recent_box, shipped, None, spacing=14, margin=16)
+        )
         centred = row(None, page, None)
         centred.setStretchFactor(page, 100)
         self.hold(centred)

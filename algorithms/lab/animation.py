@@ -1,4 +1,4 @@
-"""The voltage all along the line in the moments after a fault, for the lab's animation."""
+"""The voltage all along the line in the moments after an event, for the lab's animation."""
 
 import math
 from dataclasses import dataclass
@@ -9,11 +9,13 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Complexes, Floats
 from surgelab.algorithms.model.lattice import crossing_s
 from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.simulation.closing import Closing
 from surgelab.algorithms.simulation.conductors import Losses
-from surgelab.algorithms.simulation.events import solve_event
-from surgelab.algorithms.simulation.fault import BALANCED, Fault
+from surgelab.algorithms.simulation.events import Event, solve_event
+from surgelab.algorithms.simulation.fault import BALANCED
 from surgelab.algorithms.simulation.laplace import LaplaceGrid
 from surgelab.algorithms.simulation.network import Branch, NetworkState
+from surgelab.algorithms.simulation.stroke import Stroke
 
 FRAMES = 720
 POINTS = 280
@@ -30,15 +32,15 @@ class AnimatedSection:
     phasors_kv: Complexes
     """Phase A's load-flow voltage at each point."""
     change_kv: Floats
-    """What the fault adds: by phase, point and frame."""
+    """What the event adds: by phase, point and frame."""
 
 
 @dataclass(frozen=True, eq=False)
 class Animation:
     line: Line
-    fault: Fault
+    event: Event
     times_s: Floats
-    """From the fault."""
+    """From the event."""
     omega: float
     sections: tuple[AnimatedSection, ...]
     node_phasors_kv: dict[str, complex]
@@ -48,25 +50,25 @@ class Animation:
         return max(map(abs, self.node_phasors_kv.values()))
 
     def load_flow_kv(self, phasors_kv: Complexes | complex, times_s: Floats | float) -> Floats:
-        """The three phases had there been no fault: by phase, then point, then time."""
+        """The three phases had there been no event: by phase, then point, then time."""
         turns = np.exp(1j * self.omega * np.asarray(times_s))
         return np.asarray(np.multiply.outer(BALANCED, np.multiply.outer(phasors_kv, turns)).real)
 
     def modes(self, phases: Floats) -> Floats:
-        """The aerial mode that this fault excites, and the ground mode."""
-        first, *others = self.fault.phases
+        """The aerial mode that this event excites, and the ground mode."""
+        first, *others = _excited_phases(self.event)
         ground = phases.mean(axis=0)
         aerial = (phases[first] - phases[others[0]]) / math.sqrt(3) if len(others) == 1 else phases[first] - ground
         return np.stack([aerial, ground])
 
 
-def animate_fault(line: Line, fault: Fault, losses: Losses = "constant") -> Animation:
+def animate_event(line: Line, event: Event, losses: Losses = "constant") -> Animation:
     """V(x) = V⁺·e^(−γx) + V⁻·e^(−γ(l − x)) in kilovolts along each branch, from the simulator's own solution."""
     grid = LaplaceGrid(CROSSINGS * crossing_s(line) / FRAMES, FRAMES, oversampling=1)
     # Starting a little early shows the line at rest, and the whole of the first front.
     early_s = 8 * grid.step_s
     response = next(
-        solve_event(line, fault, [fault.angle_deg], losses, grid, grid.taper * np.exp(-grid.s * early_s) / 1e3)
+        solve_event(line, event, [event.angle_deg], losses, grid, grid.taper * np.exp(-grid.s * early_s) / 1e3)
     )
     network = response.network
     sections = []
@@ -81,12 +83,18 @@ def animate_fault(line: Line, fault: Fault, losses: Losses = "constant") -> Anim
         sections.append(AnimatedSection(branch.section.name, distances_km, phasors, change))
     return Animation(
         line,
-        fault,
+        event,
         np.arange(FRAMES, dtype=np.float64) * grid.step_s - early_s,
         2 * math.pi * network.frequency_hz,
         tuple(sections),
         {node: complex(response.before.voltages[node][0]) * response.rotation / 1e3 for node in line.nodes},
     )
+
+
+def _excited_phases(event: Event) -> list[int]:
+    if isinstance(event, Closing):
+        return ["ABC".index(event.first_pole)]
+    return (event.flashover if isinstance(event, Stroke) else event).phases
 
 
 def _voltages_along(state: NetworkState, branch: Branch, run_km: Floats) -> Complexes:

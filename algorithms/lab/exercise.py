@@ -41,6 +41,7 @@ def draw_exercise(base: Scenario, seed: int, number: int) -> Scenario:
     section = sections[random.choice(len(sections), p=lengths_km / lengths_km.sum())]
     return replace(
         base,
+        event="fault",
         section=section.name,
         distance_km=round(random.uniform(0.08, 0.92) * section.length_km, 3),
         fault_type=FAULT_TYPES[random.integers(len(FAULT_TYPES))],

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.lab.run import Run
-from surgelab.algorithms.model.analysis import Analysis, Cursor
+from surgelab.algorithms.model.analysis import Cursor
 from surgelab.algorithms.model.lattice import crossing_s
 from surgelab.algorithms.model.line import Line, Place
 from surgelab.algorithms.model.location import Wavefront
@@ -72,13 +71,3 @@ def cursor_place(solution: Solution, line: Line) -> Place | None:
             fraction = float(np.clip(-(start @ slope) / (slope @ slope), 0, 1))
             fits.append((float(np.sum((start + fraction * slope) ** 2)), section.name, fraction * section.length_km))
     return Place(*min(fits)[1:])
-
-
-def true_cursors(run: Run, analysis: Analysis) -> Analysis:
-    """The cursors that a student should have placed."""
-    nodes = run.scenario.monitored
-    cursors = [Cursor(node, "first", run.arrival_s(node)) for node in nodes]
-    if len(nodes) == 1:
-        reflection_s = 2 * run.animation.line.travel_s(nodes[0], run.scenario.place)
-        cursors.append(Cursor(nodes[0], "fault-echo", run.arrival_s(nodes[0]) + reflection_s))
-    return replace(analysis, cursors=tuple(cursors))

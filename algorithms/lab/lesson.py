@@ -66,3 +66,10 @@ class LessonStep:
 class Lesson:
     title: str
     steps: tuple[LessonStep, ...]
+    name: str
+    """Its file's, which is never translated."""
+
+    @property
+    def step_keys(self) -> list[str]:
+        """By which a student's progress is kept."""
+        return [f"{self.name}/{number}" for number in range(1, len(self.steps) + 1)]

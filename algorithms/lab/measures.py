@@ -6,10 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from surgelab.algorithms.detectors import frequency_response
+from surgelab.algorithms.lab.judging import judge
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.line import Mode, Section
-from surgelab.algorithms.simulation.conductors import phase_speed_km_s
+from surgelab.algorithms.simulation.conductors import MODES, conductor, phase_speed_km_s
+from surgelab.algorithms.simulation.network import DEFAULT_FREQUENCY_HZ
 
 
 def _local(run: Run) -> str:
@@ -54,6 +56,12 @@ def _pair_km(run: Run) -> float:
     return (sum(section.length_km for section in line.path(first, second)) - _section(run).speed_km_s() * gap_s) / 2
 
 
+def _stroke_kv(run: Run) -> float:
+    """Z·I / 2, where one phase's surge impedance is (2·Z₁ + Z₀) / 3."""
+    aerial, ground = (conductor(_section(run), mode, "none", DEFAULT_FREQUENCY_HZ) for mode in MODES)
+    return run.scenario.stroke_ka * (2 * math.sqrt(aerial.l_h / aerial.c_f) + math.sqrt(ground.l_h / ground.c_f)) / 6
+
+
 def _trace(run: Run) -> tuple[Floats, Floats, float]:
     """The detector's times from the first arrival, its magnitudes, and how long one front lasts in it."""
     trace = run.solution.at(_local(run)).trace
@@ -95,4 +103,7 @@ MEASURES: dict[str, Callable[[Run], float]] = {
     "front_to_noise": _front_to_noise,
     "width_over_round_trip": _width_over_round_trip,
     "gain_at_10khz_db": _gain_at_10khz_db,
+    "stroke_kv": _stroke_kv,
+    "round_trip_us": lambda run: 2e6 * run.animation.line.total_travel_s,
+    "is_right": lambda run: float(judge(run).right),
 }

@@ -9,6 +9,7 @@ from surgelab.algorithms.lab.animation import Animation
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.record import NS_PER_S, Record
+from surgelab.algorithms.simulation.events import origin_of
 from surgelab.algorithms.simulation.records import fault_stamp_ns
 from surgelab.algorithms.solution import Solution
 
@@ -33,7 +34,8 @@ class Run:
     def arrival_s(self, node: str) -> float:
         """The true first arrival, from the first sample of a terminal's record."""
         line = self.animation.line
-        return self.fault_s(node) + line.travel_s(node, self.scenario.place) + line.terminal(node).delay_us * 1e-6
+        origin = origin_of(line, self.animation.event)
+        return self.fault_s(node) + line.travel_s(node, origin) + line.terminal(node).delay_us * 1e-6
 
     def voltages_kv(self, node: str) -> tuple[Floats, Floats, Floats]:
         """While the animation runs: seconds from the fault, the recorded phases, and what the fault added to them."""

@@ -1,4 +1,4 @@
-"""One experiment: a line, a fault, a recorder and a locator, as flat values that controls and files can set."""
+"""One experiment: a line, an event, a recorder and a locator, as flat values that controls and files can set."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from surgelab.algorithms.detectors import DETECTORS, detector_named
+from surgelab.algorithms.lab.events import EVENTS, Staging
 from surgelab.algorithms.locators.registry import METHODS, method_named
 from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Sensor, Settings, TerminalSetup
 from surgelab.algorithms.model.errors import InputError
@@ -16,6 +17,7 @@ from surgelab.algorithms.model.options import Option, OptionValues, options_of, 
 from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.simulation.conductors import LOSSES, Losses, front_speed_km_s, phase_speed_km_s
+from surgelab.algorithms.simulation.events import Event, origin_of
 from surgelab.algorithms.simulation.fault import Fault
 from surgelab.algorithms.simulation.network import DEFAULT_FREQUENCY_HZ, build_network
 from surgelab.algorithms.simulation.recorder import Recorder
@@ -59,10 +61,21 @@ class Scenario:
     """Those of `OPTIONS` that have been set."""
     whole_samples: bool = False
     """Fronts are timed to the nearest sample."""
+    event: str = "fault"
+    """One of `EVENTS`. A breaker closes at the line's first end."""
+    stroke_ka: float = 2.0
 
     @property
     def fault(self) -> Fault:
         return Fault(self.section, self.distance_km, self.fault_type, self.resistance_ohm, self.angle_deg)
+
+    @property
+    def staged(self) -> Event:
+        return EVENTS[self.event].make(Staging(self.fault, self.stroke_ka, self.line.ends[0]))
+
+    @property
+    def has_place(self) -> bool:
+        return "distance_km" not in EVENTS[self.event].ignores
 
     @property
     def place(self) -> Place:
@@ -101,8 +114,8 @@ class Scenario:
 
     @property
     def on_line(self) -> bool:
-        """The fault is not on a neighbouring line."""
-        return any(section.name == self.section for section in self.line.sections)
+        """There is a fault, and neither on a neighbouring line nor on the other circuit."""
+        return EVENTS[self.event].faults_line and any(section.name == self.section for section in self.line.sections)
 
     def error_km(self, found: Location | None) -> float | None:
         """None where no place on the line was named, or the fault lies beyond it."""
@@ -112,11 +125,13 @@ class Scenario:
 
     def check(self) -> None:
         """Raises what simulating would, without the work."""
-        _ = self.recorder, build_network(self.line, self.fault.place, self.losses)
+        _ = self.recorder, build_network(self.line, origin_of(self.line, self.staged), self.losses)
+        if self.has_place:
+            build_network(self.line, self.place, self.losses)
 
     def simulated(self) -> dict[str, Record]:
         """With every channel, kept or not."""
-        return simulate(self.line, self.fault, self.recorder, losses=self.losses, nodes=self.monitored, seed=self.seed)
+        return simulate(self.line, self.staged, self.recorder, losses=self.losses, nodes=self.monitored, seed=self.seed)
 
     def analysis(self, simulated: Mapping[str, Record] | None = None) -> Analysis:
         """What a locator is given. Nothing in it tells the true place."""
@@ -125,7 +140,8 @@ class Scenario:
             TerminalSetup(node, replace(record, channels=tuple(c for c in record.channels if c.name[0] in kept)))
             for node, record in (simulated or self.simulated()).items()
         )
-        return Analysis(self.told_line(), terminals, self.settings, title=Message("Simulated fault"))
+        title = Message("Simulated fault") if self.event == "fault" else Message("Simulated event")
+        return Analysis(self.told_line(), terminals, self.settings, title=title)
 
     def true_line(self) -> Line:
         """The line, with the speeds at which its fronts are simulated."""
@@ -235,4 +251,6 @@ READERS: dict[str, Callable[[Any], object]] = {
     "detector": _one_of(*DETECTORS),
     **{name: _reader(option) for name, option in OPTIONS.items()},
     "whole_samples": _flag,
+    "event": _one_of(*EVENTS),
+    "stroke_ka": _number,
 }

@@ -3,9 +3,10 @@
 import itertools
 import math
 import statistics
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from surgelab.algorithms.lab.events import EVENTS
 from surgelab.algorithms.lab.scenario import OPTIONS, SPEEDS, Scenario, read_value
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.location import FAULT_TYPES, Location
@@ -26,6 +27,13 @@ class Series:
     values: Mapping[str, object] = field(default_factory=dict)
     published_km: tuple[float, ...] = ()
     """The distance that a paper found at each point."""
+    crossed: tuple[str, ...] = ()
+    """The names of those values that tell it from the other series of its label."""
+
+    @property
+    def name(self) -> str:
+        """With the values as they are typed, for files and the command line."""
+        return joined(", ", (self.label, *(f"{name} = {value_text(self.values[name])}" for name in self.crossed)))
 
 
 @dataclass(frozen=True)
@@ -58,6 +66,12 @@ class Sweep:
     def count(self) -> int:
         return len(self.points) * len(self.series) * self.repeats
 
+    def runs_like(self, other: "Sweep") -> bool:
+        """Both have the same cases. What they vary, and their titles, may stand otherwise in their bases."""
+        swept = {name: other.base.value(name) for name in (self.varied, *self.series[0].crossed)}
+        mine, theirs = (replace(each, title="", base=each.base.with_values(swept)) for each in (self, other))
+        return mine == theirs
+
     def cases(self) -> list[Case]:
         """Each point has its own noise and sampling phase, which the series share so that they compare fairly."""
         cases = []
@@ -76,7 +90,7 @@ class Sweep:
         if name == self.varied:
             raise InputError(Message("this sweep already varies {name}", name=name))
         series = (
-            Series(joined(", ", (old.label, f"{name} = {value_text(value)}")), {**old.values, name: value})
+            Series(old.label, {**old.values, name: value}, crossed=(*old.crossed, name))
             for old, value in itertools.product(self.series, values)
         )
         return replace(self, series=tuple(series)).cross(axes[1:])
@@ -98,10 +112,13 @@ class Outcome:
 
     @property
     def wrong(self) -> bool:
-        """A place was named with confidence, and a crew sent there would not find the fault."""
-        if not self.location or self.status != "located":
-            return False
-        return self.error_km is None or self.error_km > max(WRONG_BEYOND_KM, self.location.uncertainty_km or 0.0)
+        return self.location is not None and is_wrong(self.location, self.error_km)
+
+
+def is_wrong(found: Location, error_km: float | None) -> bool:
+    """A place was named with confidence, and a crew sent there would not find the fault."""
+    missed = error_km is None or error_km > max(WRONG_BEYOND_KM, found.uncertainty_km or 0.0)
+    return found.status == "located" and missed
 
 
 @dataclass(frozen=True)
@@ -135,7 +152,9 @@ def published_errors_km(sweep: Sweep, series: Series) -> list[float]:
     return [abs(km - scenario.distance_km) for km, scenario in zip(series.published_km, scenarios, strict=False)]
 
 
-def summarise(sweep: Sweep, outcomes: Iterable[Outcome]) -> list[SeriesSummary]:
+def summarise(
+    sweep: Sweep, outcomes: Iterable[Outcome], title: Callable[[Series], str] = lambda series: series.name
+) -> list[SeriesSummary]:
     """A row for each series, each followed by the paper's own where it has one."""
     by_series: dict[int, list[Outcome]] = {}
     for outcome in outcomes:
@@ -145,9 +164,9 @@ def summarise(sweep: Sweep, outcomes: Iterable[Outcome]) -> list[SeriesSummary]:
         series = sweep.series[number]
         errors = tuple(error for outcome in own if (error := outcome.error_km) is not None)
         located = sum(outcome.status == "located" for outcome in own)
-        rows.append(SeriesSummary(series.label, (len(own), located, sum(outcome.wrong for outcome in own)), errors))
+        rows.append(SeriesSummary(title(series), (len(own), located, sum(outcome.wrong for outcome in own)), errors))
         if paper := published_errors_km(sweep, series):
-            rows.append(SeriesSummary(series.label, None, tuple(paper)))
+            rows.append(SeriesSummary(title(series), None, tuple(paper)))
     return rows
 
 
@@ -169,6 +188,8 @@ def usual_points(name: str, scenario: Scenario) -> str:
         "section": ", ".join(section.name for section in line.sections if section.length_km >= scenario.distance_km),
         "distance_km": f"{step_km:g}:{length_km - step_km:g}:{step_km:g}",
         "fault_type": ", ".join(FAULT_TYPES),
+        "event": ", ".join(EVENTS),
+        "stroke_ka": "0.5, 1, 2, 5, 10, 20",
         "resistance_ohm": "0:400:50",
         "angle_deg": "0:90:10",
         "losses": ", ".join(LOSSES),

@@ -96,24 +96,38 @@ def crossing_s(line: Line, start: str | None = None) -> float:
 
 
 def trace_waves(
-    line: Line, place: Place, horizon_s: float, *, ground: bool = True, max_legs: int = MAX_LEGS
+    line: Line,
+    place: Place,
+    horizon_s: float,
+    *,
+    ground: bool = True,
+    max_legs: int = MAX_LEGS,
+    start: str = FAULT,
+    faulted: bool = True,
 ) -> Lattice:
     """The strongest aerial waves that set out within the horizon and, with `ground`, the ground mode's first pass.
 
     A leg takes t = l/v seconds, and each node scatters it (Bewley, *Traveling Waves on Transmission Systems*, 1933).
+    The waves may `start` at an end of the line instead, and they pass the place unchanged unless it is `faulted`.
     """
     modes: tuple[Mode, ...] = ("aerial", "ground") if ground else ("aerial",)
-    runs = [run for mode in modes for run in itertools.islice(_follow(line, place, horizon_s, mode), max_legs)]
+    followed = (_follow(line, place, horizon_s, mode, start, faulted) for mode in modes)
+    runs = [run for each in followed for run in itertools.islice(each, max_legs)]
     arrivals = [arrival for _, arrival in runs if arrival.node != FAULT]
     arrivals += [later for first in arrivals if first.role == "first" for later in _from_neighbours(line, first)]
     in_time = sorted((a for a in arrivals if a.time_s <= horizon_s), key=lambda a: a.time_s)
     return Lattice(tuple(leg for leg, _ in runs), tuple(in_time))
 
 
-def _follow(line: Line, place: Place, horizon_s: float, mode: Mode) -> Iterator[tuple[Leg, Arrival]]:
+def _follow(
+    line: Line, place: Place, horizon_s: float, mode: Mode, start: str, reflects: bool
+) -> Iterator[tuple[Leg, Arrival]]:
     faulted, ends, order = line.section(place.section), line.ends, itertools.count()
     # Fewest reflections first: however many legs are allowed, the waves that have names are among them.
     waiting = [(0, -1.0, next(order), _Wave(faulted, FAULT, n, 0.0, 1.0)) for n in (faulted.from_node, faulted.to_node)]
+    if start != FAULT:
+        section = line.metered_section(start)
+        waiting = [(0, -1.0, next(order), _Wave(section, start, section.other_end(start), 0.0, 1.0))]
     while waiting:
         wave = heapq.heappop(waiting)[-1]
         section = wave.section
@@ -122,16 +136,16 @@ def _follow(line: Line, place: Place, horizon_s: float, mode: Mode) -> Iterator[
         end_s = wave.time_s + abs(km[stop] - km[wave.start]) / section.speed_km_s(mode)
         leg = Leg(section.name, km[wave.start], km[stop], wave.time_s, end_s, mode, wave.strength)
         yield leg, Arrival(stop, end_s, mode, wave.strength, wave.turns, _role(ends, stop, wave.turns, mode))
-        for onward in _scatter(line, wave, stop, end_s) if end_s < horizon_s else ():
+        for onward in _scatter(line, wave, stop, end_s, reflects) if end_s < horizon_s else ():
             if not onward.turns or (mode == "aerial" and onward.strength >= MIN_DRAWN_STRENGTH):
                 heapq.heappush(waiting, (len(onward.turns), -onward.strength, next(order), onward))
 
 
-def _scatter(line: Line, wave: _Wave, stop: str, time_s: float) -> Iterator[_Wave]:
+def _scatter(line: Line, wave: _Wave, stop: str, time_s: float, reflects: bool) -> Iterator[_Wave]:
     """The reflected wave, then those that pass: τ = 2 / (1 + Z·Σ 1/Zₖ) at a junction, and ρ = τ − 1."""
     section = wave.section
     if stop == FAULT:
-        onward, passed = [(section, wave.towards)], 1 + LATTICE.resistive_reflection
+        onward, passed = [(section, wave.towards)], 1 + reflects * LATTICE.resistive_reflection
     else:
         onward = [(other, other.other_end(stop)) for other in line.sections_at(stop) if other is not section]
         passed = 2 / (1 + section.surge_ohm * sum(1 / other.surge_ohm for other, _ in onward))

@@ -13,10 +13,11 @@ from surgelab.storage.toml_values import read_toml
 @cache
 def lessons() -> tuple[Lesson, ...]:
     found = []
-    for path in sorted(RESOURCES.glob("lessons/*.toml")):
+    for path in sorted(RESOURCES.glob("lessons/*.toml"), key=lambda path: int(path.stem.partition("-")[0])):
         data = read_toml(path)
         base = starting_scenario(data["preset"]).with_values(data["set"])
-        found.append(Lesson(Message(data["title"]), tuple(_step(base, table) for table in data["step"])))
+        steps = tuple(_step(base, table) for table in data["step"])
+        found.append(Lesson(Message(data["title"]), steps, path.stem))
     return tuple(found)
 
 

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from operator import attrgetter
 
-from surgelab.algorithms.lab.animation import animate_fault
+from surgelab.algorithms.lab.animation import animate_event
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.errors import Progress, no_progress
 from surgelab.solving import solve
 
-_waves = attrgetter("line", "fault", "losses")
+_waves = attrgetter("line", "staged", "losses")
 _recording = attrgetter("recorder", "monitored", "channels", "seed")
 
 
@@ -18,7 +18,7 @@ def run_scenario(scenario: Scenario, previous: Run | None = None, progress: Prog
     if previous and _waves(previous.scenario) == _waves(scenario):
         animation = previous.animation
     else:
-        animation, previous = animate_fault(scenario.true_line(), scenario.fault, scenario.losses), None
+        animation, previous = animate_event(scenario.true_line(), scenario.staged, scenario.losses), None
     if previous and _recording(previous.scenario) == _recording(scenario):
         analysis = scenario.analysis(previous.simulated)
         terminals = tuple(

@@ -99,7 +99,7 @@ def _row(sweep: Sweep, outcome: Outcome) -> list[object]:
         " ".join(found.warnings) if found else outcome.refusal,
     )
     return [
-        series.label,
+        series.name,
         *(value if type(value) in (int, float) else value_text(value) for value in values),
         *(round(value, 4) if isinstance(value, float) else "" if value is None else value for value in results),
     ]

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDragMoveEvent, QDropEvent
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDragMoveEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
 from surgelab.algorithms.display.text import tr
@@ -179,9 +179,15 @@ class MainWindow(QMainWindow):
         for copy, _ in self._rescues.values():
             copy.lock.unlock()
 
+    def _open_lab(self) -> None:
+        self.load_parts()
+        for action in self.findChildren(QAction, "lab-explore"):
+            action.trigger()
+
     def _connect(self) -> None:
         welcome, workspace, tools = self.welcome, self.workspace, self.line_tools
         welcome.open_wanted.connect(lambda: self.opening.choose())
+        welcome.lab_wanted.connect(self._open_lab)
         welcome.example_chosen.connect(lambda index: self.opening.open_example(self.examples[index]))
         welcome.recent_chosen.connect(lambda index: self.opening.open(self._recent[index], afresh=True))
         workspace.line.load_wanted.connect(tools.load)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Collection, Sequence
-from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from surgelab.algorithms.detectors import DETECTORS
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.lab.events import EVENTS
 from surgelab.algorithms.lab.scenario import OPTIONS, Scenario
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.location import FAULT_TYPES
@@ -16,61 +16,16 @@ from surgelab.algorithms.model.options import options_of
 from surgelab.algorithms.simulation.records import recorded_nodes
 from surgelab.widgets.controls import TONE_ROLES, heading, plain_tip, scaled
 from surgelab.widgets.lab.knobs import ChoiceKnob, FlagKnob, Knob, NodesKnob, NumberKnob
+from surgelab.widgets.lab.wording import titles, value_choices
 
-FAULT_VALUES = ("section", "distance_km", "fault_type", "resistance_ohm", "angle_deg")
+FAULT_VALUES = ("event", "section", "distance_km", "fault_type", "stroke_ka", "resistance_ohm", "angle_deg")
 FILTER_VALUES = tuple(name for name, option in OPTIONS.items() if option.key in options_of(DETECTORS.values()))
 METHOD_VALUES = tuple(name for name in OPTIONS if name not in FILTER_VALUES)
 
 MAX_SINGLED_OUT = 3
 OHMS = (0, 1, 2, 5, 10, 15, 20, 30, 40, 50, 75, 100, 150, 200, 300, 500, 750, 1000, 2000, 5000)
+STROKES_KA = (0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 15, 20, 30, 50, 100)
 RATES_KHZ = (4, 10, 20, 50, 100, 200, 1000 / 3, 500, 1000, 1500, 2000, 3000, 5000)
-
-
-def titles() -> dict[str, tuple[str, str]]:
-    """Each value's label and tooltip."""
-    return {
-        "section": (tr("Section"), tr("The faulted section. You can also click on the diagram.")),
-        "distance_km": (tr("Distance"), tr("From the section's first node.")),
-        "fault_type": (tr("Type"), tr("The faulted phases; G is ground.")),
-        "resistance_ohm": (tr("Resistance"), tr("Between the two phases of AB, BC and CA; otherwise in each phase.")),
-        "angle_deg": (tr("Angle"), tr("Where in its cycle the voltage is as the fault starts: 90° is the crest.")),
-        "losses": (tr("Losses"), tr("Frequency-dependent losses add skin effect and the return through the earth.")),
-        "terminals": (tr("Terminals"), tr("The terminals whose records the locator gets.")),
-        "channels": (tr("Channels"), tr("What the recorders keep.")),
-        "rate_hz": (tr("Rate"), tr("The sampling rate.")),
-        "snr_db": (tr("Noise"), tr("How far the noise lies below the rated signal: fewer decibels is more noise.")),
-        "common_noise": ("", tr("The three phases share one noise, which then lies in the ground mode alone.")),
-        "bits": (tr("Bits"), tr("The converter's depth, spread over the record's largest value.")),
-        "anti_alias_order": (tr("Anti-alias"), tr("A Butterworth low-pass at 0.4 of the sampling rate.")),
-        "clock_error_us": (tr("Clock error"), tr("How far the last terminal's clock runs ahead.")),
-        "method": (tr("Method"), tr("Classic is the wavelet paper's method, as published.")),
-        "detector": (tr("Detector"), tr("The filter that finds the fronts. The Filters tab has its settings.")),
-        "speeds": (tr("Speeds"), tr("The wave speeds that the locator is told. The simulated waves do not change.")),
-        **{name: (render(option.label), render(option.tip)) for name, option in OPTIONS.items()},
-    }
-
-
-def _items(name: str) -> list[tuple[str, object]]:
-    """The labelled values of a list."""
-    if name in OPTIONS:
-        return [(render(label), value) for value, label in OPTIONS[name].labels().items()]
-    lists: dict[str, dict[Any, str]] = {
-        "section": {},
-        "fault_type": {each: each for each in FAULT_TYPES},
-        "losses": {"none": tr("None"), "constant": tr("Constant"), "frequency-dependent": tr("Frequency-dependent")},
-        "channels": {
-            "all": tr("Voltages and currents"),
-            "voltage": tr("Voltages"),
-            "current": tr("Currents"),
-            "magnetic": tr("Magnetic field"),
-        },
-        "bits": {None: tr("Exact")} | {bits: str(bits) for bits in (18, 16, 14, 12, 10, 8, 6, 4)},
-        "anti_alias_order": {0: tr("None")} | {n: tr("Order {n}", n=n) for n in (1, 2, 4, 6)},
-        "method": {name: render(method.label) for name, method in METHODS.items() if not method.on_feeder},
-        "detector": {name: render(detector.label) for name, detector in DETECTORS.items()},
-        "speeds": {"front": tr("The fronts' own"), "phase": tr("60 Hz phase speeds"), "unknown": tr("Not known")},
-    }
-    return [(label, value) for value, label in lists[name].items()]
 
 
 def _knob(name: str, label: str) -> Knob:
@@ -88,10 +43,11 @@ def _knob(name: str, label: str) -> Knob:
         "resistance_ohm": ("Ω", OHMS, 1, ""),
         "angle_deg": ("°", range(361), 1, ""),
         "rate_hz": ("kHz", RATES_KHZ, 1e3, ""),
-        "snr_db": ("dB", (None, *range(100, -1, -5)), 1, tr("none")),
+        "snr_db": ("dB", (*range(0, 101, 5), None), 1, "∞"),
+        "stroke_ka": ("kA", STROKES_KA, 1, ""),
         "clock_error_us": ("µs", range(-200, 201), 1, ""),
     }
-    return NumberKnob(label, *numbers[name]) if name in numbers else ChoiceKnob(label, _items(name))
+    return NumberKnob(label, *numbers[name]) if name in numbers else ChoiceKnob(label, value_choices(name))
 
 
 class ScenarioForm(QWidget):
@@ -131,6 +87,7 @@ class ScenarioForm(QWidget):
         for name, knob in self.knobs.items():
             shown = name not in OPTIONS or OPTIONS[name].key in in_use
             shown &= not (hidden and name in FAULT_VALUES) and not (name == "section" and len(scenario.line.nodes) == 2)
+            shown &= name not in EVENTS[scenario.event].ignores
             for part in (self._labels[name], knob):
                 part.setVisible(shown)
                 part.setEnabled(free is None or name in free)
@@ -142,8 +99,19 @@ class ScenarioForm(QWidget):
                 caption.setFont(scaled(self.font(), 1.0, bold=singled_out))
             if shown and name in FILTER_VALUES:
                 knob.show_value(in_use[OPTIONS[name].key].value_in(scenario.filter, scenario.rate_hz))
+            elif shown and name == "fault_type":
+                self._show_type(scenario)
             elif shown:
                 knob.show_value(scenario.value(name))
+
+    def _show_type(self, scenario: Scenario) -> None:
+        """An event on one phase offers the phases alone."""
+        knob, one_phase = self.knobs["fault_type"], EVENTS[scenario.event].one_phase
+        if isinstance(knob, ChoiceKnob):
+            phases, types = [(phase, f"{phase}G") for phase in "ABC"], [(each, each) for each in FAULT_TYPES]
+            knob.choice.set_items(phases if one_phase else types)
+        self._labels["fault_type"].setText(tr("Phase") if one_phase else tr("Type"))
+        knob.show_value(f"{scenario.fault_type[0]}G" if one_phase else scenario.fault_type)
 
     def _fit_to_line(self, scenario: Scenario) -> None:
         line = scenario.line

@@ -10,30 +10,27 @@ import numpy as np
 import pyqtgraph as pg
 
 from surgelab.algorithms.display.text import render, tr
-from surgelab.algorithms.lab.sweep import Outcome, Sweep, published_errors_km, value_text
-from surgelab.widgets.lab.scenario_form import titles
+from surgelab.algorithms.lab.sweep import Outcome, Sweep, published_errors_km
+from surgelab.widgets.lab.wording import series_title, value_name, value_title, value_words
 from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.base import ThemedPlot
 from surgelab.widgets.theme import colours
 
 SMALLEST_KM = 1e-3
 SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star")
-UNITS = {"km": "km", "ohm": "Ω", "deg": "°", "hz": "Hz", "db": "dB", "us": "µs"}
-
-
-def value_title(name: str) -> str:
-    label = titles().get(name, ("", ""))[0] or name.replace("_", " ").capitalize()
-    unit = UNITS.get(name.rpartition("_")[2])
-    return f"{label} ({unit})" if unit else label
+MAX_LEGEND_SERIES = 12
+NO_PLACE_BAND = 0.4
+STALE_OPACITY = 0.3
 
 
 class SweepPlot(ThemedPlot):
-    """A mark for every case and a line through the medians. Cases that named no place lie along the top."""
+    """A mark for every case and a line through the medians. An ambiguous case is hollow; one with no place, a cross."""
 
     def __init__(self) -> None:
         super().__init__(name=tr("Sweep errors"))
         self._sweep: Sweep | None = None
         self._outcomes: Sequence[Outcome] = ()
+        self.marks: list[pg.ScatterPlotItem] = []
         self.legend = self.legend_below(2)
         self.plotItem.showGrid(y=True, alpha=0.15)
         self.plotItem.setMouseEnabled(False, False)
@@ -44,11 +41,15 @@ class SweepPlot(ThemedPlot):
         self._sweep, self._outcomes = sweep, outcomes
         self._draw()
 
+    def show_stale(self, stale: bool) -> None:
+        self.plotItem.vb.setOpacity(STALE_OPACITY if stale else 1.0)
+
     def _draw(self) -> None:
         if (sweep := self._sweep) is None:
             return
         self.plotItem.clear()
         self.legend.clear()
+        self.marks = []
         theme = colours()
         self.legend.setLabelTextColor(theme.text)
         self.plotItem.setTitle(html.escape(render(sweep.title)) or None, color=theme.text)
@@ -58,43 +59,55 @@ class SweepPlot(ThemedPlot):
         ticks = [(-3, "≤ 1 m"), *names.items(), (top, tr("no place"))]
         self.plotItem.getAxis("left").setTicks([ticks, []])
         self.plotItem.setRange(xRange=(min(xs), max(xs) + 1e-9), yRange=(-3, top), padding=0.04)
-        self.set_labels(value_title(sweep.varied), tr("Error"))
         palette = itertools.cycle((*theme.phases, theme.cursor, theme.ground, theme.detector))
         for number, (series, colour, symbol) in enumerate(zip(sweep.series, palette, itertools.cycle(SYMBOLS))):
-            levels: dict[int, list[float]] = {}
-            for outcome in self._outcomes:
-                if outcome.case.series == number:
-                    error_km = outcome.error_km
-                    levels.setdefault(outcome.case.point, []).append(top if error_km is None else _log_error(error_km))
-            marks = [(xs[point], y) for point, ys in levels.items() for y in ys]
-            self.addItem(
-                pg.ScatterPlotItem(*np.reshape(marks, (-1, 2)).T, symbol=symbol, size=7, pen=None, brush=colour)
-            )
-            medians = [(xs[point], statistics.median(ys)) for point, ys in levels.items()]
-            self._add_line(series.label, medians, pg.mkPen(colour, width=1.5), symbol, colour)
+            own = [outcome for outcome in self._outcomes if outcome.case.series == number]
+            levels: dict[float, list[float]] = {}
+            marks = []
+            for outcome in own:
+                x, error_km = xs[outcome.case.point], outcome.error_km
+                if error_km is None:
+                    # Each series has a row of its own up there, so that none hides another.
+                    y = top - NO_PLACE_BAND * number / len(sweep.series)
+                    marks.append({"pos": (x, y), "symbol": "x", "size": 10, "pen": None, "brush": colour})
+                    continue
+                levels.setdefault(x, []).append(y := _log_error(error_km))
+                fill = colour if outcome.status == "located" else theme.background
+                marks.append({"pos": (x, y), "symbol": symbol, "size": 8, "pen": pg.mkPen(colour), "brush": fill})
+            done = sorted({xs[outcome.case.point] for outcome in own})
+            medians = [statistics.median(levels.get(x, [math.nan])) for x in done]
+            stroke, title = pg.mkPen(colour, width=1.5), series_title(series)
+            self.plotItem.plot(done, medians, pen=stroke, antialias=True, connect="finite")
+            self.marks.append(pg.ScatterPlotItem(marks))
+            self.addItem(self.marks[-1])
+            if title and number < MAX_LEGEND_SERIES:
+                self._add_key(title, stroke, symbol, colour, colour)
             if paper := published_errors_km(sweep, series):
-                label = tr("as published: {series}", series=series.label)
-                points = list(zip(xs, map(_log_error, paper), strict=True))
-                self._add_line(label, points, pg.mkPen(colour, style=painting.DASHED), symbol, theme.background)
+                stroke, points = pg.mkPen(colour, style=painting.DASHED), sorted(zip(xs, paper, strict=True))
+                style = {"symbol": symbol, "symbolSize": 4, "symbolPen": colour, "symbolBrush": colour}
+                self.plotItem.plot([x for x, _ in points], [_log_error(km) for _, km in points], pen=stroke, **style)
+                self._add_key(tr("as published: {series}", series=title), stroke, None, colour, colour)
+        if any(outcome.error_km is not None and outcome.status != "located" for outcome in self._outcomes):
+            self._add_key(tr("ambiguous"), None, "o", theme.text, theme.background)
+        if any(outcome.error_km is None for outcome in self._outcomes):
+            self._add_key(tr("not located, or no fault to locate"), None, "x", theme.text, theme.text)
 
-    def _add_line(self, label: str, points: list[tuple[float, float]], pen: object, symbol: str, fill: str) -> None:
-        xs, ys = np.array(sorted(points)).reshape(-1, 2).T
-        rim = pg.mkPen(pen, style=painting.SOLID)
-        item = self.plotItem.plot(xs, ys, pen=pen, antialias=True, symbol=symbol, symbolSize=7, symbolBrush=fill)
-        item.setSymbolPen(rim.color())
-        if label and len(self.legend.items) < 12:
-            self.legend.addItem(item, html.escape(render(label)))
+    def _add_key(self, label: str, stroke: object, symbol: str | None, rim: str, fill: str) -> None:
+        sample = pg.PlotDataItem(pen=stroke, symbol=symbol, symbolSize=8, symbolPen=rim, symbolBrush=fill)
+        self.legend.addItem(sample, html.escape(label))
 
     def _lay_out_x(self, sweep: Sweep) -> list[float]:
-        """Numbers lie at their values, unless they crowd at one end; then, like names, they are spaced evenly."""
+        """Numbers lie at their values, but for a few that crowd or are frequencies: those are spaced like names."""
         axis = self.plotItem.getAxis("bottom")
         numbers = [float(p) for p in sweep.points if isinstance(p, int | float) and not isinstance(p, bool)]
         if len(numbers) == len(sweep.points) > 1:
             gaps = np.diff(sorted(numbers))
-            if gaps.max() < 6 * gaps.min() or len(numbers) > 14:
+            if (gaps.max() < 6 * gaps.min() and not sweep.varied.endswith("_hz")) or len(numbers) > 14:
                 axis.setTicks(None)
+                self.set_labels(value_title(sweep.varied), tr("Error"))
                 return numbers
-        axis.setTicks([list(enumerate(map(value_text, sweep.points))), []])
+        axis.setTicks([[(k, value_words(sweep.varied, point)) for k, point in enumerate(sweep.points)], []])
+        self.set_labels(value_name(sweep.varied), tr("Error"))
         return [float(k) for k in range(len(sweep.points))]
 
 

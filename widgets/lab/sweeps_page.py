@@ -10,7 +10,8 @@ from surgelab.algorithms.lab.scenario import READERS, Scenario
 from surgelab.algorithms.lab.sweep import Outcome, Sweep, read_points, summarise, summary_headings, usual_points
 from surgelab.widgets.controls import Choice, Text, column, grid, plain_tip, row
 from surgelab.widgets.lab.parts import button, counter
-from surgelab.widgets.lab.sweep_plot import SweepPlot, value_title
+from surgelab.widgets.lab.sweep_plot import SweepPlot
+from surgelab.widgets.lab.wording import series_title, value_title
 
 MAX_TABLE_ROWS = 6
 
@@ -49,6 +50,8 @@ class SweepsPage(QWidget):
         self.plot = SweepPlot()
         self.message = Text(tone="warning")
         self.message.hide()
+        self.stale = Text(tr("Out of date: the set-up has changed since this sweep ran."), "warning", bold=True)
+        self.stale.hide()
         self.table = QTableWidget(0, 6)
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setShowGrid(False)
@@ -69,7 +72,9 @@ class SweepsPage(QWidget):
         axes.setColumnStretch(1, 2)
         axes.setColumnStretch(2, 3)
         top = row(self.source, QLabel(tr("Repeats")), self.repeats, self.start, self.save)
-        layout = column(top, self.own, self.summary, self.message, self.progress, self.plot, self.table, margin=6)
+        layout = column(
+            top, self.own, self.summary, self.message, self.stale, self.progress, self.plot, self.table, margin=6
+        )
         layout.setStretchFactor(self.plot, 1)
         self.setLayout(layout)
 
@@ -83,10 +88,15 @@ class SweepsPage(QWidget):
         for part in (self.source, self.own, self.repeats):
             part.setEnabled(not running)
 
+    def show_stale(self, stale: bool) -> None:
+        self.stale.setVisible(stale)
+        self.plot.show_stale(stale)
+        self.table.setEnabled(not stale)
+
     def show_outcomes(self, sweep: Sweep, outcomes: Sequence[Outcome]) -> None:
         self.plot.show_outcomes(sweep, outcomes)
         self.save.setEnabled(bool(outcomes))
-        rows = summarise(sweep, outcomes)
+        rows = summarise(sweep, outcomes, series_title)
         self.table.setRowCount(len(rows))
         for line, summary in enumerate(rows):
             for place, text in enumerate(summary.cells()):

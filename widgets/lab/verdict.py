@@ -1,24 +1,17 @@
-"""The diagram with the true place and the estimate, and how far apart they are."""
+"""The diagram with the true place and the estimate, what the locator said, and why."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from surgelab.algorithms.display.answers import describe_uncertainty
 from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.lab.judging import judge
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.lab.sweep import length_text
 from surgelab.algorithms.model.line import Line, Place
-from surgelab.algorithms.model.messages import Distance
-from surgelab.algorithms.model.routes import apart_km
-from surgelab.widgets.controls import Text, column
+from surgelab.algorithms.model.routes import apart_km, describe_place
+from surgelab.widgets.controls import Text, column, row, unbroken
 from surgelab.widgets.diagram import LineDiagram
-
-
-def _short_place(line: Line, place: Place, uncertainty_km: float | None = None) -> str:
-    """In figures alone, for a narrow column beside the diagram that names the nodes."""
-    if len(line.sections) > 1:
-        return tr("{section}, {distance}", section=place.section, distance=Distance(place.distance_km))
-    if uncertainty_km:
-        return tr("{km:.2f} ± {uncertainty:.2f} km", km=place.distance_km, uncertainty=uncertainty_km)
-    return tr("{km:.2f} km", km=place.distance_km)
 
 
 class Verdict(QWidget):
@@ -27,6 +20,10 @@ class Verdict(QWidget):
         self.diagram = LineDiagram()
         self.truth, self.found = Text(tone="good", scale=1.15, bold=True), Text(scale=1.15, bold=True)
         self.error = Text(scale=1.15, bold=True)
+        self.claimed, self.why = Text(tone="muted"), Text()
+        self.why.hide()
+        for label in (self.error, self.claimed):
+            label.setWordWrap(False)
         self._found_label = Text(tone="muted")
         self.note = Text(tone="warning")
         # It keeps a line even when empty, so that what is below does not jump as the fault is dragged.
@@ -35,30 +32,26 @@ class Verdict(QWidget):
         grid.setVerticalSpacing(2)
         grid.setColumnStretch(1, 1)
         labels = Text(tr("◯ True"), "muted"), self._found_label, Text(tr("Off by"), "muted")
-        for line, (label, value) in enumerate(zip(labels, (self.truth, self.found, self.error), strict=True)):
+        values = row(self.truth), row(self.found), row(self.error, self.claimed, None)
+        for line, (label, value) in enumerate(zip(labels, values, strict=True)):
             label.setWordWrap(False)
             label.setMinimumWidth(self.fontMetrics().horizontalAdvance("✕ Cursors") + 6)
-            grid.addWidget(label, line, 0)
-            grid.addWidget(value, line, 1)
-        self.setLayout(column(self.diagram, grid, self.note))
+            grid.addWidget(label, line, 0, Qt.AlignmentFlag.AlignTop)
+            grid.addLayout(value, line, 1)
+        self.setLayout(column(self.diagram, grid, self.note, self.why))
 
     def show_run(self, run: Run) -> None:
-        line, found = run.scenario.line, run.solution.location
-        error_km = run.error_km
-        place = found.place if found and error_km is not None else None
+        scenario, found, judged = run.scenario, run.solution.location, judge(run)
         rivals = [candidate.place for candidate in found.candidates] if found else []
-        self.diagram.show_line(line, run.scenario.monitored)
-        self.diagram.show_fault(place, rivals, run.scenario.place)
+        self.diagram.show_line(scenario.line, scenario.monitored)
+        self.diagram.show_fault(judged.place, rivals, scenario.place if scenario.has_place else None)
         self._found_label.setText(tr("✕ Found"))
-        self.truth.setText(_short_place(line, run.scenario.place))
-        self._show_error(error_km, max((found and found.uncertainty_km) or 0.0, 0.1))
-        if found and place:
-            self.found.setText(_short_place(line, place, found.uncertainty_km))
-            self.note.setText(tr("Ambiguous: the thin crosses fit too.") if found.status == "ambiguous" else "")
-        else:
-            statuses = {"external": tr("not on the line"), "no_event": tr("no fault seen")}
-            self.found.setText(statuses.get(found.status if found else "", tr("no answer")))
-            self.note.setText(render(run.solution.refusal))
+        self.truth.setText(render(judged.truth))
+        self.found.setText(render(judged.said))
+        uncertainty_km = (found and judged.error_km is not None and found.uncertainty_km) or 0.0
+        claimed = tr("claims {range}", range=describe_uncertainty(uncertainty_km)) if uncertainty_km else ""
+        self._show_error(judged.error_km, max(uncertainty_km, 0.1), claimed)
+        self._show_ruling(judged.ruling, judged.right, judged.why)
 
     def show_attempt(
         self, line: Line, monitored: tuple[str, ...], answer: Place | None, truth: Place | None = None
@@ -67,17 +60,24 @@ class Verdict(QWidget):
         self.diagram.show_line(line, monitored)
         self.diagram.show_fault(answer, (), truth)
         self._found_label.setText(tr("✕ Yours"))
-        self.truth.setText(_short_place(line, truth) if truth else tr("hidden"))
-        self.found.setText(_short_place(line, answer) if answer else "–")
+        self.truth.setText(render(describe_place(line, truth)) if truth else tr("hidden"))
+        self.found.setText(render(describe_place(line, answer)) if answer else "–")
         self._show_error(apart_km(line, answer, truth) if answer and truth else None, 0.5)
-        self.note.setText("")
+        self._show_ruling("")
 
     def show_failure(self, message: str) -> None:
         self.diagram.show_fault(None)
         for label in (self.truth, self.found, self.error):
             label.setText("–")
-        self.note.setText(render(message))
+        self.claimed.setText("")
+        self._show_ruling(message)
 
-    def _show_error(self, error_km: float | None, expected_km: float) -> None:
+    def _show_ruling(self, ruling: str, right: bool = False, why: str = "") -> None:
+        self.note.say(render(ruling), "good" if right else "warning")
+        self.note.show()
+        self.why.say(unbroken(render(why)))
+
+    def _show_error(self, error_km: float | None, expected_km: float, claimed: str = "") -> None:
+        self.claimed.setText(claimed)
         text = "–" if error_km is None else render(length_text(error_km))
         self.error.say(text, "warning" if error_km and error_km > expected_km else "plain")

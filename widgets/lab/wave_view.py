@@ -4,11 +4,12 @@ from typing import Literal
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.lab.animation import AnimatedSection, Animation
+from surgelab.algorithms.lab.bounces import place_of
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.lattice import Chain, unfold
@@ -39,6 +40,19 @@ class _Draggable(ThemedPlot):
         self.plotItem.hideButtons()
         self.setCursor(Qt.CursorShape.SizeHorCursor)
 
+    @property
+    def pen_px(self) -> int:
+        """Curves thicken with the type."""
+        return max(2, round(self.fontMetrics().height() / 7))
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange and self.__dict__.get("centralWidget") is not None:
+            for side in ("left", "bottom"):
+                self.plotItem.getAxis(side).setTickFont(self.font())
+                self.plotItem.getAxis(side).label.setFont(self.font())
+            self.theme_changed.emit()
+
     def pick(self, x: float) -> None:
         raise NotImplementedError
 
@@ -54,6 +68,7 @@ class _Draggable(ThemedPlot):
 
     def add_text(self, text: str, colour: str, at: tuple[float, float], anchor: tuple[float, float]) -> None:
         item = pg.TextItem(text, colour, anchor=anchor, fill=painting.tint(colours().background, 0.7))
+        item.setFont(self.font())
         item.setPos(QPointF(*at))
         self.addItem(item, ignoreBounds=True)
 
@@ -70,14 +85,13 @@ class WaveView(_Draggable):
         self._animation: Animation | None = None
         self._starts_km: dict[Chain, float] = {}
         self._showing: Showing = "modes"
-        self._frame = 0
-        # The margins are the lattice's, so that each wave lies above its line there.
-        self.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−0000") + 4)
+        self._frame, self._label = 0, ""
         self.plotItem.getAxis("bottom").setStyle(hideOverlappingLabels=False)
         self.set_labels("", "kV")
         self.theme_changed.connect(self._draw)
 
-    def show_animation(self, animation: Animation, showing: Showing) -> None:
+    def show_animation(self, animation: Animation, showing: Showing, label: str) -> None:
+        self._label = label
         self._animation, self._showing, self._starts_km = animation, showing, {}
         start_km = 0.0
         for chain in unfold(animation.line):
@@ -112,6 +126,8 @@ class WaveView(_Draggable):
             return
         self.plotItem.clear()
         theme = colours()
+        # The margins are the lattice's, so that each wave lies above its line there.
+        self.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−0000") + 4)
         # The scale never shrinks below the line's own voltage, so that a weak wave looks weak.
         peaks_kv = (float(np.abs(self._values(part, slice(None, None, 4))).max()) for part in animation.sections)
         top_kv = 1.15 * max(animation.crest_kv, *peaks_kv)
@@ -129,17 +145,16 @@ class WaveView(_Draggable):
         crowded = len(nodes) > MAX_NODE_NAMES
         named = [(x, node) for x, node in nodes if not crowded or node in animation.line.ends]
         self.plotItem.getAxis("bottom").setTicks([named, []])
-        fault_x, end_x = self.x_of(animation.fault.place), nodes[-1][0]
+        fault_x, end_x = self.x_of(place_of(animation.line, animation.event)), nodes[-1][0]
         self.addItem(pg.InfiniteLine(fault_x, pen=pg.mkPen(theme.fault, style=painting.DASHED)))
         self.addItem(pg.ScatterPlotItem([fault_x], [0], symbol="x", size=15, pen=None, brush=theme.fault))
-        label = tr("{type}, {km:g} km", type=animation.fault.fault_type, km=animation.fault.distance_km)
-        self.add_text(label, theme.fault, (fault_x, top_kv), (1.05 if fault_x > end_x / 2 else -0.05, 0))
+        self.add_text(self._label, theme.fault, (fault_x, top_kv), (1.05 if fault_x > end_x / 2 else -0.05, 0))
         self.plotItem.setRange(xRange=(-0.028 * end_x, 1.004 * end_x), yRange=(-top_kv, top_kv), padding=0)
         self.show_frame(self._frame)
 
     def _add_curve(self, xs: Floats, colour: str) -> pg.PlotCurveItem:
         fill = {"fillLevel": 0, "brush": painting.tint(colour, 0.22)} if self._showing == "modes" else {}
-        curve = pg.PlotCurveItem(xs, np.zeros_like(xs), pen=pg.mkPen(colour, width=2), antialias=True, **fill)
+        curve = pg.PlotCurveItem(xs, np.zeros_like(xs), pen=pg.mkPen(colour, width=self.pen_px), antialias=True, **fill)
         self.addItem(curve)
         return curve
 
@@ -160,7 +175,7 @@ class TraceView(_Draggable):
         self._time_s = self._crest_kv = 0.0
         self.now = pg.InfiniteLine(0)
         self.plotItem.hideAxis("left")
-        self.set_labels(tr("µs after the fault"))
+        self.set_labels(tr("µs after the event"))
         self.theme_changed.connect(self._draw)
 
     def show_run(self, run: Run, showing: Showing) -> None:
@@ -192,7 +207,7 @@ class TraceView(_Draggable):
             self.addItem(pg.InfiniteLine(-lane, angle=0, pen=pg.mkPen(theme.grid)))
             for ys, colour in zip(0.44 * values / top_kv - lane, curve_colours(self._showing), strict=True):
                 self.addItem(pg.PlotCurveItem(xs, ys, pen=pg.mkPen(painting.tint(colour, 0.35))))
-                bold = pg.PlotCurveItem(pen=pg.mkPen(colour, width=2 if len(xs) < MAX_BOLD_SAMPLES else 1))
+                bold = pg.PlotCurveItem(pen=pg.mkPen(colour, width=self.pen_px if len(xs) < MAX_BOLD_SAMPLES else 1))
                 self.addItem(bold)
                 self._bold.append((bold, xs, ys))
             label = tr("{node}   ±{kv:.3g} kV", node=node, kv=top_kv)

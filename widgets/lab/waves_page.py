@@ -8,12 +8,15 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
 from surgelab.algorithms.display.prediction import Prediction
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.lab.animation import FRAMES
+from surgelab.algorithms.lab.bounces import Bounce, bounces, event_lattice, place_of
+from surgelab.algorithms.lab.events import EVENTS
 from surgelab.algorithms.lab.run import Run
-from surgelab.algorithms.model.lattice import trace_waves
+from surgelab.algorithms.lab.scenario import Scenario
+from surgelab.algorithms.model.messages import joined
 from surgelab.algorithms.model.units import KILOMETRES
-from surgelab.widgets.controls import Choice, column, row
+from surgelab.widgets.controls import Choice, ShortText, column, row
 from surgelab.widgets.lab.knobs import Slider
 from surgelab.widgets.lab.parts import button
 from surgelab.widgets.lab.wave_view import TraceView, WaveView, curve_colours
@@ -40,7 +43,11 @@ class WavesPage(QWidget):
         self.play.setCheckable(True)
         self.play.setShortcut("Ctrl+P")
         self.play.setMinimumWidth(72)
-        self.scrubber = Slider(tr("Time after the fault"))
+        self.step = button(tr("Next reflection"), tr("Goes on to where a wave next arrives somewhere (Ctrl+N)."))
+        self.step.setShortcut("Ctrl+N")
+        self.caption = ShortText(tone="accent", bold=True)
+        self._bounces: list[Bounce] = []
+        self.scrubber = Slider(tr("Time after the event"))
         self.scrubber.setRange(0, FRAMES - 1)
         self.scrubber.setPageStep(FRAMES // 24)
         self.time = QLabel(alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -48,9 +55,9 @@ class WavesPage(QWidget):
         self.pace = Choice(tr("Playing speed"), [(tr("{n:g} ×", n=n), n) for n in (0.25, 0.5, 1, 2, 4)])
         self.pace.set_value(1)
         self.pace.setFixedWidth(78)
-        views = [(tr("What the fault adds, by mode"), "modes"), (tr("Whole phase voltages"), "phases")]
+        views = [(tr("The change, by mode"), "modes"), (tr("Whole phase voltages"), "phases")]
         self.showing = Choice(tr("What to show"), views)
-        self.showing.setFixedWidth(self.fontMetrics().horizontalAdvance(views[0][0]) + 48)
+        self.showing.setFixedWidth(self.fontMetrics().horizontalAdvance(max((text for text, _ in views), key=len)) + 48)
         self._key = QLabel(textFormat=Qt.TextFormat.RichText)
 
         along = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -59,12 +66,15 @@ class WavesPage(QWidget):
             splitter.addWidget(part)
         along.setSizes([850, 1150])
         both.setSizes([1250, 750])
-        transport = row(self.play, self.scrubber, self.time, self.pace)
-        layout = column(row(self._key, None, self.showing), both, transport, margin=6)
+        transport = row(self.play, self.step, self.scrubber, self.time, self.pace)
+        top = row(self._key, self.caption, self.showing, spacing=14)
+        top.setStretchFactor(self.caption, 1)
+        layout = column(top, both, transport, margin=6)
         layout.setStretchFactor(both, 1)
         self.setLayout(layout)
 
         self.play.toggled.connect(self._set_playing)
+        self.step.clicked.connect(self._step)
         self._timer.timeout.connect(self._advance)
         self.scrubber.valueChanged.connect(self._show_frame)
         self.scrubber.actionTriggered.connect(self._pause)
@@ -75,10 +85,11 @@ class WavesPage(QWidget):
 
     def show_run(self, run: Run) -> None:
         self._run = run
-        line, fault = run.animation.line, run.animation.fault
+        line, event = run.animation.line, run.animation.event
         horizon_s = LATTICE_HORIZON * float(run.animation.times_s[-1])
-        waves = trace_waves(line, fault.place, horizon_s, ground=fault.grounded)
-        truth = Prediction(line, fault.place, waves, horizon_s, {}, frozenset())
+        waves = event_lattice(line, event, horizon_s)
+        self._bounces = bounces(line, event, waves)
+        truth = Prediction(line, place_of(line, event), waves, horizon_s, {}, frozenset())
         self.lattice.show_content(LatticeScene(run.solution, truth, {}, {}, KILOMETRES))
         self._draw()
 
@@ -95,7 +106,7 @@ class WavesPage(QWidget):
     def _draw(self) -> None:
         if self._run:
             showing = self.showing.value
-            self.waves.show_animation(self._run.animation, showing)
+            self.waves.show_animation(self._run.animation, showing, _event_label(self._run.scenario))
             self.traces.show_run(self._run, showing)
             names = (tr("aerial mode"), tr("ground mode")) if showing == "modes" else ("A", "B", "C")
             key = zip(names, curve_colours(showing), strict=True)
@@ -110,6 +121,24 @@ class WavesPage(QWidget):
             self.lattice.now_s = time_s
             self.lattice.viewport().update()
             self.time.setText(tr("{us:.1f} µs", us=1e6 * time_s))
+            self.caption.setText("")
+
+    def _step(self) -> None:
+        """From the opening picture it starts at the first arrival, and after the last it starts again."""
+        if not self._run:
+            return
+        times_s, now = self._run.animation.times_s, self.scrubber.value()
+        frames: dict[int, list[Bounce]] = {}
+        for bounce in self._bounces:
+            frames.setdefault(int(np.searchsorted(times_s, bounce.time_s)), []).append(bounce)
+        frames.pop(FRAMES, None)
+        afresh = now == self._opening and not self.caption.text()
+        if frames:
+            frame = next((each for each in frames if afresh or each > now), next(iter(frames)))
+            self._pause()
+            self.scrubber.setValue(frame)
+            self.caption.setText(render(joined(" ", dict.fromkeys(bounce.text for bounce in frames[frame]))))
+            self.time.setText(tr("{us:.1f} µs", us=1e6 * frames[frame][0].time_s))
 
     def _scrub_to(self, time_s: float) -> None:
         if self._run:
@@ -137,3 +166,9 @@ class WavesPage(QWidget):
         self.scrubber.setValue(int(self._position))
         if self._position >= FRAMES - 1:
             self._pause()
+
+
+def _event_label(scenario: Scenario) -> str:
+    if scenario.event == "fault":
+        return tr("{type}, {km:g} km", type=scenario.fault_type, km=scenario.distance_km)
+    return render(EVENTS[scenario.event].label)

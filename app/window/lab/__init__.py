@@ -22,8 +22,9 @@ def install(host: Host) -> None:
 
     for page, text, tip, shortcut in (
         ("explore", tr("&Simulate a fault…"), tr("Place a fault on a line and watch its waves."), "Ctrl+Shift+L"),
-        ("lessons", tr("&Lessons…"), tr("Six short lessons on travelling waves."), None),
+        ("lessons", tr("&Lessons…"), tr("Short lessons on travelling waves, and on what fools a locator."), None),
         ("exercise", tr("&Exercise…"), tr("Find a hidden fault, or make a numbered set for a class."), None),
         ("sweeps", tr("S&weeps…"), tr("Measure a locator's error over many simulated faults."), None),
     ):
-        host.add_action("lab", text, partial(open_at, page), tip=tip, shortcut=shortcut, needs_event=False)
+        action = host.add_action("lab", text, partial(open_at, page), tip=tip, shortcut=shortcut, needs_event=False)
+        action.setObjectName(f"lab-{page}")

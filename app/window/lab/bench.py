@@ -6,10 +6,11 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.lab.hide_answer import cursor_place, hide_answer
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.lab.scenario import Scenario
+from surgelab.algorithms.lab.worked_answer import true_markers
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Place
@@ -58,7 +59,13 @@ class Bench(QObject):
         return (self.solution and self.solution.analysis.line) or self.scenario.line
 
     def shown_solution(self) -> Solution | None:
-        return hide_answer(self.solution, self.line) if self.by_cursors and self.solution else self.solution
+        """Once a hidden fault is given away, its true fronts are marked beside the student's cursors."""
+        if not (self.by_cursors and self.solution):
+            return self.solution
+        shown = hide_answer(self.solution, self.line)
+        markers = true_markers(self.run) if self.run and not self.hidden else []
+        fronts = {f.key: f for f in (*shown.wavefronts, *(replace(m, node=render(m.node)) for m in markers))}
+        return replace(shown, wavefronts=tuple(fronts.values()))
 
     def answer(self) -> Place | None:
         """Where the student's cursors point."""
@@ -94,7 +101,7 @@ class Bench(QObject):
 
     def move_fault(self, place: Place) -> None:
         needed = {"distance_km"} if place.section == self.scenario.section else {"distance_km", "section"}
-        if not self.hidden and (self.free is None or needed <= set(self.free)):
+        if not self.hidden and self.scenario.has_place and (self.free is None or needed <= set(self.free)):
             step_km = distance_step_km(self.scenario.line.section(place.section).length_km)
             distance_km = round(round(place.distance_km / step_km) * step_km, 6)
             self.change({"section": place.section, "distance_km": distance_km})

@@ -13,6 +13,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.lab.exercise import draw_exercise, full_marks_km, mark_answer
 from surgelab.algorithms.lab.scenario import READERS, Scenario
 from surgelab.algorithms.lab.sweep import length_text
+from surgelab.algorithms.lab.worked_answer import cursor_errors, worked_formula
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.lab.exercises import MarkedAnswer, mark_sheet, marks_text, open_exercise, total_text, write_set
 from surgelab.lab.saving import LINE_FILE
@@ -21,17 +22,18 @@ from surgelab.widgets.lab.scenario_form import FAULT_VALUES
 from surgelab.widgets.plots.working import Runner
 from surgelab.window import file_dialogs, prompts
 from surgelab.window.lab.bench import Bench
+from surgelab.window.lab.register import Register
 
 FREE = tuple(name for name in READERS if name not in (*FAULT_VALUES, "clock_error_us", "speeds", "method"))
 CSV = "CSV (*.csv)"
 
 
 class ExercisePlayer(QObject):
-    def __init__(self, bench: Bench, show_tab: Callable[[str], None], run: Runner) -> None:
+    def __init__(self, bench: Bench, register: Register, show_tab: Callable[[str], None], run: Runner) -> None:
         super().__init__(bench)
         self.panel = panel = ExercisePanel()
         self.active = False
-        self.scores: list[int] = []
+        self._register = register
         self._bench, self._show_tab, self._work = bench, show_tab, run
         self._monitored: tuple[str, ...] = ()
         panel.fresh.clicked.connect(lambda: self.enter())
@@ -40,6 +42,8 @@ class ExercisePlayer(QObject):
         panel.open.clicked.connect(self._open)
         panel.mark.clicked.connect(self._mark)
         bench.changed.connect(self._follow)
+        register.switched.connect(self._show_total)
+        self._show_total()
 
     def enter(self, base: Scenario | None = None) -> None:
         scenario = draw_exercise(base or self._bench.scenario, secrets.randbelow(10**9), 1)
@@ -56,13 +60,14 @@ class ExercisePlayer(QObject):
 
     def _score(self) -> None:
         bench, panel = self._bench, self.panel
-        if not bench.settled or (answer := bench.answer()) is None:
+        run, solution = bench.run, bench.solution
+        if not (run and solution and bench.settled) or (answer := bench.answer()) is None:
             panel.reply.say(tr("Place every cursor first: drag it by its flag or its line."), "warning")
             return
         scenario = bench.scenario
         tolerance_km = full_marks_km(scenario.line, scenario.rate_hz)
         mark = mark_answer(scenario.line, scenario.place, answer, tolerance_km)
-        self.scores.append(mark.points)
+        self._register.note_score(mark.points, mark.error_km)
         near = length_text(tolerance_km)
         if mark.mirrored:
             advice = tr("That is the mirror place: you took the far end's reflection for the fault's.")
@@ -74,9 +79,15 @@ class ExercisePlayer(QObject):
             advice = tr("A cursor is on the wrong front. The Waves tab shows which is which.")
         panel.score.say(tr("{n} of 100", n=mark.points), "good" if mark.points >= 50 else "warning")
         panel.reply.say(advice, "plain")
-        panel.total.say(tr("Faults tried: {n}. Mean score: {mean:.0f}.", n=len(self.scores), mean=fmean(self.scores)))
-        panel.task.say(tr("The fault is on the diagram, and its waves can be played."))
+        panel.task.say(tr("The true fronts are marked, and the waves can be played."))
+        panel.show_working(worked_formula(run), cursor_errors(run, solution.analysis))
+        self._show_total()
         bench.reveal()
+
+    def _show_total(self) -> None:
+        points = [attempt.points for attempt in self._register.student.attempts]
+        total = tr("Faults tried: {n}. Mean score: {mean:.0f}.", n=len(points), mean=fmean(points)) if points else ""
+        self.panel.total.say(total)
 
     def _make_set(self) -> None:
         if not (folder := file_dialogs.ask_folder(self.panel, tr("An empty folder for the students"))):

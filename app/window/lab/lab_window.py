@@ -29,6 +29,8 @@ from surgelab.window.host import Host, T
 from surgelab.window.lab.bench import RUNNING, Bench
 from surgelab.window.lab.exercise_player import ExercisePlayer
 from surgelab.window.lab.lesson_player import LessonPlayer
+from surgelab.window.lab.projector import Projector
+from surgelab.window.lab.register import Register
 from surgelab.window.lab.sweep_runner import SweepRunner
 from surgelab.window.workers import Task, Workers
 
@@ -46,8 +48,12 @@ class LabWindow(QMainWindow):
         self._host = host
         self.workers = Workers(self)
         self.bench = Bench(self.workers, presets()[0].scenario)
-        self.lessons = LessonPlayer(self.bench, self._show_step)
-        self.exercise = ExercisePlayer(self.bench, self.show_tab, self._run)
+        self.explored = self.bench.scenario
+        """Explore's own set-up, which lessons and exercises leave as it was."""
+        self._mode = "explore"
+        self.register = Register(self)
+        self.lessons = LessonPlayer(self.bench, self.register, self._show_step)
+        self.exercise = ExercisePlayer(self.bench, self.register, self.show_tab, self._run)
         self.sweeps = SweepRunner(self.bench)
         self._stale: set[QWidget] = set()
         self._systems = [(render(preset.title), preset.scenario) for preset in presets()]
@@ -59,6 +65,8 @@ class LabWindow(QMainWindow):
         em = self.fontMetrics().height()
         splitter.setSizes([19 * em, 40 * em, 20 * em])
         self.setCentralWidget(splitter)
+        self.projector = Projector(self, splitter)
+        self.tabs.setCornerWidget(self.projector.buttons)
         self.resize(QSize(1500, 900).boundedTo(self.screen().availableSize() - QSize(16, 44)))
         self._connect()
         self._show_scenario()
@@ -82,6 +90,7 @@ class LabWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.sweeps.cancel()
+        self.projector.leave()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         # The main window is hidden, other than by being minimised, only once it has agreed to close.
@@ -94,7 +103,7 @@ class LabWindow(QMainWindow):
 
     def _build_controls(self) -> QWidget:
         self.system = Choice(tr("System"))
-        fault = tr("Fault"), (*FAULT_VALUES, "losses")
+        fault = tr("What happens"), (*FAULT_VALUES, "losses")
         recorders = tr("Recorders"), (*RECORDER_VALUES, "clock_error_us")
         self.form = ScenarioForm([fault, recorders, (tr("Locator"), ("method", *METHOD_VALUES, "detector", "speeds"))])
         tip = tr("Opens these records in the main window, as if they came from the field.")
@@ -122,7 +131,8 @@ class LabWindow(QMainWindow):
         self.modes.addTab(self.lessons.panel, tr("Lessons"))
         self.modes.addTab(self.exercise.panel, tr("Exercise"))
         whole = QWidget()
-        whole.setLayout(column(column(self.verdict, margin=6), self.modes, spacing=0))
+        whole.setLayout(column(column(self.verdict, margin=6), self.modes, self.register.bar, spacing=0))
+        self.register.bar.hide()
         return whole
 
     def _connect(self) -> None:
@@ -145,14 +155,16 @@ class LabWindow(QMainWindow):
         self.workers.polled.connect(self._show_work)
         self._host.main_window.installEventFilter(self)
         QShortcut(QKeySequence.StandardKey.Close, self, self.close)
+        QShortcut(QKeySequence.StandardKey.Cancel, self, self.projector.leave)
 
     def _enter_mode(self) -> None:
-        mode = MODES[self.modes.currentIndex()]
+        mode = self._mode = MODES[self.modes.currentIndex()]
+        self.register.bar.setVisible(mode != "explore")
         self.lessons.active, self.exercise.active = mode == "lessons", mode == "exercise"
         if self.lessons.active:
             self.lessons.enter()
         else:
-            self._use(self.bench.scenario)
+            self._use(self.explored)
 
     def _use(self, scenario: Scenario) -> None:
         if self.exercise.active:
@@ -193,6 +205,8 @@ class LabWindow(QMainWindow):
 
     def _show_scenario(self) -> None:
         bench = self.bench
+        if self._mode == "explore":
+            self.explored = bench.scenario
         for form in (self.form, self.filters.form):
             form.show_scenario(bench.scenario, bench.free, bench.hidden)
         others = [(tr("The open event's line"), "event"), (tr("Open a line file…"), "file")]
@@ -201,7 +215,8 @@ class LabWindow(QMainWindow):
         summaries = {render(preset.title): render(preset.summary) for preset in presets()}
         self.system.setToolTip(plain_tip(summaries.get(self.system.currentText(), "")))
         self.system.setEnabled(not self.lessons.active)
-        self.verdict.diagram.set_pickable(not bench.hidden and (bench.free is None or "distance_km" in bench.free))
+        movable = bench.scenario.has_place and (bench.free is None or "distance_km" in bench.free)
+        self.verdict.diagram.set_pickable(movable and not bench.hidden)
         for name in ("waves", "sweeps"):
             self.tabs.setTabEnabled(TABS.index(name), not bench.hidden)
         for action in (self.send, self.save):
@@ -224,6 +239,7 @@ class LabWindow(QMainWindow):
             self.verdict.show_run(bench.run)
             found = bench.solution.location
             parts = (found.reason, joined("\n", found.formula), *found.warnings) if found else ()
+            parts = tuple(part for part in parts if unbroken(render(part)) != self.verdict.why.text())
             self.reason.say(unbroken(render(joined("\n\n", parts))))
         self._stale = {self.waves, self.signals, self.filters, self.sweeps.page}
         self._refresh_view()

@@ -6,28 +6,28 @@ from PySide6.QtCore import QObject
 
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.lab.exercise import full_marks_km
-from surgelab.algorithms.lab.hide_answer import true_cursors
 from surgelab.algorithms.lab.lesson import LessonStep
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.lab.sweep import length_text
-from surgelab.algorithms.model.messages import sentences
+from surgelab.algorithms.lab.worked_answer import true_cursors, worked_formula
+from surgelab.algorithms.model.messages import joined, sentences
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.lab.lessons import lessons
 from surgelab.widgets.lab.lesson_panel import LessonPanel
 from surgelab.window.lab.bench import Bench
+from surgelab.window.lab.register import Register
 
 # A lesson passes a cursor that is a pixel or two off without zooming; an exercise asks for more.
 LENIENCE = 3
 
 
 class LessonPlayer(QObject):
-    def __init__(self, bench: Bench, show_step: Callable[[LessonStep], None]) -> None:
+    def __init__(self, bench: Bench, register: Register, show_step: Callable[[LessonStep], None]) -> None:
         super().__init__(bench)
         self.panel = panel = LessonPanel()
         self.active = False
         self.lesson = self.number = 0
-        self.passed: set[tuple[int, int]] = set()
-        self._bench, self._show_step = bench, show_step
+        self._bench, self._register, self._show_step = bench, register, show_step
         self._answered = False
         panel.lessons.chosen.connect(lambda lesson: self.go_to(lesson, 0))
         panel.back.clicked.connect(lambda: self._move(-1))
@@ -36,10 +36,26 @@ class LessonPlayer(QObject):
         panel.hint.clicked.connect(lambda: panel.say(self.step.hint, "muted"))
         panel.give_up.clicked.connect(self._show_answer)
         bench.solved.connect(self._follow)
+        register.switched.connect(self.resume)
+        self.resume()
 
     @property
     def step(self) -> LessonStep:
         return lessons()[self.lesson].steps[self.number]
+
+    @property
+    def _key(self) -> str:
+        return lessons()[self.lesson].step_keys[self.number]
+
+    def resume(self) -> None:
+        """Turns to the student's first step that is not passed, in the lesson of their last one that is."""
+        passed = self._register.student.passed
+        places = {key: (k, n) for k, lesson in enumerate(lessons()) for n, key in enumerate(lesson.step_keys)}
+        last = next((places[key][0] for key in reversed(passed) if key in places), 0)
+        left = (place for key, place in places.items() if place[0] >= last and key not in passed)
+        self.lesson, self.number = next(left, (last, 0))
+        if self.active:
+            self.enter()
 
     def enter(self) -> None:
         self.go_to(self.lesson, self.number)
@@ -61,7 +77,7 @@ class LessonPlayer(QObject):
 
     def _show_progress(self) -> None:
         panel, places, here = self.panel, self._places(), (self.lesson, self.number)
-        done = [[(k, n) in self.passed for n in range(len(lesson.steps))] for k, lesson in enumerate(lessons())]
+        done = [[key in self._register.student.passed for key in lesson.step_keys] for lesson in lessons()]
         titles = (render(lesson.title) for lesson in lessons())
         panel.lessons.set_items((f"{k + 1}. {title}{'  ✓' * all(done[k])}", k) for k, title in enumerate(titles))
         panel.lessons.set_value(self.lesson)
@@ -83,7 +99,7 @@ class LessonPlayer(QObject):
         elif objection := self._objection(self.step, run):
             self.panel.say(objection, "warning")
         else:
-            self.passed.add((self.lesson, self.number))
+            self._register.note_passed(self._key)
             self._conclude(sentences("✓", self.step.praise))
 
     def _objection(self, step: LessonStep, run: Run) -> str:
@@ -118,12 +134,15 @@ class LessonPlayer(QObject):
             self._bench.change(step.solution)
         else:
             self._bench.edit(true_cursors(run, solution.analysis))
+        self._register.note_shown(self._key)
         self._conclude(step.praise)
 
     def _conclude(self, reply: str) -> None:
         self._answered = True
         self._show_progress()
-        self.panel.say(reply, "good")
+        run = self._bench.run
+        working = worked_formula(run) if run and self.step.kind == "find" else ""
+        self.panel.say(joined("\n\n", [reply, working]), "good")
         self.panel.next.setFocus()
         if self.step.kind == "number" and self.step.solution:
             self._bench.change(self.step.solution)

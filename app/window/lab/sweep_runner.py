@@ -39,7 +39,11 @@ class SweepRunner(QObject):
         page.save.clicked.connect(self._save)
         for axis in (page.along, page.against):
             axis.name.chosen.connect(lambda _, axis=axis: axis.suggest(bench.scenario))
+            axis.name.chosen.connect(self._mark_stale)
+            axis.values.textEdited.connect(self._mark_stale)
             axis.values.returnPressed.connect(self._start_or_cancel)
+        page.source.chosen.connect(self._mark_stale)
+        page.repeats.valueChanged.connect(self._mark_stale)
         bench.changed.connect(self._follow)
         bench.workers.polled.connect(self._poll)
 
@@ -53,6 +57,18 @@ class SweepRunner(QObject):
         for axis in (self.page.along, self.page.against):
             if not (axis.values.isModified() or self._bench.hidden):
                 axis.suggest(self._bench.scenario)
+        self._mark_stale()
+
+    def _wanted(self) -> Sweep:
+        """The one that Run would run."""
+        page = self.page
+        return replace(page.source.value or page.own_sweep(self._bench.scenario), repeats=page.repeats.value())
+
+    def _mark_stale(self) -> None:
+        try:
+            self.page.show_stale(self.sweep is not None and not self.sweep.runs_like(self._wanted()))
+        except InputError:
+            self.page.show_stale(True)
 
     def preview(self) -> None:
         """Until there are results, the plot shows the chosen sweep's axes and what its paper found."""
@@ -89,7 +105,7 @@ class SweepRunner(QObject):
             self.cancel()
             return
         try:
-            sweep = replace(page.source.value or page.own_sweep(self._bench.scenario), repeats=page.repeats.value())
+            sweep = self._wanted()
         except InputError as error:
             page.message.say(render(error.message))
             return
@@ -103,6 +119,7 @@ class SweepRunner(QObject):
         page.message.say("")
         page.progress.setValue(0)
         page.show_running(True)
+        page.show_stale(False)
         self._draw()
         self._bench.workers.submit(Task(SWEEPING, work, lambda _: self._end(""), self._end, quiet=True))
 

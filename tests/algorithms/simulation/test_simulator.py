@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.lab import LINE, TEE, V0, V1, alpha, change, height, load_flow, rows, times_s
-from surgelab.algorithms.lab.animation import animate_fault
+from surgelab.algorithms.lab.animation import animate_event
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.analysis import Sensor
 from surgelab.algorithms.model.errors import InputError
@@ -161,7 +161,7 @@ def test_phase_matrices_stand_for_their_transposed_line():
 
 def test_the_film_shows_at_a_terminal_what_its_recorder_holds():
     fault = Fault("B-T", 80, "CAG", 20, 60)
-    animation, record = animate_fault(TEE, fault), simulate(TEE, fault, replace(IDEAL, after_s=3e-3))["C"]
+    animation, record = animate_event(TEE, fault), simulate(TEE, fault, replace(IDEAL, after_s=3e-3))["C"]
     part = next(part for part in animation.sections if part.section == "C-T")
     at_c = int(np.argmin(part.distances_km))
     filmed = part.change_kv[:, at_c] + animation.load_flow_kv(part.phasors_kv[at_c], animation.times_s)
