@@ -276,4 +276,6 @@ def _tab_stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
 
 def unbroken(text: str) -> str:
     """Keeps each number on the same line as its unit, its ± and its divisor."""
-    return re.sub(r"(?<=[±/]) | (?=/ )|(?<=\d) (?=(?:µs|ms|km|mi|kHz|MHz|Hz|Ω|%|c)(?!\w))", "\N{NO-BREAK SPACE}", text)
+    return re.sub(
+        r"(?<=[±/]) | (?=/ )|(?<=\d) (?=(?:µs|ms|km|mi|kV|kA|kHz|MHz|Hz|Ω|%|c)(?!\w))", "\N{NO-BREAK SPACE}", text
+    )

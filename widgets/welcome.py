@@ -29,7 +29,7 @@ TILES_A_ROW = 4
 
 
 class _Tile(QPushButton):
-    def __init__(self, title: str, summary: Text) -> None:
+    def __init__(self, title: str, summary: Text, picture: QWidget | None = None) -> None:
         super().__init__(autoDefault=True)
         self.setObjectName("tile")
         self.setAccessibleName(title)
@@ -38,7 +38,9 @@ class _Tile(QPushButton):
         labels = (type(summary)(title, bold=True), summary)
         for label in labels:
             label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._lines = column(*labels, None, spacing=3, margin=11)
+        self._lines = column(*labels, picture, spacing=3, margin=11)
+        if picture:
+            self._lines.setStretchFactor(picture, 1)
         self.setLayout(self._lines)
 
     def sizeHint(self) -> QSize:
@@ -83,6 +85,28 @@ class _Sketch(QWidget):
                 painter.drawLine(QPointF(fault - 7, y - way * 7), QPointF(fault + 7, y + way * 7))
 
 
+class _LatticeSketch(QWidget):
+    """A fault's waves, bouncing between it and the line's ends."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, left, right, top = colours(), 2.0, self.width() - 2.0, 12.0
+        fault = left + 0.35 * (right - left)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(theme.muted), 2))
+            painter.drawLine(QPointF(left, top), QPointF(right, top))
+            painter.setPen(QPen(QColor(theme.fault), 1.5))
+            painter.drawLine(QPointF(fault, top - 5), QPointF(fault, self.height()))
+            painter.setPen(QPen(QColor(theme.aerial), 1.5))
+            for end in (left, right):
+                drop = 0.16 * abs(end - fault)
+                painter.drawPolyline([QPointF(end if k % 2 else fault, top + k * drop) for k in range(12)])
+
+
 class WelcomePage(Scroller):
     open_wanted = Signal()
     lab_wanted = Signal()
@@ -105,7 +129,7 @@ class WelcomePage(Scroller):
             "No records yet? Put a fault, a stroke or a closing breaker on a line and watch its waves. "
             "With lessons, exercises and sweeps for a class."
         )
-        self.lab = _Tile(tr("The lab"), Text(summary, "muted"))
+        self.lab = _Tile(tr("The lab"), Text(summary, "muted"), _LatticeSketch())
         on_click(self.lab, self.lab_wanted.emit)
         starts = grid(10)
         starts.addWidget(zone, 0, 0, 1, TILES_A_ROW - 1)

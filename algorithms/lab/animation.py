@@ -12,7 +12,6 @@ from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.simulation.closing import Closing
 from surgelab.algorithms.simulation.conductors import Losses
 from surgelab.algorithms.simulation.events import Event, solve_event
-from surgelab.algorithms.simulation.fault import BALANCED
 from surgelab.algorithms.simulation.laplace import LaplaceGrid
 from surgelab.algorithms.simulation.network import Branch, NetworkState
 from surgelab.algorithms.simulation.stroke import Stroke
@@ -44,21 +43,24 @@ class Animation:
     omega: float
     sections: tuple[AnimatedSection, ...]
     node_phasors_kv: dict[str, complex]
+    phasing: dict[str, complex]
+    """Each conductor's letter, and its steady phasor against the first's."""
 
     @property
     def crest_kv(self) -> float:
         return max(map(abs, self.node_phasors_kv.values()))
 
     def load_flow_kv(self, phasors_kv: Complexes | complex, times_s: Floats | float) -> Floats:
-        """The three phases had there been no event: by phase, then point, then time."""
+        """The conductors had there been no event: by phase, then point, then time."""
         turns = np.exp(1j * self.omega * np.asarray(times_s))
-        return np.asarray(np.multiply.outer(BALANCED, np.multiply.outer(phasors_kv, turns)).real)
+        return np.asarray(np.multiply.outer(list(self.phasing.values()), np.multiply.outer(phasors_kv, turns)).real)
 
     def modes(self, phases: Floats) -> Floats:
-        """The aerial mode that this event excites, and the ground mode."""
+        """The aerial mode that this event excites, and the ground mode; on a bipole, the pole and common modes."""
         first, *others = _excited_phases(self.event)
         ground = phases.mean(axis=0)
-        aerial = (phases[first] - phases[others[0]]) / math.sqrt(3) if len(others) == 1 else phases[first] - ground
+        between = len(others) == 1 and not self.line.is_dc
+        aerial = (phases[first] - phases[others[0]]) / math.sqrt(3) if between else phases[first] - ground
         return np.stack([aerial, ground])
 
 
@@ -73,7 +75,7 @@ def animate_event(line: Line, event: Event, losses: Losses = "constant") -> Anim
     network = response.network
     sections = []
     for branch in network.branches:
-        if branch.section not in line.sections:
+        if not {branch.section.from_node, branch.section.to_node} <= {*line.nodes}:
             continue
         run_km = np.linspace(0, branch.length_km, 2 + round(POINTS * branch.length_km / line.length_km))
         change = grid.invert(response.change(partial(_voltages_along, branch=branch, run_km=run_km))).swapaxes(0, 1)
@@ -88,6 +90,7 @@ def animate_event(line: Line, event: Event, losses: Losses = "constant") -> Anim
         2 * math.pi * network.frequency_hz,
         tuple(sections),
         {node: complex(response.before.voltages[node][0]) * response.rotation / 1e3 for node in line.nodes},
+        network.phasing,
     )
 
 

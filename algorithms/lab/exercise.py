@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from surgelab.algorithms.lab.events import fault_types_on
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.line import Line, Place, Section
-from surgelab.algorithms.model.location import FAULT_TYPES
 from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.model.routes import apart_km
 
@@ -39,12 +39,13 @@ def draw_exercise(base: Scenario, seed: int, number: int) -> Scenario:
     sections = _timed_sections(base.line, base.monitored)
     lengths_km = np.array([section.length_km for section in sections])
     section = sections[random.choice(len(sections), p=lengths_km / lengths_km.sum())]
+    types = fault_types_on(base.line)
     return replace(
         base,
         event="fault",
         section=section.name,
         distance_km=round(random.uniform(0.08, 0.92) * section.length_km, 3),
-        fault_type=FAULT_TYPES[random.integers(len(FAULT_TYPES))],
+        fault_type=types[random.integers(len(types))],
         resistance_ohm=float(random.integers(1, 60)),
         angle_deg=float(random.integers(40, 140) + 180 * random.integers(2)),
         clock_error_us=0.0,

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from surgelab.algorithms.lab.animation import Animation
+from surgelab.algorithms.lab.bounces import start_of
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.record import NS_PER_S, Record
-from surgelab.algorithms.simulation.events import origin_of
 from surgelab.algorithms.simulation.records import fault_stamp_ns
 from surgelab.algorithms.solution import Solution
 
@@ -34,7 +34,7 @@ class Run:
     def arrival_s(self, node: str) -> float:
         """The true first arrival, from the first sample of a terminal's record."""
         line = self.animation.line
-        origin = origin_of(line, self.animation.event)
+        origin = start_of(line, self.animation.event)
         return self.fault_s(node) + line.travel_s(node, origin) + line.terminal(node).delay_us * 1e-6
 
     def voltages_kv(self, node: str) -> tuple[Floats, Floats, Floats]:
@@ -43,6 +43,6 @@ class Run:
         times_s = record.times_s() - self.fault_s(node)
         step_s = 1 / record.rate_hz
         shown = (times_s > animation.times_s[0] - step_s) & (times_s < animation.times_s[-1] + step_s)
-        phases = np.array([channel.values[shown] for channel in record.channels[:3]])
+        phases = np.array([channel.values[shown] for channel in record.channels[: len(animation.phasing)]])
         seen = animation.node_phasors_kv[node] * self.scenario.recorder.response(np.array([1j * animation.omega]))[0]
         return times_s[shown], phases, phases - animation.load_flow_kv(seen, times_s[shown])

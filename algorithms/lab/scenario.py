@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from surgelab.algorithms.detectors import DETECTORS, detector_named
-from surgelab.algorithms.lab.events import EVENTS, Staging
+from surgelab.algorithms.lab.events import EVENTS, Staging, fault_types_on, stage
 from surgelab.algorithms.locators.registry import METHODS, method_named
 from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Sensor, Settings, TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Place
-from surgelab.algorithms.model.location import FAULT_TYPES, Location
+from surgelab.algorithms.model.location import FAULT_TYPES, POLE_FAULT_TYPES, Location
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.options import Option, OptionValues, options_of, with_options
 from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.simulation.conductors import LOSSES, Losses, front_speed_km_s, phase_speed_km_s
-from surgelab.algorithms.simulation.events import Event, origin_of
+from surgelab.algorithms.simulation.events import Event, network_for
 from surgelab.algorithms.simulation.fault import Fault
-from surgelab.algorithms.simulation.network import DEFAULT_FREQUENCY_HZ, build_network
+from surgelab.algorithms.simulation.network import DEFAULT_FREQUENCY_HZ
 from surgelab.algorithms.simulation.recorder import Recorder
 from surgelab.algorithms.simulation.records import recorded_nodes, simulate
 
@@ -62,7 +62,7 @@ class Scenario:
     whole_samples: bool = False
     """Fronts are timed to the nearest sample."""
     event: str = "fault"
-    """One of `EVENTS`. A breaker closes at the line's first end."""
+    """One of `EVENTS`. A breaker closes, and a converter faults, at the line's first end."""
     stroke_ka: float = 2.0
 
     @property
@@ -71,7 +71,7 @@ class Scenario:
 
     @property
     def staged(self) -> Event:
-        return EVENTS[self.event].make(Staging(self.fault, self.stroke_ka, self.line.ends[0]))
+        return stage(self.line, self.event, Staging(self.fault, self.stroke_ka, self.line.ends[0]))
 
     @property
     def has_place(self) -> bool:
@@ -125,9 +125,9 @@ class Scenario:
 
     def check(self) -> None:
         """Raises what simulating would, without the work."""
-        _ = self.recorder, build_network(self.line, origin_of(self.line, self.staged), self.losses)
+        _ = self.recorder, network_for(self.line, self.staged, self.losses)
         if self.has_place:
-            build_network(self.line, self.place, self.losses)
+            network_for(self.line, self.fault, self.losses)
 
     def simulated(self) -> dict[str, Record]:
         """With every channel, kept or not."""
@@ -173,7 +173,7 @@ class Scenario:
 def plain_scenario(line: Line) -> Scenario:
     """A plain fault a third of the way along the longest section."""
     longest = max(line.sections, key=lambda section: section.length_km)
-    return Scenario(line, longest.name, float(f"{longest.length_km / 3:.2g}"))
+    return Scenario(line, longest.name, float(f"{longest.length_km / 3:.2g}"), fault_types_on(line)[0])
 
 
 def read_value(name: str, value: object) -> Any:
@@ -233,7 +233,7 @@ def _reader(option: Option) -> Callable[[Any], object]:
 READERS: dict[str, Callable[[Any], object]] = {
     "section": str,
     "distance_km": _number,
-    "fault_type": _one_of(*FAULT_TYPES),
+    "fault_type": _one_of(*FAULT_TYPES, *POLE_FAULT_TYPES),
     "resistance_ohm": _number,
     "angle_deg": _number,
     "losses": _one_of(*LOSSES),

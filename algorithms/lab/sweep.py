@@ -6,10 +6,10 @@ import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from surgelab.algorithms.lab.events import EVENTS
+from surgelab.algorithms.lab.events import events_on, fault_types_on
 from surgelab.algorithms.lab.scenario import OPTIONS, SPEEDS, Scenario, read_value
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.location import FAULT_TYPES, Location
+from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.simulation.conductors import LOSSES
 from surgelab.algorithms.simulation.records import recorded_nodes
@@ -187,8 +187,8 @@ def usual_points(name: str, scenario: Scenario) -> str:
     return {
         "section": ", ".join(section.name for section in line.sections if section.length_km >= scenario.distance_km),
         "distance_km": f"{step_km:g}:{length_km - step_km:g}:{step_km:g}",
-        "fault_type": ", ".join(FAULT_TYPES),
-        "event": ", ".join(EVENTS),
+        "fault_type": ", ".join(fault_types_on(line)),
+        "event": ", ".join(events_on(line)),
         "stroke_ka": "0.5, 1, 2, 5, 10, 20",
         "resistance_ohm": "0:400:50",
         "angle_deg": "0:90:10",

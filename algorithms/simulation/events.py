@@ -28,8 +28,9 @@ def origin_of(line: Line, event: Event) -> Place:
 def network_for(line: Line, event: Event, losses: Losses) -> ModalNetwork:
     if line.is_dc and isinstance(event, Closing | OtherCircuitFault):
         raise InputError(Message("only faults and strokes are simulated on an HVDC line"))
-    if not isinstance(event, Closing):
-        (event.flashover if isinstance(event, Stroke) else event).check_suits(line)
+    fault = event.fault if isinstance(event, Closing) else event.flashover if isinstance(event, Stroke) else event
+    if fault:
+        fault.check_suits(line)
     return (build_bipole if line.is_dc else build_network)(line, origin_of(line, event), losses)
 
 

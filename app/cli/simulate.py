@@ -1,4 +1,4 @@
-"""`surgelab simulate`: the records that a fault would leave."""
+"""`surgelab simulate`: the records that a fault, a stroke or a closing would leave."""
 
 from pathlib import Path
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.lab.events import EVENTS, Staging, fault_types_on, stage
 from surgelab.algorithms.lab.scenario import Scenario, read_value
 from surgelab.algorithms.model.analysis import Sensor
 from surgelab.algorithms.model.location import FAULT_TYPES, POLE_FAULT_TYPES
@@ -19,11 +20,18 @@ _TYPES = click.Choice((*FAULT_TYPES, *POLE_FAULT_TYPES), case_sensitive=False)
 
 @click.command("simulate", context_settings={"show_default": True})
 @system_options
+@click.option("--event", type=click.Choice(list(EVENTS)), default="fault", help="What happens.")
 @click.option("--section", help="FROM-TO; a line of one section needs none. A-A.n1 is terminal A's first neighbour.")
-@click.option("--distance", type=float, required=True, help="Kilometres from the section's first node.")
+@click.option("--distance", type=float, help="Kilometres from the section's first node, for an event with a place.")
 @click.option("--type", "fault_type", type=_TYPES, help="[default: AG, or PG on an HVDC line]")
 @click.option("--resistance", type=float, default=10.0, help="Of the fault, in ohms.")
 @click.option("--angle", type=float, default=90.0, help="At inception, in degrees; 90 is the voltage's crest.")
+@click.option(
+    "--stroke", type=float, default=2.0, metavar="KA", help="A negative stroke's crest, on --type's first phase."
+)
+@click.option(
+    "--station", metavar="NODE", help="The end whose breaker closes or converter faults.  [default: the first]"
+)
 @click.option("--losses", type=click.Choice(LOSSES), help="[default: constant, or the preset's]")
 @click.option("--rate", type=float, help="Samples a second.  [default: 1e6, or the preset's]")
 @click.option("--anti-alias", type=int, default=2, help="The Butterworth filter's order; 0 for none.")
@@ -39,15 +47,22 @@ _TYPES = click.Choice((*FAULT_TYPES, *POLE_FAULT_TYPES), case_sensitive=False)
 @click.option("--seed", type=click.IntRange(0), default=0, help="Draws the noise and each terminal's sampling phase.")
 @click.option("--out", type=FOLDER, required=True, help="The folder for the records.")
 def command(line: Path | None, preset: str | None, section: str | None, seed: int, out: Path, **options: Any) -> None:
-    """Simulates a fault, and writes OUT/<terminal>.cfg with VA VB VC IA IB IC, or VP VN IP IN on an HVDC line."""
+    """Simulates an event, and writes OUT/<terminal>.cfg with VA VB VC IA IB IC, or VP VN IP IN on an HVDC line."""
     system = chosen_system(preset, line)
-    if section is None and len(system.line.sections) > 1:
+    has_place = "distance_km" not in EVENTS[options["event"]].ignores
+    if has_place and options["distance"] is None:
+        raise click.UsageError(tr("Give --distance."))
+    if has_place and section is None and len(system.line.sections) > 1:
         names = ", ".join(each.name for each in system.line.sections)
         raise click.UsageError(tr("Give --section: one of {names}.", names=names))
-    options["fault_type"] = options["fault_type"] or ("PG" if system.line.is_dc else "AG")
-    fault = Fault(section or system.section, *(options[n] for n in ("distance", "fault_type", "resistance", "angle")))
+    fault_type = options["fault_type"] or fault_types_on(system.line)[0]
+    fault = Fault(
+        section or system.section, options["distance"] or 0.0, fault_type, options["resistance"], options["angle"]
+    )
+    given = Staging(fault, options["stroke"], options["station"] or system.line.ends[0])
+    event = stage(system.line, options["event"], given)
     recorder, losses = _recorder(system, options), options["losses"] or system.losses
-    records = simulate(system.line, fault, recorder, losses=losses, nodes=options["terminal"] or None, seed=seed)
+    records = simulate(system.line, event, recorder, losses=losses, nodes=options["terminal"] or None, seed=seed)
     paths = write_records(records, out)
     if preset:
         paths.append(out / f"{preset}.toml")

@@ -85,8 +85,11 @@ def drag_cursor(lab, terminal, role, time_s):
 def drag_onto_fronts(lab, reflection_km=None):
     """As a student who reads the plots rightly; or who, at a lone terminal, takes an echo from `reflection_km` away."""
     run = lab.bench.run
+    speed_km_s = run.animation.line.sections[0].speed_km_s()
     for node in run.scenario.monitored:
         arrival_s = run.arrival_s(node)
         if len(run.scenario.monitored) == 1:
-            drag_cursor(lab, node, "fault-echo", arrival_s + 2 * (reflection_km or run.scenario.distance_km) / V1)
+            drag_cursor(
+                lab, node, "fault-echo", arrival_s + 2 * (reflection_km or run.scenario.distance_km) / speed_km_s
+            )
         drag_cursor(lab, node, "first", arrival_s)

@@ -8,10 +8,9 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.text import tr
-from surgelab.algorithms.lab.events import EVENTS
+from surgelab.algorithms.lab.events import EVENTS, events_on, fault_types_on
 from surgelab.algorithms.lab.scenario import OPTIONS, Scenario
 from surgelab.algorithms.locators.registry import METHODS
-from surgelab.algorithms.model.location import FAULT_TYPES
 from surgelab.algorithms.model.options import options_of
 from surgelab.algorithms.simulation.records import recorded_nodes
 from surgelab.widgets.controls import TONE_ROLES, heading, plain_tip, scaled
@@ -87,7 +86,7 @@ class ScenarioForm(QWidget):
         for name, knob in self.knobs.items():
             shown = name not in OPTIONS or OPTIONS[name].key in in_use
             shown &= not (hidden and name in FAULT_VALUES) and not (name == "section" and len(scenario.line.nodes) == 2)
-            shown &= name not in EVENTS[scenario.event].ignores
+            shown &= name not in EVENTS[scenario.event].ignores and not (name == "angle_deg" and scenario.line.is_dc)
             for part in (self._labels[name], knob):
                 part.setVisible(shown)
                 part.setEnabled(free is None or name in free)
@@ -108,15 +107,21 @@ class ScenarioForm(QWidget):
         """An event on one phase offers the phases alone."""
         knob, one_phase = self.knobs["fault_type"], EVENTS[scenario.event].one_phase
         if isinstance(knob, ChoiceKnob):
-            phases, types = [(phase, f"{phase}G") for phase in "ABC"], [(each, each) for each in FAULT_TYPES]
-            knob.choice.set_items(phases if one_phase else types)
-        self._labels["fault_type"].setText(tr("Phase") if one_phase else tr("Type"))
+            types = fault_types_on(scenario.line)
+            phases = [(each[0], each) for each in types if each[1:] == "G"]
+            knob.choice.set_items(phases if one_phase else zip(types, types, strict=True))
+        conductor = tr("Pole") if scenario.line.is_dc else tr("Phase")
+        self._labels["fault_type"].setText(conductor if one_phase else tr("Type"))
         knob.show_value(f"{scenario.fault_type[0]}G" if one_phase else scenario.fault_type)
 
     def _fit_to_line(self, scenario: Scenario) -> None:
         line = scenario.line
         if isinstance(knob := self.knobs.get("section"), ChoiceKnob):
             knob.choice.set_items((section.name, section.name) for section in line.sections)
+        if isinstance(knob := self.knobs.get("event"), ChoiceKnob):
+            knob.choice.set_items(item for item in value_choices("event") if item[1] in events_on(line))
+        if isinstance(knob := self.knobs.get("channels"), ChoiceKnob):
+            knob.choice.set_items(item for item in value_choices("channels") if item[1] != "magnetic" or not line.is_dc)
         if isinstance(knob := self.knobs.get("terminals"), NodesKnob):
             knob.set_nodes(recorded_nodes(line))
         if isinstance(knob := self.knobs.get("speeds"), ChoiceKnob):

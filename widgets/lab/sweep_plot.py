@@ -93,7 +93,7 @@ class SweepPlot(ThemedPlot):
             self._add_key(tr("not located, or no fault to locate"), None, "x", theme.text, theme.text)
 
     def _add_key(self, label: str, stroke: object, symbol: str | None, rim: str, fill: str) -> None:
-        sample = pg.PlotDataItem(pen=stroke, symbol=symbol, symbolSize=8, symbolPen=rim, symbolBrush=fill)
+        sample = pg.PlotDataItem([0], [0], pen=stroke, symbol=symbol, symbolSize=8, symbolPen=rim, symbolBrush=fill)
         self.legend.addItem(sample, html.escape(label))
 
     def _lay_out_x(self, sweep: Sweep) -> list[float]:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QMouseEvent
 
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.lab.animation import AnimatedSection, Animation
-from surgelab.algorithms.lab.bounces import place_of
+from surgelab.algorithms.lab.bounces import fault_on_line, place_of
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.lattice import Chain, unfold
@@ -27,8 +27,8 @@ MAX_NODE_NAMES = 8
 MAX_BOLD_SAMPLES = 2500
 
 
-def curve_colours(showing: Showing) -> tuple[str, ...]:
-    return (colours().aerial, colours().ground) if showing == "modes" else colours().phases
+def curve_colours(showing: Showing, conductors: int) -> tuple[str, ...]:
+    return (colours().aerial, colours().ground) if showing == "modes" else colours().phases[:conductors]
 
 
 class _Draggable(ThemedPlot):
@@ -137,7 +137,9 @@ class WaveView(_Draggable):
             cable = animation.line.section(part.section).kind == "cable"
             self.addItem(pg.PlotCurveItem([first, last], [0, 0], pen=pg.mkPen(theme.muted, width=5 if cable else 1)))
             xs = np.linspace(first, last, len(part.distances_km))
-            self.curves.append([self._add_curve(xs, colour) for colour in curve_colours(self._showing)])
+            self.curves.append(
+                [self._add_curve(xs, colour) for colour in curve_colours(self._showing, len(animation.phasing))]
+            )
         nodes = [(at + chain.node_km(node), node) for chain, at in self._starts_km.items() for node in chain.nodes]
         for x, _ in nodes:
             self.addItem(upright := pg.InfiniteLine(x, pen=pg.mkPen(theme.grid)))
@@ -147,7 +149,8 @@ class WaveView(_Draggable):
         self.plotItem.getAxis("bottom").setTicks([named, []])
         fault_x, end_x = self.x_of(place_of(animation.line, animation.event)), nodes[-1][0]
         self.addItem(pg.InfiniteLine(fault_x, pen=pg.mkPen(theme.fault, style=painting.DASHED)))
-        self.addItem(pg.ScatterPlotItem([fault_x], [0], symbol="x", size=15, pen=None, brush=theme.fault))
+        symbol = "x" if fault_on_line(animation.line, animation.event) else "o"
+        self.addItem(pg.ScatterPlotItem([fault_x], [0], symbol=symbol, size=15, pen=None, brush=theme.fault))
         self.add_text(self._label, theme.fault, (fault_x, top_kv), (1.05 if fault_x > end_x / 2 else -0.05, 0))
         self.plotItem.setRange(xRange=(-0.028 * end_x, 1.004 * end_x), yRange=(-top_kv, top_kv), padding=0)
         self.show_frame(self._frame)
@@ -205,7 +208,9 @@ class TraceView(_Draggable):
         top_kv = max(self._crest_kv, *(float(np.abs(values).max()) for _, values in self.lanes.values()))
         for lane, (node, (xs, values)) in enumerate(self.lanes.items()):
             self.addItem(pg.InfiniteLine(-lane, angle=0, pen=pg.mkPen(theme.grid)))
-            for ys, colour in zip(0.44 * values / top_kv - lane, curve_colours(self._showing), strict=True):
+            for ys, colour in zip(
+                0.44 * values / top_kv - lane, curve_colours(self._showing, len(values)), strict=True
+            ):
                 self.addItem(pg.PlotCurveItem(xs, ys, pen=pg.mkPen(painting.tint(colour, 0.35))))
                 bold = pg.PlotCurveItem(pen=pg.mkPen(colour, width=self.pen_px if len(xs) < MAX_BOLD_SAMPLES else 1))
                 self.addItem(bold)

@@ -55,7 +55,7 @@ class WavesPage(QWidget):
         self.pace = Choice(tr("Playing speed"), [(tr("{n:g} ×", n=n), n) for n in (0.25, 0.5, 1, 2, 4)])
         self.pace.set_value(1)
         self.pace.setFixedWidth(78)
-        views = [(tr("The change, by mode"), "modes"), (tr("Whole phase voltages"), "phases")]
+        views = [(tr("The change, by mode"), "modes"), (tr("Whole voltages"), "phases")]
         self.showing = Choice(tr("What to show"), views)
         self.showing.setFixedWidth(self.fontMetrics().horizontalAdvance(max((text for text, _ in views), key=len)) + 48)
         self._key = QLabel(textFormat=Qt.TextFormat.RichText)
@@ -77,6 +77,7 @@ class WavesPage(QWidget):
         self.step.clicked.connect(self._step)
         self._timer.timeout.connect(self._advance)
         self.scrubber.valueChanged.connect(self._show_frame)
+        self.scrubber.valueChanged.connect(self.caption.clear)
         self.scrubber.actionTriggered.connect(self._pause)
         self.traces.scrubbed.connect(self._scrub_to)
         self.showing.chosen.connect(self._draw)
@@ -85,6 +86,7 @@ class WavesPage(QWidget):
 
     def show_run(self, run: Run) -> None:
         self._run = run
+        self.caption.clear()
         line, event = run.animation.line, run.animation.event
         horizon_s = LATTICE_HORIZON * float(run.animation.times_s[-1])
         waves = event_lattice(line, event, horizon_s)
@@ -98,6 +100,7 @@ class WavesPage(QWidget):
         self._opening = round((FRAMES - 1) * (OPENING_FRACTION if fraction is None else fraction))
         self._pause()
         self.lattice.fit()
+        self.caption.clear()
         self.scrubber.setValue(self._opening)
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -108,8 +111,12 @@ class WavesPage(QWidget):
             showing = self.showing.value
             self.waves.show_animation(self._run.animation, showing, _event_label(self._run.scenario))
             self.traces.show_run(self._run, showing)
-            names = (tr("aerial mode"), tr("ground mode")) if showing == "modes" else ("A", "B", "C")
-            key = zip(names, curve_colours(showing), strict=True)
+            names = tuple(self._run.animation.phasing)
+            if showing == "modes" and self._run.animation.line.is_dc:
+                names = tr("pole mode"), tr("common mode")
+            elif showing == "modes":
+                names = tr("aerial mode"), tr("ground mode")
+            key = zip(names, curve_colours(showing, len(names)), strict=True)
             self._key.setText(" &nbsp; ".join(f'<span style="color:{c}">━ {html.escape(n)}</span>' for n, c in key))
             self._show_frame(self.scrubber.value())
 
@@ -121,7 +128,6 @@ class WavesPage(QWidget):
             self.lattice.now_s = time_s
             self.lattice.viewport().update()
             self.time.setText(tr("{us:.1f} µs", us=1e6 * time_s))
-            self.caption.setText("")
 
     def _step(self) -> None:
         """From the opening picture it starts at the first arrival, and after the last it starts again."""

@@ -77,6 +77,10 @@ def test_the_recorders_options_reach_the_files(surgelab, tmp_path):
         ("simulate --line L.toml --section B-T --distance 71 --out D", 1, "from 0 to 70 km"),
         ("simulate --line L.toml --section B-T --distance 7 --clock-error B=x --out D", 1, "takes a number"),
         ("simulate --line L.toml --section B-T --distance 7 --out L.toml/D", 1, "cannot be made a folder"),
+        ("simulate --preset line-138kv --event stroke --out D", 2, "Give --distance"),
+        ("simulate --line L.toml --event closing --station T --out D", 1, "T is not an end"),
+        ("simulate --preset hvdc-500kv --event closing --out D", 1, "cannot happen on this line"),
+        ("simulate --preset line-138kv --event stroke --stroke 0 --distance 3 --out D", 1, "stroke's current"),
         ("sweep", 2, "Name a sweep"),
         ("sweep table-9", 1, "no such file"),
         ("sweep L.toml", 1, "L.toml: section is not a key"),
@@ -91,6 +95,20 @@ def test_the_recorders_options_reach_the_files(surgelab, tmp_path):
 )
 def test_mistakes_get_a_message(surgelab, words, exit_code, message):
     assert message in surgelab(words, exit_code)
+
+
+@pytest.mark.parametrize(
+    ("words", "kind", "status"),
+    [
+        ("--event stroke --stroke 3 --type BG --distance 40", "surge", "no_event"),
+        ("--event closing --station B", "switching", "no_event"),
+        ("--event other-circuit --type BC --distance 20", "fault", "external"),
+    ],
+)
+def test_other_events_are_simulated_and_told_from_a_fault(surgelab, words, kind, status):
+    surgelab(f"simulate --preset double-230kv --snr 70 --out D {words}")
+    answer = json.loads(surgelab("locate --line D/double-230kv.toml A=D/A.cfg B=D/B.cfg --json"))
+    assert ([episode["kind"] for episode in answer["episodes"]], answer["status"]) == ([kind], status)
 
 
 def test_a_sweep_writes_every_case_and_a_plot(surgelab, tmp_path, qapp):

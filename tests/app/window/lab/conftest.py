@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox
 from support.lab import settle
 from support.window import action, dispose
 from surgelab.lab.presets import presets
+from surgelab.lab.progress import Student
 from surgelab.window.lab.lab_window import LabWindow
 from surgelab.window.themes import apply_theme
 
@@ -37,13 +38,13 @@ def built_lab(qapp):
 
 
 @pytest.fixture
-def closed_lab(qtbot, built_lab):
+def closed_lab(qtbot, built_lab, monkeypatch, tmp_path):
     """With the first system on its bench, and nothing learnt or scored."""
     lab = built_lab
+    monkeypatch.setenv("SURGELAB_HOME", str(tmp_path / "home"))
     lab.lessons.lesson = lab.lessons.number = 0
-    lab.lessons.passed.clear()
-    lab.exercise.scores.clear()
-    lab.bench.scenario, lab.bench.solution = presets()[0].scenario, None
+    lab.register.student = Student("")
+    lab.explored, lab.bench.solution = presets()[0].scenario, None
     lab.resize(*LAPTOP_PX)
     lab.show_tab("waves")
     lab.waves.showing.set_value("modes")

@@ -58,7 +58,7 @@ def test_the_fault_is_dragged_on_the_waves_the_lattice_and_the_diagram(qtbot, la
         settle(qtbot, lab)
         true_km = lab.bench.scenario.distance_km
         assert true_km == pytest.approx(km, abs=0.7)
-        assert lab.verdict.truth.text() == f"{true_km:.2f} km"
+        assert lab.verdict.truth.text() == f"{true_km:.2f} km from A"
         assert float(lab.verdict.found.text().split()[0]) == pytest.approx(true_km, abs=0.3)
 
 
@@ -100,7 +100,7 @@ def test_the_waves_the_lattice_and_the_traces_keep_step(qtbot, lab):
     assert not page.play.isChecked()
 
     lab.show_tab("waves")
-    choose(lab.waves.showing, "Whole phase")
+    choose(lab.waves.showing, "Whole voltages")
     lab.waves.scrubber.setValue(0)
     assert [curve.getData()[1][0] for curve in lab.waves.waves.curves[0]] == pytest.approx([112, -56, -56], abs=2)
 
@@ -181,7 +181,7 @@ def test_an_exercise_gives_nothing_away_until_it_is_scored(qtbot, exercise):
     assert not lab.filters.record.isVisible()
     lab.show_tab("signals")
     click(panel.submit)
-    assert lab.exercise.scores == []
+    assert lab.register.student.attempts == ()
 
     drag_onto_fronts(lab)
     assert lab.signals.interval.text().startswith("Δt")
@@ -189,11 +189,45 @@ def test_an_exercise_gives_nothing_away_until_it_is_scored(qtbot, exercise):
     settle(qtbot, lab)
     click(panel.submit)
     assert panel.score.text() == "100 of 100"
-    assert lab.verdict.truth.text() == f"{lab.bench.scenario.distance_km:.2f} km"
+    assert lab.verdict.truth.text() == f"{lab.bench.scenario.distance_km:.2f} km from A"
     assert lab.tabs.isTabEnabled(0)
     assert not panel.submit.isEnabled()
     click(panel.fresh)
     assert lab.verdict.truth.text() == "hidden"
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_a_scored_exercise_marks_the_true_fronts_and_works_the_formula(qtbot, exercise, alone):
+    lab, panel = exercise, exercise.exercise.panel
+    if alone:
+        click(lab.form.knobs["terminals"].boxes["B"])
+        settle(qtbot, lab)
+    run, km = lab.bench.run, lab.bench.scenario.distance_km
+    drag_onto_fronts(lab, reflection_km=km + 9)
+    assert not [front for front in lab.signals.model.cursors() if front.role == "marker"]
+    click(panel.submit)
+    marked_s = [f.time_s - run.fault_s(f.terminal) for f in lab.signals.model.cursors() if f.role == "marker"]
+    assert sorted(marked_s) == pytest.approx(sorted([km / V1, (3 * km if alone else 120 - km) / V1]))
+    working = panel.working.text().replace("\N{NO-BREAK SPACE}", " ")
+    assert f"× {1e6 * abs(2 * km if alone else 2 * km - 120) / V1:.3f} µs" in working
+    assert f"= {km:.3f} km" in working
+    late_us = float(working.rpartition(": ")[2].split()[0])
+    assert late_us == pytest.approx(alone * 18e6 / V1, abs=12 if alone else 3)
+    click(panel.fresh)
+    assert not panel.working.isVisible()
+
+
+def test_explore_keeps_its_own_set_up_and_so_shows_no_hidden_fault(qtbot, lab):
+    type_into(lab.form.knobs["distance_km"].field, "77")
+    choose(lab.form.knobs["event"].choice, "Stroke, no")
+    mine = lab.bench.scenario
+    for mode in ("exercise", "lessons"):
+        lab.open_at(mode)
+        assert (lab.bench.scenario.event, lab.bench.scenario.place != mine.place) == ("fault", True)
+        lab.open_at("explore")
+        settle(qtbot, lab)
+        assert lab.bench.run.scenario == mine
+        assert lab.verdict.truth.text() == "Stroke, no flashover\n77.00 km from A"
 
 
 def test_the_far_ends_echo_is_scored_as_the_mirror_place(qtbot, exercise):
@@ -202,7 +236,7 @@ def test_the_far_ends_echo_is_scored_as_the_mirror_place(qtbot, exercise):
     settle(qtbot, lab)
     drag_onto_fronts(lab, reflection_km=120 - lab.bench.scenario.distance_km)
     click(lab.exercise.panel.submit)
-    assert lab.exercise.scores[0] < 20
+    assert lab.register.student.attempts[0].points < 20
     assert "mirror" in lab.exercise.panel.reply.text()
 
 
@@ -241,7 +275,7 @@ def test_a_sweep_runs_from_the_bench_and_is_saved(qtbot, hosted_lab, window, mon
         axis.values.setText(text)
     click(page.start)
     settle(qtbot, lab)
-    assert [page.table.item(1, k).text() for k in range(4)] == ["detector = iir", "2", "2", "0"]
+    assert [page.table.item(1, k).text() for k in range(4)] == ["Detector: Butterworth", "2", "2", "0"]
     answer_dialogs(monkeypatch, getSaveFileName=tmp_path / "s.csv")
     click(page.save)
     assert len(read_rows(tmp_path / "s.csv")) == 5
@@ -250,6 +284,29 @@ def test_a_sweep_runs_from_the_bench_and_is_saved(qtbot, hosted_lab, window, mon
     settle(qtbot, lab)
     assert "from 0 to 120 km" in page.message.text()
     assert page.start.text() == "Run"
+
+
+def test_a_sweep_goes_stale_with_a_control_that_it_does_not_vary(qtbot, lab):
+    lab.show_tab("sweeps")
+    page, knobs = lab.sweeps.page, lab.form.knobs
+    choose(page.against.name, "Rate")
+    for axis, text in ((page.along, "20"), (page.against, "1e6")):
+        axis.values.setText(text)
+        axis.values.setModified(True)
+    click(page.start)
+    settle(qtbot, lab)
+    assert [label.text for _, label in page.plot.legend.items] == ["Rate: 1 MHz"]
+    for name, text, stale in (
+        ("distance_km", "50", False),
+        ("rate_hz", "500", False),
+        ("resistance_ohm", "40", True),
+        ("resistance_ohm", "10", False),
+    ):
+        type_into(knobs[name].field, text)
+        assert (page.stale.isVisible(), page.plot.plotItem.vb.opacity() < 1) == (stale, stale)
+    page.repeats.setValue(2)
+    assert page.stale.isVisible()
+    choose(page.against.name, "Nothing")
 
 
 def test_a_cancelled_sweep_keeps_its_cases(qtbot, lab):

@@ -16,6 +16,10 @@ ANSWERS = {
     "Sampling rate and noise": [1453.0, ("rate_hz", "1000"), ("angle_deg", "75"), ("common_noise", None)],
     "One end against two": [("A-B", 77.4), 2.9, ("method", "One-ended"), "B's reflection"],
     "The tee": [66.7, ("distance_km", "120"), 100.0, ("C-T", 71.3)],
+    "Lightning": [451.0, ("channels", "Currents"), "Current keeps flowing", ("A-B", 63.8)],
+    "Closing a line": [671.5, "Doubles the voltage", "With the sign", ("A-B", 41.6)],
+    "The other circuit": ["At the buses", "The arrival times", ("channels", "Voltages and"), "Next to nothing"],
+    "An HVDC line": [1074.0, "The pole mode", "It has no steep front", ("A-B", 517.3)],
 }
 
 
@@ -57,17 +61,17 @@ def answer_rightly(qtbot, lab, step, answer):
     if step.kind == "choice":
         click(next(button for button in panel.options.buttons() if button.text().startswith(answer)))
     elif step.kind == "goal":
-        before = panel.reading.text()
+        before = panel.reading.text(), lab.verdict.note.text()
         work_control(lab, *answer)
         settle(qtbot, lab)
-        assert panel.reading.text() != before
+        assert (panel.reading.text(), lab.verdict.note.text()) != before
     else:
         drag_onto_fronts(lab)
         assert (lab.bench.answer().section, lab.bench.answer().distance_km) == pytest.approx(answer, abs=0.3)
     click(panel.check)
 
 
-@pytest.mark.parametrize("number", range(6), ids=list(ANSWERS))
+@pytest.mark.parametrize("number", range(len(ANSWERS)), ids=list(ANSWERS))
 def test_a_lesson_is_played_through(qtbot, lab, number):
     lesson, panel = lessons()[number], lab.lessons.panel
     lab.open_at("lessons")
@@ -79,9 +83,9 @@ def test_a_lesson_is_played_through(qtbot, lab, number):
         assert panel.question.text() == unbroken(step.question)
         assert (lab.verdict.truth.text() == "hidden") == step.hidden
         answer_wrongly(lab, step, answer)
-        assert (number, count) not in lab.lessons.passed
+        assert lesson.step_keys[count] not in lab.register.student.passed
         answer_rightly(qtbot, lab, step, answer)
-        assert panel.reply.text() == unbroken(f"✓ {step.praise}")
+        assert panel.reply.text().split("\n\nd = ")[0] == unbroken(f"✓ {step.praise}")
         assert lab.verdict.truth.text() != "hidden"
     assert panel.lessons.currentText().endswith("✓")
 
@@ -95,9 +99,9 @@ def test_show_me_gives_a_right_answer_of_each_kind_but_no_tick(qtbot, lab):
         settle(qtbot, lab)
         click(panel.give_up)
         settle(qtbot, lab)
-        assert len(lab.lessons.passed) == count
+        assert len(lab.register.student.passed) == count
         click(panel.check)
-        assert len(lab.lessons.passed) == count + 1, panel.reply.text()
+        assert len(lab.register.student.passed) == count + 1, panel.reply.text()
     assert {step.kind for step in lessons()[0].steps} == {"choice", "number", "goal", "find"}
 
 
@@ -128,7 +132,7 @@ def test_a_figure_is_not_shown_before_it_is_asked_nor_changed_by_the_controls(qt
     settle(qtbot, lab)
     type_into(lab.lessons.panel.number, "2.9")
     settle(qtbot, lab)
-    assert (4, 1) in lab.lessons.passed
+    assert lab.register.student.passed == ("5-one-end-or-two/2",)
     assert lab.bench.run.error_km == pytest.approx(2.9, abs=0.1)
 
 
