@@ -56,7 +56,8 @@ class Stroke:
 
     def amperes(self, times_s: Floats) -> Floats:
         """i(t) = I·(e^(−t/τ₂) − e^(−t/τ₁)), scaled so that its crest is the peak."""
-        return self._scale_a * (np.exp(-times_s / STROKE.tail_s) - np.exp(-times_s / STROKE.rise_s))
+        shape: Floats = np.exp(-times_s / STROKE.tail_s) - np.exp(-times_s / STROKE.rise_s)
+        return self._scale_a * shape
 
     def spectrum(self, s: Complexes, from_s: float = 0.0) -> Complexes:
         """The Laplace transform of the current from that instant on."""
