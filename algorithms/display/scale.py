@@ -77,7 +77,7 @@ class Unit:
         """The factor for plotted values up to `largest`, and the prefixed unit that it gives them."""
         size = abs(largest) ** (1 / self.power) * self.gain
         thousands = 0
-        if size > 0 and self.symbol in _SYMBOLS.values():
+        if size > 0 and self.symbol in (*_SYMBOLS.values(), "W", "var", "VA"):
             thousands = min(max(math.floor(math.log10(size) / 3), -2), 2)
         name = _PREFIXES[thousands] + self.symbol
         name = f"({name})" if self.power > 1 and (thousands or "/" in name) else name

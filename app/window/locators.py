@@ -1,14 +1,8 @@
 """The tabs and menu items of the impedance, feeder, magnetic-field and neural locators."""
 
-import importlib
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from PySide6.QtCore import QObject
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
 
 from surgelab.algorithms.detectors import PREDICTORS
 from surgelab.algorithms.display.text import render, tr
@@ -18,9 +12,9 @@ from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.signals.phasors.meters import unusable_reason
 from surgelab.algorithms.solution import Solution
-from surgelab.widgets.controls import column
 from surgelab.window import file_dialogs
 from surgelab.window.host import Host
+from surgelab.window.lazy_tabs import LazyTabs
 
 if TYPE_CHECKING:
     from surgelab.algorithms.display.phasor_study import PhasorStudy
@@ -54,39 +48,11 @@ def _uses_network(solution: Solution) -> bool:
     return method_traits(solution.analysis.settings.method).trained or solution.analysis.model is not None
 
 
-class LazyTab(QWidget):
-    """Builds its page when first shown, and draws only while it is in front."""
-
-    def __init__(self, owner: "LocatorTabs", name: str, shown: Callable[[Solution], bool]) -> None:
-        super().__init__()
-        self._owner, self._name, self._shown = owner, name, shown
-        self.page: Any = None
-        self.setLayout(column())
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self.refresh()
-
-    def refresh(self) -> None:
-        solution = self._owner.host.solution
-        if not (self.isVisible() and solution and self._shown(solution)):
-            return
-        if self.page is None:
-            module = importlib.import_module(f"surgelab.widgets.locators.{self._name}_page")
-            self.page = getattr(module, f"{self._name.title()}Page")()
-            self._owner.wire(self.page)
-            if layout := self.layout():
-                layout.addWidget(self.page)
-        self._owner.fill(self.page, solution)
-
-
-class LocatorTabs(QObject):
+class LocatorTabs(LazyTabs):
     def __init__(self, host: Host) -> None:
-        super().__init__(host.main_window)
-        self.host = host
+        super().__init__(host, "locators")
         self._studied: tuple[Solution, PhasorStudy] | None = None
         self._trainings = 0
-        self.tabs = []
         for name, title, shown in (
             ("phasors", Message("Phasors"), _has_phasors),
             ("feeder", Message("Feeder"), _on_feeder),
@@ -94,17 +60,15 @@ class LocatorTabs(QObject):
             ("field", Message("Field map"), _is_magnetic),
             ("network", Message("Network"), _uses_network),
         ):
-            self.tabs.append(LazyTab(self, name, shown))
-            host.add_tab(self.tabs[-1], title, shown)
+            self.add(name, title, shown)
         host.on_opened(self._forget_study)
-        host.on_solved(self._refresh)
         tip = tr("Computes the field at a sensor under the line from the phase currents, and locates from it")
         host.add_action("analysis", tr("Locate from the magnetic &field"), self.use_field, tip=tip)
         tip = tr("Trains on faults simulated for this line and sampling rate, and locates with the network")
         host.add_action("analysis", tr("&Train the neural network"), self.train, tip=tip)
 
     def wire(self, page: Any) -> None:
-        page.edited.connect(self._edit)
+        super().wire(page)
         if hasattr(page, "train"):
             for button, action in ((page.train, self.train), (page.load, self.load), (page.save, self.save)):
                 button.clicked.connect(action)
@@ -126,7 +90,7 @@ class LocatorTabs(QObject):
 
         def done(found: "PhasorStudy") -> None:
             self._studied = solution, found
-            self._refresh()
+            self.refresh()
 
         if self._studied and _same_track(self._studied[0].analysis, solution.analysis):
             # Without the track a study takes milliseconds, and a drag must not wait its turn.
@@ -136,14 +100,6 @@ class LocatorTabs(QObject):
 
     def _forget_study(self, analysis: Analysis) -> None:
         self._studied = None
-
-    def _refresh(self, solution: Solution | None = None) -> None:
-        for tab in self.tabs:
-            tab.refresh()
-
-    def _edit(self, change: Callable[[Analysis], Analysis], label: str, dragging: bool) -> None:
-        if self.host.analysis:
-            self.host.edit(change(self.host.analysis), label, dragging=dragging)
 
     def use_field(self) -> None:
         from surgelab.algorithms.signals.circuits import find_sets

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from surgelab.algorithms.model.errors import Progress
 from surgelab.window.host import Host
 
-PARTS = ("plots", "records", "locators", "lab", "reports", "folder")
+PARTS = ("plots", "records", "relay", "locators", "lab", "reports", "folder")
 """Modules of this package with an `install(host)`, in the order of their tabs and menu items."""
 
 

@@ -4,6 +4,7 @@ import itertools
 import math
 from dataclasses import replace
 
+from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis, Cursor, Note
 from surgelab.algorithms.model.location import Role
@@ -20,6 +21,11 @@ def offered_roles(solution: Solution, terminal: str) -> list[tuple[Role, str]]:
     """Each role and node that a cursor at this terminal can take."""
     line = solution.analysis.line
     shown = [(front.role, front.node) for front in solution.wavefronts if front.terminal == terminal]
+    number = next(str(n) for n in itertools.count(1) if ("marker", str(n)) not in shown)
+    if not resolves_waves(solution):
+        # The relay views read every terminal at each marker, so there a number stands once.
+        taken = {front.node for front in solution.wavefronts}
+        return [("marker", next(str(n) for n in itertools.count(1) if str(n) not in taken))]
     roles: list[tuple[Role, str]] = [("first", "")]
     if line:
         roles.append(("fault-echo", ""))
@@ -27,7 +33,6 @@ def offered_roles(solution: Solution, terminal: str) -> list[tuple[Role, str]]:
         roles += [("junction", node) for node in line.nodes if node not in (*line.ends, terminal)]
     if solution.at(terminal).modes.ground is not None:
         roles.append(("ground", ""))
-    number = next(str(n) for n in itertools.count(1) if ("marker", str(n)) not in shown)
     return [*roles, ("marker", number)]
 
 

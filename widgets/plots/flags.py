@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetricsF
 
+from surgelab.algorithms.display.episodes import milliseconds
 from surgelab.algorithms.display.scale import duration_text
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.location import Role, Wavefront
+from surgelab.algorithms.model.messages import joined
 from surgelab.widgets.plots.frame import Band
 from surgelab.widgets.plots.painting import GAP_PX, spread
 from surgelab.widgets.plots.plot_model import PlotModel
@@ -53,6 +55,11 @@ def cursor_name(role: Role, node: str = "") -> str:
     return f"{name} {node}" if role == "marker" else f"{name} ({node})" if node else name
 
 
+def name_of(model: PlotModel, front: Wavefront) -> str:
+    milestone = model.milestones.get(front.key)
+    return render(milestone.name) if milestone else cursor_name(front.role, front.node)
+
+
 def place_flags(model: PlotModel, band: Band, metrics: QFontMetricsF) -> list[Flag]:
     own, time = [front for front in model.cursors() if front.terminal == band.terminal], band.time
     before, after = [w for w in own if w.time_s < time.low], [w for w in own if w.time_s > time.high]
@@ -68,7 +75,9 @@ def place_flags(model: PlotModel, band: Band, metrics: QFontMetricsF) -> list[Fl
         widths = [min(metrics.horizontalAdvance(text), band.lane.width() / 3) + PADDING_PX for text in words]
         lefts = spread(xs, widths, band.lane.left(), band.lane.right())
         fits = sum(widths) + GAP_PX * len(widths) <= band.lane.width()
-        if fits and all(a - FURTHEST_PX <= x <= a + w + FURTHEST_PX for x, a, w in zip(xs, lefts, widths, strict=True)):
+        # A relay acts within a few pixels of the inception, and its times are worth a longer leader.
+        reach = band.lane.width() if model.milestones else FURTHEST_PX
+        if fits and all(a - reach <= x <= a + w + reach for x, a, w in zip(xs, lefts, widths, strict=True)):
             break
     return [
         Flag(front, x, QRectF(left, band.lane.top() + 4, width, metrics.height() + 4), text, side)
@@ -85,9 +94,13 @@ def _wordings(model: PlotModel, front: Wavefront, side: int) -> tuple[str, str, 
     line = model.solution.analysis.line if model.solution else None
     if front.role in ("junction", "marker") or (front.role == "far-echo" and line and len(line.ends) > 2):
         name, short = cursor_name(front.role, front.node), f"{short} {front.node}".strip()
+    if milestone := model.milestones.get(front.key):
+        name = short = render(joined(" ", [milestone.name, "" if milestone.change else milestone.detail]))
     if side:
         name, short = (f"◂ {words}" if side < 0 else f"{words} ▸" for words in (name, short))
         return name, name, short
+    if milestone and milestone.kind not in ("inception", "trigger"):
+        return tr("{event} {time}", event=name, time=milliseconds(milestone.after_s)), name, short
     if is_parked(front):
         return tr("{cursor}: drag me", cursor=name), name, short
     full, first = name, model.cursor((front.terminal, "first", ""))

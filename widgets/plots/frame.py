@@ -20,6 +20,8 @@ ROW_GAP_PX = 3
 # Rows share the height, down to this many lines of text each; past that the stack scrolls.
 MIN_ROW_LINES = 3.6
 FOOT_PX = 4
+# The status channels take no more of the height than this; the rest of them scroll.
+PANE_FRACTION = 0.27
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,11 @@ class Frame:
     bands: tuple[Band, ...]
     hidden_px: int
     """How much taller the stack is than the body."""
-    episodes: tuple[EpisodeMark, ...] = ()
+    episodes: tuple[EpisodeMark, ...]
+    pane: QRectF
+    """Of the status channels, between the body and the axis."""
+    states: tuple[Strip, ...]
+    hidden_states: int
 
     @property
     def stack(self) -> QRectF:
@@ -107,19 +113,24 @@ class Frame:
         return next(band for band in self.bands if band.terminal == terminal)
 
     def strip(self, terminal: str, key: str) -> Strip | None:
-        return next((s for b in self.bands for s in b.strips if (b.terminal, s.row.key) == (terminal, key)), None)
+        strips = (*(strip for band in self.bands for strip in band.strips), *self.states)
+        return next((strip for strip in strips if (strip.row.terminal, strip.row.key) == (terminal, key)), None)
 
     def band_at(self, point: QPointF) -> Band | None:
         bands = self.bands if self.stack.contains(point) else ()
         return next((band for band in bands if band.lane.top() <= point.y() <= band.area.bottom()), None)
 
     def strip_at(self, point: QPointF) -> Strip | None:
+        if self.pane.contains(point):
+            return next((strip for strip in self.states if point.y() <= strip.area.bottom() + 1), None)
         band = self.band_at(point)
         strips = band.strips if band and point.y() >= band.area.top() else ()
         return next((strip for strip in strips if point.y() <= strip.area.bottom() + ROW_GAP_PX), None)
 
 
-def lay_out(model: PlotModel, width: float, height: float, metrics: QFontMetricsF, scroll_px: int = 0) -> Frame:
+def lay_out(
+    model: PlotModel, width: float, height: float, metrics: QFontMetricsF, scroll_px: int = 0, first_state: int = 0
+) -> Frame:
     line_px = round(metrics.height())
     left = round(metrics.horizontalAdvance("−00.00")) + MARGIN_PX + 6
     across = max(width - left - MARGIN_PX, 10)
@@ -129,18 +140,19 @@ def lay_out(model: PlotModel, width: float, height: float, metrics: QFontMetrics
     body = QRectF(left, overview.bottom() + MARGIN_PX, across, max(axis.top() - overview.bottom() - MARGIN_PX, 10))
     time = Scale(model.span.start_s, model.span.end_s, body.left(), body.right())
 
-    rows = [row for stack in model.rows.values() for row in stack]
-    lane_px, binary_px = line_px + 14, line_px + 4
-    fixed_px = lane_px * len(model.rows) + binary_px * sum(row.binary for row in rows)
-    sharing = max(sum(not row.binary for row in rows), 1)
-    row_px = max((body.height() - fixed_px) // sharing, round(MIN_ROW_LINES * line_px))
+    stacks = {terminal: [row for row in stack if not row.binary] for terminal, stack in model.rows.items()}
+    lane_px, sharing = line_px + 14, sum(map(len, stacks.values()))
+    room_px = body.height() * PANE_FRACTION if sharing else body.height() - lane_px * len(stacks)
+    pane, states = _status_pane(model, body, room_px, first_state, metrics)
+    body.setBottom(pane.top())
+    row_px = max((body.height() - lane_px * len(stacks)) // max(sharing, 1), round(MIN_ROW_LINES * line_px))
 
     bands, y = [], body.top() - scroll_px
-    for terminal, stack in model.rows.items():
+    for terminal, stack in stacks.items():
         lane = QRectF(left, y, across, lane_px)
         own_time, strips, y = time.shifted(-model.offsets_s[terminal]), [], lane.bottom()
         for row in stack:
-            area = QRectF(left, y, across, (binary_px if row.binary else row_px) - ROW_GAP_PX)
+            area = QRectF(left, y, across, row_px - ROW_GAP_PX)
             if area.intersects(body):
                 strips.append(_strip(model, row, area, own_time, metrics))
             y = area.bottom() + ROW_GAP_PX
@@ -148,7 +160,27 @@ def lay_out(model: PlotModel, width: float, height: float, metrics: QFontMetrics
     extent = model.extent()
     whole = Scale(extent.start_s, extent.end_s, overview.left(), overview.right())
     hidden_px, marks = max(round(y + scroll_px - body.bottom()), 0), _episode_marks(model, overview, whole, metrics)
-    return Frame(overview, whole, body, axis, time, tuple(bands), hidden_px, marks)
+    hidden_states = len(model.states) - len(states)
+    return Frame(overview, whole, body, axis, time, tuple(bands), hidden_px, marks, pane, states, hidden_states)
+
+
+def _status_pane(
+    model: PlotModel, body: QRectF, room_px: float, first: int, metrics: QFontMetricsF
+) -> tuple[QRectF, tuple[Strip, ...]]:
+    """At the foot of the body, and a whole number of rows tall."""
+    step_px = round(metrics.height()) + 1
+    count = min(len(model.states), max(int(room_px // step_px), 1))
+    first, height_px = min(first, len(model.states) - count), count * step_px + bool(count) * ROW_GAP_PX
+    pane, strips = QRectF(body.left(), body.bottom() - height_px, body.width(), height_px), []
+    for k, row in enumerate(model.states[first : first + count]):
+        area = QRectF(pane.left(), pane.top() + ROW_GAP_PX + k * step_px, pane.width(), step_px - 1)
+        time = Scale(model.span.start_s, model.span.end_s, area.left(), area.right())
+        time, words = time.shifted(-model.offsets_s[row.terminal]), model.state_title(row)
+        width = min(metrics.horizontalAdvance(words) + 9, area.width() / 2.3)
+        title = Caption(colours().text, words, QRectF(area.right() - width, area.top(), width, area.height()))
+        height = Scale(0.0, 1.0, area.bottom(), area.top())
+        strips.append(Strip(row, area, time, height, (row.curves[0].outline(time),), (), (title,)))
+    return pane, tuple(strips)
 
 
 def _episode_marks(model: PlotModel, overview: QRectF, whole: Scale, metrics: QFontMetricsF) -> tuple[EpisodeMark, ...]:
@@ -197,8 +229,6 @@ def _strip(model: PlotModel, row: Row, area: QRectF, time: Scale, metrics: QFont
 
 def _value_range(row: Row, outlines: tuple[Outline, ...]) -> tuple[float, float]:
     """What is in view, and for a detector its threshold too."""
-    if row.binary:
-        return 0.0, 1.0
     bounds = [bound for outline in outlines if (bound := outline.bounds())] or [(0.0, 0.0)]
     low, high = min(low for low, _ in bounds), max(high for _, high in bounds)
     if row.trace:

@@ -14,7 +14,7 @@ PAN_FRACTION = 0.1
 
 def press_key(model: PlotModel, solution: Solution, key: int, modifiers: Modifiers) -> bool:
     """Tells whether the key meant anything."""
-    cursor = model.cursor(model.selected)
+    cursor = model.movable(model.selected)
     if key in (Key.Key_Left, Key.Key_Right):
         way = 1 if key == Key.Key_Right else -1
         if cursor:
@@ -22,7 +22,7 @@ def press_key(model: PlotModel, solution: Solution, key: int, modifiers: Modifie
         else:
             model.look_at(model.span.shifted(way * PAN_FRACTION * model.span.length_s))
     elif key in (Key.Key_Up, Key.Key_Down):
-        _select_next(model, cursor, 1 if key == Key.Key_Down else -1)
+        _select_next(model, model.cursor(model.selected), 1 if key == Key.Key_Down else -1)
     elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):
         model.zoom_step(2.0 if key == Key.Key_Minus else 0.5)
     elif key == Key.Key_Home:
@@ -33,7 +33,7 @@ def press_key(model: PlotModel, solution: Solution, key: int, modifiers: Modifie
         editing.remove_cursor(model, cursor.key)
     elif cursor and key == Key.Key_R and not modifiers & Modifiers.ControlModifier:
         editing.reset_cursor(model, cursor.key)
-    elif cursor and key == Key.Key_Escape:
+    elif model.selected and key == Key.Key_Escape:
         model.select(None)
     else:
         return False

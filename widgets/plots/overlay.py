@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from surgelab.algorithms.display.prediction import NO_TRIAL
+from surgelab.algorithms.display.relay.sequence import MilestoneKind
 from surgelab.algorithms.display.scale import Scale
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.lattice import Arrival
@@ -82,6 +83,18 @@ class Overlay:
                 time, body = self._frame.time, self._frame.body
                 area = QRectF(time.pixel(swept.start_s), body.top(), swept.length_s / time.per_pixel, body.height())
                 painter.fillRect(area, painting.tint(colours().aerial, 0.18))
+        for flag in self.flags:
+            self._paint_across_states(painter, flag)
+
+    def _paint_across_states(self, painter: QPainter, flag: Flag) -> None:
+        stroke = painting.pen(self._colour(flag.front), style=painting.DASHED, opacity=0.6)
+        for strip in self._frame.states:
+            if strip.row.terminal == flag.front.terminal and flag.x < strip.captions[0].area.left():
+                painting.line(painter, stroke, flag.x, strip.area.top(), flag.x, strip.area.bottom())
+
+    def _colour(self, front: Wavefront) -> str:
+        milestone = self._model.milestones.get(front.key)
+        return milestone_colour(milestone.kind) if milestone else cursor_colour(front)
 
     def _threshold(self, strip: Strip, metrics: QFontMetricsF) -> Threshold:
         terminal, solution, held = strip.row.terminal, self._model.solution, self._model.held_threshold
@@ -108,7 +121,7 @@ class Overlay:
 
     def _paint_cursor(self, painter: QPainter, flag: Flag, hovered: bool) -> None:
         front, area, band = flag.front, flag.area, self._frame.band(flag.front.terminal)
-        colour, top, bottom = cursor_colour(front), band.area.top(), band.area.bottom() - ROW_GAP_PX
+        colour, top, bottom = self._colour(front), band.area.top(), band.area.bottom() - ROW_GAP_PX
         selected, decides = front.key == self._model.selected, front.used or front.role == "first"
         if selected or hovered:
             glow = painting.tint(colour, 0.25 if selected else 0.14)
@@ -139,6 +152,12 @@ def strongest_at(arrivals: list[tuple[float, Arrival]], time: Scale, pixel: floa
 
 def cursor_colour(front: Wavefront) -> str:
     return colours().muted if front.role == "marker" else colours().by_hand if front.by_hand else colours().cursor
+
+
+def milestone_colour(kind: MilestoneKind | None) -> str:
+    palette = colours()
+    tints = {"inception": palette.cursor, "trigger": palette.muted, "pickup": palette.ground, "trip": palette.fault}
+    return tints.get(kind or "", palette.aerial)
 
 
 def _paint_threshold(painter: QPainter, threshold: Threshold, hovered: bool) -> None:

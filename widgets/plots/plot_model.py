@@ -7,7 +7,19 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from surgelab.algorithms.display.prediction import NO_TRIAL, Prediction, Trial, aerial_speed_km_s, predict
+from surgelab.algorithms.display.episodes import chosen_episode
+from surgelab.algorithms.display.prediction import (
+    NO_TRIAL,
+    Prediction,
+    Trial,
+    aerial_speed_km_s,
+    predict,
+    resolves_waves,
+)
+from surgelab.algorithms.display.relay.choices import relay_choices
+from surgelab.algorithms.display.relay.derived import DERIVED_ROWS
+from surgelab.algorithms.display.relay.instants import relay_span
+from surgelab.algorithms.display.relay.sequence import Entry, sequences
 from surgelab.algorithms.display.scale import Scale, TimeSpan
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
@@ -16,7 +28,18 @@ from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.signals.values import Trace
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.plots.curves import Curve
-from surgelab.widgets.plots.rows import Level, Row, RowMaker, default_rows, filter_levels, level_rows, standard_rows
+from surgelab.widgets.plots.rows import (
+    CHANGING,
+    Level,
+    Row,
+    RowMaker,
+    changing_rows,
+    default_rows,
+    filter_levels,
+    level_rows,
+    ordered_states,
+    standard_rows,
+)
 from surgelab.widgets.plots.time_axis import TimeAxis, TimeMode
 from surgelab.widgets.plots.working import Runner
 
@@ -62,10 +85,16 @@ class PlotModel(QObject):
     def clear(self) -> None:
         """Forgets the event, but not how the user likes events shown."""
         if self.display.rows is not None:
-            general = self.display.rows.intersection((*standard_rows(), *level_rows()))
+            general = self.display.rows.intersection((*standard_rows(), *level_rows(), *DERIVED_ROWS, CHANGING))
+            if general and any(key.startswith("status:") for key in self.display.rows):
+                general |= {CHANGING}
             self.display = replace(self.display, rows=general or None)
         self.solution: Solution | None = None
         self.rows: dict[str, tuple[Row, ...]] = {}
+        self.states: list[Row] = []
+        """The status channels among the rows, those that mark a milestone first."""
+        self.milestones: dict[CursorKey, Entry] = {}
+        """The sequence of events, as cursors that can be measured from but not moved."""
         self.overview: dict[str, Curve] = {}
         self.offsets_s: Mapping[str, float] = {}
         self.origin_ns: int | None = None
@@ -96,7 +125,7 @@ class PlotModel(QObject):
             self.following, self.selected, self.reference = True, None, None
         moved = not self._dragging and self._align(solution)
         self._predict()
-        if previous is None or previous.signals != solution.signals:
+        if previous is None or _row_inputs(previous) != _row_inputs(solution):
             self._make_rows(solution)
         elif not moved and previous.automatic is solution.automatic:
             self.marked.emit()
@@ -118,9 +147,21 @@ class PlotModel(QObject):
             self._set_span(self.focus() if self.following else self.span)
 
     def row_keys(self) -> frozenset[str]:
-        if self.display.rows is not None:
-            return self.display.rows
-        return default_rows(self.solution) if self.solution else frozenset()
+        if self.solution is None:
+            return self.display.rows or frozenset()
+        keys = default_rows(self.solution) if self.display.rows is None else self.display.rows
+        return keys.union(*changing_rows(self.solution).values()) - {CHANGING} if CHANGING in keys else keys
+
+    @property
+    def by_cycles(self) -> bool:
+        """No record is fast enough to show waves, so an interval is cycles and never a distance."""
+        return self.solution is not None and not resolves_waves(self.solution)
+
+    def state_title(self, row: Row) -> str:
+        marked = next(
+            (e for e in self.milestones.values() if (e.terminal, e.detail) == (row.terminal, row.title)), None
+        )
+        return tr("{event}: {channel}", event=marked.name, channel=row.title) if marked else row.title
 
     def show_rows(self, keys: frozenset[str] | None) -> None:
         self.change_display(rows=keys)
@@ -164,20 +205,27 @@ class PlotModel(QObject):
         """The event, with room for the detector's response to rise and fall: on a short line that takes longer."""
         if self.solution is None:
             return self.span
+        if self.by_cycles:
+            return relay_span(self.solution)
         start_s, end_s = self.solution.focus_s
         width_s = max((signals.trace.width_s for signals in self.solution.signals), default=0.0)
         return TimeSpan(min(start_s, -2 * width_s), max(end_s, 8 * width_s))
 
     def axis(self) -> TimeAxis:
-        return TimeAxis(self.display.time_mode, self.origin_ns, aerial_speed_km_s(self.solution), self.unit)
+        mode = "aligned" if self.by_cycles and self.display.time_mode == "distance" else self.display.time_mode
+        return TimeAxis(mode, self.origin_ns, aerial_speed_km_s(self.solution), self.unit)
 
     def cursors(self) -> list[Wavefront]:
         """Terminal by terminal, in order of time."""
-        fronts = self.solution.wavefronts if self.solution else ()
+        fronts = list(self.solution.wavefronts if self.solution else ())
+        fronts += [Wavefront(name, role, entry.time_s, node) for (name, role, node), entry in self.milestones.items()]
         return [w for name in self.rows for w in sorted(fronts, key=lambda w: w.time_s) if w.terminal == name]
 
     def cursor(self, key: CursorKey | None) -> Wavefront | None:
         return next((front for front in self.cursors() if front.key == key), None)
+
+    def movable(self, key: CursorKey | None) -> Wavefront | None:
+        return None if key in self.milestones else self.cursor(key)
 
     def plot_time(self, front: Wavefront) -> float:
         return front.time_s + self.offsets_s[front.terminal]
@@ -190,6 +238,11 @@ class PlotModel(QObject):
     def go_to(self, front: Wavefront) -> None:
         self.select(front.key)
         self.reveal(self.plot_time(front))
+
+    def centre_on(self, terminal: str, time_s: float) -> None:
+        """Selects any milestone at that time of the terminal's record."""
+        self.select(next((k for k, e in self.milestones.items() if (e.terminal, e.time_s) == (terminal, time_s)), None))
+        self.look_at(self.span.shifted(time_s + self.offsets_s[terminal] - self.span.middle_s))
 
     def reveal(self, time_s: float) -> None:
         if not self.span.start_s <= time_s <= self.span.end_s:
@@ -211,8 +264,9 @@ class PlotModel(QObject):
 
     def _align(self, solution: Solution) -> bool:
         """Takes up the solution's time zero, and moves the view with it so that the curves stay where they are."""
-        offsets_s = dict(solution.offsets_s)
+        offsets_s, episode = dict(solution.offsets_s), chosen_episode(solution) if self.by_cycles else None
         if self.display.time_mode in ("aligned", "distance"):
+            offsets_s |= {name: -at_s for name, at_s in episode.starts_s.items()} if episode else {}
             offsets_s |= {front.terminal: -front.time_s for front in solution.wavefronts if front.role == "first"}
         common = [name for name in offsets_s if name in self.offsets_s]
         if common:
@@ -222,6 +276,14 @@ class PlotModel(QObject):
 
     def _make_rows(self, solution: Solution) -> None:
         self.rows = self._maker.make(solution, self.row_keys(), secondary=self.display.secondary)
+        found = (
+            sequences(solution)
+            if self.by_cycles or any(row.binary for rows in self.rows.values() for row in rows)
+            else []
+        )
+        marks = [entry for sequence in found for entry in sequence.milestones] if self.by_cycles else []
+        self.milestones = {(entry.terminal, "marker", f"#{k}"): entry for k, entry in enumerate(marks)}
+        self.states = ordered_states(solution, self.rows, found)
         self.overview = {signals.name: self._maker.aerial_curve(signals) for signals in solution.signals}
         if levels := self._maker.awaited:
             self._run(tr("Wavelet levels"), partial(filter_levels, levels), partial(self._show_levels, levels))
@@ -245,3 +307,13 @@ class PlotModel(QObject):
             span = TimeSpan(span.middle_s - shortest_s / 2, span.middle_s + shortest_s / 2)
         self.span = span.within(self.extent())
         self.redrawn.emit()
+
+
+def _row_inputs(solution: Solution) -> object:
+    return (
+        solution.signals,
+        solution.chosen,
+        solution.findings,
+        solution.by_relays,
+        relay_choices(solution.analysis).roles,
+    )

@@ -2,12 +2,15 @@
 
 from PySide6.QtCore import QPointF
 
+from surgelab.algorithms.display.relay.sequence import span_text
 from surgelab.algorithms.display.scale import duration_text
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.lattice import FAULT, Arrival
 from surgelab.algorithms.model.location import Wavefront
+from surgelab.algorithms.model.messages import joined
+from surgelab.algorithms.picking.tracing import TRACING
 from surgelab.widgets.plots.drags import offered_episode
-from surgelab.widgets.plots.flags import Flag, cursor_name, is_parked, role_words
+from surgelab.widgets.plots.flags import Flag, is_parked, name_of, role_words
 from surgelab.widgets.plots.frame import Frame
 from surgelab.widgets.plots.notes import Pin
 from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
@@ -35,6 +38,11 @@ def pointer_text(model: PlotModel, frame: Frame, overlay: Overlay, point: QPoint
         return _cursor_text(model, selected) if selected else tr("Scroll to zoom; right-click for more")
     if point.x() < strip.area.left():
         return tr("Scroll here to magnify the row; a double-click fits it again")
+    if strip.row.binary and frame.hidden_states:
+        count = len(model.states)
+        return tr(
+            "{channel}: one of {count} status channels; scroll here for more", channel=strip.row.title, count=count
+        )
     parts = [strip.row.terminal, model.axis().text(frame.time.value(point.x()))]
     for curve in strip.row.curves:
         if (value := curve.value_at(strip.time.value(point.x()))) is not None:
@@ -46,6 +54,8 @@ def interval_text(model: PlotModel) -> str:
     """Between the last two cursors selected; failing that, between the two that give the distance."""
     selected, reference = model.cursor(model.selected), model.cursor(model.reference)
     pair = [front for front in model.cursors() if front.used] or [w for w in model.cursors() if w.role == "first"]
+    if model.by_cycles:
+        pair = _protection_pair(model, selected)
     if selected and reference:
         pair = [reference, selected]
     elif selected:
@@ -57,13 +67,26 @@ def interval_text(model: PlotModel) -> str:
     offsets_s = model.solution.offsets_s
     start, end = sorted(pair[:2], key=lambda front: front.time_s + offsets_s[front.terminal])
     interval_s = end.time_s + offsets_s[end.terminal] - start.time_s - offsets_s[start.terminal]
-    text = f"Δt {_short_name(start)} → {_short_name(end)} = {duration_text(interval_s)}"
+    hz = model.solution.at(start.terminal).frequency_hz
+    interval = render(span_text(interval_s, hz)) if model.by_cycles else duration_text(interval_s)
+    text = f"Δt {_short_name(model, start)} → {_short_name(model, end)} = {interval}"
     if start.terminal == end.terminal:
-        return text if "ground" in (start.role, end.role) else f"{text} ≙ {model.axis().reflection_text(interval_s)}"
+        # No reflection comes back later than this on any line, so a longer interval is the protection's.
+        no_wave = model.by_cycles or "ground" in (start.role, end.role) or interval_s > TRACING.reflection_span_s
+        return text if no_wave else f"{text} ≙ {model.axis().reflection_text(interval_s)}"
     evidence = model.solution.evidence
     doubted = evidence and not {start.terminal, end.terminal} <= evidence.timing.trusted
     # The plots place such records by the answer, so this interval is no measurement.
     return tr("{interval} (clocks not used)", interval=text) if doubted else text
+
+
+def _protection_pair(model: PlotModel, selected: Wavefront | None) -> list[Wavefront]:
+    """The inception at the selected cursor's terminal; with none selected, the first terminal's and its trip."""
+    terminal = selected.terminal if selected else next(iter(model.rows), "")
+    keys = (
+        key for key, entry in model.milestones.items() if key[0] == terminal and entry.kind in ("inception", "trip")
+    )
+    return list(filter(None, map(model.cursor, keys)))
 
 
 def arrival_text(arrival: Arrival) -> str:
@@ -82,15 +105,19 @@ def _overview_text(episode: int | None) -> str:
 def _cursor_text(model: PlotModel, front: Wavefront) -> str:
     # The flag under a drag is the one that was picked up; the cursor has moved on since.
     front = model.cursor(front.key) or front
-    name = f"{front.terminal} {cursor_name(front.role, front.node)}"
-    if is_parked(front):
+    name = f"{front.terminal} {name_of(model, front)}"
+    if milestone := model.milestones.get(front.key):
+        name = render(joined(": ", [name, milestone.detail]))
+    elif is_parked(front):
         name = tr("{cursor}, not placed yet", cursor=name)
     else:
         name = tr("{cursor}, set by hand", cursor=name) if front.by_hand else tr("{cursor}, found", cursor=name)
     return GAP.join((name, model.axis().text(model.plot_time(front))))
 
 
-def _short_name(front: Wavefront) -> str:
+def _short_name(model: PlotModel, front: Wavefront) -> str:
     name, half = front.terminal, LONGEST_NAME // 2
     name = name if len(name) <= LONGEST_NAME + 1 else f"{name[:half]}…{name[-half:]}"
+    if front.key in model.milestones:
+        return f"{name} {name_of(model, front)}"
     return f"{name} {role_words(front.role)[1]}{front.node if front.role == 'marker' else ''}"

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget, QWid
 from surgelab.algorithms.display.text import tr
 from surgelab.widgets.plots.further_rows import OVERLAY, further_groups
 from surgelab.widgets.plots.plot_model import PlotModel
-from surgelab.widgets.plots.rows import channel_rows, level_rows, offered_rows, status_rows
+from surgelab.widgets.plots.rows import channel_rows, derived_rows, level_rows, offered_rows, status_rows
 
 KEY_ROLE = Qt.ItemDataRole.UserRole
 State = Qt.CheckState
@@ -51,6 +51,7 @@ class RowMenu(QMenu):
             self.tree.invisibleRootItem(), offered_rows(terminals) | {OVERLAY: tr("Overlay the ticked channels")}
         )
         for title, rows in (
+            (tr("R.m.s., sequences and power"), derived_rows(self._model.solution) if self._model.solution else {}),
             (tr("Wavelet levels"), level_rows()),
             (tr("Channels"), channels),
             (tr("Status channels that change"), changing),

@@ -1,6 +1,7 @@
 """The rows that a terminal can show, and their curves."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -10,6 +11,10 @@ import numpy as np
 from surgelab.algorithms.detectors import PREDICTORS, detect
 from surgelab.algorithms.display.envelope import Envelope, Samples
 from surgelab.algorithms.display.prediction import resolves_waves
+from surgelab.algorithms.display.relay.derived import DERIVED_ROWS, derived_row
+from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
+from surgelab.algorithms.display.relay.sequence import TerminalSequence
+from surgelab.algorithms.display.relay.status import status_changes
 from surgelab.algorithms.display.scale import Unit
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import DetectorSettings
@@ -26,6 +31,8 @@ from surgelab.widgets.theme import colours
 T = TypeVar("T")
 
 WAVELET_LEVELS = range(1, 7)
+CHANGING = "changing"
+"""Stands for every status channel that changes, whatever the event."""
 Level = tuple[Signals, DetectorSettings]
 
 
@@ -93,11 +100,53 @@ def status_rows(signals: Signals) -> dict[str, str]:
     return {f"status:{k}:{status.name}": status.name for k, status in enumerate(signals.setup.record.status_channels)}
 
 
+def derived_rows(solution: Solution) -> dict[str, str]:
+    """Those that some terminal has the channels for."""
+    quantities = {kind for end in relay_ends(solution) for kind in (*end.sets, *["power"] * end.complete)}
+    return {key: render(name) for key, name in DERIVED_ROWS.items() if key.rpartition("-")[2] in quantities}
+
+
+def changing_rows(solution: Solution) -> dict[str, set[str]]:
+    """For each terminal, the keys of the status channels that change in any of its records."""
+    found = {}
+    for signals in solution.signals:
+        keys, further = list(status_rows(signals)), further_channels(solution, signals.name)
+        found[signals.name] = {keys[change.index] for change in status_changes(signals.setup.record)}
+        changing = {
+            (f.record, c.index) for f in solution.further.get(signals.name, ()) for c in status_changes(f.record)
+        }
+        found[signals.name] |= {key for key, c in further if c.binary and (c.further.record, c.index) in changing}
+    return found
+
+
+def ordered_states(
+    solution: Solution, rows: Mapping[str, Sequence[Row]], found: Sequence[TerminalSequence]
+) -> list[Row]:
+    """The channels that mark a milestone, then the others as they change from the inception on, then the steady."""
+    ranks: dict[tuple[str, str], tuple[int, float]] = {}
+    for place, sequence in enumerate(found):
+        for entry in reversed(sequence.changes):
+            if entry.after_s > -1 / (sequence.frequency_hz or math.inf) or (entry.terminal, entry.detail) not in ranks:
+                ranks[entry.terminal, entry.detail] = len(found), abs(entry.after_s)
+        ranks |= {(e.terminal, e.detail): (place, e.after_s) for e in sequence.milestones if e.change}
+    changing = changing_rows(solution)
+    elsewhere = set().union(*changing.values())
+    # Like devices share their keys, and what changes at one end alone would add an empty row for the other.
+    states = [
+        r
+        for stack in rows.values()
+        for r in stack
+        if r.binary and (r.key in changing[r.terminal] or r.key not in elsewhere)
+    ]
+    return sorted(states, key=lambda row: ranks.get((row.terminal, row.title), (len(found) + 1, 0.0)))
+
+
 def default_rows(solution: Solution) -> frozenset[str]:
     """As much as a laptop shows well: the fewer the terminals, the more rows each."""
     count = len(solution.signals)
     if not resolves_waves(solution):
-        return frozenset(("phases", "ground", "other-phases")[: 3 if count < 3 else 2])
+        room = count == 1 or (count == 2 and not any(changing_rows(solution).values()))
+        return frozenset((CHANGING, "phases", "other-phases", *["ground"] * room))
     return frozenset(("phases", "detector", "aerial", "ground")[: 4 if count == 1 else 3 if count == 2 else 2])
 
 
@@ -128,9 +177,13 @@ class RowMaker:
         self._kept, self._earlier, self.awaited = {}, self._kept, []
         self._secondary, self._wavelet = secondary, solution.analysis.settings.detector.wavelet
         wanted, rows = set(keys), {}
+        ends = {end.name: end for end in relay_ends(solution)}
         for signals in solution.signals:
             offered = (*standard_rows(), *level_rows(), *channel_rows(signals), *status_rows(signals))
-            made = (self._row(signals, key) for key in offered if key in wanted)
+            made = [self._row(signals, key) for key in offered if key in wanted]
+            if end := ends.get(signals.name):
+                shift_s = end.offset_s - solution.offsets_s[signals.name]
+                made += [self._derived_row(end, key, shift_s) for key in DERIVED_ROWS if key in wanted]
             further = (pair for pair in further_channels(solution, signals.name) if pair[0] in wanted)
             alone = OVERLAY in wanted
             stack = (*filter(None, made), *(self._further_row(signals, *pair, alone=alone) for pair in further))
@@ -192,6 +245,17 @@ class RowMaker:
             curves.append(curve)
         titles = {"voltage": tr("Voltages"), "current": tr("Currents"), "magnetic": tr("Magnetic field")}
         return Row(signals.name, key, titles[phases.quantity], tuple(curves), self._unit(phases))
+
+    def _derived_row(self, end: RelayEnd, key: str, shift_s: float) -> Row | None:
+        if (row := derived_row(end, key, secondary=self._secondary)) is None:
+            return None
+        traces, palette = end.traces, colours()
+        tints = palette.phases if key.startswith("rms") else (palette.detector, palette.cursor, palette.ground)
+        curves = tuple(
+            Curve(name, colour, Envelope(values), traces.start_s + shift_s, traces.step_s)
+            for (name, values), colour in zip(row.curves, tints, strict=False)
+        )
+        return Row(end.name, key, render(row.title), curves, row.unit)
 
     def _mode_row(self, signals: Signals, key: str, name: str, values: Floats, colour: str) -> Row:
         name, has_modes = render(name), signals.modes.ground is not None

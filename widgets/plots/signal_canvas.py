@@ -25,6 +25,7 @@ from surgelab.widgets.plots.static_layer import paint_static_layer
 from surgelab.widgets.theme import colours
 
 Shape = Qt.CursorShape
+STATES_PER_NOTCH = 3
 POINTER_SHAPES = {Flag: Shape.SplitHCursor, Threshold: Shape.SplitVCursor, Pin: Shape.SizeAllCursor}
 
 
@@ -38,6 +39,11 @@ class SignalCanvas(Canvas):
         self._frame: Frame | None = None
         self._overlay: Overlay | None = None
         self._held: Target | None = None
+        self.state_bar = QScrollBar(Qt.Orientation.Vertical, self)
+        self.state_bar.setAccessibleName(tr("Status channels"))
+        self.state_bar.setCursor(Shape.ArrowCursor)
+        self.state_bar.hide()
+        self.state_bar.valueChanged.connect(self.redraw)
         model.redrawn.connect(self.redraw)
         model.marked.connect(self._remark)
         scroll_bar.valueChanged.connect(self.redraw)
@@ -45,7 +51,8 @@ class SignalCanvas(Canvas):
     @property
     def frame(self) -> Frame:
         if self._frame is None:
-            self._frame = lay_out(self._model, self.width(), self.height(), self.metrics(), self._scroll_bar.value())
+            scrolled = self._scroll_bar.value(), self.state_bar.value()
+            self._frame = lay_out(self._model, self.width(), self.height(), self.metrics(), *scrolled)
         return self._frame
 
     @property
@@ -60,6 +67,11 @@ class SignalCanvas(Canvas):
         self._scroll_bar.setRange(0, self.frame.hidden_px)
         self._scroll_bar.setPageStep(round(self.frame.body.height()))
         self._scroll_bar.setVisible(self.frame.hidden_px > 0)
+        self.state_bar.setRange(0, self.frame.hidden_states)
+        self.state_bar.setPageStep(len(self.frame.states))
+        pane = self.frame.pane.toRect()
+        self.state_bar.setGeometry(0, pane.top(), self.state_bar.sizeHint().width(), pane.height())
+        self.state_bar.setVisible(self.frame.hidden_states > 0)
         self.hover()
 
     def paint_static_layer(self, painter: QPainter) -> None:
@@ -74,15 +86,14 @@ class SignalCanvas(Canvas):
         frame, target = self.frame, None if point is None else self._target()
         if point is not None and not (target or self.drag) and frame.body.contains(point) and self._model.rows:
             stroke = painting.pen(colours().muted, opacity=0.35)
-            painting.line(painter, stroke, point.x(), frame.body.top(), point.x(), frame.body.bottom())
+            painting.line(painter, stroke, point.x(), frame.body.top(), point.x(), frame.pane.bottom())
         self.overlay.paint(painter, target)
 
     def hover(self) -> None:
         point, target = self.pointer, self._target()
         shape = POINTER_SHAPES[type(target)] if target else Shape.ArrowCursor
-        if (isinstance(target, Flag) and target.side) or drags.offered_episode(
-            self._model, self.frame, point
-        ) is not None:
+        fixed = isinstance(target, Flag) and (target.side or target.front.key in self._model.milestones)
+        if fixed or drags.offered_episode(self._model, self.frame, point) is not None:
             shape = Shape.PointingHandCursor
         elif point is not None and not target and (self.drag or drags.holds_window(self.frame, point)):
             shape = Shape.ClosedHandCursor if self.drag else Shape.OpenHandCursor
@@ -97,7 +108,7 @@ class SignalCanvas(Canvas):
         self._held = target = self.overlay.target_at(point)
         if solution is None or not model.rows:
             return None
-        if isinstance(target, Flag) and target.side:
+        if isinstance(target, Flag) and (target.side or target.front.key in model.milestones):
             return replace(drags.drag_view(model, frame.time, point), click=partial(model.go_to, target.front))
         if isinstance(target, Flag):
             return drags.drag_cursor(model, solution, frame, target, point)
@@ -114,7 +125,7 @@ class SignalCanvas(Canvas):
         target, strip = self.overlay.target_at(point), self.frame.strip_at(point)
         if event.button() != Qt.MouseButton.LeftButton:
             return
-        if isinstance(target, Flag):
+        if isinstance(target, Flag) and self._model.movable(target.front.key):
             self.type_cursor(target.front)
         elif isinstance(target, Pin):
             ask_note(self, self._model, target.index, target.note)
@@ -132,6 +143,8 @@ class SignalCanvas(Canvas):
             return
         if back:
             model.look_at(model.span.shifted(-back * keys.PAN_FRACTION * model.span.length_s))
+        elif frame.hidden_states and frame.pane.top() < point.y() < frame.pane.bottom():
+            self.state_bar.setValue(self.state_bar.value() - round(STATES_PER_NOTCH * inward))
         elif strip and (point.x() < strip.area.left() or event.modifiers() & Modifiers.ControlModifier):
             model.magnify(strip.row, ZOOM_PER_NOTCH**inward)
         elif inward:
@@ -142,11 +155,12 @@ class SignalCanvas(Canvas):
         model, key = self._model, event.key()
         if model.solution is None:
             return False
-        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and (cursor := model.cursor(model.selected)):
+        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and (cursor := model.movable(model.selected)):
             self.type_cursor(cursor)
         elif key in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown):
             way = 1 if key == Qt.Key.Key_PageDown else -1
-            self._scroll_bar.setValue(self._scroll_bar.value() + way * self._scroll_bar.pageStep())
+            bar = self._scroll_bar if self.frame.hidden_px else self.state_bar
+            bar.setValue(bar.value() + way * bar.pageStep())
         else:
             return keys.press_key(model, model.solution, key, event.modifiers())
         return True
@@ -158,7 +172,7 @@ class SignalCanvas(Canvas):
     def add_note(self) -> None:
         """At the pointer; without one, on the first curve at the selected cursor or in the middle of the view."""
         frame, cursor = self.frame, self._model.cursor(self._model.selected)
-        if self.pointer is not None and (strip := frame.strip_at(self.pointer)):
+        if self.pointer is not None and (strip := frame.strip_at(self.pointer)) and not strip.row.binary:
             self._ask_new_note(strip, *strip.data_at(self.pointer))
             return
         bands = [frame.band(cursor.terminal)] if cursor else frame.bands
@@ -169,7 +183,7 @@ class SignalCanvas(Canvas):
     def fill_menu(self, menu: QMenu, position: QPoint) -> None:
         model, point = self._model, QPointF(position)
         target, band, strip = self.overlay.target_at(point), self.frame.band_at(point), self.frame.strip_at(point)
-        if isinstance(target, Flag):
+        if isinstance(target, Flag) and model.movable(target.front.key):
             model.select(key := target.front.key)
             menu.addAction(tr("Type in time or role…"), partial(self.type_cursor, target.front))
             reset = menu.addAction(tr("Reset cursor"), partial(editing.reset_cursor, model, key))
@@ -183,7 +197,8 @@ class SignalCanvas(Canvas):
             self._offer_cursors(menu.addMenu(tr("Add cursor here")), model.solution, band, point.x())
         if strip and model.analysis:
             row = strip.row
-            menu.addAction(tr("Add note here…"), partial(self._ask_new_note, strip, *strip.data_at(point)))
+            if not row.binary:
+                menu.addAction(tr("Add note here…"), partial(self._ask_new_note, strip, *strip.data_at(point)))
             if row.has_threshold and model.analysis.terminal(row.terminal).threshold is not None:
                 menu.addAction(tr("Reset threshold"), partial(editing.reset_threshold, model, row.terminal))
             menu.addAction(tr("Hide this row"), partial(model.show_rows, model.row_keys() - {row.key}))

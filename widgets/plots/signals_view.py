@@ -42,7 +42,7 @@ class SignalsView(QWidget):
         self.rows_button.setMenu(self.rows_menu)
         self.rows_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         tip = tr(
-            "Time counts from the earliest arrival. Aligned puts the first arrivals one above the other; so does "
+            "Time counts from the earliest arrival or inception. Aligned puts them one above the other; so does "
             "the distance axis, v·t/2, on which a reflection stands at the distance it came from."
         )
         self.time_choice = _compact(tr("Time axis"), tip)
@@ -97,9 +97,10 @@ class SignalsView(QWidget):
         model, solution = self.model, self.model.solution
         self.interval.setText(interval_text(model))
         clock = {} if model.origin_ns is None else {"absolute": tr("Clock time")}
-        modes = {"relative": tr("Time"), "aligned": tr("Aligned"), **clock, "distance": model.unit.name}
+        distance = {} if model.by_cycles else {"distance": model.unit.name}
+        modes = {"relative": tr("Time"), "aligned": tr("Aligned"), **clock, **distance}
         self.time_choice.set_items((name, mode) for mode, name in modes.items())
-        self.time_choice.set_value(model.display.time_mode if model.display.time_mode in modes else "relative")
+        self.time_choice.set_value(model.axis().mode if model.axis().mode in modes else "relative")
         channels = (c for signals in (solution.signals if solution else ()) for c in signals.setup.record.channels)
         self.side_choice.setEnabled(any(channel.ratio not in (None, 1) for channel in channels))
         self.side_choice.set_value(model.display.secondary and self.side_choice.isEnabled())

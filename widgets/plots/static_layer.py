@@ -2,17 +2,16 @@
 
 from weakref import WeakKeyDictionary
 
-import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPaintEngine, QPainter, QPixmap
 
 from surgelab.algorithms.display.scale import Scale
 from surgelab.algorithms.display.text import render, tr
-from surgelab.algorithms.model.arrays import Floats
 from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.curves import Curve
 from surgelab.widgets.plots.frame import MARGIN_PX, Band, Frame, Strip
 from surgelab.widgets.plots.plot_model import PlotModel
+from surgelab.widgets.plots.status_pane import paint_status_pane
 from surgelab.widgets.theme import colours
 
 # Samples further apart than this are each marked with a dot.
@@ -30,6 +29,7 @@ def paint_static_layer(painter: QPainter, model: PlotModel, frame: Frame) -> Non
             _paint_name(painter, band)
             for strip in band.strips:
                 _paint_strip(painter, strip, [x for x, _ in ticks])
+    paint_status_pane(painter, frame, [x for x, _ in ticks], len(model.rows) > 1)
     muted, top = colours().muted, frame.axis.top()
     labels = frame.axis.adjusted(0, 4, 0, 0)
     title = axis.title(frame.time)
@@ -124,7 +124,7 @@ def _paint_strip(painter: QPainter, strip: Strip, grid_xs: list[float]) -> None:
     for x in grid_xs:
         painter.fillRect(int(x), top, 1, height, grid)
     factor, _ = row.unit.suited(max(-strip.height.low, strip.height.high))
-    for y, words in [] if row.binary else _value_ticks(strip, factor, line_px):
+    for y, words in _value_ticks(strip, factor, line_px):
         painter.fillRect(left, int(y), width, 1, grid)
         label_y = min(y, area.bottom() - line_px / 2 + 1)
         painting.text(painter, palette.muted, QRectF(area.left() - 5, label_y, 0, 0), words, painting.RIGHT)
@@ -132,8 +132,6 @@ def _paint_strip(painter: QPainter, strip: Strip, grid_xs: list[float]) -> None:
         _paint_windows(painter, strip)
         _paint_curves(painter, strip)
     for caption in strip.captions:
-        if row.binary:
-            painter.fillRect(caption.area, painting.tint(palette.background, 0.85))
         painting.caption(painter, caption.colour, caption.area, caption.words)
 
 
@@ -164,20 +162,8 @@ def _paint_windows(painter: QPainter, strip: Strip) -> None:
 def _paint_curves(painter: QPainter, strip: Strip) -> None:
     for curve, outline in zip(strip.row.curves, strip.outlines, strict=True):
         xs, ys = strip.time.pixel(outline.times_s), strip.height.pixel(outline.values)
-        if strip.row.binary:
-            _paint_states(painter, strip, curve.colour, xs[np.flatnonzero(np.diff(outline.values, prepend=0))], xs)
-            continue
         painting.curve(painter, curve.colour, xs, ys, reduced=outline.reduced)
         if curve.step_s / strip.time.per_pixel > DOT_SPACING_PX:
             painting.dots(painter, curve.colour, xs, ys, 3.5)
     for marks in strip.clipped:
         painting.dots(painter, colours().warning, strip.time.pixel(marks.times_s), strip.height.pixel(marks.values), 5)
-
-
-def _paint_states(painter: QPainter, strip: Strip, colour: str, changes: Floats, xs: Floats) -> None:
-    """A thin line while a status is off and a bar while it is on."""
-    if len(xs):
-        middle = strip.area.center().y()
-        painting.line(painter, painting.pen(colour), xs[0], middle, xs[-1], middle)
-        for on, off in zip(changes[::2], [*changes[1::2], xs[-1]], strict=False):
-            painter.fillRect(QRectF(on, middle - 4, max(off - on, 1.0), 9), painting.tint(colour))

@@ -1,0 +1,1 @@
+"""What the protection saw and did, at the power frequency: the arithmetic of the relay views and their report."""

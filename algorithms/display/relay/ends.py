@@ -1,0 +1,130 @@
+"""Each terminal as the relay views see it: the record that shows its cycles, on the plots' time axis."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from surgelab.algorithms.display.episodes import chosen_episode
+from surgelab.algorithms.display.relay.cycles import CycleTraces, cycle_traces
+from surgelab.algorithms.display.scale import Unit
+from surgelab.algorithms.model.analysis import Quantity
+from surgelab.algorithms.model.episode import Episode
+from surgelab.algorithms.model.line import Rotation
+from surgelab.algorithms.model.messages import Message, listed
+from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ
+from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, decimated_waveforms
+from surgelab.algorithms.signals.phasors.meters import MEASURING
+from surgelab.algorithms.signals.phasors.onset import measured_frequency_hz
+from surgelab.algorithms.signals.values import Phases, Signals
+from surgelab.algorithms.solution import Solution
+
+MIN_SAMPLES_A_CYCLE = 3.9
+"""Relays' filtered reports have four, at a frequency that they track."""
+ROWS: dict[Quantity, slice] = {"voltage": VOLTAGES, "current": CURRENTS}
+QUANTITY_TITLES: dict[Quantity, Message] = {
+    "voltage": Message("Voltages"),
+    "current": Message("Currents"),
+    "magnetic": Message("Magnetic field"),
+}
+
+_traces: WeakKeyDictionary[Signals, CycleTraces] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class RelayEnd:
+    signals: Signals
+    offset_s: float
+    """Plot time = time in its record + the offset."""
+    episode: Episode | None
+    """The one on show, as this record has it."""
+    source: Solution
+    """The solution that `signals` belongs to: the relays' own, where they stand beside travelling-wave records."""
+
+    @property
+    def name(self) -> str:
+        return self.signals.name
+
+    @property
+    def sets(self) -> dict[Quantity, Phases]:
+        return _three_phase_sets(self.signals)
+
+    @property
+    def complete(self) -> bool:
+        return len(self.sets) == 2
+
+    @property
+    def traces(self) -> CycleTraces:
+        if self.signals not in _traces:
+            _traces[self.signals] = _follow(self.signals)
+        return _traces[self.signals]
+
+    def index(self, plot_s: float) -> int | None:
+        return self.traces.index(plot_s - self.offset_s)
+
+    def unit(self, quantity: Quantity, *, secondary: bool = False) -> Unit:
+        """That of the traces' rows."""
+        phases = self.sets[quantity]
+        gain = phases.to_secondary / phases.to_primary if secondary and phases.to_secondary else 1.0
+        return Unit(Unit.of(phases.unit).symbol, gain)
+
+
+def relay_ends(solution: Solution) -> list[RelayEnd]:
+    """The terminals with enough cycles of three phases."""
+    ends, relays = [], solution.by_relays
+    if solution.analysis.line and solution.analysis.line.frequency_hz == 0:
+        return []
+    for signals in solution.signals:
+        name, offset_s = signals.name, solution.offsets_s[signals.name]
+        theirs = next((s for s in relays.signals if s.name == name), None) if relays else None
+        further = next((f for f in solution.further.get(name, ()) if theirs and f.record is theirs.setup.record), None)
+        if relays and theirs and further and _shows_cycles(theirs):
+            offset_s += further.offset_s
+            ends.append(RelayEnd(theirs, offset_s, _episode_at(relays, name, -offset_s), relays))
+        elif _shows_cycles(signals):
+            ends.append(RelayEnd(signals, offset_s, chosen_episode(solution), solution))
+    return ends
+
+
+def rotation_text(solution: Solution) -> str:
+    """Empty where the phases turn A-B-C."""
+    if not (names := [end.name for end in relay_ends(solution) if end.traces.rotation == "ACB"]):
+        return ""
+    return Message("The phases turn A-C-B at {nodes}, and the sequences are taken in that order.", nodes=listed(names))
+
+
+def _episode_at(relays: Solution, name: str, time_s: float) -> Episode | None:
+    seen = (entry.episode for entry in relays.episodes if name in entry.episode.starts_s)
+    return min(seen, key=lambda episode: abs(episode.starts_s[name] - time_s), default=None)
+
+
+def _three_phase_sets(signals: Signals) -> dict[Quantity, Phases]:
+    return {p.quantity: p for p in (signals.voltages, signals.currents) if p and len(p.values) == 3}
+
+
+def _shows_cycles(signals: Signals) -> bool:
+    # A travelling-wave recorder that takes one quantity alone mostly filters the power frequency out.
+    needed = 2 if signals.rate_hz >= MIN_WAVE_RATE_HZ else 1
+    return (
+        len(_three_phase_sets(signals)) >= needed
+        and signals.rate_hz >= MIN_SAMPLES_A_CYCLE * signals.frequency_hz
+        and signals.setup.record.duration_s * signals.frequency_hz >= MEASURING.min_cycles
+    )
+
+
+def _follow(signals: Signals) -> CycleTraces:
+    sets = _three_phase_sets(signals)
+    first, last = (list(sets.values())[k] for k in (0, -1))
+    # With one set alone, it stands in for the other while the frequency is measured.
+    waves, frequency_hz = decimated_waveforms(first, last, signals.frequency_hz), signals.frequency_hz
+    if waves.rate_hz >= MEASURING.min_samples_a_cycle * frequency_hz:
+        frequency_hz = measured_frequency_hz(waves, frequency_hz, waves.end_s)
+    for quantity in ROWS.keys() - sets.keys():
+        waves.values[ROWS[quantity]] = 0.0
+    plain = cycle_traces(waves, frequency_hz)
+    return cycle_traces(waves, frequency_hz, "ACB") if _rotation(plain, first) == "ACB" else plain
+
+
+def _rotation(traces: CycleTraces, phases: Phases) -> Rotation:
+    _, along, against = np.abs(traces.sequences[ROWS[phases.quantity]]).sum(axis=1)
+    return "ACB" if against > 2 * along else "ABC"
