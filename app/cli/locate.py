@@ -11,6 +11,8 @@ import click
 from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.answers import location_json, readable
 from surgelab.algorithms.display.device_answers import describe_device_answers, device_answers_json
+from surgelab.algorithms.display.relay.ends import rotation_text
+from surgelab.algorithms.display.relay.sequence import sequence_json, sequence_lines
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import Analysis, Settings
@@ -96,9 +98,11 @@ def command(
     assert solution.analysis.line
     shown = location, solution.analysis.line
     if as_json:
-        click.echo(json.dumps(location_json(*shown) | {"devices": device_answers_json(solution.analysis)}))
+        added = {"devices": device_answers_json(solution.analysis), "sequence": sequence_json(solution)}
+        click.echo(json.dumps(location_json(*shown) | added))
     else:
-        click.echo(render(joined("\n  ", [readable(*shown), *describe_device_answers(solution.analysis)]), unit))
+        protection = (*describe_device_answers(solution.analysis), *sequence_lines(solution), rotation_text(solution))
+        click.echo(render(joined("\n  ", [readable(*shown), *protection]), unit))
 
 
 def _analysis(

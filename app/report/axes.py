@@ -72,6 +72,9 @@ class Axes:
         self.x_ticks(factor, name if numbered else "")
         if y_factor:
             self.y_ticks(y_factor)
+        self.frame()
+
+    def frame(self) -> None:
         corners = ((self.left, self.top), (self.right, self.top), (self.right, self.bottom), (self.left, self.bottom))
         self.drawing.add(Stroke((*corners, corners[0]), RULE))
 

@@ -1,6 +1,6 @@
 """A figure as plain marks, in points from its top left corner. The PDF and the HTML page both draw these."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -92,6 +92,15 @@ class Drawing:
                 self.add(text)
                 return text
         return None
+
+    def clear_runs(self, x: float, start: float, end: float) -> Iterator[tuple[float, float]]:
+        """The stretches of an upright line that strike out no text."""
+        for top, bottom in sorted((t, b) for left, t, right, b in self.taken if left - 1 <= x <= right + 1):
+            if start < top < end:
+                yield start, top
+            start = max(start, bottom) if top < end else start
+        if start < end:
+            yield start, end
 
     def legend(self, entries: Iterable[tuple[str, str]], right: float, y: float) -> None:
         """Names and colours in a row that ends at `right`."""

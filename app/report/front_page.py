@@ -13,7 +13,6 @@ from surgelab.algorithms.display.answers import (
 )
 from surgelab.algorithms.display.episodes import (
     chosen_episode,
-    describe_stages,
     milliseconds,
     outcome_name,
     surge_place,
@@ -29,6 +28,7 @@ from surgelab.report import wording
 from surgelab.report.blocks import Answer, Block, Callout, Figure, Heading, Paragraph, Signature, Table, Title
 from surgelab.report.colours import MUTED, NAVY, WARNING_TEXT
 from surgelab.report.line_figures import one_line_diagram, tower_strip
+from surgelab.report.protection import protection_facts
 
 # A feeder has dozens of ends; a crew sets out from a recorder or from an end of the faulted section.
 MAX_ENDS = 4
@@ -124,7 +124,7 @@ def _facts(solution: Solution) -> Iterator[tuple[str, str]]:
     yield Message("When"), Message("{time} ({source})", time=stamp, source=source) if stamp else source
     if episode := chosen_episode(solution):
         lasted = "" if episode.duration_s is None else milliseconds(episode.duration_s)
-        yield Message("Lasted"), joined("; ", [lasted, describe_stages(episode)])
+        yield Message("Lasted"), lasted
     if solution.chosen is not None and (count := len(solution.episodes)) > 1:
         which = Message("{number} of the {count} listed overleaf", number=solution.chosen + 1, count=count)
         yield Message("Episode"), which
@@ -133,6 +133,7 @@ def _facts(solution: Solution) -> Iterator[tuple[str, str]]:
         terminals = listed(signals.name for signals in solution.signals)
         yield Message("Method"), Message("{method}, from {terminals}", method=location.method, terminals=terminals)
         yield Message("Correction"), correction_text(location)
+    yield from protection_facts(solution)
     yield Message("Line data"), line_origin_text(solution.analysis.line)
     yield Message("Set by hand"), listed(wording.front_at(front) for front in solution.wavefronts if front.by_hand)
     yield Message("Engineer"), solution.analysis.engineer

@@ -6,35 +6,47 @@ from itertools import count, product
 
 from surgelab.algorithms.detectors import PREDICTORS
 from surgelab.algorithms.display.answers import front_name
+from surgelab.algorithms.display.episodes import milliseconds
 from surgelab.algorithms.display.prediction import resolves_waves
+from surgelab.algorithms.display.relay.ends import QUANTITY_TITLES
+from surgelab.algorithms.display.relay.instants import instants, relay_span, span_with
+from surgelab.algorithms.display.relay.sequence import Entry, TerminalSequence, leading_changes, sequences
 from surgelab.algorithms.display.scale import Unit, duration_text
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.location import Wavefront
-from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
 from surgelab.report.axes import Axes, AxesCurve, Range, value_range
-from surgelab.report.colours import BLUE, GREEN, INK, MUTED, OCHRE, ORANGE, PAPER, PURPLE, SHADE
-from surgelab.report.drawing import WIDTH, Box, Dot, Drawing, Stroke, flag, shortened
+from surgelab.report.colours import (
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    OCHRE,
+    ORANGE,
+    PHASE_COLOURS,
+    PURPLE,
+    SHADE,
+    STATE_BAR,
+)
+from surgelab.report.drawing import WIDTH, Box, Dot, Drawing, flag, shortened
+from surgelab.report.flags import FLAGS_HEIGHT, CursorFlag, draw_flags
 
 LEFT = 34.0
 ROW_HEIGHT = 56.0
 TITLE_HEIGHT = 14.0
-FLAGS_HEIGHT = 20.0
+STATE_HEIGHT = 9.5
+MAX_STATES = 8
 OVERVIEW_HEIGHT = 28.0
 AXIS_HEIGHT = 15.0
 CLOSE_UPS_ACROSS = 3
-QUANTITY_TITLES = {
-    "voltage": Message("Voltages"),
-    "current": Message("Currents"),
-    "magnetic": Message("Magnetic field"),
-}
+MILESTONE_COLOURS = {"inception": PURPLE, "trigger": MUTED, "pickup": OCHRE, "trip": ORANGE}
 
 
 @dataclass(frozen=True)
-class _Row:
+class FigureRow:
     keys: tuple[str, ...]
     """The window's rows whose notes belong here."""
     title: str
@@ -52,15 +64,23 @@ def terminal_figure(solution: Solution, signals: Signals, unit: DistanceUnit) ->
     """The whole record, then the event in a row for each step of the analysis."""
     offset_s, fast = solution.offsets_s[signals.name], shows_fronts(solution)
     whole_s = (offset_s, offset_s + max(signals.setup.record.duration_s, 1 / signals.rate_hz))
-    span_s = _event_span(solution) if fast else whole_s
+    span_s = _event_span(solution) if fast else _relay_span(solution)
     rows = [_shifted(row, offset_s) for row in (_wave_rows(solution, signals) if fast else _phase_rows(signals))]
-    top = TITLE_HEIGHT + OVERVIEW_HEIGHT + AXIS_HEIGHT + FLAGS_HEIGHT if fast else 0.0
-    drawing = Drawing(top + len(rows) * (TITLE_HEIGHT + ROW_HEIGHT) + AXIS_HEIGHT)
+    sequence = next(sequence for sequence in sequences(solution) if sequence.terminal == signals.name)
+    states = [] if fast else leading_changes(sequence)[:MAX_STATES]
+    top = TITLE_HEIGHT + OVERVIEW_HEIGHT + AXIS_HEIGHT + FLAGS_HEIGHT
+    foot = top + len(rows) * (TITLE_HEIGHT + ROW_HEIGHT)
+    drawing = Drawing(foot + bool(states) * TITLE_HEIGHT + len(states) * STATE_HEIGHT + AXIS_HEIGHT)
     tops = count(top + TITLE_HEIGHT, TITLE_HEIGHT + ROW_HEIGHT)
-    plots = [(row, _plot(drawing, row, next(tops), span_s, numbered=row is rows[-1])) for row in rows]
-    if fast:
-        _cursors([axes for _, axes in plots], solution, signals.name, top, unit)
-        plots.append((rows[0], _overview(drawing, rows[0], whole_s, span_s)))
+    plots = [(row, plot_row(drawing, row, next(tops), span_s, row is rows[-1] and not states)) for row in rows]
+    stack = [axes for _, axes in plots]
+    if states:
+        stack.append(Axes(drawing, LEFT, foot + TITLE_HEIGHT, WIDTH - LEFT, len(states) * STATE_HEIGHT, span_s, (0, 1)))
+        _states(stack[-1], states, sequence, offset_s)
+    fronts = (f for f in solution.wavefronts if f.terminal == signals.name and (fast or f.role == "marker"))
+    flags = [_front_flag(front, offset_s, unit) for front in fronts]
+    draw_flags(stack, [*flags, *(_milestone_flag(entry, offset_s) for entry in sequence.milestones if not fast)], top)
+    plots.append((rows[0], _overview(drawing, rows[0], whole_s, span_s)))
     _notes(solution, signals.name, plots)
     return drawing
 
@@ -86,7 +106,8 @@ def close_ups(solution: Solution) -> Drawing | None:
         axes.title(f"{front.terminal}: {render(front_name(front))} [{unit}]", axes.width)
         axes.grid(factor)
         axes.plot(curve, 0.7, dots=True)
-        _cursor_line(axes, front, 0.0)
+        x, style = axes.across.pixel(0.0), (0.7, 0.0) if front.used else (0.5, 2.5)
+        drawing.line((x, axes.top), (x, axes.bottom), _front_colour(front), *style)
     return drawing
 
 
@@ -98,19 +119,27 @@ def _event_span(solution: Solution) -> Range:
     return min([start_s, *(t - margin_s for t in times_s)]), max([end_s, *(t + margin_s for t in times_s)])
 
 
-def _phase_row(signals: Signals, phases: Phases) -> _Row:
-    named = zip(phases.names, (BLUE, ORANGE, GREEN), phases.values, strict=False)
+def _relay_span(solution: Solution) -> Range:
+    """Likewise, for the notes too."""
+    span = span_with(relay_span(solution), instants(solution))
+    notes = (note for note in solution.analysis.notes if note.terminal in solution.offsets_s)
+    times_s = [span.start_s, span.end_s, *(note.time_s + solution.offsets_s[note.terminal] for note in notes)]
+    return min(times_s), max(*times_s, min(times_s) + 1e-6)
+
+
+def _phase_row(signals: Signals, phases: Phases) -> FigureRow:
+    named = zip(phases.names, PHASE_COLOURS, phases.values, strict=False)
     curves = [AxesCurve(name, colour, values, 0.0, 1 / phases.rate_hz) for name, colour, values in named]
     key = "phases" if phases.quantity == signals.phases.quantity else "other-phases"
-    return _Row((key,), render(QUANTITY_TITLES[phases.quantity]), curves, Unit.of(phases.unit, phases.to_primary))
+    return FigureRow((key,), render(QUANTITY_TITLES[phases.quantity]), curves, Unit.of(phases.unit, phases.to_primary))
 
 
-def _phase_rows(signals: Signals) -> list[_Row]:
+def _phase_rows(signals: Signals) -> list[FigureRow]:
     sets = [phases for phases in (signals.voltages, signals.currents) if phases] or [signals.phases]
     return [_phase_row(signals, phases) for phases in sets]
 
 
-def _wave_rows(solution: Solution, signals: Signals) -> Iterator[_Row]:
+def _wave_rows(solution: Solution, signals: Signals) -> Iterator[FigureRow]:
     modes, step_s, unit = signals.modes, 1 / signals.rate_hz, _mode_unit(signals)
     noted = {note.row for note in solution.analysis.notes if note.terminal == signals.name}
     yield _phase_row(signals, signals.phases)
@@ -119,12 +148,12 @@ def _wave_rows(solution: Solution, signals: Signals) -> Iterator[_Row]:
         curves["other-aerial"] = AxesCurve(render(modes.other_name), GREEN, modes.other_aerial, 0.0, step_s)
     if modes.ground is not None:
         curves["ground"] = AxesCurve(tr("ground"), OCHRE, modes.ground, 0.0, step_s)
-    yield _Row(tuple(curves), tr("Modes"), list(curves.values()), unit)
+    yield FigureRow(tuple(curves), tr("Modes"), list(curves.values()), unit)
     traces = {"detector": _trace_curve(signals.trace, tr("aerial"), INK)}
     if signals.ground_trace and any(f.role == "ground" and f.terminal == signals.name for f in solution.wavefronts):
         traces = {"ground-detector": _trace_curve(signals.ground_trace, tr("ground"), OCHRE)} | traces
     title = tr("Detector: {name}", name=signals.trace.label)
-    yield _Row(tuple(traces), title, list(traces.values()), trace_unit(signals), signals.trace.threshold)
+    yield FigureRow(tuple(traces), title, list(traces.values()), trace_unit(signals), signals.trace.threshold)
 
 
 def _trace_curve(trace: Trace, name: str, colour: str) -> AxesCurve:
@@ -141,13 +170,15 @@ def trace_unit(signals: Signals) -> Unit:
     return replace(_mode_unit(signals), power=2 if squared else 1)
 
 
-def _shifted(row: _Row, offset_s: float) -> _Row:
+def _shifted(row: FigureRow, offset_s: float) -> FigureRow:
     return replace(row, curves=[replace(curve, start_s=curve.start_s + offset_s) for curve in row.curves])
 
 
-def _plot(drawing: Drawing, row: _Row, top: float, span_s: Range, numbered: bool) -> Axes:
+def plot_row(
+    drawing: Drawing, row: FigureRow, top: float, span_s: Range, numbered: bool, height: float = ROW_HEIGHT
+) -> Axes:
     thresholds = (-row.threshold, row.threshold) if row.threshold else ()
-    axes = Axes(drawing, LEFT, top, WIDTH - LEFT, ROW_HEIGHT, span_s, value_range(row.curves, span_s, thresholds))
+    axes = Axes(drawing, LEFT, top, WIDTH - LEFT, height, span_s, value_range(row.curves, span_s, thresholds))
     factor, unit = row.unit.suited(max(map(abs, axes.ys)))
     axes.title(f"{row.title} [{unit}]" if unit else row.title, 260)
     entries = [(curve.name, curve.colour) for curve in row.curves if curve.name]
@@ -160,7 +191,7 @@ def _plot(drawing: Drawing, row: _Row, top: float, span_s: Range, numbered: bool
     return axes
 
 
-def _overview(drawing: Drawing, row: _Row, whole_s: Range, span_s: Range) -> Axes:
+def _overview(drawing: Drawing, row: FigureRow, whole_s: Range, span_s: Range) -> Axes:
     axes = Axes(drawing, LEFT, TITLE_HEIGHT, WIDTH - LEFT, OVERVIEW_HEIGHT, whole_s, value_range(row.curves, whole_s))
     start, end = (min(max(axes.across.pixel(time_s), axes.left), axes.right) for time_s in span_s)
     drawing.add(Box(start - 1, axes.top, end - start + 2, axes.height, SHADE))
@@ -171,29 +202,43 @@ def _overview(drawing: Drawing, row: _Row, whole_s: Range, span_s: Range) -> Axe
     return axes
 
 
-def _cursor_line(axes: Axes, front: Wavefront, time_s: float) -> tuple[float, str]:
-    x, colour = axes.across.pixel(time_s), ORANGE if front.by_hand else PURPLE
-    axes.drawing.line((x, axes.top), (x, axes.bottom), colour, 0.7 if front.used else 0.5, 0 if front.used else 2.5)
-    return x, colour
+def _states(axes: Axes, states: list[Entry], sequence: TerminalSequence, offset_s: float) -> None:
+    """A bar while each channel is on."""
+    total = len({entry.detail for entry in sequence.changes})
+    axes.title(tr("Status channels: {shown} of the {total} that change", shown=len(states), total=total), axes.width)
+    for k, state in enumerate(states):
+        own, y = [entry for entry in sequence.changes if entry.detail == state.detail], axes.top + k * STATE_HEIGHT
+        first_s = offset_s + state.time_s - state.record_s
+        edges_s = [first_s, *(entry.time_s + offset_s for entry in own), first_s + state.record.duration_s]
+        xs = [min(max(axes.across.pixel(time_s), axes.left), axes.right) for time_s in edges_s]
+        first = int(bool(own[0].change and own[0].change.on))
+        for on, off in zip(xs[first::2], xs[first + 1 :: 2], strict=False):
+            axes.drawing.add(*[Box(on, y + 1, max(off - on, 0.5), STATE_HEIGHT - 2, STATE_BAR)] * (off > on))
+    axes.grid(None)
+    for k, state in enumerate(states):
+        name = tr("{event}: {channel}", event=state.name, channel=state.detail) if state.kind else render(state.detail)
+        axes.drawing.add(flag(axes.right, -3, axes.top + k * STATE_HEIGHT + 7.3, shortened(name, 200, 7.5), INK))
 
 
-def _cursors(plots: list[Axes], solution: Solution, terminal: str, top: float, unit: DistanceUnit) -> None:
-    drawing = plots[0].drawing
-    fronts = (front for front in solution.wavefronts if front.terminal == terminal)
-    for front in sorted(fronts, key=lambda front: (not front.used, not front.by_hand, front.time_s)):
-        time_s = front.time_s + solution.offsets_s[terminal]
-        for axes in plots:
-            x, colour = _cursor_line(axes, front, time_s)
-        name = shortened(render(front_name(front), unit), 110, 7.5)
-        name = tr("{front} (by hand)", front=name) if front.by_hand else name
-        texts = (f"{name} {duration_text(time_s)}", name) if front.used else (name,)
-        spots = product(texts, (top + 1, top - 8.5), (2.5, -2.5))
-        if label := drawing.label((flag(x, gap, y, text, colour, front.used) for text, y, gap in spots), backing=PAPER):
-            # Beneath the other flags.
-            drawing.marks.insert(0, Stroke(((x, label.y - 6), (x, top + 3.5)), colour, 0.7))
+def _front_flag(front: Wavefront, offset_s: float, unit: DistanceUnit) -> CursorFlag:
+    time_s, name = front.time_s + offset_s, shortened(render(front_name(front), unit), 110, 7.5)
+    name = tr("{front} (by hand)", front=name) if front.by_hand and front.role != "marker" else name
+    full = f"{name} {duration_text(time_s)}" if front.used else name
+    return CursorFlag(time_s, (full, name), _front_colour(front), front.used)
 
 
-def _notes(solution: Solution, terminal: str, plots: list[tuple[_Row, Axes]]) -> None:
+def _front_colour(front: Wavefront) -> str:
+    return ORANGE if front.by_hand else PURPLE
+
+
+def _milestone_flag(entry: Entry, offset_s: float) -> CursorFlag:
+    timed = entry.kind not in ("inception", "trigger")
+    full = tr("{event} {time}", event=entry.name, time=milliseconds(entry.after_s)) if timed else render(entry.name)
+    colour = MILESTONE_COLOURS.get(entry.kind or "", BLUE)
+    return CursorFlag(entry.time_s + offset_s, (full, render(entry.name)), colour, solid=False)
+
+
+def _notes(solution: Solution, terminal: str, plots: list[tuple[FigureRow, Axes]]) -> None:
     """A numbered pin at each note's point. A note on a row that is not printed is pinned at its time alone."""
     for number, note in enumerate(solution.analysis.notes, 1):
         time_s = note.time_s + solution.offsets_s.get(note.terminal, 0.0)

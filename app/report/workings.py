@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from surgelab.algorithms.display.answers import describe_estimate, distance_text, front_name, named_node
 from surgelab.algorithms.display.episodes import HEADINGS, episode_rows, outcome_name
 from surgelab.algorithms.display.prediction import predict
+from surgelab.algorithms.display.scale import duration_text
 from surgelab.algorithms.display.text import language
+from surgelab.algorithms.model.analysis import Note
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.model.messages import Message, listed, sentences
@@ -16,6 +18,7 @@ from surgelab.report import wording
 from surgelab.report.blocks import Block, Callout, Figure, Heading, Paragraph, Table
 from surgelab.report.front_page import candidates_table
 from surgelab.report.line_figures import lattice
+from surgelab.report.protection import protection, status_changes_listed
 from surgelab.report.signal_figures import close_ups, shows_fronts, terminal_figure
 
 POLARITY_SIGNS = {1: "+", -1: "−", 0: ""}
@@ -36,6 +39,7 @@ def workings(solution: Solution, results: Sequence[MethodResult], unit: Distance
         yield Figure(lattice(solution, prediction, unit), LATTICE_CAPTION)
     if shows_fronts(solution):
         yield from _wavefronts(solution)
+    yield from protection(solution)
     if line and location:
         if location.formula or location.details:
             yield Heading(Message("Calculation"))
@@ -45,6 +49,7 @@ def workings(solution: Solution, results: Sequence[MethodResult], unit: Distance
             yield from (Heading(Message("Candidates")), candidates_table(line, location, None, reasons=True))
     if line and results:
         yield from (Heading(Message("What each method says")), _results(solution, line, results))
+    yield from status_changes_listed(solution)
 
 
 def _episodes(solution: Solution) -> Iterator[Block]:
@@ -57,17 +62,24 @@ def _episodes(solution: Solution) -> Iterator[Block]:
 
 def _signals(solution: Solution, unit: DistanceUnit, new_page: bool) -> Iterator[Block]:
     arrived = any(signals.first or signals.onset_s is not None for signals in solution.signals)
-    origin = Message("Time counts from the earliest arrival at any terminal.")
+    origin = Message("Time counts from the earliest sample.")
+    origin = Message("Time counts from the inception.") if solution.episodes else origin
+    origin = Message("Time counts from the earliest arrival at any terminal.") if arrived else origin
     cursors = Message("Solid cursors give the distance; dashed ones support it.") if shows_fronts(solution) else ""
-    caption = sentences(origin if arrived else Message("Time counts from the earliest sample."), cursors)
+    caption = sentences(origin, cursors)
     for index, signals in enumerate(solution.signals):
         title = Message("Terminal {node}", node=named_node(solution.analysis, signals.name))
         yield Heading(title, new_page and not index)
         yield Figure(terminal_figure(solution, signals, unit), caption)
     if notes := solution.analysis.notes:
-        rows = tuple((str(k), n.terminal, n.row, _microseconds(n.time_s), n.text) for k, n in enumerate(notes, 1))
-        headings = Message("Note"), Message("Terminal"), Message("Plot"), Message("In record, µs"), Message("Text")
+        rows = tuple((str(k), n.terminal, n.row, _note_time(solution, n), n.text) for k, n in enumerate(notes, 1))
+        headings = Message("Note"), Message("Terminal"), Message("Plot"), Message("On plots"), Message("Text")
         yield from (Heading(Message("Notes")), Table(headings, rows))
+
+
+def _note_time(solution: Solution, note: Note) -> str:
+    """Empty at a terminal that is not ticked, and so has no plots."""
+    return duration_text(note.time_s + solution.offsets_s[note.terminal]) if note.terminal in solution.offsets_s else ""
 
 
 def _wavefronts(solution: Solution) -> Iterator[Block]:

@@ -145,6 +145,6 @@ class Controller(QObject):
 
 
 def _solve(analysis: Analysis, previous: Solution | None, progress: Progress) -> Solution:
-    from surgelab.solving import solve
+    from surgelab.solving import solve_to_show
 
-    return solve(analysis, previous, progress)
+    return solve_to_show(analysis, previous, progress)

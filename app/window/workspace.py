@@ -19,6 +19,7 @@ from surgelab.widgets.panels.filter import FilterPanel
 from surgelab.widgets.panels.line import LinePanel
 from surgelab.widgets.panels.method import DetailsPanel, MethodPanel
 from surgelab.widgets.panels.panel import Sidebar
+from surgelab.widgets.panels.protection import ProtectionPanel
 from surgelab.widgets.panels.result import ResultPanel
 from surgelab.widgets.panels.saved import SavedNotice
 from surgelab.widgets.panels.terminals import TerminalsPanel
@@ -42,12 +43,12 @@ class Workspace(QSplitter):
         self.line, self.terminals, self.filter = LinePanel(), TerminalsPanel(), FilterPanel()
         self.result, self.method, self.details = ResultPanel(), MethodPanel(), DetailsPanel()
         self.comment, self.saved = CommentPanel(), SavedNotice()
-        self.episodes = EpisodeList()
+        self.episodes, self.protection = EpisodeList(), ProtectionPanel()
         self._panels = (
-            *(self.line, self.terminals, self.filter, self.comment),
+            *(self.line, self.terminals, self.filter, self.protection, self.comment),
             *(self.episodes, self.result, self.method, self.details),
         )
-        self.left = Sidebar(self.line, self.terminals, self.filter, None, self.comment)
+        self.left = Sidebar(self.line, self.terminals, self.filter, self.protection, None, self.comment)
         self.right = Sidebar(self.saved, self.result, self.method, self.details, None)
         self.tabs, self.notice = QTabWidget(), Text(tone="muted", scale=1.2)
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)

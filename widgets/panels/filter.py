@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 
 from surgelab.algorithms.detectors import DETECTORS
+from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import AERIAL_NAMES, DetectorSettings
 from surgelab.algorithms.model.options import AUTO, with_options
@@ -42,6 +43,9 @@ class FilterPanel(Panel):
 
     def refresh(self) -> None:
         settings = self.analysis.settings.detector
+        # Records too slow for fronts have no use for a filter, unless one is set and may need undoing.
+        idle = self.solution and self.solution.signals and not resolves_waves(self.solution)
+        self.setVisible(not idle or settings != DetectorSettings())
         self.detector.set_value(settings.name)
         self.aerial.set_value(self.analysis.settings.aerial)
         # A DC line has one aerial mode.

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from surgelab.algorithms.display.episodes import surge_place
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.location import Location
@@ -72,6 +73,10 @@ class MethodPanel(Panel):
     def _says(self, location: Location | None) -> str:
         if location is None:
             return tr("cannot say")
+        if struck := surge_place(location):
+            return render(Message("surge, {place}", place=Distance(struck.distance_km)), self.unit)
+        if location.episode_kind in ("surge", "switching"):
+            return tr("no fault")
         if location.status in ("external", "no_event"):
             return tr("external") if location.status == "external" else tr("no event")
         if location.distance_km is None:

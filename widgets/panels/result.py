@@ -22,6 +22,7 @@ from surgelab.algorithms.model.towers import span_of, tower_warning
 from surgelab.widgets.controls import ShortText, Text, Tone, card, column, heading, link, row, sentence, unbroken
 from surgelab.widgets.panels.candidates import CandidateList
 from surgelab.widgets.panels.panel import Panel
+from surgelab.widgets.panels.protection import DeviceAnswers
 from surgelab.widgets.panels.warnings import WarningList
 
 ANSWER_SCALE = 3.3
@@ -63,7 +64,8 @@ class ResultPanel(Panel):
         self.card = card(column(*facts, spacing=1, margin=10))
         title = heading(tr("Result"), self.copy, self.export)
         why = (self.candidates, self.reason, self.formula, self.warnings, self.offer, row(self.confirm, None))
-        self.setLayout(column(column(title, self.card, spacing=3), *why, spacing=7))
+        self.devices = DeviceAnswers()
+        self.setLayout(column(column(title, self.card, spacing=3), self.devices, *why, spacing=7))
 
     def as_text(self) -> str:
         answer = " ".join(filter(None, (self.distance.text(), self.origin.text())))
@@ -90,7 +92,8 @@ class ResultPanel(Panel):
             self._show_place(location, line, struck)
         else:
             self._show_no_place(location)
-        self.candidates.unit = self.unit
+        self.candidates.unit = self.devices.unit = self.unit
+        self.devices.show_state(self.analysis, solution)
         self.candidates.show_state(self.analysis, solution)
         self.formula.say(unbroken(render(joined("\n", location.formula), self.unit)) if location else "")
         self.cautions.show_warnings(location.cautions if location else (), self.unit)

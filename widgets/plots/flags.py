@@ -7,12 +7,12 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetricsF
 
 from surgelab.algorithms.display.episodes import milliseconds
+from surgelab.algorithms.display.labels import GAP_PX, spread
 from surgelab.algorithms.display.scale import duration_text
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.location import Role, Wavefront
 from surgelab.algorithms.model.messages import joined
 from surgelab.widgets.plots.frame import Band
-from surgelab.widgets.plots.painting import GAP_PX, spread
 from surgelab.widgets.plots.plot_model import PlotModel
 
 PADDING_PX = 10

@@ -6,11 +6,11 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
 from surgelab.algorithms.display.episodes import episode_span
+from surgelab.algorithms.display.labels import spread
 from surgelab.algorithms.display.scale import Scale
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.episode import KIND_NAMES
 from surgelab.widgets.plots.curves import Outline
-from surgelab.widgets.plots.painting import spread
 from surgelab.widgets.plots.plot_model import PlotModel
 from surgelab.widgets.plots.rows import Row
 from surgelab.widgets.theme import colours

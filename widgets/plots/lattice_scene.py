@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from surgelab.algorithms.display.episodes import surge_place
+from surgelab.algorithms.display.labels import spread
 from surgelab.algorithms.display.prediction import Prediction
 from surgelab.algorithms.display.scale import Scale, time_unit
 from surgelab.algorithms.display.text import language, render, tr
@@ -21,7 +22,6 @@ from surgelab.widgets.plots.curves import Curve
 from surgelab.widgets.plots.flags import role_words
 from surgelab.widgets.plots.lattice_frame import LatticeFrame
 from surgelab.widgets.plots.overlay import cursor_colour
-from surgelab.widgets.plots.painting import spread
 from surgelab.widgets.theme import colours
 
 

@@ -1,6 +1,6 @@
 """The strokes that the signal plots and the lattice are made of. All take pixels, and text is always plain."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 
@@ -17,9 +17,6 @@ LEFT, CENTRE, RIGHT = (
     for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight)
 )
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
-
-GAP_PX = 3
-"""Between labels in a row."""
 
 # Qt's rasteriser goes wrong on coordinates far outside the picture.
 FURTHEST_PX = 20_000
@@ -127,22 +124,3 @@ def _polygon(xs: Floats, ys: Floats) -> QPolygonF:
     points[:, 0], points[:, 1] = xs, ys
     points.clip(-FURTHEST_PX, FURTHEST_PX, out=points)
     return polygon
-
-
-def spread(centres: Sequence[float], widths: Sequence[float], start: float, end: float) -> list[float]:
-    """Left edges as near as can be to centred on the ascending `centres`: touching boxes move as one."""
-    groups: list[list[int]] = []
-
-    def edges(group: list[int]) -> list[float]:
-        within = [0.0]
-        for k in group:
-            within.append(within[-1] + widths[k] + GAP_PX)
-        wanted = sum(centres[k] - widths[k] / 2 - at for k, at in zip(group, within, strict=False)) / len(group)
-        left = max(min(wanted, end + GAP_PX - within[-1]), start)
-        return [left + at for at in within]
-
-    for index in range(len(centres)):
-        groups.append([index])
-        while len(groups) > 1 and edges(groups[-2])[-1] > edges(groups[-1])[0]:
-            groups[-2:] = [groups[-2] + groups[-1]]
-    return [left for group in groups for left in edges(group)[:-1]]

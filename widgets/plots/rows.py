@@ -1,6 +1,5 @@
 """The rows that a terminal can show, and their curves."""
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,7 +12,7 @@ from surgelab.algorithms.display.envelope import Envelope, Samples
 from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.relay.derived import DERIVED_ROWS, derived_row
 from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
-from surgelab.algorithms.display.relay.sequence import TerminalSequence
+from surgelab.algorithms.display.relay.sequence import TerminalSequence, leading_changes
 from surgelab.algorithms.display.relay.status import status_changes
 from surgelab.algorithms.display.scale import Unit
 from surgelab.algorithms.display.text import render, tr
@@ -123,12 +122,11 @@ def ordered_states(
     solution: Solution, rows: Mapping[str, Sequence[Row]], found: Sequence[TerminalSequence]
 ) -> list[Row]:
     """The channels that mark a milestone, then the others as they change from the inception on, then the steady."""
-    ranks: dict[tuple[str, str], tuple[int, float]] = {}
-    for place, sequence in enumerate(found):
-        for entry in reversed(sequence.changes):
-            if entry.after_s > -1 / (sequence.frequency_hz or math.inf) or (entry.terminal, entry.detail) not in ranks:
-                ranks[entry.terminal, entry.detail] = len(found), abs(entry.after_s)
-        ranks |= {(e.terminal, e.detail): (place, e.after_s) for e in sequence.milestones if e.change}
+    ranks = {
+        (entry.terminal, entry.detail): (place, k) if entry.kind else (len(found) + k, place)
+        for place, sequence in enumerate(found)
+        for k, entry in enumerate(leading_changes(sequence))
+    }
     changing = changing_rows(solution)
     elsewhere = set().union(*changing.values())
     # Like devices share their keys, and what changes at one end alone would add an empty row for the other.
@@ -138,7 +136,7 @@ def ordered_states(
         for r in stack
         if r.binary and (r.key in changing[r.terminal] or r.key not in elsewhere)
     ]
-    return sorted(states, key=lambda row: ranks.get((row.terminal, row.title), (len(found) + 1, 0.0)))
+    return sorted(states, key=lambda row: ranks.get((row.terminal, row.title), (len(found) + len(ranks), 0)))
 
 
 def default_rows(solution: Solution) -> frozenset[str]:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 
 from surgelab.algorithms.display.relay.derived import in_si
 from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
-from surgelab.algorithms.display.relay.loci import LOOP_TITLES, Plane, impedance_view, ohms_text
+from surgelab.algorithms.display.relay.loci import LOOP_TITLES, Plane, impedance_view
 from surgelab.algorithms.display.scale import TimeSpan
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.arrays import Complexes
@@ -44,11 +44,8 @@ class ImpedancePage(CursorPage):
     def draw(self, solution: Solution, end: RelayEnd, span: TimeSpan) -> None:
         self._end, view = end, impedance_view(solution.analysis, end, span)
         for plane, plot, table in zip(view.planes, self.plots, self.tables, strict=True):
-            ohms = plane.at(self.active.plot_s)
-            _draw_plane(plot, plane, ohms)
-            rows = [
-                (name, ohms_text(ohm), plane.zones_holding(ohm)) for name, ohm in zip(plane.names, ohms, strict=True)
-            ]
+            _draw_plane(plot, plane, plane.at(self.active.plot_s))
+            rows = plane.rows(self.active.plot_s)
             table.show_rows((tr("Loop"), self.active.label, tr("Inside") if plane.zones else ""), rows, (1,))
             table.fit_height(len(rows))
         self.note.say(render(view.note))

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from surgelab.algorithms.display.envelope import Envelope
 from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
-from surgelab.algorithms.display.relay.instants import Instant, instants, relay_span, with_instant
+from surgelab.algorithms.display.relay.instants import Instant, instants, relay_span, span_with, with_instant
 from surgelab.algorithms.display.scale import TimeSpan, Unit
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
@@ -137,8 +137,7 @@ class CursorPage(Page):
         self.cursors = instants(self.solution)
         self.strip.show_end(end, span, self.cursors)
         self.times.setText("    ".join(render(cursor.title) for cursor in self.cursors[:2]))
-        times_s = [cursor.plot_s for cursor in self.cursors]
-        self.draw(self.solution, end, TimeSpan(min(span.start_s, *times_s), max(span.end_s, *times_s)))
+        self.draw(self.solution, end, span_with(span, self.cursors))
 
     def draw(self, solution: Solution, end: RelayEnd, span: TimeSpan) -> None:
         raise NotImplementedError

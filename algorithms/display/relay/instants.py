@@ -1,5 +1,6 @@
 """The cursors at which the relay views read their values, and the span that they show."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from surgelab.algorithms.display.episodes import milliseconds
@@ -52,6 +53,11 @@ def with_instant(analysis: Analysis, solution: Solution, instant: Instant, plot_
     """The analysis with that marker moved."""
     time_s = plot_s - solution.offsets_s[instant.terminal]
     return analysis.with_cursor(Cursor(instant.terminal, "marker", time_s, instant.node))
+
+
+def span_with(span: TimeSpan, cursors: Sequence[Instant]) -> TimeSpan:
+    times_s = [span.start_s, span.end_s, *(cursor.plot_s for cursor in cursors)]
+    return TimeSpan(min(times_s), max(times_s))
 
 
 def _default_instants(ends: list[RelayEnd]) -> list[Instant]:

@@ -77,8 +77,12 @@ class Plane:
         inside = len(self.times_s) > 1 and self.times_s[0] - 1e-9 <= plot_s <= self.times_s[-1] + 1e-9
         return self.loci[:, np.abs(self.times_s - plot_s).argmin()] if inside else np.full(3, np.nan, np.complex128)
 
-    def zones_holding(self, ohm: complex) -> str:
-        return ", ".join(dict.fromkeys(zone.name for zone in self.zones if zone.holds(ohm)))
+    def rows(self, plot_s: float) -> list[tuple[str, str, str]]:
+        """Each loop with its impedance, and the zones that hold it."""
+        return [
+            (name, _ohms_text(ohm), ", ".join(dict.fromkeys(zone.name for zone in self.zones if zone.holds(ohm))))
+            for name, ohm in zip(self.names, self.at(plot_s), strict=True)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +161,7 @@ def zone_shape(zone: ZoneSetting, angle_rad: float) -> ZoneShape:
     return ZoneShape(zone, sign * outline, sign * tip)
 
 
-def ohms_text(ohm: complex) -> str:
+def _ohms_text(ohm: complex) -> str:
     if not cmath.isfinite(ohm):
         return "–"
     digits = 2 if abs(ohm) < 10 else 1 if abs(ohm) < 1000 else 0

@@ -153,6 +153,15 @@ def _first_in_role(changes: list[Entry], role: StatusRole, roles: Mapping[str, S
     return min(ranked, key=lambda pair: pair[0])[1] if ranked else None
 
 
+def leading_changes(sequence: TerminalSequence) -> list[Entry]:
+    """One for each channel that changes: those that mark a milestone, then the others by nearness to the inception."""
+    leading = {entry.detail: entry for entry in sequence.milestones if entry.change}
+    early_s = EARLY_CYCLES / sequence.frequency_hz if sequence.frequency_hz else 0.0
+    for entry in sorted(sequence.changes, key=lambda entry: (entry.after_s < -early_s, abs(entry.after_s))):
+        leading.setdefault(entry.detail, entry)
+    return list(leading.values())
+
+
 def role_of(name: str, roles: Mapping[str, StatusRole | None]) -> StatusRole | None:
     return roles[name] if name in roles else role_by_name(name)[0]
 

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from surgelab.algorithms.display.envelope import Envelope
+from surgelab.algorithms.display.labels import spread
 from surgelab.algorithms.display.scale import Scale, TimeSpan, Unit, duration_text
 from surgelab.algorithms.display.spectrum import spectrum_of
-from surgelab.widgets.plots.painting import spread
 from surgelab.widgets.plots.time_axis import TimeAxis
 
 NOISE = np.random.default_rng(1).normal(size=300_001)
