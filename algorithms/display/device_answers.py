@@ -6,6 +6,7 @@ from typing import Any
 
 from surgelab.algorithms.display.answers import describe_distance
 from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.header_line import same_length
 from surgelab.algorithms.model.messages import Distance, Message, joined
 from surgelab.algorithms.model.record import Record
 
@@ -24,13 +25,16 @@ class DeviceRow:
     file: str
     fault_type: str
     place: str
+    stated: str
+    """The same, from the device's own end."""
     method: str
     main: bool
     """The device gives this one as its answer."""
 
     @property
     def answer(self) -> Message:
-        return joined(", ", [self.place, self.fault_type, self.method])
+        answer = joined(", ", [self.place, self.fault_type])
+        return Message("{answer} ({method})", answer=answer, method=self.method) if self.method else answer
 
 
 def device_rows(analysis: Analysis) -> list[DeviceRow]:
@@ -40,14 +44,18 @@ def device_rows(analysis: Analysis) -> list[DeviceRow]:
         header = record.header
         turned = line is not None and len(line.sections) == 1 and node == line.sections[0].to_node
         for at in header.locations:
-            place = describe_distance(at.distance_km, node)
+            place = stated = describe_distance(at.distance_km, node)
             if line and turned:
                 place = describe_distance(line.length_km - at.distance_km, line.sections[0].from_node)
-                place = Message("{place} ({own} from {node})", place=place, own=Distance(at.distance_km), node=node)
-            place = Message("{place} (unit guessed)", place=place) if header.length_unit_assumed else place
-            rows.append(DeviceRow(node, record.name, header.fault_type, place, at.label, at is header.locations[0]))
+            # A line of the length that the header gives bears its unit out.
+            doubted = header.length_unit_assumed and not (
+                line and not line.origin and same_length(header.length_km, line.length_km)
+            )
+            place = Message("{place} (unit guessed)", place=place) if doubted else place
+            main = at is header.locations[0]
+            rows.append(DeviceRow(node, record.name, header.fault_type, place, stated, at.label, main))
         if not header.locations:
-            rows.append(DeviceRow(node, record.name, header.fault_type, "", "", main=True))
+            rows.append(DeviceRow(node, record.name, header.fault_type, "", "", "", main=True))
     return rows
 
 

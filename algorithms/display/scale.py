@@ -86,7 +86,7 @@ class Unit:
     def text(self, value: float) -> str:
         factor, name = self.suited(value)
         number = language().number(f"{value * factor:z.4g}")
-        return f"{number} {name}".replace("-", "−", value < 0).strip()
+        return f"{number} {name}".replace("-", "−", int(value < 0)).strip()
 
 
 def time_unit(span_s: float) -> tuple[float, str]:

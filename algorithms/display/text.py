@@ -22,6 +22,12 @@ def render(text: str, unit: DistanceUnit = KILOMETRES) -> str:
     return text.render(_language, unit) if isinstance(text, Message) else text
 
 
+def capitalised(name: str) -> str:
+    """A name that is written for the middle of a sentence, to stand alone."""
+    text = render(name)
+    return text[:1].upper() + text[1:]
+
+
 def tr(template: str, /, **values: Any) -> str:
     """A message that is shown at once."""
     return render(Message(template, **values))

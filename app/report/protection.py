@@ -21,6 +21,7 @@ from surgelab.algorithms.display.relay.sequence import (
 )
 from surgelab.algorithms.display.relay.values import COLUMNS, angles_text, value_rows
 from surgelab.algorithms.display.scale import TimeSpan
+from surgelab.algorithms.display.text import capitalised
 from surgelab.algorithms.model.messages import Message, Plural, joined, sentences
 from surgelab.algorithms.solution import Solution
 from surgelab.report.blocks import Block, Figure, Heading, Paragraph, Table
@@ -63,9 +64,16 @@ def protection(solution: Solution) -> Iterator[Block]:
         yield Heading(Message("Differential"))
         yield Figure(differential_figure(view, cursors[1].plot_s), sentences(view.verdict, key, view.note))
     if rows := device_rows(solution.analysis):
-        headings = Message("At"), Message("File"), Message("Type"), Message("Place"), Message("Method")
+        headings = (
+            Message("At"),
+            Message("File"),
+            Message("Type"),
+            Message("Place"),
+            Message("As it gives it"),
+            Message("Method"),
+        )
         yield Heading(Message("The devices' own answers"))
-        yield Table(headings, tuple((r.node, r.file, r.fault_type, r.place, r.method) for r in rows))
+        yield Table(headings, tuple((r.node, r.file, r.fault_type, r.place, r.stated, r.method) for r in rows))
 
 
 def status_changes_listed(solution: Solution) -> Iterator[Block]:
@@ -85,7 +93,9 @@ def status_changes_listed(solution: Solution) -> Iterator[Block]:
 
 
 def _sequence(found: Sequence[TerminalSequence]) -> Iterator[Block]:
-    rows = tuple((e.terminal, e.name, *time_cells(e, s.frequency_hz), e.detail) for s in found for e in s.milestones)
+    rows = tuple(
+        (e.terminal, capitalised(e.name), *time_cells(e, s.frequency_hz), e.detail) for s in found for e in s.milestones
+    )
     yield Heading(Message("Sequence of events"))
     yield Table((Message("At"), Message("Event"), *TIME_HEADINGS, Message("From")), rows, numeric=(2, 3))
     yield Paragraph(sentences(zero_text(found[0]), *map(interruption_text, found)), muted=True)

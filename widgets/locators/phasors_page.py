@@ -14,9 +14,9 @@ from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.options import Option
 from surgelab.algorithms.model.routes import describe_place
 from surgelab.algorithms.signals.phasors.aligned import polar
-from surgelab.algorithms.signals.phasors.fit import CURRENTS
+from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Measurement, Meter
-from surgelab.algorithms.signals.phasors.network import TO_SEQUENCES
+from surgelab.algorithms.signals.phasors.rotation import rotation_of, sequences
 from surgelab.widgets.controls import Choice, Text, column, link, row
 from surgelab.widgets.locators.line_impedance import LineImpedance
 from surgelab.widgets.locators.page import Page, ValueTable, caption, clear_except, fault_marker, offer
@@ -127,7 +127,7 @@ class PhasorsPage(StudyPage):
         load, fault = meter.before.phasors, meter.during.phasors
         states = np.array([load, fault, fault - load]) * np.exp(-1j * np.angle(load[0]))
         if self.components.value:
-            states = (states.reshape(3, 2, 3) @ TO_SEQUENCES.T).reshape(3, 6)
+            states = sequences(states.reshape(3, 2, 3), rotation_of(load[VOLTAGES])).reshape(3, 6)
         names = [kind + part for kind in "VI" for part in ("₀₁₂" if self.components.value else "abc")]
         self.diagram.show_phasors(states[("before", "during", "change").index(self.state.value)], names)
         second, heading = (2, tr("Fault − load")) if self.state.value == "change" else (0, tr("Load"))

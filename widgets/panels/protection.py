@@ -5,9 +5,9 @@ from surgelab.algorithms.display.episodes import milliseconds
 from surgelab.algorithms.display.relay.choices import relay_choices
 from surgelab.algorithms.display.relay.ends import rotation_text
 from surgelab.algorithms.display.relay.sequence import MILESTONE_NAMES, operations_text, sequences
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import capitalised, render, tr
 from surgelab.algorithms.model.messages import Message, joined
-from surgelab.widgets.controls import Text, column, empty, grid, heading, plain_tip, sentence, unbroken
+from surgelab.widgets.controls import Text, column, empty, grid, heading, plain_tip, unbroken
 from surgelab.widgets.panels.panel import Panel
 
 MAX_TERMINALS = 3
@@ -62,7 +62,7 @@ class ProtectionPanel(Panel):
             self._grid.addWidget(Text(sequence.terminal, bold=True), 0, place)
         kinds = [kind for kind in MILESTONE_NAMES if any(kind == listed for listed, _ in self.times)]
         for index, kind in enumerate(kinds, 1):
-            self._grid.addWidget(Text(sentence(MILESTONE_NAMES[kind]), "muted"), index, 0)
+            self._grid.addWidget(Text(capitalised(MILESTONE_NAMES[kind]), "muted"), index, 0)
             for place, sequence in enumerate(found, 1):
                 self._grid.addWidget(Text(unbroken(self.times.get((kind, sequence.terminal), "–"))), index, place)
         lines = (Message("At {node}: {answer}", node=s.terminal, answer=operations_text(s)) for s in found)

@@ -18,10 +18,10 @@ from surgelab.algorithms.display.relay.sequence import (
     zero_text,
 )
 from surgelab.algorithms.display.relay.status import StatusRole
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import capitalised, render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.messages import sentences
-from surgelab.widgets.controls import Choice, Text, column, heading, row, sentence
+from surgelab.widgets.controls import Choice, Text, column, heading, row
 from surgelab.widgets.locators.page import Page, caption
 from surgelab.widgets.relay.listing import Listing
 
@@ -67,7 +67,7 @@ class EventsPage(Page):
         marks = [entry for sequence in found for entry in sequence.milestones]
         changes = sorted((e for s in found for e in s.changes), key=lambda e: e.time_s + offsets_s[e.terminal])
         self._entries = {self.milestones: marks, self.changes: changes[:MAX_CHANGES_LISTED]}
-        rows = [(e.terminal, sentence(e.name), *time_cells(e, hz), e.detail) for e in marks]
+        rows = [(e.terminal, capitalised(e.name), *time_cells(e, hz), e.detail) for e in marks]
         self.milestones.show_rows((tr("At"), tr("Event"), *TIME_HEADINGS, tr("From")), rows, (2, 3, 4))
         self.milestones.fit_height(MAX_MILESTONE_ROWS)
         rows = []

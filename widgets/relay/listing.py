@@ -15,6 +15,8 @@ class Listing(QTreeWidget):
     def __init__(self, name: str) -> None:
         super().__init__(rootIsDecorated=False, uniformRowHeights=True, allColumnsShowFocus=True)
         self.setAccessibleName(name)
+        self.setObjectName("listing")
+        self.ensurePolished()
         self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
 

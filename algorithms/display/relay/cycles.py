@@ -8,7 +8,7 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Complexes, Floats, Integers
 from surgelab.algorithms.model.line import Rotation
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, HIGHEST_HARMONIC, VOLTAGES, Waveforms
-from surgelab.algorithms.signals.phasors.network import TO_SEQUENCES
+from surgelab.algorithms.signals.phasors.rotation import sequences
 
 WINDOW_CYCLES = 1.25
 """What a phasor rests on: the filter's cycle, and the quarter between its two outputs."""
@@ -34,8 +34,7 @@ class CycleTraces:
     @cached_property
     def sequences(self) -> Complexes:
         """V₀, V₁, V₂, I₀, I₁, I₂, referred to phase A. The positive sequence is the one that the system turns in."""
-        matrix = TO_SEQUENCES if self.rotation == "ABC" else TO_SEQUENCES[[0, 2, 1]]
-        return np.vstack([matrix @ self.phasors[VOLTAGES], matrix @ self.phasors[CURRENTS]])
+        return np.vstack([sequences(self.phasors[rows].T, self.rotation).T for rows in (VOLTAGES, CURRENTS)])
 
     @cached_property
     def power(self) -> Complexes:
@@ -53,7 +52,7 @@ class CycleTraces:
         return np.asarray(np.array(rows) * np.exp(2j * np.pi * self.frequency_hz * times_s))
 
 
-def cycle_traces(waves: Waveforms, frequency_hz: float, rotation: Rotation = "ABC") -> CycleTraces:
+def cycle_traces(waves: Waveforms, frequency_hz: float) -> CycleTraces:
     """By the cosine filter of numerical relays, which passes over most of a decaying offset.
 
     y(t) is the fundamental's cosine part about the middle of the last cycle. With θ = ω·τ for τ about a quarter cycle,
@@ -72,7 +71,7 @@ def cycle_traces(waves: Waveforms, frequency_hz: float, rotation: Rotation = "AB
     middles_s = waves.start_s + (lasts - (count - 1) / 2) / waves.rate_hz
     phasors = (now + 1j * sine) * np.exp(-2j * np.pi * frequency_hz * middles_s) / np.sqrt(2)
     rms = np.array([_rms(row, lasts, period) for row in waves.values])
-    return CycleTraces(waves.time_s(int(lasts[0])), 1 / waves.rate_hz, frequency_hz, phasors, rms, rotation)
+    return CycleTraces(waves.time_s(int(lasts[0])), 1 / waves.rate_hz, frequency_hz, phasors, rms)
 
 
 def _rms(values: Floats, lasts: Integers, period: float) -> Floats:

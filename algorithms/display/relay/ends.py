@@ -1,6 +1,6 @@
 """Each terminal as the relay views see it: the record that shows its cycles, on the plots' time axis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,12 +10,12 @@ from surgelab.algorithms.display.relay.cycles import CycleTraces, cycle_traces
 from surgelab.algorithms.display.scale import Unit
 from surgelab.algorithms.model.analysis import Quantity
 from surgelab.algorithms.model.episode import Episode
-from surgelab.algorithms.model.line import Rotation
 from surgelab.algorithms.model.messages import Message, listed
 from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, decimated_waveforms
 from surgelab.algorithms.signals.phasors.meters import MEASURING
 from surgelab.algorithms.signals.phasors.onset import measured_frequency_hz
+from surgelab.algorithms.signals.phasors.rotation import rotation_of
 from surgelab.algorithms.signals.values import Phases, Signals
 from surgelab.algorithms.solution import Solution
 
@@ -113,18 +113,13 @@ def _shows_cycles(signals: Signals) -> bool:
 
 
 def _follow(signals: Signals) -> CycleTraces:
-    sets = _three_phase_sets(signals)
-    first, last = (list(sets.values())[k] for k in (0, -1))
-    # With one set alone, it stands in for the other while the frequency is measured.
-    waves, frequency_hz = decimated_waveforms(first, last, signals.frequency_hz), signals.frequency_hz
+    sets, frequency_hz = _three_phase_sets(signals), signals.frequency_hz
+    waves = decimated_waveforms(sets.get("voltage"), sets.get("current"), frequency_hz)
     if waves.rate_hz >= MEASURING.min_samples_a_cycle * frequency_hz:
         frequency_hz = measured_frequency_hz(waves, frequency_hz, waves.end_s)
-    for quantity in ROWS.keys() - sets.keys():
-        waves.values[ROWS[quantity]] = 0.0
-    plain = cycle_traces(waves, frequency_hz)
-    return cycle_traces(waves, frequency_hz, "ACB") if _rotation(plain, first) == "ACB" else plain
-
-
-def _rotation(traces: CycleTraces, phases: Phases) -> Rotation:
-    _, along, against = np.abs(traces.sequences[ROWS[phases.quantity]]).sum(axis=1)
-    return "ACB" if against > 2 * along else "ABC"
+    traces = cycle_traces(waves, frequency_hz)
+    # Rotation shows at the first moment at which all three phases are alive.
+    three = traces.phasors[ROWS[next(iter(sets))]]
+    sizes = np.abs(three).min(axis=0)
+    healthy = three[:, np.argmax(sizes >= sizes.max() / 2)]
+    return replace(traces, rotation=rotation_of(healthy))

@@ -19,10 +19,8 @@ from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message, joined, sentences
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.network import (
-    PhasorNetwork,
     has_earth_return,
-    positive_sequence,
-    zero_sequence,
+    series_ohm_km,
 )
 
 Loops = Literal["ground", "phase"]
@@ -173,15 +171,12 @@ def _line_ohms(line: Line | None, end: RelayEnd) -> tuple[tuple[tuple[str, compl
     """Z₁ up to each node towards the furthest end, and Z₀ up to that end. The header's, where the line has none."""
     if line:
         path = max((line.path(end.name, far) for far in line.ends), key=lambda p: sum(s.length_km for s in p))
-        hz = end.signals.frequency_hz
-        per_km = PhasorNetwork(line, hz, hz).series_ohm_km
-        matrices = [per_km[section.name] * section.length_km for section in path]
-        if all(positive_sequence(matrix).imag > 0 for matrix in matrices):
-            nodes, node, ohm = [], end.name, 0j
-            for section, matrix in zip(path, matrices, strict=True):
-                node, ohm = section.other_end(node), ohm + positive_sequence(matrix)
-                nodes.append((node, ohm))
-            return tuple(nodes), sum(map(zero_sequence, matrices), 0j) if all(map(has_earth_return, path)) else None
+        ohms = [np.array(series_ohm_km(section, end.signals.frequency_hz)) * section.length_km for section in path]
+        if all(positive.imag > 0 for positive, _ in ohms):
+            nodes, node, totals = [], end.name, np.cumsum(ohms, axis=0)
+            for section, (positive, _) in zip(path, totals, strict=True):
+                nodes.append((node := section.other_end(node), complex(positive)))
+            return tuple(nodes), complex(totals[-1, 1]) if all(map(has_earth_return, path)) else None
     header = end.signals.setup.record.header
     return ((("", header.z1_ohm),) if header.z1_ohm else ()), header.z0_ohm
 
