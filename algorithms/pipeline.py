@@ -11,7 +11,12 @@ from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.locators import manual, methods
 from surgelab.algorithms.locators.confirmed import apply_confirmed_faults
 from surgelab.algorithms.locators.episode_checks import held_to_episode
-from surgelab.algorithms.locators.further_records import combined_answer, relay_analysis, with_alignment_remarks
+from surgelab.algorithms.locators.further_records import (
+    RelayView,
+    combined_answer,
+    relay_analysis,
+    with_alignment_remarks,
+)
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
@@ -60,8 +65,8 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
     unchanged = previous and _records_of(analysis) == _records_of(previous.analysis)
     findings = previous.findings if previous and unchanged else find_episodes(records)
     progress(0.7)
-    found = _solve_episodes(analysis, records, findings, previous)
-    return _with_cursors(analysis, _with_further_records(found, previous))
+    start = _with_further_records(Solution(analysis, findings=findings), records, previous)
+    return _with_cursors(analysis, _solve_episodes(start, records, previous))
 
 
 def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
@@ -71,68 +76,71 @@ def resolve_quickly(analysis: Analysis, previous: Solution) -> Solution | None:
     return _with_cursors(analysis, previous) if unchanged else None
 
 
-def _solve_episodes(
-    analysis: Analysis, records: EventRecords, findings: Findings, previous: Solution | None
-) -> Solution:
+def _solve_episodes(start: Solution, records: EventRecords, previous: Solution | None) -> Solution:
     """Locates each episode by itself, and keeps the traces of the one to show."""
-    episodes = findings.episodes
+    analysis, episodes = start.analysis, start.findings.episodes
     if not episodes:
-        return _solve_episode(analysis, records, findings, None, previous)
+        return _solve_episode(start, records, None, previous)
     wanted = analysis.episode if analysis.episode in range(len(episodes)) else None
     chosen = main_episode(episodes, [None] * len(episodes)) if wanted is None else wanted
-    found = _solve_episode(analysis, records, findings, chosen, previous)
+    found = _solve_episode(start, records, chosen, previous)
     known = previous.episodes if previous and _inputs_of(analysis) == _inputs_of(previous.analysis) else ()
     located = [
         found.episodes[0]
         if k == chosen
         else known[k]
         if known and previous and k != previous.chosen
-        else _solve_episode(analysis, records, findings, k, None, whole=False).episodes[0]
+        else _solve_episode(start, records, k, None, whole=False).episodes[0]
         for k in range(len(episodes))
     ]
     if wanted is None and (main := main_episode(episodes, [entry.location for entry in located])) != chosen:
-        found = _solve_episode(analysis, records, findings, main, previous)
+        found = _solve_episode(start, records, main, previous)
     return replace(found, episodes=tuple(located))
 
 
 def _solve_episode(
-    analysis: Analysis,
-    records: EventRecords,
-    findings: Findings,
-    index: int | None,
-    previous: Solution | None,
-    *,
-    whole: bool = True,
+    start: Solution, records: EventRecords, index: int | None, previous: Solution | None, *, whole: bool = True
 ) -> Solution:
+    analysis, findings = start.analysis, start.findings
     episode, line, timing = None if index is None else findings.episodes[index], records.line, records.timing
     signals = _signals(analysis, records, findings, episode.onsets_s if episode else {}, previous, whole=whole)
-    found = Solution(analysis, signals, readings=tuple(records.readings.values()), findings=findings, chosen=index)
+    found = replace(start, signals=signals, readings=tuple(records.readings.values()), chosen=index)
     result = MethodResult("", None, Message("Give the line's length, or load a line file."))
     if line:
         timing = check_leads(timing, {s.name: s.first.time_s for s in signals if s.first}, line)
         evidence = Evidence(line, signals, timing, analysis.settings, records.frequency_hz, analysis.model, episode)
         found, result = replace(found, evidence=evidence), _run_method(evidence, analysis.settings.method)
     location = result.location and replace(result.location, warnings=(*findings.warnings, *result.location.warnings))
+    found = _with_relays_answer(replace(found, automatic=location, automatic_refusal=result.refusal), whole=whole)
+    location, episode = found.automatic, found.evidence.episode if found.evidence else episode
     offsets_s, origin_ns, focus_s = plot_axis(signals, timing, line, location, episode)
     found = replace(found, offsets_s=offsets_s, origin_ns=origin_ns, focus_s=focus_s)
     if episode:
         start_s = (
             min(time_s + offsets_s[name] for name, time_s in episode.starts_s.items()) - offsets_s[signals[0].name]
         )
-        found = replace(found, episodes=(LocatedEpisode(episode, location, result.refusal, start_s),))
-    return replace(found, automatic=location, automatic_refusal=result.refusal)
+        found = replace(found, episodes=(LocatedEpisode(episode, location, found.automatic_refusal, start_s),))
+    return found
 
 
-def _with_further_records(found: Solution, previous: Solution | None) -> Solution:
-    read = zip(found.signals, found.readings, strict=True)
-    further = {signals.name: align_further(signals.setup, reading.trigger) for signals, reading in read}
-    relays, best, evidence = relay_analysis(found.analysis), found.automatic, found.evidence
-    by_relays = relays and solve(relays, previous.by_relays if previous else None)
+def _with_further_records(start: Solution, records: EventRecords, previous: Solution | None) -> Solution:
+    further = {name: align_further(setup, records.readings[name].trigger) for name, setup in records.setups.items()}
+    relays = relay_analysis(start.analysis)
+    return replace(start, further=further, by_relays=relays and solve(relays, previous.by_relays if previous else None))
+
+
+def _with_relays_answer(found: Solution, *, whole: bool) -> Solution:
+    """`whole` turns the relays' solution to this episode, for the views of the power frequency."""
+    evidence, by_relays, location = found.evidence, found.by_relays, found.automatic
     if evidence and by_relays:
-        best = combined_answer(best, evidence, further, by_relays.analysis, by_relays.location, by_relays.episodes)
-    if evidence and best:
-        found = replace(found, automatic=with_alignment_remarks(best, evidence, further), automatic_refusal="")
-    return replace(found, further=further, by_relays=by_relays)
+        relays = RelayView(found.further, by_relays.analysis.terminals, by_relays.location, by_relays.episodes)
+        location, episode = combined_answer(location, evidence, relays, found.findings.episodes)
+        if whole and (index := relays.matching(episode, 1 / evidence.frequency_hz)) not in (None, by_relays.chosen):
+            by_relays = solve(by_relays.analysis.with_episode(index), by_relays)
+        found = replace(found, evidence=replace(evidence, episode=episode), by_relays=by_relays)
+    if evidence and location:
+        return replace(found, automatic=with_alignment_remarks(location, evidence, found.further), automatic_refusal="")
+    return found
 
 
 def method_results(solution: Solution, progress: Progress = no_progress) -> tuple[MethodResult, ...]:

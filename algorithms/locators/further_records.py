@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from surgelab.algorithms.locators.causes import with_caution
 from surgelab.algorithms.locators.registry import method_traits
-from surgelab.algorithms.locators.relay_checks import RelayAnswer, with_relays
-from surgelab.algorithms.model.analysis import Analysis, DetectorSettings
+from surgelab.algorithms.locators.relay_checks import NO_FAULT, RelayAnswer, with_relays
+from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, TerminalSetup
+from surgelab.algorithms.model.episode import Episode
 from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message, Plural
 from surgelab.algorithms.picking.further import FurtherRecord, has_fronts, relay_setup, simultaneous
@@ -28,55 +29,80 @@ def relay_analysis(analysis: Analysis) -> Analysis | None:
     )
 
 
+@dataclass(frozen=True)
+class RelayView:
+    """What `relay_analysis` gave, and how its records lie against the main ones."""
+
+    further: Further
+    terminals: Sequence[TerminalSetup]
+    answer: Location | None
+    episodes: Sequence[LocatedEpisode]
+
+    def aligned(self) -> dict[str, FurtherRecord | None]:
+        """None for a terminal whose main record is its relay's."""
+        return {
+            setup.name: next((one for one in self.further[setup.name] if one.record is setup.record), None)
+            for setup in self.terminals
+        }
+
+    def due_s(self, episode: Episode | None) -> dict[str, float]:
+        """When an episode of the main records starts, in each relay record's own time."""
+        starts_s = episode.starts_s if episode else {}
+        offsets_s = {name: one.offset_s if one else 0.0 for name, one in self.aligned().items()}
+        return {name: starts_s[name] - offset_s for name, offset_s in offsets_s.items() if name in starts_s}
+
+    def matching(self, episode: Episode | None, cycle_s: float) -> int | None:
+        """The relays' episode that was under way, to within a cycle, when this one started; the latest if several."""
+        due_s = self.due_s(episode)
+        covering = (k for k, entry in enumerate(self.episodes) if _covers(entry.episode, due_s, cycle_s))
+        return max(covering, default=None)
+
+
+def _covers(episode: Episode, due_s: Mapping[str, float], cycle_s: float) -> bool:
+    earliest_s, latest_s = -math.inf if episode.began_earlier else -cycle_s, cycle_s + (episode.duration_s or 0.0)
+    return any(earliest_s <= due_s[at] - episode.starts_s[at] <= latest_s for at in episode.starts_s.keys() & due_s)
+
+
 def combined_answer(
-    own: Location | None,
-    evidence: Evidence,
-    further: Further,
-    relays: Analysis,
-    answer: Location | None,
-    episodes: Sequence[LocatedEpisode],
-) -> Location | None:
-    """`answer` and `episodes` are those of `relays`. Only an episode at the same moment bears on the main records'.
+    own: Location | None, evidence: Evidence, relays: RelayView, own_episodes: Sequence[Episode]
+) -> tuple[Location | None, Episode | None]:
+    """The answer and the episode, as the relays' episode of the same moment amends them.
 
     A travelling-wave method that the user chose gives its own answer, whatever the relays say.
     """
-    uses = method_traits(evidence.settings.method).uses
+    uses, episode, cycle_s = method_traits(evidence.settings.method).uses, evidence.episode, 1 / evidence.frequency_hz
     if uses not in ("anything", "phasors"):
-        return own
-    aligned = {
-        setup.name: next((one for one in further[setup.name] if one.record is setup.record), None)
-        for setup in relays.terminals
-    }
-    starts_s, cycle_s = evidence.episode.starts_s if evidence.episode else {}, 1 / evidence.frequency_hz
-    # The main records' inception, in each relay record's own time.
-    due_s = {name: starts_s[name] - (one.offset_s if one else 0.0) for name, one in aligned.items() if name in starts_s}
-    answer = answer and replace(answer, episodes=())
-    if due_s and episodes:
-        answer = next((entry.location for entry in episodes if _covers(entry, due_s, cycle_s)), None)
+        return own, episode
+    answer, duration_s, due_s = relays.answer, None, relays.due_s(episode)
+    if (k := relays.matching(episode, cycle_s)) is not None:
+        answer, duration_s = relays.episodes[k].location, relays.episodes[k].episode.duration_s
+    elif due_s and relays.episodes:
+        answer = None
     if answer is not None:
         if uses == "phasors" or not any(has_fronts(signals.setup.record) for signals in evidence.signals):
             own = None
+        further = {name: one for name, one in relays.aligned().items() if one}
         watching = frozenset(
-            setup.name
-            for setup in relays.terminals
-            if (one := aligned[setup.name])
-            and one.alignment != "start"
-            and cycle_s < due_s.get(setup.name, -1.0) < setup.record.duration_s - 2 * cycle_s
+            name
+            for name, one in further.items()
+            if one.alignment != "start" and cycle_s < due_s.get(name, -1.0) < one.record.duration_s - 2 * cycle_s
         )
-        together = all(simultaneous(evidence.at(name).setup.record, one.record) for name, one in aligned.items() if one)
-        own = with_relays(own, RelayAnswer(answer, watching, together), evidence)
-    return own and _with_other_faults(own, [entry for entry in episodes if entry.location != answer])
+        together = all(simultaneous(evidence.at(name).setup.record, one.record) for name, one in further.items())
+        own = with_relays(own, RelayAnswer(replace(answer, episodes=()), watching, together), evidence)
+        episode = episode and _amended(episode, own, duration_s)
+    matched = {relays.matching(one, cycle_s) for one in own_episodes}
+    missed = [entry for k, entry in enumerate(relays.episodes) if due_s and k not in matched]
+    return own and _with_other_faults(own, missed), episode
 
 
-def _covers(entry: LocatedEpisode, due_s: Mapping[str, float], cycle_s: float) -> bool:
-    """At some terminal, the fronts came within a cycle of the relay's episode."""
-    episode = entry.episode
-    return any(
-        (-math.inf if episode.began_earlier else -cycle_s)
-        <= due_s[name] - episode.starts_s[name]
-        <= cycle_s + (episode.duration_s or 0.0)
-        for name in episode.starts_s.keys() & due_s.keys()
-    )
+def _amended(episode: Episode, found: Location, duration_s: float | None) -> Episode:
+    """A disturbance becomes what the relays showed it to be."""
+    if episode.kind != "disturbance" or found.episode_kind in (None, "disturbance"):
+        return episode
+    reason = Message("The relay records show the fault.") if found.on_line else NO_FAULT
+    zone = "external" if found.status == "external" else episode.zone
+    kind = found.episode_kind or episode.kind
+    return replace(episode, kind=kind, zone=zone, reason=reason, duration_s=duration_s, fault_type=found.fault_type)
 
 
 def _with_other_faults(location: Location, others: Sequence[LocatedEpisode]) -> Location:

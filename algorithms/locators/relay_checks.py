@@ -25,6 +25,7 @@ class RelayCheckParameters:
 
 
 RELAY_CHECK = RelayCheckParameters()
+NO_FAULT = Message("The relay records show no fault on this line.")
 
 
 @dataclass(frozen=True)
@@ -69,15 +70,16 @@ def _fault_unseen(fronts: Location, rough: Location) -> Location:
 def _without_fault(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> Location:
     """All ends' relays can clear the line. So can one that sees a fault elsewhere, if the fronts are unsure."""
     rough, episode = relays.location, evidence.episode
-    caution = Message("The relay records show no fault on this line.")
     clears = relays.watching >= set(evidence.line.ends) or (rough.status, fronts.status) == ("external", "ambiguous")
     if not (clears and relays.same_event) or (episode and (episode.zone, episode.kind) == ("internal", "fault")):
-        return with_caution(replace(fronts, status="ambiguous", reason=sentences(fronts.reason, rough.reason)), caution)
+        return with_caution(
+            replace(fronts, status="ambiguous", reason=sentences(fronts.reason, rough.reason)), NO_FAULT
+        )
     cleared = replace(_answered(fronts, evidence), status=rough.status, fault_type=None, candidates=(), likelihood=None)
     if rough.status == "no_event" and rough.episode_kind != "switching" and fronts.status == "located":
-        return replace(cleared, episode_kind="surge", reason=sentences(caution, fronts.reason))
+        return replace(cleared, episode_kind="surge", reason=sentences(NO_FAULT, fronts.reason))
     cleared = replace(cleared, section=None, distance_km=None, uncertainty_km=None, formula=())
-    return replace(cleared, episode_kind=rough.episode_kind, reason=sentences(caution, rough.reason))
+    return replace(cleared, episode_kind=rough.episode_kind, reason=sentences(NO_FAULT, rough.reason))
 
 
 def _weigh_places(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> Location:

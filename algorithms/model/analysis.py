@@ -1,7 +1,7 @@
 """Everything the user chose about one event. It is immutable, so an undo step is just an earlier value."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
 from surgelab.algorithms.model.line import Line
@@ -54,6 +54,19 @@ class Sensor:
 
 
 @dataclass(frozen=True)
+class RelayChoice:
+    """Which further record gives the phasors, and how to read it. The fields are as in `TerminalSetup`."""
+
+    further: int
+    voltages: tuple[int, ...] | None = None
+    currents: tuple[int, ...] | None = None
+    polarity: int = 1
+    voltage_gain: float = 1.0
+    current_gain: float = 1.0
+    clock_offset_us: float = 0.0
+
+
+@dataclass(frozen=True)
 class TerminalSetup:
     """A record at a node of the line, and how to read it. None leaves a choice to the analysis."""
 
@@ -76,6 +89,7 @@ class TerminalSetup:
     """Gives the magnetic field from the currents, where the record has no field channels."""
     further: tuple[Record, ...] = ()
     """Other devices' records of the same event at this terminal. The choices above are for `record` alone."""
+    relay: RelayChoice | None = None
 
     @classmethod
     def of(cls, name: str, records: Sequence[Record]) -> "TerminalSetup":
@@ -86,6 +100,19 @@ class TerminalSetup:
     @property
     def records(self) -> tuple[Record, ...]:
         return self.record, *self.further
+
+    def chosen_relay(self) -> "TerminalSetup | None":
+        if self.relay is None:
+            return None
+        choices = asdict(self.relay)
+        return TerminalSetup(self.name, self.further[choices.pop("further")], **choices)
+
+    def with_relay(self, chosen: "TerminalSetup | None") -> "TerminalSetup":
+        """The choice lapses if its record is not among the further ones."""
+        if chosen is None or chosen.record not in self.further:
+            return replace(self, relay=None)
+        choices = {entry.name: getattr(chosen, entry.name) for entry in fields(RelayChoice)}
+        return replace(self, relay=RelayChoice(**choices | {"further": self.further.index(chosen.record)}))
 
 
 @dataclass(frozen=True)

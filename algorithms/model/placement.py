@@ -166,7 +166,8 @@ def with_group(analysis: Analysis, node: str, records: Sequence[Record], main: R
     main = main or TerminalSetup.of(node, contenders or records).record
     if old is None or old.record is not main:
         analysis = with_record(analysis, node, main)
-    return analysis.with_terminal(replace(analysis.terminal(node), further=tuple(r for r in records if r is not main)))
+    setup = replace(analysis.terminal(node), further=tuple(record for record in records if record is not main))
+    return analysis.with_terminal(setup.with_relay(old and old.chosen_relay()))
 
 
 def moved(analysis: Analysis, record: Record, node: str | None) -> Analysis:

@@ -154,7 +154,9 @@ def _by_cycles(record: Record) -> tuple[float, ...]:
 
 
 def relay_setup(setup: TerminalSetup) -> TerminalSetup | None:
-    """The further record that shows the power frequency best: with most of the six phases, then the fastest."""
+    """The further record for phasors: the chosen one, else that with most of the six phases, then the fastest."""
+    if chosen := setup.chosen_relay():
+        return chosen
 
     def phases_in(record: Record) -> int:
         sets = find_sets(record)

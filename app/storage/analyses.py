@@ -125,7 +125,9 @@ def choices_from_json(choices: bytes, records: Sequence[Record]) -> Analysis:
         raise _damaged_settings(str(error)) from error
     if len({terminal.name for terminal in terminals}) < len(terminals):
         raise _damaged_settings(Message("two records are at the same terminal"))
-    for terminal in terminals:
+    if any(terminal.relay and terminal.relay.further not in range(len(terminal.further)) for terminal in terminals):
+        raise _damaged_settings(Message("they are for other records"))
+    for terminal in (*terminals, *filter(None, (terminal.chosen_relay() for terminal in terminals))):
         mapped = (*(terminal.voltages or ()), *(terminal.currents or ()))
         if not all(0 <= index < len(terminal.record.channels) for index in mapped):
             raise _damaged_settings(Message("terminal {name} maps a channel that its record lacks", name=terminal.name))
@@ -133,7 +135,8 @@ def choices_from_json(choices: bytes, records: Sequence[Record]) -> Analysis:
 
 
 def _terminal_values(terminal: TerminalSetup) -> dict[str, Any]:
-    return _values(terminal, "record", "further") | ({"further": len(terminal.further)} if terminal.further else {})
+    further = {"further": len(terminal.further), "relay": terminal.relay} if terminal.further else {}
+    return _values(terminal, "record", "further", "relay") | further
 
 
 def _terminals(setups: Sequence[Mapping[str, Any]], records: Sequence[Record]) -> tuple[TerminalSetup, ...]:

@@ -55,6 +55,8 @@ def unclear_places(analysis: Analysis, read: Opened) -> tuple[dict[Record, str],
 def _beside(terminal: TerminalSetup, record: Record) -> bool:
     """Another device made it at the same moment. The same device's next record is of another event."""
     main = terminal.record
+    if None in (main.clock.start_ns, record.clock.start_ns):
+        return has_fronts(main) != has_fronts(record)
     return simultaneous(main, record) and (main.rate_hz, main.device) != (record.rate_hz, record.device)
 
 

@@ -51,15 +51,18 @@ class TerminalCard(QFrame):
         reading = row(self.quantity, self.channels, spacing=2)
         self.setLayout(column(top, self.file, reading, self.guess, self.further, spacing=2, margin=6))
 
-    def show_further(self, records: Sequence[tuple[Record, str]], fill: Callable[[QMenu, Record], None]) -> None:
-        """Each further record with how it is aligned, and a menu that `fill` makes as it opens."""
+    def show_further(self, records: Sequence[tuple[Record, str, bool]], fill: Callable[[QMenu, Record], None]) -> None:
+        """Each further record with how it is aligned and whether it gives the phasors, and a menu that `fill` makes."""
         empty(self.further)
         self.further_menus = []
-        for record, alignment in records:
-            name, more = ShortText(scale=0.92), link("⋯", tr("Make this the main record, move it or remove it."))
+        for record, alignment, used in records:
+            name, more = (
+                ShortText(scale=0.92),
+                link("⋯", tr("Choose its channels, make it the main record, move it or remove it.")),
+            )
             name.say(f"+ {record.name}", "muted")
-            line = QWidget()
-            line.setLayout(parts := row(name, more, spacing=4))
+            line, use = QWidget(), Text(tr("phasors") if used else "", "muted", 0.92)
+            line.setLayout(parts := row(name, use, more, spacing=4))
             parts.setStretchFactor(name, 1)
             line.setToolTip(plain_tip("\n".join(filter(None, (record.name, record.station, record.device, alignment)))))
             more.setAccessibleName(tr("More for {node}", node=record.name))

@@ -11,7 +11,7 @@ from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.messages import sentences
 from surgelab.algorithms.model.placement import moved, sites, swapped, vacant, with_group
 from surgelab.algorithms.model.record import Record
-from surgelab.algorithms.picking.further import ALIGNMENT_NAMES
+from surgelab.algorithms.picking.further import ALIGNMENT_NAMES, has_fronts
 from surgelab.widgets.controls import Tone, column, empty, heading, link, literal, set_flag
 from surgelab.widgets.panels.channels import ChannelDialog
 from surgelab.widgets.panels.panel import Panel
@@ -64,10 +64,11 @@ class TerminalsPanel(Panel):
             card.show_further(self._further(setups[node]) if node in setups else (), partial(self._fill_further, node))
             card.show_guesses(guesses.get(node, ""))
 
-    def _further(self, setup: TerminalSetup) -> list[tuple[Record, str]]:
+    def _further(self, setup: TerminalSetup) -> list[tuple[Record, str, bool]]:
         aligned = self.solution.further.get(setup.name, ()) if self.solution else ()
         names = {further.record: render(ALIGNMENT_NAMES[further.alignment]) for further in aligned}
-        return [(record, names.get(record, "")) for record in setup.further]
+        used = self.solution.by_relays.analysis.records if self.solution and self.solution.by_relays else ()
+        return [(record, names.get(record, ""), record in used) for record in setup.further]
 
     def _clock(self, node: str) -> tuple[str, Tone]:
         evidence = self.solution.evidence if self.solution else None
@@ -112,6 +113,8 @@ class TerminalsPanel(Panel):
     def _fill_further(self, node: str, menu: QMenu, record: Record) -> None:
         menu.clear()
         promoted = with_group(self.analysis, node, self.analysis.terminal(node).records, record)
+        if not has_fronts(record):
+            menu.addAction(tr("Take the phasors from it…"), partial(self._open_relay_channels, node, record))
         menu.addAction(tr("Make it the main record"), lambda: self.edited.emit(promoted, tr("choice of record")))
         for other in self.cards:
             if other != node:
@@ -129,6 +132,14 @@ class TerminalsPanel(Panel):
     def _open_channels(self, node: str) -> None:
         dialog = ChannelDialog(self.analysis.terminal(node), self, self.analysis.line)
         dialog.accepted.connect(lambda: self._change(dialog.setup(), tr("channels")))
+        dialog.open()
+
+    def _open_relay_channels(self, node: str, record: Record) -> None:
+        setup = self.analysis.terminal(node)
+        chosen = setup.chosen_relay()
+        relay = chosen if chosen and chosen.record is record else TerminalSetup(node, record)
+        dialog = ChannelDialog(relay, self, self.analysis.line)
+        dialog.accepted.connect(lambda: self._change(setup.with_relay(dialog.setup()), tr("channels")))
         dialog.open()
 
     def _change(self, setup: TerminalSetup, label: str) -> None:

@@ -6,9 +6,9 @@ import pytest
 from support.devices import KM, LINE, backup, healthy, relay, together, waves
 from support.locators import late
 from surgelab.algorithms.locators import reflections
-from surgelab.algorithms.locators.further_records import combined_answer
+from surgelab.algorithms.locators.further_records import RelayView, combined_answer
 from surgelab.algorithms.locators.relay_checks import RelayAnswer, posterior, with_relays
-from surgelab.algorithms.model.analysis import Settings
+from surgelab.algorithms.model.analysis import Cursor, Settings
 from surgelab.algorithms.model.episode import Episode
 from surgelab.algorithms.model.location import Candidate, LocatedEpisode, Location
 from surgelab.algorithms.pipeline import solve
@@ -122,10 +122,11 @@ def test_a_fault_that_only_the_relays_place_on_the_line_is_not_called_external()
 def test_a_relays_fault_at_another_moment_is_mentioned_and_does_not_bear_on_the_fronts():
     found = solve(together(A=[waves("A", "I"), relay("A")]))
     later = LocatedEpisode(Episode("fault", "internal", {"A": 0.19}), rough(20), "", 0.19)
-    fronts, given = fronts_at(1.0, 0), (found.evidence, found.further, found.by_relays.analysis, rough(20), [later])
-    combined = combined_answer(fronts, *given)
+    relays = RelayView(found.further, found.by_relays.analysis.terminals, rough(20), [later])
+    fronts, given = fronts_at(1.0, 0), (found.evidence, relays, found.findings.episodes)
+    combined, _ = combined_answer(fronts, *given)
     assert replace(combined, warnings=fronts.warnings) == fronts and says(combined, "another moment")
-    assert "another moment" in combined_answer(Location("external", "one-ended"), *given).cautions[0]
+    assert "another moment" in combined_answer(Location("external", "one-ended"), *given)[0].cautions[0]
 
 
 @pytest.mark.parametrize("records", [{"A": [waves("A"), relay("A")]}, {"A": [waves("A")], "B": [relay("B")]}])
@@ -133,6 +134,13 @@ def test_a_relay_at_either_end_shows_that_a_fault_followed_the_fronts(records):
     found = solve(together(**records)).location
     assert (found.status, found.episode_kind, found.fault_type) == ("located", "fault", "AG")
     assert found.distance_km == pytest.approx(KM, abs=0.5) and not says(found, UNANSWERED)
+
+
+def test_the_list_of_episodes_and_a_dragged_cursor_keep_what_the_relays_showed():
+    found = solve(together(A=[waves("A"), relay("A")]))
+    cursor = Cursor("A", "fault-echo", found.signals[0].first.time_s + 2 * 80 / 294_000)
+    dragged = solve(found.analysis.with_cursor(cursor), found).location
+    assert [entry.episode.kind for entry in dragged.episodes] == ["fault"] and not says(dragged, UNANSWERED)
 
 
 def test_the_impedance_method_takes_the_relays_and_a_wave_method_ignores_them():

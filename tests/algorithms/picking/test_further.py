@@ -79,6 +79,14 @@ def test_a_terminals_choices_stay_with_its_main_record():
     assert moved(analysis, main, None).terminals == (TerminalSetup("A", other),)
 
 
+def test_the_choice_of_a_relay_follows_its_record():
+    first, second = relay("A"), backup("A")
+    chosen = TerminalSetup("A", second, currents=(5, 4, 3))
+    analysis = Analysis(LINE, (TerminalSetup.of("A", [waves("A"), first, second]).with_relay(chosen),))
+    assert relay_setup(moved(analysis, first, None).terminal("A")) == chosen
+    assert relay_setup(moved(analysis, second, None).terminal("A")) == TerminalSetup("A", first)
+
+
 def test_the_record_with_voltages_and_currents_serves_for_phasors():
     whole = relay("A")
     currents = replace(whole, channels=whole.channels[3:], rate_hz=4000)

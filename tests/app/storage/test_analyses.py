@@ -12,7 +12,16 @@ import pytest
 from click.testing import CliRunner
 
 from support.paths import FIXTURES
-from surgelab.algorithms.model.analysis import Analysis, Cursor, DetectorSettings, Note, Sensor, Settings, TerminalSetup
+from surgelab.algorithms.model.analysis import (
+    Analysis,
+    Cursor,
+    DetectorSettings,
+    Note,
+    RelayChoice,
+    Sensor,
+    Settings,
+    TerminalSetup,
+)
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.location import Location
 from surgelab.cli import locate
@@ -80,7 +89,10 @@ def test_version_2_holds_further_records_and_the_episode(tmp_path):
         analysis = load_analysis(path)
         devices = [[(record.station, record.device) for record in setup.records] for setup in analysis.terminals]
         assert devices == [[("Elm", "TW"), ("Elm", "Main"), ("Elm", "Backup")], [("Oak", "TW"), ("Oak", "Main")]]
-        assert analysis.episode == 0
+        assert (analysis.episode, analysis.terminal("A").relay) == (
+            0,
+            RelayChoice(1, (0, 1, 2), (3, 4, 5), 1, 2, 2, 0.5),
+        )
     solution = solve(analysis)
     assert (solution.location.distance_km, solution.by_relays.location.distance_km) == pytest.approx((95, 95), abs=1)
 
@@ -136,6 +148,7 @@ def test_a_newer_file_is_refused_by_name(tmp_path):
         lambda data: data.update(cursors=[{"role": "last"}]),
         lambda data: data.update(terminals=7),
         lambda data: data["terminals"][0].update(further=1),
+        lambda data: data["terminals"][0].update(relay={"further": 0}),
         lambda data: [setup.update(further=count) for setup, count in zip(data["terminals"], (-1, 1), strict=True)],
     ],
 )

@@ -6,7 +6,9 @@ from support.devices import KM, LINE, backup, relay, together, waves, written
 from support.locators import late
 from support.window import action, answer_file_dialogs, click, drop, pick, press, shown_km, wait_idle, wait_solved
 from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.record import Clock
 from surgelab.storage.lines import write_line
+from surgelab.widgets.panels.channels import ChannelDialog
 from surgelab.widgets.placing_dialog import PlacingDialog
 from surgelab.window.joining import dropped_on, joins, unclear_places
 
@@ -29,6 +31,14 @@ def test_an_event_is_dropped_piecemeal_and_rearranged(qtbot, window, tmp_path, m
     action(card, "Add a further record").trigger()
     wait_solved(qtbot, window)
     card.further_menus[1].aboutToShow.emit()
+    action(card.further_menus[1], "Take the phasors from it").trigger()
+    dialog = window.findChild(ChannelDialog)
+    click(dialog.reversed)
+    dialog.accept()
+    relays = wait_solved(qtbot, window).by_relays.analysis.terminals
+    assert [(setup.record.name, setup.polarity) for setup in relays] == [("backup-A.cfg", -1), ("relay-B.cfg", 1)]
+    window.activateWindow()
+    card.further_menus[1].aboutToShow.emit()
     action(card.further_menus[1], "Make it the main record").trigger()
     assert held(window.analysis)["A"] == ["backup-A", "waves-A", "relay-A"]
     press(window, "Ctrl+Z")
@@ -50,6 +60,9 @@ def test_a_record_dropped_on_a_terminal_replaces_only_its_own_devices_or_another
     analysis = together(A=[waves("A"), relay("A")])
     assert held(dropped_on(analysis, "A", backup("A"))) == {"A": ["waves-A", "relay-A", "backup-A"]}
     assert held(dropped_on(analysis, "A", replace(waves("A"), name="next.cfg"))) == {"A": ["next", "relay-A"]}
+    assert held(dropped_on(analysis, "A", replace(waves("B"), clock=Clock(), device=""))) == {
+        "A": ["waves-B", "relay-A"]
+    }
     assert held(dropped_on(analysis, "A", late(backup("A"), 60))) == {"A": ["backup-A"]}
 
 
