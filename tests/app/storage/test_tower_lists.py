@@ -1,6 +1,5 @@
 import zipfile
 
-import openpyxl
 import pytest
 
 from support.formats import zipped
@@ -14,7 +13,7 @@ ROWS = [["Line 7"], [], [None, "Tower", "Chainage (m)"], [None, 1, 0], [None, 2,
 
 
 def workbook(path, **sheets):
-    book = openpyxl.Workbook()
+    book = pytest.importorskip("openpyxl", reason="this Python lacks openpyxl").Workbook()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.sheet_state = "hidden" if title == "hidden" else "visible"
