@@ -117,7 +117,7 @@ class LineLibrary:
         dialog = LibraryDialog(render(SEVERAL if choices else ABOUT), window.unit, window.main_window)
         dialog.add.setEnabled(bool(window.analysis and window.analysis.line))
         dialog.folder_wanted.connect(partial(self._choose_folder, dialog))
-        dialog.add_wanted.connect(lambda: self.add(dialog) and self._fill(dialog))
+        dialog.add_wanted.connect(lambda: self._fill(dialog) if self.add(dialog) else None)
         dialog.accepted.connect(lambda: self._use(dialog.chosen))
         self._fill(dialog, choices)
         dialog.open()

@@ -105,8 +105,8 @@ class ListedImpedanceDialog(QDialog):
 
     def _label(self) -> None:
         unit, polar = self.unit.value, self.parts.value == "polar"
-        for field in (self.voltage_ratio, self.current_ratio):
-            self._form.setRowVisible(field, unit == "secondary")
+        for ratio in (self.voltage_ratio, self.current_ratio):
+            self._form.setRowVisible(ratio, unit == "secondary")
         for base in (self.voltage, self.base):
             self._form.setRowVisible(base, unit in ("pu", "percent"))
         symbol = {"pu": tr("pu"), "percent": "%"}.get(unit, "Ω")
