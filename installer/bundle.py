@@ -56,3 +56,5 @@ if __name__ == "__main__":
     build()
     try_out()
     print(f"Built {FOLDER}, and packed it as {pack()}")
+    if sys.platform == "win32":
+        print("For an installer, with NSIS 3: python installer/windows_setup.py")

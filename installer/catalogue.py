@@ -4,6 +4,7 @@ python installer/run.py catalogue [LANG ...]    a language that is named and has
 """
 
 import ast
+import inspect
 import sys
 import tomllib
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ from babel.messages.pofile import read_po, write_po
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE_FOLDERS = ("algorithms", "app", "widgets", "resources")
 KEYWORDS = {"Message": None, "tr": None, "Plural": (1, 2)}
-EXTRACTORS = {".py": "python", ".html": "jinja2.ext:babel_extract"}
+JINJA = "jinja2.ext:babel_extract"
 PROSE_KEYS = ("title", "summary", "label", "text", "question", "hint", "praise", "reply", "reading")
 
 Template = str | tuple[str, ...]
@@ -37,14 +38,32 @@ def extract(root: Path = ROOT) -> Catalog:
 def templates_in(path: Path) -> Iterator[Template]:
     if path.suffix == ".toml":
         yield from prose_in(tomllib.loads(path.read_text(encoding="utf-8")))
-    elif path.suffix in EXTRACTORS:
-        for _, template, _, _ in extract_from_file(EXTRACTORS[path.suffix], path, KEYWORDS, options={"silent": "no"}):
-            yield template
-    if path.suffix == ".py":
-        # Before Python 3.12 an f-string is one token, so Babel sees no call inside it.
-        fields = (node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.FormattedValue))
-        calls = "\n".join(f"({ast.unparse(field.value)})" for field in fields)
+    elif path.suffix == ".html":
+        yield from (found[1] for found in extract_from_file(JINJA, path, KEYWORDS, options={"silent": "no"}))
+    elif path.suffix == ".py":
+        yield from help_in(tree := ast.parse(path.read_bytes()))
+        calls = "\n".join(literal_calls_in(tree))
         yield from (found[1] for found in extract_text("python", BytesIO(calls.encode()), KEYWORDS))
+
+
+def literal_calls_in(tree: ast.AST) -> Iterator[str]:
+    """Each call by itself, since Babel misses those inside f-strings, and some that stand inside another."""
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    for call in sorted(calls, key=lambda call: call.lineno):
+        literals = [ast.unparse(argument) for argument in call.args[:2] if isinstance(argument, ast.Constant)]
+        if isinstance(call.func, ast.Name) and call.func.id in KEYWORDS and literals:
+            yield f"{call.func.id}({', '.join(literals)})"
+
+
+def help_in(tree: ast.AST) -> Iterator[str]:
+    """The commands' docstrings, and their options' help."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.keyword) and node.arg == "help" and isinstance(node.value, ast.Constant):
+            yield inspect.cleandoc(str(node.value.value))
+        elif isinstance(node, ast.FunctionDef):
+            decorators = [ast.unparse(decorator) for decorator in node.decorator_list]
+            if any(decorator.startswith(("click.command", "click.group")) for decorator in decorators):
+                yield ast.get_docstring(node) or ""
 
 
 def prose_in(value: object, key: str = "") -> Iterator[str]:

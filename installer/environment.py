@@ -20,8 +20,11 @@ PINS = ROOT / "installer" / "pins.txt"
 SOURCE_FOLDERS = ("app", "algorithms", "widgets", "resources")
 
 
-def set_up(extra: str | None) -> None:
-    """Does only the steps whose inputs changed since the last run. A step is recorded once it has succeeded."""
+def set_up(extra: str | None, unsuited: str = "") -> None:
+    """Does only the steps whose inputs changed since the last run. A step is recorded once it has succeeded.
+
+    `unsuited` says why this Python may have no wheels.
+    """
     done = read_stamp()
     if done.get("place") != str(ROOT) or not environment_works():
         create_environment()
@@ -29,7 +32,7 @@ def set_up(extra: str | None) -> None:
     project = digest((ROOT / "pyproject.toml").read_bytes() + PINS.read_bytes())
     for group in filter(None, ("runtime", extra)):
         if done.get(group) != project:
-            install_requirements(group)
+            install_requirements(group, unsuited)
             done[group] = project
             STAMP.write_text(json.dumps(done), encoding="utf-8")
     sources = project + source_digest()
@@ -69,10 +72,16 @@ def create_environment() -> None:
         sys.exit(f"The environment could not be made: {error}")
 
 
-def install_requirements(group: str) -> None:
+def install_requirements(group: str, unsuited: str) -> None:
     described = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     runtime = [*described["build-system"]["requires"], *described["project"]["dependencies"]]
     wanted = [*runtime, *described["project"]["optional-dependencies"].get(group, [])]
+    if unsuited:
+        say(f"{unsuited} Looking for wheels all the same.")
+        # Building numpy or h5py takes many minutes, and then fails for want of a compiler.
+        if pip("--only-binary", ":all:", *wanted):
+            sys.exit(unsuited)
+        return
     say(f"Installing the {group} packages. The first time, this takes a minute or two.")
     if pip("--only-binary", ":all:", "--constraint", str(PINS), *wanted) == 0:
         return

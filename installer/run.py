@@ -11,20 +11,31 @@ python installer/run.py catalogue    gather the text for translators; name a lan
 import signal
 import sys
 
-OLDEST_PYTHON = (3, 11)
+OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
+"""For a later one, some of the packages have no wheels yet."""
 EXTRAS = {"test": "test", "setup": "test", "bundle": "bundle"}
 
 
+def python_notice(version: "tuple[int, int]") -> str:
+    if OLDEST_PYTHON <= version <= NEWEST_PYTHON:
+        return ""
+    oldest, newest, this = (".".join(map(str, each)) for each in (OLDEST_PYTHON, NEWEST_PYTHON, version))
+    return (
+        f"SurgeLab needs Python {oldest} to {newest}, and this is {this}. Install one of those, and run this with it."
+    )
+
+
 def main() -> int:
+    unsuited = python_notice(sys.version_info[:2])
     if sys.version_info < OLDEST_PYTHON:
-        sys.exit(f"SurgeLab needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+        sys.exit(unsuited)
     # An older Python could not even parse these.
     import system_packages
     from environment import ROOT, python, say, set_up
 
     arguments = sys.argv[1:]
     task = arguments[0] if arguments else "open"
-    set_up(EXTRAS.get(task))
+    set_up(EXTRAS.get(task), unsuited)
     advice = system_packages.ensure_qt_libraries() if task == "open" or task in EXTRAS else ""
     # Ctrl+C is for the program that is run, which then ends in its own way.
     signal.signal(signal.SIGINT, lambda number, frame: None)

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["LANGUAGE"] = "en"
 # Tests must not see or change the user's settings, caches and recovery files.
 os.environ["SURGELAB_HOME"] = (_home := tempfile.TemporaryDirectory(prefix="surgelab-tests-")).name
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import click
 
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
+from surgelab.cli.language import DescribedOption
 from surgelab.formats import finish, load, read_source, write
 from surgelab.formats.kinds import FORMATS, TEXT, ImportOption, written_formats
 from surgelab.formats.loading import naming
@@ -20,20 +21,20 @@ def build_command() -> click.Command:
     """Its flags and help come from the table of formats."""
     options = dict.fromkeys(option for kind in FORMATS for option in kind.options)
     target = click.Argument(["target"], metavar="OUT", type=click.Path(dir_okay=False, path_type=Path))
-    summary = tr("Write a record as {formats}.", formats=written_formats())
+    summary = Message("Write a record as {formats}.", formats=written_formats())
     return click.Command(
         "convert",
         callback=_convert,
         params=[click.Argument(["source"], metavar="IN"), target, *map(_flag, options)],
-        help=f"{summary}\n\n{tr('IN may choose channels: run.pl4:V1A,V1B,V1C.')}",
+        help=joined("\n\n", [summary, Message("IN may choose channels: run.pl4:V1A,V1B,V1C.")]),
     )
 
 
 def _flag(option: ImportOption) -> click.Option:
     kind: Any = click.FloatRange(0, min_open=True) if option.accepts is float else None
     kind = click.Choice(option.accepts) if isinstance(option.accepts, tuple) else kind
-    return click.Option(
-        [option.flag], type=kind, metavar=option.metavar, multiple=option.repeated, help=render(option.help)
+    return DescribedOption(
+        [option.flag], type=kind, metavar=option.metavar, multiple=option.repeated, description=option.help
     )
 
 

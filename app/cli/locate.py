@@ -23,6 +23,7 @@ from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.api import NoLineError, answer, assemble
 from surgelab.cli.failures import failing_as_json
+from surgelab.cli.language import DescribedOption
 from surgelab.cli.miles import miles_option
 from surgelab.cli.transformers import TRANSFORMER_KEYS, transformer_options, with_transformers
 from surgelab.solving import solve
@@ -38,9 +39,10 @@ def _declared_options(function: Callable[..., None]) -> Callable[..., None]:
     for key, option in reversed(options_of(owners).items()):
         names = ", ".join(owner.name for owner in owners if key in options_of([owner]))
         default = option.blank if option.default is None else option.default
-        text = tr("For {names}. {tip}  [default: {default}]", names=names, tip=option.tip, default=default)
+        text = Message("For {names}. {tip}  [default: {default}]", names=names, tip=option.tip, default=default)
         flag, metavar = option.flag or key.replace("_", "-"), option.unit
-        function = click.option(f"--{flag}", key, type=option.kind, metavar=metavar or None, help=text)(function)
+        declared = {"cls": DescribedOption, "type": option.kind, "metavar": metavar or None, "description": text}
+        function = click.option(f"--{flag}", key, **declared)(function)
     return function
 
 

@@ -1,4 +1,4 @@
-"""`surgelab open`, which is also what `surgelab` alone does."""
+"""`surgelab open`, which is also what `surgelab` alone and `surgelab FILE…` do."""
 
 import os
 import sys
@@ -15,6 +15,7 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.header_line import line_from_headers
 from surgelab.algorithms.model.line import plain_line
 from surgelab.algorithms.model.messages import Message, joined
+from surgelab.cli.language import GIVEN
 from surgelab.storage.examples import examples
 from surgelab.window.document import Document
 from surgelab.window.dropped import sort_files
@@ -45,7 +46,7 @@ def command(items: tuple[str, ...], line_path: Path | None, length_km: float | N
         from surgelab.window.start import run
     except ImportError as error:
         sys.exit(_without_window(document, tr("No window opened: Qt could not be loaded ({why}).", why=str(error))))
-    sys.exit(run(document, instead_of_aborting))
+    sys.exit(run(document, instead_of_aborting, language_given=GIVEN in click.get_current_context().meta))
 
 
 def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | None) -> Document:

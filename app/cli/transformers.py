@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from surgelab.algorithms.display.text import render
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.messages import Message
+from surgelab.cli.language import DescribedOption
 from surgelab.storage.toml_values import as_ratio
 
 _HELP = {
@@ -22,7 +22,8 @@ TRANSFORMER_KEYS = tuple(_HELP)
 
 def transformer_options(function: Callable[..., None]) -> Callable[..., None]:
     for key, text in reversed(_HELP.items()):
-        function = click.option(_flag(key), key, multiple=True, metavar="[NODE=]N", help=render(text))(function)
+        option = click.option(_flag(key), key, cls=DescribedOption, multiple=True, metavar="[NODE=]N", description=text)
+        function = option(function)
     return function
 
 

@@ -1,6 +1,9 @@
 """The translations that ship in the package: a gettext .po file for each language, compiled as it is loaded."""
 
 import gettext
+import locale
+import os
+import sys
 from io import BytesIO
 from pathlib import Path
 from string import Formatter
@@ -21,6 +24,18 @@ def nearest_code(wanted: str) -> str | None:
     wanted = wanted.replace("-", "_").lower()
     related = [code for code in language_codes() if code.split("_")[0] == wanted.split("_")[0]]
     return max(related, key=lambda code: code.lower() == wanted, default=None)
+
+
+def system_code() -> str | None:
+    """The translation that suits the user's system, by gettext's variables or Windows's display language."""
+    variables = (os.environ.get(name, "") for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
+    wanted = next(filter(None, variables), "")
+    if not wanted and sys.platform == "win32":
+        import ctypes
+
+        wanted = locale.windows_locale.get(ctypes.windll.kernel32.GetUserDefaultUILanguage(), "")
+    code = next(filter(None, (nearest_code(name.split(".")[0]) for name in wanted.split(":"))), None)
+    return None if code == ENGLISH.code else code
 
 
 def load_language(wanted: str) -> Language:

@@ -14,6 +14,7 @@ from surgelab.storage.examples import examples
 from surgelab.widgets.controls import literal, plain_tip
 from surgelab.window import guide, preferences
 from surgelab.window.host import Menu
+from surgelab.window.language import LanguageMenu
 from surgelab.window.line_tools import LineTools
 from surgelab.window.opening import Opening
 from surgelab.window.saving import Saving
@@ -146,6 +147,7 @@ class Menus(QObject):
             action = group.addAction(themes.addAction(text, partial(self._set_theme, name)))
             action.setCheckable(True)
             action.setChecked(name == preferences.text("theme", "system"))
+        self.language = LanguageMenu(menu)
         self._miles = menu.addAction(tr("Distances in &miles"))
         self._miles.setCheckable(True)
         self._miles.toggled.connect(window.set_miles)

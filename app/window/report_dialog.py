@@ -31,7 +31,7 @@ class ReportDialog(QObject):
     """It is modal, so the event cannot change under it."""
 
     def __init__(self, host: Host, analysis: Analysis, stem: str) -> None:
-        paper = preferences.text("report/paper", "Letter" if QLocale().territory() in LETTER_COUNTRIES else "A4")
+        paper = preferences.text("report/paper", "Letter" if QLocale.system().territory() in LETTER_COUNTRIES else "A4")
         self.view = ReportPreview(host.main_window, analysis, PAPERS, paper if paper in PAPERS else PAPERS[0])
         super().__init__(self.view)
         self._host, self._analysis, self._stem = host, analysis, stem

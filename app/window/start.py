@@ -8,15 +8,14 @@ from functools import partial
 from types import TracebackType
 from typing import NoReturn
 
-from PySide6.QtCore import QLibraryInfo, QLocale, QTimer, QtMsgType, QTranslator, qInstallMessageHandler
+from PySide6.QtCore import Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from surgelab.algorithms.display.text import language, tr, use_language
+from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.messages import ENGLISH
-from surgelab.storage.languages import load_language, nearest_code
 from surgelab.window import preferences, prompts
 from surgelab.window.document import Document
+from surgelab.window.language import translate_qt, use_preferred_language
 from surgelab.window.line_library import open_finding_line
 from surgelab.window.main_window import USUAL_SIZE_PX, MainWindow
 from surgelab.window.themes import window_icon
@@ -25,23 +24,45 @@ from surgelab.window.themes import window_icon
 SETTLE_MS = 60
 
 
-def run(document: Document | None, no_screen: Callable[[str], NoReturn]) -> int:
+def run(document: Document | None, no_screen: Callable[[str], NoReturn], *, language_given: bool = False) -> int:
     """Shows the window until it is closed. Where Qt would abort for want of a screen, calls `no_screen` instead."""
     application = start_application(no_screen)
-    choose_language(application)
-    window = MainWindow()
-    sys.excepthook = partial(report_error, window)
+    if not language_given:
+        use_preferred_language()
     # Python's own handler would wait for the next event. Unsaved work is in the recovery copy.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = show_window(application)
+    if document:
+        open_finding_line(window, document)
+    return application.exec()
+
+
+def show_window(application: QApplication) -> MainWindow:
+    translate_qt(application)
+    window = MainWindow()
+    # The hook also keeps the window alive.
+    sys.excepthook = partial(report_error, window)
+    window.menus.language.changed.connect(partial(_reopen, application, window), Qt.ConnectionType.QueuedConnection)
     laptop = window.screen().availableSize().height() < USUAL_SIZE_PX[1]
     if laptop and preferences.state("geometry").isEmpty():
         window.showMaximized()
     else:
         window.show()
-    if document:
-        open_finding_line(window, document)
     QTimer.singleShot(SETTLE_MS, window, window.load_parts_gradually)
-    return application.exec()
+    return window
+
+
+def _reopen(application: QApplication, old: MainWindow) -> None:
+    """Labels are made once, so another language needs another window. The event goes with it, saved or not."""
+    document = old.controller.document
+    old.controller.open(None)
+    application.setQuitOnLastWindowClosed(False)
+    old.close()
+    old.deleteLater()
+    window = show_window(application)
+    application.setQuitOnLastWindowClosed(True)
+    if document:
+        window.open_document(document)
 
 
 def start_application(no_screen: Callable[[str], NoReturn]) -> QApplication:
@@ -58,16 +79,6 @@ def start_application(no_screen: Callable[[str], NoReturn]) -> QApplication:
     application.setDesktopFileName("surgelab")
     application.setWindowIcon(window_icon())
     return application
-
-
-def choose_language(application: QApplication) -> None:
-    """Follows the system where SurgeLab has its language. Qt's own buttons follow, so that no dialog mixes two."""
-    # English that was asked for is a language of its own, not this default.
-    if language() is ENGLISH and (code := nearest_code(QLocale.system().name())):
-        use_language(load_language(code))
-    buttons, folder = QTranslator(application), QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
-    if buttons.load(QLocale(language().code), "qtbase", "_", folder):
-        application.installTranslator(buttons)
 
 
 def report_error(

@@ -1,5 +1,7 @@
 import ast
 import re
+import sys
+from dataclasses import replace
 
 import catalogue
 import pytest
@@ -7,7 +9,7 @@ from babel.messages.pofile import read_po
 from click.testing import CliRunner
 
 from support.paths import ROOT
-from support.window import action, open_example
+from support.window import action, dispose, open_example
 from surgelab.algorithms.display.text import render, tr, use_language
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import ENGLISH, Distance, Message, Plural
@@ -16,6 +18,9 @@ from surgelab.lab.presets import PROSE_KEYS
 from surgelab.storage import languages
 from surgelab.storage.examples import example
 from surgelab.storage.languages import load_language, template_fields
+from surgelab.window import preferences
+from surgelab.window.language import translate_qt
+from surgelab.window.start import show_window
 
 # These make messages of other messages, or of the TOML files' prose, which is extracted from those files.
 INDIRECT = re.compile(r"template|separator\.join\(.*|example\.(title|summary)|step\.reading|value|data\['title'\]")
@@ -140,3 +145,38 @@ def test_a_language_reaches_the_command_line_and_the_report_but_not_json(bracket
 def test_a_message_stays_english_until_it_is_rendered(speaking):
     message = Message("Saved {name}", name="Record")
     assert (message, render(message)) == ("Saved Record", "⟦Saved Record⟧")
+
+
+def test_the_help_is_translated(bracketed):
+    assert "⟦Locates the fault in one event." in CliRunner().invoke(group, ["--language", "eo", "--help"]).stdout
+    text = CliRunner().invoke(group, ["locate", "--language", "eo", "--help"]).stdout
+    assert "⟦The line file.⟧" in text and "⟦Multiplies the voltages.⟧" in text and "⟦For " in text
+
+
+def test_commands_follow_the_systems_language_but_json_does_not(bracketed, pair):
+    locate = ["locate", "--length", "100", f"A={pair / 'A.cfg'}"]
+    system = {"LANGUAGE": "", "LC_ALL": "eo_XX.UTF-8"}
+    assert "⟦" in CliRunner().invoke(group, locate, env=system).stdout
+    assert "u27e6" not in CliRunner().invoke(group, [*locate, "--json"], env=system).stdout
+    assert "⟦" not in CliRunner().invoke(group, [*locate, "--language", "en"], env=system).stdout
+
+
+def test_choosing_a_language_reopens_the_window_with_its_unsaved_work(bracketed, qapp, qtbot, monkeypatch, tmp_path):
+    monkeypatch.setenv("SURGELAB_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    first = show_window(qapp)
+    first.load_parts()
+    open_example(qtbot, first)
+    first.edit(replace(first.analysis, title="Unsaved"), "title")
+    action(first, "Esperanto").trigger()
+    qtbot.waitUntil(lambda: sys.excepthook.args[0] is not first)
+    second = sys.excepthook.args[0]
+    try:
+        assert action(second, "⟦Save analysis⟧").isEnabled()
+        assert (second.analysis.title, second.isWindowModified()) == ("Unsaved", True)
+        assert preferences.text("language") == "eo"
+    finally:
+        second.controller.open(None)
+        dispose(second)
+        use_language(ENGLISH)
+        translate_qt(qapp)

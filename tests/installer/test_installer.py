@@ -7,9 +7,11 @@ import tomllib
 
 import environment
 import pytest
+import run
 import system_packages
 
 from support.paths import ROOT
+from surgelab.formats.kinds import FORMATS
 
 
 @pytest.fixture
@@ -27,9 +29,9 @@ def steps(tmp_path, monkeypatch):
         (linked / "__init__.py").touch()
         return taken[-1] in set_up.failing
 
-    def set_up(extra=None):
+    def set_up(extra=None, unsuited=""):
         taken.clear()
-        environment.set_up(extra)
+        environment.set_up(extra, unsuited)
         return taken
 
     set_up.failing = set()
@@ -62,6 +64,20 @@ def test_a_failed_install_is_explained_and_tried_again(steps):
         steps()
     steps.failing = {"pinned"}
     assert steps()[-3:] == ["pinned", "nearest", "link"]
+
+
+def test_a_python_outside_the_range_is_named_plainly(steps):
+    assert run.python_notice((3, 11)) == run.python_notice((3, 14)) == ""
+    assert "needs Python 3.11 to 3.14, and this is 3.10" in run.python_notice((3, 10))
+    assert "3.11 to 3.14" in (ROOT / "README.md").read_text(encoding="utf-8")
+    steps.failing = {"nearest"}
+    with pytest.raises(SystemExit, match=r"this is 3\.15"):
+        steps(unsuited=run.python_notice((3, 15)))
+
+
+def test_the_windows_installer_offers_every_kind_of_record():
+    script = (ROOT / "installer/surgelab.nsi").read_text(encoding="utf-8")
+    assert {suffix for kind in FORMATS for suffix in kind.suffixes} <= set(re.findall(r"DO} (\.\w+)", script))
 
 
 def test_every_dependency_is_pinned_by_version_alone():
