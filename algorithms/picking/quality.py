@@ -96,10 +96,12 @@ def _gap_may_hide_a_front(signals: Signals, first: Front) -> bool:
 
 def channel_guesses(signals: Signals) -> Iterator[Message]:
     """Every method's answer carries these."""
+    in_use = [name for phases in (signals.voltages, signals.currents) if phases for name in phases.names]
     for phases in (signals.currents, signals.voltages):
         if phases and phases.guess:
             yield Message(
-                "{at}: {guess} Check them under Channels, or name them as {at}=FILE:1,2,3,4,5,6.",
+                "{at}: {guess} Check them under Channels, or name them as {at}=FILE:{channels}.",
+                channels=",".join(in_use),
                 at=signals.name,
                 guess=phases.guess,
             )

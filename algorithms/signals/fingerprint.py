@@ -13,7 +13,7 @@ from surgelab.algorithms.signals.phases import phases_of
 
 @dataclass(frozen=True)
 class FingerprintParameters:
-    tolerance: float = derived(0.1, "two 5P transformers, and filters that pass the fault's offset differently")
+    tolerance: float = derived(0.15, "two 5P transformers, and up to 5 % of the fault's offset in a one-cycle DFT")
     min_power_factor: float = derived(0.3, "a line's charging current, the same at both ends, stays far below it")
     min_rise: float = derived(1.3, "records of load alone are alike on every like circuit")
     samples_per_cycle: int = derived(100, "rounding a cycle to whole samples then moves an r.m.s. by under 1 %")
@@ -24,14 +24,14 @@ FINGERPRINT = FingerprintParameters()
 
 @dataclass(frozen=True)
 class Fingerprint:
-    """Ratios to the first cycle's r.m.s., so that no transformer ratio matters."""
+    """Of the fundamental, which a relay's filters keep; as ratios to the first cycle's, so that no scale matters."""
 
     power_factor: float
     """Of the first cycle. It is positive where the load flows into the line."""
     rises: tuple[float, ...]
-    """Each phase's largest one-cycle r.m.s. current."""
+    """Each phase's median r.m.s. current while the first fault lasts."""
     dips: tuple[float, ...]
-    """Each phase's one-cycle r.m.s. voltage when the current is largest."""
+    """Likewise its voltage."""
 
 
 def fingerprint(record: Record) -> Fingerprint | None:
@@ -47,14 +47,17 @@ def fingerprint(record: Record) -> Fingerprint | None:
     if not (voltages and currents and len(voltages.values) == len(currents.values) == 3):
         return None
     volts, amperes = (np.array([values[::step] for values in phases.values]) for phases in (voltages, currents))
-    sums = (np.cumsum(values**2, axis=1) for values in (volts, amperes))
-    v_rms, i_rms = (np.sqrt(np.maximum(total[:, cycle:] - total[:, :-cycle], 0) / cycle) for total in sums)
+    turning = np.exp(-2j * np.pi * np.arange(volts.shape[1]) / cycle)
+    sums = (np.cumsum(values * turning, axis=1) for values in (volts, amperes))
+    v_rms, i_rms = (np.abs(total[:, cycle:] - total[:, :-cycle]) * np.sqrt(2) / cycle for total in sums)
     v_load, i_load = float(v_rms[:, 0].mean()), float(i_rms[:, 0].mean())
     power = float(np.mean(volts[:, :cycle] * amperes[:, :cycle]))
     if abs(power) <= FINGERPRINT.min_power_factor * v_load * i_load or i_rms.max() < FINGERPRINT.min_rise * i_load:
         return None
-    dips = v_rms[:, np.argmax(i_rms.max(axis=0))] / v_load
-    return Fingerprint(power / v_load / i_load, tuple((i_rms.max(axis=1) / i_load).tolist()), tuple(dips.tolist()))
+    faulted = np.flatnonzero(i_rms.max(axis=0) > (i_load + i_rms.max()) / 2)
+    first = np.split(faulted, np.flatnonzero(np.diff(faulted) > cycle) + 1)[0]
+    rises, dips = (np.median(rms[:, first], axis=1) / load for rms, load in ((i_rms, i_load), (v_rms, v_load)))
+    return Fingerprint(power / v_load / i_load, tuple(rises.tolist()), tuple(dips.tolist()))
 
 
 def same_place(one: Fingerprint | None, other: Fingerprint | None) -> bool:

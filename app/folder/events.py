@@ -1,19 +1,20 @@
 """Finds a folder's events and locates them on every core. A bad file becomes a row that says what is wrong."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 
 from surgelab.algorithms.model.analysis import Analysis, Settings
 from surgelab.algorithms.model.errors import InputError, Progress, no_progress
-from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.header_line import line_from_headers, same_length
+from surgelab.algorithms.model.line import Line, Origin, plain_line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.signals.fingerprint import fingerprint
 from surgelab.api import answer
-from surgelab.folder.pairing import moment_ns, pair
+from surgelab.folder.pairing import close_in_time, moment_ns, pair
 from surgelab.folder.record_info import RecordInfo
 from surgelab.folder.stations import assign_nodes
 from surgelab.formats import read, record_files
@@ -31,7 +32,7 @@ READING_FRACTION = 0.3
 class Search:
     folder: Path
     line: Line | None = None
-    """For every record. None takes for each the nearest line.toml in its folder or above, up to `folder`."""
+    """For every record. None takes the nearest line.toml in its folder or above, up to `folder`; else its settings."""
     stations: Mapping[str, str] = field(default_factory=dict)
     """The station at each node, where the line does not say."""
     settings: Settings = Settings()
@@ -60,7 +61,11 @@ class Event:
     def load(self) -> Analysis:
         files = (*self.records.items(), *self.further)
         terminals = read_terminals({node: [str(path) for at, path in files if at == node] for node in self.records})
-        return Analysis(self.line, terminals, self.settings, title=self.name)
+        analysis = Analysis(self.line, terminals, self.settings, title=self.name)
+        if self.line and self.line == _settings_line(self.line.length_km):
+            # The folder's line only gathers the events; each has the impedances and ratios of its own day.
+            return replace(analysis, line=line_from_headers(analysis) or plain_line(self.line.length_km))
+        return analysis
 
 
 def locate_folder(search: Search, progress: Progress = no_progress) -> Iterator[Event]:
@@ -77,15 +82,7 @@ def find_events(search: Search, progress: Progress = no_progress) -> list[Event]
         raise InputError(
             Message("{folder}: there are no records in it or in its subfolders", folder=str(search.folder))
         )
-    by_line: dict[Line, list[RecordInfo]] = defaultdict(list)
-    failed, read_once = [], cache(read_line)
-    for info in map_on_cores(partial(_read_info, search.folder), paths, progress):
-        try:
-            if info.error:
-                raise InputError(info.error)
-            by_line[search.line or read_once(_line_file(search.folder, info.path))].append(info)
-        except InputError as error:
-            failed.append(Event(info.path.as_posix(), error=error.message))
+    by_line, failed = _by_line(search, map_on_cores(partial(_read_info, search.folder), paths, progress))
     events = []
     for line, records in by_line.items():
         for node in search.stations:
@@ -97,20 +94,61 @@ def find_events(search: Search, progress: Progress = no_progress) -> list[Event]
     return sorted(events, key=lambda event: (not event.time, event.time, event.name)) + failed
 
 
+def _by_line(search: Search, records: Iterable[RecordInfo]) -> tuple[dict[Line, list[RecordInfo]], list[Event]]:
+    """With an error row for each record that is unreadable or has no line."""
+    by_line: dict[Line, list[RecordInfo]] = defaultdict(list)
+    failed, lineless, read_once = [], [], cache(read_line)
+    for info in records:
+        try:
+            if info.error:
+                raise InputError(info.error)
+            if line := search.line or ((path := _line_file(search.folder, info.path)) and read_once(path)):
+                by_line[line].append(info)
+            else:
+                lineless.append(info)
+        except InputError as error:
+            failed.append(Event(info.path.as_posix(), error=error.message))
+    for info, line in zip(lineless, _settings_lines(lineless), strict=True):
+        if line:
+            by_line[line].append(info)
+        else:
+            why = Message("{file}: there is no line.toml beside it; give a line file or a length", file=info.path.name)
+            failed.append(Event(info.path.as_posix(), error=why))
+    return by_line, failed
+
+
 def _read_info(folder: Path, path: Path) -> RecordInfo:
     try:
         record = read(folder / path)
         measured = fingerprint(record)
     except Exception as error:
         return RecordInfo(path, error=_error_text(path.name, error))
-    return RecordInfo(path, record.station, record.clock, record.duration_s, record.rate_hz, record.device, measured)
+    timing = record.clock, record.duration_s, record.rate_hz
+    return RecordInfo(path, record.station, *timing, record.device, measured, record.header)
 
 
-def _line_file(folder: Path, record: Path) -> Path:
-    for parent in record.parents:
-        if (path := folder / parent / LINE_FILE).is_file():
-            return path
-    raise InputError(Message("{file}: there is no line.toml beside it; give a line file or a length", file=record.name))
+def _line_file(folder: Path, record: Path) -> Path | None:
+    return next((path for parent in record.parents if (path := folder / parent / LINE_FILE).is_file()), None)
+
+
+def _settings_lines(records: Sequence[RecordInfo]) -> list[Line | None]:
+    """For each record, a plain line of the length in its settings, or in those of a record of the same moment."""
+    lengths_km = [record.header.length_km for record in records]
+    known_km: list[float] = []
+    for k, length_km in enumerate(lengths_km):
+        if length_km:
+            known_km.append(next((km for km in known_km if same_length(km, length_km)), length_km))
+            lengths_km[k] = known_km[-1]
+    beside_km = [{length_km} for length_km in lengths_km]
+    for one, other in close_in_time(records):
+        beside_km[one].add(lengths_km[other])
+        beside_km[other].add(lengths_km[one])
+    found_km = ({own} if own else near - {None} for own, near in zip(lengths_km, beside_km, strict=True))
+    return [_settings_line(km.pop() or 0.0) if len(km) == 1 else None for km in found_km]
+
+
+def _settings_line(length_km: float) -> Line:
+    return replace(plain_line(length_km), origin=Origin("settings", ()))
 
 
 def _event(search: Search, line: Line, stations: Mapping[str, str], group: Sequence[RecordInfo]) -> Event:

@@ -1,8 +1,9 @@
 """What the search of a folder keeps of each record."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from surgelab.algorithms.model.header import DeviceHeader
 from surgelab.algorithms.model.record import Clock
 from surgelab.algorithms.signals.fingerprint import Fingerprint
 
@@ -18,6 +19,7 @@ class RecordInfo:
     device: str = ""
     fingerprint: Fingerprint | None = None
     """Only a record of load and then of a fault has one."""
+    header: DeviceHeader = field(default_factory=DeviceHeader)
     node: str = ""
     remark: str = ""
     error: str = ""

@@ -29,10 +29,10 @@ def parse_stations(items: Iterable[str]) -> dict[str, str]:
 def assign_nodes(records: Sequence[RecordInfo], line: Line, given: Mapping[str, str]) -> list[RecordInfo]:
     """Gives each record a node, or an error. `given` maps nodes to stations, and overrides the line file."""
     stations = {node: given.get(node) or line.terminal(node).station for node in line.nodes}
-    named = [replace(record, node=named_node(record.station, record.path, stations)) for record in records]
+    named = [_named(record, stations) for record in records]
     pairs = close_in_time(records)
     twins = [(one, other) for one, other in pairs if same_place(records[one].fingerprint, records[other].fingerprint)]
-    sites = _sites(records, pairs, twins, len(line.ends))
+    sites = _sites(named, pairs, twins, len(line.ends))
     # A site goes where its other records went, unless its name is a default that every recorder shares.
     homes = {
         site: {s.node for s, at in zip(named, sites, strict=True) if at == site} - {""} for site in set(sites) - {""}
@@ -55,6 +55,13 @@ def assign_nodes(records: Sequence[RecordInfo], line: Line, given: Mapping[str, 
                 _refuse_twin(assigned[other], records[one]),
             )
     return assigned
+
+
+def _named(record: RecordInfo, stations: Mapping[str, str]) -> RecordInfo:
+    """A relay's settings know its station best: the record's own field may hold the relay's name."""
+    station = record.header.station or record.station
+    nodes = (named_node(name, record.path, stations) for name in (station, record.station))
+    return replace(record, station=station, node=next(filter(None, nodes), ""))
 
 
 def _sites(records: Sequence[RecordInfo], pairs: Pairs, twins: Pairs, ends: int) -> list[str]:

@@ -47,6 +47,13 @@ def test_relays_measure_alike_at_one_end_only_and_only_in_a_fault():
     assert not measured_alike(relay("A"), relay("A", 20.0)) and not measured_alike(healthy("A"), healthy("A"))
 
 
+def test_a_filtered_record_measures_as_the_raw_one_with_its_offset_does():
+    since_s = relay("A").times_s() - 0.08
+    offset = np.exp(-since_s / 0.1) * (since_s > 0)
+    raw = reshaped(relay("A"), lambda values: values + offset * np.abs(values).max(), "I")
+    assert measured_alike(raw, relay("A"))
+
+
 def test_a_fast_record_that_holds_cycles_is_matched_by_them_too():
     at = np.arange(relay("A").samples * 100 - 100) / 100
     fast = reshaped(relay("A", station="T400"), lambda values: np.interp(at, np.arange(len(values)), values))

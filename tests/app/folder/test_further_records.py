@@ -4,11 +4,12 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
-from support.devices import KM, LINE, backup, relay, waves, written
+from support.devices import KM, LINE, STATIONS, backup, relay, waves, written
 from support.locators import late
+from surgelab.algorithms.model.header import DeviceHeader
 from surgelab.algorithms.model.line import Terminal, plain_line
 from surgelab.cli import group
-from surgelab.folder.events import Search, find_events
+from surgelab.folder.events import Search, find_events, locate_folder
 from surgelab.storage.lines import write_line
 
 PLAIN = plain_line(140)
@@ -61,6 +62,18 @@ def test_a_stations_folder_counts_at_any_depth(tmp_path):
 def test_one_devices_next_record_is_another_event(tmp_path):
     records = named(relay("A"), "1.cfg", "Elm"), named(late(relay("A"), 0.8), "2.cfg", "Elm")
     assert sorted(found(tmp_path, NAMED, *records)) == [["A=1.cfg"], ["A=2.cfg"]]
+
+
+def test_without_a_line_file_the_relays_settings_give_the_line_and_the_stations(tmp_path):
+    def set_for(node):
+        header = DeviceHeader(station=STATIONS[node], length_km=140.0, z1_ohm=8.4 + 57.2j, z0_ohm=42 + 171.5j)
+        return replace(relay(node, name=f"{STATIONS[node]}.h5", station="C1"), header=header)
+
+    written(tmp_path, set_for("A"), set_for("B"), named(waves("A"), "fast.cfg", "Elm"), late(waves("B"), 500))
+    event, stray = locate_folder(Search(tmp_path))
+    assert (event.stations, len(event.assignments)) == (STATIONS, 3) and "no line.toml" in stray.error
+    assert event.location.distance_km == pytest.approx(KM, abs=1.5)
+    assert event.load().line.sections[0].r1_ohm_km == pytest.approx(0.06)
 
 
 def test_ends_1024_weeks_apart_are_one_event(tmp_path):
