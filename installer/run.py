@@ -20,9 +20,7 @@ def python_notice(version: "tuple[int, int]") -> str:
     if OLDEST_PYTHON <= version <= NEWEST_PYTHON:
         return ""
     oldest, newest, this = (".".join(map(str, each)) for each in (OLDEST_PYTHON, NEWEST_PYTHON, version))
-    return (
-        f"SurgeLab needs Python {oldest} to {newest}, and this is {this}. Install one of those, and run this with it."
-    )
+    return f"SurgeLab needs Python {oldest} to {newest}, and this is {this}. Install one of those, and use it."
 
 
 def main() -> int:

@@ -10,7 +10,7 @@ from surgelab.algorithms.episodes.surge_impedance import surge_ohm_range
 from surgelab.algorithms.episodes.window import Window
 from surgelab.algorithms.model.episode import Episode
 from surgelab.algorithms.model.line import Line
-from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.origins import derived, fitted
 
 
@@ -31,22 +31,29 @@ DEAD_LINE = DeadLineParameters()
 
 
 def closing_terminal(window: Window) -> str | None:
-    """The terminal whose voltage rose from nothing and whose current flowed, if the line was dead at all of them."""
-    fed = {}
+    """The terminal that fed the line, if its voltage rose from nothing at all of them.
+
+    That is where most current flowed or, without currents, where the first front came.
+    """
+    live = []
     for name, voltages in window.voltages.items():
-        if name not in window.currents:
-            continue
         after = window.of(window.voltages, name)
         held = sizes(running_mean(after, 1e-3)).max()
         if voltages.load_size > DEAD_LINE.max_dead_fraction * held:
             return None
         if held > DEAD_LINE.min_live_fraction * sizes(after).max():
-            fed[name] = sizes(window.of(window.currents, name)).mean()
-    return max(fed, key=fed.__getitem__, default=None)
+            live.append(name)
+    if metered := [name for name in live if name in window.currents]:
+        return max(metered, key=lambda name: sizes(window.of(window.currents, name)).mean())
+    return min(live, key=lambda name: window.onsets_s[name] + window.offsets_s[name], default=None)
 
 
 def judge_closing(episode: Episode, window: Window, line: Line, name: str) -> Episode:
     """⟨i⟩ − C·d⟨v⟩/dt, with C = τ / Z, averaged over two round trips: on an open line the waves then cancel."""
+    if name not in window.currents:
+        reason = Message("The dead line was closed at {name}.", name=name)
+        doubt = Message("Without its currents, the records do not show whether it was closed on to a fault.")
+        return replace(episode, closed_at=name, reason=reason, doubt=sentences(reason, doubt))
     span_s = max(DEAD_LINE.min_mean_s, 4 * window.crossing_s)
     volts, amperes = (running_mean(window.of(each, name), span_s) for each in (window.voltages, window.currents))
     line_volts = float(sizes(running_mean(window.of(window.voltages, name), DEAD_LINE.min_mean_s))[-1])

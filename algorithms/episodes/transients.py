@@ -113,15 +113,13 @@ class _Search:
 
     def judge(self, transient: Transient, calm: Transient, following: Transient | None) -> Episode:
         episode, window = _disturbance(transient), self.window(transient, calm)
-        if not window.currents:
-            return episode
         if transient is calm and (name := dead_line.closing_terminal(window)):
             span_s = dead_line.DEAD_LINE.span_s + usual_span_s(window.crossing_s)
             return dead_line.judge_closing(episode, self.window(transient, calm, span_s), self.line, name)
         # A stroke's flashover, or a fault's spread to another phase, may follow too soon to be judged apart.
         cut = replace(window, end_s=min(window.end_s, following.start_s - DEPARTURE.guard_s)) if following else window
         window = cut if cut.is_long_enough else window
-        if not window.is_long_enough:
+        if not (window.currents and window.is_long_enough):
             return episode
         if self.meters_all_ends(window):
             return all_ends.judge_by_differential(episode, window, self.signs)

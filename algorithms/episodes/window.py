@@ -58,7 +58,7 @@ class Window:
 
     def of(self, departures: Mapping[str, Departure], name: str, shift_s: float = 0.0) -> Floats:
         """A terminal's values at each step of the window, as far as every current's record goes."""
-        end_s = min(self.end_s, *(i.end_s + self.offsets_s[other] for other, i in self.currents.items()))
+        end_s = min([self.end_s, *(i.end_s + self.offsets_s[other] for other, i in self.currents.items())])
         shared_s = np.arange(self.start_s - DEPARTURE.guard_s, max(end_s, self.start_s), DEPARTURE.step_s)
         return departures[name].at(shared_s - self.offsets_s[name] + shift_s)
 

@@ -48,7 +48,8 @@ def locate(evidence: Evidence) -> Location:
     if episode.kind == "switching":
         return _travel_time(line, name, waves)
     faulted, range_km = [phase for phase in waves.sent if phase in fault_type], (0.0, line.length_km)
-    if len(fault_type) == 2 and fault_type.endswith("G"):
+    # The rough range takes an overhead line's inductances, which are several times a cable's.
+    if len(fault_type) == 2 and fault_type.endswith("G") and all(s.kind == "overhead" for s in line.sections):
         range_km = rough_range_km(evidence.at(name), episode.onsets_s[name], line, fault_type[0])
     # Between phases, nothing flows until the last of them closes.
     phase = (faulted[0] if fault_type.endswith("G") else faulted[-1]) if faulted else ""
@@ -62,7 +63,8 @@ def _cursor(name: str, front: Front, role: Role, node: str = "") -> Wavefront:
 def _fault_place(line: Line, name: str, waves: PoleWaves, phase: str, range_km: tuple[float, float]) -> Location:
     section, (low_km, high_km) = line.metered_section(name), range_km
     middle = clamped(line, walk(line, name, end_beyond(line, name, section), (low_km + high_km) / 2, lambda _: 1.0))
-    reason = Message("The fault's current gives this rough place.")
+    anywhere = Message("A fault could be anywhere on the line.")
+    reason = anywhere if range_km == (0.0, line.length_km) else Message("The fault's current gives this rough place.")
     rough = Location(
         "ambiguous", "one-ended", middle.section, middle.distance_km, (high_km - low_km) / 2, reason=reason
     )

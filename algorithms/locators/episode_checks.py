@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from surgelab.algorithms.episodes.lightning import LIGHTNING
+from surgelab.algorithms.model.episode import Episode
+from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Distance, Message, sentences
 from surgelab.algorithms.model.routes import describe_place
@@ -25,12 +27,17 @@ def held_to_episode(location: Location, evidence: Evidence) -> Location:
         location = replace(location, status="ambiguous", reason=sentences(episode.reason, doubt, location.reason))
     elif episode.doubt and location.on_line:
         location = replace(location, status="ambiguous", reason=sentences(episode.doubt, location.reason))
-    if not location.on_line:
-        return location
+    return _with_episode_facts(location, episode, evidence.line) if location.on_line else location
+
+
+def _with_episode_facts(location: Location, episode: Episode, line: Line) -> Location:
     # A closing line's healthy phases move as much as the faulted one, and an evolving fault's fronts mix two types.
     evolves = episode.fault_type and any(stage.kind == "evolution" for stage in episode.stages)
     shown = None if episode.closed_at or evolves else location.fault_type
     location = replace(location, fault_type=shown or episode.fault_type)
+    if episode.zone == "unknown" and location.section and line.section(location.section).shared_tower:
+        remark = Message("Another circuit shares these towers, and the records do not show which of the two it was.")
+        location = replace(location, warnings=tuple(dict.fromkeys([*location.warnings, remark])))
     if episode.struck:
         location = _near_stroke(location)
     if episode.kind == "disturbance":

@@ -183,3 +183,10 @@ def test_currents_on_unlike_scales_are_not_added():
     records = records_of(BEHIND_A)
     secondary = {**records, "B": changed(records["B"], lambda values: values / 400, "I")}
     assert solve(analysis_of(secondary)).location.status == "external"
+
+
+def test_a_shared_tower_is_mentioned_only_where_the_currents_cannot_name_the_circuit():
+    line = replace(LOADED_LINE, sections=(replace(LOADED_LINE.sections[0], shared_tower=True),))
+    for records, mentioned in ((records_of(ON_LINE), False), (band_passed(records_of(OTHER_CIRCUIT)), True)):
+        location = solve(analysis_of(records, only="I", line=line)).location
+        assert any("shares these towers" in warning for warning in location.warnings) == mentioned

@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from support.episodes import LOADED_LINE, analysis_of, records_of
-from support.waves import V1, assert_at
+from support.waves import V1, assert_at, overhead
+from surgelab.algorithms.model.line import Section
 from surgelab.algorithms.pipeline import solve
 from surgelab.algorithms.simulation import Closing, Fault
 
@@ -34,3 +37,21 @@ def test_a_fault_that_draws_little_more_than_charging_current_is_doubted_not_dis
     location = closed(Fault("A-B", 58, "AG", 500)).location
     assert location.status == "ambiguous"
     assert "high resistance" in location.reason
+
+
+@pytest.mark.parametrize("at", ["A", "AB"])
+@pytest.mark.parametrize("only", ["V", "I"])
+def test_one_quantity_alone_does_not_make_a_healthy_closing_a_fault(only, at):
+    records = records_of(Closing("A"), 10e-3, losses="frequency-dependent")
+    location = solve(analysis_of(records, at=at, only=only)).location
+    assert location.status in ("ambiguous", "no_event")
+    assert ("closed" if only == "V" else "at or beyond A") in location.reason
+
+
+def test_closing_on_a_line_with_cable_is_never_sure():
+    cable = Section("J", "B", 20, "cable", v1_km_s=180_000, v0_km_s=150_000)
+    line = replace(LOADED_LINE, sections=(overhead("A", "J", 40), cable))
+    records = records_of(Closing("A", Fault("A-J", 20, "AG", 8)), 10e-3, line=line)
+    location = solve(analysis_of(records, at="A", line=line)).location
+    assert location.status == "ambiguous"
+    assert any(place.section == "A-J" and abs(place.distance_km - 20) < 2 for place in location.all_candidates())
