@@ -124,9 +124,14 @@ def _solve_episode(
 
 
 def _with_further_records(start: Solution, records: EventRecords, previous: Solution | None) -> Solution:
-    further = {name: align_further(setup, records.readings[name].trigger) for name, setup in records.setups.items()}
-    relays = relay_analysis(start.analysis)
-    return replace(start, further=further, by_relays=relays and solve(relays, previous.by_relays if previous else None))
+    further = {
+        name: align_further(setup, records.readings[name].trigger, records.frequency_hz)
+        for name, setup in records.setups.items()
+    }
+    # A line of direct current has no phasors.
+    relays = relay_analysis(start.analysis) if records.frequency_hz else None
+    by_relays = solve(relays, previous.by_relays if previous else None) if relays else None
+    return replace(start, further=further, by_relays=by_relays)
 
 
 def _with_relays_answer(found: Solution, *, whole: bool) -> Solution:

@@ -73,9 +73,9 @@ def combined_answer(
     uses, episode, cycle_s = method_traits(evidence.settings.method).uses, evidence.episode, 1 / evidence.frequency_hz
     if uses not in ("anything", "phasors"):
         return own, episode
-    answer, duration_s, due_s = relays.answer, None, relays.due_s(episode)
+    answer, seen, due_s = relays.answer, None, relays.due_s(episode)
     if (k := relays.matching(episode, cycle_s)) is not None:
-        answer, duration_s = relays.episodes[k].location, relays.episodes[k].episode.duration_s
+        answer, seen = relays.episodes[k].location, relays.episodes[k].episode
     elif due_s and relays.episodes:
         answer = None
     if answer is not None:
@@ -88,8 +88,9 @@ def combined_answer(
             if one.alignment != "start" and cycle_s < due_s.get(name, -1.0) < one.record.duration_s - 2 * cycle_s
         )
         together = all(simultaneous(evidence.at(name).setup.record, one.record) for name, one in further.items())
-        own = with_relays(own, RelayAnswer(replace(answer, episodes=()), watching, together), evidence)
-        episode = episode and _amended(episode, own, duration_s)
+        internal = seen is not None and seen.zone == "internal"
+        own = with_relays(own, RelayAnswer(replace(answer, episodes=()), watching, together, internal), evidence)
+        episode = episode and _amended(episode, own, seen.duration_s if seen else None)
     matched = {relays.matching(one, cycle_s) for one in own_episodes}
     missed = [entry for k, entry in enumerate(relays.episodes) if due_s and k not in matched]
     return own and _with_other_faults(own, missed), episode

@@ -35,6 +35,8 @@ class RelayAnswer:
     """The terminals whose relays' records hold the cycles on both sides of the fronts."""
     same_event: bool = True
     """False where only the user's word makes them records of this event, so that they can settle nothing."""
+    internal: bool = False
+    """Their currents show the fault to be on this line, whether or not they place it."""
 
 
 def with_relays(fronts: Location | None, relays: RelayAnswer, evidence: Evidence) -> Location:
@@ -45,7 +47,7 @@ def with_relays(fronts: Location | None, relays: RelayAnswer, evidence: Evidence
     if not rough.on_line:
         return _without_fault(fronts, relays, evidence) if fronts.on_line and relays.watching else fronts
     if not fronts.on_line:
-        return _fault_unseen(fronts, rough)
+        return _fault_unseen(fronts, relays)
     found = _weigh_places(fronts, relays, evidence) if rough.status == "located" and fronts.place else fronts
     found = reduce(with_caution, rough.cautions, found)
     if not relays.same_event or (rough.status != "located" and rough.episode_kind != "fault"):
@@ -59,10 +61,14 @@ def _answered(location: Location, evidence: Evidence) -> Location:
     return replace(location, warnings=tuple(warning for warning in location.warnings if warning != question))
 
 
-def _fault_unseen(fronts: Location, rough: Location) -> Location:
-    if rough.status != "located" and fronts.status == "external":
+def _fault_unseen(fronts: Location, relays: RelayAnswer) -> Location:
+    rough = relays.location
+    if rough.status != "located" and not relays.internal and fronts.status == "external":
         # One end's relay often cannot tell the last stretch of the line from what lies beyond it.
-        return replace(fronts, warnings=(*fronts.warnings, Message("The relay records alone leave that open.")))
+        return replace(
+            fronts,
+            warnings=(*fronts.warnings, Message("The relay records alone do not rule out a fault on this line.")),
+        )
     doubted = replace(rough, status="ambiguous", reason=sentences(rough.reason, fronts.reason))
     return with_caution(doubted, Message("The relay records show a fault on this line, but the fronts do not."))
 

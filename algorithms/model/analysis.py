@@ -111,8 +111,8 @@ class TerminalSetup:
         """The choice lapses if its record is not among the further ones."""
         if chosen is None or chosen.record not in self.further:
             return replace(self, relay=None)
-        choices = {entry.name: getattr(chosen, entry.name) for entry in fields(RelayChoice)}
-        return replace(self, relay=RelayChoice(**choices | {"further": self.further.index(chosen.record)}))
+        choices = {entry.name: getattr(chosen, entry.name) for entry in fields(RelayChoice)[1:]}
+        return replace(self, relay=RelayChoice(self.further.index(chosen.record), **choices))
 
 
 @dataclass(frozen=True)

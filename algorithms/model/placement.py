@@ -114,7 +114,7 @@ def grouped(
     analysis: Analysis, records: Sequence[tuple[str | None, Record]], same_terminal: SameTerminal
 ) -> list[Group]:
     """The analysis's records and these, by terminal. A group's node is empty where nothing names it."""
-    line, waiting, given = analysis.line, [], dict[str, list[Record]]()
+    line, waiting, given = analysis.line, list[Record](), dict[str, list[Record]]()
     for name, record in records:
         (given.setdefault(name, []) if name and (line is None or name in line.nodes) else waiting).append(record)
     held = {terminal.name: list(terminal.records) for terminal in analysis.terminals} | given

@@ -80,20 +80,20 @@ def simultaneous(one: Record, other: Record) -> bool:
     return offset_s is None or -other.duration_s - slack_s <= offset_s <= one.duration_s + slack_s
 
 
-def align_further(setup: TerminalSetup, trigger: Trigger) -> tuple[FurtherRecord, ...]:
+def align_further(setup: TerminalSetup, trigger: Trigger, frequency_hz: float) -> tuple[FurtherRecord, ...]:
     """By the clocks where these put an inception in both records at the same moment; else on the inception.
 
-    `trigger` is the main record's.
+    `trigger` is the main record's, and `frequency_hz` serves for a record that states none.
     """
     if not setup.further:
         return ()
-    at_main_s = _by_fronts(trigger) if has_fronts(setup.record) else inceptions_s(setup.record)
-    return tuple(_align(setup.record, at_main_s, record) for record in setup.further)
+    at_main_s = _by_fronts(trigger) if has_fronts(setup.record) else _inceptions_s(setup.record, frequency_hz)
+    return tuple(_align(setup.record, at_main_s, one, _inceptions_s(one, frequency_hz)) for one in setup.further)
 
 
-def _align(main: Record, at_main_s: Sequence[float], record: Record) -> FurtherRecord:
+def _align(main: Record, at_main_s: Sequence[float], record: Record, own_s: Sequence[float]) -> FurtherRecord:
     by_clock_s = _clock_offset_s(main, record)
-    offsets_s = [at_main - own for at_main in at_main_s for own in inceptions_s(record)]
+    offsets_s = [at_main - own for at_main in at_main_s for own in own_s]
     overlap = by_clock_s is not None and -record.duration_s <= by_clock_s <= main.duration_s
     # A fault that builds up slowly launches its fronts long before or after its current shows.
     if overlap and (not offsets_s or _one_clock(main, record)):
@@ -121,16 +121,15 @@ def _clock_offset_s(main: Record, record: Record) -> float | None:
     return (own_ns - main_ns - sum(known_shifts_ns(own_ns - main_ns))) / NS_PER_S
 
 
-def inceptions_s(record: Record) -> tuple[float, ...]:
+def _inceptions_s(record: Record, frequency_hz: float) -> tuple[float, ...]:
     """When each disturbance starts, the first large one first. A record that cannot be read has none."""
-    if record not in _onsets:
-        try:
-            fast = has_fronts(record)
-            _onsets[record] = (
-                _by_fronts(read_terminal(TerminalSetup("", record)).trigger) if fast else _by_cycles(record)
-            )
-        except InputError:
-            _onsets[record] = ()
+    try:
+        if not has_fronts(record):
+            return _by_cycles(record, record.frequency_hz or frequency_hz)
+        if record not in _onsets:
+            _onsets[record] = _by_fronts(read_terminal(TerminalSetup("", record)).trigger)
+    except InputError:
+        return ()
     return _onsets[record]
 
 
@@ -138,9 +137,9 @@ def _by_fronts(trigger: Trigger) -> tuple[float, ...]:
     return tuple(burst.onset_s for burst in sorted(trigger.bursts, key=lambda burst: burst is not trigger.main))
 
 
-def _by_cycles(record: Record) -> tuple[float, ...]:
+def _by_cycles(record: Record, frequency_hz: float) -> tuple[float, ...]:
     """Where |x(t) − x(t − T)|, over the phases and with T a cycle, rises after a quiet spell."""
-    setup, period = TerminalSetup("", record), record.rate_hz / (record.frequency_hz or np.inf)
+    setup, period = TerminalSetup("", record), record.rate_hz / (frequency_hz or np.inf)
     phases = phases_of(setup, "current") or phases_of(setup, "voltage")
     if phases is None or not 4 <= period <= record.samples / 2:
         return ()

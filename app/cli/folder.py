@@ -84,8 +84,9 @@ def _sort_key(event: Event, order: str) -> tuple[bool, str, float]:
 def _json(event: Event) -> str:
     result = location_json(event.location, event.line) if event.location else {"status": "error", "error": event.error}
     records = {node: str(path) for node, path in event.records.items()}
-    result["further_records"] = [{"terminal": node, "file": str(path)} for node, path in event.further]
-    return json.dumps({"event": event.name, "time": event.time or None, "records": records, **result})
+    further = [{"terminal": node, "file": str(path)} for node, path in event.further]
+    files = {"records": records, "further_records": further}
+    return json.dumps({"event": event.name, "time": event.time or None, **files, **result})
 
 
 def _readable(events: Sequence[Event], unit: DistanceUnit) -> Iterator[str]:

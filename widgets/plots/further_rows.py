@@ -33,7 +33,8 @@ class FurtherChannel:
         """Evenly sampled, and in the unit of any phases that it is drawn over."""
         record = self.further.record
         if self.binary:
-            return np.floor(even_values(record, Channel("", "", record.status_channels[self.index].values * 1.0)))
+            states = record.status_channels[self.index].values.astype(np.float64)
+            return np.floor(even_values(record, Channel("", "", states)))
         channel = record.channels[self.index]
         return even_values(record, channel) * (to_si(channel) / beneath.to_si if beneath else 1.0)
 

@@ -117,6 +117,8 @@ def test_a_fault_that_only_the_relays_place_on_the_line_is_not_called_external()
     found = checked(outside, rough(KM))
     assert (found.status, found.distance_km) == ("ambiguous", KM) and "fronts do not" in found.cautions[0]
     assert checked(outside, rough(139, status="ambiguous")).status == "external"
+    unplaced = RelayAnswer(Location("ambiguous", "impedance"), frozenset("AB"), internal=True)
+    assert with_relays(outside, unplaced, one_end().evidence).status == "ambiguous"
 
 
 def test_a_relays_fault_at_another_moment_is_mentioned_and_does_not_bear_on_the_fronts():

@@ -16,7 +16,7 @@ TRUE_OFFSET_S = (relay("A").clock.start_ns - waves("A").clock.start_ns) / 1e9
 
 def aligned(main, record):
     setup = TerminalSetup("A", main, further=(record,))
-    (found,) = align_further(setup, read_terminal(setup).trigger)
+    (found,) = align_further(setup, read_terminal(setup).trigger, LINE.frequency_hz)
     return found
 
 
@@ -31,7 +31,9 @@ def test_a_relays_record_lies_where_it_should_whatever_its_clock(late_s, alignme
 
 
 def test_without_a_date_the_inception_aligns_and_without_that_nothing_does():
-    found = aligned(relay("A"), replace(reshaped(backup("A"), lambda values: values[30:]), clock=Clock()))
+    found = aligned(
+        relay("A"), replace(reshaped(backup("A"), lambda values: values[30:]), clock=Clock(), frequency_hz=None)
+    )
     assert (found.alignment, found.offset_s) == ("inception", pytest.approx(30 / 2000, abs=5e-4))
     assert aligned(waves("A"), replace(healthy("A"), clock=Clock())).alignment == "start"
 
