@@ -12,6 +12,7 @@ from surgelab.algorithms.model.line import Line, Place, Section, Source
 from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.simulation.conductors import MODES, Losses, front_speed_km_s
 from surgelab.algorithms.simulation.network import (
+    FAULT_NODE,
     ModalNetwork,
     build_network,
     solve_network,
@@ -46,8 +47,8 @@ _STEADY_S: Complexes = np.array([1e-6 + 0j])
 
 @dataclass(frozen=True, eq=False)
 class BipoleNetwork(ModalNetwork):
-    behind_reactor: bool = False
-    """The fault is between a converter and its smoothing reactor, at the end where the branches start."""
+    faulted_station: str = ""
+    """The end at which the fault lies between the converter and its smoothing reactor."""
 
     @property
     def phasing(self) -> dict[str, complex]:
@@ -98,15 +99,16 @@ def build_bipole(line: Line, place: Place, losses: Losses) -> ModalNetwork:
     rated_kv = next((source.voltage_kv for source in given.values()), line.voltage_kv or BIPOLE.voltage_kv)
     sources = {end: Source(rated_kv * (BIPOLE.inverter_fraction if k else 1)) for k, end in enumerate(line.ends)}
     return BipoleNetwork(
-        build_network(bare, place, losses).branches, sources | given, 0.0, losses, behind_reactor=bool(behind)
+        build_network(bare, place, losses).branches, sources | given, 0.0, losses, faulted_station=behind or ""
     )
 
 
 def solve_bipole(network: ModalNetwork, s: Complexes) -> Transient:
     injected = {node: 1e3 * source.voltage_kv / _feeding_ohm(_STEADY_S) for node, source in network.sources.items()}
     before = solve_network(network, "aerial", _STEADY_S, injected)
-    kind = ConverterTransient if isinstance(network, BipoleNetwork) and network.behind_reactor else Transient
-    return kind(network, s, before, unit_response(network, "aerial", s), unit_response(network, "ground", s))
+    station = network.faulted_station if isinstance(network, BipoleNetwork) else ""
+    aerial, ground = (unit_response(network, mode, s, station or FAULT_NODE) for mode in MODES)
+    return (ConverterTransient if station else Transient)(network, s, before, aerial, ground)
 
 
 def _feeding_ohm(s: Complexes) -> Complexes:

@@ -41,7 +41,8 @@ def locate(evidence: Evidence, method: Method) -> Location:
             Message("An HVDC line needs records of {needed:g} kHz or more, not {rate:.4g} kHz.", **rates)
         )
     if quiet := without_fronts(evidence):
-        return quiet
+        gentle = evidence.episode and evidence.episode.doubt
+        return replace(quiet, status="ambiguous", reason="") if gentle else quiet
     timed = two_ended.timed(two_ended.first_arrivals(evidence.signals), evidence.timing)
     if method.uses == "reflections" or (method.uses == "anything" and len(timed) < 2):
         return one_ended.locate(evidence)

@@ -11,18 +11,18 @@ from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.signals.noise import block_means
 from surgelab.algorithms.signals.values import Signals
 
-_GRID = "grid seed 2"
+_GRID = "grid seeds 2 and 101"
 
 
 @dataclass(frozen=True)
 class MatchingParameters:
-    band_hz: tuple[float, float] = fitted((8e3, 100e3), _GRID)
+    band_hz: tuple[float, float] = fitted((20e3, 100e3), _GRID)
     """Above the swings of the DC filters and the ground mode's fronts; below carriers and the sensors' ringing."""
     order: int = fitted(3, _GRID)
     """Of the high-pass. The third takes out the ramp of a current through a reactor."""
     max_rate_hz: float = derived(500e3, "five times the band's upper edge")
     before_s: float = fitted(16e-6, _GRID)
-    after_s: float = fitted(60e-6, _GRID)
+    after_s: float = fitted(80e-6, _GRID)
     """The part of the first front that is matched."""
     bus_lags_s: tuple[float, ...] = derived((0.0, 1e-6, 2e-6, 4e-6, 7e-6), "Z·C of 250 Ω and up to 30 nF")
     reactor_lag_s: float = derived(100e-6, "L/Z of 250 Ω and a DC filter's 25 mH, the least inductance at a converter")

@@ -17,7 +17,7 @@ from surgelab.algorithms.model.routes import walk
 from surgelab.algorithms.model.speeds import Z95, Speed, measured_kind, travel_sigma_s
 from surgelab.algorithms.signals.evidence import Evidence
 
-_GRID = "grid seed 2"
+_GRID = "grid seeds 2 and 101"
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from surgelab.algorithms.locators.direct_current.matching import Reflection
 from surgelab.algorithms.model.origins import derived, fitted
 
-_GRID = "grid seed 2"
+_GRID = "grid seeds 2 and 101"
 
 
 @dataclass(frozen=True)
