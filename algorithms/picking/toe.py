@@ -26,21 +26,51 @@ class ToeParameters:
 TOE = ToeParameters()
 
 
-def timed_at_toe(front: Front, mode: Floats, rate_hz: float, window_s: float) -> Front:
-    """t = t× + (T/2)·(1 − level/A): where a step lies whose triangle, of base T and height A, passes the level at t×.
+@dataclass(frozen=True, eq=False)
+class _Steps:
+    """The differentiator-smoother's output about a front, in magnitude, less its quiet level."""
 
-    The triangle is made afresh, since removing the detector's trend lets a large swing reach back before its front.
+    heights: Floats
+    start: int
+    """The record's sample at which `heights` starts."""
+    quiet: int
+    """How many of `heights` are surely before the front."""
+    noise: float
+    half: int
+
+
+def _steps(mode: Floats, rate_hz: float, time_s: float, window_s: float) -> _Steps | None:
+    half, at, reach = half_taps(window_s * 1e6, rate_hz), round(time_s * rate_hz), round(TOE.max_rise_s * rate_hz)
+    start = max(0, at - reach - round(TOE.quiet_s * rate_hz))
+    steps, quiet = (
+        smoothed_difference(mode[start : at + reach + 4 * half], half),
+        max((at - start) // 2, at - start - reach),
+    )
+    if quiet < 5 * half or at + 2 * half >= len(mode):
+        return None
+    return _Steps(np.abs(steps - np.median(steps[half:quiet])), start, quiet, float(steps[half:quiet].std()), half)
+
+
+def onset_on_rise(onset_s: float, mode: Floats, rate_hz: float, window_s: float) -> float:
+    """The trigger's onset or, where the mode is still at rest there, the first time after it that it is not.
+
+    The trigger removes a trend, which lets a converter's large swing reach back before its front.
     """
-    half, apex = half_taps(window_s * 1e6, rate_hz), round(front.time_s * rate_hz)
-    start = max(0, apex - round((TOE.max_rise_s + TOE.quiet_s) * rate_hz))
-    steps = smoothed_difference(mode[start : apex + 4 * half + 1], half)
-    apex -= start
-    quiet = steps[half : max(apex // 2, apex - round(TOE.max_rise_s * rate_hz))]
-    if len(quiet) < 4 * half:
+    if (steps := _steps(mode, rate_hz, onset_s, window_s)) is None:
+        return onset_s
+    at = round(onset_s * rate_hz) - steps.start
+    later = steps.heights[at - steps.half :]
+    moved = int(np.argmax(later > max(TOE.snr * steps.noise, TOE.fraction * float(later.max()))))
+    return onset_s if moved <= 2 * steps.half else onset_s + moved / rate_hz
+
+
+def timed_at_toe(front: Front, mode: Floats, rate_hz: float, window_s: float) -> Front:
+    """t = tₓ + (T/2)·(1 − level/A): the step whose triangle, of base T and height A, passes the level at tₓ."""
+    if (steps := _steps(mode, rate_hz, front.time_s, window_s)) is None:
         return front
-    heights = np.abs(steps - np.median(quiet))
-    level = max(TOE.snr * float(quiet.std()), TOE.fraction * float(heights[apex - half : apex + half + 1].max()))
-    above = half + len(quiet) + np.flatnonzero(heights[half + len(quiet) : apex + 1] > level)
+    heights, half, start, apex = steps.heights, steps.half, steps.start, round(front.time_s * rate_hz) - steps.start
+    level = max(TOE.snr * steps.noise, TOE.fraction * float(heights[apex - half : apex + half + 1].max()))
+    above = steps.quiet + np.flatnonzero(heights[steps.quiet : apex + 1] > level)
     if not above.size or apex - above[-1] > 2 * half:
         return front
     # A lull of a whole window parts the front from an earlier spike.

@@ -13,7 +13,7 @@ from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.picking.fronts import FRONTS, automatic_threshold, find_fronts, index_at
 from surgelab.algorithms.picking.quality import doubt_about, remarks_about
 from surgelab.algorithms.picking.terminal import TerminalReading, wave_ratio
-from surgelab.algorithms.picking.toe import timed_at_toe
+from surgelab.algorithms.picking.toe import onset_on_rise, timed_at_toe
 from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ, TRIGGER
 from surgelab.algorithms.signals.noise import (
     MIN_NOISE_FRACTION,
@@ -39,6 +39,8 @@ class TracingParameters:
     faint_fraction: float = fitted(0.1, "corpus: of the threshold, for the fronts that cursors snap to")
     lobe_weight: float = fitted(0.3, "corpus: of the delay to a larger lobe, in the first front's sigma")
 
+    spread_weight: float = fitted(0.7, "grid seed 2: of the delay from a DC front's toe, in its sigma")
+
 
 TRACING = TracingParameters()
 
@@ -56,24 +58,28 @@ def trace_signals(
     """Runs the detector over the modes, and picks the first front near `onset_s` and the fronts that follow it."""
     detector = detector_named(settings.name)
     phases, kink = reading.phases, reading.trigger.kink and not detector.predicts
-    ground_trace, span_s = None, TRACING.reflection_span_s if frequency_hz else TRACING.dc_reflection_span_s
+    ground_trace, near_s, is_dc = None, onset_s, not frequency_hz
     if detector.predicts:
         signal = np.sum(np.square(phases.values), axis=0) if phases.quantity == "magnetic" else modes.aerial
         trace = detect(signal, phases.rate_hz, frequency_hz, settings, setup.threshold)
         first = _crossing(trace, onset_s)
         fronts = [first] if first else []
     else:
-        trace = filtered(modes.aerial, phases, settings, kink=kink, around_s=None if whole else onset_s, span_s=span_s)
-        trace = replace(trace, threshold=setup.threshold or automatic_threshold(trace, onset_s))
+        trace = filtered(modes.aerial, phases, settings, kink=kink, around_s=None if whole else onset_s, is_dc=is_dc)
+        if is_dc and onset_s is not None:
+            near_s = onset_on_rise(onset_s, modes.aerial, phases.rate_hz, trace.width_s)
+        trace = replace(trace, threshold=setup.threshold or automatic_threshold(trace, near_s))
         by_hand = bool(setup.threshold) and phases.rate_hz >= MIN_WAVE_RATE_HZ
-        first, fronts = _fronts(
-            trace, onset_s, span_s, by_hand=by_hand, on_rise=detector.automatic and bool(frequency_hz)
-        )
-        if first and detector.automatic and not frequency_hz:
+        on_rise = detector.automatic and not is_dc
+        first, fronts = _fronts(trace, near_s, _span_s(is_dc=is_dc), by_hand=by_hand, on_rise=on_rise)
+        if first and is_dc:
             toe = timed_at_toe(first, modes.aerial, phases.rate_hz, trace.width_s)
-            first, fronts = toe, [toe, *(front for front in fronts if front.time_s > first.time_s)]
+            # A detector that the user chose keeps its own time, which the front's spread makes less sure.
+            sigma_s = math.hypot(first.sigma_s, TRACING.spread_weight * (first.time_s - toe.time_s))
+            timed = toe if detector.automatic else replace(first, sigma_s=sigma_s)
+            first, fronts = timed, [timed, *(front for front in fronts if front.time_s > first.time_s)]
         if modes.ground is not None:
-            ground_trace = filtered(modes.ground, phases, settings, kink=kink, around_s=onset_s, span_s=span_s)
+            ground_trace = filtered(modes.ground, phases, settings, kink=kink, around_s=onset_s, is_dc=is_dc)
             ground_trace = replace(ground_trace, threshold=automatic_threshold(ground_trace, None))
     signals = Signals(
         setup,
@@ -92,7 +98,7 @@ def trace_signals(
         kink=kink,
         wave_ratio=wave_ratio(reading, onset_s),
     )
-    doubt = doubt_about(signals)
+    doubt = doubt_about(replace(signals, onset_s=near_s))
     return replace(signals, doubt=doubt, warnings=(*remarks_about(signals), *filter(None, [doubt])))
 
 
@@ -103,7 +109,7 @@ def filtered(
     *,
     kink: bool = False,
     around_s: float | None = None,
-    span_s: float = TRACING.reflection_span_s,
+    is_dc: bool = False,
 ) -> Trace:
     """A filter's trace of a mode, without the fundamental's remainder or anything that a gap caused.
 
@@ -112,7 +118,7 @@ def filtered(
     rate_hz, part = phases.rate_hz, slice(0, None)
     if around_s is not None:
         # Starting on a multiple of the deepest decimation keeps a DWT's coefficients the whole record's.
-        start, end = (int((around_s + side * span_s) * rate_hz) for side in (-1, 1))
+        start, end = (int((around_s + side * _span_s(is_dc=is_dc)) * rate_hz) for side in (-1, 1))
         part = slice(max(0, start) // 1024 * 1024, end)
     trace = detect(np.gradient(mode[part]) if kink else mode[part], rate_hz, 0.0, settings)
     trace = replace(trace, start_s=trace.start_s + part.start / rate_hz)
@@ -127,8 +133,15 @@ def filtered(
     noise = max(
         noise_of(block_powers(values, block)), 10 * MIN_NOISE_FRACTION * max(float(values.max()), -float(values.min()))
     )
+    if is_dc:
+        # There is no fundamental to remove, and the trend of a converter's swing would reach back before its front.
+        values = trace.values if hidden is None else np.where(hidden, 0.0, trace.values)
     label = Message("{filter} of the slope", filter=trace.label) if kink else trace.label
     return replace(trace, values=values, noise=noise, label=label)
+
+
+def _span_s(*, is_dc: bool) -> float:
+    return TRACING.dc_reflection_span_s if is_dc else TRACING.reflection_span_s
 
 
 def _fronts(

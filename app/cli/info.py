@@ -10,10 +10,11 @@ import numpy as np
 
 from surgelab.algorithms.display.header_facts import header_facts
 from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Record, format_stamp
-from surgelab.algorithms.signals.circuits import find_sets
+from surgelab.algorithms.signals.circuits import sets_in_use
 from surgelab.formats import read_source
 from surgelab.formats.own_header import header_to_json
 
@@ -42,7 +43,7 @@ def command(context: click.Context, files: tuple[str, ...], as_json: bool) -> No
 
 
 def describe(record: Record) -> dict[str, Any]:
-    clock, sets = record.clock, find_sets(record)
+    clock, sets = record.clock, sets_in_use(TerminalSetup("", record), None)
     start, trigger = (
         None if ns is None or clock.simulated else format_stamp(ns) for ns in (clock.start_ns, clock.trigger_ns)
     )

@@ -59,7 +59,8 @@ def _settings(solution: Solution) -> Iterator[tuple[str, str]]:
         yield tr("Filter"), _describe(options, first.detector, first.rate_hz)
     yield tr("Aerial mode"), settings.aerial
     for method in filter(lambda method: method.options, METHODS.values()):
-        yield render(method.label), _describe(method.options, settings)
+        if method.uses != "phasors" or first is None or first.frequency_hz:
+            yield render(method.label), _describe(method.options, settings)
     if first:
         hertz = first.frequency_hz
         yield tr("Power frequency"), tr("{hertz:g} Hz", hertz=hertz) if hertz else tr("none: an HVDC line")

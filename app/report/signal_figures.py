@@ -103,7 +103,7 @@ def close_ups(solution: Solution) -> Drawing | None:
         span_s, left, top = (-reach_s, reach_s), along * step + LEFT, down * height + TITLE_HEIGHT
         axes = Axes(drawing, left, top, step - LEFT, ROW_HEIGHT + 6, span_s, value_range([curve], span_s))
         factor, unit = _mode_unit(signals).suited(max(map(abs, axes.ys)))
-        axes.title(f"{front.terminal}: {render(front_name(front))} [{unit}]", axes.width)
+        axes.title(f"{front.terminal}: {render(front_name(front))} [{unit}]".removesuffix(" []"), axes.width)
         axes.grid(factor)
         axes.plot(curve, 0.7, dots=True)
         x, style = axes.across.pixel(0.0), (0.7, 0.0) if front.used else (0.5, 2.5)

@@ -145,6 +145,9 @@ def default_rows(solution: Solution) -> frozenset[str]:
     if not resolves_waves(solution):
         room = count == 1 or (count == 2 and not any(changing_rows(solution).values()))
         return frozenset((CHANGING, "phases", "other-phases", *["ground"] * room))
+    if not any(signals.frequency_hz or signals.phases.is_bipole for signals in solution.signals):
+        # A lone pole is its own mode.
+        return frozenset(("phases", "detector"))
     return frozenset(("phases", "detector", "aerial", "ground")[: 4 if count == 1 else 3 if count == 2 else 2])
 
 

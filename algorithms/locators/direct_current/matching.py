@@ -1,7 +1,8 @@
 """Finds the reflections in a DC terminal's record, by matching it with what a converter makes of the first front."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -15,15 +16,24 @@ _GRID = "grid seeds 2 and 101"
 
 
 @dataclass(frozen=True)
-class MatchingParameters:
-    band_hz: tuple[float, float] = fitted((20e3, 100e3), _GRID)
+class Band:
+    """What is matched: the frequencies, and the part of the first front."""
+
+    low_hz: float
+    high_hz: float
+    before_s: float
+    after_s: float
+
+
+@dataclass(frozen=True)
+class TemplateParameters:
+    sharp: Band = fitted(Band(20e3, 100e3, 16e-6, 80e-6), _GRID)
     """Above the swings of the DC filters and the ground mode's fronts; below carriers and the sensors' ringing."""
+    spread: Band = fitted(Band(1.5e3, 15e3, 50e-6, 300e-6), "public/all")
+    """Where a real sensor, which rings and clips, shows reflections that have lost their edge."""
     order: int = fitted(3, _GRID)
     """Of the high-pass. The third takes out the ramp of a current through a reactor."""
-    max_rate_hz: float = derived(500e3, "five times the band's upper edge")
-    before_s: float = fitted(16e-6, _GRID)
-    after_s: float = fitted(80e-6, _GRID)
-    """The part of the first front that is matched."""
+    max_rate_hz: float = derived(500e3, "five times the sharp band's upper edge")
     bus_lags_s: tuple[float, ...] = derived((0.0, 1e-6, 2e-6, 4e-6, 7e-6), "Z·C of 250 Ω and up to 30 nF")
     reactor_lag_s: float = derived(100e-6, "L/Z of 250 Ω and a DC filter's 25 mH, the least inductance at a converter")
     spreads_s: tuple[float, ...] = fitted((0.0, 0.1e-6, 0.4e-6, 1.2e-6, 3e-6, 7e-6), _GRID)
@@ -34,7 +44,7 @@ class MatchingParameters:
     most: int = derived(30, "the strongest reflections are enough to tell places apart")
 
 
-MATCHING = MatchingParameters()
+TEMPLATES = TemplateParameters()
 
 
 @dataclass(frozen=True)
@@ -47,21 +57,23 @@ class Reflection:
     likeness: float
     sign_margin: float
     """By what fraction the best match of the other sign falls short. It is small where the sensor rings."""
+    blur_s: float = 0.0
+    """What a narrow band adds to the delay's standard error: half a period of its upper edge."""
 
 
-def find_reflections(signals: Signals, span_s: float) -> list[Reflection]:
+def find_reflections(signals: Signals, span_s: float, band: Band = TEMPLATES.sharp) -> list[Reflection]:
     """The reflections within `span_s` of the first front, in order of time.
 
     Each template is the first front times ρ(s)·e^(−√(sθ)): a converter's reflection, and the skin effect of the
     longer way. So a delay is that of the front's toe, however far the front has spread.
     """
     assert signals.first
-    block = max(1, int(signals.rate_hz / MATCHING.max_rate_hz))
+    block = max(1, int(signals.rate_hz / TEMPLATES.max_rate_hz))
     step_s, lead_s = block / signals.rate_hz, min(signals.first.time_s, 2e-3)
     start = round((signals.first.time_s - lead_s) * signals.rate_hz)
-    end = round((signals.first.time_s + span_s + 4 * MATCHING.after_s) * signals.rate_hz)
-    wave = _band_passed(block_means(signals.modes.aerial[start:end], block), step_s)
-    at, width = round((lead_s - MATCHING.before_s) / step_s), round((MATCHING.before_s + MATCHING.after_s) / step_s)
+    end = round((signals.first.time_s + span_s + 4 * band.after_s) * signals.rate_hz)
+    wave = _band_passed(block_means(signals.modes.aerial[start:end], block), step_s, band)
+    at, width = round((lead_s - band.before_s) / step_s), round((band.before_s + band.after_s) / step_s)
     recorded_s = min(span_s, (len(wave) - at - 2 * width) * step_s)
     if at < 2 * width or width < 6 or recorded_s <= 0:
         return []
@@ -84,18 +96,27 @@ def find_reflections(signals: Signals, span_s: float) -> list[Reflection]:
     return sorted(filter(_is_clear, found), key=lambda reflection: reflection.delay_s)
 
 
+def with_spread_reflections(sharp: Sequence[Reflection], signals: Signals, span_s: float) -> list[Reflection]:
+    """Adds those that only the lower band shows. A DC filter's swings can pass for them, so they prove nothing."""
+    band = TEMPLATES.spread
+    spread = find_reflections(signals, span_s, band)
+    further = [one for one in spread if all(abs(one.delay_s - other.delay_s) > band.before_s for other in sharp)]
+    further = [replace(one, blur_s=0.5 / band.high_hz) for one in further]
+    return sorted([*sharp, *further], key=lambda reflection: reflection.delay_s)
+
+
 def _is_clear(found: Reflection) -> bool:
-    large = found.snr > MATCHING.min_snr and abs(found.size) > MATCHING.min_size
-    return large and found.likeness > MATCHING.min_likeness
+    large = found.snr > TEMPLATES.min_snr and abs(found.size) > TEMPLATES.min_size
+    return large and found.likeness > TEMPLATES.min_likeness
 
 
-def _band_passed(values: Floats, step_s: float) -> Floats:
+def _band_passed(values: Floats, step_s: float, band: Band) -> Floats:
     """Through causal filters, so that nothing of a front comes before it."""
-    low, high = (2 * math.pi * hz for hz in MATCHING.band_hz)
+    low, high = (2 * math.pi * hz for hz in (band.low_hz, band.high_hz))
     s = _frequencies(2 * len(values), step_s)
     gain = (
-        s ** (MATCHING.order - 1)
-        / (s + low) ** MATCHING.order
+        s ** (TEMPLATES.order - 1)
+        / (s + low) ** TEMPLATES.order
         / step_s
         * high**2
         / (s * s + math.sqrt(2) * high * s + high**2)
@@ -114,8 +135,8 @@ def _templates(front: Floats, width: int, step_s: float) -> Floats:
     s, fade = _frequencies(count, step_s), np.clip(np.linspace(3, 0, width), 0, 1)
     spectrum = np.fft.rfft(front[:width] * fade, count)
     shapes = []
-    for bus_s, spread_s in product(MATCHING.bus_lags_s, MATCHING.spreads_s):
-        load = s * bus_s + 1 / (s * MATCHING.reactor_lag_s + 1e-9)
+    for bus_s, spread_s in product(TEMPLATES.bus_lags_s, TEMPLATES.spreads_s):
+        load = s * bus_s + 1 / (s * TEMPLATES.reactor_lag_s + 1e-9)
         shapes.append(np.fft.irfft(spectrum * (1 - load) / (1 + load) * np.exp(-np.sqrt(s * spread_s)))[:width] * fade)
     return np.asarray(shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-300))
 
@@ -126,4 +147,4 @@ def _peaks(values: Floats, width: int, end: int) -> list[int]:
     highest = np.lib.stride_tricks.sliding_window_view(values, 2 * reach + 1).max(axis=1)
     peaks = reach + np.flatnonzero((values[reach:-reach] == highest) & (highest > 0))
     peaks = peaks[peaks < end]
-    return [int(k) for k in peaks[np.argsort(-values[peaks])[: MATCHING.most]]]
+    return [int(k) for k in peaks[np.argsort(-values[peaks])[: TEMPLATES.most]]]

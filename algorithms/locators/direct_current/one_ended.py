@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from surgelab.algorithms.locators.direct_current.matching import find_reflections
-from surgelab.algorithms.locators.direct_current.ranking import RANKING, Hypothesis, Match, Sighting, rank
+from surgelab.algorithms.locators.direct_current.matching import find_reflections, with_spread_reflections
+from surgelab.algorithms.locators.direct_current.ranking import RANKING, Hypothesis, Match, rank
 from surgelab.algorithms.locators.one_ended import from_reflection
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.errors import UnsuitedError
@@ -41,19 +41,23 @@ def locate(evidence: Evidence) -> Location:
     if len(line.ends) != 2:
         raise UnsuitedError(Message("A DC line with branches needs first arrivals on good clocks at two terminals."))
     round_trip_s, slack_s = 2 * line.total_travel_s, 2 * Z95 * _crossing_sigma_s(line)
-    sightings = [
-        Sighting(name, find_reflections(evidence.at(name), round_trip_s * (1 + ONE_ENDED.max_speed_error)))
-        for name in firsts
-        if name in line.ends
-    ]
-    ranked = rank(sightings, line.ends, round_trip_s, slack_s)
+    span_s = round_trip_s * (1 + ONE_ENDED.max_speed_error)
+    found = {name: find_reflections(evidence.at(name), span_s) for name in firsts if name in line.ends}
+    ranked = rank(found, line.ends, round_trip_s, slack_s)
+    doubt = _doubt(evidence, ranked[0]) if ranked else ""
+    if not ranked or ranked[0].likelihood < ONE_ENDED.located:
+        # A lone channel is a pole's own sensor, which rings and clips.
+        for name in (name for name in found if not (ranked and evidence.at(name).phases.is_bipole)):
+            found[name] = with_spread_reflections(found[name], evidence.at(name), span_s)
+        ranked = rank(found, line.ends, round_trip_s, slack_s)
+        doubt = Message("The reflections are too faint or too spread to be sure of.")
     if not ranked:
         reason = Message(
             "No clear reflection follows the first front, so it could have come from anywhere on the line."
         )
         return Location("ambiguous", "one-ended", reason=reason, wavefronts=tuple(firsts.values()))
     best = _answer(line, firsts, ranked[0])
-    if not (doubt := _doubt(evidence, ranked[0])) and best.status == "located":
+    if not doubt and best.status == "located":
         return best
     listed = [rival for rival in ranked[1:5] if rival.likelihood >= ONE_ENDED.rival] or ranked[1:2]
     rivals = tuple(_answer(line, firsts, rival).as_candidate(rival.likelihood) for rival in listed)
@@ -69,8 +73,6 @@ def _crossing_sigma_s(line: Line) -> float:
 def _doubt(evidence: Evidence, best: Hypothesis) -> str:
     if len({section.kind for section in evidence.line.sections}) > 1:
         return Message("The joints between cable and overhead line reflect too, and could pass for the fault.")
-    if best.likelihood < ONE_ENDED.located:
-        return Message("This place has only {likelihood:.0%} of the evidence.", likelihood=best.likelihood)
     clear = [match for match in best.matches if match.reflection.likeness >= RANKING.clear_likeness]
     if not any(match.trips == 1 for match in clear):
         return Message("Its reflection is too unlike the first front to be sure of.")
@@ -83,7 +85,7 @@ def _sigma_s(match: Match) -> float:
     reflection = match.reflection
     vagueness = max(0.0, 1 - reflection.likeness)
     spread_s = ONE_ENDED.spreading_sigma * reflection.delay_s
-    return math.hypot(ONE_ENDED.timing_sigma_s, spread_s, ONE_ENDED.vague_sigma_s * vagueness)
+    return math.hypot(ONE_ENDED.timing_sigma_s, spread_s, ONE_ENDED.vague_sigma_s * vagueness, reflection.blur_s)
 
 
 def _answer(line: Line, firsts: dict[str, Wavefront], hypothesis: Hypothesis) -> Location:

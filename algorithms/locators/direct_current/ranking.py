@@ -1,7 +1,7 @@
 """Weighs each place that a reflection suggests by how many of the others it explains."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.locators.direct_current.matching import Reflection
@@ -11,7 +11,7 @@ _GRID = "grid seeds 2 and 101"
 
 
 @dataclass(frozen=True)
-class RankingParameters:
+class ReflectionWeightParameters:
     vague_likeness: float = fitted(0.7, _GRID)
     clear_likeness: float = fitted(0.9, _GRID)
     """A reflection counts for nothing below the first, and in full above the second."""
@@ -28,15 +28,7 @@ class RankingParameters:
     """That of the places which no reflection suggests."""
 
 
-RANKING = RankingParameters()
-
-
-@dataclass(frozen=True)
-class Sighting:
-    """The reflections at one end of the line."""
-
-    terminal: str
-    reflections: Sequence[Reflection]
+RANKING = ReflectionWeightParameters()
 
 
 @dataclass(frozen=True)
@@ -61,20 +53,22 @@ class Hypothesis:
         return sum(match.weight for match in self.matches)
 
 
-def rank(sightings: Sequence[Sighting], ends: Sequence[str], round_trip_s: float, slack_s: float) -> list[Hypothesis]:
+def rank(
+    seen: Mapping[str, Sequence[Reflection]], ends: Sequence[str], round_trip_s: float, slack_s: float
+) -> list[Hypothesis]:
     """The places, likeliest first. `slack_s` is how far the whole line's round trip may be from `round_trip_s`.
 
     A converter reflects like an open end and passes nothing on, and a fault inverts what it reflects. So the nth round
     trip to the fault has the sign (−1)ⁿ, and the nth between the fault and the far end the opposite one.
     """
     found = []
-    for sighting in sightings:
-        for reflection in sighting.reflections:
+    for terminal, reflections in seen.items():
+        for reflection in reflections:
             for node in ends if _weight(reflection) and reflection.delay_s < round_trip_s - 2 * slack_s else ():
                 trips_s = dict.fromkeys(ends, (round_trip_s - reflection.delay_s, slack_s))
                 trips_s[node] = (reflection.delay_s, 0.0)
-                matches = tuple(match for each in sightings for match in _matches(each, trips_s))
-                found.append(Hypothesis(Match(sighting.terminal, node, 1, reflection, 0.0), matches))
+                matches = tuple(match for name in seen for match in _matches(name, seen[name], trips_s))
+                found.append(Hypothesis(Match(terminal, node, 1, reflection, 0.0), matches))
     distinct: list[Hypothesis] = []
     for each in sorted(found, key=lambda hypothesis: -hypothesis.score):
         if not any(_same_place(each, kept) for kept in distinct):
@@ -90,18 +84,20 @@ def _weight(reflection: Reflection) -> float:
     return min(max(clarity, 0.0), 1.0) * math.log1p(abs(reflection.size) / RANKING.small_size)
 
 
-def _matches(sighting: Sighting, trips_s: dict[str, tuple[float, float]]) -> Iterator[Match]:
+def _matches(
+    terminal: str, reflections: Sequence[Reflection], trips_s: dict[str, tuple[float, float]]
+) -> Iterator[Match]:
     """Each reflection, as the fewest round trips that give its delay."""
-    for reflection in sighting.reflections:
+    for reflection in reflections:
         fits = []
         for node, (trip_s, slack_s) in trips_s.items():
             trips = max(1, round(reflection.delay_s / trip_s))
             allowed_s = trips * (RANKING.timing_s + slack_s) + RANKING.lateness * max(reflection.delay_s, trip_s)
             if trips <= RANKING.repeats and abs(reflection.delay_s - trips * trip_s) <= allowed_s:
-                inverted = (trips % 2 == 1) == (node == sighting.terminal)
+                inverted = (trips % 2 == 1) == (node == terminal)
                 doubt = max(0.0, 1 - reflection.sign_margin / RANKING.clear_sign_margin)
                 weight = _weight(reflection) * (1.0 if inverted == (reflection.size < 0) else doubt) / math.sqrt(trips)
-                fits.append(Match(sighting.terminal, node, trips, reflection, weight))
+                fits.append(Match(terminal, node, trips, reflection, weight))
         if fits and (best := max(fits, key=lambda match: match.weight)).weight:
             yield best
 
