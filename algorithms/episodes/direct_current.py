@@ -41,7 +41,8 @@ class DirectCurrentParameters:
     min_steepness: tuple[float, float] = fitted((0.35, 0.14), _SIMULATED)
     """Of a voltage and of a current: over 0.7 and 0.23 from the line, and under 0.16 and 0.07 through a reactor."""
     min_outgoing_correlation: float = derived(0.95, "a wave that leaves by the line has v = Z·i until it returns")
-    max_lead_fraction: float = derived(0.9, "a slow front's pick is late by less than a tenth of the line")
+    slow_onset_s: float = fitted(0.4e-3, _SIMULATED)
+    """How far the onsets of slow fronts at the two ends can be out, together."""
 
 
 DIRECT_CURRENT = DirectCurrentParameters()
@@ -58,41 +59,41 @@ class _Change:
 
     def lasting(self, span_s: float) -> float:
         """The largest mean change in `max_span_s` within the span, in units of the least that a fault leaves."""
-        after = self._until(span_s)
+        after = self.departure.between(
+            self.onset_s - DEPARTURE.guard_s, min(self.onset_s + span_s, self.departure.end_s)
+        )
         mean = float(sizes(running_mean(after, DIRECT_CURRENT.max_span_s)).max())
         sag = mean / float(np.abs(self.departure.load).max()) if self.quantity == "voltage" else 0.0
         remainder = mean / (float(sizes(after).max()) or 1.0)
         return max(remainder / DIRECT_CURRENT.fault_remainder, sag / DIRECT_CURRENT.fault_sag)
 
-    @property
-    def front(self) -> Floats:
-        """The aerial mode, or the one pole, as the first front passes."""
-        poles = self._until(DIRECT_CURRENT.front_span_s)
+    def aerial(self, start_s: float, end_s: float) -> Floats:
+        """Or the one pole."""
+        poles = self.departure.between(start_s - DEPARTURE.guard_s, end_s)
         return np.asarray(poles[0] - poles[1:].sum(axis=0))
 
-    @property
-    def is_steep(self) -> bool:
-        """Its largest change within `rise_s`, against its largest of all, is more than a reactor lets through."""
-        front, steps = self.front, round(DIRECT_CURRENT.rise_s / DEPARTURE.step_s)
-        least = DIRECT_CURRENT.min_steepness[self.quantity == "current"]
-        return bool(np.abs(front[steps:] - front[:-steps]).max() >= least * np.abs(front).max())
-
-    def _until(self, span_s: float) -> Floats:
-        start_s = self.onset_s - DEPARTURE.guard_s
-        return self.departure.between(start_s, min(self.onset_s + span_s, self.departure.end_s))
+    def is_steep_at(self, time_s: float) -> bool:
+        """A front's largest change within `rise_s`, against the largest since the onset, is too large for a reactor."""
+        end_s, steps = time_s + DIRECT_CURRENT.front_span_s, round(DIRECT_CURRENT.rise_s / DEPARTURE.step_s)
+        front, least = self.aerial(time_s, end_s), DIRECT_CURRENT.min_steepness[self.quantity == "current"]
+        largest = np.abs(self.aerial(self.onset_s, end_s)).max()
+        return bool(np.abs(front[steps:] - front[:-steps]).max() >= least * largest)
 
 
 def find_on_dc_line(records: EventRecords) -> Findings:
     """A burst starts an episode once the last has settled, or if it is larger than that one's reflections can be."""
-    matching, fresh = match_bursts(records), list[Transient]()
+    matching, fresh, changes = match_bursts(records), list[Transient](), list[_Change]()
     for transient in matching.transients:
-        if not fresh or not _follows_from(fresh[-1], transient):
+        if not fresh or not _follows_from(fresh[-1], changes, transient):
             fresh.append(transient)
+            changes = _changes(records, matching, transient, transient.start_s + DIRECT_CURRENT.settling_s)
     if not fresh:
         return Findings(_without_fronts(records))
-    ends_s = [later.start_s - DEPARTURE.guard_s for later in fresh[1:]] + [np.inf]
-    spans_s = (min(end_s - t.start_s, DIRECT_CURRENT.settling_s) for t, end_s in zip(fresh, ends_s, strict=False))
-    return Findings(tuple(_judge(records, matching, *pair) for pair in zip(fresh, spans_s, strict=True)))
+    episodes = []
+    for transient, next_s in zip(fresh, [*(later.start_s for later in fresh[1:]), np.inf], strict=True):
+        end_s = min(next_s - DEPARTURE.guard_s, transient.start_s + DIRECT_CURRENT.settling_s)
+        episodes.append(_judge(records, matching, transient, _changes(records, matching, transient, end_s)))
+    return Findings(tuple(episodes))
 
 
 def _without_fronts(records: EventRecords) -> tuple[Episode, ...]:
@@ -108,22 +109,27 @@ def _without_fronts(records: EventRecords) -> tuple[Episode, ...]:
     return (Episode("disturbance", "unknown", starts_s, reason, doubt=reason),) if starts_s else ()
 
 
-def _follows_from(cause: Transient, later: Transient) -> bool:
+def _follows_from(cause: Transient, changes: Sequence[_Change], later: Transient) -> bool:
+    if later.start_s - cause.start_s >= DIRECT_CURRENT.settling_s:
+        return False
+    if _are_slow(changes):
+        # Its first fronts were too faint to measure the later ones by. Those of a fault on the line would be steep.
+        return not any(c.is_steep_at(later.onsets_s[c.terminal]) for c in changes if c.terminal in later.bursts)
     shared = [(cause.bursts[name], burst) for name, burst in later.bursts.items() if name in cause.bursts]
     larger = any(burst.amplitude > DIRECT_CURRENT.max_reflection_gain * first.amplitude for first, burst in shared)
     faint = cause.size < TRIGGER.main_fraction * later.size
-    return later.start_s - cause.start_s < DIRECT_CURRENT.settling_s and not (larger or faint)
+    return not (larger or faint)
 
 
-def _judge(records: EventRecords, matching: Matching, transient: Transient, span_s: float) -> Episode:
+def _judge(records: EventRecords, matching: Matching, transient: Transient, changes: Sequence[_Change]) -> Episode:
     reason = Message("These records show fronts, but cannot show whether a fault followed them.")
     episode = Episode("disturbance", "unknown", transient.onsets_s, reason, transient.onsets_s, transient.size)
-    if not (changes := _changes(records, transient, span_s)):
+    if not changes:
         return episode
     if max(change.lasting(DIRECT_CURRENT.max_span_s) for change in changes) < 1:
-        return _without_lasting_change(episode, changes, span_s)
+        return _without_lasting_change(episode, changes)
     fault = replace(episode, kind="fault", reason=Message("The poles do not return to their level after the fronts."))
-    if any(change.is_steep for change in changes) or _began_well_inside(records, matching, transient):
+    if not _are_slow(changes) or _began_well_inside(records, matching, transient):
         return fault
     if name := next((name for name in transient.bursts if _leaves_by_the_line(name, changes)), None):
         reason = Message("The wave rises slowly and leaves {name} by the line: it came through the reactor.", name=name)
@@ -131,11 +137,16 @@ def _judge(records: EventRecords, matching: Matching, transient: Transient, span
     return replace(fault, doubt=Message("The fronts rise as slowly as those of a fault behind a smoothing reactor."))
 
 
-def _changes(records: EventRecords, transient: Transient, span_s: float) -> list[_Change]:
+def _are_slow(changes: Sequence[_Change]) -> bool:
+    return bool(changes) and not any(change.is_steep_at(change.onset_s) for change in changes)
+
+
+def _changes(records: EventRecords, matching: Matching, transient: Transient, end_s: float) -> list[_Change]:
+    """`end_s` is on the shared axis."""
     found = []
     for name, onset_s in transient.onsets_s.items():
         for phases in filter(None, (records.readings[name].voltages, records.readings[name].currents)):
-            departure = departure_of(phases, onset_s, onset_s + span_s, 0.0)
+            departure = departure_of(phases, onset_s, max(onset_s, end_s - matching.offsets_s[name]), 0.0)
             if departure is None or departure.end_s - onset_s < DIRECT_CURRENT.min_span_s:
                 continue
             offset = DIRECT_CURRENT.min_level_fraction * float(sizes(departure.values).max())
@@ -144,9 +155,9 @@ def _changes(records: EventRecords, transient: Transient, span_s: float) -> list
     return found
 
 
-def _without_lasting_change(episode: Episode, changes: Sequence[_Change], span_s: float) -> Episode:
+def _without_lasting_change(episode: Episode, changes: Sequence[_Change]) -> Episode:
     """One pole's record cannot clear the line: a fault on the other pole also leaves it at its level."""
-    lasting = max(change.lasting(span_s) for change in changes)
+    lasting = max(change.lasting(DIRECT_CURRENT.settling_s) for change in changes)
     if lasting < DIRECT_CURRENT.surge_margin and any(len(change.departure.load) == 2 for change in changes):
         reason = Message("Both poles return to their level after the fronts, as after a stroke with no flashover.")
         return replace(episode, kind="surge", reason=reason)
@@ -161,16 +172,15 @@ def _began_well_inside(records: EventRecords, matching: Matching, transient: Tra
     if not (records.line and matching.by_clocks and set(records.line.ends) <= set(transient.bursts)):
         return False
     onsets_s = [onset_s + matching.offsets_s[name] for name, onset_s in transient.onsets_s.items()]
-    return len(onsets_s) == 2 and bool(
-        np.ptp(onsets_s) < DIRECT_CURRENT.max_lead_fraction * records.line.total_travel_s
-    )
+    return len(onsets_s) == 2 and bool(np.ptp(onsets_s) < records.line.total_travel_s - DIRECT_CURRENT.slow_onset_s)
 
 
 def _leaves_by_the_line(terminal: str, changes: Sequence[_Change]) -> bool:
     """Δv and Δi rise together, in proportion. A wave that arrives by the line makes them move oppositely."""
-    fronts = [change.front for change in changes if change.terminal == terminal]
+    span_s = DIRECT_CURRENT.front_span_s
+    fronts = [c.aerial(c.onset_s, c.onset_s + span_s) for c in changes if c.terminal == terminal]
     if len(fronts) < 2:
         return False
-    volts, amperes = (front[: min(map(len, fronts))] for front in fronts)
+    volts, amperes = fronts
     least = DIRECT_CURRENT.min_outgoing_correlation * np.linalg.norm(volts) * np.linalg.norm(amperes)
     return bool(volts @ amperes > least)

@@ -41,6 +41,7 @@ class TemplateParameters:
     min_size: float = fitted(0.01, _GRID)
     min_likeness: float = fitted(0.6, _GRID)
     """The correlation between a reflection and its template."""
+    min_sharp_ground: float = derived(0.7, "of the aerial front: its return can then rival the fault's reflection")
     most: int = derived(30, "the strongest reflections are enough to tell places apart")
 
 
@@ -58,7 +59,7 @@ class Reflection:
     sign_margin: float
     """By what fraction the best match of the other sign falls short. It is small where the sensor rings."""
     blur_s: float = 0.0
-    """What a narrow band adds to the delay's standard error: half a period of its upper edge."""
+    """Added to the delay's standard error, by a narrow band or by a ground mode that it may be mistaken for."""
 
 
 def find_reflections(signals: Signals, span_s: float, band: Band = TEMPLATES.sharp) -> list[Reflection]:
@@ -103,6 +104,21 @@ def with_spread_reflections(sharp: Sequence[Reflection], signals: Signals, span_
     further = [one for one in spread if all(abs(one.delay_s - other.delay_s) > band.before_s for other in sharp)]
     further = [replace(one, blur_s=0.5 / band.high_hz) for one in further]
     return sorted([*sharp, *further], key=lambda reflection: reflection.delay_s)
+
+
+def sharp_ground_lag_s(signals: Signals, span_s: float) -> float:
+    """The ground mode's lag where its front has kept its edge, as it does near the fault; else zero."""
+    if signals.modes.ground is None or signals.first is None:
+        return 0.0
+    band, step_s = TEMPLATES.sharp, 1 / signals.rate_hz
+    start = max(0, round((signals.first.time_s - band.after_s) / step_s))
+    part = slice(start, round((signals.first.time_s + span_s + band.after_s) / step_s))
+    aerial, ground = (np.abs(_band_passed(m[part], step_s, band)) for m in (signals.modes.aerial, signals.modes.ground))
+    aerial = aerial[: round(2 * band.after_s / step_s)]
+    if ground.max() < TEMPLATES.min_sharp_ground * aerial.max():
+        return 0.0
+    rises = [int(np.argmax(mode > mode.max() / 2)) for mode in (aerial, ground)]
+    return max(0, rises[1] - rises[0] + 1) * step_s
 
 
 def _is_clear(found: Reflection) -> bool:

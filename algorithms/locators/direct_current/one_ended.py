@@ -4,7 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from surgelab.algorithms.locators.direct_current.matching import find_reflections, with_spread_reflections
+from surgelab.algorithms.locators.direct_current.matching import (
+    Reflection,
+    find_reflections,
+    sharp_ground_lag_s,
+    with_spread_reflections,
+)
 from surgelab.algorithms.locators.direct_current.ranking import RANKING, Hypothesis, Match, rank
 from surgelab.algorithms.locators.one_ended import from_reflection
 from surgelab.algorithms.locators.two_ended import first_arrivals
@@ -29,6 +34,7 @@ class OneEndedParameters:
     """A delay's standard error is the first, and this fraction of the delay."""
     vague_sigma_s: float = fitted(30e-6, _GRID)
     """Added for a reflection that is nothing like its template, and less for one that is more like it."""
+    max_harmless_lag_s: float = derived(20e-6, "the wider uncertainty, ± 6 km, is then still worth a patrol")
     max_speed_error: float = derived(0.03, "three times the range of overhead DC lines' speeds")
 
 
@@ -42,9 +48,11 @@ def locate(evidence: Evidence) -> Location:
         raise UnsuitedError(Message("A DC line with branches needs first arrivals on good clocks at two terminals."))
     round_trip_s, slack_s = 2 * line.total_travel_s, 2 * Z95 * _crossing_sigma_s(line)
     span_s = round_trip_s * (1 + ONE_ENDED.max_speed_error)
-    found = {name: find_reflections(evidence.at(name), span_s) for name in firsts if name in line.ends}
+    lag_span_s = RANKING.max_ground_lag * line.total_travel_s
+    lags_s = {name: sharp_ground_lag_s(evidence.at(name), lag_span_s) for name in firsts if name in line.ends}
+    found = {name: _blurred(find_reflections(evidence.at(name), span_s), lag_s) for name, lag_s in lags_s.items()}
     ranked = rank(found, line.ends, round_trip_s, slack_s)
-    doubt = _doubt(evidence, ranked[0]) if ranked else ""
+    doubt = _doubt(evidence, ranked[0], max(lags_s.values())) if ranked else ""
     if not ranked or ranked[0].likelihood < ONE_ENDED.located:
         # A lone channel is a pole's own sensor, which rings and clips.
         for name in (name for name in found if not (ranked and evidence.at(name).phases.is_bipole)):
@@ -70,7 +78,7 @@ def _crossing_sigma_s(line: Line) -> float:
     return travel_sigma_s(line, None, Place(last.name, last.length_km * (end == last.to_node)), [(start, 1.0)])
 
 
-def _doubt(evidence: Evidence, best: Hypothesis) -> str:
+def _doubt(evidence: Evidence, best: Hypothesis, ground_lag_s: float) -> str:
     if len({section.kind for section in evidence.line.sections}) > 1:
         return Message("The joints between cable and overhead line reflect too, and could pass for the fault.")
     clear = [match for match in best.matches if match.reflection.likeness >= RANKING.clear_likeness]
@@ -78,7 +86,16 @@ def _doubt(evidence: Evidence, best: Hypothesis) -> str:
         return Message("Its reflection is too unlike the first front to be sure of.")
     if len(best.matches) == 1 and not evidence.at(best.seed.terminal).phases.is_bipole:
         return Message("In one pole's record, a lone reflection could be the ground mode's front.")
+    speed_known = all(section.v1_km_s for section in evidence.line.sections)
+    checked = speed_known and len({match.node for match in clear if match.trips == 1}) == 2
+    if ground_lag_s > ONE_ENDED.max_harmless_lag_s and not checked:
+        return Message("The ground mode keeps its edge here, and its returns could pass for the fault's reflection.")
     return ""
+
+
+def _blurred(reflections: Sequence[Reflection], ground_lag_s: float) -> list[Reflection]:
+    """What the fault returns of a sharp ground mode is inverted, as its reflection is, and comes a lag or two later."""
+    return [replace(each, blur_s=ground_lag_s) if each.size < 0 else each for each in reflections]
 
 
 def _sigma_s(match: Match) -> float:

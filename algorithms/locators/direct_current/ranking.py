@@ -22,6 +22,8 @@ class ReflectionWeightParameters:
     lateness: float = fitted(0.004, _GRID)
     """A reflection may miss its time by the first, and come later by this fraction of it, as its front spreads."""
     repeats: int = derived(4, "the fifth round trip of a fault to the ground is under 1 % of the first front")
+    max_ground_lag: float = derived(0.2, "the ground mode's front runs at over 0.83 of the aerial mode's speed")
+    min_aerial_fraction: float = derived(0.3, "the two are as Z₁ to Z₀, and Z₀ is under 3·Z₁")
     gain: float = fitted(3.0, _GRID)
     """A place's odds grow by e for each 1/gain of its score."""
     unexplained_score: float = fitted(0.3, _GRID)
@@ -61,7 +63,7 @@ def rank(
     A converter reflects like an open end and passes nothing on, and a fault inverts what it reflects. So the nth round
     trip to the fault has the sign (−1)ⁿ, and the nth between the fault and the far end the opposite one.
     """
-    found = []
+    found, seen = [], {name: _without_ground_modes(reflections) for name, reflections in seen.items()}
     for terminal, reflections in seen.items():
         for reflection in reflections:
             for node in ends if _weight(reflection) and reflection.delay_s < round_trip_s - 2 * slack_s else ():
@@ -77,6 +79,17 @@ def rank(
     odds = [math.exp(RANKING.gain * (each.score - top)) for each in distinct]
     total = sum(odds) + math.exp(RANKING.gain * (RANKING.unexplained_score - top))
     return [replace(each, likelihood=one / total) for each, one in zip(distinct, odds, strict=True)]
+
+
+def _without_ground_modes(reflections: Sequence[Reflection]) -> list[Reflection]:
+    """A fault to the ground also returns the ground mode as an aerial one: inverted too, later, often larger."""
+
+    def repeats(later: Reflection, first: Reflection) -> bool:
+        soon = 1 < later.delay_s / first.delay_s < 1 + RANKING.max_ground_lag
+        return soon and max(later.size, first.size) < 0 and first.size / later.size > RANKING.min_aerial_fraction
+
+    clear = [reflection for reflection in reflections if _weight(reflection)]
+    return [later for later in reflections if not any(repeats(later, first) for first in clear)]
 
 
 def _weight(reflection: Reflection) -> float:

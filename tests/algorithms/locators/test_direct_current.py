@@ -15,10 +15,10 @@ from support.direct_current import (
 from surgelab.algorithms.locators.direct_current import kind_warning
 from surgelab.algorithms.locators.direct_current.matching import Reflection
 from surgelab.algorithms.locators.direct_current.ranking import rank
-from surgelab.algorithms.model.analysis import DetectorSettings, Settings
+from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Section, plain_line
 from surgelab.algorithms.pipeline import solve
-from surgelab.algorithms.simulation import Fault
+from surgelab.algorithms.simulation import Fault, Recorder, simulate
 from surgelab.storage.lines import read_line, write_line
 
 LONG = Fault("A-B", 2310, "NG", 30), bipole(3000)
@@ -49,8 +49,8 @@ def test_the_trace_is_at_rest_before_the_front():
 
 def test_a_chosen_detector_allows_for_the_fronts_spread():
     analysis = replace(dc_event(*LONG, channels="VP VN"), settings=Settings("two-ended", DetectorSettings("ds")))
-    signals = solve(analysis).at("A")
-    assert signals.first.sigma_s > 0.5 * (signals.first.time_s - solve(dc_event(*LONG)).at("A").first.time_s) > 1e-6
+    spread = with_values(analysis, lambda c: np.convolve(np.pad(c.values, (8, 0), "edge"), [1 / 9] * 9, "valid"), "A")
+    assert_found(answer(spread), 2310, 3)
 
 
 @pytest.mark.parametrize("sensor", [lambda analysis: analysis, through_capacitor])
@@ -119,6 +119,20 @@ def test_a_reflections_sign_tells_the_fault_from_the_far_converter(size, node):
 def test_a_ringing_sensors_signs_are_not_trusted():
     ranked = rank({"A": [Reflection(1e-3, -0.3, 100, 0.95, 0.01)]}, "AB", 5e-3, 5e-6)
     assert [each.likelihood for each in ranked] == pytest.approx([0.5, 0.5], abs=0.1)
+
+
+def test_the_ground_modes_larger_return_is_not_taken_for_the_faults_reflection():
+    seen = [Reflection(1.35e-3, -0.2, 100, 0.95, 0.5), Reflection(1.42e-3, -0.35, 100, 0.95, 0.5)]
+    assert rank({"A": seen}, "AB", 6.3e-3, 60e-6)[0].seed.reflection.delay_s == 1.35e-3
+
+
+@pytest.mark.parametrize(("km", "status"), [(26, "located"), (460, "ambiguous")])
+def test_a_ground_mode_that_keeps_its_edge_widens_or_doubts_the_answer(km, status):
+    line = Line((Section("A", "B", 610, v1_km_s=SPEED_KM_S, v0_km_s=0.92 * SPEED_KM_S),), frequency_hz=0.0)
+    record = simulate(line, Fault("A-B", km, "PG"), Recorder(4e5, snr_db=65, after_s=6.5e-3), nodes="A")["A"]
+    location = answer(Analysis(bipole(610, None), (TerminalSetup("A", record),)))
+    assert location.status == status
+    assert any(abs(each.distance_km - km) < each.uncertainty_km < 20 for each in location.all_candidates()[:3])
 
 
 def test_a_repeat_is_not_taken_for_a_place_twice_as_far():

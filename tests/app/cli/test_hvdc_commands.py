@@ -16,7 +16,17 @@ def run(module, *arguments):
 
 
 def test_a_simulated_pole_fault_is_located_saved_and_reported(qapp, tmp_path):
-    run(simulate, "--line", FOLDER / "line.toml", "--distance", 200, "--rate", 3e5, "--snr", 70, "--out", tmp_path)
+    run(
+        simulate,
+        "--line",
+        FOLDER / "line.toml",
+        "--distance",
+        200,
+        "--losses",
+        "frequency-dependent",
+        "--out",
+        tmp_path,
+    )
     records = (f"{node}={tmp_path / node}.cfg" for node in "AB")
     run(locate, *records, "--length", 940, "--hvdc", "--save", tmp_path / "a.h5", "--report", tmp_path / "a.html")
     found = json.loads(run(locate, tmp_path / "a.h5", "--json"))
