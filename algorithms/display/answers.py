@@ -141,7 +141,7 @@ def named_node(analysis: Analysis, node: str, letters: int | None = None) -> str
     """A node with its record's station, or else its own, so that a record at the wrong end shows in the answer."""
     recorded = next((station_at(setup) for setup in analysis.terminals if setup.name == node), "")
     station = recorded or (analysis.line.terminal(node).station if analysis.line else "")
-    return f"{node} ({station[:letters]})" if station not in ("", node) else node
+    return Message("{node} ({station})", node=node, station=station[:letters]) if station not in ("", node) else node
 
 
 def front_name(front: Wavefront | Cursor) -> str:

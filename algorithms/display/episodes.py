@@ -79,13 +79,18 @@ def stamp_text(clock: Clock, time_s: float = 0.0) -> str:
 
 
 def episode_stamp(solution: Solution, episode: Episode) -> str:
-    """Its inception by the best clock: to the microsecond where a front marks it, else to the millisecond."""
-    trusted = solution.evidence.timing.trusted if solution.evidence else frozenset()
-    starts_s = episode.starts_s
-    for name in sorted(starts_s, key=lambda name: (name not in trusted, starts_s[name] + solution.offsets_s[name])):
-        if stamp := stamp_text(solution.at(name).setup.record.clock, starts_s[name]):
-            return stamp[:-3] if name in episode.onsets_s else stamp[:-6]
-    return ""
+    """Its inception: to the microsecond where a front marks it, else to the millisecond.
+
+    All the episodes are read off one clock, the best, since the terminals' may keep different zones.
+    """
+    trusted, offsets_s = solution.evidence.timing.trusted if solution.evidence else frozenset(), solution.offsets_s
+    firsts_s = {name: time_s + offsets_s[name] for name, time_s in solution.episodes[0].episode.starts_s.items()}
+    clocks = {s.name: s.setup.record.clock for s in solution.signals if stamp_text(s.setup.record.clock)}
+    if not clocks:
+        return ""
+    name = min(clocks, key=lambda name: (name not in firsts_s, name not in trusted, firsts_s.get(name, 0.0)))
+    start_s = episode.starts_s.get(name, episode_span(episode, offsets_s).start_s - offsets_s[name])
+    return stamp_text(clocks[name], start_s)[: -3 if name in episode.onsets_s else -6]
 
 
 def episode_span(episode: Episode, offsets_s: Mapping[str, float]) -> TimeSpan:

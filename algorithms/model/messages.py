@@ -1,6 +1,7 @@
 """Text for users as values: a template and its parameters, put into a language and a unit only where it is shown."""
 
 import gettext
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
@@ -46,7 +47,7 @@ class Message(str):
     values: Mapping[str, Any]
 
     def __new__(cls, template: str, /, **values: Any) -> Self:
-        message = super().__new__(cls, _filled(template, values, ENGLISH, KILOMETRES))
+        message = super().__new__(cls, _filled(template, values, ENGLISH, KILOMETRES, shown=False))
         message.template, message.values = template, values
         return message
 
@@ -90,12 +91,24 @@ def listed(items: Iterable[str]) -> Message:
     return Message("{items} and {last}", items=joined(", ", first), last=last) if first else joined("", [last])
 
 
-def _filled(template: str, values: Mapping[str, Any], language: Language, unit: DistanceUnit) -> str:
+def isolated(name: str) -> str:
+    """A name that reads from right to left, between Unicode's isolates, so that it reorders no number beside it."""
+    backwards = not name.isascii() and any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in name)
+    return f"\N{FIRST STRONG ISOLATE}{name}\N{POP DIRECTIONAL ISOLATE}" if backwards else name
+
+
+def _filled(
+    template: str, values: Mapping[str, Any], language: Language, unit: DistanceUnit, shown: bool = True
+) -> str:
+    """Only text that is `shown` isolates its names: a message's own value goes into JSON and tables."""
+
     def written(value: object, form: str) -> str:
         if isinstance(value, Distance):
             return f"{language.number(format(value.km / unit.km, form or '.2f'))} {unit.name}{value.per}"
         if isinstance(value, Message):
-            return format(value.render(language, unit), form)
+            return format(value.render(language, unit) if shown else str(value), form)
+        if isinstance(value, str) and shown:
+            return isolated(format(value, form))
         return language.number(format(value, form)) if isinstance(value, Real) else format(value, form)
 
     fields = Formatter().parse(template)

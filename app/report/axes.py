@@ -87,8 +87,11 @@ class Axes:
             if unit:
                 self.drawing.label([TextMark(x, self.bottom + 10, label, anchor="middle")])
 
+    def y_marks(self, factor: float) -> list[tuple[float, str]]:
+        return self.up.ticks(min(26, self.height / 5), factor)
+
     def y_ticks(self, factor: float, *, labelled: bool = True) -> None:
-        for y, label in self.up.ticks(min(26, self.height / 5), factor):
+        for y, label in self.y_marks(factor):
             self.drawing.line((self.left, y), (self.right, y), RULE, 0.3)
             if labelled:
                 self.drawing.label([TextMark(self.left - 5, y + 2.4, label, 7, anchor="end")])

@@ -109,6 +109,7 @@ class Drawing:
             self.add(text)
             left = text.bounds[0]
             self.line((left - 12, y - 2.4), (left - 3, y - 2.4), colour, 1.4)
+            self.taken.append((left - 12, y - 5, left, y))
             right = left - 20
 
 

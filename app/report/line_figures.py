@@ -6,12 +6,13 @@ from itertools import pairwise
 from surgelab.algorithms.display.answers import distance_text, front_name
 from surgelab.algorithms.display.diagram import BOLT, lay_out
 from surgelab.algorithms.display.episodes import surge_place
+from surgelab.algorithms.display.labels import spread
 from surgelab.algorithms.display.prediction import Prediction
 from surgelab.algorithms.display.scale import Scale, time_unit
 from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.lattice import Chain, unfold
 from surgelab.algorithms.model.line import Line, Place
-from surgelab.algorithms.model.location import Location
+from surgelab.algorithms.model.location import Location, Wavefront
 from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
@@ -21,6 +22,8 @@ from surgelab.report.drawing import WIDTH, Anchor, Box, Dot, Drawing, Point, Str
 from surgelab.report.wording import on_line
 
 MARGIN = 26.0
+TICKS_WIDTH, NAMES_WIDTH = 24.0, 92.0
+"""The fronts are named in the margins, clear of the waves."""
 LATTICE_HEIGHT = 230.0
 MAX_PANELS = 3
 Offset = tuple[float, float, Anchor]
@@ -130,15 +133,17 @@ def lattice(solution: Solution, prediction: Prediction, unit: DistanceUnit) -> D
     fault_s = prediction.fault_s
     fronts_s = [front.time_s - fault_s[front.terminal] for front in solution.wavefronts if front.terminal in fault_s]
     end_s = min(1.15 * max([prediction.horizon_s / 2, *fronts_s]), prediction.horizon_s)
-    drawing, left, gap = Drawing(LATTICE_HEIGHT + 34), 40.0, 22.0
+    drawing, left, gap = Drawing(LATTICE_HEIGHT + 34), TICKS_WIDTH + NAMES_WIDTH, 22.0
     total_km = sum(chain.length_km for chain in chains)
     fractions = [max(chain.length_km / total_km, 0.25) for chain in chains]
     factor, time_name = time_unit(end_s)
-    drawing.add(TextMark(left - 12, 10, time_name, anchor="end", bold=True))
+    drawing.add(TextMark(TICKS_WIDTH - 3, 10, time_name, anchor="end", bold=True))
     for chain, fraction in zip(chains, fractions, strict=True):
-        width = fraction / sum(fractions) * (WIDTH - 46 - gap * (len(chains) - 1))
+        width = fraction / sum(fractions) * (WIDTH - TICKS_WIDTH - 2 * NAMES_WIDTH - gap * (len(chains) - 1))
         axes = Axes(drawing, left, 20, width, LATTICE_HEIGHT, (0, chain.length_km), (0, end_s), downwards=True)
-        axes.y_ticks(factor, labelled=chain is trunk)
+        axes.y_ticks(factor, labelled=False)
+        for y, words in axes.y_marks(factor) if chain is trunk else ():
+            drawing.label([TextMark(TICKS_WIDTH - 3, y + 2.4, words, 7, anchor="end")])
         axes.x_ticks(1 / unit.km, unit.name)
         _waves(axes, chain, prediction, surge=surge_place(solution.location) is not None)
         _nodes(axes, chain, solution, prediction, unit, on_trunk=chain is trunk)
@@ -174,11 +179,26 @@ def _nodes(
         x = axes.across.pixel(chain.node_km(node))
         drawing.line((x, axes.top), (x, axes.bottom), MUTED, 1.1 if node in prediction.fault_s else 0.4)
         _label_near(drawing, (x, axes.top), TextMark(0, 0, shortened(node, 90, 9), 9, INK, bold=True), ABOVE)
-    for front in sorted(solution.wavefronts, key=lambda front: not front.used):
-        fault_s = prediction.fault_s.get(front.terminal)
-        if front.terminal in measured and fault_s is not None and axes.up.holds(front.time_s - fault_s):
-            x, y = axes.across.pixel(chain.node_km(front.terminal)), axes.up.pixel(front.time_s - fault_s)
-            colour, name = ORANGE if front.by_hand else PURPLE, shortened(render(front_name(front), unit), 110, 7.5)
-            inwards = 7 if x < axes.left + axes.width / 2 else -7
-            drawing.label([flag(x, inwards, y + 2.5, name, colour, front.used)], backing=PAPER)
-            drawing.add(Dot(x, y, 2.6, colour if front.used else PAPER, colour))
+    for node in (node for node in measured if node in prediction.fault_s):
+        fronts = (front for front in solution.wavefronts if front.terminal == node)
+        timed = sorted(((front.time_s - prediction.fault_s[node], front) for front in fronts), key=lambda pair: pair[0])
+        shown = [(axes.up.pixel(time_s), front) for time_s, front in timed if axes.up.holds(time_s)]
+        _fronts(drawing, axes.across.pixel(chain.node_km(node)), shown, (axes.top, axes.bottom), unit)
+
+
+def _fronts(
+    drawing: Drawing, x: float, fronts: list[tuple[float, Wavefront]], ys: tuple[float, float], unit: DistanceUnit
+) -> None:
+    """A terminal between the panels has no margin, and its fronts go by their dots alone."""
+    side = -1 if x < TICKS_WIDTH + NAMES_WIDTH + 1 else 1 if x > WIDTH - NAMES_WIDTH - 1 else 0
+    tops = spread([y for y, _ in fronts], [6.0] * len(fronts), ys[0] - 3, ys[1])
+    for (y, front), top in zip(fronts, tops, strict=True):
+        colour, name = ORANGE if front.by_hand else PURPLE, render(front_name(front), unit)
+        if side:
+            drawing.line((x, y), (x + 7 * side, top + 3), colour, 0.4)
+            drawing.add(
+                flag(x, 8 * side, top + 5.5, shortened(name, NAMES_WIDTH - 10, 7.5, front.used), colour, front.used)
+            )
+    for y, front in sorted(fronts, key=lambda pair: pair[1].used):
+        colour = ORANGE if front.by_hand else PURPLE
+        drawing.add(Dot(x, y, 2.6, colour if front.used else PAPER, colour))

@@ -5,6 +5,7 @@ from dataclasses import fields
 from datetime import datetime
 
 from surgelab.algorithms.detectors import DETECTORS
+from surgelab.algorithms.display.prediction import solved_line
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import TerminalSetup
@@ -36,7 +37,7 @@ def provenance(solution: Solution, unit: DistanceUnit) -> Iterator[Block]:
         yield Table((tr("Terminal"), *(setup.name for setup in setups)), rows)
     yield from further_records(solution)
     if analysis.line:
-        yield from (Heading(tr("Line")), *_line(analysis.line, unit))
+        yield from (Heading(tr("Line")), *_line(analysis.line, solved_line(solution) or analysis.line, unit))
     files = tuple(
         (setup.name, file.name, file.sha256) for setup in analysis.terminals for r in setup.records for file in r.files
     )
@@ -128,7 +129,8 @@ def _reading(signals: Signals) -> dict[str, str]:
     }
 
 
-def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:
+def _line(line: Line, solved: Line, unit: DistanceUnit) -> Iterator[Block]:
+    """With the speeds that the answer was worked out with, which are those of `solved`."""
     constants = {
         text: number for number, text in enumerate(dict.fromkeys(filter(None, map(_constants, line.sections))), 1)
     }
@@ -137,12 +139,12 @@ def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:
             section.name,
             section.kind,
             unit.text(section.length_km, ".6g"),
-            _speed(describe_speed(section.speed_km_s()), section.v1_km_s),
-            _speed(Message("{speed:,.0f}", speed=Distance(section.speed_km_s("ground"), "/s")), section.v0_km_s),
+            _speed(describe_speed(used.speed_km_s()), section.v1_km_s, used.v1_km_s),
+            _speed(Message("{speed:,.0f}", speed=Distance(used.speed_km_s("ground"), "/s")), section.v0_km_s),
             str(len(section.towers) or "–"),
             tr("set {number}", number=constants[text]) if (text := _constants(section)) else "–",
         )
-        for section in line.sections
+        for section, used in zip(line.sections, solved.sections, strict=True)
     )
     speeds = tr("Aerial speed"), tr("Ground-mode speed")
     yield Table((tr("Section"), tr("Kind"), tr("Length"), *speeds, tr("Towers"), tr("Constants")), rows, (2,))
@@ -151,7 +153,9 @@ def _line(line: Line, unit: DistanceUnit) -> Iterator[Block]:
         yield Paragraph("\n".join(sets), muted=True)
 
 
-def _speed(text: str, given_km_s: float | None) -> str:
+def _speed(text: str, given_km_s: float | None, used_km_s: float | None = None) -> str:
+    if used_km_s and not given_km_s:
+        return Message("{speed}, measured", speed=text)
     return text if given_km_s else Message("{speed}, assumed", speed=text)
 
 

@@ -41,7 +41,8 @@ def traces_figure(end: RelayEnd, span_s: Range, cursors: Sequence[Instant]) -> D
     return drawing
 
 
-def impedance_figure(view: ImpedanceView, plot_s: float) -> Drawing:
+def impedance_figure(view: ImpedanceView, plot_s: float, until_s: float) -> Drawing:
+    """With dots at `plot_s`."""
     (middle, half), side = view.square(plot_s), HALF - LEFT - 16
     drawing = Drawing(TITLE_HEIGHT + side + AXIS_HEIGHT)
     xs, ys = (middle.real - half, middle.real + half), (middle.imag - half, middle.imag + half)
@@ -52,15 +53,15 @@ def impedance_figure(view: ImpedanceView, plot_s: float) -> Drawing:
         axes.x_ticks(1.0, "R [Ω]")
         axes.y_ticks(1.0)
         axes.frame()
-        _draw_plane(axes, plane, plot_s)
+        _draw_plane(axes, plane, plot_s, until_s)
     return drawing
 
 
-def _draw_plane(axes: Axes, plane: Plane, plot_s: float) -> None:
+def _draw_plane(axes: Axes, plane: Plane, plot_s: float, until_s: float) -> None:
     for zone in plane.zones:
         _path(axes, zone.outline, MUTED, 0.6, 2.5 * zone.setting.reverse)
     _path(axes, np.array([0, *(ohm for _, ohm in plane.line)], dtype=np.complex128), INK, 1.4)
-    for locus, colour in zip(plane.loci, PHASE_COLOURS, strict=True):
+    for locus, colour in zip(plane.until(until_s), PHASE_COLOURS, strict=True):
         _path(axes, locus, colour)
     for ohm, colour in zip(plane.at(plot_s), PHASE_COLOURS, strict=True):
         _dot(axes, ohm, colour)

@@ -1,5 +1,6 @@
 """A PDF that writes plain text in any script, and draws a figure's marks."""
 
+import re
 import unicodedata
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from fpdf.fonts import TTFFont
 from surgelab.report import fonts
 from surgelab.report.drawing import ANCHOR_FRACTION, Anchor, Box, Dot, Drawing, Stroke, TextMark
 
+ISOLATED_NAME = "\N{FIRST STRONG ISOLATE}.*?\N{POP DIRECTIONAL ISOLATE}"
 FAMILY = "report"
 # The formulas' signs that the typeface lacks, for a server with no fonts of its own.
 PLAIN_SIGNS = {"∠": " at ", "ᴴ": "^H", "ₙ": "_n", "⌊": "floor(", "⌋": ")"}
@@ -47,6 +49,9 @@ class PdfSheet(FPDF):
             # A cell's baseline lies 0.3 of the font's size below its middle.
             self.set_xy(text.x - width * ANCHOR_FRACTION[text.anchor], text.y - 0.8 * text.size)
             self.cell(width, text.size, shown)
+            # After text in a stand-in font, fpdf2 takes the typeface to be selected when it is not.
+            if not shown.isascii():
+                self.current_font_is_set_on_page = False
 
     def wrap(self, text: str, width: float, size: float, bold: bool = False) -> list[str]:
         shown = self._prepare(text, size, bold)
@@ -108,5 +113,5 @@ class PdfSheet(FPDF):
 
 def reading_anchor(text: str) -> Anchor:
     """A paragraph that starts in Arabic or Hebrew is set against the right margin."""
-    directions = (unicodedata.bidirectional(character) for character in text)
+    directions = (unicodedata.bidirectional(character) for character in re.sub(ISOLATED_NAME, "", text))
     return "start" if next((d for d in directions if d in ("L", "R", "AL")), "L") == "L" else "end"

@@ -15,6 +15,7 @@ from surgelab.algorithms.display.scale import Unit, duration_text
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.location import Wavefront
+from surgelab.algorithms.model.messages import isolated
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
@@ -103,7 +104,8 @@ def close_ups(solution: Solution) -> Drawing | None:
         span_s, left, top = (-reach_s, reach_s), along * step + LEFT, down * height + TITLE_HEIGHT
         axes = Axes(drawing, left, top, step - LEFT, ROW_HEIGHT + 6, span_s, value_range([curve], span_s))
         factor, unit = _mode_unit(signals).suited(max(map(abs, axes.ys)))
-        axes.title(f"{front.terminal}: {render(front_name(front))} [{unit}]".removesuffix(" []"), axes.width)
+        title = f"{isolated(front.terminal)}: {render(front_name(front))} [{unit}]"
+        axes.title(title.removesuffix(" []"), axes.width)
         axes.grid(factor)
         axes.plot(curve, 0.7, dots=True)
         x, style = axes.across.pixel(0.0), (0.7, 0.0) if front.used else (0.5, 2.5)

@@ -4,6 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from surgelab.algorithms.display.episodes import HEADINGS, episode_rows
+from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.text import render, tr
 from surgelab.widgets.controls import Text, column, plain_tip, sentence
 from surgelab.widgets.panels.panel import Panel
@@ -51,7 +52,8 @@ class EpisodeList(Panel):
                     item.setToolTip(k, plain_tip("\n".join(filter(None, (cells[-1], sentence(stages))))))
                 if index == chosen:
                     table.setCurrentItem(item)
-                    self.stages.say(sentence(stages))
+                    # On relay records the plots flag them.
+                    self.stages.say(sentence(stages) if resolves_waves(solution) else "")
         table.setHeaderHidden(len(rows) == 1)
         table.setFocusPolicy(Qt.FocusPolicy.StrongFocus if len(rows) > 1 else Qt.FocusPolicy.NoFocus)
         header_px = 0 if len(rows) == 1 else table.header().sizeHint().height()

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu
 from surgelab.algorithms.display.scale import TimeSpan, duration_text
 from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.line import Place
+from surgelab.algorithms.model.messages import isolated
 from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.canvas import ZOOM_PER_NOTCH, Canvas, Drag, Modifiers, notches
 from surgelab.widgets.plots.keys import PAN_FRACTION
@@ -176,5 +177,5 @@ class LatticeCanvas(Canvas):
                 parts.append(arrival_text(arrival))
         else:
             place = frame.place_at(point.x())
-            parts.append(f"{place.section}  {language().number(self.content.unit.text(place.distance_km))}")
+            parts.append(f"{isolated(place.section)}  {language().number(self.content.unit.text(place.distance_km))}")
         return GAP.join(parts)

@@ -7,7 +7,7 @@ from surgelab.algorithms.display.scale import duration_text
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.lattice import FAULT, Arrival
 from surgelab.algorithms.model.location import Wavefront
-from surgelab.algorithms.model.messages import joined
+from surgelab.algorithms.model.messages import isolated, joined
 from surgelab.algorithms.picking.tracing import TRACING
 from surgelab.widgets.plots.drags import offered_episode
 from surgelab.widgets.plots.flags import Flag, is_parked, name_of, role_words
@@ -43,10 +43,10 @@ def pointer_text(model: PlotModel, frame: Frame, overlay: Overlay, point: QPoint
         return tr(
             "{channel}: one of {count} status channels; scroll here for more", channel=strip.row.title, count=count
         )
-    parts = [strip.row.terminal, model.axis().text(frame.time.value(point.x()))]
+    parts = [isolated(strip.row.terminal), model.axis().text(frame.time.value(point.x()))]
     for curve in strip.row.curves:
         if (value := curve.value_at(strip.time.value(point.x()))) is not None:
-            parts.append(f"{curve.name} {strip.row.unit.text(value)}".strip())
+            parts.append(f"{isolated(curve.name)} {strip.row.unit.text(value)}".strip())
     return GAP.join(parts)
 
 
@@ -91,7 +91,7 @@ def _protection_pair(model: PlotModel, selected: Wavefront | None) -> list[Wavef
 
 def arrival_text(arrival: Arrival) -> str:
     fault = tr("fault")
-    route = " → ".join(fault if node == FAULT else node for node in (FAULT, *arrival.turns, arrival.node))
+    route = " → ".join(fault if node == FAULT else isolated(node) for node in (FAULT, *arrival.turns, arrival.node))
     name = role_words(arrival.role)[0] if arrival.role else tr("later reflection")
     return tr("Predicted {wave}: {route}", wave=name, route=arrival.node if arrival.role == "neighbour" else route)
 
@@ -105,7 +105,7 @@ def _overview_text(episode: int | None) -> str:
 def _cursor_text(model: PlotModel, front: Wavefront) -> str:
     # The flag under a drag is the one that was picked up; the cursor has moved on since.
     front = model.cursor(front.key) or front
-    name = f"{front.terminal} {name_of(model, front)}"
+    name = f"{isolated(front.terminal)} {name_of(model, front)}"
     if milestone := model.milestones.get(front.key):
         name = render(joined(": ", [name, milestone.detail]))
     elif is_parked(front):
@@ -117,7 +117,7 @@ def _cursor_text(model: PlotModel, front: Wavefront) -> str:
 
 def _short_name(model: PlotModel, front: Wavefront) -> str:
     name, half = front.terminal, LONGEST_NAME // 2
-    name = name if len(name) <= LONGEST_NAME + 1 else f"{name[:half]}…{name[-half:]}"
+    name = isolated(name if len(name) <= LONGEST_NAME + 1 else f"{name[:half]}…{name[-half:]}")
     if front.key in model.milestones:
         return f"{name} {name_of(model, front)}"
     return f"{name} {role_words(front.role)[1]}{front.node if front.role == 'marker' else ''}"

@@ -16,7 +16,7 @@ from surgelab.widgets.plots import drags, editing, keys, painting
 from surgelab.widgets.plots.canvas import ZOOM_PER_NOTCH, Canvas, Drag, Modifiers, notches
 from surgelab.widgets.plots.dialogs import CursorDialog, ask_note
 from surgelab.widgets.plots.flags import Flag, cursor_name
-from surgelab.widgets.plots.frame import Band, Frame, Strip, lay_out
+from surgelab.widgets.plots.frame import MARGIN_PX, Band, Frame, Strip, lay_out
 from surgelab.widgets.plots.notes import Pin
 from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
 from surgelab.widgets.plots.plot_model import PlotModel
@@ -70,7 +70,7 @@ class SignalCanvas(Canvas):
         self.state_bar.setRange(0, self.frame.hidden_states)
         self.state_bar.setPageStep(len(self.frame.states))
         pane = self.frame.pane.toRect()
-        self.state_bar.setGeometry(0, pane.top(), self.state_bar.sizeHint().width(), pane.height())
+        self.state_bar.setGeometry(pane.right() + 1, pane.top(), MARGIN_PX + 1, pane.height())
         self.state_bar.setVisible(self.frame.hidden_states > 0)
         self.hover()
 

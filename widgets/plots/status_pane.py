@@ -33,8 +33,8 @@ def _paint_bars(painter: QPainter, strip: Strip) -> None:
     """A bar from the first sample that is on to the first that is off."""
     area, colour = strip.area, strip.row.curves[0].colour
     for on, off in _runs(strip):
-        painter.fillRect(QRectF(on, area.top() + 1, max(off - on, 1.0), area.height() - 2), painting.tint(colour, 0.3))
-        painter.fillRect(QRectF(on, area.bottom() - 3, max(off - on, 1.0), 2), painting.tint(colour))
+        bar = QRectF(on, area.top() + 1, max(off - on, 1.0), area.height() - 2)
+        painter.fillRect(bar, painting.tint(colour, 0.35))
 
 
 def _runs(strip: Strip) -> Iterable[tuple[float, float]]:

@@ -16,13 +16,15 @@ from surgelab.widgets.relay.page import AXIS_PX, CursorPage
 from surgelab.widgets.theme import colours
 
 BAR_WIDTH = 0.26
+LEAST_SCALE = 0.02
+"""Of the fundamental, so that the noise of a clean wave stays low."""
 
 
 class HarmonicsPage(CursorPage):
     def __init__(self) -> None:
         super().__init__()
         self.quantity = Choice(tr("Quantity"))
-        self.quantity.setMinimumContentsLength(10)
+        self.quantity.setMinimumContentsLength(12)
         self.quantity.chosen.connect(self.redraw)
         self.bars, self.table = ThemedPlot(name=tr("Harmonics")), Listing(tr("Harmonics"))
         self.bars.setMouseEnabled(False, False)
@@ -45,18 +47,17 @@ class HarmonicsPage(CursorPage):
         headings, rows = found.table()
         self.table.show_rows(headings, rows, range(1, len(headings)))
         self.table.fit_height(len(rows))
-        self.note.say(render(found.note(self.active.title)))
+        self.note.say(render(found.note(self.active.plot_s)))
 
     def _draw_bars(self, found: Harmonics) -> None:
-        # The fundamental would dwarf the rest.
-        percents = np.delete(np.nan_to_num(found.percents), 1, axis=1)
-        places = np.arange(percents.shape[1])
-        for k, (heights, colour) in enumerate(zip(percents, colours().phases, strict=True)):
-            bars = pg.BarGraphItem(
-                x=places + (k - 1) * BAR_WIDTH, height=heights, width=BAR_WIDTH, brush=colour, pen=None
-            )
-            self.bars.addItem(bars)
+        # The fundamental would dwarf the rest; and in per cent, so would a healthy phase's.
+        sizes = np.delete(found.sizes, 1, axis=1)
+        top = max(1.08 * float(sizes.max()), LEAST_SCALE * float(found.sizes[:, 1].max())) or 1.0
+        (factor, unit), places = found.unit.suited(top), np.arange(sizes.shape[1])
+        for k, (heights, colour) in enumerate(zip(sizes * factor, colours().phases, strict=True)):
+            xs = places + (k - 1) * BAR_WIDTH
+            self.bars.addItem(pg.BarGraphItem(x=xs, height=heights, width=BAR_WIDTH, brush=colour, pen=None))
         self.bars.getAxis("bottom").setTicks([[(k, str(k + 1) if k else tr("DC")) for k in places.tolist()]])
-        self.bars.setRange(xRange=(-0.6, len(places) - 0.4), yRange=(0, max(1.08 * percents.max(), 1.0)), padding=0)
-        self.bars.set_labels(tr("Order"), tr("% of the fundamental"))
+        self.bars.setRange(xRange=(-0.6, len(places) - 0.4), yRange=(0, top * factor), padding=0)
+        self.bars.set_labels(tr("Order"), unit)
         set_legend(self.bars, *zip(found.names, colours().phases, strict=True))

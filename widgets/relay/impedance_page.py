@@ -9,11 +9,11 @@ from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
 from surgelab.algorithms.display.relay.loci import LOOP_TITLES, Plane, impedance_view
 from surgelab.algorithms.display.scale import TimeSpan
 from surgelab.algorithms.display.text import render, tr
-from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import column, link, row
 from surgelab.widgets.locators.page import set_legend
 from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.plots.painting import tint
 from surgelab.widgets.relay.listing import Listing
 from surgelab.widgets.relay.page import CursorPage
 from surgelab.widgets.relay.zones_dialog import ZonesDialog
@@ -44,7 +44,7 @@ class ImpedancePage(CursorPage):
     def draw(self, solution: Solution, end: RelayEnd, span: TimeSpan) -> None:
         self._end, view = end, impedance_view(solution.analysis, end, span)
         for plane, plot, table in zip(view.planes, self.plots, self.tables, strict=True):
-            _draw_plane(plot, plane, plane.at(self.active.plot_s))
+            _draw_plane(plot, plane, self.active.plot_s)
             rows = plane.rows(self.active.plot_s)
             table.show_rows((tr("Loop"), self.active.label, tr("Inside") if plane.zones else ""), rows, (1,))
             table.fit_height(len(rows))
@@ -68,7 +68,7 @@ class ImpedancePage(CursorPage):
             dialog.open()
 
 
-def _draw_plane(plot: ThemedPlot, plane: Plane, ohms: Complexes) -> None:
+def _draw_plane(plot: ThemedPlot, plane: Plane, plot_s: float) -> None:
     palette = colours()
     plot.plotItem.clear()
     for angle in (0, 90):
@@ -82,9 +82,12 @@ def _draw_plane(plot: ThemedPlot, plane: Plane, ohms: Complexes) -> None:
     plot.plot(line.real, line.imag, pen=pg.mkPen(palette.text, width=2), antialias=True)
     for node, ohm in plane.line[-1:]:
         _label(plot, node, ohm, palette.text, (-0.1, 0.6))
-    for locus, ohm, colour in zip(plane.loci, ohms, palette.phases, strict=True):
-        if np.isfinite(locus).any():
-            plot.plot(locus.real, locus.imag, pen=colour, connect="finite", antialias=True)
+    # The way up to the cursor stands out from what follows, which the opening breaker tangles.
+    for loci, opacity in ((plane.loci, 0.2), (plane.until(plot_s), 1.0)):
+        for locus, colour in zip(loci, palette.phases, strict=True):
+            if np.isfinite(locus).any():
+                plot.plot(locus.real, locus.imag, pen=pg.mkPen(tint(colour, opacity)), connect="finite", antialias=True)
+    for ohm, colour in zip(plane.at(plot_s), palette.phases, strict=True):
         if np.isfinite(ohm):
             plot.addItem(pg.ScatterPlotItem([ohm.real], [ohm.imag], size=10, pen=palette.background, brush=colour))
     plot.set_labels("R, Ω", "X, Ω")

@@ -20,10 +20,11 @@ from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Text, column, plain_tip, row
 from surgelab.widgets.locators.page import Page, clear_except, offer
 from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.plots.painting import tint
 from surgelab.widgets.theme import colours
 
 AXIS_PX = 54
-STRIP_PX = 132
+STRIP_PX = 116
 STRIP_COLUMNS = 2000
 
 
@@ -32,6 +33,7 @@ class CursorStrip(ThemedPlot):
 
     moved = Signal(int, float, bool)
     """The cursor's index, its plot time, and whether a drag goes on."""
+    chosen = Signal()
 
     def __init__(self) -> None:
         super().__init__(name=tr("Cursors"))
@@ -39,6 +41,9 @@ class CursorStrip(ThemedPlot):
         self.active = 1
         self._shown: object = None
         self._step_s = 1e-3
+        self._window = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
+        self._window.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        self.addItem(self._window, ignoreBounds=True)
         self.setFixedHeight(STRIP_PX)
         self.setMouseEnabled(y=False)
         self.plotItem.hideButtons()
@@ -64,17 +69,21 @@ class CursorStrip(ThemedPlot):
             if not line.moving:
                 line.setBounds(whole_ms)
                 line.setValue(1e3 * cursor.plot_s)
+        last_ms = 1e3 * cursors[self.active].plot_s
+        self._window.setRegion((last_ms - 1e3 / end.traces.frequency_hz, last_ms))
+        self._window.setBrush(tint(colours().cursor, 0.12))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if self.lines and (way := {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(event.key())):
             self._move(self.active, self.lines[self.active].value() + way * 1e3 * self._step_s)
         elif self.lines and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self.active = (self.active + 1) % len(self.lines)
+            self.chosen.emit()
         else:
             super().keyPressEvent(event)
 
     def _draw_waves(self, end: RelayEnd, span: TimeSpan) -> None:
-        clear_except(self, *self.lines)
+        clear_except(self, self._window, *self.lines)
         phases, self._step_s = list(end.sets.values())[-1], end.traces.step_s
         first, last = ((time_s - end.offset_s) * phases.rate_hz for time_s in (span.start_s, span.end_s))
         peak = max(float(np.abs(v[max(int(first), 0) : max(int(last), 0) + 1]).max(initial=0.0)) for v in phases.values)
@@ -90,8 +99,8 @@ class CursorStrip(ThemedPlot):
         self.setRange(xRange=(1e3 * span.start_s, 1e3 * span.end_s), yRange=(-1.05 * top, 1.55 * top), padding=0)
 
     def _cursor(self, index: int) -> pg.InfiniteLine:
-        # The first is usually just left of the second, so its name hangs away from it.
-        anchors = [(1, 0), (1, 0)] if index == 0 else [(0, 0), (1, 0)]
+        # The first is usually just left of the second, so their names hang away from each other.
+        anchors = [(1, 0) if index == 0 else (0, 0)] * 2
         line = pg.InfiniteLine(movable=True, label=" ", labelOpts={"position": 1.0, "anchors": anchors})
         line.setCursor(Qt.CursorShape.SplitHCursor)
         line.setZValue(10)
@@ -121,6 +130,7 @@ class CursorPage(Page):
         self.times.setWordWrap(False)
         self.cursors: list[Instant] = []
         self.strip.moved.connect(self._move)
+        self.strip.chosen.connect(self.redraw)
 
     def lay_out(self, tools: Sequence[QWidget], body: QWidget | QLayout, *below: QWidget | QLayout) -> None:
         layout = column(row(self.terminal, *tools, None, self.times), self.strip, body, *below, self.note, margin=6)

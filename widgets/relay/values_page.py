@@ -15,7 +15,7 @@ class ValuesPage(CursorPage):
     def __init__(self) -> None:
         super().__init__()
         self.side = Choice(tr("Units"), [(tr("Primary"), False), (tr("Secondary"), True)])
-        self.side.setMinimumContentsLength(10)
+        self.side.setMinimumContentsLength(12)
         self.side.chosen.connect(self.redraw)
         self.table = Listing(tr("Values at the cursors"))
         self.lay_out([self.side], self.table)

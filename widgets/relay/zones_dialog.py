@@ -27,6 +27,7 @@ class ZonesDialog(QDialog):
         self.rows: list[dict[str, Any]] = []
         self._secondary = end.unit("voltage", secondary=True).gain / end.unit("current", secondary=True).gain
         self.side = Choice(tr("Units"), [(tr("Primary ohms"), False), (tr("Secondary ohms"), True)])
+        self.side.setMinimumContentsLength(18)
         self.side.setEnabled(self._secondary != 1)
         self.side.chosen.connect(self._fill)
         self.add = link(tr("Add a zone"), tr("For the ground loops and for the phase loops."), self._add)
@@ -38,7 +39,7 @@ class ZonesDialog(QDialog):
         hint = tr("The reach lies along the line's angle. A resistive reach makes a quadrilateral of the mho circle.")
         tools = row(self.add, self.restore, None, self.side)
         self.setLayout(column(tools, sheet, Text(hint, "muted"), dialog_buttons(self), spacing=8, margin=10))
-        self.resize(92 * self.fontMetrics().averageCharWidth(), 28 * self.fontMetrics().height())
+        self.resize(108 * self.fontMetrics().averageCharWidth(), 28 * self.fontMetrics().height())
         self._fill()
 
     def accept(self) -> None:

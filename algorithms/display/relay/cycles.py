@@ -7,11 +7,12 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes, Floats, Integers
 from surgelab.algorithms.model.line import Rotation
-from surgelab.algorithms.signals.phasors.fit import CURRENTS, HIGHEST_HARMONIC, VOLTAGES, Waveforms
+from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms
 from surgelab.algorithms.signals.phasors.rotation import sequences
 
+HIGHEST_ORDER = 15
 WINDOW_CYCLES = 1.25
-"""What a phasor rests on: the filter's cycle, and the quarter between its two outputs."""
+"""What the cosine filter rests on: a cycle, and the quarter between its two outputs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,8 @@ class CycleTraces:
     frequency_hz: float
     phasors: Complexes
     """R.m.s., with angle zero for a cosine that peaks at the record's first sample."""
+    filtered: Complexes
+    """The same as a relay's elements have it, with most of a decaying offset kept out."""
     rms: Floats
     """Of the whole waveform, with its offset and harmonics."""
     rotation: Rotation = "ABC"
@@ -47,31 +50,42 @@ class CycleTraces:
         return index if 0 <= index < self.rms.shape[1] else None
 
     def turning(self, times_s: Floats) -> Complexes:
-        """The phasors at any times, with angle zero for a cosine that peaks then. NaN outside the record."""
-        rows = [np.interp(times_s, self.times_s, row, left=np.nan, right=np.nan) for row in self.phasors]
+        """The filtered phasors at any times, with angle zero for a cosine that peaks then. NaN outside the record."""
+        rows = [np.interp(times_s, self.times_s, row, left=np.nan, right=np.nan) for row in self.filtered]
         return np.asarray(np.array(rows) * np.exp(2j * np.pi * self.frequency_hz * times_s))
 
 
 def cycle_traces(waves: Waveforms, frequency_hz: float) -> CycleTraces:
-    """By the cosine filter of numerical relays, which passes over most of a decaying offset.
+    """The fundamental is (a − j·b)/√2, of a·cos ωt + b·sin ωt about the middle of the last cycle.
 
-    y(t) is the fundamental's cosine part about the middle of the last cycle. With θ = ω·τ for τ about a quarter cycle,
-    the phasor there is [y(t) + j·(y(t − τ) − y(t)·cos θ) / sin θ] / √2.
+    The cosine filter of numerical relays drops b, which an offset spoils most, and takes a at two times τ ≈ T/4 apart:
+    [a(t) + j·(a(t − τ) − a(t)·cos ωτ) / sin ωτ] / √2.
     """
     period = waves.rate_hz / frequency_hz
     count, lag, step_rad = round(period), round(period / 4), 2 * np.pi / period
-    from_middle = np.arange(count) - (count - 1) / 2
-    # Fitted by least squares, the kernel rejects the harmonics though a cycle is no whole number of samples.
-    orders = np.arange(min(HIGHEST_HARMONIC, (count - 1) // 2) + 1)
-    kernel = np.linalg.pinv(np.cos(step_rad * np.outer(from_middle, orders)))[1]
-    cosine = np.array([np.convolve(row, kernel, "valid") for row in waves.values])
+    terms = fourier_terms(period)
+    kernels = terms[1], terms[len(terms) // 2 + 1]
+    cosine, sine = (np.array([np.correlate(row, kernel, "valid") for row in waves.values]) for kernel in kernels)
     now, earlier = cosine[:, lag:], cosine[:, :-lag]
-    sine = (earlier - now * np.cos(lag * step_rad)) / np.sin(lag * step_rad)
+    quadrature = (earlier - now * np.cos(lag * step_rad)) / np.sin(lag * step_rad)
     lasts = np.arange(count - 1 + lag, waves.values.shape[1])
     middles_s = waves.start_s + (lasts - (count - 1) / 2) / waves.rate_hz
-    phasors = (now + 1j * sine) * np.exp(-2j * np.pi * frequency_hz * middles_s) / np.sqrt(2)
+    turn = np.exp(-2j * np.pi * frequency_hz * middles_s) / np.sqrt(2)
     rms = np.array([_rms(row, lasts, period) for row in waves.values])
-    return CycleTraces(waves.time_s(int(lasts[0])), 1 / waves.rate_hz, frequency_hz, phasors, rms)
+    phasors, filtered = (now - 1j * sine[:, lag:]) * turn, (now + 1j * quadrature) * turn
+    return CycleTraces(waves.time_s(int(lasts[0])), 1 / waves.rate_hz, frequency_hz, phasors, filtered, rms)
+
+
+def fourier_terms(period: float) -> Floats:
+    """Turns a cycle of `period` samples into c, a₁ … a_n, b₁ … b_n of c + Σ (a_h·cos hωt + b_h·sin hωt).
+
+    By least squares, for orders below half the sampling rate. Where `period` is whole, it is the Fourier transform.
+    """
+    count = round(period)
+    orders = np.arange(1, min(HIGHEST_ORDER, (count - 1) // 2) + 1)
+    angles = np.outer(2 * np.pi * (np.arange(count) - (count - 1) / 2) / period, orders)
+    basis = np.hstack([np.ones((count, 1)), np.cos(angles), np.sin(angles)])
+    return np.linalg.solve(basis.T @ basis, basis.T)
 
 
 def _rms(values: Floats, lasts: Integers, period: float) -> Floats:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surgelab.algorithms.display.episodes import milliseconds
+from surgelab.algorithms.display.relay.cycles import fourier_terms
 from surgelab.algorithms.display.relay.ends import RelayEnd
 from surgelab.algorithms.display.relay.values import LEAST_FRACTION, MISSING
 from surgelab.algorithms.display.scale import Unit
@@ -12,7 +14,6 @@ from surgelab.algorithms.model.analysis import Quantity
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.messages import Message
 
-HIGHEST_ORDER = 15
 LISTED_ORDERS = (2, 3, 4, 5, 7)
 """Those that relays restrain on, and that tell inrush, saturation and overexcitation apart."""
 
@@ -36,11 +37,10 @@ class Harmonics:
         """THD = √(Σ X_h²) / X₁, from the second harmonic to the highest taken."""
         return np.asarray(np.sqrt((self.percents[:, 2:] ** 2).sum(axis=1)))
 
-    def note(self, where: str) -> Message:
+    def note(self, plot_s: float) -> Message:
         return Message(
-            "Over the cycle that ends at the cursor ({cursor}), up to order {order}. "
-            "A decaying offset shows in the low orders too.",
-            cursor=where,
+            "Over the cycle that ends at {time}, up to order {order}. A decaying offset shows in the low orders too.",
+            time=milliseconds(plot_s),
             order=self.sizes.shape[1] - 1,
         )
 
@@ -58,20 +58,15 @@ class Harmonics:
 
 
 def harmonics_at(end: RelayEnd, quantity: Quantity, plot_s: float) -> Harmonics | None:
-    """x(t) = c + Σ (a_h·cos hωt + b_h·sin hωt) by least squares, for orders below half the sampling rate.
-
-    With a whole number of samples a cycle this is the discrete Fourier transform. None outside the record.
-    """
+    """None where the record holds no whole cycle before that time."""
     phases = end.sets[quantity]
     period = phases.rate_hz / end.traces.frequency_hz
     count, last = round(period), round((plot_s - end.offset_s) * phases.rate_hz)
     if not count - 1 <= last < len(phases.values[0]):
         return None
-    highest = min(HIGHEST_ORDER, (count - 1) // 2)
-    angles = np.outer(2 * np.pi * np.arange(count) / period, np.arange(1, highest + 1))
-    basis = np.hstack([np.ones((count, 1)), np.cos(angles), np.sin(angles)])
     window = np.array([values[last + 1 - count : last + 1] for values in phases.values]).T * phases.to_si
-    terms = np.linalg.solve(basis.T @ basis, basis.T @ window)
+    terms = fourier_terms(period) @ window
+    highest = len(terms) // 2
     sizes = np.vstack([np.abs(terms[:1]), np.hypot(terms[1 : highest + 1], terms[highest + 1 :]) / np.sqrt(2)])
     return Harmonics(phases.names, sizes.T, end.unit(quantity))
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from surgelab.algorithms.display.episodes import milliseconds
+from surgelab.algorithms.display.episodes import episode_span, milliseconds
 from surgelab.algorithms.display.relay.cycles import WINDOW_CYCLES
 from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
 from surgelab.algorithms.display.relay.sequence import sequences
@@ -83,7 +83,7 @@ def _changes_s(end: RelayEnd) -> list[float]:
 
 
 def relay_span(solution: Solution) -> TimeSpan:
-    """In plot time: from the load before the episode until the breakers have opened. Without one, the whole record."""
+    """In plot time: from the load before the episode until it is cleared or the next begins; without one, all."""
     ends = relay_ends(solution)
     spans_s = [(end.offset_s, end.offset_s + end.signals.setup.record.duration_s) for end in ends]
     if not spans_s:
@@ -99,7 +99,9 @@ def relay_span(solution: Solution) -> TimeSpan:
         for entry in sequence.operations
         if entry.kind != "reclosing"
     ]
-    end_s = max([*(over_s or [OPEN_CYCLES * cycle_s]), *marks_s])
+    later = solution.episodes[(solution.chosen or 0) + 1 :] if ends[0].source is solution else ()
+    next_s = min((episode_span(entry.episode, solution.offsets_s).start_s for entry in later), default=whole.end_s)
+    end_s = min(max([*(over_s or [OPEN_CYCLES * cycle_s]), *(at_s for at_s in marks_s if at_s < next_s)]), next_s)
     lead_s = max(LEAD_CYCLES * cycle_s, end_s / 5)
-    span = TimeSpan(max(-lead_s, whole.start_s), min(end_s + lead_s, whole.end_s))
+    span = TimeSpan(max(-lead_s, whole.start_s), min(end_s + lead_s, next_s, whole.end_s))
     return span if span.length_s > 0 else whole

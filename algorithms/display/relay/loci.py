@@ -75,6 +75,9 @@ class Plane:
         inside = len(self.times_s) > 1 and self.times_s[0] - 1e-9 <= plot_s <= self.times_s[-1] + 1e-9
         return self.loci[:, np.abs(self.times_s - plot_s).argmin()] if inside else np.full(3, np.nan, np.complex128)
 
+    def until(self, plot_s: float) -> Complexes:
+        return self.loci[:, self.times_s <= plot_s + 1e-9]
+
     def rows(self, plot_s: float) -> list[tuple[str, str, str]]:
         """Each loop with its impedance, and the zones that hold it."""
         return [
@@ -99,9 +102,9 @@ class ImpedanceView:
         if seen and (not reach or min(map(abs, seen)) < 4 * reach):
             points.append(min(seen, key=abs))
         low, high = (complex(pick(p.real for p in points), pick(p.imag for p in points)) for pick in (min, max))
-        return (low + high) / 2, (0.62 if reach and self.planes[0].zones else 0.8) * max(
-            (high - low).real, (high - low).imag
-        ) or 1.0
+        side = max((high - low).real, (high - low).imag) or 1.0
+        # Zones bring their own room beside the line.
+        return (low + high) / 2, side * (0.6 if any(plane.zones for plane in self.planes) else 0.8)
 
 
 def stated_zones(analysis: Analysis, end: RelayEnd) -> tuple[ZoneSetting, ...]:
@@ -127,7 +130,7 @@ def impedance_view(analysis: Analysis, end: RelayEnd, span: TimeSpan) -> Impedan
     traces, (nodes, zero_ohm) = end.traces, _line_ohms(analysis.line, end)
     times_s = traces.times_s + end.offset_s
     shown = (span.start_s - traces.step_s <= times_s) & (times_s <= span.end_s + traces.step_s)
-    volts, amperes = traces.phasors[VOLTAGES][:, shown], traces.phasors[CURRENTS][:, shown]
+    volts, amperes = traces.filtered[VOLTAGES][:, shown], traces.filtered[CURRENTS][:, shown]
     line_ohm = nodes[-1][1] if nodes else None
     k0 = (zero_ohm - line_ohm) / (3 * line_ohm) if line_ohm and zero_ohm else None
     angle_rad = cmath.phase(line_ohm) if line_ohm else math.radians(USUAL_ANGLE_DEG)

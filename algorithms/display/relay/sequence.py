@@ -154,12 +154,18 @@ def _first_in_role(changes: list[Entry], role: StatusRole, roles: Mapping[str, S
 
 
 def leading_changes(sequence: TerminalSequence) -> list[Entry]:
-    """One for each channel that changes: those that mark a milestone, then the others by nearness to the inception."""
+    """One for each channel that changes: the milestones', the protection's, then the rest, nearest the inception first."""
     leading = {entry.detail: entry for entry in sequence.milestones if entry.change}
     early_s = EARLY_CYCLES / sequence.frequency_hz if sequence.frequency_hz else 0.0
-    for entry in sorted(sequence.changes, key=lambda entry: (entry.after_s < -early_s, abs(entry.after_s))):
+    for entry in sorted(
+        sequence.changes, key=lambda entry: (entry.after_s < -early_s, not _has_role(entry), abs(entry.after_s))
+    ):
         leading.setdefault(entry.detail, entry)
     return list(leading.values())
+
+
+def _has_role(entry: Entry) -> bool:
+    return bool(entry.change and role_by_name(entry.change.name)[0])
 
 
 def role_of(name: str, roles: Mapping[str, StatusRole | None]) -> StatusRole | None:
@@ -205,7 +211,7 @@ def interruption_text(sequence: TerminalSequence) -> str:
     if not (trip and clearing and clearing.time_s > trip.time_s):
         return ""
     took = span_text(clearing.time_s - trip.time_s, sequence.frequency_hz)
-    return Message("At {node} the current stopped {time} after the trip.", node=sequence.terminal, time=took)
+    return Message("At {node} the fault was cleared {time} after the trip.", node=sequence.terminal, time=took)
 
 
 def sequence_lines(solution: Solution) -> Iterator[Message]:
