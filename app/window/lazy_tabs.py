@@ -65,4 +65,5 @@ class LazyTab(QWidget):
             self._owner.wire(self.page)
             if layout := self.layout():
                 layout.addWidget(self.page)
+            self.page.show()
         self._owner.fill(self.page, solution)

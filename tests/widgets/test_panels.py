@@ -82,13 +82,15 @@ def test_a_filter_change_keeps_a_cursor_set_by_hand(qtbot, window):
     assert "cursors" in window.workspace.result.status.text()
 
 
-def test_an_impossible_setting_takes_the_answer_off_the_screen(qtbot, window):
+def test_an_impossible_setting_takes_the_answer_off_the_screen_and_leaves_the_waveforms(qtbot, window):
     open_example(qtbot, window)
     pick(window.workspace.filter.detector, "Butterworth")
     type_into(window.workspace.filter.options.controls["low_hz"], "900")
     wait_idle(qtbot, window)
     result = window.workspace.result
-    assert window.solution is None and result.distance.text() == "" and "Hz" in result.reason.text()
+    assert window.solution.location is None and result.distance.text() == "" and "Hz" in result.reason.text()
+    plots = window.tabs.currentWidget()
+    assert plots.isVisible() and plots.canvas.frame.strip("A", "phases").outlines[0].bounds()
     press(window, "Ctrl+Z")
     wait_solved(qtbot, window)
     assert shown_km(window) == pytest.approx(TRUE_KM, abs=0.3)

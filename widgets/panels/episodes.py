@@ -16,7 +16,9 @@ MAX_ROWS = 4
 class EpisodeList(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self.table = table = QTreeWidget(rootIsDecorated=False, allColumnsShowFocus=True)
+        self.table = table = QTreeWidget()
+        table.setRootIsDecorated(False)
+        table.setAllColumnsShowFocus(True)
         table.setAccessibleName(tr("Episodes"))
         table.setHeaderLabels([render(heading) for heading in HEADINGS[:-1]])
         table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

@@ -2,9 +2,9 @@
 
 from surgelab.algorithms.display.device_answers import describe_device_answers, device_rows
 from surgelab.algorithms.display.episodes import milliseconds
-from surgelab.algorithms.display.relay.choices import relay_choices
 from surgelab.algorithms.display.relay.ends import rotation_text
 from surgelab.algorithms.display.relay.sequence import MILESTONE_NAMES, operations_text, sequences
+from surgelab.algorithms.display.relay.view_settings import view_settings
 from surgelab.algorithms.display.text import capitalised, render, tr
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.widgets.controls import Text, column, empty, grid, heading, plain_tip, unbroken
@@ -45,7 +45,7 @@ class ProtectionPanel(Panel):
             solution.signals,
             solution.findings,
             solution.chosen,
-            relay_choices(solution.analysis).roles,
+            view_settings(solution.analysis).roles,
         )
 
     def refresh(self) -> None:

@@ -16,10 +16,10 @@ from surgelab.algorithms.display.prediction import (
     predict,
     resolves_waves,
 )
-from surgelab.algorithms.display.relay.choices import relay_choices
 from surgelab.algorithms.display.relay.derived import DERIVED_ROWS
 from surgelab.algorithms.display.relay.instants import relay_span
 from surgelab.algorithms.display.relay.sequence import Entry, sequences
+from surgelab.algorithms.display.relay.view_settings import view_settings
 from surgelab.algorithms.display.scale import Scale, TimeSpan
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
@@ -315,5 +315,5 @@ def _row_inputs(solution: Solution) -> object:
         solution.chosen,
         solution.findings,
         solution.by_relays,
-        relay_choices(solution.analysis).roles,
+        view_settings(solution.analysis).roles,
     )

@@ -11,7 +11,7 @@ from surgelab.algorithms.model.messages import isolated, joined
 from surgelab.algorithms.picking.tracing import TRACING
 from surgelab.widgets.plots.drags import offered_episode
 from surgelab.widgets.plots.flags import Flag, is_parked, name_of, role_words
-from surgelab.widgets.plots.frame import Frame
+from surgelab.widgets.plots.frame import Frame, Strip
 from surgelab.widgets.plots.notes import Pin
 from surgelab.widgets.plots.overlay import Overlay, Target, Threshold
 from surgelab.widgets.plots.plot_model import PlotModel
@@ -36,6 +36,10 @@ def pointer_text(model: PlotModel, frame: Frame, overlay: Overlay, point: QPoint
     if point is None or strip is None:
         selected = model.cursor(model.selected)
         return _cursor_text(model, selected) if selected else tr("Scroll to zoom; right-click for more")
+    return _strip_text(model, frame, strip, point)
+
+
+def _strip_text(model: PlotModel, frame: Frame, strip: Strip, point: QPointF) -> str:
     if point.x() < strip.area.left():
         return tr("Scroll here to magnify the row; a double-click fits it again")
     if strip.row.binary and frame.hidden_states:

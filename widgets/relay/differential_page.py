@@ -7,7 +7,6 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from surgelab.algorithms.display.relay.choices import relay_choices, with_choices
 from surgelab.algorithms.display.relay.differential import (
     AMPERES,
     PHASES,
@@ -16,6 +15,7 @@ from surgelab.algorithms.display.relay.differential import (
     differential_view,
 )
 from surgelab.algorithms.display.relay.ends import RelayEnd
+from surgelab.algorithms.display.relay.view_settings import view_settings, with_view_settings
 from surgelab.algorithms.display.scale import TimeSpan
 from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.analysis import Analysis
@@ -62,7 +62,7 @@ class DifferentialPage(CursorPage):
             self.verdict.say(tr("The ends' records have no cycle in common."))
             self.note.say("")
             return
-        choices = relay_choices(solution.analysis)
+        choices = view_settings(solution.analysis)
         for field, own, used in (
             (self.pickup, choices.pickup_a, view.pickup_a),
             (self.slope, choices.slope_percent, view.slope_percent),
@@ -97,6 +97,6 @@ class DifferentialPage(CursorPage):
 
     def _set(self, key: str, value: float | None) -> None:
         def change(analysis: Analysis) -> Analysis:
-            return with_choices(analysis, replace(relay_choices(analysis), **{key: value}))  # type: ignore[arg-type]
+            return with_view_settings(analysis, replace(view_settings(analysis), **{key: value}))  # type: ignore[arg-type]
 
         self.edited.emit(change, tr("differential characteristic"), False)

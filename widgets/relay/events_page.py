@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem
 
-from surgelab.algorithms.display.relay.choices import relay_choices, with_choices
 from surgelab.algorithms.display.relay.sequence import (
     MILESTONE_NAMES,
     TIME_HEADINGS,
@@ -18,6 +17,7 @@ from surgelab.algorithms.display.relay.sequence import (
     zero_text,
 )
 from surgelab.algorithms.display.relay.status import StatusRole
+from surgelab.algorithms.display.relay.view_settings import view_settings, with_view_settings
 from surgelab.algorithms.display.text import capitalised, render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.messages import sentences
@@ -61,13 +61,13 @@ class EventsPage(Page):
             return
         hz, roles, offsets_s = (
             found[0].frequency_hz,
-            relay_choices(self.solution.analysis).roles,
+            view_settings(self.solution.analysis).roles,
             self.solution.offsets_s,
         )
         marks = [entry for sequence in found for entry in sequence.milestones]
         changes = sorted((e for s in found for e in s.changes), key=lambda e: e.time_s + offsets_s[e.terminal])
         self._entries = {self.milestones: marks, self.changes: changes[:MAX_CHANGES_LISTED]}
-        rows = [(e.terminal, capitalised(e.name), *time_cells(e, hz), e.detail) for e in marks]
+        rows: list[tuple[str, ...]] = [(e.terminal, capitalised(e.name), *time_cells(e, hz), e.detail) for e in marks]
         self.milestones.show_rows((tr("At"), tr("Event"), *TIME_HEADINGS, tr("From")), rows, (2, 3, 4))
         self.milestones.fit_height(MAX_MILESTONE_ROWS)
         rows = []
@@ -94,13 +94,13 @@ class EventsPage(Page):
         name = self._selected_name()
         self.role.setEnabled(name is not None)
         self.role.set_value(
-            role_of(name, relay_choices(self.solution.analysis).roles) if name and self.solution else None
+            role_of(name, view_settings(self.solution.analysis).roles) if name and self.solution else None
         )
 
     def _set_role(self, role: StatusRole | None) -> None:
         def change(name: str, analysis: Analysis) -> Analysis:
-            choices = relay_choices(analysis)
-            return with_choices(analysis, replace(choices, roles={**choices.roles, name: role}))
+            choices = view_settings(analysis)
+            return with_view_settings(analysis, replace(choices, roles={**choices.roles, name: role}))
 
         if (name := self._selected_name()) is not None:
             self.edited.emit(partial(change, name), tr("role of a status channel"), False)

@@ -13,7 +13,10 @@ class Listing(QTreeWidget):
     """Rows of plain text that scroll, keep their place when filled again, and can be copied."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(rootIsDecorated=False, uniformRowHeights=True, allColumnsShowFocus=True)
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
+        self.setAllColumnsShowFocus(True)
         self.setAccessibleName(name)
         self.setObjectName("listing")
         self.ensurePolished()

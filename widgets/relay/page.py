@@ -74,7 +74,7 @@ class CursorStrip(ThemedPlot):
         self._window.setBrush(tint(colours().cursor, 0.12))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self.lines and (way := {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(event.key())):
+        if self.lines and (way := (event.key() == Qt.Key.Key_Right) - (event.key() == Qt.Key.Key_Left)):
             self._move(self.active, self.lines[self.active].value() + way * 1e3 * self._step_s)
         elif self.lines and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self.active = (self.active + 1) % len(self.lines)

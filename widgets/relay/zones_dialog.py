@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QWidget
 
-from surgelab.algorithms.display.relay.choices import relay_choices, with_choices
 from surgelab.algorithms.display.relay.ends import RelayEnd
 from surgelab.algorithms.display.relay.loci import next_zones, stated_zones, zones_of
+from surgelab.algorithms.display.relay.view_settings import view_settings, with_view_settings
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.header import ZoneSetting
@@ -47,11 +47,11 @@ class ZonesDialog(QDialog):
             super().accept()
 
     def applied(self, analysis: Analysis) -> Analysis:
-        choices = relay_choices(analysis)
+        choices = view_settings(analysis)
         zones = {name: own for name, own in choices.zones.items() if name != self._end.name}
         if tuple(self.zones) != self._stated:
             zones[self._end.name] = tuple(self.zones)
-        return analysis if zones == choices.zones else with_choices(analysis, replace(choices, zones=zones))
+        return analysis if zones == choices.zones else with_view_settings(analysis, replace(choices, zones=zones))
 
     def _add(self) -> None:
         finish_typing(self)

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from surgelab.algorithms.display.relay.choices import relay_choices
 from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
+from surgelab.algorithms.display.relay.view_settings import view_settings
 from surgelab.algorithms.display.scale import TimeSpan, Unit, round_step
 from surgelab.algorithms.model.arrays import Complexes, Floats
 from surgelab.algorithms.model.errors import UnsuitedError
@@ -95,7 +95,7 @@ def differential_view(solution: Solution, span: TimeSpan) -> DifferentialView | 
     turns = _turns(ends, states[:, VOLTAGES, 0])
     currents = states[:, CURRENTS] * (1.0 if turns is None else turns[:, None, None])
     operate_a, restraint_a = np.abs(currents.sum(axis=0)), np.abs(currents).sum(axis=0)
-    choices = relay_choices(solution.analysis)
+    choices = view_settings(solution.analysis)
     standing_a = PICKUP_MARGIN * operate_a[:, 0].max() if times_s[0] < 0 else 0.0
     usual_a = max(float(standing_a), LEAST_PICKUP_FRACTION * float(restraint_a.max()), 1.0)
     step_a = round_step(usual_a / 20)

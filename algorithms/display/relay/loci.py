@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from surgelab.algorithms.display.relay.choices import relay_choices
 from surgelab.algorithms.display.relay.ends import RelayEnd
+from surgelab.algorithms.display.relay.view_settings import view_settings
 from surgelab.algorithms.display.scale import TimeSpan
 from surgelab.algorithms.display.text import language
 from surgelab.algorithms.model.analysis import Analysis
@@ -114,7 +114,7 @@ def stated_zones(analysis: Analysis, end: RelayEnd) -> tuple[ZoneSetting, ...]:
 
 def zones_of(analysis: Analysis, end: RelayEnd) -> tuple[ZoneSetting, ...]:
     """The user's or, until they set any, the header's."""
-    own = relay_choices(analysis).zones.get(end.name)
+    own = view_settings(analysis).zones.get(end.name)
     return stated_zones(analysis, end) if own is None else tuple(zone for zone in own if zone.reach_ohm > 0)
 
 
@@ -145,7 +145,7 @@ def impedance_view(analysis: Analysis, end: RelayEnd, span: TimeSpan) -> Impedan
     ground = plane("ground", volts, amperes + (k0 or 0.0) * amperes.sum(axis=0))
     phase = plane("phase", volts - np.roll(volts, -1, axis=0), amperes - np.roll(amperes, -1, axis=0))
     return ImpedanceView(
-        (ground, phase), _note(line_ohm, k0, bool(settings), end.name in relay_choices(analysis).zones)
+        (ground, phase), _note(line_ohm, k0, bool(settings), end.name in view_settings(analysis).zones)
     )
 
 

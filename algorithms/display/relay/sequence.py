@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from surgelab.algorithms.display.episodes import chosen_episode, stamp_text
-from surgelab.algorithms.display.relay.choices import relay_choices
 from surgelab.algorithms.display.relay.ends import relay_ends
 from surgelab.algorithms.display.relay.status import StatusChange, StatusRole, role_by_name, status_changes
+from surgelab.algorithms.display.relay.view_settings import view_settings
 from surgelab.algorithms.display.text import language
 from surgelab.algorithms.model.episode import Episode, StageKind
 from surgelab.algorithms.model.messages import Message, joined
@@ -78,7 +78,7 @@ class TerminalSequence:
 
 def sequences(solution: Solution) -> list[TerminalSequence]:
     """One for each terminal, of the episode on show and from all the terminal's records."""
-    roles, ends, found = relay_choices(solution.analysis).roles, {end.name: end for end in relay_ends(solution)}, []
+    roles, ends, found = view_settings(solution.analysis).roles, {end.name: end for end in relay_ends(solution)}, []
     for signals in solution.signals:
         name, main, end = signals.name, signals.setup.record, ends.get(signals.name)
         shifts_s = {main: 0.0} | {further.record: further.offset_s for further in solution.further.get(name, ())}
@@ -141,7 +141,7 @@ def _trigger_s(record: Record) -> float | None:
 
 
 def _first_in_role(changes: list[Entry], role: StatusRole, roles: Mapping[str, StatusRole | None]) -> Entry | None:
-    """The user's channels come before plain names, and those before doubtful ones. A breaker's may change either way."""
+    """The user's channels come before plain names, and those before doubtful ones. A breaker's goes either way."""
     ranked = []
     for entry in changes:
         assert entry.change
@@ -154,7 +154,7 @@ def _first_in_role(changes: list[Entry], role: StatusRole, roles: Mapping[str, S
 
 
 def leading_changes(sequence: TerminalSequence) -> list[Entry]:
-    """One for each channel that changes: the milestones', the protection's, then the rest, nearest the inception first."""
+    """One for each channel: the milestones', the protection's, then the rest, nearest the inception first."""
     leading = {entry.detail: entry for entry in sequence.milestones if entry.change}
     early_s = EARLY_CYCLES / sequence.frequency_hz if sequence.frequency_hz else 0.0
     for entry in sorted(

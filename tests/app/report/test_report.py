@@ -86,9 +86,7 @@ def test_the_later_pages_hold_all_that_repeats_the_result(tmp_path):
 
 def test_a_cursor_is_drawn_on_its_front():
     marks = terminal_figure(solved(), solved().at("B"), KILOMETRES).marks
-    cursor = next(
-        mark for mark in marks if isinstance(mark, Stroke) and mark.colour == PURPLE and mark.points[0][1] > 80
-    )
+    cursor = next(mark for mark in marks if isinstance(mark, Stroke) and (mark.colour, mark.width) == (PURPLE, 0.7))
     trace = np.array([mark for mark in marks if isinstance(mark, Stroke) and mark.width == 0.55][-1].points)
     peak = np.argmax(abs(trace[:, 1] - np.median(trace[:, 1])))
     assert trace[peak, 0] == pytest.approx(cursor.points[0][0], abs=2)

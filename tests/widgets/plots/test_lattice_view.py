@@ -8,10 +8,12 @@ import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
+from support.episodes import analysis_of, records_of
 from surgelab.algorithms.display.prediction import NO_TRIAL
 from surgelab.algorithms.display.scale import TimeSpan
 from surgelab.algorithms.model.analysis import Cursor
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Place, Section
+from surgelab.algorithms.simulation import Fault
 from surgelab.widgets.plots.lattice_frame import lay_out_lattice
 from surgelab.widgets.plots.pictures import svg_of
 
@@ -133,3 +135,9 @@ def test_a_line_of_many_nodes_keeps_its_ends_named_and_no_name_overprints(lattic
     named = dict(lay_out_lattice(line, ["800"], TimeSpan(0, 1e-3), (500, 300), metrics).name_areas(metrics))
     assert {"800", "830"} < set(named) < set(line.nodes)
     assert not any(one.intersects(other) for one, other in itertools.combinations(named.values(), 2))
+
+
+def test_the_first_view_holds_the_faults_reflection_at_the_far_terminal(lattice):
+    canvas = lattice(analysis_of(records_of(Fault("A-B", 8, "AG", 5, 60)))).canvas
+    (echo_s,) = (time_s for time_s, arrival in canvas.content.arrivals("B") if arrival.role == "fault-echo")
+    assert 0.72 * canvas.content.prediction.horizon_s < echo_s < canvas.span.end_s

@@ -13,7 +13,7 @@ VIEW_KEY = "protection"
 
 
 @dataclass(frozen=True)
-class RelayChoices:
+class RelayViewSettings:
     zones: Mapping[str, tuple[ZoneSetting, ...]] = field(default_factory=dict)
     """By terminal. One that is not here has its record's own."""
     roles: Mapping[str, StatusRole | None] = field(default_factory=dict)
@@ -23,13 +23,13 @@ class RelayChoices:
     """With `pickup_a`, the differential element's characteristic."""
 
 
-def relay_choices(analysis: Analysis) -> RelayChoices:
+def view_settings(analysis: Analysis) -> RelayViewSettings:
     """The defaults, where a saved view cannot be understood."""
     try:
-        return msgspec.convert(analysis.view.get(VIEW_KEY, {}), RelayChoices)
+        return msgspec.convert(analysis.view.get(VIEW_KEY, {}), RelayViewSettings)
     except msgspec.ValidationError:
-        return RelayChoices()
+        return RelayViewSettings()
 
 
-def with_choices(analysis: Analysis, choices: RelayChoices) -> Analysis:
+def with_view_settings(analysis: Analysis, choices: RelayViewSettings) -> Analysis:
     return replace(analysis, view={**analysis.view, VIEW_KEY: msgspec.json.decode(msgspec.json.encode(choices))})

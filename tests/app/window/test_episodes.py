@@ -1,0 +1,66 @@
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from support.episodes import BEHIND_A, analysis_of, followed_by, records_of
+from support.plots import Hand
+from support.window import shown_km, wait_solved
+from surgelab.algorithms.display.episodes import episode_rows
+from surgelab.algorithms.model.record import Clock
+from surgelab.algorithms.model.units import KILOMETRES
+from surgelab.algorithms.simulation import Fault, Stroke
+from surgelab.formats.tabular.tables import read_rows
+from surgelab.report.blocks import Answer, Table
+from surgelab.report.content import describe
+from surgelab.report.exports import write_export
+from surgelab.solving import solve
+
+
+@cache
+def two_faults():
+    """One behind A, and 4 ms later one on the line. B's recorder keeps another zone."""
+    records = followed_by(BEHIND_A, Fault("A-B", 40, "AG", 5, 60), 4e-3)
+    clocks = {
+        name: Clock(10**18 + records[name].clock.start_ns + hours * 3600 * 10**9, None, 60 * hours, 0.0)
+        for hours, name in enumerate("AB")
+    }
+    return solve(analysis_of({name: replace(record, clock=clocks[name]) for name, record in records.items()}))
+
+
+def test_a_click_in_the_list_or_on_the_strip_analyses_that_episode(qtbot, window):
+    window.open_analysis(two_faults().analysis)
+    assert wait_solved(qtbot, window).chosen == 1 and shown_km(window) == pytest.approx(40, abs=0.3)
+    table = window.workspace.episodes.table
+    first = table.visualItemRect(table.topLevelItem(0)).center()
+    QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=first)
+    assert wait_solved(qtbot, window).location.status == "external"
+    canvas = window.tabs.currentWidget().canvas
+    Hand(qtbot, canvas).click(canvas.frame.episodes[1].tag.center().toPoint())
+    assert wait_solved(qtbot, window).chosen == 1 and table.currentItem() is table.topLevelItem(1)
+    assert canvas.frame.time.holds(0.0)
+
+
+def test_the_episodes_are_dated_by_one_clock_and_reach_the_report_and_the_export(tmp_path):
+    began = [row.began for row in episode_rows(two_faults())]
+    assert [text[:19] for text in began] == ["2001-09-09 01:46:40"] * 2
+    assert float(began[1][17:]) - float(began[0][17:]) == pytest.approx(4e-3, abs=2e-4)
+    tables = (block for block in describe(two_faults(), KILOMETRES, ()).blocks if isinstance(block, Table))
+    assert [row[1] for row in next(table for table in tables if "Began" in table.headings).rows] == began
+    write_export(two_faults(), tmp_path / "episodes.csv")
+    heading, *rows = read_rows(tmp_path / "episodes.csv")
+    assert [row[heading.index("status")] for row in rows] == ["external", "located"]
+
+
+def test_a_surge_has_its_place_and_is_never_shown_as_a_fault(qtbot, window, tmp_path):
+    window.open_analysis(analysis_of(records_of(Stroke("A-B", 30))))
+    solution, space = wait_solved(qtbot, window), window.workspace
+    assert space.result.status.text().startswith("No fault: a surge") and shown_km(window) == pytest.approx(30, abs=0.3)
+    assert space.line.diagram.fault is None and space.line.diagram.surge == solution.location.place
+    answer = next(block for block in describe(solution, KILOMETRES, ()).blocks if isinstance(block, Answer))
+    assert answer.status == "Surge" and answer.headline.startswith("No fault: a surge")
+    write_export(solution, tmp_path / "result.csv")
+    cells = dict(zip(*read_rows(tmp_path / "result.csv"), strict=True))
+    assert cells["distance_km"] == "" and float(cells["surge_km"]) == pytest.approx(30, abs=0.3)
