@@ -49,7 +49,7 @@ class EventsPage(Page):
         self.role.chosen.connect(self._set_role)
         self.changes.currentItemChanged.connect(self._show_role)
         for table in (self.milestones, self.changes):
-            table.itemActivated.connect(partial(self._go_to, table))
+            table.itemActivated.connect(lambda item, _, table=table: self._go_to(table, item))
         tools = row(self.search, None, caption(tr("The selected channel is")), self.role)
         upper = column(heading(tr("Sequence of events")), self.milestones, self.note, spacing=4)
         lower = column(heading(tr("Status changes")), tools, self.changes, spacing=4)

@@ -12,6 +12,8 @@ from surgelab.algorithms.display.episodes import episode_rows
 from surgelab.algorithms.model.record import Clock
 from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.simulation import Fault, Stroke
+from surgelab.folder import summary
+from surgelab.folder.events import Event
 from surgelab.formats.tabular.tables import read_rows
 from surgelab.report.blocks import Answer, Table
 from surgelab.report.content import describe
@@ -24,7 +26,12 @@ def two_faults():
     """One behind A, and 4 ms later one on the line. B's recorder keeps another zone."""
     records = followed_by(BEHIND_A, Fault("A-B", 40, "AG", 5, 60), 4e-3)
     clocks = {
-        name: Clock(10**18 + records[name].clock.start_ns + hours * 3600 * 10**9, None, 60 * hours, 0.0)
+        name: Clock(
+            10**18 + records[name].clock.start_ns - records["A"].clock.start_ns + hours * 3600 * 10**9,
+            None,
+            60 * hours,
+            0.0,
+        )
         for hours, name in enumerate("AB")
     }
     return solve(analysis_of({name: replace(record, clock=clocks[name]) for name, record in records.items()}))
@@ -52,6 +59,14 @@ def test_the_episodes_are_dated_by_one_clock_and_reach_the_report_and_the_export
     write_export(two_faults(), tmp_path / "episodes.csv")
     heading, *rows = read_rows(tmp_path / "episodes.csv")
     assert [row[heading.index("status")] for row in rows] == ["external", "located"]
+
+
+def test_a_folders_row_carries_the_episodes(tmp_path):
+    event = Event("storm", two_faults().analysis.line, location=two_faults().location)
+    assert summary.episode_kinds(event) == "Fault, Fault" and "External" in summary.episode_texts(event)[0]
+    summary.write_events([event], tmp_path / "events.csv")
+    cells = dict(zip(*read_rows(tmp_path / "events.csv"), strict=True))
+    assert "External" in cells["episodes"] and float(cells["distance_km"]) == pytest.approx(40, abs=0.3)
 
 
 def test_a_surge_has_its_place_and_is_never_shown_as_a_fault(qtbot, window, tmp_path):

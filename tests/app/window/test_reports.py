@@ -68,6 +68,8 @@ def test_a_folders_table_sorts_and_opens_the_event_clicked(qtbot, window, tmp_pa
     assert view.tally.text() == "4 in all: 3 located, 1 error"
     assert view.clusters.text().startswith("3 faults at 36.")
     header, model = view.table.horizontalHeader(), view.table.model()
+    hidden = {model.headerData(k, header.orientation()) for k in range(header.count()) if header.isSectionHidden(k)}
+    assert hidden == {"Towers", "Episodes"}
     spot = header.rect().center()
     spot.setX(header.sectionViewportPosition(0) + 20)
     qtbot.mouseClick(header.viewport(), LEFT, pos=spot)
