@@ -109,8 +109,8 @@ def _reranked(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> Loca
     if sure and fronts.status == "located":
         return fronts
     rivals = [replace(place, likelihood=p) for place, p in zip(places, weighed, strict=True)]
-    if unlisted > weighed[best] and relays.same_event:
-        return _by_relays(fronts, replace(relays.location, likelihood=unlisted), rivals)
+    if unlisted > weighed[best]:
+        return _by_relays(fronts, relays, unlisted, rivals)
     if unlisted > 1 - RELAY_CHECK.sure:
         rivals.append(replace(rough, likelihood=unlisted, reason=Message("From the relay records.")))
     supported = places[best].likelihood >= RELAY_CHECK.min_likelihood
@@ -127,11 +127,12 @@ def _reranked(fronts: Location, relays: RelayAnswer, evidence: Evidence) -> Loca
     return replace(fronts, status="ambiguous", candidates=tuple(rivals), likelihood=lead.likelihood)
 
 
-def _by_relays(fronts: Location, rough: Location, rivals: list[Candidate]) -> Location:
+def _by_relays(fronts: Location, relays: RelayAnswer, likelihood: float, rivals: list[Candidate]) -> Location:
+    rough = replace(relays.location, likelihood=likelihood)
     why = Message("From the relay records: no place near theirs fits the reflections well.")
     found = replace(rough, reason=sentences(why, rough.reason), cautions=fronts.cautions)
     found = replace(found, warnings=(*rough.warnings, *fronts.cautions))
-    if (rough.likelihood or 0.0) >= RELAY_CHECK.sure:
+    if likelihood >= RELAY_CHECK.sure and relays.same_event:
         return found
     return replace(found, status="ambiguous", candidates=tuple(sorted(rivals, key=lambda rival: -rival.likelihood)))
 

@@ -79,7 +79,9 @@ def test_relays_far_from_a_sure_reflection_leave_both_places_open_but_near_ones_
 
 def test_the_relays_lead_where_the_reflections_have_nothing_near():
     found = checked(fronts_at(0.3, 0.2), rough(15))
-    assert (found.method, found.distance_km) == ("impedance", 15)
+    assert (found.status, found.method, found.distance_km) == ("located", "impedance", 15)
+    stranger = checked(fronts_at(0.3, 0.2), rough(15), same_event=False)
+    assert (stranger.status, stranger.distance_km) == ("ambiguous", 15)
     unsure = checked(fronts_at(0.6, 0.3), rough(15))
     assert (unsure.status, unsure.distance_km, len(unsure.candidates)) == ("ambiguous", 15, 2)
 
