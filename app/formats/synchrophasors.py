@@ -11,13 +11,14 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
-from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, parse_iso
 from surgelab.algorithms.signals.phasors.rebuild import NOTE, rebuild
 from surgelab.formats.loading import naming
 from surgelab.formats.tabular.cells import MISSING
 from surgelab.formats.tabular.dates import iso_dates
 from surgelab.formats.tabular.headed import as_names, split_heading
+from surgelab.formats.tabular.headings import plain_brackets
 from surgelab.formats.tabular.numbers import parse_number
 from surgelab.formats.tabular.tables import numbered_rows
 
@@ -76,7 +77,7 @@ def read_table(path: str | Path) -> Record | None:
                     raise InputError(problem)
                 own[at_ns] = {k: _value(cells[k], marks[k]) for k in wanted}
         record = _from_frames(frames, pairs, frequency_at)
-    return replace(record, warnings=(*record.warnings, *notes))
+    return replace(record, warnings=(*record.warnings, *notes, *_unpaired(heading)))
 
 
 def as_waveforms(record: Record) -> Record:
@@ -93,7 +94,8 @@ def as_waveforms(record: Record) -> Record:
         for new, pair in zip(made.channels, pairs, strict=True)
     )
     waveforms = replace(record, channels=scaled, status_channels=(), rate_hz=made.rate_hz, uneven_times_s=None)
-    return replace(waveforms, frequency_hz=made.frequency_hz, warnings=(*record.warnings, *made.warnings))
+    warnings = (*record.warnings, *made.warnings, *_unpaired([channel.name for channel in channels]))
+    return replace(waveforms, frequency_hz=made.frequency_hz, warnings=warnings)
 
 
 def meters(record: Record) -> dict[str, Record]:
@@ -105,9 +107,18 @@ def meters(record: Record) -> dict[str, Record]:
 
 
 def _pairs(names: Sequence[str], units: Sequence[str]) -> list[_Pair]:
+    magnitudes, angles = _parts(names, units)
+    pairs = [_Pair(*key, unit, k, *angles[key]) for key, (k, unit) in magnitudes.items() if key in angles]
+    return pairs if len(pairs) >= 3 else []
+
+
+def _parts(
+    names: Sequence[str], units: Sequence[str]
+) -> tuple[dict[tuple[str, str], tuple[int, str]], dict[tuple[str, str], tuple[int, bool]]]:
+    """By meter and channel: each magnitude's place and unit, and each angle's place and whether it is in radians."""
     magnitudes, angles = {}, {}
     for k, (name, unit) in enumerate(zip(names, units, strict=True)):
-        if match := _HEADING.fullmatch(name.strip()):
+        if match := _HEADING.fullmatch(plain_brackets(name).strip()):
             kind = "I" if match["kind"] in "Ii" else "V"
             key = (match["meter"] or "", kind + "ABC"["ABC123".index(match["phase"].upper()) % 3])
             unit = match["unit"] or match["bare"] or unit
@@ -115,8 +126,16 @@ def _pairs(names: Sequence[str], units: Sequence[str]) -> list[_Pair]:
                 magnitudes[key] = k, unit or ("A" if kind == "I" else "V")
             else:
                 angles[key] = k, "rad" in (unit + match["part"]).casefold()
-    pairs = [_Pair(*key, unit, k, *angles[key]) for key, (k, unit) in magnitudes.items() if key in angles]
-    return pairs if len(pairs) >= 3 else []
+    return magnitudes, angles
+
+
+def _unpaired(names: Sequence[str]) -> list[Message]:
+    magnitudes, angles = _parts(names, [""] * len(names))
+    places = [magnitudes[key][0] for key in magnitudes.keys() - angles]
+    places += [angles[key][0] for key in angles.keys() - magnitudes]
+    lone = joined(", ", (names[k] for k in sorted(places)))
+    note = Message("A phasor needs both its magnitude and its angle, so these are left out: {names}.", names=lone)
+    return [note] if places else []
 
 
 def _value(cell: str, decimal_mark: str) -> float:

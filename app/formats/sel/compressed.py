@@ -17,37 +17,48 @@ from surgelab.formats.limits import MAX_TEXT_BYTES, check_shape
 from surgelab.formats.loading import Loader
 from surgelab.formats.sel.report import EventReport, to_record
 from surgelab.formats.sel.settings import Settings, parse_settings, positive
+from surgelab.formats.status import status_channels
 from surgelab.formats.tabular.headings import name_and_unit
 from surgelab.formats.text import decode
 
-SIGNATURE = re.compile(r'(?m)^\W{0,3}MONTH"?, *"?DAY"?, *"?YEAR"?,(?s:.*)SAM/CYC_A')
-_FRAMING = "\x02\x03\0\x1a \t"
+SIGNATURE = re.compile(r'(?m)^\W{0,3}MONTH"?([,;\t]) *"?DAY"?\1 *"?YEAR"?\1(?s:.*)SAM/CYC_A')
+_FRAMING = "\x02\x03\0\x1a "
 """A capture from the relay's port keeps the codes that start and end a message."""
-_SETTINGS = re.compile(r'(?m)^\W{0,3}SETTINGS"?,.*')
+_SETTINGS = re.compile(r'(?m)^\W{0,3}SETTINGS"?[,;\t].*')
+_DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(\d+)$")
 _CHECKSUM = re.compile(r'(.*,) *"([0-9A-Fa-f]{4})"')
 
 
 def read_compressed(path: Path, loader: Loader) -> Record:
-    table, *rest = _SETTINGS.split(decode(loader.load(path, MAX_TEXT_BYTES)), maxsplit=1)
-    lines = [kept for line in table.split("\n") if (kept := line.strip(_FRAMING)).strip(",")]
-    rows = [_cells(line) for line in lines]
+    text = decode(loader.load(path, MAX_TEXT_BYTES))
+    delimiter = found[1] if (found := SIGNATURE.search(text)) else ","
+    table, *rest = _SETTINGS.split(text, maxsplit=1)
+    framing = _FRAMING + "\t" * (delimiter != "\t")
+    lines = [kept for line in table.split("\n") if (kept := line.strip(framing)).strip(delimiter + '"')]
+    rows = [_cells(line, delimiter) for line in lines]
     if (at := next((k for k, row in enumerate(rows) if "TRIG" in row), None)) is None:
         raise InputError(Message("no row names its channels and TRIG, as in an SEL compressed event report"))
-    settings = parse_settings("".join(rest)) | _summary(rows[:at])
+    settings = parse_settings(re.sub(rf'(?m)[{delimiter}"]+$', "", "".join(rest))) | _summary(rows[:at])
     if not (per_cycle := positive(settings, "SAM/CYC_A")):
         raise InputError(Message("it does not give SAM/CYC_A, its samples in a cycle"))
     labels, width = rows[at], rows[at].index("TRIG")
     if not width or sum("TRIG" in row for row in rows) > 1:
         raise InputError(Message("it must hold the channels of one event; save each event in a file of its own"))
-    body = [(line, row) for line, row in zip(lines[at + 1 :], rows[at + 1 :], strict=True) if "," in line]
+    body = [(line, row) for line, row in zip(lines[at + 1 :], rows[at + 1 :], strict=True) if delimiter in line]
     check_shape(len(body), width)
-    values = [_values(line, row, width) for line, row in body]
+    # The relay parts its cells by commas and never quotes a sample. Saved otherwise, its checksums mean nothing.
+    resaved = delimiter != "," or bool(body and all(line.startswith('"') for line, _ in body))
+    values = [_values("" if resaved else line, row, width) for line, row in body]
     if body and not any(values):
         raise InputError(Message("no row of samples matches its checksum; use the file as the relay wrote it"))
     while values and values[-1] is None:
         values.pop()
     samples = np.array([[np.nan] * width if row is None else row for row in values]).reshape(-1, width)
     marks, words = ([(row + [""] * (width + 2))[k] for _, row in body[: len(values)]] for k in (width, width + 1))
+    status, notes = _status("".join(labels[width + 1 : width + 2]).split(), words)
+    notes += _losses(values, per_cycle * (positive(settings, "NUM_OF_CYC") or 0))
+    if resaved:
+        notes.append(Message("Another program has saved the report again, so its checksums cannot be checked."))
     report = EventReport(
         [Channel(*_name_and_unit(label), column.copy()) for label, column in zip(labels, samples.T, strict=False)],
         per_cycle,
@@ -55,18 +66,19 @@ def read_compressed(path: Path, loader: Loader) -> Record:
         _trigger(settings),
         # Where the trigger's row also has the largest current, it bears only that mark.
         next((marks.index(mark) for mark in ">*" if mark in marks), None),
-        _status("".join(labels[width + 1 : width + 2]).split(), words),
+        status,
         settings.get("PRIM_VAL", "").upper() == "NO",
-        tuple(_losses(values, per_cycle * (positive(settings, "NUM_OF_CYC") or 0))),
+        tuple(notes),
     )
     return to_record(report)
 
 
-def _cells(line: str) -> list[str]:
+def _cells(line: str, delimiter: str) -> list[str]:
     try:
-        return [cell.strip() for cell in next(csv.reader([line], skipinitialspace=True))]
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
         return [""]
+    return cells if delimiter == "," else [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in cells]
 
 
 def _summary(rows: list[list[str]]) -> dict[str, str]:
@@ -114,14 +126,17 @@ def _trigger(settings: Settings) -> str:
     return f"{year.rjust(3, '0').rjust(4, '2')}/{month}/{day},{hour}:{minute}:{second}.{whole_ms.zfill(3)}{finer}"
 
 
-def _status(names: list[str], words: list[str]) -> tuple[StatusChannel, ...]:
+def _status(names: list[str], words: list[str]) -> tuple[tuple[StatusChannel, ...], list[Message]]:
     """The first name is the word's highest bit, and * is an unused one. A row without a word repeats the last."""
-    check_shape(len(words), 0, len(names))
+    check_shape(len(words), len(names))
     size = -(-len(names) // 8)
-    packed, last = [], bytes(size)
-    for word in words:
+    bits = np.full((len(words), 8 * size), np.nan)
+    for row, word in enumerate(words):
         if re.fullmatch(rf"[0-9A-Fa-f]{{{2 * size},}}", word):
-            last = bytes.fromhex(word[: 2 * size])
-        packed.append(last)
-    bits = np.unpackbits(np.frombuffer(b"".join(packed), np.uint8)).reshape(len(words), 8 * size).T.astype(np.bool_)
-    return tuple(StatusChannel(name, flags) for name, flags in zip(names, bits, strict=False) if name != "*")
+            bits[row] = np.unpackbits(np.frombuffer(bytes.fromhex(word[: 2 * size]), np.uint8))
+        elif not word and row:
+            bits[row] = bits[row - 1]
+    # The relay gives its first word some rows in, where it samples its bits more slowly than its waves.
+    if first := next((row for row, word in enumerate(words) if word), 0):
+        bits[:first] = bits[first]
+    return status_channels((name, column) for name, column in zip(names, bits.T, strict=False) if name != "*")

@@ -10,8 +10,9 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Floats, Integers
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message, sentences
-from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, StatusChannel
+from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record
 from surgelab.formats.limits import check_shape
+from surgelab.formats.status import status_channels
 from surgelab.formats.tabular.timebase import TimeBase, checked_rate, last_digit_s, time_base
 
 STATUS_UNIT = "status"
@@ -189,8 +190,9 @@ def _with_channels(record: Record, columns: list[Channel]) -> Record:
         columns = columns[1:]
     if not columns:
         raise InputError(Message("it holds times but no channel"))
-    status = tuple(StatusChannel(c.name, c.values > 0) for c in columns if c.unit.lower() == STATUS_UNIT)
-    return replace(record, channels=tuple(c for c in columns if c.unit.lower() != STATUS_UNIT), status_channels=status)
+    status, notes = status_channels((c.name, c.values) for c in columns if c.unit.lower() == STATUS_UNIT)
+    analogue = tuple(c for c in columns if c.unit.lower() != STATUS_UNIT)
+    return replace(record, channels=analogue, status_channels=status, warnings=(*record.warnings, *notes))
 
 
 def _time_column(table: ColumnTable) -> int | None:

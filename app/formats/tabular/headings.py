@@ -15,6 +15,7 @@ _RATE_KEY = re.compile(r"sampl(e|ing)[ _]?(rate|freq(uency)?)|rate|fs|(sample_)?
 _STEP_KEY = re.compile(
     r"sampl(e|ing)[ _]?(interval|period|time)|(x ?)?increment|hresolution|delta[ _]?[xt]|dt|ts|time[ _]?step"
 )
+_FULL_WIDTH = str.maketrans("（）［］【】", "()[][]")
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
 
@@ -42,8 +43,14 @@ def is_unit(text: str) -> bool:
     return bool(unit_of(text)[0] or time_unit_of(text) or _OTHER_UNITS.fullmatch(text))
 
 
+def plain_brackets(heading: str) -> str:
+    """With ASCII for the full-width brackets that a Chinese or Japanese keyboard types."""
+    return heading.translate(_FULL_WIDTH)
+
+
 def name_and_unit(heading: str) -> tuple[str, str]:
     """From “VA (kV)”, “VA [kV]”, “VA_kV” or “t / ms”. In “V(a)” and “I_A” the letter is a phase."""
+    heading = plain_brackets(heading)
     if match := re.fullmatch(r"(?i)(time|t)[-.]?([mnuµμ]s)", heading):
         return match[1], match[2]
     if match := _BRACKETED.fullmatch(heading):

@@ -164,3 +164,16 @@ def test_records_and_synchrophasors_take_such_dates(tmp_path, heading):
     record = read_as(tmp_path / "r.csv", f"{heading}\n{rows}")
     assert format_stamp(record.clock.start_ns) == "2026-05-10T07:36:47.000000000"
     assert warned(record, "day and month")
+
+
+def test_missing_status_values_are_no_zeros(tmp_path):
+    rows = "".join(f"{k / 1000},,{'' if k == 6 else int(k > 3)},{k % 3}\n" for k in range(9))
+    record = read_as(tmp_path / "r.csv", "time (s),TRIP (status),52A (status),VA（kV）\n" + rows)
+    assert [(s.name, int(s.values.sum())) for s in record.status_channels] == [("52A", 5)]
+    assert warned(record, "left out: TRIP") and warned(record, "held: 52A")
+    assert labels_of(record) == [("VA", "kV")]
+
+
+@pytest.mark.parametrize(("lost", "left"), [("IC_ang", "IC_mag"), ("VB_mag", "VB_ang")])
+def test_half_a_phasor_is_told_of(tmp_path, lost, left):
+    assert warned(read_as(tmp_path / "pmu.csv", PMU.replace(lost, "spare")), f"left out: {left}.")

@@ -1,6 +1,9 @@
 import cmath
+import csv
+import io
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -70,10 +73,9 @@ def test_a_row_that_fails_its_checksum_is_a_gap(tmp_path):
     ("text", "cause"),
     [
         (sel.compressed().replace(", ,", '," ",').replace(",>,", ',">",'), "checksum"),
-        (sel.compressed().replace(",", ";"), "TRIG"),
         (sel.compressed().partition('"SETTINGS')[0] * 2, "one event"),
     ],
-    ids=["quoted", "semicolons", "two events"],
+    ids=["quoted", "two events"],
 )
 def test_an_altered_report_is_refused_for_its_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
@@ -137,3 +139,32 @@ def test_info_shows_the_header(tmp_path):
     for fact in ("Length: 80.47 km", "Z1: 25.00 Ω primary at 85.0°", "Fault type: BG", "20.12 km (travelling waves"):
         assert fact in shown
     assert json.loads(CliRunner().invoke(group, ["info", "--json", path]).output)["header"]["travel_time_us"] == 271.5
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "quoting"), [(";", csv.QUOTE_MINIMAL), ("\t", csv.QUOTE_ALL), (",", csv.QUOTE_ALL)]
+)
+def test_a_report_that_was_saved_again_reads_the_same(tmp_path, delimiter, quoting):
+    rows = list(csv.reader(io.StringIO(sel.compressed())))
+    if delimiter == ";":
+        rows = [[re.sub(r"^(-?\d+)\.", r"\1,", cell) for cell in row] + [""] * (9 - len(row)) for row in rows]
+    csv.writer(text := io.StringIO(), delimiter=delimiter, quoting=quoting, lineterminator="\n").writerows(rows)
+    record, original = read_as(tmp_path / "r.cev", text.getvalue()), read_as(tmp_path / "o.cev", sel.compressed())
+    assert values_of(record) == pytest.approx(values_of(original))
+    assert (record.rate_hz, record.clock, record.header) == (original.rate_hz, original.clock, original.header)
+    assert [int(s.values.sum()) for s in record.status_channels] == [28, 28, 20]
+    assert warned(record, "checksums cannot be checked")
+
+
+@pytest.mark.parametrize("label", ["VA（kV）", "VA ［kV］", "VA【kV】"])
+def test_full_width_brackets_keep_the_unit_and_the_scale(tmp_path, label):
+    record = read_as(tmp_path / "r.cev", sel.compressed().replace("VA(kV)", label))
+    assert labels_of(record)[3] == ("VA", "kV")
+    assert values_of(record) == pytest.approx(sel.PRINTED * math.sqrt(2))
+
+
+def test_status_words_that_were_emptied_or_mangled_are_told_of(tmp_path):
+    unsummed = re.sub(r'"([0-9A-F]{4})"\n', r"\1\n", sel.compressed())
+    emptied = read_as(tmp_path / "r.cev", re.sub('"(A0|01)"', "", unsummed))
+    assert not emptied.status_channels and warned(emptied, "left out: TRIP, 50G, 52A")
+    assert warned(read_as(tmp_path / "r.cev", unsummed.replace('"01"', "1")), "status values are missing")
