@@ -163,14 +163,15 @@ def _distinct(record: Record, sets: list[Indexes]) -> list[Indexes]:
 
 def _circuits(record: Record) -> list[Indexes]:
     """One set of currents for each circuit. Two breakers' currents give way to their sum, where that is recorded."""
-    sets = _distinct(record, _measured(record, "current"))
+    # Where IA is much like IAW, it is still the line's: it holds whatever little IAX adds.
+    sets = sorted(_measured(record, "current"), key=lambda one: circuit_words(record, one) in ({"w"}, {"x"}))
     parts: set[Indexes] = set()
     for whole in sets:
         breakers = [one for one in sets if circuit_words(record, whole) < circuit_words(record, one)]
         for one, other in combinations(breakers, 2):
             if _same(_values(record, whole), _values(record, one) + _values(record, other)):
                 parts |= {one, other}
-    return [one for one in sets if one not in parts]
+    return _distinct(record, [one for one in sets if one not in parts])
 
 
 def _same(one: Floats, other: Floats) -> bool:

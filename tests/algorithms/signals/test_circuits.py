@@ -77,7 +77,7 @@ def test_a_relays_remote_computed_and_repeated_channels_are_no_other_circuits():
         Channel(f"J1 I{p}", "A", 40 * np.abs(one.values) + 1) for p, one in zip("abc", amperes(""), strict=True)
     ]
     own = volts("V{}"), amperes("I{}W", during=9), amperes("I{}", during=9, shift_deg=5)
-    assert chosen(*others, magnitudes, *own) == (5, 6, False, False)
+    assert chosen(*others, magnitudes, *own) == (5, 7, False, False)
 
 
 def test_two_breakers_give_way_to_their_sum():
@@ -89,3 +89,9 @@ def test_a_synchronism_checks_one_phase_is_no_set_of_voltages():
     check = volts("V{}Z", during=0.1)
     check[1].values[:] = check[2].values[:] = 0
     assert chosen(check, volts("V{}Y"), amperes("I{}")) == (1, 2, False, False)
+
+
+@pytest.mark.parametrize("second_a", [0, 10, 200])
+def test_a_relays_line_currents_are_preferred_to_its_inputs(second_a):
+    inputs = amperes("I{}W", 300, 9), amperes("I{}X", second_a, 9)
+    assert chosen(volts("V{}"), *inputs, amperes("I{}", 300 + second_a, 9)) == (0, 3, False, False)
