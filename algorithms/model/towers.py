@@ -1,6 +1,7 @@
 """Turns a distance into the span and towers that a crew can find."""
 
 import math
+import re
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
@@ -21,6 +22,7 @@ class TowerParameters:
 
 
 TOWERS = TowerParameters()
+_TOWER_WORD = re.compile(r"(?i)(tower|twr|structure|str|pole|pylon|torre|estrutura|poste|опора)(?![^\W\d_])")
 PARTIAL_LIST = Message("it is taken as a partial list and not scaled")
 
 
@@ -43,10 +45,18 @@ class TowerSpan:
         return f"{self.covered[0].name} – {self.covered[-1].name}"
 
     @property
-    def text(self) -> Message:
+    def text(self) -> str:
+        if says_tower(self.before):
+            wide = Message("{span} (search {stretch})", span=self.name, stretch=self.search)
+            return wide if len(self.covered) > 2 else self.name
         if len(self.covered) > 2:
             return Message("towers {span} (search {stretch})", span=self.name, stretch=self.search)
         return Message("towers {span}", span=self.name)
+
+
+def says_tower(tower: Tower) -> bool:
+    """Its name starts with the word, as in "Tower 6", so that a sentence need not."""
+    return bool(_TOWER_WORD.match(tower.name))
 
 
 def span_of(line: Line, place: Place | None, uncertainty_km: float | None = None) -> TowerSpan | None:

@@ -21,7 +21,7 @@ from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import POLE_FAULT_NAMES, Location
 from surgelab.algorithms.model.messages import Message, Plural, joined, listed, sentences
 from surgelab.algorithms.model.routes import describe_place
-from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor, span_at, span_of
+from surgelab.algorithms.model.towers import TowerSpan, route_per_conductor, says_tower, span_at, span_of
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.report import wording
@@ -114,7 +114,10 @@ def _where(solution: Solution, span: TowerSpan | None, unit: DistanceUnit) -> It
 
 def _span_text(span: TowerSpan, route_fraction: float, unit: DistanceUnit) -> str:
     past = f"{span.past_km * 1000:.0f} m" if unit.km == 1 else f"{span.past_km / unit.km * 5280:.0f} ft"
-    where = Message("{past} past tower {one}, towards {other}", past=past, one=span.before.name, other=span.after.name)
+    given = {"past": past, "one": span.before.name, "other": span.after.name}
+    where = Message("{past} past tower {one}, towards {other}", **given)
+    if says_tower(span.before):
+        where = Message("{past} past {one}, towards {other}", **given)
     scaled = Message("the tower list's route is {fraction:.1%} of the line's length", fraction=route_fraction)
     return joined("; ", [where, scaled if abs(route_fraction - 1) > 5e-4 else ""])
 
