@@ -17,7 +17,7 @@ from surgelab.algorithms.model.line import plain_line
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.cli.language import GIVEN
 from surgelab.storage.examples import examples
-from surgelab.window.document import Document
+from surgelab.window.document import Document, LineFile
 from surgelab.window.dropped import sort_files
 
 
@@ -71,7 +71,8 @@ def _read(items: tuple[str, ...], line_path: Path | None, length_km: float | Non
             raise click.UsageError(tr("--length is for a line with two ends; give a line file for more"))
         analysis = placement.with_line(analysis, plain_line(length_km, *sites))
     document = Document(analysis)
-    document.line_path = dropped.line_path
+    if dropped.line_path and dropped.line:
+        document.line_file = LineFile(dropped.line_path, dropped.line)
     return document
 
 

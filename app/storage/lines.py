@@ -1,7 +1,6 @@
 """Line files: TOML with a table for each section and terminal."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from datetime import date
@@ -30,7 +29,6 @@ from surgelab.storage.toml_values import (
     as_table,
     as_text,
     parse_toml,
-    read_toml,
 )
 from surgelab.storage.towers import read_towers
 
@@ -41,9 +39,9 @@ MAX_HISTORY = 200
 
 _TERMINAL_NUMBER_KEYS = ("series_capacitor_ohm", "shunt_reactor_mvar", "voltage_gain", "current_gain")
 _RATIO_KEYS = ("voltage_ratio", "current_ratio")
-_HISTORY_KEYS = {"confirmed": "confirmed", "measured_speed": "measured_speeds"}
+HISTORY_KEYS = {"confirmed": "confirmed", "measured_speed": "measured_speeds"}
 _VERSION_2_KEYS = {"rotation", "voltage_kv", "origin", "shared_tower", "capacitor_side", "weak"}.union(
-    _TERMINAL_NUMBER_KEYS, _RATIO_KEYS, _HISTORY_KEYS
+    _TERMINAL_NUMBER_KEYS, _RATIO_KEYS, HISTORY_KEYS
 )
 _MATRIX_KEYS = ("r_ohm_km", "x_ohm_km", "c_nf_km")
 _NUMBER_KEYS = ("v1_km_s", "v0_km_s", "r1_ohm_km", "l1_mh_km", "c1_nf_km", "r0_ohm_km", "l0_mh_km", "c0_nf_km")
@@ -51,63 +49,39 @@ _SECTION_KEYS = (
     ("kind", "towers", "shared_tower", *_NUMBER_KEYS, *_MATRIX_KEYS, *LISTED_KEYS),
     ("from", "to", "length_km"),
 )
+_SECTION_MARK = re.compile(r"(?i)\[\s*section\s*\]|section\s*=")
 _NUMBER_LIST = re.compile(r"\[\n((?: *[-+\d.e]+,\n)+) *\]")
 
 
 def read_line(path: str | Path) -> Line:
     path = find(Path(path)) or Path(path)
-    return _line_of_file(read_toml(path), path)
+    return line_from_text(read_text(path), path)
 
 
-def _line_of_file(data: Mapping[str, Any], path: Path) -> Line:
-    line = line_from_dict(data, str(path), path.parent)
+def line_from_text(text: str, path: Path) -> Line:
+    line = line_from_dict(parse_toml(text, path), str(path), path.parent)
     with naming(path):
         return with_missing_speeds(line)
 
 
 def write_line(line: Line, path: str | Path) -> None:
+    """Writes the whole file afresh. A file that people keep is saved by `line_saving`."""
+    with replacing(Path(path), lambda old: bool(_SECTION_MARK.search(read_text(old)))) as partial:
+        partial.write_text(line_text(line), "utf-8", "replace")
+
+
+def line_text(line: Line) -> str:
     data = line_to_dict(replace(line, origin=None))
     # Written one by one, sections keep the [[section]] form that people edit, however short they are.
     sections = [re.sub(r"(?m)^\[\[towers", "[[section.towers", tomli_w.dumps(s)) for s in data.pop("section")]
     terminals = [tomli_w.dumps({"terminal": data.pop("terminal")})] if "terminal" in data else []
-    history = [_table_text(key, entry) for key in _HISTORY_KEYS for entry in data.pop(key, ())]
+    history = [_table_text(key, entry) for key in HISTORY_KEYS for entry in data.pop(key, ())]
     parts = [tomli_w.dumps(data), *(f"[[section]]\n{section}" for section in sections), *terminals, *history]
-    _write_text(_NUMBER_LIST.sub(_on_one_line, "\n".join(parts)), Path(path))
-
-
-def add_confirmed(fault: ConfirmedFault, path: Path) -> None:
-    """Adds a fault to the file as it now stands, so that its comments, and what a colleague has added, stay."""
-    stored = read_line(path)
-    with naming(path):
-        wanted = stored.with_confirmed(fault)
-    blocks = re.split(r"(?m)^(?=[^\S\n]*\[)", read_text(path))
-    kept = "".join(block for block in blocks if not _confirms(block, fault.event)).rstrip()
-    kept = re.sub(r"(?im)^(version\s*=\s*)1\b", rf"\g<1>{VERSION}", kept)
-    text = f"{kept}\n\n{_table_text('confirmed', _pruned(_stated(fault)))}"
-    try:
-        sound = _line_of_file(parse_toml(text, path), path) == wanted
-    except InputError:
-        sound = False
-    if sound:
-        _write_text(text, path)
-    else:
-        write_line(wanted, path)
-
-
-def _confirms(block: str, event: str) -> bool:
-    try:
-        return bool(event) and tomllib.loads(block)["confirmed"][0]["event"] == event
-    except (ValueError, LookupError, TypeError):
-        return False
+    return _NUMBER_LIST.sub(_on_one_line, "\n".join(parts))
 
 
 def _table_text(key: str, entry: Mapping[str, Any]) -> str:
     return f"[[{key}]]\n" + re.sub(r"\[\n((?: +\".*\",\n)+)\]", _on_one_line, tomli_w.dumps(entry))
-
-
-def _write_text(text: str, path: Path) -> None:
-    with replacing(path, lambda old: bool(re.search(r"(?i)\[\s*section\s*\]|section\s*=", read_text(old)))) as partial:
-        partial.write_text(text, "utf-8", "replace")
 
 
 def _on_one_line(items: re.Match[str]) -> str:
@@ -119,7 +93,7 @@ def line_to_dict(line: Line) -> dict[str, Any]:
     sections = [{key.removesuffix("_node"): value for key, value in _stated(s).items()} for s in line.sections]
     terminals = {t.name: {key: value for key, value in _stated(t).items() if key != "name"} for t in line.terminals}
     top = {key: value for key, value in _stated(line).items() if key in (*TOP_KEYS, "origin")}
-    top |= {key: list(map(_stated, entries)) for key, name in _HISTORY_KEYS.items() if (entries := getattr(line, name))}
+    top |= {key: list(map(_stated, entries)) for key, name in HISTORY_KEYS.items() if (entries := getattr(line, name))}
     later = line.frequency_hz == 0 or any(_VERSION_2_KEYS & {*table} for table in (top, *sections, *terminals.values()))
     return dict(
         _pruned({"version": VERSION if later else 1, **top, "section": sections, "terminal": terminals or None})
@@ -144,7 +118,7 @@ def line_from_dict(data: Mapping[str, Any], origin: str, base: Path | None = Non
     with naming(origin):
         if isinstance(data, Mapping) and as_number(data.get("version", VERSION), "version") > VERSION:
             raise InputError(Message("a later SurgeLab wrote it; upgrade to open it"))
-        table = as_table(data, (*TOP_KEYS, "section", "terminal", "origin", *_HISTORY_KEYS))
+        table = as_table(data, (*TOP_KEYS, "section", "terminal", "origin", *HISTORY_KEYS))
         given = _tables(table, "section")
         if not 0 < len(given) <= MAX_SECTIONS:
             why = Message("a line needs 1 to {n} [[section]] tables, each with from, to and length_km", n=MAX_SECTIONS)
@@ -184,7 +158,7 @@ def _origin(data: object) -> Origin | None:
 
 
 def _history(table: Mapping[str, Any], line: Line) -> dict[str, Any]:
-    faults, speeds = (_tables(table, key) for key in _HISTORY_KEYS)
+    faults, speeds = (_tables(table, key) for key in HISTORY_KEYS)
     if max(len(faults), len(speeds)) > MAX_HISTORY:
         raise InputError(Message("a line keeps up to {n} confirmed faults and as many speeds", n=MAX_HISTORY))
     return {

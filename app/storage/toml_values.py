@@ -16,7 +16,7 @@ from surgelab.formats.text import read_text
 
 TOP_KEYS = ("version", "name", "frequency_hz", "rotation", "voltage_kv", "base_mva")
 MAX_KEYS_LISTED = 17
-_TOWER_PATH = re.compile(r'(?im)^(towers\s*=\s*")([^"\n]*)(?=")')
+_TOWER_PATH = re.compile(r'(?im)^([^\S\n]*towers\s*=\s*")([^"\n]*)(?=")')
 _SYNTAX_HINTS = (
     (r"[“”„‘’«»]", Message('use straight quotation marks: "')),
     (r"=\s*[-+]?\d+,\d", Message("write decimals with a point")),
@@ -36,8 +36,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
     """A syntax error is quoted, with the likely cure."""
     text = re.sub(r"(?m)^[^\S\n]+|[^\S\n]+$", "", text.replace("\xa0", " "))
-    # In a Windows path, \t is a folder's mark and a letter, not a tab.
-    text = _TOWER_PATH.sub(lambda found: found[1] + _slashed(found[2]), text)
+    text = with_slashes(text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -47,6 +46,11 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
         cause = Message("{error} in `{line}`", error=str(error), line=line[:80]) if line.isprintable() else str(error)
         cause = joined("; ", [cause, hint])
         raise InputError(Message("{path}: not valid TOML: {cause}", path=str(path), cause=cause)) from error
+
+
+def with_slashes(text: str) -> str:
+    """In a tower list's Windows path, \\t is a folder's mark and a letter, not a tab."""
+    return _TOWER_PATH.sub(lambda found: found[1] + _slashed(found[2]), text)
 
 
 def _slashed(path: str) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.line import Line
 from surgelab.storage.saved_answer import SavedAnswer
 
 
@@ -14,12 +15,19 @@ class UndoStep:
     analysis: Analysis
 
 
+@dataclass(frozen=True)
+class LineFile:
+    path: Path
+    line: Line
+    """As it was read or last saved: what differs from this is the user's change."""
+
+
 class Document:
     def __init__(self, analysis: Analysis, path: Path | None = None, *, unsaved: bool = False) -> None:
         self.analysis = analysis
         # Absolute, as a recovered document may be saved by a window that was started in another folder.
         self.path = path.absolute() if path else None
-        self.line_path: Path | None = None
+        self.line_file: LineFile | None = None
         self.saved_answer: SavedAnswer | None = None
         """What the file says that it gave, until this release is found to agree or the file is saved again."""
         self._saved = None if unsaved else analysis

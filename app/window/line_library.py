@@ -17,8 +17,9 @@ from surgelab.algorithms.model.messages import Message, joined
 from surgelab.storage.user_folders import user_folder
 from surgelab.widgets.controls import sentence
 from surgelab.widgets.library_dialog import LibraryDialog
-from surgelab.window import file_dialogs, preferences, prompts
-from surgelab.window.document import Document
+from surgelab.window import file_dialogs, preferences
+from surgelab.window.document import Document, LineFile
+from surgelab.window.line_saving import save_into
 from surgelab.window.saving import file_name
 from surgelab.window.shell import Shell
 
@@ -39,8 +40,8 @@ def library_folder() -> Path:
 def line_file(window: Shell) -> Path | None:
     """The file that the open event's line came from, or was saved to."""
     document, line = window.controller.document, window.analysis.line if window.analysis else None
-    if document and document.line_path:
-        return document.line_path
+    if document and document.line_file:
+        return document.line_file.path
     path = library_folder() / line.origin.files[0] if line and line.origin and line.origin.kind == "library" else None
     # The name may come from someone else's saved analysis.
     return path if path and path.is_file() and path.resolve().is_relative_to(library_folder().resolve()) else None
@@ -83,7 +84,7 @@ class LineFinder:
         elif self._problem:
             window.show_error(sentence(self._problem, window.unit))
         elif self._matches and window.controller.document:
-            window.controller.document.line_path = self._matches[0].path
+            window.controller.document.line_file = LineFile(self._matches[0].path, self._matches[0].line)
 
     def _only_from_settings(self, line: Line) -> bool:
         """The line is just what the earlier records' settings gave, so a new record may add to it."""
@@ -125,7 +126,6 @@ class LineLibrary:
     def add(self, parent: QWidget) -> bool:
         """Writes the open line to the library, with its records' stations."""
         from surgelab.storage.library import with_stations
-        from surgelab.storage.lines import write_line
 
         window = self._window
         if not ((analysis := window.analysis) and analysis.line):
@@ -134,18 +134,12 @@ class LineLibrary:
         stations = " - ".join(terminal.station for terminal in line.terminals if terminal.station)
         suggested = library_folder() / file_name(stations or line.name or "line", ".toml")
         path = file_dialogs.ask_target(parent, tr("Add the line to the library"), tr("Line files (*.toml)"), suggested)
-        if path is None:
-            return False
-        try:
-            write_line(line, path)
-        except InputError as error:
-            prompts.tell(parent, error.message)
+        if path is None or not save_into(window, parent, line, path):
             return False
         window.edit(placement.with_line(analysis, line), tr("stations"))
-        if window.controller.document:
-            window.controller.document.line_path = path
-        unnamed = tr("Saved {name}. Records cannot find it until the line editor names its stations.", name=path.name)
-        window.status.announce(tr("Saved {name}", name=path.name) if stations else unnamed)
+        if not stations:
+            text = tr("Saved {name}. Records cannot find it until the line editor names its stations.", name=path.name)
+            window.status.announce(text)
         return True
 
     def _fill(self, dialog: LibraryDialog, choices: list["LibraryLine"] | None = None) -> None:
@@ -172,4 +166,4 @@ class LineLibrary:
             window.show_error(error.message)
             return
         if window.controller.document:
-            window.controller.document.line_path = self._lines[index].path
+            window.controller.document.line_file = LineFile(self._lines[index].path, line)

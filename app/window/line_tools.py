@@ -19,7 +19,9 @@ from surgelab.algorithms.model.units import MILES
 from surgelab.widgets.calibration import CalibrationDialog
 from surgelab.widgets.line_editor.dialog import LineEditor
 from surgelab.window import file_dialogs, prompts
+from surgelab.window.document import LineFile
 from surgelab.window.line_library import LineLibrary, line_file
+from surgelab.window.line_saving import add_finding, save_into
 from surgelab.window.opening import Opening
 from surgelab.window.saving import file_name
 from surgelab.window.shell import Shell
@@ -29,15 +31,17 @@ from surgelab.window.workers import Task
 class LineTools:
     def __init__(self, window: Shell, opening: Opening) -> None:
         self._window, self._opening = window, opening
+        self._in_editor: LineFile | None = None
 
     def edit(self) -> None:
         window, analysis = self._window, self._window.analysis
         line = analysis.line if analysis else None
         held = [terminal.name for terminal in analysis.terminals] if analysis else []
         recorded = placement.sites(analysis) if analysis and not line else held
+        self._in_editor = None
         editor = LineEditor(line, recorded, window.unit, window.main_window)
-        editor.load_wanted.connect(lambda: self._read(editor, editor.show_line))
-        editor.save_wanted.connect(partial(self._write, editor))
+        editor.load_wanted.connect(lambda: self._read(editor))
+        editor.save_wanted.connect(partial(self._save_edited, editor))
         editor.accepted.connect(lambda: self._take_edited(editor))
         editor.open()
 
@@ -108,7 +112,11 @@ class LineTools:
             return
         measured = as_measurement(speed, analysis.line, _event_name(analysis))
         line = with_measured_speed(analysis.line, measured)
-        self._use(lambda: line, tr("wave speed"), save)
+        self._use(lambda: line, tr("wave speed"))
+        if save and (path := self._file_of(line)):
+            add_finding(self._window, path, lambda stored: with_measured_speed(stored, measured))
+        elif save:
+            self._write(self._window.main_window, line)
         known = left_out_speeds(analysis.line, measured.kind)
         for doubted in (each for each in left_out_speeds(line, measured.kind) if each not in known):
             given = {"speed": describe_speed(doubted.speed_km_s), "event": doubted.event}
@@ -116,28 +124,22 @@ class LineTools:
             self._window.show_error(text)
 
     def _keep_fault(self, fault: ConfirmedFault | None, save: bool) -> None:
-        from surgelab.storage.lines import add_confirmed
-
         window = self._window
         if not (fault and window.analysis and window.analysis.line):
             return
         self._use(partial(window.analysis.line.with_confirmed, fault), tr("confirmed fault"))
         if save and (path := line_file(window)):
-            try:
-                add_confirmed(fault, path)
-                window.status.announce(tr("Saved {name}", name=path.name))
-            except InputError as error:
-                window.show_error(error.message)
+            add_finding(window, path, lambda stored: stored.with_confirmed(fault))
         elif save:
             LineLibrary(window).add(window.main_window)
 
     def _take_edited(self, editor: LineEditor) -> None:
         self._window.set_miles(editor.draft.unit == MILES)
         self._use(editor.draft.line, tr("change of line"), renamed=editor.draft.renamed)
+        if self._in_editor and self._window.controller.document:
+            self._window.controller.document.line_file = self._in_editor
 
-    def _use(
-        self, make: Callable[[], Line], label: str, save: bool = False, renamed: dict[str, str] | None = None
-    ) -> None:
+    def _use(self, make: Callable[[], Line], label: str, renamed: dict[str, str] | None = None) -> None:
         window = self._window
         try:
             line = make()
@@ -146,38 +148,35 @@ class LineTools:
                 window.edit(placement.with_line(analysis, line, renamed), label)
         except InputError as error:
             window.show_error(error.message)
-        else:
-            if save:
-                self._write(window.main_window, line)
 
     def _choose(self, parent: QWidget) -> Path | None:
         return file_dialogs.ask_file(parent, tr("Load a line file"), tr("Line files (*.toml)"))
 
-    def _read(self, parent: QWidget, show: Callable[[Line], None]) -> None:
+    def _read(self, editor: LineEditor) -> None:
         from surgelab.storage.lines import read_line
 
         try:
-            if path := self._choose(parent):
-                show(read_line(path))
+            if path := self._choose(editor):
+                self._in_editor = LineFile(path, read_line(path))
+                editor.show_line(self._in_editor.line)
         except InputError as error:
-            prompts.tell(parent, error.message)
+            prompts.tell(editor, error.message)
 
-    def _write(self, parent: QWidget, line: Line) -> None:
-        from surgelab.storage.lines import write_line
+    def _save_edited(self, editor: LineEditor, line: Line) -> None:
+        if path := self._write(editor, line, self._in_editor):
+            self._in_editor = LineFile(path, line)
 
-        document = self._window.controller.document
-        suggested = line_file(self._window) or file_name(line.name or "line", ".toml")
+    def _write(self, parent: QWidget, line: Line, source: LineFile | None = None) -> Path | None:
+        suggested = (source.path if source else line_file(self._window)) or file_name(line.name or "line", ".toml")
         path = file_dialogs.ask_target(parent, tr("Save the line"), tr("Line files (*.toml)"), suggested)
-        if path is None:
-            return
-        try:
-            write_line(line, path)
-        except InputError as error:
-            prompts.tell(parent, error.message)
-            return
-        if document:
-            document.line_path = path
-        self._window.status.announce(tr("Saved {name}", name=path.name))
+        return path if path and save_into(self._window, parent, line, path, source) else None
+
+    def _file_of(self, line: Line) -> Path | None:
+        """The line's file, unless the line has since become another, of which its findings say nothing."""
+        document = self._window.controller.document
+        as_read = document.line_file.line if document and document.line_file else line
+        routes = [[(section.name, section.length_km) for section in each.sections] for each in (as_read, line)]
+        return line_file(self._window) if routes[0] == routes[1] else None
 
 
 def _event_name(analysis: Analysis) -> str:

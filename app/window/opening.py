@@ -15,7 +15,7 @@ from surgelab.algorithms.model.messages import Distance, Message
 from surgelab.algorithms.model.record import Record
 from surgelab.storage.examples import Example
 from surgelab.window import file_dialogs, preferences
-from surgelab.window.document import Document
+from surgelab.window.document import Document, LineFile
 from surgelab.window.dropped import Dropped, sort_files
 from surgelab.window.line_library import LineFinder, library_folder
 from surgelab.window.shell import Shell
@@ -124,8 +124,8 @@ class Opening:
             window.edit(analysis, label)
         elif not window.open_document(Document(analysis)):
             return
-        if dropped.line_path and window.controller.document:
-            window.controller.document.line_path = dropped.line_path
+        if dropped.line_path and dropped.line and window.controller.document:
+            window.controller.document.line_file = LineFile(dropped.line_path, dropped.line)
         if dropped.records:
             preferences.add_recent([*dropped.records, *filter(None, [dropped.line_path])])
             file_dialogs.remember_folder(dropped.records[0])

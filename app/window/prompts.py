@@ -35,3 +35,13 @@ def ask_to_save(parent: QWidget, name: str) -> Literal["save", "discard", "cance
     answer = box.exec()
     box.deleteLater()
     return "save" if answer == Button.Save else "discard" if answer == Button.Discard else "cancel"
+
+
+def ask_to_overrule(parent: QWidget, problem: str) -> bool:
+    box = message_box(parent, QMessageBox.Icon.Warning, tr("{problem}.\n\nSave yours in their place?", problem=problem))
+    box.setStandardButtons(Button.Save | Button.Cancel)
+    box.button(Button.Save).setText(tr("&Save"))
+    box.setDefaultButton(Button.Cancel)
+    answer = box.exec()
+    box.deleteLater()
+    return answer == Button.Save

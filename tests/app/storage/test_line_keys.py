@@ -12,7 +12,8 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.impedances import whole_ohm
 from surgelab.algorithms.model.line import ConfirmedFault, Origin, plain_line
 from surgelab.storage.analyses import choices_from_json, choices_to_json, load_analysis, save_analysis
-from surgelab.storage.lines import add_confirmed, line_to_dict, read_line, write_line
+from surgelab.storage.line_saving import amend_line
+from surgelab.storage.lines import line_to_dict, read_line, write_line
 
 PLAIN = '[[section]]\nfrom = "A"\nto = "B"\nlength_km = 100\n'
 RATED = f"frequency_hz = 60\nvoltage_kv = 200\n{PLAIN}"
@@ -111,6 +112,7 @@ def test_a_confirmation_keeps_the_files_comments_and_other_faults_and_replaces_i
     line_of(tmp_path, f"# Surveyed\nversion = 1\n{PLAIN}[[confirmed]]\nfound_km = 10\nactual_km = 10.1  # tower 25\n")
     path = tmp_path / "line.toml"
     for actual_km in (55.0, 50.2):
-        add_confirmed(ConfirmedFault("A-B", 50.0, actual_km, "storm", timed_from=("A", "B")), path)
+        fault = ConfirmedFault("A-B", 50.0, actual_km, "storm", timed_from=("A", "B"))
+        amend_line(path, lambda line, fault=fault: line.with_confirmed(fault))
     assert [fault.actual_km for fault in read_line(path).confirmed] == [10.1, 50.2]
     assert all(text in path.read_text() for text in ("# Surveyed", "# tower 25", "version = 2"))

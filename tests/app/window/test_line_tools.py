@@ -21,6 +21,7 @@ from surgelab.widgets.confirmation import ConfirmationDialog
 from surgelab.widgets.fields import Field
 from surgelab.widgets.library_dialog import LibraryDialog
 from surgelab.widgets.line_editor.dialog import LineEditor
+from surgelab.window import prompts
 from surgelab.window.document import Document
 from surgelab.window.line_library import library_folder, open_finding_line
 
@@ -112,3 +113,21 @@ def test_no_field_swallows_a_shortcut(qtbot, window, two_ended):
     type_into(window.workspace.line.length, "120", end=None)
     press(window, "Ctrl+E")
     assert window.findChild(LineEditor).line().length_km == 120
+
+
+def test_saving_keeps_a_colleagues_entries_and_asks_before_replacing_a_value(qtbot, window, monkeypatch, two_ended):
+    write_line(between("North", "South", 113.42), path := library_folder() / "north.toml")
+    open_finding_line(window, Document(with_headers(two_ended, **STATIONS)))
+    wait_solved(qtbot, window)
+    path.write_text(path.read_text() + "# Ana's\n[[confirmed]]\nfound_km = 10\nactual_km = 10.1\n")
+    click(window.workspace.result.save_speed)
+    assert len(read_line(path).measured_speeds) == 1
+    path.write_text(path.read_text().replace("113.42", "113.5", 1))
+    line, asked = window.analysis.line, []
+    window.edit(replace(window.analysis, line=replace(line, sections=(replace(line.sections[0], length_km=114),))), "")
+    answer_file_dialogs(monkeypatch, path)
+    for answer, length_km in ((False, 113.5), (True, 114)):
+        monkeypatch.setattr(prompts, "ask_to_overrule", lambda _, why, answer=answer: asked.append(why) or answer)
+        action(window, "Save line").trigger()
+        assert read_line(path).length_km == length_km and "length_km" in asked.pop()
+    assert len(read_line(path).confirmed) == 1 and "# Ana's" in path.read_text()
