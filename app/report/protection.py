@@ -52,10 +52,6 @@ def protection(solution: Solution) -> Iterator[Block]:
     found = sequences(solution)
     if any(sequence.changes or sequence.operations for sequence in found):
         yield from _sequence(found)
-    if rows := device_rows(solution.analysis):
-        headings = Message("At"), Message("File"), Message("Type"), Message("Place"), Message("As it gives it")
-        cells = tuple((r.node, r.file, r.fault_type, r.place, r.stated, r.method) for r in rows)
-        yield from (Heading(Message("The devices' own answers")), Table((*headings, Message("Method")), cells))
     ends = [end for end in relay_ends(solution) if end.source is not solution or not shows_fronts(solution)]
     if not ends or len(ends) > MAX_ENDS:
         return
@@ -71,6 +67,13 @@ def protection(solution: Solution) -> Iterator[Block]:
         key = Message("Dashed: a pick-up of {amperes:,g} A and a slope of {slope:g} %. Dots are at {time}.", **values)
         yield Heading(Message("Differential"))
         yield Figure(differential_figure(view, during_s), sentences(view.verdict, key, view.note))
+
+
+def device_answers(solution: Solution) -> Iterator[Block]:
+    if rows := device_rows(solution.analysis):
+        headings = Message("At"), Message("File"), Message("Type"), Message("Place"), Message("As it gives it")
+        cells = tuple((r.node, r.file, r.fault_type, r.place, r.stated, r.method) for r in rows)
+        yield from (Heading(Message("The devices' own answers")), Table((*headings, Message("Method")), cells))
 
 
 def status_changes_listed(solution: Solution) -> Iterator[Block]:

@@ -81,7 +81,9 @@ def terminal_figure(solution: Solution, signals: Signals, unit: DistanceUnit) ->
     fronts = (f for f in solution.wavefronts if f.terminal == signals.name and (fast or f.role == "marker"))
     flags = [_front_flag(front, offset_s, unit) for front in fronts]
     draw_flags(stack, [*flags, *(_milestone_flag(entry, offset_s) for entry in sequence.milestones if not fast)], top)
-    plots.append((rows[0], _overview(drawing, rows[0], whole_s, span_s)))
+    # A fault shows best in the currents.
+    whole = rows[0 if fast else -1]
+    plots.append((whole, _overview(drawing, whole, whole_s, span_s)))
     _notes(solution, signals.name, plots)
     return drawing
 
@@ -116,7 +118,9 @@ def close_ups(solution: Solution) -> Drawing | None:
 def _event_span(solution: Solution) -> Range:
     """The same for every terminal, and wide enough for the cursors, wherever they were dragged."""
     start_s, end_s = solution.focus_s
-    times_s = [front.time_s + solution.offsets_s[front.terminal] for front in solution.wavefronts]
+    # A marker set on a relay's longer record lies outside the one drawn.
+    fronts = (w for w in solution.wavefronts if 0 <= w.time_s <= solution.at(w.terminal).setup.record.duration_s)
+    times_s = [front.time_s + solution.offsets_s[front.terminal] for front in fronts]
     margin_s = 0.04 * (max([end_s, *times_s]) - min([start_s, *times_s]))
     return min([start_s, *(t - margin_s for t in times_s)]), max([end_s, *(t + margin_s for t in times_s)])
 

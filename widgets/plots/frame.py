@@ -132,7 +132,7 @@ def lay_out(
     model: PlotModel, width: float, height: float, metrics: QFontMetricsF, scroll_px: int = 0, first_state: int = 0
 ) -> Frame:
     line_px = round(metrics.height())
-    left = round(metrics.horizontalAdvance("−00.00")) + MARGIN_PX + 6
+    left = round(max(metrics.horizontalAdvance("−00.00") + MARGIN_PX, metrics.horizontalAdvance(tr("Record")))) + 6
     across = max(width - left - MARGIN_PX, 10)
     several = model.solution is not None and len(model.solution.episodes) > 1
     overview = QRectF(left, 4 + several * (line_px + 6), across, 2.4 * line_px // 1)

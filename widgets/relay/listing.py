@@ -37,7 +37,7 @@ class Listing(QTreeWidget):
                 item.setTextAlignment(k, side | Qt.AlignmentFlag.AlignVCenter)
         self.header().setStretchLastSection(len(headings) - 1 not in numeric)
         for k in range(len(headings)):
-            needed = max(self.sizeHintForColumn(k), self.header().sectionSizeHint(k)) + 12
+            needed = max(self.sizeHintForColumn(k), self.header().sectionSizeHint(k)) + 5
             self.setColumnWidth(k, needed if fresh else max(needed, self.columnWidth(k)))
 
     def items(self) -> list[QTreeWidgetItem]:

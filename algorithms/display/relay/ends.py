@@ -13,14 +13,18 @@ from surgelab.algorithms.model.episode import Episode
 from surgelab.algorithms.model.messages import Message, listed
 from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, decimated_waveforms
-from surgelab.algorithms.signals.phasors.meters import MEASURING
+from surgelab.algorithms.signals.phasors.meters import MEASURING, RATED_HZ
 from surgelab.algorithms.signals.phasors.onset import measured_frequency_hz
-from surgelab.algorithms.signals.phasors.rotation import rotation_of
+from surgelab.algorithms.signals.phasors.rotation import rotation_of, sequences
 from surgelab.algorithms.signals.values import Phases, Signals
 from surgelab.algorithms.solution import Solution
 
 MIN_SAMPLES_A_CYCLE = 3.9
 """Relays' filtered reports have four, at a frequency that they track."""
+MAX_FREQUENCY_ERROR = 0.03
+"""Load is shed before a grid strays further, so a larger error was measured on the noise of a dead line."""
+MAX_UNBALANCE = 0.3
+"""With more, as in noise or in a fault, three phases show no rotation."""
 ROWS: dict[Quantity, slice] = {"voltage": VOLTAGES, "current": CURRENTS}
 QUANTITY_TITLES: dict[Quantity, Message] = {
     "voltage": Message("Voltages"),
@@ -116,10 +120,14 @@ def _follow(signals: Signals) -> CycleTraces:
     sets, frequency_hz = _three_phase_sets(signals), signals.frequency_hz
     waves = decimated_waveforms(sets.get("voltage"), sets.get("current"), frequency_hz)
     if waves.rate_hz >= MEASURING.min_samples_a_cycle * frequency_hz:
-        frequency_hz = measured_frequency_hz(waves, frequency_hz, waves.end_s)
+        measured_hz = measured_frequency_hz(waves, frequency_hz, waves.end_s)
+        if any(abs(measured_hz / hz - 1) < MAX_FREQUENCY_ERROR for hz in (frequency_hz, *RATED_HZ)):
+            frequency_hz = measured_hz
     traces = cycle_traces(waves, frequency_hz)
     # Rotation shows at the first moment at which all three phases are alive.
     three = traces.phasors[ROWS[next(iter(sets))]]
     sizes = np.abs(three).min(axis=0)
     healthy = three[:, np.argmax(sizes >= sizes.max() / 2)]
-    return replace(traces, rotation=rotation_of(healthy))
+    rotation = rotation_of(healthy)
+    zero, positive, negative = np.abs(sequences(healthy, rotation))
+    return replace(traces, rotation=rotation) if max(zero, negative) < MAX_UNBALANCE * positive else traces

@@ -154,18 +154,18 @@ def _first_in_role(changes: list[Entry], role: StatusRole, roles: Mapping[str, S
 
 
 def leading_changes(sequence: TerminalSequence) -> list[Entry]:
-    """One for each channel: the milestones', the protection's, then the rest, nearest the inception first."""
+    """One for each channel: the milestones', the other elements', then the rest, nearest the inception first."""
     leading = {entry.detail: entry for entry in sequence.milestones if entry.change}
     early_s = EARLY_CYCLES / sequence.frequency_hz if sequence.frequency_hz else 0.0
     for entry in sorted(
-        sequence.changes, key=lambda entry: (entry.after_s < -early_s, not _has_role(entry), abs(entry.after_s))
+        sequence.changes, key=lambda entry: (entry.after_s < -early_s, not _picks_up(entry), abs(entry.after_s))
     ):
         leading.setdefault(entry.detail, entry)
     return list(leading.values())
 
 
-def _has_role(entry: Entry) -> bool:
-    return bool(entry.change and role_by_name(entry.change.name)[0])
+def _picks_up(entry: Entry) -> bool:
+    return bool(entry.change and role_by_name(entry.change.name)[0] == "pickup")
 
 
 def role_of(name: str, roles: Mapping[str, StatusRole | None]) -> StatusRole | None:

@@ -58,6 +58,14 @@ def test_the_positive_sequence_is_the_one_the_system_turns_in(rotation):
     assert ("A-C-B" in rotation_text(solution)) == (rotation == "ACB")
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_noise_of_a_dead_line_has_no_rotation_and_the_rated_frequency(seed):
+    noise = np.random.default_rng(seed).normal(size=(6, 1200))
+    channels = tuple(replace(c, values=values) for c, values in zip(relay_record("A").channels, noise, strict=True))
+    (end,) = relay_ends(solve(with_record(relay_event("A"), "A", channels=channels)))
+    assert end.traces.rotation == "ABC" and end.traces.frequency_hz == pytest.approx(60, rel=0.03)
+
+
 def test_the_power_that_enters_at_one_end_leaves_at_the_other_less_the_losses():
     here, there = (end.traces.power[end.index(-0.01)] for end in relay_ends(solved_relays()))
     assert here.real == pytest.approx(3 * known.VOLTS * known.LOAD_A.real, rel=0.01)
