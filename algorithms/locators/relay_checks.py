@@ -48,11 +48,19 @@ def with_relays(fronts: Location | None, relays: RelayAnswer, evidence: Evidence
         return _without_fault(fronts, relays, evidence) if fronts.on_line and relays.watching else fronts
     if not fronts.on_line:
         return _fault_unseen(fronts, relays)
+    if rough.status == "located" and relays.same_event and _unplaced(fronts, evidence.line):
+        return replace(
+            rough, reason=sentences(Message("From the relay records: the fronts give no place."), rough.reason)
+        )
     found = _weigh_places(fronts, relays, evidence) if rough.status == "located" and fronts.place else fronts
     found = reduce(with_caution, rough.cautions, found)
     if not relays.same_event or (rough.status != "located" and rough.episode_kind != "fault"):
         return found
     return replace(_answered(found, evidence), fault_type=rough.fault_type or found.fault_type, episode_kind="fault")
+
+
+def _unplaced(fronts: Location, line: Line) -> bool:
+    return fronts.place is None or 2 * (fronts.uncertainty_km or 0.0) >= line.section(fronts.place.section).length_km
 
 
 def _answered(location: Location, evidence: Evidence) -> Location:

@@ -18,6 +18,8 @@ from surgelab.widgets.panels.panel import Panel
 from surgelab.widgets.panels.terminal_card import TerminalCard
 
 MAX_CARDS = 4
+MAX_ERROR_SHOWN_US = 1e10
+"""More than four digits of seconds do not fit a card; the warning gives them in hours or years."""
 
 
 class TerminalsPanel(Panel):
@@ -76,7 +78,8 @@ class TerminalsPanel(Panel):
             return "", "muted"
         if self.location and self.location.clocks_doubted:
             return tr("clock doubtful"), "warning"
-        if error_us := dict(self.location.clock_errors_us if self.location else ()).get(node):
+        error_us = dict(self.location.clock_errors_us if self.location else ()).get(node)
+        if error_us and abs(error_us) < MAX_ERROR_SHOWN_US:
             error = f"{error_us:+.1f} µs" if abs(error_us) < 1e5 else f"{error_us / 1e6:+.4g} s"
             return tr("clock {error}", error=language().number(error)), "warning"
         if node in evidence.timing.corrected & evidence.timing.trusted:

@@ -86,6 +86,12 @@ def test_the_relays_lead_where_the_reflections_have_nothing_near():
     assert (unsure.status, unsure.distance_km, len(unsure.candidates)) == ("ambiguous", 15, 2)
 
 
+@pytest.mark.parametrize("place", [(), ("A-B", 70, 70)])
+def test_the_relays_place_a_fault_that_the_fronts_do_not(place):
+    found = checked(Location("ambiguous", "one-ended", *place), rough(15))
+    assert (found.status, found.distance_km) == ("located", 15)
+
+
 def test_the_posterior_is_even_between_places_equally_far():
     places = [Candidate("A-B", km, 0.5, 0.5) for km in (60, 80)]
     one, other, unlisted = posterior(LINE, places, Candidate("A-B", 70, 20, 0))
