@@ -16,7 +16,7 @@ from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.solution import Solution
 from surgelab.solving import solve
 from surgelab.storage.jobs import read_terminals
-from surgelab.storage.library import only_matching_line
+from surgelab.storage.library import Library, only_matching_line
 from surgelab.storage.lines import read_line
 
 FileName = str | PathLike[str]
@@ -51,7 +51,7 @@ def assemble(
     length_km: float | None,
     settings: Settings,
     base: Path | None = None,
-    library: Path | None = None,
+    library: Library | None = None,
 ) -> Analysis:
     sources = {name: _sources(given) for name, given in records.items()}
     if not (sources and all(sources.values())):
@@ -89,7 +89,7 @@ def _ends(terminals: list[str]) -> tuple[str, str]:
     return terminals[0], terminals[1] if len(terminals) > 1 else "far end"
 
 
-def _with_found_line(analysis: Analysis, library: Path | None) -> Analysis:
+def _with_found_line(analysis: Analysis, library: Library | None) -> Analysis:
     if library and (found := only_matching_line(library, analysis)):
         return with_library_line(analysis, found)
     if (line := line_from_headers(analysis, _ends([setup.name for setup in analysis.terminals]))) is None:

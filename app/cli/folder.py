@@ -19,11 +19,13 @@ from surgelab.algorithms.model.line import Line, plain_line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.cli.lab_options import FILE, progress_bar
+from surgelab.cli.library import library_option
 from surgelab.cli.miles import miles_option
 from surgelab.folder import summary
 from surgelab.folder.events import Event, Search, locate_folder
 from surgelab.folder.stations import parse_stations
 from surgelab.report.wording import on_line
+from surgelab.storage.library import Library
 from surgelab.storage.lines import read_line
 
 STRIP_COLUMNS = 60
@@ -32,8 +34,11 @@ ORDERS = ("time", "place", "status", "name")
 
 @click.command("folder")
 @click.argument("folder", type=click.Path(path_type=Path))
-@click.option("--line", type=FILE, help="The line file.  [default: the nearest line.toml to each record]")
+@click.option(
+    "--line", type=FILE, help="The line file.  [default: a line.toml, the library, or the settings]"
+)
 @click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
+@library_option
 @click.option("--station", "stations", multiple=True, metavar="A=NAME", help="A terminal's station in its records.")
 @click.option("--method", type=click.Choice(tuple(METHODS)), default="auto", show_default=True)
 @click.option("--detector", type=click.Choice(tuple(DETECTORS)), default="auto", show_default=True)
@@ -45,6 +50,7 @@ def command(
     folder: Path,
     line: Path | None,
     length: float | None,
+    library: Library | None,
     stations: tuple[str, ...],
     method: str,
     detector: str,
@@ -60,7 +66,7 @@ def command(
         named, settings = parse_stations(stations), Settings(method, DetectorSettings(detector))
         chosen = read_line(line) if line else plain_line(length * unit.km) if length else None
         with progress_bar(tr("Locating")) as progress:
-            events = list(locate_folder(Search(folder, chosen, named, settings), progress))
+            events = list(locate_folder(Search(folder, chosen, named, settings, library or Library()), progress))
     except InputError as error:
         if not as_json:
             raise click.ClickException(render(error.message, unit)) from error

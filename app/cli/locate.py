@@ -24,10 +24,12 @@ from surgelab.algorithms.solution import Solution
 from surgelab.api import NoLineError, answer, assemble
 from surgelab.cli.failures import failing_as_json
 from surgelab.cli.language import DescribedOption
+from surgelab.cli.library import library_option
 from surgelab.cli.miles import miles_option
 from surgelab.cli.transformers import TRANSFORMER_KEYS, transformer_options, with_transformers
 from surgelab.solving import solve
 from surgelab.storage.jobs import parse_assignments
+from surgelab.storage.library import Library
 from surgelab.storage.saved_answer import SavedAnswer
 
 FILE = click.Path(path_type=Path)
@@ -51,7 +53,7 @@ def _declared_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.option("--line", type=FILE, help="The line file.")
 @click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
 @click.option("--hvdc", is_flag=True, help="The line is an HVDC one. Records of named poles need not say so.")
-@click.option("--library", type=FILE, metavar="FOLDER", help="Line files, among which the records find theirs.")
+@library_option
 @transformer_options
 @click.option("--method", type=click.Choice(list(METHODS)), help="[default: auto]")
 @click.option("--detector", type=click.Choice(list(DETECTORS)), help="[default: auto]")
@@ -71,7 +73,7 @@ def command(
     sources: tuple[str, ...],
     line: Path | None,
     length: float | None,
-    library: Path | None,
+    library: Library | None,
     unit: DistanceUnit,
     as_json: bool,
     save: Path | None,
@@ -108,7 +110,7 @@ def command(
 
 
 def _analysis(
-    sources: tuple[str, ...], line: Path | None, length_km: float | None, library: Path | None
+    sources: tuple[str, ...], line: Path | None, length_km: float | None, library: Library | None
 ) -> tuple[Analysis, SavedAnswer | None]:
     one_file = len(sources) == 1 and ("=" not in sources[0] or Path(sources[0]).exists())
     if one_file and line is None and length_km is None:

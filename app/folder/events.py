@@ -14,6 +14,7 @@ from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.signals.fingerprint import fingerprint
 from surgelab.api import answer
+from surgelab.folder.library_lines import library_matches
 from surgelab.folder.pairing import close_in_time, moment_ns, pair
 from surgelab.folder.record_info import RecordInfo
 from surgelab.folder.stations import assign_nodes
@@ -22,20 +23,26 @@ from surgelab.parallel import map_on_cores
 from surgelab.report import wording
 from surgelab.solving import solve
 from surgelab.storage.jobs import read_terminals
+from surgelab.storage.library import Clues, Library, only_line
 from surgelab.storage.lines import read_line
 
 LINE_FILE = "line.toml"
 READING_FRACTION = 0.3
+NO_LINE = Message(
+    "there is no line.toml beside it, and neither a library nor its settings give its line; "
+    "give a line file or a length"
+)
 
 
 @dataclass(frozen=True)
 class Search:
     folder: Path
     line: Line | None = None
-    """For every record. None takes the nearest line.toml in its folder or above, up to `folder`; else its settings."""
+    """For every record. None takes the nearest line.toml up to `folder`; else the library's line; else its settings."""
     stations: Mapping[str, str] = field(default_factory=dict)
     """The station at each node, where the line does not say."""
     settings: Settings = Settings()
+    library: Library = field(default_factory=Library)
 
 
 @dataclass(frozen=True)
@@ -108,13 +115,26 @@ def _by_line(search: Search, records: Iterable[RecordInfo]) -> tuple[dict[Line, 
                 lineless.append(info)
         except InputError as error:
             failed.append(Event(info.path.as_posix(), error=error.message))
-    for info, line in zip(lineless, _settings_lines(lineless), strict=True):
-        if line:
+    for info, line in _found_lines(search.library, lineless):
+        if isinstance(line, Line):
             by_line[line].append(info)
         else:
-            why = Message("{file}: there is no line.toml beside it; give a line file or a length", file=info.path.name)
-            failed.append(Event(info.path.as_posix(), error=why))
+            failed.append(Event(info.path.as_posix(), error=joined(": ", [info.path.name, line])))
     return by_line, failed
+
+
+def _found_lines(library: Library, records: Sequence[RecordInfo]) -> Iterator[tuple[RecordInfo, Line | str]]:
+    """Each record with its line, from the library or else from settings, or with why it has none."""
+    found = zip(records, library_matches(library, records), _settings_lines(records), strict=True)
+    for info, matches, from_settings in found:
+        try:
+            yield info, only_line(matches) or from_settings or joined("; ", [NO_LINE, _unread(library)])
+        except InputError as error:
+            yield info, error.message
+
+
+def _unread(library: Library) -> str:
+    return Message("Left out of the library: {why}", why=library.problems[0]) if library.problems else ""
 
 
 def _read_info(folder: Path, path: Path) -> RecordInfo:
@@ -124,7 +144,7 @@ def _read_info(folder: Path, path: Path) -> RecordInfo:
     except Exception as error:
         return RecordInfo(path, error=_error_text(path.name, error))
     timing = record.clock, record.duration_s, record.rate_hz
-    return RecordInfo(path, record.station, *timing, record.device, measured, record.header)
+    return RecordInfo(path, record.station, *timing, record.device, measured, record.header, Clues.of(record))
 
 
 def _line_file(folder: Path, record: Path) -> Path | None:
@@ -156,6 +176,8 @@ def _event(search: Search, line: Line, stations: Mapping[str, str], group: Seque
     best = {s.node: s for s in sorted(group, key=lambda s: s.rate_hz)}
     used = [best[node] for node in line.nodes if node in best]
     remarks = [s.remark for s in used if s.remark]
+    if line.origin and line.origin.kind == "settings" and search.library.problems:
+        remarks.append(_unread(search.library))
     if len(group) > 1:
         undated = (s.path.name for s in group if moment_ns(s) is None)
         remarks += [Message("{file} has no date, and was paired by its name.", file=file) for file in undated]

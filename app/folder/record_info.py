@@ -6,6 +6,7 @@ from pathlib import Path
 from surgelab.algorithms.model.header import DeviceHeader
 from surgelab.algorithms.model.record import Clock
 from surgelab.algorithms.signals.fingerprint import Fingerprint
+from surgelab.storage.library import Clues
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class RecordInfo:
     fingerprint: Fingerprint | None = None
     """Only a record of load and then of a fault has one."""
     header: DeviceHeader = field(default_factory=DeviceHeader)
+    clues: Clues = field(default_factory=Clues)
     node: str = ""
     remark: str = ""
     error: str = ""

@@ -3,6 +3,8 @@
 import math
 import threading
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, Signal
@@ -19,13 +21,16 @@ from surgelab.folder import summary
 from surgelab.folder.events import LINE_FILE, Event, Search, locate_folder
 from surgelab.folder.stations import parse_stations
 from surgelab.report import wording
+from surgelab.storage.library import read_library
 from surgelab.storage.lines import read_line
 from surgelab.widgets.controls import plain_tip
 from surgelab.widgets.folder_view import Cell, FolderView
 from surgelab.window import file_dialogs, prompts
 from surgelab.window.host import Host
+from surgelab.window.line_library import library_folder
 
 CLUSTERS_LISTED = 5
+CHOOSE_LINE = Message("Choose the line, then Locate all.")
 LAST = "\uffff"
 
 
@@ -79,21 +84,19 @@ class FolderDialog(QObject):
             self._use(folder)
 
     def _use(self, folder: Path) -> None:
-        """Starts at once where the folder holds its line; otherwise the user must first say what the line is."""
+        """Starts at once, unless the user has chosen a line for another folder, which may not be this one's."""
         self._folder = folder
         self.view.folder.setText(str(folder))
         self._clear()
-        if any(folder.rglob(LINE_FILE)):
+        if self.view.line_source.value == "folder" or any(folder.rglob(LINE_FILE)):
             self._offer_lines("folder")
             self._start_or_stop()
-            return
-        if self.view.line_source.value == "folder":
-            self._offer_lines("open" if self._host.analysis and self._host.analysis.line else "length")
-        self.view.tally.setText(tr("Choose the line, then Locate all."))
+        else:
+            self.view.tally.setText(render(CHOOSE_LINE))
 
     def _offer_lines(self, source: str) -> None:
         sources = [
-            (tr("The {file} beside each record", file=LINE_FILE), "folder"),
+            (tr("The line that each record finds"), "folder"),
             (tr("The open event's line"), "open"),
             (tr("A plain line of this length"), "length"),
             *([(self._line_file.name, "file")] if self._line_file else []),
@@ -142,9 +145,10 @@ class FolderDialog(QObject):
         self._stop = stop = threading.Event()
         self.view.show_running(True)
         self.view.tally.setText(tr("Reading the records…"))
-        self._host.run(tr("Locating a folder"), lambda progress: self._work(search, stop, progress), lambda _: None)
+        work = partial(self._work, search, library_folder(), stop)
+        self._host.run(tr("Locating a folder"), work, lambda _: None)
 
-    def _work(self, search: Search, stop: threading.Event, progress: Progress) -> None:
+    def _work(self, search: Search, library: Path, stop: threading.Event, progress: Progress) -> None:
         """On a worker's thread. What was found before a stop stays in the table."""
 
         def report(fraction: float) -> None:
@@ -156,7 +160,7 @@ class FolderDialog(QObject):
         outcome = tr("Stopped.")
         try:
             with suppress(CancelledError):
-                for event in locate_folder(search, report):
+                for event in locate_folder(replace(search, library=read_library(library)), report):
                     self._found.emit(event)
                 outcome = ""
         except InputError as error:
@@ -200,6 +204,9 @@ class FolderDialog(QObject):
         view.tally.setText(render(sentences(outcome, summary.tally(self.events) if self.events else "")))
         view.shown_line.set_items((line.name or self._unit.text(line.length_km, "g"), line) for line in lines)
         self._show_line(max(lines, key=lambda line: len(lines[line]), default=None))
+        if self.events and view.line_source.value == "folder" and not any(event.line for event in self.events):
+            self._offer_lines("open" if self._host.analysis and self._host.analysis.line else "length")
+            view.tally.setText(render(CHOOSE_LINE))
 
     def _show_line(self, line: Line | None) -> None:
         locations = {k: event.location for k, event in enumerate(self.events) if event.location and event.line == line}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from surgelab.algorithms.model.header import DeviceHeader, DeviceLocation
 from surgelab.algorithms.model.line import ConfirmedFault, Line, MeasuredSpeed, Section, Terminal
+from surgelab.formats import write
 from surgelab.storage.lines import read_line
 
 EQUIPPED = Line(
@@ -43,3 +44,13 @@ def with_headers(analysis, **headers):
 def between(north, south, length_km=113.42, name=""):
     terminals = Terminal("A", station=north), Terminal("B", station=south)
     return Line((Section("A", "B", length_km),), name, terminals=terminals)
+
+
+def write_event(analysis, folder, *stations, day=0):
+    """Its records as 1.cfg and 2.cfg, made at these stations."""
+    folder.mkdir(parents=True)
+    for number, (setup, station) in enumerate(zip(analysis.terminals, stations, strict=False), 1):
+        clock = replace(
+            setup.record.clock, start_ns=setup.record.clock.start_ns + day * 86_400 * 10**9, trigger_ns=None
+        )
+        write(replace(setup.record, station=station, clock=clock), folder / f"{number}.cfg")

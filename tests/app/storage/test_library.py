@@ -41,19 +41,19 @@ def test_records_find_their_line_by_station_then_by_length_and_name(folder, two_
 def test_a_further_records_station_counts(folder, two_ended):
     relay = with_headers(two_ended, B=SOUTH).terminals[0].record
     analysis = replace(two_ended, terminals=(replace(two_ended.terminals[0], further=(relay,)),))
-    assert only_matching_line(folder, analysis).origin.files == ("south.toml",)
+    assert only_matching_line(read_library(folder), analysis).origin.files == ("south.toml",)
 
 
 def test_two_lines_are_never_chosen_between_in_silence(folder, two_ended):
     with pytest.raises(InputError, match=r"south\.toml and west\.toml"):
-        only_matching_line(folder, with_headers(two_ended, A=NORTH))
+        only_matching_line(read_library(folder), with_headers(two_ended, A=NORTH))
 
 
 def test_a_broken_file_is_named_and_hides_no_other(folder, two_ended):
     (folder / "broken.toml").write_text("length =")
-    assert only_matching_line(folder, with_headers(two_ended, A=SOUTH)).length_km == 113.42
+    assert only_matching_line(read_library(folder), with_headers(two_ended, A=SOUTH)).length_km == 113.42
     with pytest.raises(InputError, match=r"broken\.toml"):
-        only_matching_line(folder, with_headers(two_ended, A=DeviceHeader("East")))
+        only_matching_line(read_library(folder), with_headers(two_ended, A=DeviceHeader("East")))
 
 
 def test_a_new_line_takes_its_records_stations_unless_they_share_one(two_ended):

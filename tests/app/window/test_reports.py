@@ -4,13 +4,16 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
+from support.lines import between, write_event
 from support.reports import busy_folder, page_texts
 from support.window import action, messages, open_example, wait_idle, wait_solved
 from surgelab.formats.tabular.tables import read_rows
+from surgelab.storage.lines import write_line
 from surgelab.widgets.report_preview import ReportPreview
 from surgelab.window import file_dialogs
 from surgelab.window.folder import open_folder
 from surgelab.window.folder_dialog import FolderDialog
+from surgelab.window.line_library import library_folder
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -85,6 +88,7 @@ def test_a_folder_without_its_line_waits_for_a_length_and_can_be_stopped(qtbot, 
     (busy_folder(tmp_path / "in") / "line.toml").unlink()
     open_folder(window, tmp_path / "in")
     view = window.findChild(FolderDialog).view
+    qtbot.waitUntil(view.length.isVisible)
     qtbot.keyClicks(view.length, "113.42")
     for _ in range(2):
         view.start.click()
@@ -93,3 +97,12 @@ def test_a_folder_without_its_line_waits_for_a_length_and_can_be_stopped(qtbot, 
     view.start.click()
     wait_idle(qtbot, window)
     assert view.tally.text() == "4 in all: 3 located, 1 error"
+
+
+def test_a_folders_events_find_their_line_in_the_library(qtbot, window, tmp_path, two_ended):
+    write_line(between("North", "South"), library_folder() / "north.toml")
+    write_event(two_ended, tmp_path / "in", "NORTH", "SOUTH")
+    open_folder(window, tmp_path / "in")
+    wait_idle(qtbot, window)
+    (event,) = window.findChild(FolderDialog).events
+    assert event.location.distance_km == pytest.approx(36.5, abs=0.2)
