@@ -52,6 +52,7 @@ def protection(solution: Solution) -> Iterator[Block]:
     found = sequences(solution)
     if any(sequence.changes or sequence.operations for sequence in found):
         yield from _sequence(found)
+        yield from _status_changes(solution, found)
     ends = [end for end in relay_ends(solution) if end.source is not solution or not shows_fronts(solution)]
     if not ends or len(ends) > MAX_ENDS:
         return
@@ -76,10 +77,10 @@ def device_answers(solution: Solution) -> Iterator[Block]:
         yield from (Heading(Message("The devices' own answers")), Table((*headings, Message("Method")), cells))
 
 
-def status_changes_listed(solution: Solution) -> Iterator[Block]:
+def _status_changes(solution: Solution, found: Sequence[TerminalSequence]) -> Iterator[Block]:
     """Within the span that the plots show. Those of one sample share a row."""
     span = relay_span(solution)
-    for sequence in filter(lambda sequence: sequence.changes, sequences(solution)):
+    for sequence in filter(lambda sequence: sequence.changes, found):
         moments: dict[str, tuple[list[str], list[str]]] = {}
         offset_s = solution.offsets_s[sequence.terminal]
         shown = [e for e in sequence.changes if span.start_s <= e.time_s + offset_s <= span.end_s] or sequence.changes

@@ -18,7 +18,7 @@ from surgelab.report import wording
 from surgelab.report.blocks import Block, Callout, Figure, Heading, Paragraph, Table
 from surgelab.report.front_page import candidates_table
 from surgelab.report.line_figures import lattice
-from surgelab.report.protection import device_answers, protection, status_changes_listed
+from surgelab.report.protection import device_answers, protection
 from surgelab.report.signal_figures import close_ups, shows_fronts, terminal_figure
 
 POLARITY_SIGNS = {1: "+", -1: "−", 0: ""}
@@ -50,7 +50,6 @@ def workings(solution: Solution, results: Sequence[MethodResult], unit: Distance
     if line and results:
         yield from (Heading(Message("What each method says")), _results(solution, line, results))
     yield from device_answers(solution)
-    yield from status_changes_listed(solution)
 
 
 def _episodes(solution: Solution) -> Iterator[Block]:

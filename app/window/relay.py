@@ -21,7 +21,8 @@ def install(host: Host) -> None:
 
 def _has_events(solution: Solution) -> bool:
     records = (record for signals in solution.signals for record in signals.setup.records)
-    return any(map(status_changes, records)) or (bool(solution.episodes) and not resolves_waves(solution))
+    relays = solution.by_relays or solution
+    return any(map(status_changes, records)) or (bool(relays.episodes) and not resolves_waves(relays))
 
 
 def _has_cycles(solution: Solution) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -95,8 +96,8 @@ class DifferentialPage(CursorPage):
         set_legend(self.plane, *zip(PHASES, palette.phases, strict=True), (tr("- - characteristic"), palette.text))
         set_legend(self.course, *zip(PHASES, palette.phases, strict=True))
 
-    def _set(self, key: str, value: float | None) -> None:
+    def _set(self, key: str, value: Any) -> None:
         def change(analysis: Analysis) -> Analysis:
-            return with_view_settings(analysis, replace(view_settings(analysis), **{key: value}))  # type: ignore[arg-type]
+            return with_view_settings(analysis, replace(view_settings(analysis), **{key: value}))
 
         self.edited.emit(change, tr("differential characteristic"), False)
