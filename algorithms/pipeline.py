@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 
 from surgelab.algorithms.detectors import detector_named
@@ -25,6 +26,8 @@ from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progres
 from surgelab.algorithms.model.header_line import origin_warnings
 from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.samples import is_long
+from surgelab.algorithms.model.threads import side_by_side
 from surgelab.algorithms.picking.clocks import align_clocks, check_leads
 from surgelab.algorithms.picking.framing import plot_axis
 from surgelab.algorithms.picking.further import align_further
@@ -56,12 +59,14 @@ def solve(analysis: Analysis, previous: Solution | None = None, progress: Progre
     if not setups:
         return _with_cursors(analysis, Solution(analysis, automatic_refusal=Message("Tick at least one terminal.")))
     readings = {}
-    for done, setup in enumerate(setups.values()):
-        progress(0.6 * done / len(setups))
-        readings[setup.name] = _reading(setup, previous)
+    progress(0.0)
+    long = any(is_long(setup.record.samples) for setup in listed)
+    read = side_by_side(partial(_reading, previous=previous), list(setups.values()), worthwhile=long)
+    for name, reading in zip(setups, read, strict=True):
+        readings[name] = reading
+        progress(0.6 * len(readings) / len(setups))
     timing = align_clocks(listed, {name: reading.trigger for name, reading in readings.items()}, line)
     records = EventRecords(setups, readings, timing, line, _frequency_hz(analysis, listed))
-    progress(0.6)
     unchanged = previous and _records_of(analysis) == _records_of(previous.analysis)
     findings = previous.findings if previous and unchanged else find_episodes(records)
     progress(0.7)

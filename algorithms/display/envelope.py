@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.samples import PIECE_SAMPLES, LazySamples
 
-Samples = NDArray[Any]
+Plotted = NDArray[Any] | LazySamples
 """Floats, or for a status channel single bytes."""
 
 # Each stored level is this much shorter than the last: all together add 13 % to the signal's memory.
@@ -44,11 +45,12 @@ class Bins:
 
 
 class Envelope:
-    """A signal with its min/max levels, each made when a view first needs it."""
+    """A signal with its min/max levels, each piece of which is made when a view first needs it."""
 
-    def __init__(self, values: Samples) -> None:
+    def __init__(self, values: Plotted) -> None:
         self.values = values
-        self._levels: list[tuple[Floats, Floats]] = [(values, values)]
+        self._levels: dict[int, tuple[Floats, Floats]] = {}
+        self._filled: set[tuple[int, int]] = set()
 
     def bins(self, start: float, stop: float, columns: int) -> Bins:
         """Covers the samples from `start` to `stop` with bins about as wide as one of `columns`."""
@@ -60,13 +62,28 @@ class Envelope:
         # Bins start on multiples of their size, so the picture does not shimmer as it is panned.
         first = max(math.floor(start / size), 0)
         last = max(math.ceil(stop / size) + 1, 0)
-        lows, highs = (bound[first * blocks : last * blocks] for bound in self._level(depth))
+        lows, highs = self._bounds(depth, first * blocks, last * blocks)
         return Bins(first * size, size, *_reduce(lows, highs, blocks))
 
-    def _level(self, depth: int) -> tuple[Floats, Floats]:
-        while len(self._levels) <= depth:
-            self._levels.append(_reduce(*self._levels[-1], LEVEL_STEP))
-        return self._levels[depth]
+    def _bounds(self, depth: int, start: int, stop: int) -> tuple[Floats, Floats]:
+        """Of those blocks of `LEVEL_STEP ** depth` samples."""
+        if depth == 0:
+            samples = self.values[start:stop]
+            return samples, samples
+        if depth not in self._levels:
+            count = -(-len(self.values) // LEVEL_STEP**depth)
+            self._levels[depth] = np.empty(count), np.empty(count)
+        lows, highs = self._levels[depth]
+        # The first level costs several times what the second does, and a view of a whole record does not need it.
+        source = depth - 1 if depth > 2 else 0
+        step = LEVEL_STEP ** (depth - source)
+        size = PIECE_SAMPLES // step
+        for at in range(start - start % size, min(stop, len(lows)), size):
+            if (depth, at) not in self._filled:
+                finer = self._bounds(source, at * step, (at + size) * step)
+                lows[at : at + size], highs[at : at + size] = _reduce(*finer, step)
+                self._filled.add((depth, at))
+        return lows[start:stop], highs[start:stop]
 
 
 def _reduce(lows: Floats, highs: Floats, step: int) -> tuple[Floats, Floats]:

@@ -31,7 +31,7 @@ def event_and_noise(signals: Signals, mode: Mode, span: TimeSpan | None) -> tupl
     values, rate_hz = signals.modes.ground if mode == "ground" else signals.modes.aerial, signals.rate_hz
     if values is None:
         return None, None
-    stretch = values[slice(*(max(round(s * rate_hz), 0) for s in (span.start_s, span.end_s)))] if span else values
+    stretch = values[slice(*(max(round(s * rate_hz), 0) for s in (span.start_s, span.end_s)))] if span else values[:]
     quiet = max(round(((signals.onset_s or 0.0) - 2 * signals.trace.width_s) * rate_hz), 0)
     return spectrum_of(stretch, rate_hz), spectrum_of(values[max(quiet - len(stretch), 0) : quiet], rate_hz)
 

@@ -44,7 +44,7 @@ def filter_responses(settings: DetectorSettings, rate_hz: float) -> tuple[Respon
 
 def record_response(run: Run, signals: Signals) -> Response:
     """The aerial mode and its trace, from before the first front to beyond the fault's reflection."""
-    aerial = signals.modes.aerial
+    aerial = signals.modes.aerial[:]
     times_us = 1e6 * (np.arange(len(aerial)) / signals.rate_hz - run.arrival_s(signals.name))
     reflection_us = 2e6 * run.animation.line.travel_s(signals.name, run.scenario.place)
     span_us = max(1.3 * reflection_us, 120.0, 1.5e6 * signals.trace.width_s, 20e6 / signals.rate_hz)

@@ -12,8 +12,9 @@ from surgelab.algorithms.episodes.surge_impedance import surge_ohm_range
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.samples import combine
 from surgelab.algorithms.picking.fronts import find_fronts, index_at
-from surgelab.algorithms.signals.modes import AERIAL_WEIGHTS, combine
+from surgelab.algorithms.signals.modes import AERIAL_WEIGHTS
 from surgelab.algorithms.signals.noise import block_samples, detrend
 from surgelab.algorithms.signals.values import Front, Signals, Trace
 

@@ -10,9 +10,23 @@ import numpy as np
 from surgelab.algorithms.model.arrays import Flags, Floats
 from surgelab.algorithms.model.header import DeviceHeader
 from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.samples import Samples
 
 NS_PER_S = 1_000_000_000
 _EPOCH = datetime(1970, 1, 1)
+
+
+class _WholeValues:
+    """A channel's field that takes any samples and gives an array. That is kept, so changes made to it count."""
+
+    def __get__(self, channel: "Channel | None", owner: type) -> Floats:
+        if channel is None:
+            raise AttributeError("values")  # Tells the dataclass that the field has no default.
+        self.__set__(channel, values := np.asarray(channel.samples))
+        return values
+
+    def __set__(self, channel: "Channel", values: Samples) -> None:
+        vars(channel)["values"] = values
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +35,7 @@ class Channel:
 
     name: str
     unit: str
-    values: Floats
+    values: _WholeValues = _WholeValues()
     phase: str = ""
     circuit: str = ""
     skew_us: float = 0.0
@@ -29,6 +43,12 @@ class Channel:
     """Primary over secondary, where the file gives it."""
     secondary: bool = False
     """The values are on the secondary side of `ratio`."""
+
+    @property
+    def samples(self) -> Samples:
+        """The same as `values`, without making an array of all of a long channel."""
+        samples: Samples = vars(self)["values"]
+        return samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +125,7 @@ class Record:
     @property
     def samples(self) -> int:
         if self.channels:
-            return len(self.channels[0].values)
+            return len(self.channels[0].samples)
         return len(self.status_channels[0].values) if self.status_channels else 0
 
     @property

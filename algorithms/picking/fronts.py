@@ -8,6 +8,7 @@ import numpy as np
 from surgelab.algorithms.detectors import detector_named
 from surgelab.algorithms.model.arrays import Floats, Integers, parabola_offset
 from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.samples import Samples
 from surgelab.algorithms.picking.trigger import TRIGGER
 from surgelab.algorithms.signals.values import Front, Trace
 
@@ -55,12 +56,12 @@ def find_fronts(trace: Trace, threshold: float, start_s: float, end_s: float, mo
     return fronts
 
 
-def _around(values: Floats, peaks: Integers, shifts: Integers) -> Floats:
+def _around(values: Samples, peaks: Integers, shifts: Integers) -> Floats:
     """A row for each peak: the values at those shifts from it, turned so that the peak is positive."""
-    return np.asarray(values.take(peaks[:, None] + shifts, mode="clip") * np.sign(values[peaks])[:, None])
+    return np.asarray(values[(peaks[:, None] + shifts).clip(0, len(values) - 1)] * np.sign(values[peaks])[:, None])
 
 
-def _apexes(values: Floats, above: Integers, width: int) -> Integers:
+def _apexes(values: Samples, above: Integers, width: int) -> Integers:
     """The samples that are highest within a quarter of the window, which noise on a flank is not."""
     for reach in (1, max(1, width // 4)):
         near = _around(values, above[: 1_000_000 // reach], np.arange(-reach, reach + 1))
@@ -89,7 +90,7 @@ def _triangles(trace: Trace, peaks: Integers, width: int) -> list[Front]:
     return [Front(*row) for row in np.column_stack(columns).tolist()]
 
 
-def _parabola_vertices(values: Floats, peaks: Integers, apexes: Floats, width: int) -> Floats:
+def _parabola_vertices(values: Samples, peaks: Integers, apexes: Floats, width: int) -> Floats:
     """The vertex of a parabola fitted to each triangle's upper half; three samples alone lean towards the nearest."""
     reach, vertices = max(2.0, width / 4 + 0.5), apexes
     shifts = np.arange(-math.ceil(2 * reach), math.ceil(2 * reach) + 1)
@@ -117,7 +118,9 @@ def _wave_packet(trace: Trace, crossing: int, width: int) -> Front:
     """A front that the filter turns into an oscillation is timed at its peak, or at the centre of its energy."""
     if trace.to_peak_s is not None:
         reach = math.ceil(1.5 * trace.to_peak_s / trace.step_s)
-        peak = crossing + int(np.argmax(np.abs(trace.values[crossing:-1][: reach + 1])))
+        peak = crossing + int(
+            np.argmax(np.abs(trace.values[crossing : min(crossing + reach + 1, len(trace.values) - 1)]))
+        )
         amplitude, offset = float(trace.values[peak]), parabola_offset(*np.abs(trace.values[peak - 1 : peak + 2]))
         # A slower front peaks later, and a ringing one can peak a whole lobe later.
         late_s = trace.to_peak_s * max(FRONTS.peak_delay_weight, 2 * trace.noise / abs(amplitude))

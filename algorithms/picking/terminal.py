@@ -11,6 +11,7 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import TYPICAL_SURGE_OHM
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import fitted
+from surgelab.algorithms.model.samples import scaled
 from surgelab.algorithms.picking.trigger import TRIGGER, Trigger, find_trigger
 from surgelab.algorithms.signals.channels import unit_of
 from surgelab.algorithms.signals.circuits import find_sets
@@ -134,7 +135,7 @@ def wave_ratio(reading: TerminalReading, onset_s: float | None) -> float | None:
 
 def with_currents_reversed(reading: TerminalReading) -> TerminalReading:
     assert reading.currents
-    currents = replace(reading.currents, values=tuple(-values for values in reading.currents.values))
+    currents = replace(reading.currents, values=tuple(scaled(values, -1.0) for values in reading.currents.values))
     return replace(
         reading, currents=currents, phases=currents if reading.phases is reading.currents else reading.phases
     )

@@ -8,6 +8,7 @@ import numpy as np
 from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.samples import Samples
 from surgelab.algorithms.picking.fronts import FRONTS
 from surgelab.algorithms.signals.values import Front
 
@@ -39,7 +40,7 @@ class _Steps:
     half: int
 
 
-def _steps(mode: Floats, rate_hz: float, time_s: float, window_s: float) -> _Steps | None:
+def _steps(mode: Samples, rate_hz: float, time_s: float, window_s: float) -> _Steps | None:
     half, at, reach = half_taps(window_s * 1e6, rate_hz), round(time_s * rate_hz), round(TOE.max_rise_s * rate_hz)
     start = max(0, at - reach - round(TOE.quiet_s * rate_hz))
     steps, quiet = (
@@ -51,7 +52,7 @@ def _steps(mode: Floats, rate_hz: float, time_s: float, window_s: float) -> _Ste
     return _Steps(np.abs(steps - np.median(steps[half:quiet])), start, quiet, float(steps[half:quiet].std()), half)
 
 
-def onset_on_rise(onset_s: float, mode: Floats, rate_hz: float, window_s: float) -> float:
+def onset_on_rise(onset_s: float, mode: Samples, rate_hz: float, window_s: float) -> float:
     """The trigger's onset or, where the mode is still at rest there, the first time after it that it is not.
 
     The trigger removes a trend, which lets a converter's large swing reach back before its front.
@@ -64,7 +65,7 @@ def onset_on_rise(onset_s: float, mode: Floats, rate_hz: float, window_s: float)
     return onset_s if moved <= 2 * steps.half else onset_s + moved / rate_hz
 
 
-def timed_at_toe(front: Front, mode: Floats, rate_hz: float, window_s: float) -> Front:
+def timed_at_toe(front: Front, mode: Samples, rate_hz: float, window_s: float) -> Front:
     """t = tₓ + (T/2)·(1 − level/A): the step whose triangle, of base T and height A, passes the level at tₓ."""
     if (steps := _steps(mode, rate_hz, front.time_s, window_s)) is None:
         return front

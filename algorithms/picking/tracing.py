@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from surgelab.algorithms.model.analysis import DetectorSettings, TerminalSetup
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.samples import Samples, is_long
 from surgelab.algorithms.picking.fronts import FRONTS, automatic_threshold, find_fronts, index_at
+from surgelab.algorithms.picking.long_traces import trace_in_pieces
 from surgelab.algorithms.picking.quality import doubt_about, remarks_about
 from surgelab.algorithms.picking.terminal import TerminalReading, wave_ratio
 from surgelab.algorithms.picking.toe import onset_on_rise, timed_at_toe
@@ -60,12 +63,12 @@ def trace_signals(
     phases, kink = reading.phases, reading.trigger.kink and not detector.predicts
     ground_trace, near_s, is_dc = None, onset_s, not frequency_hz
     if detector.predicts:
-        signal = np.sum(np.square(phases.values), axis=0) if phases.quantity == "magnetic" else modes.aerial
+        signal = np.sum(np.square(phases.values), axis=0) if phases.quantity == "magnetic" else modes.aerial[:]
         trace = detect(signal, phases.rate_hz, frequency_hz, settings, setup.threshold)
         first = _crossing(trace, onset_s)
         fronts = [first] if first else []
     else:
-        trace = filtered(modes.aerial, phases, settings, kink=kink, around_s=None if whole else onset_s, is_dc=is_dc)
+        trace = filtered(modes.aerial, phases, settings, kink=kink, around_s=onset_s, whole=whole, is_dc=is_dc)
         if is_dc and onset_s is not None:
             near_s = onset_on_rise(onset_s, modes.aerial, phases.rate_hz, trace.width_s)
         trace = replace(trace, threshold=setup.threshold or automatic_threshold(trace, near_s))
@@ -103,26 +106,41 @@ def trace_signals(
 
 
 def filtered(
-    mode: Floats,
+    mode: Samples,
     phases: Phases,
     settings: DetectorSettings,
     *,
     kink: bool = False,
     around_s: float | None = None,
+    whole: bool = False,
     is_dc: bool = False,
 ) -> Trace:
     """A filter's trace of a mode, without the fundamental's remainder or anything that a gap caused.
 
-    With `around_s`, only the part of a long record that holds that event is filtered.
+    With `around_s`, only the part of the record that holds that event is filtered, unless `whole` asks for all of it.
     """
-    rate_hz, part = phases.rate_hz, slice(0, None)
+    rate_hz, event = phases.rate_hz, None
+    trace_of = partial(_filtered_part, mode, phases, settings, kink=kink, is_dc=is_dc)
     if around_s is not None:
         # Starting on a multiple of the deepest decimation keeps a DWT's coefficients the whole record's.
         start, end = (int((around_s + side * _span_s(is_dc=is_dc)) * rate_hz) for side in (-1, 1))
-        part = slice(max(0, start) // 1024 * 1024, end)
+        event = slice(max(0, start) // 1024 * 1024, end)
+    if event and not whole:
+        return trace_of(event)
+    # The trend is carried across a gap from well beyond it, so a record with gaps is taken whole.
+    if not is_long(len(mode)) or phases.missing is not None:
+        return trace_of(slice(0, None))
+    trace = trace_in_pieces(trace_of, len(mode), rate_hz)
+    return replace(trace, noise=max(trace.noise, _least_noise(trace_of(event).values[:]))) if event else trace
+
+
+def _filtered_part(
+    mode: Samples, phases: Phases, settings: DetectorSettings, part: slice, *, kink: bool, is_dc: bool
+) -> Trace:
+    rate_hz = phases.rate_hz
     trace = detect(np.gradient(mode[part]) if kink else mode[part], rate_hz, 0.0, settings)
     trace = replace(trace, start_s=trace.start_s + part.start / rate_hz)
-    block, values, hidden = block_samples(trace.width_s, trace.step_s), trace.values, None
+    block, values, hidden = block_samples(trace.width_s, trace.step_s), trace.values[:], None
     if phases.missing is not None:
         samples = np.rint((trace.start_s + np.arange(len(values)) * trace.step_s) * rate_hz).astype(np.int64)
         hidden = widened(phases.missing, math.ceil(2 * trace.width_s * rate_hz)).take(samples, mode="clip")
@@ -130,14 +148,16 @@ def filtered(
         values = detrend(values, block, hidden)
     elif hidden is not None:
         values = np.where(hidden, 0.0, values)
-    noise = max(
-        noise_of(block_powers(values, block)), 10 * MIN_NOISE_FRACTION * max(float(values.max()), -float(values.min()))
-    )
+    noise = max(noise_of(block_powers(values, block)), _least_noise(values))
     if is_dc:
         # There is no fundamental to remove, and the trend of a converter's swing would reach back before its front.
-        values = trace.values if hidden is None else np.where(hidden, 0.0, trace.values)
+        values = trace.values[:] if hidden is None else np.where(hidden, 0.0, trace.values)
     label = Message("{filter} of the slope", filter=trace.label) if kink else trace.label
     return replace(trace, values=values, noise=noise, label=label)
+
+
+def _least_noise(values: Floats) -> float:
+    return 10 * MIN_NOISE_FRACTION * max(float(values.max()), -float(values.min()))
 
 
 def _span_s(*, is_dc: bool) -> float:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,6 +12,7 @@ from surgelab.algorithms.detectors import AUTO_WINDOW_US
 from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
 from surgelab.algorithms.model.arrays import Flags, Floats, Integers
 from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.samples import Samples, is_long, stretch
 from surgelab.algorithms.signals import noise
 from surgelab.algorithms.signals.modes import aerial_plane
 from surgelab.algorithms.signals.values import Phases
@@ -52,6 +55,10 @@ TRIGGER = TriggerParameters()
 MIN_WAVE_RATE_HZ = TRIGGER.min_rate_hz
 PIECE_SAMPLES = 15_000
 """A piece this long stays in the processor's cache, so the time taken grows only as the record's length."""
+LONG_PIECE_SAMPLES = 130_000
+"""Long records are scanned side by side, and on shorter pieces the threads would mostly wait for each other."""
+SINGLE_PRECISION_RANGE = (1e-15, 1e10)
+"""Of the noise floor: within it, the squares of both noise and fronts are numbers in single precision."""
 MAX_SPIKES = 50
 """Each is looked at by itself, so a record that is all spikes must not take long."""
 
@@ -90,7 +97,7 @@ class Trigger:
 
 @dataclass(frozen=True)
 class _Decimated:
-    channels: list[Floats]
+    channels: list[Samples]
     step_s: float
     floor: float
     missing: Flags | None
@@ -100,6 +107,12 @@ class _Decimated:
     def has_modes(self) -> bool:
         return self.bipole or len(self.channels) == 3
 
+    @property
+    def dtype(self) -> type[np.floating]:
+        """Single precision is twice as fast, and rounds a hundred times more finely than `floor`."""
+        least, most = SINGLE_PRECISION_RANGE
+        return np.float32 if is_long(len(self)) and least < self.floor < most else np.float64
+
     def __len__(self) -> int:
         return len(self.channels[0])
 
@@ -108,7 +121,7 @@ class _Decimated:
         return replace(self, channels=[values[span] for values in self.channels], missing=missing)
 
     def steps(self, start: int, end: int, half: int) -> list[Floats]:
-        plane = aerial_plane([values[start:end] for values in self.channels], bipole=self.bipole)
+        plane = aerial_plane([stretch(values, start, end, self.dtype) for values in self.channels], bipole=self.bipole)
         return [smoothed_difference(mode, half) for mode in plane]
 
 
@@ -122,7 +135,7 @@ def find_trigger(phases: Phases) -> Trigger:
         return Trigger()
     factor = max(1, int(phases.rate_hz / TRIGGER.scan_rate_hz))
     record = _Decimated(
-        [noise.block_means(values, factor) for values in phases.values],
+        [noise.block_means(values, factor) if factor > 1 else values for values in phases.values],
         factor / phases.rate_hz,
         noise.noise_floor(phases.values),
         None if phases.missing is None else noise.block_means(phases.missing.astype(np.float64), factor) > 0,
@@ -146,9 +159,10 @@ def _scan(record: _Decimated, half: int, *, kink: bool = False) -> Trigger:
     block = noise.block_samples(width_s, record.step_s)
     hidden = None if record.missing is None else noise.widened(record.missing, 2 * half + 1)
     # The trend is carried across a gap from well beyond it, so a record with gaps is taken whole.
-    piece = block * (PIECE_SAMPLES // block + 1) if hidden is None else len(record)
+    piece = LONG_PIECE_SAMPLES if is_long(len(record)) else PIECE_SAMPLES
+    piece = block * (piece // block + 1) if hidden is None else len(record)
     starts = range(0, max(1, len(record) - piece + 1), piece)
-    magnitude, powers = np.empty(len(record)), []
+    magnitude, powers = np.empty(len(record), record.dtype), []
     for start, end in zip(starts, [*starts[1:], len(record)], strict=True):
         before = min(start, 2 * block)
         traces = record.steps(start - before, end + 2 * block, half)
@@ -156,7 +170,7 @@ def _scan(record: _Decimated, half: int, *, kink: bool = False) -> Trigger:
             traces = [smoothed_difference(trace, half) for trace in traces]
         traces = [noise.detrend(trace, block, hidden)[before : before + end - start] for trace in traces]
         powers.append([noise.block_powers(trace, block) for trace in traces])
-        magnitude[start:end] = np.sqrt(sum(trace * trace for trace in traces))
+        np.sqrt(reduce(iadd, (np.square(trace, out=trace) for trace in traces)), out=magnitude[start:end])
     sigma = max(*map(noise.noise_of, np.hstack(powers)), record.floor, 1e-300)
     magnitude[: 2 * half] = magnitude[-2 * half :] = 0
     _remove_spikes(magnitude, TRIGGER.onset_snr * sigma, record, half)

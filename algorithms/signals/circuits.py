@@ -224,7 +224,7 @@ def _swing(record: Record, indexes: Indexes) -> float:
 def _values(record: Record, indexes: Indexes) -> Floats:
     """In primary volts or amperes, with zero for what is missing."""
     channels = (record.channels[k] for k in indexes)
-    return np.array([np.nan_to_num(c.values, posinf=0.0, neginf=0.0) * to_si(c) for c in channels])
+    return np.array([np.nan_to_num(np.asarray(c.samples), posinf=0.0, neginf=0.0) * to_si(c) for c in channels])
 
 
 def _names(record: Record, indexes: Sequence[int]) -> str:

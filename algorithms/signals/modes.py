@@ -9,6 +9,7 @@ from surgelab.algorithms.model.analysis import AERIAL_NAMES
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message, joined
+from surgelab.algorithms.model.samples import Samples, combine, weighted_sum
 from surgelab.algorithms.signals.values import Modes
 
 _THIRD, _ROOT = 1 / 3, 1 / math.sqrt(3)
@@ -25,22 +26,13 @@ POLE_WEIGHTS, COMMON_WEIGHTS = (0.5**0.5, -(0.5**0.5)), (0.5**0.5, 0.5**0.5)
 PERPENDICULAR = {"A": "BC", "B": "CA", "C": "AB", "BC": "A", "CA": "B", "AB": "C"}
 
 
-def combine(channels: Sequence[Floats], weights: Sequence[float]) -> Floats:
-    """The weighted sum, without stacking a long record's channels into one array."""
-    total = weights[0] * channels[0]
-    for weight, channel in zip(weights[1:], channels[1:], strict=True):
-        if weight:
-            total += weight * channel
-    return total
-
-
 def mode_label(aerial: str) -> str:
     return f"α ({aerial})" if len(aerial) == 1 else f"β ({aerial[0]}-{aerial[1]})"
 
 
-def pole_modes(poles: Sequence[Floats]) -> Modes:
+def pole_modes(poles: Sequence[Samples]) -> Modes:
     """The aerial mode (P − N)/√2, between the poles, and the ground mode (P + N)/√2, through the earth."""
-    return Modes(combine(poles, POLE_WEIGHTS), "(P − N)/√2", ground=combine(poles, COMMON_WEIGHTS))
+    return Modes(weighted_sum(poles, POLE_WEIGHTS), "(P − N)/√2", ground=weighted_sum(poles, COMMON_WEIGHTS))
 
 
 def aerial_plane(channels: Sequence[Floats], *, bipole: bool = False) -> list[Floats]:
@@ -50,7 +42,7 @@ def aerial_plane(channels: Sequence[Floats], *, bipole: bool = False) -> list[Fl
     return [combine(channels, AERIAL_WEIGHTS[name]) for name in ("A", "BC")] if len(channels) == 3 else list(channels)
 
 
-def modes_of(channels: Sequence[Floats], names: Sequence[str], front: Floats, aerial: str = "auto") -> Modes:
+def modes_of(channels: Sequence[Samples], names: Sequence[str], front: Floats, aerial: str = "auto") -> Modes:
     """Clarke (1943): 0 = (a + b + c)/3, α = (2a − b − c)/3, β = (b − c)/√3, in the channels' unit.
 
     `front` holds each channel's changes while the first front passes, a row each. Of the six ways to refer α and β to
@@ -62,12 +54,12 @@ def modes_of(channels: Sequence[Floats], names: Sequence[str], front: Floats, ae
         # Field components: take the direction in which the front moves the field.
         across, along = np.linalg.eigh(front @ front.T)[1].T
         along_name, across_name = Message("H along the front"), Message("H across the front")
-        return Modes(combine(channels, along), along_name, combine(channels, across), across_name)
+        return Modes(weighted_sum(channels, along), along_name, weighted_sum(channels, across), across_name)
     if aerial == "auto":
         aerial = max(AERIAL_WEIGHTS, key=lambda name: float(np.sum((AERIAL_WEIGHTS[name] @ front) ** 2)))
     if aerial not in AERIAL_WEIGHTS:
         known = joined(", ", AERIAL_NAMES)
         raise InputError(Message("there is no aerial mode {name}; choose from {known}", name=aerial, known=known))
     other = PERPENDICULAR[aerial]
-    along, across = (combine(channels, AERIAL_WEIGHTS[name]) for name in (aerial, other))
-    return Modes(along, mode_label(aerial), across, mode_label(other), combine(channels, GROUND_WEIGHTS), aerial)
+    along, across = (weighted_sum(channels, AERIAL_WEIGHTS[name]) for name in (aerial, other))
+    return Modes(along, mode_label(aerial), across, mode_label(other), weighted_sum(channels, GROUND_WEIGHTS), aerial)

@@ -6,6 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Flags, Floats
 from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.samples import LazySamples, Samples, bounds_of, pieces
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class NoiseParameters:
 
 NOISE = NoiseParameters()
 MIN_NOISE_FRACTION = NOISE.min_fraction
+STEP_SAMPLES = 4096
+"""A converter's step shows within this many."""
 
 
 def block_samples(width_s: float, step_s: float) -> int:
@@ -29,8 +32,12 @@ def block_samples(width_s: float, step_s: float) -> int:
     return max(8, round(max(min(most * width_s, NOISE.block_s), fewest * width_s) / step_s))
 
 
-def block_means(values: Floats, size: int) -> Floats:
-    return values if size == 1 else np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
+def block_means(values: Samples, size: int) -> Floats:
+    if size == 1:
+        return np.asarray(values)
+    if isinstance(values, LazySamples):
+        return np.concatenate([block_means(values[piece], size) for piece in pieces(len(values), size)])
+    return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
 
 
 def detrend(values: Floats, block: int, hidden: Flags | None = None) -> Floats:
@@ -49,7 +56,7 @@ def detrend(values: Floats, block: int, hidden: Flags | None = None) -> Floats:
     medians = (picks[:, (picks.shape[1] - 1) // 2] + picks[:, picks.shape[1] // 2]) / 2
     last = 2 * medians[-1] - medians[-2]
     knots = np.concatenate([[2 * medians[0] - medians[1]], medians, [last, 2 * last - medians[-1]]])
-    baseline = np.diff(knots)[:, None] * (np.arange(block) / block)
+    baseline = np.diff(knots)[:, None] * (np.arange(block, dtype=values.dtype) / block)
     baseline += knots[:-1, None]
     levels = baseline.ravel()[block - block // 2 :][: len(values)]
     return np.subtract(values, levels, out=levels)
@@ -80,18 +87,18 @@ def noise_of(powers: Floats) -> float:
     return float(np.sqrt(np.mean(powers[powers <= limit]))) if limit else 0.0
 
 
-def converter_step(values: Floats) -> float:
+def converter_step(values: Samples) -> float:
     """The step between a converter's levels, where it is coarse enough to show; else zero."""
-    steps = np.abs(np.diff(values[:4096]))
+    steps = np.abs(np.diff(values[:STEP_SAMPLES]))
     steps = steps[steps > 0]
     # A smallest step that recurs is the converter's; a lone one is just the signal.
     recurs = steps.size > 20 and np.count_nonzero(steps < 1.01 * steps.min()) > 0.2 * steps.size
     return float(steps.min()) if recurs else 0.0
 
 
-def noise_floor(channels: tuple[Floats, ...]) -> float:
+def noise_floor(channels: tuple[Samples, ...]) -> float:
     """The least noise that the channels can have: their rounding, which a still signal does not show."""
-    span = max(max(float(values.max()), -float(values.min())) for values in channels)
+    span = max(abs(bound) for values in channels for bound in bounds_of(values))
     return max(NOISE.min_fraction * span, *(converter_step(values) / 12**0.5 for values in channels))
 
 

@@ -1,8 +1,10 @@
 """From a record's channels to evenly sampled phases: uneven steps resampled, skew removed, gaps bridged."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.arrays import Flags, Floats
@@ -10,10 +12,11 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.model.record import Channel, Record
+from surgelab.algorithms.model.samples import LazySamples, Samples, StoredSamples, is_long, scaled, stretch
 from surgelab.algorithms.signals.channels import to_primary, to_si
 from surgelab.algorithms.signals.circuits import find_sets
 from surgelab.algorithms.signals.magnetic import field_from_currents
-from surgelab.algorithms.signals.noise import converter_step
+from surgelab.algorithms.signals.noise import STEP_SAMPLES, converter_step
 from surgelab.algorithms.signals.poles import with_signed_poles
 from surgelab.algorithms.signals.values import Phases
 
@@ -45,15 +48,43 @@ def phases_of(setup: TerminalSetup, quantity: Quantity) -> Phases | None:
     return with_signed_poles(replace(_gather(record, indexes, quantity, gain), guess=guess)) if indexes else None
 
 
-def even_values(record: Record, channel: Channel) -> Floats:
-    """A channel at the times k / rate. It is the channel's own array where nothing needs mending."""
-    values, known = channel.values, np.isfinite(channel.values)
-    if record.uneven_times_s is None and not channel.skew_us and known.all():
-        return values
+def even_values(record: Record, channel: Channel) -> Samples:
+    """A channel at the times k / rate. They are the channel's own samples where nothing needs mending."""
+    if record.uneven_times_s is None and _is_whole(channel):
+        if not channel.skew_us:
+            return channel.samples
+        if is_long(record.samples):
+            return _Deskewed(channel.samples, channel.skew_us * 1e-6 * record.rate_hz)
+    values = np.asarray(channel.samples)
+    known = np.isfinite(values)
     wanted_s = _even_times_s(record)
     if not known.any():
         return np.zeros_like(wanted_s)
     return np.interp(wanted_s, record.times_s()[known] + channel.skew_us * 1e-6, values[known])
+
+
+class _Deskewed(LazySamples):
+    """Samples that were taken `late` by so many steps, interpolated back onto the steps."""
+
+    def __init__(self, values: Samples, late: float) -> None:
+        self._values, self._late = values, late
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def between(self, start: int, stop: int, dtype: DTypeLike = np.float64) -> Floats:
+        steps = math.ceil(self._late)
+        first, last = start - steps, stop - steps
+        if first >= 0 and last < len(self):
+            near = stretch(self._values, first, last + 1, dtype)
+        else:
+            near = self._values[np.arange(first, last + 1).clip(0, len(self) - 1)].astype(dtype)
+        return near[:-1] + (steps - self._late) * np.diff(near)
+
+
+def _is_whole(channel: Channel) -> bool:
+    """No value is missing."""
+    return isinstance(channel.samples, StoredSamples) or bool(np.isfinite(channel.values).all())
 
 
 def _even_times_s(record: Record) -> Floats:
@@ -73,10 +104,8 @@ def _even_times_s(record: Record) -> Floats:
 
 def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: float) -> Phases:
     channels = [record.channels[k] for k in indexes]
-    lead, values = channels[0], []
-    for channel in channels:
-        factor, even = gain * to_si(channel) / to_si(lead), even_values(record, channel)
-        values.append(even if factor == 1 else even * factor)
+    lead = channels[0]
+    values = [scaled(even_values(record, channel), gain * to_si(channel) / to_si(lead)) for channel in channels]
     return Phases(
         quantity,
         tuple(channel.name for channel in channels),
@@ -86,14 +115,17 @@ def _gather(record: Record, indexes: tuple[int, ...], quantity: Quantity, gain: 
         to_si=to_si(lead),
         to_primary=to_primary(lead),
         to_secondary=1.0 if lead.secondary else 1 / lead.ratio if lead.ratio else None,
-        clipped=tuple(_on_even_times(record, _clipped(channel.values)) for channel in channels),
+        clipped=tuple(_on_even_times(record, _clipped(channel.samples)) for channel in channels),
         missing=_missing(record, channels),
     )
 
 
 def _missing(record: Record, channels: list[Channel]) -> Flags | None:
     """Missing values, and lost rows: a lone step much longer than those on both sides of it."""
-    flags = np.asarray(np.any([~np.isfinite(channel.values) for channel in channels], axis=0))
+    flags = np.zeros(record.samples, np.bool_)
+    for channel in channels:
+        if not _is_whole(channel):
+            flags |= ~np.isfinite(channel.values)
     if record.uneven_times_s is not None:
         steps_s = np.pad(np.diff(record.uneven_times_s), 1, mode="reflect")
         lost = np.flatnonzero(steps_s[1:-1] > PHASES.lost_row_ratio * np.maximum(steps_s[:-2], steps_s[2:]))
@@ -107,17 +139,19 @@ def _on_even_times(record: Record, flags: Flags | None) -> Flags | None:
     return np.interp(_even_times_s(record), record.uneven_times_s, flags.astype(np.float64)) > 0
 
 
-def _clipped(values: Floats) -> Flags | None:
+def _clipped(samples: Samples) -> Flags | None:
     """Samples at an extreme that the signal runs into steeply and then holds, as no natural crest does."""
-    if len(values) < 4:
+    if len(samples) < 4:
         return None
+    # The test is the same on any scale.
+    values = samples.stored if isinstance(samples, StoredSamples) else np.asarray(samples)
     top, bottom = np.fmax.reduce(values), np.fmin.reduce(values)
     limits = []
     for limit in (top, bottom):
         at = np.flatnonzero(values[1:-2] == limit) + 1
-        jumps = np.abs(values[at[(values[at + 1] == limit) & (values[at + 2] == limit)] - 1] - limit)
-        steep = jumps[jumps > PHASES.clip_fraction * (top - bottom)]
-        if steep.size and steep.max() > PHASES.clip_steps * converter_step(values):
+        jumps = np.abs(values[at[(values[at + 1] == limit) & (values[at + 2] == limit)] - 1] - np.float64(limit))
+        steep = jumps[jumps > PHASES.clip_fraction * (float(top) - float(bottom))]
+        if steep.size and steep.max() > PHASES.clip_steps * converter_step(values[:STEP_SAMPLES].astype(np.float64)):
             limits.append(limit)
     return np.isin(values, limits) if limits else None
 
@@ -126,5 +160,5 @@ def _field_from_currents(setup: TerminalSetup) -> Phases | None:
     currents = phases_of(setup, "current")
     if currents is None or len(currents.values) != 3:
         return None
-    field = field_from_currents([values * currents.to_si for values in currents.values], setup.sensor)
+    field = field_from_currents([np.asarray(values) * currents.to_si for values in currents.values], setup.sensor)
     return Phases("magnetic", ("HX", "HY"), tuple(field), "A/m", currents.rate_hz, missing=currents.missing)

@@ -9,6 +9,7 @@ import numpy as np
 from surgelab.algorithms.model.analysis import Analysis, Quantity, TerminalSetup
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.record import Channel, Record
+from surgelab.algorithms.model.samples import scaled, weighted_sum
 from surgelab.algorithms.signals.channels import quantity_of, unit_of
 from surgelab.algorithms.signals.values import Phases
 
@@ -64,9 +65,10 @@ def with_signed_poles(phases: Phases) -> Phases:
         return phases
     positive, negative = phases.values
     levels = [float(np.median(values[: len(values) // 10 + 1])) for values in phases.values]
-    together, apart = (np.abs(np.diff(positive + sign * negative)).max(initial=0.0) for sign in (1, -1))
-    if abs(levels[0] - levels[1]) < abs(levels[0] + levels[1]) / 2 and together > apart:
-        return replace(phases, values=(positive, -negative), negative_inverted=True)
+    if abs(levels[0] - levels[1]) < abs(levels[0] + levels[1]) / 2:
+        together, apart = (np.abs(np.diff(weighted_sum(phases.values, (1, sign)))).max(initial=0.0) for sign in (1, -1))
+        if together > apart:
+            return replace(phases, values=(positive, scaled(negative, -1.0)), negative_inverted=True)
     return phases
 
 
@@ -91,7 +93,7 @@ def _clearest(record: Record, quantity: Quantity) -> tuple[int, ...]:
     """A pole's sensor often fills several channels, at several gains, beside some that are not wired."""
 
     def clarity(index: int) -> float:
-        values = record.channels[index].values
+        values = record.channels[index].samples[:]
         steps = np.abs(np.diff(values[np.isfinite(values)]))
         return float(steps.max() / steps.mean()) if steps.any() else 0.0
 

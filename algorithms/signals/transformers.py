@@ -61,4 +61,4 @@ def _indexes(setup: TerminalSetup, quantity: Quantity) -> tuple[int, ...]:
 def _peak(setup: TerminalSetup, quantity: Quantity) -> float:
     """In volts or amperes, before any ratio."""
     channels = (setup.record.channels[k] for k in _indexes(setup, quantity))
-    return max(float(np.fmax.reduce(np.abs(c.values), initial=0.0)) * unit_of(c.unit)[1] for c in channels)
+    return max(float(np.fmax.reduce(np.abs(c.samples), initial=0.0)) * unit_of(c.unit)[1] for c in channels)

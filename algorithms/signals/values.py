@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from surgelab.algorithms.model.analysis import DetectorSettings, Quantity, TerminalSetup
-from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.arrays import Flags
+from surgelab.algorithms.model.samples import Samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,7 +13,7 @@ class Phases:
 
     quantity: Quantity
     names: tuple[str, ...]
-    values: tuple[Floats, ...]
+    values: tuple[Samples, ...]
     """In `unit`, on the file's side of the transformer, with the user's gain and polarity."""
     unit: str
     rate_hz: float
@@ -39,12 +40,12 @@ class Phases:
 class Modes:
     """Clarke components, or a bipole's two modes, in the phases' unit."""
 
-    aerial: Floats
+    aerial: Samples
     """The aerial mode that this fault excites most."""
     aerial_name: str
-    other_aerial: Floats | None = None
+    other_aerial: Samples | None = None
     other_name: str = ""
-    ground: Floats | None = None
+    ground: Samples | None = None
     reference: str = ""
     """The phase (α) or pair of phases (β) that `aerial` is referred to; empty without three phases."""
 
@@ -55,7 +56,7 @@ class Trace:
 
     detector: str
     label: str
-    values: Floats
+    values: Samples
     start_s: float
     step_s: float
     width_s: float

@@ -12,8 +12,10 @@ import numpy as np
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
+from surgelab.algorithms.model.samples import StoredSamples
 from surgelab.files.guard import note_inputs, protecting_inputs
 from surgelab.formats.kinds import FORMATS, PSCAD, identify, named_format, written_formats
+from surgelab.formats.limits import MAX_MAGNITUDE
 from surgelab.formats.loading import Loader, find, head_of, naming, resolve
 from surgelab.formats.split_by_terminal import channel_indexes, select_channels
 from surgelab.formats.tabular.columns import Answers, ColumnTable, to_record
@@ -44,9 +46,10 @@ def finish(content: Record | ColumnTable, answers: Answers) -> Record:
     """The record, with every value that is not a number marked as missing, and told of."""
     with np.errstate(all="ignore"):
         record = to_record(content, answers) if isinstance(content, ColumnTable) else content
-        suspect = [channel for channel in record.channels if not np.abs(channel.values.sum()) < 1e100]
+        arrays = (channel for channel in record.channels if not isinstance(channel.samples, StoredSamples))
+        suspect = [channel for channel in arrays if not np.abs(channel.values.sum()) < MAX_MAGNITUDE]
         for channel in suspect:
-            channel.values[~(np.abs(channel.values) < 1e100)] = np.nan
+            channel.values[~(np.abs(channel.values) < MAX_MAGNITUDE)] = np.nan
     if not (counts := {c.name: count for c in suspect if (count := int(np.isnan(c.values).sum()))}):
         return record
     parts = [Message("{count:,} in {name}", count=count, name=name) for name, count in counts.items()]

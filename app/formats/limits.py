@@ -7,6 +7,8 @@ MAX_SAMPLES = 100_000_000
 MAX_CHANNELS = 10_000
 MAX_VALUES = 500_000_000
 """Samples times analogue channels: 4 GB in memory."""
+MAX_MAGNITUDE = 1e100
+"""Of a value. Anything larger marks a missing one."""
 MAX_BYTES = 2_000_000_000
 """Of one file, or of all that is unpacked from it."""
 MAX_TEXT_BYTES = 50_000_000

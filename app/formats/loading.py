@@ -3,7 +3,7 @@
 import hashlib
 import stat
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +13,8 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import SourceFile
 from surgelab.formats.limits import MAX_BYTES, check_bytes
+
+LARGE_BYTES = 10_000_000
 
 
 @contextmanager
@@ -71,6 +73,15 @@ def check_file(path: Path, limit: int = MAX_BYTES) -> None:
     if not stat.S_ISREG(status.st_mode):
         raise InputError(Message("it is not an ordinary file"))
     check_bytes(status.st_size, limit=limit)
+
+
+def are_large(paths: Iterable[Path]) -> bool:
+    """Several of them, with any .dat, take long enough to be worth reading side by side."""
+    files = {file for path in paths for file in (find(path), path.name and companion(path, ".dat")) if file}
+    try:
+        return sum(file.stat().st_size > LARGE_BYTES for file in files) > 1
+    except OSError:
+        return False
 
 
 def head_of(path: Path) -> bytes:

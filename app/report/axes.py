@@ -9,6 +9,7 @@ import numpy as np
 from surgelab.algorithms.display.envelope import Envelope
 from surgelab.algorithms.display.scale import Scale, time_unit
 from surgelab.algorithms.model.arrays import Floats
+from surgelab.algorithms.model.samples import Samples
 from surgelab.report.colours import INK, RULE
 from surgelab.report.drawing import Dot, Drawing, Stroke, TextMark, shortened
 
@@ -22,7 +23,7 @@ Range = tuple[float, float]
 class AxesCurve:
     name: str
     colour: str
-    values: Floats
+    values: Samples
     start_s: float
     step_s: float
 

@@ -13,8 +13,9 @@ from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Record
-from surgelab.formats import read, read_source
-from surgelab.formats.loading import find, naming, resolve
+from surgelab.algorithms.model.threads import side_by_side
+from surgelab.formats import read, read_source, split_source
+from surgelab.formats.loading import are_large, find, naming, resolve
 from surgelab.formats.synchrophasors import as_waveforms, meters
 from surgelab.formats.tabular.headed import split_heading
 from surgelab.formats.tabular.tables import numbered_rows
@@ -106,6 +107,9 @@ def read_terminals(
 ) -> tuple[TerminalSetup, ...]:
     """Each terminal with its sources, read. A file that holds several terminals is read once."""
     read_once = functools.cache(read)
+    named = (source for sources in records.values() for source in sources if isinstance(source, str))
+    if are_large(paths := list(dict.fromkeys(split_source(source, base)[0] for source in named))):
+        list(side_by_side(read_once, paths))
     return tuple(
         TerminalSetup.of(name, [s if isinstance(s, Record) else _record_at(name, s, base, read_once) for s in sources])
         for name, sources in records.items()

@@ -3,6 +3,7 @@
 import re
 import string
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,9 +14,10 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.model.record import Record
+from surgelab.algorithms.model.threads import side_by_side
 from surgelab.formats import finish, load, write
 from surgelab.formats.kinds import FORMATS, identify
-from surgelab.formats.loading import find, naming
+from surgelab.formats.loading import are_large, find, naming
 from surgelab.formats.split_by_terminal import select_channels, terminal_groups
 from surgelab.formats.synchrophasors import as_waveforms, meters
 from surgelab.formats.tabular.columns import Answers, UnclearTableError
@@ -50,21 +52,33 @@ def open_records(host: Host, paths: list[Path], done: Callable[[Opened], None]) 
 
 
 def _load_all(paths: list[Path], progress: Progress) -> tuple[list[Content], list[str]]:
-    contents: dict[Path, Content] = {}
-    problems = []
-    for number, path in enumerate(paths):
-        progress(number / len(paths))
-        try:
-            with naming(path):
-                # A .cfg dropped with its .dat is one record.
-                main = identify(find(path) or path)[0]
-                if main not in contents:
-                    contents[main] = as_waveforms(finish(load(main), Answers()))
-        except UnclearTableError as unclear:
-            contents[main] = unclear
-        except InputError as error:
-            problems.append(render(error.message))
-    return list(contents.values()), list(dict.fromkeys(problems))
+    # A .cfg dropped with its .dat is one record.
+    mains, contents, problems = list(dict.fromkeys(map(_main_file, paths))), [], []
+    for done, content in enumerate(side_by_side(_load, mains, worthwhile=are_large(mains)), 1):
+        progress(done / len(mains))
+        if isinstance(content, str):
+            problems.append(content)
+        else:
+            contents.append(content)
+    return contents, list(dict.fromkeys(problems))
+
+
+def _main_file(path: Path) -> Path:
+    """The path itself where it is no record's, for `_load` to say why."""
+    with suppress(InputError), naming(path):
+        return identify(find(path) or path)[0]
+    return path
+
+
+def _load(path: Path) -> Content | str:
+    """Or why it cannot be read."""
+    try:
+        with naming(path):
+            return as_waveforms(finish(load(path), Answers()))
+    except UnclearTableError as unclear:
+        return unclear
+    except InputError as error:
+        return render(error.message)
 
 
 def _open_next(host: Host, waiting: list[Content], opened: Opened, done: Callable[[Opened], None]) -> None:

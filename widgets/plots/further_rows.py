@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.record import Channel
+from surgelab.algorithms.model.samples import Samples, scaled
 from surgelab.algorithms.picking.further import FurtherRecord
 from surgelab.algorithms.signals.channels import to_si, unit_of
 from surgelab.algorithms.signals.circuits import find_sets
@@ -29,14 +29,14 @@ class FurtherChannel:
         record = self.further.record
         return (record.status_channels if self.binary else record.channels)[self.index].name
 
-    def values(self, beneath: Phases | None = None) -> Floats:
+    def values(self, beneath: Phases | None = None) -> Samples:
         """Evenly sampled, and in the unit of any phases that it is drawn over."""
         record = self.further.record
         if self.binary:
             states = record.status_channels[self.index].values.astype(np.float64)
             return np.floor(even_values(record, Channel("", "", states)))
         channel = record.channels[self.index]
-        return even_values(record, channel) * (to_si(channel) / beneath.to_si if beneath else 1.0)
+        return scaled(even_values(record, channel), to_si(channel) / beneath.to_si if beneath else 1.0)
 
     def counterpart(self, signals: Signals) -> tuple[Phases, int] | None:
         """The main record's quantity and phase that this channel measures too."""

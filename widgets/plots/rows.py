@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from surgelab.algorithms.detectors import PREDICTORS, detect
-from surgelab.algorithms.display.envelope import Envelope, Samples
+from surgelab.algorithms.display.envelope import Envelope, Plotted
 from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.relay.derived import DERIVED_ROWS, derived_row
 from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
@@ -17,9 +17,9 @@ from surgelab.algorithms.display.relay.status import status_changes
 from surgelab.algorithms.display.scale import Unit
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import DetectorSettings
-from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.model.record import Channel
+from surgelab.algorithms.model.samples import Samples, Squared, scaled
 from surgelab.algorithms.signals.phases import even_values
 from surgelab.algorithms.signals.values import Phases, Signals, Trace
 from surgelab.algorithms.solution import Solution
@@ -157,7 +157,7 @@ def filter_levels(levels: Sequence[Level], progress: Progress) -> list[Trace | s
     for signals, settings in levels:
         progress(len(traces) / len(levels))
         try:
-            traces.append(detect(signals.modes.aerial, signals.rate_hz, signals.frequency_hz, settings))
+            traces.append(detect(signals.modes.aerial[:], signals.rate_hz, signals.frequency_hz, settings))
         except InputError as error:
             traces.append(render(error.message))
     return traces
@@ -205,7 +205,7 @@ class RowMaker:
         return {terminal: tuple(row.curves[0] for row in stack) for terminal, stack in rows.items()}
 
     def _trace_curve(self, trace: Trace, colour: str, *, squared: bool = False) -> Curve:
-        values = self._keep(trace.values, "squared", lambda: trace.values**2) if squared else trace.values
+        values = self._keep(trace.values, "squared", lambda: Squared(trace.values)) if squared else trace.values
         return replace(self._curve("", colour, values, 1 / trace.step_s), start_s=trace.start_s)
 
     def _row(self, signals: Signals, key: str) -> Row | None:
@@ -258,7 +258,7 @@ class RowMaker:
         )
         return Row(end.name, key, render(row.title), curves, row.unit)
 
-    def _mode_row(self, signals: Signals, key: str, name: str, values: Floats, colour: str) -> Row:
+    def _mode_row(self, signals: Signals, key: str, name: str, values: Samples, colour: str) -> Row:
         name, has_modes = render(name), signals.modes.ground is not None
         title = f"{standard_rows()[key]} {name}".strip() if has_modes else name
         curve = self._curve("", colour, values, signals.rate_hz)
@@ -293,7 +293,7 @@ class RowMaker:
         record = signals.setup.record
         status = record.status_channels[index]
 
-        def even() -> Samples:
+        def even() -> Plotted:
             if record.uneven_times_s is None:
                 return status.values.view(np.int8)
             return np.floor(even_values(record, Channel("", "", status.values.astype(np.float64))))
@@ -315,7 +315,7 @@ class RowMaker:
 
     def _rescaled(self, row: Row, unit: Unit, colour: str) -> Curve:
         (curve,), factor = row.curves, row.unit.gain / unit.gain
-        envelope = self._keep(curve.envelope, factor, lambda: Envelope(curve.envelope.values * factor))
+        envelope = self._keep(curve.envelope, factor, lambda: Envelope(scaled(curve.envelope.values, factor)))
         return replace(curve, name=row.title, colour=colour, envelope=envelope)
 
     def _further_row(self, signals: Signals, key: str, channel: FurtherChannel, *, alone: bool) -> Row:
@@ -337,7 +337,7 @@ class RowMaker:
     def _unit(self, phases: Phases) -> Unit:
         return Unit.of(phases.unit, (self._secondary and phases.to_secondary) or phases.to_primary)
 
-    def _curve(self, name: str, colour: str, values: Samples, rate_hz: float) -> Curve:
+    def _curve(self, name: str, colour: str, values: Plotted, rate_hz: float) -> Curve:
         return Curve(name, colour, self._keep(values, "envelope", lambda: Envelope(values)), 0.0, 1 / rate_hz)
 
     def _keep(self, source: object, purpose: Hashable, derive: Callable[[], T]) -> T:

@@ -7,9 +7,9 @@ import numpy as np
 
 from surgelab.algorithms.locators.neural.parameters import NEURAL
 from surgelab.algorithms.model.analysis import DetectorSettings
-from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.samples import Samples
 from surgelab.algorithms.picking.fronts import FRONTS, find_fronts
 from surgelab.algorithms.picking.tracing import filtered
 from surgelab.algorithms.signals.values import Front, Phases, Trace
@@ -38,7 +38,7 @@ class NetworkInputs:
 
 
 def take_inputs(
-    aerial: Floats, voltages: Phases, frequency_hz: float, first_s: float, delay_s: float
+    aerial: Samples, voltages: Phases, frequency_hz: float, first_s: float, delay_s: float
 ) -> NetworkInputs | None:
     """Times the fronts expected at `first_s` and `delay_s` later. None where either is not there."""
     trace = filtered(aerial, voltages, DetectorSettings(window_us=max(NEURAL.window_us, 2e6 / voltages.rate_hz)))
@@ -69,7 +69,7 @@ def _centre_s(trace: Trace, front: Front) -> float:
     return trace.start_s + centre * trace.step_s
 
 
-def _angle_deg(aerial: Floats, rate_hz: float, frequency_hz: float, time_s: float, clear_s: float) -> float:
+def _angle_deg(aerial: Samples, rate_hz: float, frequency_hz: float, time_s: float, clear_s: float) -> float:
     end = int((time_s - 2 * clear_s) * rate_hz)
     at = np.arange(max(0, end - round(rate_hz / frequency_hz)), max(end, 0))
     turned = 2 * np.pi * frequency_hz * (at / rate_hz - time_s)

@@ -17,7 +17,8 @@ from surgelab.algorithms.model.errors import Progress, UnsuitedError, no_progres
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S
-from surgelab.algorithms.signals.modes import AERIAL_WEIGHTS, combine
+from surgelab.algorithms.model.samples import weighted_sum
+from surgelab.algorithms.signals.modes import AERIAL_WEIGHTS
 from surgelab.algorithms.signals.phases import phases_of
 from surgelab.algorithms.signals.phasors.areas import place_along
 from surgelab.algorithms.simulation import Fault, Recorder, fault_stamp_ns, simulate_angles
@@ -91,7 +92,7 @@ def _simulate_cases(
         # Knowing the place tells which fronts are meant; their times are still measured.
         first_s = (fault_stamp_ns(seed + number) - record.clock.start_ns) / NS_PER_S + travel_s
         first_s += 1e-6 * line.terminal(terminal).delay_us
-        aerial = combine(voltages.values, AERIAL_WEIGHTS["A"])
+        aerial = weighted_sum(voltages.values, AERIAL_WEIGHTS["A"])
         if inputs := take_inputs(aerial, voltages, purpose.frequency_hz, first_s, 2 * travel_s):
             yield km, inputs
 

@@ -14,6 +14,7 @@ from surgelab.algorithms.locators.reflections.pulses import GroundFront, Pulses,
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line
 from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.samples import Samples
 from surgelab.algorithms.picking.fault_type import fault_type
 from surgelab.algorithms.picking.tracing import TRACING
 from surgelab.algorithms.picking.trigger import TRIGGER
@@ -92,7 +93,7 @@ def _extract(signals: Signals, line: Line, start_s: float) -> Observation | None
     begin = round(start_s * signals.rate_hz) - lead * factor
     part = slice(begin, begin + round(span_s * signals.rate_hz) + (lead + 12) * factor)
 
-    def steps_of(mode: Floats) -> Floats:
+    def steps_of(mode: Samples) -> Floats:
         steps = np.diff(block_means(mode[part], factor))
         steps = np.gradient(steps) if signals.kink else steps
         return np.asarray(steps - np.mean(steps[: max(1, 3 * lead // 4)]))

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
+from surgelab.algorithms.signals.noise import block_means
 from surgelab.algorithms.signals.values import Phases
 
 SAMPLES_A_CYCLE = 64
@@ -73,15 +74,11 @@ def _block_means(phases: Phases, block: int) -> tuple[Floats, Flags]:
     known = _MEANS.setdefault(phases, {})
     if block not in known:
         count = len(phases.values[0]) // block
-
-        def means(values: Floats | Flags) -> Floats:
-            return np.asarray(values[: count * block].reshape(count, block).mean(axis=1))
-
         invalid = np.zeros(count, dtype=np.bool_)
         for flags in (*phases.clipped, phases.missing):
             if flags is not None:
-                invalid |= means(flags) > 0.5
-        known[block] = np.array([means(values) for values in phases.values]) * phases.to_si, invalid
+                invalid |= flags[: count * block].reshape(count, block).mean(axis=1) > 0.5
+        known[block] = np.array([block_means(values, block) for values in phases.values]) * phases.to_si, invalid
     return known[block]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _FIELD = re.compile(rb"[-+\d]\d{0,17}")
-_BLOCK_ROWS = 8192
+BLOCK_ROWS = 8192
 """Few enough to stay in the processor's cache."""
 
 
@@ -25,11 +25,11 @@ def aligned_columns(data: bytes, width: int) -> list[NDArray[np.int64]] | None:
     between = [place for place, byte in enumerate(row) if byte in b",\r\n"]
     separators = matrix[0, between][:, None]
     columns = np.empty((width, count), np.int64)
-    for first in range(0, count, _BLOCK_ROWS):
-        block = np.ascontiguousarray(matrix[first : first + _BLOCK_ROWS].T)
+    for first in range(0, count, BLOCK_ROWS):
+        block = np.ascontiguousarray(matrix[first : first + BLOCK_ROWS].T)
         if (block[between] != separators).any():
             return None
-        for column, (left, right) in zip(columns[:, first : first + _BLOCK_ROWS], spans, strict=True):
+        for column, (left, right) in zip(columns[:, first : first + BLOCK_ROWS], spans, strict=True):
             negative = block[left] == ord("-")
             digits = block[left:right] - np.uint8(ord("0"))
             if right - left > 1:

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Record, StatusChannel
+from surgelab.algorithms.model.samples import StoredSamples, bounds_of, is_long
 from surgelab.formats.comtrade.config import Analogue, Config
 from surgelab.formats.comtrade.rows import Column, read_rows
 from surgelab.formats.comtrade.timing import row_times, without_lost_start
+from surgelab.formats.limits import MAX_MAGNITUDE
 
 
 def assemble(config: Config, data: bytes) -> Record:
@@ -47,16 +48,20 @@ def assemble(config: Config, data: bytes) -> Record:
 
 def _scale(stored: Column, analogue: Analogue, config: Config) -> Channel:
     """value = a · stored + b, in the channel's unit, with the multiplier a and offset b of its line in the .cfg."""
-    stored = np.ascontiguousarray(stored)
-    values: Floats = np.multiply(stored, analogue.gain, dtype=np.float64)
-    if analogue.offset:
-        values += analogue.offset
-    if config.data_type == "ASCII":
-        for marker in (99999, 999999):
-            if marker > analogue.stored_max or (marker, config.revision) == (99999, 1999):
-                values[stored == marker] = np.nan
-    elif stored.dtype.kind == "f":
-        values[stored == np.finfo(np.float32).min] = np.nan
-    elif config.revision != 1991 and stored.min() == (marker := np.iinfo(stored.dtype).min):
-        values[stored == marker] = np.nan
+    samples = StoredSamples(np.ascontiguousarray(stored), analogue.gain, analogue.offset)
+    low, high = bounds_of(samples.stored)
+    markers = [marker for marker in _missing_markers(stored, analogue, config) if not (marker < low or marker > high)]
+    if is_long(len(stored)) and not markers and np.abs(samples.bounds).max() < MAX_MAGNITUDE:
+        return replace(analogue.channel, values=samples)
+    values = samples.between(0, len(samples))
+    for marker in markers:
+        values[samples.stored == marker] = np.nan
     return replace(analogue.channel, values=values)
+
+
+def _missing_markers(stored: Column, analogue: Analogue, config: Config) -> list[float]:
+    if config.data_type == "ASCII":
+        return [m for m in (99999, 999999) if m > analogue.stored_max or (m, config.revision) == (99999, 1999)]
+    if stored.dtype.kind == "f":
+        return [float(np.finfo(np.float32).min)]
+    return [] if config.revision == 1991 else [np.iinfo(stored.dtype).min]

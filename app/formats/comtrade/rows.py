@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from surgelab.algorithms.model.arrays import Flags, Floats
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
-from surgelab.formats.comtrade.aligned import aligned_columns
+from surgelab.algorithms.model.samples import pieces
+from surgelab.formats.comtrade.aligned import BLOCK_ROWS, aligned_columns
 from surgelab.formats.comtrade.config import BINARY_TYPES, Config
 from surgelab.formats.limits import check_shape
 from surgelab.formats.text import decode, marked_encoding
@@ -91,16 +92,30 @@ def _binary_rows(data: bytes, config: Config) -> Rows:
         # The break lies somewhere in the last row that still has its number.
         table = table[: aligned - 1]
     bits = np.unpackbits(table["status"].T, axis=0, count=len(config.status_names), bitorder="little")
-    return Rows(table["number"], table["stamp"], list(table["analogue"].T), list(bits.view(np.bool_)), tuple(warnings))
+    return Rows(
+        table["number"], table["stamp"], _columns(table["analogue"]), list(bits.view(np.bool_)), tuple(warnings)
+    )
+
+
+def _columns(rows: Column) -> list[Column]:
+    """Copies, made a few rows at a time so that the rows pass through the processor's cache only once."""
+    columns = [np.empty(len(rows), rows.dtype) for _ in rows.T]
+    for start in range(0, len(rows), BLOCK_ROWS):
+        for column, part in zip(columns, rows[start : start + BLOCK_ROWS].T, strict=True):
+            column[start : start + BLOCK_ROWS] = part
+    return columns
+
+
+def counts_up(numbers: Column) -> bool:
+    """Each is one more than the last."""
+    return all((np.diff(numbers[piece.start : piece.stop + 1]) == 1).all() for piece in pieces(len(numbers)))
 
 
 def _aligned_count(numbers: Column) -> int:
     """How many rows come before the numbering is lost for good, as it is after a lost or added byte."""
-    if len(numbers) < 3:
+    if len(numbers) < 3 or counts_up(numbers[-2:]) or (numbers == numbers[0]).all():
         return len(numbers)
     in_order = np.diff(numbers) == 1
-    if in_order[-1] or (numbers == numbers[0]).all():
-        return len(numbers)
     runs = np.flatnonzero(in_order[1:] & in_order[:-1])
     return int(runs[-1]) + 3 if len(runs) else 0
 

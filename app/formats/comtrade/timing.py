@@ -9,7 +9,7 @@ from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import NS_PER_S
 from surgelab.formats.comtrade.config import Config
-from surgelab.formats.comtrade.rows import Column
+from surgelab.formats.comtrade.rows import Column, counts_up
 from surgelab.formats.tabular.timebase import TimeBase, checked_rate, time_base, uneven
 
 NO_STAMP = 0xFFFFFFFF
@@ -77,7 +77,7 @@ def _ticks(stamps: Column) -> Floats | None:
 
 def _places(numbers: Column) -> tuple[Floats | None, list[str]]:
     """Each row's place among the samples, where the numbers show that rows were lost."""
-    if (np.diff(numbers) == 1).all() or (numbers == numbers[0]).all():
+    if counts_up(numbers) or (numbers == numbers[0]).all():
         return None, []
     known = np.abs(numbers) < 2**32
     rows, counted = np.flatnonzero(known), numbers[known].astype(np.float64)

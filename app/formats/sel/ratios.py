@@ -23,4 +23,4 @@ def _with_ratio(channel: Channel, settings: Settings) -> Channel:
         ratio = positive(settings, f"PTR{winding or 'Y'}", "PTR")
     else:
         ratio = positive(settings, f"CTR{winding}") if winding else current_ratio(settings)
-    return replace(channel, ratio=ratio or channel.ratio)
+    return replace(channel, values=channel.samples, ratio=ratio or channel.ratio)
