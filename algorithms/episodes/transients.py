@@ -9,7 +9,7 @@ from surgelab.algorithms.episodes.departures import DEPARTURE, Departure, depart
 from surgelab.algorithms.episodes.evolution import with_evolution
 from surgelab.algorithms.episodes.polarity import Signs, signs_from_load
 from surgelab.algorithms.episodes.records import EventRecords, reversal_warning
-from surgelab.algorithms.episodes.window import Window, usual_span_s
+from surgelab.algorithms.episodes.window import WINDOW, Window, usual_span_s
 from surgelab.algorithms.model.episode import Episode, Findings, Stage
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.messages import Message, Plural
@@ -105,6 +105,8 @@ class _Search:
                 if name in transient.bursts and (departure := departure_of(phases, onset_s, last_s, hz)):
                     found[name] = departure
         onsets_s, by_clocks = transient.onsets_s, self.matching.by_clocks
+        # A voltage that clips at its front would seem to stay there. Short currents shorten the window instead.
+        voltages = {name: v for name, v in voltages.items() if v.end_s > onsets_s[name] + WINDOW.min_s}
         return Window(voltages, currents, onsets_s, offsets_s, transient.start_s, end_s, crossing_s, by_clocks)
 
     def meters_all_ends(self, window: Window) -> bool:

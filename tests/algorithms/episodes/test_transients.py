@@ -190,3 +190,14 @@ def test_a_shared_tower_is_mentioned_only_where_the_currents_cannot_name_the_cir
     for records, mentioned in ((records_of(ON_LINE), False), (band_passed(records_of(OTHER_CIRCUIT)), True)):
         location = solve(analysis_of(records, only="I", line=line)).location
         assert any("shares these towers" in warning for warning in location.warnings) == mentioned
+
+
+def test_band_passed_voltages_that_clip_are_no_dead_line_being_closed():
+    def clipped(channel):
+        return replace(channel, values=channel.values.clip(-3, 3))
+
+    records = band_passed(records_of(ON_LINE))
+    records = {name: replace(r, channels=tuple(map(clipped, r.channels[:3]))) for name, r in records.items()}
+    solution = solve(analysis_of(records))
+    assert solution.signals[0].phases.clipped[0].any()
+    assert_at(solution.location, LOADED_LINE, "A-B", 31, 0.3)
