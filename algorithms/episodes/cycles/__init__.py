@@ -1,10 +1,12 @@
 """Episodes from the power-frequency course of records that hold whole cycles."""
 
+from dataclasses import replace
+
 from surgelab.algorithms.episodes.cycles.differential import Differential, meters_all_ends
-from surgelab.algorithms.episodes.cycles.polarity import Polarity, polarity_of
+from surgelab.algorithms.episodes.cycles.polarity import polarity_of
 from surgelab.algorithms.episodes.cycles.search import Search
 from surgelab.algorithms.episodes.cycles.timeline import aligned_by_load, courses_of
-from surgelab.algorithms.episodes.records import EventRecords, reversal_warning
+from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.model.episode import Findings
 
 
@@ -13,13 +15,15 @@ def find_by_cycles(records: EventRecords) -> Findings | None:
 
     The steps: sliding phasors on one axis → polarity → alignment → differential → each change's verdict and stages.
     """
-    courses, line = courses_of(records) if records.frequency_hz else [], records.line
+    courses, line = courses_of(records), records.line
     if not courses:
         return None
     bounded = len(courses) > 1 and (line is None or {course.name for course in courses} == set(line.ends))
-    polarity = polarity_of(courses, line) if bounded else Polarity()
+    polarity = polarity_of(courses, line, bounded=bounded)
     courses = [course.reversed() if course.name in polarity.reversed_at else course for course in courses]
     courses = aligned_by_load(courses, line)
     differential = Differential(courses, line) if meters_all_ends(courses, line) else None
     episodes = Search(courses, line, differential, polarity.proven).episodes()
-    return Findings(tuple(episodes), polarity.reversed_at, tuple(map(reversal_warning, sorted(polarity.reversed_at))))
+    if polarity.doubt:
+        episodes = tuple(replace(e, doubt=e.doubt or polarity.doubt) if e.kind == "fault" else e for e in episodes)
+    return Findings(episodes, polarity.reversed_at, polarity.warnings)

@@ -6,13 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, aerial
+from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, aerial, unbalance
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.cycles.timeline import first_live_window
 from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
 from surgelab.algorithms.model.line import KINDS, Line
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit
 from surgelab.algorithms.signals.phasors.onset import runs_of
+
+Span = tuple[int, int]
+"""The first of a run of windows, and the one after its last."""
 
 
 def meters_all_ends(courses: Sequence[Course], line: Line | None) -> bool:
@@ -49,9 +52,9 @@ class Differential:
 
     @cached_property
     def _calm(self) -> int | None:
-        return (
-            first_live_window([course for course in self.courses if course.has_voltages] or self.courses) and self.first
-        )
+        """The first window, if the line is live in it."""
+        metered = [course for course in self.courses if course.has_voltages]
+        return self.first if metered and first_live_window(metered) is not None else None
 
     @cached_property
     def _admittance(self) -> complex:
@@ -96,9 +99,9 @@ class Differential:
         return (self.amperes > restraint + self.allowance_a) & (windows >= self.first) & (windows <= self.last)
 
     @cached_property
-    def spans(self) -> list[tuple[int, int]]:
+    def spans(self) -> list[Span]:
         """The runs of windows in which current is lost. A pulse is no fault, and a gap under a cycle no clearing."""
-        joined: list[tuple[int, int]] = []
+        joined: list[Span] = []
         for begin, end in runs_of(self.operates):
             if joined and begin - joined[-1][1] < CYCLE:
                 begin = joined.pop()[0]
@@ -109,7 +112,7 @@ class Differential:
             if end - begin > CYCLES.min_fault_cycles * CYCLE or (end > self.last and end - begin > CYCLE)
         ]
 
-    def inception(self, span: tuple[int, int]) -> float:
+    def inception(self, span: Span) -> float:
         """A window shows half of a new current when it holds half a cycle of it."""
         begin, end = span
         level = self.amperes[begin : min(begin + CYCLE + CYCLE // 2, end)].max()
@@ -124,7 +127,13 @@ class Differential:
         through_a = np.abs(changes).max(axis=1).sum()
         return bool(lost_a < CYCLES.max_through_ratio * through_a and through_a > self.allowance_a[window])
 
-    def is_distorted(self, span: tuple[int, int]) -> bool:
+    def is_unbalanced(self, span: Span) -> bool:
+        """It is lost from one phase or two, as no tapped load's current is."""
+        lost = self.currents[span[0] + int(np.argmax(self.amperes[slice(*span)]))]
+        middle = self.currents[sum(span) // 2]
+        return all(unbalance(each) > np.abs(each).max() / 3 for each in (lost, middle)) and not self.is_distorted(span)
+
+    def is_distorted(self, span: Span) -> bool:
         """Throughout the span the lost current is pulses, as a saturated transformer's error is."""
         axis, (begin, end) = self.courses[0].axis, span
         samples = np.asarray(sum(course.samples[CURRENTS] for course in self.courses))

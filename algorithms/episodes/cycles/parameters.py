@@ -8,13 +8,10 @@ from surgelab.algorithms.model.origins import cited, derived, fitted
 
 @dataclass(frozen=True)
 class CycleParameters:
-    min_cycles: float = derived(2.5, "a cycle of load, one of fault, and half to find the inception between them")
-    min_samples_a_cycle: float = derived(3.9, "relays' shortest reports have 4, at a rate that follows the frequency")
     min_fundamental: float = derived(0.5, "of the r.m.s.: a band-passed record's is near 0, and a load's near 1")
     noise_sigmas: float = derived(5.0, "noise alone passes this in under one window in 100,000")
     reactance_ohm_km: tuple[float, float] = derived((0.35, 0.15), "usual for an overhead line, and for a cable")
     min_primary_v: float = derived(200.0, "transformers give 58 to 120 V; distribution starts at 220 V to earth")
-    max_stamp_error_cycles: float = fitted(0.75, "relay-* and feeder")
     max_load_angle_error_rad: float = derived(math.radians(5), "a quarter of a heavy load's angle across a line")
 
     min_dip: float = derived(0.03, "switching a load or a capacitor bank is planned to move the voltage by less")
@@ -26,7 +23,6 @@ class CycleParameters:
     max_fault_lines: float = derived(2.0, "a load's impedance is kept beyond the relays' reach of about two lines")
     max_fault_ohm: float = derived(120.0, "half a bundled line's surge impedance: twice its natural load")
     min_inrush_harmonic: float = derived(0.15, "the second harmonic at which transformer relays usually restrain")
-    min_dead_fraction: float = derived(0.5, "of the live voltage: the other phases and circuits induce less")
     max_open_fraction: float = fitted(0.1, "relay-*")
     """Of the load current: less flows through an open pole."""
 
@@ -40,12 +36,14 @@ class CycleParameters:
     """Of the fault's largest current so far."""
     wake_cycles: float = derived(3.0, "a breaker's poles, and those of the other end's, open within this of the first")
     min_growth: float = derived(0.1, "of the unbalance: a wiring error's stays as it is, and so does a load's")
+    max_sudden_growth: float = derived(0.7, "of the growth, within a cycle: a sudden fault gives all of it")
 
     max_power_imbalance: float = derived(0.15, "two ends seldom share a tap's load so evenly; losses leave far less")
     min_power_factor: float = derived(0.1, "five times what two transformers' phase errors make of charging current")
     stiff_source_fraction: float = derived(0.05, "of the line: what a voltage transformer's transient can fake")
     min_behind_fraction: float = derived(0.6, "a fault behind is fed through the whole line; constants may be wrong")
-    max_moved_fraction: float = derived(0.25, "of the line: two loops' reactances to one fault differ by less")
+    max_moved_fraction: float = derived(0.15, "of the line: about the error of a one-ended reach")
+    min_turned_fraction: float = derived(0.5, "of what a fault behind first showed: it would show the same throughout")
 
 
 CYCLES = CycleParameters()

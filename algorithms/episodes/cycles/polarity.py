@@ -11,7 +11,9 @@ from surgelab.algorithms.episodes.cycles.direction import direction, stored_ohm
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms, symptoms_at
 from surgelab.algorithms.episodes.cycles.timeline import first_live_window
+from surgelab.algorithms.episodes.records import reversal_warning
 from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.messages import Message, listed
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.onset import first_large
 
@@ -21,22 +23,50 @@ class Polarity:
     reversed_at: frozenset[str] = frozenset()
     proven: bool = False
     """The load passes through the line once those terminals are turned round."""
+    warnings: tuple[str, ...] = ()
+    doubt: str = ""
+    """Where only the fault's own direction says that they are reversed."""
 
 
-def polarity_of(courses: Sequence[Course], line: Line | None) -> Polarity:
-    """Real power needs no common clock, and neither charging current nor reactors take any."""
-    signs = _balancing_signs(courses)
-    if signs is None:
-        return Polarity()
-    if min(signs) > 0:
-        return Polarity(proven=True)
+def polarity_of(courses: Sequence[Course], line: Line | None, *, bounded: bool) -> Polarity:
+    """`bounded` is for terminals at every end of the line, whose loads must then balance.
+
+    Real power needs no common clock, and neither charging current nor reactors take any.
+    """
     seen = _first_fault(courses, line)
+    ways = {each.course.name: direction(each) for each in seen}
+    signs = _balancing_signs(courses) if bounded else None
+    if signs is None:
+        return _from_directions(
+            [name for name, way in ways.items() if way == "backwards" and line and name in line.ends]
+        )
+    if min(signs) > 0:
+        if ways and set(ways.values()) <= {"behind", "backwards"}:
+            why = Message(
+                "The fault's current flows out of the line at {names} alike, which no fault does. Their currents were "
+                "turned round for this analysis.",
+                names=listed(ways),
+            )
+            return Polarity(frozenset(ways), True, (why,))
+        return Polarity(proven=True)
     # Two ends that share a tap's load evenly look reversed too, but then both see a fault on the line ahead.
-    if seen and all(direction(each) == "ahead" for each in seen) and not _is_through_when_turned(seen, signs):
+    if set(ways.values()) == {"ahead"} and not drop_fits_through_current(seen):
         return Polarity()
-    if _is_inside_out(seen, signs):
-        signs = [-sign for sign in signs]
-    return Polarity(frozenset(course.name for course, sign in zip(courses, signs, strict=True) if sign < 0), True)
+    turned = frozenset(
+        c.name for c, sign in zip(courses, signs, strict=True) if (sign < 0) != _is_inside_out(seen, signs)
+    )
+    return Polarity(turned, True, tuple(map(reversal_warning, sorted(turned))))
+
+
+def _from_directions(backwards: Sequence[str]) -> Polarity:
+    if not backwards:
+        return Polarity()
+    doubt = Message(
+        "The fault's current flows out of the line at {names}, but is more than the line could carry to a fault behind. "
+        "The currents were taken to be wired the other way round: check their polarity.",
+        names=listed(backwards),
+    )
+    return Polarity(frozenset(backwards), warnings=(doubt,), doubt=doubt)
 
 
 def _balancing_signs(courses: Sequence[Course]) -> list[int] | None:
@@ -61,12 +91,10 @@ def _balancing_signs(courses: Sequence[Course]) -> list[int] | None:
 
 def _first_fault(courses: Sequence[Course], line: Line | None) -> list[Symptoms]:
     steps = [course.step_at(onset.time_s) for course in courses if (onset := first_large(course.onsets))]
-    seen = [symptoms_at(course, line, min(steps)) for course in courses] if steps else []
-    return seen if any(each.shows_fault for each in seen) else []
-
-
-def _is_through_when_turned(seen: Sequence[Symptoms], signs: Sequence[int]) -> bool:
-    return len(seen) == 2 and signs[0] != signs[1] and drop_fits_through_current(seen)
+    if not steps or not all(course.holds(min(steps)) for course in courses):
+        return []
+    seen = [symptoms_at(course, line, min(steps)) for course in courses]
+    return seen if any(each.shows_fault and each.rises for each in seen) else []
 
 
 def _is_inside_out(seen: Sequence[Symptoms], signs: Sequence[int]) -> bool:

@@ -1,18 +1,69 @@
 """How a fault went on: its spread to other phases, its end at each terminal, and the reclosing."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from surgelab.algorithms.episodes.cycles.changes import Change
 from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, unbalance
-from surgelab.algorithms.episodes.cycles.differential import Differential
+from surgelab.algorithms.episodes.cycles.differential import Differential, Span
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms
 from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
 from surgelab.algorithms.model.episode import Stage
 from surgelab.algorithms.signals.phasors.fault_type import fault_type
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
+from surgelab.algorithms.signals.phasors.meters import MEASURING
 from surgelab.algorithms.signals.phasors.onset import runs_of
+from surgelab.algorithms.signals.phasors.window import WINDOW
+
+
+@dataclass(frozen=True)
+class History:
+    fault_type: str
+    end: float | None
+    """In steps. None where the fault outlasts the records."""
+    stages: tuple[Stage, ...]
+
+
+def fault_history(change: Change, differential: Differential | None) -> History:
+    """With a differential, from the current in the fault itself; else from the terminals that feed it."""
+    feeding = [each for each in change.seen if each.shows_fault or each.is_large] or change.seen
+    strongest = max(feeding, key=lambda each: float(np.abs(each.change[CURRENTS]).max()))
+    course, cleared = strongest.course, {each: clearing_step(each) for each in feeding}
+    kind, changes = strongest.fault_type, course.phasors - strongest.before
+    end = None if None in cleared.values() else max(step for step in cleared.values() if step is not None)
+    if differential and change.span:
+        end, lost = lost_until(differential, change.span), differential.currents
+        changes = np.hstack([np.zeros_like(lost), lost])
+        typical = (
+            min(int(change.step) + CYCLE // 2, change.span[1] - 1)
+            if strongest.sudden
+            else np.argmax(differential.amperes[: change.span[1]])
+        )
+        kind = fault_type(lost[typical], np.zeros(3, dtype=np.complex128))
+        # A terminal's own current may swing low while the fault lasts; only its breaker ends it sooner.
+        cleared = {
+            s: step if step and (end is None or step < end) and opened_poles(s, step, at_once=True).any() else end
+            for s, step in cleared.items()
+        }
+    first, last = (
+        int(change.step) + 1,
+        int(min((s for s in cleared.values() if s), default=course.last + CYCLE)) - CYCLE,
+    )
+    stages = (
+        [*_evolutions(course, changes[first : max(last, 0)], first, kind, exact=bool(differential))]
+        if strongest.sudden
+        else []
+    )
+    for seen, step in cleared.items():
+        if step is not None:
+            stages.append(Stage("clearing", seen.course.name, seen.course.time_s(step)))
+            if (reclosed := _reclosing_step(seen, step)) is not None:
+                stages.append(Stage("reclosing", seen.course.name, seen.course.time_s(reclosed)))
+    offsets_s = {each.course.name: each.course.offset_s for each in feeding}
+    return History(kind, end, tuple(sorted(stages, key=lambda stage: stage.time_s + offsets_s[stage.terminal])))
 
 
 def clearing_step(seen: Symptoms) -> float | None:
@@ -23,11 +74,11 @@ def clearing_step(seen: Symptoms) -> float | None:
     later, before = course.phasors[begin : course.last + 1, rows], seen.before[rows]
     if len(later) <= CYCLE:
         return None
-    levels = [np.abs(later - before).max(axis=1)]
+    levels = [np.abs(later - before).max(axis=1)] if seen.sudden else []
     if feeds:
         faulted = np.abs(seen.change[CURRENTS]) >= np.abs(seen.change[CURRENTS]).max() / 2
         levels.append(np.abs(later[:, faulted]).max(axis=1))
-    if seen.is_unbalanced:
+    if seen.is_unbalanced and seen.sudden:
         # The load that returns need not be the one that was.
         levels.append(np.maximum(unbalance(later) - unbalance(before), np.abs(later).max(axis=1) - 2 * seen.load_a))
     ends = [end for level in levels if (end := _falls(level)) is not None]
@@ -54,7 +105,7 @@ def _last_current(course: Course, rows: slice, step: float) -> float:
     return (begin + last) / axis.samples_a_step if len(sizes) - last > axis.samples_a_cycle / 3 else step
 
 
-def lost_until(differential: Differential, span: tuple[int, int]) -> float | None:
+def lost_until(differential: Differential, span: Span) -> float | None:
     begin, end = span
     if end > differential.last:
         return None
@@ -62,31 +113,39 @@ def lost_until(differential: Differential, span: tuple[int, int]) -> float | Non
     return max(end - CYCLE - CYCLE // 2, begin) + int(np.flatnonzero(recent >= recent.max() / 2)[-1]) + (CYCLE + 1) / 2
 
 
-def evolutions(course: Course, changes: Complexes, first: int, kind: str) -> Iterator[Stage]:
-    """`changes` are the fault's voltages and currents in each window from `first` until a breaker opens."""
-    kinds = [fault_type(row[CURRENTS], row[VOLTAGES]) for row in changes[: 60 * CYCLE]]
-    for k in range(1, len(kinds) - CYCLE // 2):
-        later = kinds[k]
-        if set(later) - {"G"} > set(kind) - {"G"} and len(set(kinds[k : k + CYCLE + 1])) == 1:
-            # The type settles once the window is nearly all past the change.
-            onsets = [
-                step for o in course.onsets if -CYCLE / 2 < (step := course.step_at(o.time_s)) - first - k < CYCLE
-            ]
-            yield Stage("evolution", course.name, course.time_s(min(onsets, default=first + k + CYCLE / 4)), later)
-            kind = later
+def _evolutions(course: Course, changes: Complexes, first: int, kind: str, *, exact: bool) -> Iterator[Stage]:
+    """`changes` are the fault's voltages and currents in each window from `first` until a breaker opens.
+
+    Unless they are `exact`ly the fault's own, other phases count only after a sudden change: swings mimic them.
+    """
+    kinds = [fault_type(row[CURRENTS], row[VOLTAGES]) for row in changes[: WINDOW.followed_cycles * CYCLE]]
+    for k in range(1, len(kinds) - CYCLE // 4):
+        spreads = set(kinds[k]) - {"G"} > set(kind) - {"G"} or set(kinds[k]) > set(kind)
+        if not spreads or len(set(kinds[k : k + CYCLE + 1])) > 1:
+            continue
+        # The type settles once the window is nearly all past the change.
+        onsets = [step for step in _steps_after(course, first + max(k - CYCLE, 0)) if step < first + k + CYCLE]
+        if onsets or exact:
+            kind = kinds[k]
+            yield Stage("evolution", course.name, course.time_s(min(onsets, default=first + k + CYCLE / 2)), kind)
 
 
-def opened_poles(seen: Symptoms, cleared: float) -> Flags:
+def opened_poles(seen: Symptoms, cleared: float, *, at_once: bool = False) -> Flags:
     """Those that are without their load soon after the fault, or else without their voltage."""
     course = seen.course
-    window = int(min(cleared + CYCLES.wake_cycles * CYCLE, course.last))
+    window = int(min(cleared + (1 if at_once else CYCLES.wake_cycles * CYCLE), course.last))
     if window < cleared:
         return np.zeros(3, dtype=np.bool_)
-    dead = np.abs(course.phasors[window, VOLTAGES]) < CYCLES.min_dead_fraction * course.live_volts
+    if at_once:
+        amperes = np.abs(course.phasors[window, CURRENTS])
+        return np.asarray(
+            (amperes < CYCLES.max_open_fraction * seen.peak_a) & (np.abs(seen.after[CURRENTS]) > seen.peak_a / 2)
+        )
+    dead = np.abs(course.phasors[window, VOLTAGES]) < MEASURING.min_dead_fraction * course.live_volts
     return np.asarray(course.open_poles(seen.load_a)[window] | dead)
 
 
-def reclosing_step(seen: Symptoms, cleared: float) -> float | None:
+def _reclosing_step(seen: Symptoms, cleared: float) -> float | None:
     """The first sudden change after which an opened pole carries current again."""
     course, poles = seen.course, opened_poles(seen, cleared)
     for step in _steps_after(course, cleared + CYCLES.wake_cycles * CYCLE) if poles.any() else ():

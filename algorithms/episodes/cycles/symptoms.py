@@ -22,6 +22,8 @@ class Symptoms:
     step: float
     before: Complexes
     after: Complexes
+    sudden: bool = True
+    """False for a fault that grew, or was there already: `before` and `after` are then not of adjoining cycles."""
 
     @property
     def change(self) -> Complexes:
@@ -52,15 +54,17 @@ class Symptoms:
     @property
     def was_dead(self) -> Flags:
         """For each phase: it had neither voltage nor current."""
-        dead = np.abs(self.before[VOLTAGES]) < CYCLES.min_dead_fraction * self.course.live_volts
+        if not self.sudden:
+            return np.zeros(3, dtype=np.bool_)
+        dead = np.abs(self.before[VOLTAGES]) < MEASURING.min_dead_fraction * self.course.live_volts
         idle_a = max(self.course.noise_a, CYCLES.max_open_fraction * self.peak_a)
         return np.asarray(dead & (np.abs(self.before[CURRENTS]) <= idle_a))
 
     @property
     def energised(self) -> bool:
         """A dead phase took voltage or current."""
-        live = np.abs(self.after[VOLTAGES]) > CYCLES.min_dead_fraction * self.course.live_volts
-        return bool((self.was_dead & live).any() or (self.was_dead.any() and self._shorted(self.was_dead)))
+        live = np.abs(self.after[VOLTAGES]) > MEASURING.min_dead_fraction * self.course.live_volts
+        return bool((self.was_dead & live).any() or (self.was_dead.any() and self.is_shorted(self.was_dead)))
 
     @property
     def opened(self) -> bool:
@@ -74,6 +78,23 @@ class Symptoms:
     @property
     def rises(self) -> bool:
         return self.peak_a > CYCLES.min_current_rise * self.load_a + self.course.noise_a
+
+    @property
+    def grows(self) -> bool:
+        """Some phase's current rises, to about the largest."""
+        before, after = np.abs(self.before[CURRENTS]), np.abs(self.after[CURRENTS])
+        return bool(
+            ((after > CYCLES.min_current_rise * before + self.course.noise_a) & (after > self.peak_a / 2)).any()
+        )
+
+    @property
+    def stays_open(self) -> bool:
+        """Next to no current flows, before or after: all that changes is the dead line's own ringing, or the bus."""
+        idle_a = (
+            2 * self.course.noise_a
+            + CYCLES.max_open_fraction * np.abs(self.course.phasors[self.course.first, CURRENTS]).max()
+        )
+        return self.course.has_currents and max(self.load_a, self.peak_a) <= idle_a and not self.energised
 
     @property
     def dip(self) -> float:
@@ -97,7 +118,7 @@ class Symptoms:
         course, count = self.course, self.course.axis.samples_a_cycle
         phase = CURRENTS.start + int(np.argmax(np.abs(self.change[CURRENTS])))
         begin, calm = (course.axis.sample(step) for step in (self.step + CYCLE / 2, course.window_before(self.step)))
-        if self.dip > CYCLES.min_deep_dip or self._shorted() or self.step + 2.5 * CYCLE > course.last + CYCLE:
+        if self.dip > CYCLES.min_deep_dip or self.is_shorted() or self.step + 2.5 * CYCLE > course.last + CYCLE:
             return False
         load = np.roll(course.samples[phase, calm : calm + count], calm - begin)
         cycles = course.samples[phase, begin : begin + 2 * count].reshape(2, count) - load
@@ -109,14 +130,16 @@ class Symptoms:
     @cached_property
     def shows_fault(self) -> bool:
         """Unbalance, or a dip, or an impedance that no load has; but not from a breaker's poles or a core's inrush."""
+        if not self.sudden:
+            return True
         if self.was_dead.any():
-            return self._shorted(self.was_dead) or self._feeds_resistance()
+            return self.is_shorted(self.was_dead) or self._feeds_resistance()
         if self.opened or self.is_inrush:
             return False
         if self.is_unbalanced or self._leaks_to_earth():
             return True
         if self.rises:
-            return self.dip > CYCLES.min_dip or self._shorted()
+            return self.dip > CYCLES.min_dip or self.is_shorted()
         # A voltage also falls when the line's source is switched off, but then no current flows.
         flows = self.peak_a > max(self.course.noise_a, CYCLES.max_open_fraction * self.load_a)
         return self.dip > CYCLES.min_deep_dip and (
@@ -135,7 +158,7 @@ class Symptoms:
             (np.abs(self.after[VOLTAGES]) >= (1 - CYCLES.min_deep_dip) * np.abs(self.before[VOLTAGES]))[phases].all()
         )
 
-    def _shorted(self, phases: Flags | None = None) -> bool:
+    def is_shorted(self, phases: Flags | None = None) -> bool:
         """A phase's impedance is within the relays' reach, or its voltage is down while it carries current."""
         volts, amperes = np.abs(self.after[VOLTAGES]), np.abs(self.after[CURRENTS])
         heavy = amperes > max(2 * self.course.noise_a, self.peak_a / 2)
@@ -151,7 +174,7 @@ class Symptoms:
     def _feeds_resistance(self) -> bool:
         """One or two phases of a line that is live on all three take far more real power than the rest."""
         watts = (self.after[VOLTAGES] * self.after[CURRENTS].conj()).real
-        live = (np.abs(self.after[VOLTAGES]) > CYCLES.min_dead_fraction * self.course.live_volts).all()
+        live = (np.abs(self.after[VOLTAGES]) > MEASURING.min_dead_fraction * self.course.live_volts).all()
         resistive = watts.max() > 0.5 * self.course.live_volts * max(self.peak_a, 4 * self.course.noise_a)
         return bool(live and resistive and np.abs(watts).min() < watts.max() / 3 and not self.is_inrush)
 

@@ -12,7 +12,9 @@ from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.model.line import KINDS, Line, Section
 from surgelab.algorithms.picking.terminal import TerminalReading
+from surgelab.algorithms.signals.phasors.equipment import metered_capacitor_ohm
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, decimated_waveforms
+from surgelab.algorithms.signals.phasors.meters import MEASURING
 from surgelab.algorithms.signals.phasors.network import series_ohm_km
 from surgelab.algorithms.signals.phasors.onset import INCEPTION, find_onsets, first_large, measured_frequency_hz
 
@@ -44,9 +46,9 @@ def courses_of(records: EventRecords) -> list[Course]:
 def _waveforms(reading: TerminalReading, frequency_hz: float) -> Waveforms | None:
     voltages, currents = (p if p and len(p.values) == 3 else None for p in (reading.voltages, reading.currents))
     given = voltages or currents
-    if given is None or (samples := given.rate_hz / frequency_hz) < CYCLES.min_samples_a_cycle:
+    if given is None or (samples := given.rate_hz / frequency_hz) < MEASURING.min_samples_a_cycle:
         return None
-    long_enough = len(given.values[0]) >= CYCLES.min_cycles * samples
+    long_enough = len(given.values[0]) >= MEASURING.min_cycles * samples
     return decimated_waveforms(voltages, currents, frequency_hz) if long_enough else None
 
 
@@ -64,7 +66,7 @@ def _has_fundamental(course: Course) -> bool:
 def _beside(lead: Course, other: Course, records: EventRecords) -> Course:
     """The stamps stand if they put some large change at one moment in both records; else the first ones are matched."""
     ours, theirs = _large_onsets_s(lead), _large_onsets_s(other)
-    slack_s = CYCLES.max_stamp_error_cycles / lead.axis.frequency_hz
+    slack_s = MEASURING.max_stamp_error_cycles / lead.axis.frequency_hz
     overlap = -other.waves.end_s < other.offset_s - lead.offset_s < lead.waves.end_s
     if any(abs(one - two) < slack_s for one in ours for two in theirs) or (overlap and not (ours and theirs)):
         return replace(other, aligned={lead.name, other.name} <= records.timing.trusted)
@@ -87,6 +89,8 @@ def aligned_by_load(courses: Sequence[Course], line: Line | None) -> list[Course
             moved.append(other)
             continue
         ohm = path_ohm(line, lead.name, other.name, lead) or 0j
+        if line and ohm:
+            ohm -= 1j * sum(metered_capacitor_ohm(line, course.name) for course in (lead, other))
         ours, theirs = (c.phasors[window, VOLTAGES] - ohm / 2 * c.phasors[window, CURRENTS] for c in (lead, other))
         lag_rad = cmath.phase(np.vdot(theirs, ours))
         stands = other.aligned and abs(lag_rad) < CYCLES.max_load_angle_error_rad
@@ -99,7 +103,7 @@ def first_live_window(courses: Sequence[Course]) -> int | None:
     """The first that all the records hold, if each has voltages and the line is live in it."""
     window = max(course.first for course in courses)
     live = all(
-        window <= c.last and np.abs(c.phasors[window, VOLTAGES]).max() > CYCLES.min_dead_fraction * c.live_volts > 0
+        window <= c.last and np.abs(c.phasors[window, VOLTAGES]).max() > MEASURING.min_dead_fraction * c.live_volts > 0
         for c in courses
     )
     return window if live else None

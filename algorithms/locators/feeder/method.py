@@ -62,7 +62,7 @@ FEEDER = FeederParameters()
 def suits(evidence: Evidence) -> bool:
     """Two or more meters at medium voltage, and no short circuit between phases."""
     try:
-        measurement = measure(evidence.signals, evidence.frequency_hz)
+        measurement = measure(evidence.signals, evidence.frequency_hz, episode=evidence.episode)
     except UnsuitedError:
         return False
     changes = {meter.name: meter.change for meter in measurement.meters}

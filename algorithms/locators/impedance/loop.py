@@ -3,13 +3,16 @@
 import cmath
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.model.arrays import Complexes
+from surgelab.algorithms.model.line import Section
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.network import PhasorNetwork, positive_sequence, zero_sequence
+
+Polarisation = Literal["change", "residual"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +23,29 @@ class Loop:
     """Pick the loop from the three phases."""
     total: Complexes
     change: Complexes
+    drift: Complexes
+    """Of the whole currents, as in `DynamicPhasors`."""
+    polarised_by: Polarisation = "change"
 
-    def superimposed(self, change: Complexes) -> Complexes:
-        """Takagi's stand-in for the fault current. The zero sequence divides at another angle, so it is left out."""
-        return np.asarray(self.rows @ (change[CURRENTS] - change[CURRENTS].mean()))
+    def polarising(self, change: Complexes) -> Complexes:
+        """What stands in for the fault's current.
+
+        Takagi's is the change less its zero sequence, which divides at another angle. A weak end has little but the
+        residual current, and a line that was dead has no change but the whole current.
+        """
+        return self._part(change[CURRENTS])
+
+    def _part(self, phases: Complexes) -> Complexes:
+        if self.polarised_by == "residual":
+            return np.array([phases.sum()])
+        return np.asarray(self.rows @ (phases - phases.mean()))
+
+    @property
+    def earth_share(self) -> float:
+        """|Z₀·I₀| over the loop's whole drop."""
+        series = self.network.series_ohm_km[self.network.line.metered_section(self.meter).name]
+        earth_v = np.linalg.norm(self.rows.sum(axis=1)) * abs(zero_sequence(series) * self.total[CURRENTS].mean())
+        return float(earth_v / max(abs(self.ohm_km) * np.linalg.norm(self.current), 1e-9))
 
     @property
     def ohm_km(self) -> complex:
@@ -39,22 +61,14 @@ class Loop:
     @property
     def source_ohm(self) -> complex:
         """Of the network behind the terminal, if the fault is ahead."""
-        current = self.superimposed(self.change)
-        voltage = self.rows @ (self.change[VOLTAGES] - self.change[VOLTAGES].mean())
+        current, voltage = self.polarising(self.change), self._part(self.change[VOLTAGES])
         return complex(-np.vdot(current, voltage) / np.vdot(current, current)) if current.any() else math.inf
-
-    @property
-    def source_km(self) -> float:
-        """The source as a length of this line. A fault behind the terminal makes it minus the line or more."""
-        return (self.source_ohm / self.ohm_km).real
-
-    @property
-    def sees_behind(self) -> bool:
-        return self.source_km < -IMPEDANCE.stiff_source_fraction * self.network.line.length_km
 
     def lead_rad(self, end: str, path_km: float) -> float:
         """How far the fault current would lead this end's share of it, were the remote source like the local one."""
-        source, whole, lead_rad = self.source_ohm, self.ohm_km * path_km, 0.0
+        series = self.network.series_ohm_km[self.network.line.metered_section(self.meter).name]
+        whole = (zero_sequence(series) if self.polarised_by == "residual" else self.ohm_km) * path_km
+        source, lead_rad = self.source_ohm, 0.0
         for _ in range(2):
             fraction = float(np.clip(self.reach_km(end, turn_rad=-lead_rad) / path_km, 0, 1))
             lead_rad = cmath.phase((2 * source + whole) * (source + (1 - fraction) * whole).conjugate())
@@ -65,21 +79,21 @@ class Loop:
         total, change, run_km = self.total, self.change, 0.0
         path = self.network.line.path(self.meter, end)
 
-        def out_of_phase(chain: Complexes) -> float:
-            current = self.current if reactance else self.superimposed(chain @ change)
-            voltage = self.rows @ (chain @ total)[VOLTAGES]
+        def out_of_phase(section: Section, km: float) -> float:
+            current = self.current if reactance else self.polarising(self.network.chain(section, km) @ change)
+            voltage = self.rows @ self.network.carried(section, km, total, self.drift)[VOLTAGES]
             return float((np.vdot(current, voltage) * cmath.rect(1, turn_rad)).imag)
 
         for section in path:
-            chain = self.network.chain(section)
-            at_start, at_end = out_of_phase(self.network.chain(section, 0.0)), out_of_phase(chain)
+            at_start, at_end = out_of_phase(section, 0.0), out_of_phase(section, section.length_km)
             if at_end <= 0 or section is path[-1]:
                 break
-            total, change, run_km = chain @ total, chain @ change, run_km + section.length_km
+            total = self.network.carried(section, section.length_km, total, self.drift)
+            change, run_km = self.network.chain(section) @ change, run_km + section.length_km
         if at_start <= at_end:
             return math.inf
         slope = (at_start - at_end) / section.length_km
         km = at_start / slope
         for _ in range(3 if 0 < km < section.length_km else 0):
-            km += out_of_phase(self.network.chain(section, km)) / slope
+            km += out_of_phase(section, km) / slope
         return run_km + km

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.locators.impedance.loop import Loop
-from surgelab.algorithms.locators.impedance.one_end import from_one_end
+from surgelab.algorithms.locators.impedance.one_end import faulted_loop, from_one_end
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.locators.impedance.two_ends import from_all_ends
 from surgelab.algorithms.locators.registry import IMPEDANCE_FORM
+from surgelab.algorithms.model.episode import Episode
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, listed, sentences
@@ -22,10 +22,9 @@ from surgelab.algorithms.signals.phasors.aligned import (
     quality_warnings,
     window_details,
 )
-from surgelab.algorithms.signals.phasors.areas import Area, inward
-from surgelab.algorithms.signals.phasors.fault_type import AERIAL, fault_type
+from surgelab.algorithms.signals.phasors.areas import Area
+from surgelab.algorithms.signals.phasors.fault_type import fault_type
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
-from surgelab.algorithms.signals.phasors.meters import Meter
 
 ONE_ENDED_FORMS = ("reactance", "takagi")
 
@@ -41,7 +40,7 @@ def locate(evidence: Evidence) -> Location:
 def aligned_phasors_for(evidence: Evidence) -> AlignedPhasors:
     form = evidence.settings.impedance_form
     IMPEDANCE_FORM.checked(form)
-    return aligned_phasors(evidence, trust_clocks=form != "unsynchronised")
+    return aligned_phasors(evidence, trust_clocks=form != "unsynchronised", dynamic=True)
 
 
 def locate_in(phasors: AlignedPhasors, form: str) -> Location:
@@ -71,9 +70,11 @@ def locate_once(phasors: AlignedPhasors, form: str) -> Location:
         raise UnsuitedError(sentences(why, Message("Use the unsynchronised form.")))
     if not phasors.measurement.disturbed:
         return Location("no_event", "impedance", reason=Message("The voltages and currents hold steady throughout."))
-    if not any(map(_sees_fault, meters)):
-        return Location("no_event", "impedance", reason=_why_no_fault(meters))
-    location, used = _locate(phasors, form)
+    episode = phasors.measurement.episode
+    if episode is None or episode.kind != "fault":
+        reason = episode.reason if episode else Message("The records show no fault current.")
+        return Location("no_event", "impedance", reason=reason)
+    location, used = _locate(phasors, episode, form)
     if location.status == "located" and not in_steady_stretch(phasors.measurement):
         location = replace(location, status="ambiguous")
     return replace(
@@ -83,61 +84,43 @@ def locate_once(phasors: AlignedPhasors, form: str) -> Location:
     )
 
 
-def _sees_fault(meter: Meter) -> bool:
-    """A voltage that dips or a current that rises, by more than load does."""
-    before, during = np.abs(meter.before.phasors), np.abs(meter.during.phasors)
-    dips = (during[VOLTAGES] < (1 - IMPEDANCE.min_dip) * before[VOLTAGES]).any()
-    rises = (during[CURRENTS] > IMPEDANCE.min_current_rise * before[CURRENTS].max()).any()
-    to_earth = abs(meter.change[CURRENTS].sum()) > IMPEDANCE.min_earth_fraction * before[CURRENTS].max()
-    opened = (during[CURRENTS] < IMPEDANCE.max_open_fraction * before[CURRENTS]).any() and not rises
-    # No fault lifts all three voltages; energising and a source's own swing do.
-    lifts = (during[VOLTAGES] > (1 + IMPEDANCE.min_dip) * before[VOLTAGES]).all()
-    return bool((dips or rises or to_earth) and not (opened or lifts))
-
-
-def _why_no_fault(meters: tuple[Meter, ...]) -> str:
-    for meter in meters:
-        before, during = (np.abs(reading.phasors[CURRENTS]).min() for reading in (meter.before, meter.during))
-        if during < IMPEDANCE.max_open_fraction * before:
-            return Message(
-                "The current at {name} stops without first rising: a breaker opened, with no fault current.",
-                name=meter.name,
-            )
-    return Message("The currents change, but as they do with load: no voltage dips and little flows to earth.")
-
-
-def _locate(phasors: AlignedPhasors, form: str) -> tuple[Location, tuple[str, ...]]:
+def _locate(phasors: AlignedPhasors, episode: Episode, form: str) -> tuple[Location, tuple[str, ...]]:
     """The answer, and the meters that it rests on."""
     lost_a = {area: float(np.linalg.norm(phasors.flows(area).lost_currents())) for area in phasors.areas}
-    through_a = max(float(np.linalg.norm(change[CURRENTS])) for change in phasors.changes.values())
-    inside = [area for area in lost_a if area.trunk and lost_a[area] > IMPEDANCE.min_inside_fraction * through_a]
+    through_a = max(float(np.linalg.norm(state[CURRENTS])) for state in phasors.fault_states.values())
+    least_a = 0.0 if episode.zone == "internal" else IMPEDANCE.min_inside_fraction * through_a
+    inside = [area for area in lost_a if area.trunk and lost_a[area] > least_a]
     area = max(inside or lost_a, key=lost_a.__getitem__)
-    if not area.trunk or (form in ONE_ENDED_FORMS and inside):
-        used = area.meters[:1]
-        return from_one_end(phasors, area, used[0], form if form in ONE_ENDED_FORMS else "auto"), used
+    mismatch = phasors.load_mismatch(area) if area.trunk else ""
+    if episode.zone == "external":
+        warnings = (mismatch,) if mismatch else ()
+        found = Location(
+            "external", "impedance", fault_type=episode.fault_type, reason=episode.reason, warnings=warnings
+        )
+        return found, area.meters
+    if name := _only_source(phasors, area, episode, form, inside=bool(inside)):
+        return from_one_end(phasors, area, name, form if form in ONE_ENDED_FORMS else "auto"), (name,)
     if inside:
         location = from_all_ends(phasors, area)
-        if mismatch := phasors.load_mismatch(area) or _direction_mismatch(phasors, area):
+        if mismatch:
             location = replace(location, status="ambiguous", warnings=(mismatch, *location.warnings))
         return location, area.meters
-    if mismatch := phasors.load_mismatch(area):
+    if mismatch:
         raise UnsuitedError(mismatch)
     return _through_fault(phasors, area, lost_a[area] / through_a), area.meters
 
 
-def _direction_mismatch(phasors: AlignedPhasors, area: Area) -> str:
-    """Every end that feeds a fault on the line sees it ahead. The load cannot show that all of them are reversed."""
-    line, changes = phasors.network.line, phasors.changes
-    seen = [Loop(phasors.network, n, AERIAL, changes[n], inward(line, area, n, changes[n])) for n in area.meters]
-    amperes = {loop: np.linalg.norm(loop.change[CURRENTS]) for loop in seen}
-    feeding = [loop for loop in seen if amperes[loop] > IMPEDANCE.min_inside_fraction * max(amperes.values())]
-    if names := [loop.meter for loop in feeding if loop.sees_behind]:
-        return Message(
-            "The currents at {names} flow away from the fault that they feed: "
-            "reverse their polarity, or check the order of their phases.",
-            names=listed(names),
-        )
-    return ""
+def _only_source(phasors: AlignedPhasors, area: Area, episode: Episode, form: str, *, inside: bool) -> str:
+    """The meter to locate from by itself; empty where all of the area's serve together."""
+    if episode.closed_at in area.meters:
+        return episode.closed_at
+    if not area.trunk or (form in ONE_ENDED_FORMS and inside):
+        return area.meters[0]
+    if not episode.doubt:
+        return ""
+    # The ends' currents do not belong together, so the first end that sees a source behind it is used alone.
+    ahead = (name for name in area.meters if faulted_loop(phasors, area, name)[0].source_ohm.imag > 0)
+    return next(ahead, area.meters[0])
 
 
 def _through_fault(phasors: AlignedPhasors, area: Area, lost: float) -> Location:

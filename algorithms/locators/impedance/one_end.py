@@ -6,15 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from surgelab.algorithms.locators.impedance import capacitors
 from surgelab.algorithms.locators.impedance.loop import Loop
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
+from surgelab.algorithms.model.routes import end_beyond
 from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, polar
 from surgelab.algorithms.signals.phasors.areas import Area, inward, nodes_of, place_along
-from surgelab.algorithms.signals.phasors.fault_type import fault_type, is_single_phase, loops
+from surgelab.algorithms.signals.phasors.equipment import metered_capacitor_ohm
+from surgelab.algorithms.signals.phasors.fault_type import fault_type, is_single_phase, is_weak, loops
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import is_feeder
 from surgelab.algorithms.signals.phasors.network import require_constants
@@ -26,36 +29,83 @@ def from_one_end(phasors: AlignedPhasors, area: Area, name: str, form: str) -> L
     After Takagi and others, IEEE Transactions on Power Apparatus and Systems 101(8), 1982. The reactance form puts I
     for ΔI; the automatic one turns ΔI as if the remote source were like the local one.
     """
-    line, meter = phasors.network.line, phasors.measurement.meter(name)
-    total, change = (inward(line, area, name, state) for state in (meter.during.phasors, meter.change))
-    kind = fault_type(change[CURRENTS], change[VOLTAGES])
-    loop = Loop(phasors.network, name, loops(kind), total, change)
+    line, (loop, kind) = phasors.network.line, faulted_loop(phasors, area, name)
     require_constants(area.sections, earth=is_single_phase(kind))
+    _require_source(phasors, loop)
+    location = _on_plain_line(phasors, area, loop, kind, form)
+    if metered_capacitor_ohm(line, name):
+        bypassed = replace(phasors, in_service=0.0)
+        other = _on_plain_line(bypassed, area, faulted_loop(bypassed, area, name)[0], kind, form)
+        why = Message("The place if the capacitor at {name} stayed in service.", name=name)
+        doubt = Message(
+            "One end cannot show how much of the capacitor at {name} its varistor left in service.", name=name
+        )
+        location = capacitors.with_other_state(line, other, location, why) if other.place else location
+        location = capacitors.with_doubt(location, doubt) if other.on_line or location.on_line else location
+    return _with_capacitors_ahead(phasors, loop, location)
 
-    if abs(loop.source_ohm) * IMPEDANCE.min_source_a >= meter.volts:
+
+def faulted_loop(phasors: AlignedPhasors, area: Area, name: str) -> tuple[Loop, str]:
+    line, episode = phasors.network.line, phasors.measurement.episode
+    total, change = (inward(line, area, name, states[name]) for states in (phasors.totals, phasors.fault_states))
+    sign = 1 if line.metered_section(name) in area.sections else -1
+    if phasors.is_superimposed:
+        fitted = phasors.measurement.meter(name).change
+        kind = fault_type(fitted[CURRENTS], fitted[VOLTAGES])
+    else:
+        kind = (episode and episode.fault_type) or fault_type(total[CURRENTS], 0 * total[VOLTAGES])
+    weak = line.terminal(name).weak or is_weak(change[CURRENTS])
+    by_residual = is_single_phase(kind) and (weak or not phasors.is_superimposed)
+    drift = sign * phasors.drifts(superimposed=False)[name]
+    return Loop(phasors.network, name, loops(kind), total, change, drift, "residual" if by_residual else "change"), kind
+
+
+def _require_source(phasors: AlignedPhasors, loop: Loop) -> None:
+    volts = phasors.measurement.meter(loop.meter).volts
+    if phasors.is_superimposed and abs(loop.source_ohm) * IMPEDANCE.min_source_a >= volts:
         why = Message(
             "The voltage at {name} dips but its current hardly changes. Either no source feeds the fault from this "
             "end, or the currents are secondary values: enter the transformer ratio as the terminal's current gain.",
-            name=name,
+            name=loop.meter,
         )
         raise UnsuitedError(why)
-    if loop.sees_behind:
-        if loop.source_km > -IMPEDANCE.min_behind_fraction * line.metered_section(name).length_km:
-            why = Message(
-                "The fault current flows out of the line at {name}, but is more than the line could carry to a fault "
-                "behind that terminal. Its currents seem to be wired the other way round: reverse their polarity.",
-                name=name,
-            )
-            raise UnsuitedError(why)
-        reason = Message(
-            "The fault current flows out of the line at {name}, so the fault is behind that terminal, "
-            "unless its currents are wired the other way round.",
-            name=name,
-        )
-        return Location("external", "impedance", fault_type=kind, reason=reason)
 
+
+def _with_capacitors_ahead(phasors: AlignedPhasors, loop: Loop, location: Location) -> Location:
+    """A capacitor shortens the loop of any fault beyond it, so that one off the line can seem to be on it."""
+    line, meter = phasors.network.line, phasors.measurement.meter(loop.meter)
+    if location.place is None:
+        return location
+    if far := [t.name for t in line.terminals if t.series_capacitor_ohm and t.name != loop.meter]:
+        beyond = Message(
+            "From {name}, a fault beyond the capacitor at {far} looks the same.", name=loop.meter, far=listed(far)
+        )
+        return capacitors.with_doubt(location, beyond)
+    line_ohm = loop.ohm_km.imag * line.length_km
+    capacitive = phasors.is_superimposed and loop.source_ohm.imag < -IMPEDANCE.min_capacitive_fraction * line_ohm
+    if not (sign := capacitors.unentered_sign(phasors, [meter], capacitive=capacitive)):
+        return location
+    if ohm := capacitors.stated_ohm([meter]):
+        km = line.distance_km(loop.meter, location.place) + ohm / loop.ohm_km.imag
+        place = place_along(line, loop.meter, end_beyond(line, loop.meter, line.section(location.place.section)), km)
+        other = replace(location, section=place.section, distance_km=place.distance_km)
+        why = Message(
+            "The place if the capacitor lies between {name}'s voltage transformer and the fault.", name=loop.meter
+        )
+        location = capacitors.with_other_state(line, location, other, why)
+    cure = Message(
+        "A fault beyond one seems nearer than it is, and may be off the line. Enter the line's capacitors, or add the "
+        "other end's record."
+    )
+    return capacitors.with_doubt(location, sign, cure)
+
+
+def _on_plain_line(phasors: AlignedPhasors, area: Area, loop: Loop, kind: str, form: str) -> Location:
+    line, name = phasors.network.line, loop.meter
     ends = [n for n in line.nodes if n != name and n in nodes_of(area.sections) and n in (*line.ends, *area.meters)]
-    reaches = [_reach(phasors, loop, end, kind, form) for end in ends]
+    reaches = [_reach(phasors, loop, end, form) for end in ends]
+    if any(math.isinf(reach.km) or reach.uncertainty_km > 2 * reach.path_km for reach in reaches):
+        return _anywhere(phasors, name, kind)
     on_line = [reach for reach in reaches if reach.may_be_on_line]
     if not on_line and (tees := _fed_junctions(phasors, name, reaches[0].place)):
         return _past_junction(phasors, area, name, tees[0], kind)
@@ -70,7 +120,7 @@ def from_one_end(phasors: AlignedPhasors, area: Area, name: str, form: str) -> L
     # Ways to different ends share sections, and each section is one candidate.
     others = reaches if _fed_junctions(phasors, name, best.place) else on_line
     rivals = list({r.place.section: r for r in others if r.place.section != best.place.section}.values())
-    return _with_rivals(phasors, _location(loop, best, kind, form), best, rivals, name)
+    return _with_rivals(phasors, _location(loop, best, kind, form, phasors.is_superimposed), best, rivals, name)
 
 
 @dataclass(frozen=True)
@@ -95,33 +145,41 @@ class Reach:
         return self.beyond_km <= self.uncertainty_km * (3 if self.is_resistive else 1)
 
 
-def _reach(phasors: AlignedPhasors, loop: Loop, end: str, kind: str, form: str) -> Reach:
+def _reach(phasors: AlignedPhasors, loop: Loop, end: str, form: str) -> Reach:
     line, meter = loop.network.line, phasors.measurement.meter(loop.meter)
     path_km = sum(section.length_km for section in line.path(loop.meter, end))
-    lead_rad = loop.lead_rad(end, path_km)
+    # With the far end open, or no load to compare with, the sources are not known.
+    lead_rad = loop.lead_rad(end, path_km) if phasors.is_superimposed else 0.0
     takagi_km = loop.reach_km(end, turn_rad=-lead_rad)
     km = takagi_km if form == "auto" else loop.reach_km(end, reactance=form == "reactance")
     if math.isinf(km) or math.isinf(takagi_km):
-        why = Message(
-            "The fault draws too little current beside the load for {name} alone to place it, or to tell "
-            "whether it is on the line. Add the other end's record.",
-            name=loop.meter,
-        )
-        raise UnsuitedError(why)
+        return Reach(end, place_along(line, loop.meter, end, path_km), math.inf, math.inf, path_km)
     # The nearer the fault is to the remote source, the more that source's unknown angle counts.
     turn_rad = math.hypot(IMPEDANCE.infeed_rad * (0.5 + float(np.clip(takagi_km / path_km, 0, 1))), lead_rad)
     tried_km = (loop.reach_km(end, turn_rad=turn - lead_rad) for turn in (turn_rad, -turn_rad))
     infeed_km = max(abs(tried - takagi_km) for tried in tried_km)
-    loop_error = IMPEDANCE.earth_loop_error if is_single_phase(kind) else IMPEDANCE.phase_loop_error
+    shared = any(section.shared_tower for section in line.path(loop.meter, end))
+    earth_error = loop.earth_share * (IMPEDANCE.shared_tower_error if shared else IMPEDANCE.earth_error)
     noise_km = 2 * meter.during.sigmas[VOLTAGES].max() / (abs(loop.ohm_km) * np.linalg.norm(loop.current))
-    by_distance_km = math.hypot(loop_error, 2 * meter.distortion) * min(abs(takagi_km), path_km)
+    fraction = math.hypot(IMPEDANCE.phase_loop_error, earth_error, 2 * meter.distortion)
     floor_km = IMPEDANCE.min_uncertain_fraction * path_km
-    uncertainty_km = math.hypot(infeed_km, by_distance_km, noise_km, floor_km) + abs(km - takagi_km)
-    return Reach(end, place_along(line, loop.meter, end, km), km, uncertainty_km, path_km)
+    errors_km = infeed_km, fraction * min(abs(takagi_km), path_km), noise_km, floor_km
+    return Reach(end, place_along(line, loop.meter, end, km), km, math.hypot(*errors_km) + abs(km - takagi_km), path_km)
 
 
-def _location(loop: Loop, reach: Reach, kind: str, form: str) -> Location:
-    voltage, current, change = loop.rows[0] @ loop.total[VOLTAGES], loop.current[0], loop.superimposed(loop.change)[0]
+def _anywhere(phasors: AlignedPhasors, name: str, kind: str) -> Location:
+    reason = Message(
+        "The fault draws too little current beside the load for {name} alone to place it, or to tell whether it is "
+        "on the line. Add the other end's record.",
+        name=name,
+    )
+    section = phasors.network.line.metered_section(name)
+    half_km = section.length_km / 2
+    return Location("ambiguous", "impedance", section.name, half_km, half_km, kind, reason=reason)
+
+
+def _location(loop: Loop, reach: Reach, kind: str, form: str, referred: bool) -> Location:
+    voltage, current, change = loop.rows[0] @ loop.total[VOLTAGES], loop.current[0], loop.polarising(loop.change)[0]
     name, values = loop.meter, Message("V = {v}, I = {i}", v=polar(voltage / 1e3, "kV"), i=polar(current / 1e3, "kA"))
     if form == "reactance":
         label = Message("reactance, from {name}", name=name)
@@ -134,7 +192,9 @@ def _location(loop: Loop, reach: Reach, kind: str, form: str) -> Location:
         reason = Message(
             "The voltage carried along the line is here in phase with the change in current, as in a resistance."
         )
-        if form == "auto":
+        if loop.polarised_by == "residual":
+            reason = sentences(reason, Message("The residual current stands in for ΔI."))
+        if form == "auto" and referred:
             label = Message("Takagi, corrected for the sources, from {name}", name=name)
             change *= cmath.rect(1, loop.lead_rad(reach.end, reach.path_km))
             reason = sentences(reason, Message("ΔI is turned to allow for a remote source like the local one."))
@@ -153,7 +213,7 @@ def _location(loop: Loop, reach: Reach, kind: str, form: str) -> Location:
         details=(
             (Message("Form"), label),
             (Message("Loop impedance"), polar(voltage / current, "Ω")),
-            (Message("Source impedance"), polar(loop.source_ohm, "Ω")),
+            *([(Message("Source impedance"), polar(loop.source_ohm, "Ω"))] if referred else []),
         ),
     )
 
@@ -180,11 +240,26 @@ def _past_junction(phasors: AlignedPhasors, area: Area, name: str, junction: str
     return Location("ambiguous", "impedance", *place, kind, reason=reason, candidates=tuple(rivals))
 
 
+def _load_returns(phasors: AlignedPhasors, name: str) -> bool:
+    """The fault ends and this terminal's breaker stays closed, as when another line's protection clears it."""
+    measurement = phasors.measurement
+    if not (measurement.episode and measurement.episode.duration_s):
+        return False
+    meter = measurement.over(measurement.episode.duration_s + 3 / measurement.frequency_hz, 1).meter(name)
+    before, after = np.abs(meter.before.phasors[CURRENTS]), np.abs(meter.during.phasors[CURRENTS])
+    return bool((after > IMPEDANCE.min_returned_load * before + 5 * meter.before.sigmas[CURRENTS]).all())
+
+
 def _with_rivals(phasors: AlignedPhasors, location: Location, best: Reach, rivals: list[Reach], name: str) -> Location:
     warnings = []
     if fed := ", ".join(_fed_junctions(phasors, name, best.place)):
         warnings.append(Message("Current that joins at {nodes} makes the fault seem further than it is.", nodes=fed))
-    if best.km + best.uncertainty_km > best.path_km:
+    line, near_end = phasors.network.line, best.km + best.uncertainty_km > best.path_km
+    shared = any(section.shared_tower for section in line.path(name, best.end))
+    may_be_beyond = best.beyond_km or (near_end and (shared or _load_returns(phasors, name)))
+    if negative := best.km < -best.uncertainty_km:
+        warnings.append(Message("The loop's reactance is negative, as beyond a series capacitor: the place is unsure."))
+    if near_end:
         warnings.append(
             Message("From one end, a fault this near {end} cannot be told from one just beyond it.", end=best.end)
         )
@@ -196,5 +271,5 @@ def _with_rivals(phasors: AlignedPhasors, location: Location, best: Reach, rival
     candidates = tuple(
         Candidate(r.place.section, r.place.distance_km, min(r.uncertainty_km, r.path_km), each, why) for r in rivals
     )
-    status = "ambiguous" if rivals or fed or best.is_resistive or best.beyond_km else location.status
+    status = "ambiguous" if rivals or fed or best.is_resistive or may_be_beyond or negative else location.status
     return replace(location, status=status, candidates=candidates, warnings=tuple(warnings))

@@ -8,26 +8,26 @@ from surgelab.algorithms.model.origins import derived, fitted
 
 @dataclass(frozen=True)
 class ImpedanceParameters:
-    min_dip: float = derived(0.03, "switching a load or a capacitor bank is planned to move the voltage by less")
-    min_current_rise: float = fitted(1.5, "relay-*")
-    min_earth_fraction: float = fitted(0.1, "relay-*")
-    max_open_fraction: float = fitted(0.1, "relay-*")
-    """These three are of the load current: what shows a fault, a fault to earth, and an open breaker."""
     min_inside_fraction: float = derived(0.3, "a fault inside draws more than any meter carries; errors fake far less")
     min_source_a: float = derived(200.0, "under any real source's short-circuit current, over any 5 A secondary's")
-    stiff_source_fraction: float = fitted(0.02, "relay-*")
-    """Of the line: a stiff source's voltage changes only by noise, which must not give it a direction."""
-    min_behind_fraction: float = derived(0.7, "a fault behind is fed through the whole line; constants may be wrong")
     phase_loop_error: float = fitted(0.06, "relay-one-ended")
     """Of the distance: on an untransposed line one pair of phases differs by this much from the mean of the three."""
-    earth_loop_error: float = fitted(0.07, "relay-one-ended")
-    """The earth's resistivity is seldom known better."""
+    earth_error: float = fitted(0.2, "dfr-one")
+    """Of Z₀: soil, shield wires and unlisted neighbours on the same route are seldom known better."""
+    shared_tower_error: float = derived(0.45, "of Z₀: Z₀m is about 0.6 of it, times the other circuit's share of I₀")
     infeed_rad: float = fitted(math.radians(3), "relay-one-ended")
     """How far the remote end's part of the fault current may lead or lag the local one, for a fault at mid-line."""
-    min_uncertain_fraction: float = fitted(0.002, "relay-one-ended")
+    min_uncertain_fraction: float = fitted(0.02, "dfr-one")
     max_uncertain_fraction: float = fitted(0.3, "relay-one-ended")
     """Of the line. Beyond the greater, the fault's resistance dwarfs the line's reactance."""
-    constants_error: float = derived(0.01, "of the line: class 1 transformers, and constants good to a few per cent")
+    constants_error: float = fitted(0.02, "dfr-both")
+    """Of the line: protection transformers, and a line that is not quite uniform."""
+    max_ground_mode_shift: float = fitted(0.02, "relay-two-ended")
+    """Of the line: the ground mode is used only where it moves the place by less."""
+    max_swing: float = fitted(0.12, "dfr- and hil-: the currents of plain lines stray by under 0.1")
+    usual_compensation: float = derived(0.7, "of the line's reactance: the most that is usually built")
+    min_capacitive_fraction: float = derived(0.05, "of the line: what a voltage transformer's transient can fake")
+    min_returned_load: float = derived(0.3, "of the load: an open pole carries none, and a closed one most of it")
     max_misfit_fraction: float = fitted(0.1, "relay-two-ended")
     harmless_distortion: float = fitted(0.02, "relay-two-ended")
 

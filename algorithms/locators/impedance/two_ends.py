@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from surgelab.algorithms.locators.impedance import capacitors
+from surgelab.algorithms.locators.impedance.one_end import faulted_loop
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.line import Place
@@ -13,7 +15,8 @@ from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, polar
-from surgelab.algorithms.signals.phasors.areas import Area, Meeting
+from surgelab.algorithms.signals.phasors.areas import Area, Meeting, place_along
+from surgelab.algorithms.signals.phasors.equipment import metered_capacitor_ohm
 from surgelab.algorithms.signals.phasors.fault_type import AERIAL, fault_type, is_single_phase, loops
 from surgelab.algorithms.signals.phasors.fit import CURRENTS
 from surgelab.algorithms.signals.phasors.meters import is_feeder
@@ -26,8 +29,72 @@ def from_all_ends(phasors: AlignedPhasors, area: Area) -> Location:
     Δ is fault minus load, γ the propagation constant in 1/km and Zc the surge impedance in ohms. After Johns and
     Jamali, IEE Proceedings C 137(6), 1990; here in phase matrices, section by section.
     """
+    line, meters = phasors.network.line, [phasors.measurement.meter(name) for name in area.meters]
+    if compensated := [name for name in area.meters if metered_capacitor_ohm(line, name)]:
+        return _past_capacitors(phasors, area, compensated)
+    location = _where_voltages_meet(phasors, area)
+    # Under load, a capacitor between the voltage transformers makes good clocks seem to disagree.
+    if phasors.angle_bounds_rad and (sign := capacitors.unentered_sign(phasors, meters)):
+        line_ohm = sum(positive_sequence(phasors.network.series_ohm_km[s.name]).imag * s.length_km for s in area.trunk)
+        fraction = min(capacitors.stated_ohm(meters) / line_ohm or 1.0, IMPEDANCE.usual_compensation)
+        why = Message(
+            "The clocks and the load do not rule out that one lies between the voltage transformers, which would move "
+            "the fault. Enter the line's capacitors."
+        )
+        uncertainty_km = math.hypot(location.uncertainty_km or 0, fraction * area.trunk_km / 2)
+        return capacitors.with_doubt(replace(location, uncertainty_km=uncertainty_km), sign, why)
+    return location
+
+
+def _past_capacitors(phasors: AlignedPhasors, area: Area, names: list[str]) -> Location:
+    """In service or bypassed: the state in which the two sides' voltages agree is the one that the capacitors were in."""
+    states = [replace(phasors, in_service=fraction) for fraction in (0.0, 1.0)]
+    bypassed, in_service = (_where_voltages_meet(state, area) for state in states)
+    if len(names) == 1 and len(area.meters) == 2 and (found := _from_plain_end(phasors, area, names[0], bypassed)):
+        return found
+    why = Message("The place if the capacitors stayed in service.")
+    doubt = Message(
+        "The records do not show how much of the capacitors at {names} stayed in service.", names=listed(names)
+    )
+    location = capacitors.with_other_state(phasors.network.line, bypassed, in_service, why)
+    return capacitors.with_doubt(location, doubt) if location.candidates else location
+
+
+def _from_plain_end(phasors: AlignedPhasors, area: Area, compensated: str, rough: Location) -> Location | None:
+    """Im(V(d)·I_f*) = 0, with V(d) carried from the end that has no capacitor and I_f the sum of both ends' currents."""
+    line, kind = phasors.network.line, rough.fault_type or "ABC"
+    (name,) = set(area.meters) - {compensated}
+    if is_single_phase(kind) and not all(map(has_earth_return, area.trunk)):
+        return None
+    lost = np.concatenate([np.zeros(3), phasors.flows(area).lost_currents()])
+    loop = replace(faulted_loop(phasors, area, name)[0], rows=loops(kind), change=lost, polarised_by="change")
+    if math.isinf(km := loop.reach_km(compensated)):
+        return None
+    place = place_along(line, name, compensated, km)
+    fraction = math.hypot(IMPEDANCE.phase_loop_error, IMPEDANCE.earth_error * loop.earth_share)
+    turned_km = abs(loop.reach_km(compensated, turn_rad=IMPEDANCE.infeed_rad) - km)
+    reason = Message(
+        "The voltage carried from {name} is here in phase with the fault's current, which is both ends' together. "
+        "The capacitor at {other} does not enter.",
+        name=name,
+        other=compensated,
+    )
+    return Location(
+        "located",
+        "impedance",
+        place.section,
+        place.distance_km,
+        min(math.hypot(fraction * km, turned_km, IMPEDANCE.constants_error * area.trunk_km), area.trunk_km),
+        kind,
+        reason=reason,
+        formula=(Message("Im(V(d)·I_f*) = 0: d = {d} from {name}", d=Distance(km), name=name),),
+        details=((Message("Form"), Message("one end's voltages, both ends' currents")),),
+    )
+
+
+def _where_voltages_meet(phasors: AlignedPhasors, area: Area) -> Location:
     meeting, modes = _meeting(phasors, area)
-    place, kind = meeting.place, fault_type(meeting.currents, meeting.voltages)
+    place, kind = meeting.place, fault_type(meeting.currents, meeting.voltages * phasors.is_superimposed)
     uncertainty_km = math.hypot(
         phasors.noise_bound_km(area, meeting, modes),
         meeting.misfit_km,
@@ -84,11 +151,11 @@ def _meeting(phasors: AlignedPhasors, area: Area) -> tuple[Meeting, Complexes]:
     mode is let in where it agrees with them, which shows its constants to be good.
     """
     aerial = phasors.flows(area).meet(AERIAL)
-    if all(map(has_earth_return, area.trunk)):
+    if all(has_earth_return(section) and not section.shared_tower for section in area.trunk):
         every = np.eye(3, dtype=np.complex128)
         whole = phasors.flows(area).meet(every)
         off_km = math.hypot(apart_km(phasors.network.line, aerial.place, whole.place), whole.misfit_km)
-        if off_km < 2 * IMPEDANCE.constants_error * area.trunk_km:
+        if off_km < IMPEDANCE.max_ground_mode_shift * area.trunk_km:
             return whole, every
     return aerial, AERIAL
 

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from surgelab.algorithms.model.messages import Message, Plural
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.phasors.areas import Area, Flows, Meeting, States, areas_of, inward, nodes_of
+from surgelab.algorithms.signals.phasors.equipment import on_line_side
 from surgelab.algorithms.signals.phasors.fit import VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Measurement, Meter, measure
 from surgelab.algorithms.signals.phasors.network import PhasorNetwork, require_constants
 from surgelab.algorithms.signals.phasors.rebuild import NOTE
+from surgelab.algorithms.signals.phasors.rotation import rotation_warning
 from surgelab.algorithms.signals.phasors.wiring import check_channels, load_mismatch
 
 
@@ -40,36 +43,69 @@ class AlignedPhasors:
     """What each meter's phasors are multiplied by: 1 where its clock is believed."""
     angle_bounds_rad: Mapping[str, float]
     """The 95 % bound on each turned meter's angle. The others are not listed."""
+    dynamic: bool = False
+    """The states are dynamic phasors, which hold for currents that swing."""
+    in_service: float = 1.0
+    """The fraction of each series capacitor that is taken to carry the fault's current."""
 
-    @property
+    def _state(self, meter: Meter, phasors: Complexes, in_service: float = 1.0) -> Complexes:
+        state = on_line_side(self.network.line, meter.name, phasors, meter.volts, in_service)
+        return state * self.rotations[meter.name]
+
+    @cached_property
     def loads(self) -> dict[str, Complexes]:
-        return {meter.name: meter.before.phasors * self.rotations[meter.name] for meter in self.measurement.meters}
+        return {meter.name: self._state(meter, meter.load.phasors) for meter in self.measurement.meters}
 
-    @property
+    @cached_property
     def totals(self) -> dict[str, Complexes]:
-        return {meter.name: meter.during.phasors * self.rotations[meter.name] for meter in self.measurement.meters}
+        return {
+            meter.name: self._state(
+                meter, (meter.dynamic_during if self.dynamic else meter.during).phasors, self.in_service
+            )
+            for meter in self.measurement.meters
+        }
+
+    @cached_property
+    def changes(self) -> dict[str, Complexes]:
+        return {
+            meter.name: self.totals[meter.name]
+            - self._state(meter, (meter.dynamic_before if self.dynamic else meter.before).phasors)
+            for meter in self.measurement.meters
+        }
 
     @property
-    def changes(self) -> dict[str, Complexes]:
-        return {meter.name: meter.change * self.rotations[meter.name] for meter in self.measurement.meters}
+    def is_superimposed(self) -> bool:
+        return self.measurement.disturbed and self.measurement.has_reference
 
     @property
     def fault_states(self) -> States:
-        """The superimposed phasors or, where the records show no inception, the whole ones."""
-        return self.changes if self.measurement.disturbed else self.totals
+        """The superimposed phasors or, where the records show no load before the fault, the whole ones."""
+        return self.changes if self.is_superimposed else self.totals
+
+    def drifts(self, *, superimposed: bool) -> dict[str, Complexes]:
+        return {
+            meter.name: (meter.dynamic_during.drift - superimposed * meter.dynamic_before.drift)
+            * (self.rotations[meter.name] * self.dynamic)
+            for meter in self.measurement.meters
+        }
 
     def flows(self, area: Area, *, fed: bool = False) -> Flows:
-        return Flows(self.network, area, self.fault_states, fed=fed)
+        return Flows(self.network, area, self.fault_states, self.drifts(superimposed=self.is_superimposed), fed=fed)
 
     def over(self, start_s: float, cycles: int) -> "AlignedPhasors":
         return replace(self, measurement=self.measurement.over(start_s, cycles))
 
     def load_mismatch(self, area: Area) -> str:
+        episode = self.measurement.episode
+        if episode and episode.began_earlier:
+            return ""
         return load_mismatch(self.network, area, self.measurement, self.loads)
 
     def fault_voltages(self, area: Area, place: Place) -> Complexes:
         section = self.network.line.section(place.section)
-        start, end = Flows(self.network, area, self.totals).sides(section, place.distance_km)
+        start, end = Flows(self.network, area, self.totals, self.drifts(superimposed=False)).sides(
+            section, place.distance_km
+        )
         return (start + end)[VOLTAGES] / 2
 
     def noise_bound_km(self, area: Area, meeting: Meeting, modes: Complexes) -> float:
@@ -85,14 +121,15 @@ class AlignedPhasors:
         return float(np.sqrt(variance)) / meeting.slope_v_km
 
 
-def aligned_phasors(evidence: Evidence, *, trust_clocks: bool = True) -> AlignedPhasors:
+def aligned_phasors(evidence: Evidence, *, trust_clocks: bool = True, dynamic: bool = False) -> AlignedPhasors:
     """Measures, checks the wiring, and rotates each meter whose clock the load's angle across the line contradicts.
 
     The rotation is arg Σ V′·V″*, of the two meters' pre-fault voltages carried to the same node.
     """
-    measurement = measure(evidence.signals, evidence.frequency_hz, evidence.settings.phasor_window_s)
-    warnings = []
+    measurement = measure(evidence.signals, evidence.frequency_hz, evidence.settings.phasor_window_s, evidence.episode)
     check_channels(measurement)
+    lead = measurement.meters[0]
+    warnings = list(filter(None, [rotation_warning(lead.rotation, evidence.line.rotation or lead.header.rotation)]))
     # A table of phasors may have been drawn at a guessed frequency, which must not scale the line's reactance.
     rebuilt = any(NOTE in signals.setup.record.warnings for signals in evidence.signals)
     set_hz, rated_hz, frequency_hz = evidence.frequency_hz, measurement.rated_hz, measurement.frequency_hz
@@ -118,15 +155,17 @@ def aligned_phasors(evidence: Evidence, *, trust_clocks: bool = True) -> Aligned
             if not (trust_clocks and agreed and measurement.meter(name).stamps_agree):
                 rotations[name], angle_bounds_rad[name] = rotation, bound_rad
             waiting.append(name)
-    return AlignedPhasors(measurement, network, areas, rotations, angle_bounds_rad)
+    return AlignedPhasors(measurement, network, areas, rotations, angle_bounds_rad, dynamic and not rebuilt)
 
 
 def _load_angle(network: PhasorNetwork, area: Area, known: Meter, other: Meter) -> tuple[float, float]:
     """The angle that makes the other's voltage under load agree with the known one's, and its 95 % bound."""
     line = network.line
+    if known.was_dead(known.load) or other.was_dead(other.load):
+        return 0.0, math.pi
 
     def carried(meter: Meter, goal: str) -> Complexes:
-        state = inward(line, area, meter.name, meter.before.phasors)
+        state = inward(line, area, meter.name, on_line_side(line, meter.name, meter.load.phasors, meter.volts))
         for section in line.path(meter.name, goal):
             state = network.chain(section) @ state
         return state[VOLTAGES]
@@ -136,7 +175,7 @@ def _load_angle(network: PhasorNetwork, area: Area, known: Meter, other: Meter) 
     # Both currents hold as far as a lone junction. Loads on the way put the truth between the two ends' versions.
     goals = junctions if len(junctions) == 1 and not area.taps else [known.name, other.name]
     products = np.array([np.vdot(carried(other, goal), carried(known, goal)) for goal in goals])
-    loads = (known.before, other.before)
+    loads = (known.load, other.load)
     noise_rad = math.hypot(*(load.sigmas[VOLTAGES].mean() / np.linalg.norm(load.phasors[VOLTAGES]) for load in loads))
     return float(np.angle(products.sum())), float(abs(np.angle(products[0] / products[-1])) / 2 + 2 * noise_rad)
 

@@ -87,8 +87,11 @@ def inward(line: Line, area: Area, meter: str, state: Complexes) -> Complexes:
 class Flows:
     """The meters' states carried through an area as though it were healthy."""
 
-    def __init__(self, network: PhasorNetwork, area: Area, states: States, *, fed: bool = False) -> None:
-        self._network, self._area, self._states, self._fed = network, area, states, fed
+    def __init__(
+        self, network: PhasorNetwork, area: Area, states: States, drifts: States | None = None, *, fed: bool = False
+    ) -> None:
+        """`drifts` are those of each meter's currents, as in `DynamicPhasors`."""
+        self._network, self._area, self._states, self._drifts, self._fed = network, area, states, drifts, fed
         self._known: dict[tuple[str, str], tuple[Complexes, list[Complexes]]] = {}
 
     def entering(self, section: Section, node: str) -> tuple[Complexes, list[Complexes]]:
@@ -100,9 +103,8 @@ class Flows:
         differences: list[Complexes] = []
         for other in line.sections_at(node):
             if other != section and other in area.trunk:
-                state, further = self.entering(other, other.other_end(node))
-                arriving.append(self._network.chain(other) @ state)
-                differences += further
+                arriving.append(self._carried(other, other.other_end(node), other.length_km))
+                differences += self.entering(other, other.other_end(node))[1]
         voltages = np.mean(arriving, axis=0)[VOLTAGES]
         differences += [state[VOLTAGES] - voltages for state in arriving]
         currents = np.sum(arriving, axis=0)[CURRENTS]
@@ -113,8 +115,15 @@ class Flows:
 
     def sides(self, section: Section, km: float) -> tuple[Complexes, Complexes]:
         """The states that reach a place from the section's start and from its end."""
-        start, end = (self.entering(section, node)[0] for node in (section.from_node, section.to_node))
-        return self._network.chain(section, km) @ start, self._network.chain(section, section.length_km - km) @ end
+        start = self._carried(section, section.from_node, km)
+        return start, self._carried(section, section.to_node, section.length_km - km)
+
+    def _carried(self, section: Section, node: str, km: float) -> Complexes:
+        line, area, drift = self._network.line, self._area, np.zeros(3, dtype=np.complex128)
+        for name in area.meters if self._drifts else ():
+            if self._drifts and section not in line.path(name, node):
+                drift += self._drifts[name] * (1 if line.metered_section(name) in area.sections else -1)
+        return self._network.carried(section, km, self.entering(section, node)[0], drift)
 
     def lost_currents(self) -> Complexes:
         """What enters the area and does not leave it, but for its charging current."""

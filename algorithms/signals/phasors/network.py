@@ -82,6 +82,12 @@ class PhasorNetwork:
         powers = float(section.length_km if km is None else km) ** np.arange(SERIES_TERMS)
         return self._terms[section.name] @ powers
 
+    def carried(self, section: Section, km: float, state: Complexes, drift: Complexes) -> Complexes:
+        """A state `km` further on, less the L·dI/dt of currents whose phasors drift."""
+        moved = self.chain(section, km) @ state
+        moved[:3] -= km * self.series_ohm_km[section.name].imag @ drift
+        return moved
+
     def admittance(self, section: Section, node: str, *, fed: bool = False) -> Complexes:
         """Of all that lies through a section from a node. Its far ends are open or, if `fed`, held by stiff sources."""
         far, chain = section.other_end(node), self.chain(section)

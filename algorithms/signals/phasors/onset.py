@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
+from surgelab.algorithms.model.arrays import Flags, Floats
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit, sampled_at
 
@@ -26,10 +26,6 @@ class InceptionParameters:
     first_sample_sigmas: float = fitted(3.0, "relay-* and feeder")
     first_sample_fraction: float = fitted(0.03, "relay-* and feeder")
     """The fault's first sample passes both: so many times the noise, and this much of the change that follows."""
-    steady_fraction: float = fitted(0.1, "relay-* and feeder")
-    """Of the fault's current: how far a window may stray within a steady stretch."""
-    cleared_fraction: float = fitted(0.3, "relay-* and feeder")
-    """Of the largest current so far: below this the fault has been interrupted."""
 
 
 INCEPTION = InceptionParameters()
@@ -134,27 +130,3 @@ def runs_of(flags: Flags) -> list[tuple[int, int]]:
     """The first index of each run of true flags, and the one after its last."""
     edges = np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]))).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def steady_steps(currents: Complexes, before: Complexes, noise: float) -> tuple[int, int] | None:
-    """The first and last one-cycle window of the fault's first steady stretch. None if it is gone within a cycle.
-
-    `currents` has a row for each window, `STEPS_A_CYCLE` to the cycle from the inception, and every meter's phases.
-    """
-    change = np.linalg.norm(currents - before, axis=1)
-    carrier = np.abs(currents[:, np.argmax(np.abs(currents[: 2 * STEPS_A_CYCLE] - before).max(axis=0))])
-    levels = np.array([carrier, change])
-    gone = (levels < INCEPTION.cleared_fraction * np.maximum.accumulate(levels, axis=1)).any(axis=0)
-    # A window reads this low only once most of it lies after the interruption.
-    count = int(np.argmax(gone)) - STEPS_A_CYCLE + 1 if gone.any() else len(change)
-    if count < 1:
-        return None
-    runs = []
-    for first in np.flatnonzero(change[:count] >= 0.5 * change[: min(count, 8 * STEPS_A_CYCLE)].max()):
-        tolerance = INCEPTION.steady_fraction * change[first] + noise
-        strayed = np.linalg.norm(currents[first:count] - currents[first], axis=1) > tolerance
-        length = max(int(np.argmax(strayed)) - STEPS_A_CYCLE // 4, 1) if strayed.any() else count - first
-        runs.append((int(first), int(first + length - 1)))
-        if length >= STEPS_A_CYCLE:
-            return runs[-1]
-    return max(runs, key=lambda run: run[1] - run[0])

@@ -12,6 +12,7 @@ from surgelab.algorithms.signals.phasors.areas import Area, Flows, inward
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Measurement, Meter, is_feeder
 from surgelab.algorithms.signals.phasors.network import TO_SEQUENCES, PhasorNetwork
+from surgelab.algorithms.signals.phasors.rotation import sequences
 
 
 @dataclass(frozen=True)
@@ -31,29 +32,29 @@ WIRING = WiringParameters()
 
 def check_channels(measurement: Measurement) -> None:
     """Refuses phasors that cannot be set against a line's ohms."""
+    episode = measurement.episode
     for meter in measurement.meters:
-        if why := _voltage_problem(meter, measurement.frequency_hz) or _current_problem(meter):
+        # Neither a dead line nor a faulted one shows how its channels are wired.
+        healthy = not (episode and (episode.began_earlier or (episode.closed_at and meter.was_dead(meter.load))))
+        if why := _voltage_problem(meter, measurement.frequency_hz, healthy) or (healthy and _current_problem(meter)):
             raise UnsuitedError(why)
+    if episode and (episode.began_earlier or episode.closed_at):
+        return
     volts = {meter.name: meter.volts for meter in measurement.meters}
     if max(volts.values()) > WIRING.max_voltage_ratio * min(volts.values()):
         each = joined(", ", (Message("{kv:.4g} kV at {name}", kv=v / 1e3, name=name) for name, v in volts.items()))
         why = Message("Before the event the voltage to earth is {each}, which cannot be on one line.", each=each)
         raise UnsuitedError(sentences(why, Message("Check each record's voltage channels and their gain.")))
-    if len({_rotation(meter.before.phasors[VOLTAGES]) for meter in measurement.meters}) > 1:
+    if len({meter.rotation for meter in measurement.meters}) > 1:
         why = Message("The phases do not turn the same way at {names}.", names=listed(volts))
         raise UnsuitedError(sentences(why, Message("Swap two phases of one record's channels.")))
 
 
-def _rotation(phasors: Complexes) -> int:
-    """+1 for A-B-C, −1 for A-C-B."""
-    _, positive, negative = np.abs(TO_SEQUENCES @ phasors)
-    return 1 if positive >= negative else -1
-
-
-def _voltage_problem(meter: Meter, frequency_hz: float) -> str:
-    name, phasors = meter.name, meter.before.phasors[VOLTAGES]
+def _voltage_problem(meter: Meter, frequency_hz: float, healthy: bool) -> str:
+    name, reading = meter.name, meter.load if healthy else meter.during
+    phasors = reading.phasors[VOLTAGES]
     volts = np.abs(phasors).max()
-    if volts <= 3 * meter.before.distortion[VOLTAGES].max():
+    if healthy and volts <= 3 * reading.distortion[VOLTAGES].max():
         return Message(
             "{name} shows no steady {hz:.0f} Hz voltage before the event: the line was dead, or the "
             "record is high-passed.",
@@ -75,7 +76,7 @@ def _voltage_problem(meter: Meter, frequency_hz: float) -> str:
             kv=volts / 1e3,
         )
     lesser, greater = np.sort(np.abs(TO_SEQUENCES @ phasors)[1:])
-    if np.abs(phasors).min() < volts / 2 or lesser > WIRING.max_voltage_unbalance * greater:
+    if healthy and (np.abs(phasors).min() < volts / 2 or lesser > WIRING.max_voltage_unbalance * greater):
         return Message(
             "The voltages at {name} are far from balanced before the event: a channel is missing, reversed or "
             "wrongly chosen, or the record starts during the fault.",
@@ -86,10 +87,10 @@ def _voltage_problem(meter: Meter, frequency_hz: float) -> str:
 
 def _current_problem(meter: Meter) -> str:
     """No load of three like currents turns against its voltage; a reversed phase, or two swapped, makes it seem to."""
-    currents = meter.before.phasors[CURRENTS]
+    currents = meter.load.phasors[CURRENTS]
     amperes = np.abs(currents)
-    loaded = amperes.min() > max(amperes.max() / 2, WIRING.noise_sigmas * meter.before.sigmas[CURRENTS].max())
-    along, against = np.abs(TO_SEQUENCES @ currents)[1:][:: _rotation(meter.before.phasors[VOLTAGES])]
+    loaded = amperes.min() > max(amperes.max() / 2, WIRING.noise_sigmas * meter.load.sigmas[CURRENTS].max())
+    along, against = np.abs(sequences(currents, meter.rotation))[1:]
     if loaded and against > WIRING.max_current_unbalance * along:
         return Message(
             "Before the event the currents at {name} do not turn with its voltages: one phase is reversed, or "
@@ -103,7 +104,7 @@ def load_mismatch(network: PhasorNetwork, area: Area, measurement: Measurement, 
     """Why the load through an area speaks against its meters' polarities or ratios; empty where it does not."""
     voltages = loads[area.meters[0]][VOLTAGES]
     largest_a = max(np.linalg.norm(loads[name][CURRENTS]) for name in area.meters)
-    noise_a = np.linalg.norm([measurement.meter(name).before.sigmas[CURRENTS] for name in area.meters])
+    noise_a = np.linalg.norm([measurement.meter(name).load.sigmas[CURRENTS] for name in area.meters])
     # Real power tells, since reactors at the line's ends draw current in at every meter.
     lost_a = np.vdot(voltages, Flows(network, area, loads).lost_currents()).real / np.linalg.norm(voltages)
     if abs(lost_a) <= WIRING.noise_sigmas * noise_a / 2:
@@ -112,8 +113,7 @@ def load_mismatch(network: PhasorNetwork, area: Area, measurement: Measurement, 
         into = Message("Before the fault, the load flows into the line at {names} alike.", names=listed(area.meters))
         out = Message("Before the fault, the load flows out of the line at {names} alike.", names=listed(area.meters))
         cure = Message(
-            "Unless something between them takes or makes that power, reverse the polarity of the one that is wired "
-            "the other way round."
+            "Either something between them takes or makes that power, or a current's ratio and polarity are wrong."
         )
         return sentences(into if lost_a > 0 else out, cure)
     if area.taps or is_feeder(measurement) or abs(lost_a) <= WIRING.max_lost_load * largest_a:
