@@ -10,9 +10,10 @@ from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.cycles.timeline import path_ohm
 from surgelab.algorithms.model.arrays import Complexes, Flags
 from surgelab.algorithms.model.line import Line
-from surgelab.algorithms.signals.phasors.fault_type import fault_type
+from surgelab.algorithms.signals.phasors.fault_type import earthed_phase, fault_type
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import MEASURING
+from surgelab.algorithms.signals.phasors.rotation import rotation_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,14 @@ class Symptoms:
 
     @property
     def fault_type(self) -> str:
+        currents = self.change[CURRENTS]
+        # While a fault grows the load drifts too, and only one phase to earth grows slowly.
+        if (
+            not self.sudden
+            and np.abs(currents).max() < self.load_a
+            and abs(currents.sum()) > np.abs(currents).max() / 2
+        ):
+            return earthed_phase(currents, rotation_of(self.before[VOLTAGES if self.course.has_voltages else CURRENTS]))
         change = self.after if self.was_dead.all() else self.change
         return fault_type(change[CURRENTS], change[VOLTAGES] * (not self.was_dead.any()))
 

@@ -1,14 +1,21 @@
 """Series capacitors: what the line, the devices and the records say of them, and what doubt they leave."""
 
+import cmath
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.routes import apart_km
-from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors
+from surgelab.algorithms.signals.phasors.aligned import ALIGNMENT, AlignedPhasors
+from surgelab.algorithms.signals.phasors.areas import Area
+from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
+from surgelab.algorithms.signals.phasors.network import positive_sequence
 from surgelab.algorithms.signals.phasors.meters import Meter
 
 
@@ -21,6 +28,15 @@ def stated_ohm(meters: Sequence[Meter]) -> float:
     return max(meter.header.series_capacitor_ohm or 0.0 for meter in meters)
 
 
+def swings(phasors: AlignedPhasors) -> bool:
+    """On a line too short to be worth compensating, an unsteady current is an arc's."""
+    network = phasors.network
+    line_ohm = sum(positive_sequence(network.series_ohm_km[s.name]).imag * s.length_km for s in network.line.sections)
+    return (
+        phasors.dynamic and phasors.measurement.swing > IMPEDANCE.max_swing and line_ohm > IMPEDANCE.min_compensated_ohm
+    )
+
+
 def unentered_sign(phasors: AlignedPhasors, meters: Sequence[Meter], *, capacitive: bool = False) -> str:
     """Why the line seems to be series-compensated though its file does not say so; empty if nothing suggests it."""
     if are_entered(phasors.network.line):
@@ -29,7 +45,7 @@ def unentered_sign(phasors: AlignedPhasors, meters: Sequence[Meter], *, capaciti
         return Message("The relay is set for a series capacitor of {ohm:.3g} Ω.", ohm=ohm)
     if capacitive:
         return Message("The source looks capacitive, as it does behind a series capacitor.")
-    if phasors.measurement.swing > IMPEDANCE.max_swing:
+    if swings(phasors):
         return Message("The fault's current swings, as it does through a series capacitor.")
     return ""
 
@@ -41,14 +57,39 @@ def with_doubt(location: Location, *why: str) -> Location:
 
 
 def with_other_state(line: Line, location: Location, other: Location, reason: str) -> Location:
-    """A varistor leaves any part of the capacitor in service, so the two places' intervals meet half-way."""
+    """A varistor leaves any part of a capacitor in service, so the rival is the whole stretch to the other place."""
     if location.place is None or other.place is None:
         return location
-    gap_km = apart_km(line, location.place, other.place)
+    gap_km, section = apart_km(line, location.place, other.place), line.section(other.place.section)
     if gap_km <= (location.uncertainty_km or 0) / 2:
         return location
-    own_km, other_km = (max(each.uncertainty_km or 0, gap_km / 2) for each in (location, other))
-    rival = Candidate(
-        other.place.section, other.place.distance_km, other_km, 1 / (len(location.candidates) + 2), reason
-    )
-    return replace(location, status="ambiguous", uncertainty_km=own_km, candidates=(rival, *location.candidates))
+    same = location.place.section == section.name
+    km = (location.place.distance_km + other.place.distance_km) / 2 if same else other.place.distance_km
+    uncertainty_km = min(math.hypot(gap_km / (1 + same), other.uncertainty_km or 0), max(km, section.length_km - km))
+    rival = Candidate(section.name, km, uncertainty_km, 1 / (len(location.candidates) + 2), reason)
+    return replace(location, status="ambiguous", candidates=(rival, *location.candidates))
+
+
+def hidden_between(phasors: AlignedPhasors, area: Area) -> tuple[str, float]:
+    """Why a capacitor that nobody entered may lie between the voltage transformers, and its fraction of the line.
+
+    With good clocks the load would show one: the angle across the line would be less by X_C·I/V.
+    """
+    meters, (least, most) = [phasors.measurement.meter(name) for name in area.meters], IMPEDANCE.compensation
+    line_ohm = sum(positive_sequence(phasors.network.series_ohm_km[s.name]).imag * s.length_km for s in area.trunk)
+    if are_entered(phasors.network.line) or line_ohm < IMPEDANCE.min_compensated_ohm or len(meters) > 2:
+        return "", 0.0
+    sign, first, second = unentered_sign(phasors, meters), *meters
+    if not (first.stamps_agree and second.stamps_agree):
+        return sign, min(stated_ohm(meters) / line_ohm or most, most)
+    load = phasors.loads[first.name]
+    rad_ohm = np.vdot(load[CURRENTS], load[VOLTAGES]).real / np.vdot(load[VOLTAGES], load[VOLTAGES]).real or 1e-12
+    turn_rad = cmath.phase(phasors.rotations[second.name] / phasors.rotations[first.name])
+    fraction, error = -turn_rad / rad_ohm / line_ohm, ALIGNMENT.transformer_rad / abs(rad_ohm) / line_ohm
+    if sign and fraction + error > least:
+        return sign, min(fraction + error, most)
+    if least + error < fraction < most:
+        return Message(
+            "The load's angle across the line is less than its reactance gives, unless a clock is out."
+        ), fraction
+    return "", 0.0

@@ -36,7 +36,9 @@ def from_one_end(phasors: AlignedPhasors, area: Area, name: str, form: str) -> L
     if metered_capacitor_ohm(line, name):
         bypassed = replace(phasors, in_service=0.0)
         other = _on_plain_line(bypassed, area, faulted_loop(bypassed, area, name)[0], kind, form)
-        why = Message("The place if the capacitor at {name} stayed in service.", name=name)
+        why = Message(
+            "The stretch to search if the capacitor at {name} stayed in service, wholly or in part.", name=name
+        )
         doubt = Message(
             "One end cannot show how much of the capacitor at {name} its varistor left in service.", name=name
         )
@@ -49,11 +51,10 @@ def faulted_loop(phasors: AlignedPhasors, area: Area, name: str) -> tuple[Loop, 
     line, episode = phasors.network.line, phasors.measurement.episode
     total, change = (inward(line, area, name, states[name]) for states in (phasors.totals, phasors.fault_states))
     sign = 1 if line.metered_section(name) in area.sections else -1
-    if phasors.is_superimposed:
-        fitted = phasors.measurement.meter(name).change
-        kind = fault_type(fitted[CURRENTS], fitted[VOLTAGES])
-    else:
-        kind = (episode and episode.fault_type) or fault_type(total[CURRENTS], 0 * total[VOLTAGES])
+    fitted = phasors.measurement.meter(name).change
+    kind = fault_type(fitted[CURRENTS], fitted[VOLTAGES])
+    if episode and episode.fault_type and (episode.closed_at or episode.began_earlier):
+        kind = episode.fault_type
     weak = line.terminal(name).weak or is_weak(change[CURRENTS])
     by_residual = is_single_phase(kind) and (weak or not phasors.is_superimposed)
     drift = sign * phasors.drifts(superimposed=False)[name]
@@ -71,6 +72,11 @@ def _require_source(phasors: AlignedPhasors, loop: Loop) -> None:
         raise UnsuitedError(why)
 
 
+def _is_capacitive(phasors: AlignedPhasors, loop: Loop) -> bool:
+    line_ohm = loop.ohm_km.imag * phasors.network.line.length_km
+    return phasors.is_superimposed and loop.source_ohm.imag < -IMPEDANCE.min_capacitive_fraction * line_ohm
+
+
 def _with_capacitors_ahead(phasors: AlignedPhasors, loop: Loop, location: Location) -> Location:
     """A capacitor shortens the loop of any fault beyond it, so that one off the line can seem to be on it."""
     line, meter = phasors.network.line, phasors.measurement.meter(loop.meter)
@@ -81,16 +87,15 @@ def _with_capacitors_ahead(phasors: AlignedPhasors, loop: Loop, location: Locati
             "From {name}, a fault beyond the capacitor at {far} looks the same.", name=loop.meter, far=listed(far)
         )
         return capacitors.with_doubt(location, beyond)
-    line_ohm = loop.ohm_km.imag * line.length_km
-    capacitive = phasors.is_superimposed and loop.source_ohm.imag < -IMPEDANCE.min_capacitive_fraction * line_ohm
-    if not (sign := capacitors.unentered_sign(phasors, [meter], capacitive=capacitive)):
+    if not (sign := capacitors.unentered_sign(phasors, [meter], capacitive=_is_capacitive(phasors, loop))):
         return location
     if ohm := capacitors.stated_ohm([meter]):
         km = line.distance_km(loop.meter, location.place) + ohm / loop.ohm_km.imag
         place = place_along(line, loop.meter, end_beyond(line, loop.meter, line.section(location.place.section)), km)
         other = replace(location, section=place.section, distance_km=place.distance_km)
         why = Message(
-            "The place if the capacitor lies between {name}'s voltage transformer and the fault.", name=loop.meter
+            "The stretch to search if the capacitor lies between {name}'s voltage transformer and the fault.",
+            name=loop.meter,
         )
         location = capacitors.with_other_state(line, location, other, why)
     cure = Message(
@@ -130,6 +135,7 @@ class Reach:
     km: float
     uncertainty_km: float
     path_km: float
+    lead_rad: float = 0.0
 
     @property
     def beyond_km(self) -> float:
@@ -148,23 +154,32 @@ class Reach:
 def _reach(phasors: AlignedPhasors, loop: Loop, end: str, form: str) -> Reach:
     line, meter = loop.network.line, phasors.measurement.meter(loop.meter)
     path_km = sum(section.length_km for section in line.path(loop.meter, end))
-    # With the far end open, or no load to compare with, the sources are not known.
-    lead_rad = loop.lead_rad(end, path_km) if phasors.is_superimposed else 0.0
+    # With no load to compare with the sources are not known, and past a capacitor one says nothing of the other.
+    unlike = _is_capacitive(phasors, loop) or capacitors.swings(phasors)
+    lead_rad = loop.lead_rad(end, path_km) if phasors.is_superimposed and not unlike else 0.0
     takagi_km = loop.reach_km(end, turn_rad=-lead_rad)
     km = takagi_km if form == "auto" else loop.reach_km(end, reactance=form == "reactance")
     if math.isinf(km) or math.isinf(takagi_km):
         return Reach(end, place_along(line, loop.meter, end, path_km), math.inf, math.inf, path_km)
     # The nearer the fault is to the remote source, the more that source's unknown angle counts.
     turn_rad = math.hypot(IMPEDANCE.infeed_rad * (0.5 + float(np.clip(takagi_km / path_km, 0, 1))), lead_rad)
+    turn_rad = max(turn_rad, IMPEDANCE.compensated_infeed_rad * unlike)
     tried_km = (loop.reach_km(end, turn_rad=turn - lead_rad) for turn in (turn_rad, -turn_rad))
     infeed_km = max(abs(tried - takagi_km) for tried in tried_km)
-    shared = any(section.shared_tower for section in line.path(loop.meter, end))
+    # Earth current that flows already is another fault's, perhaps on a circuit beside this one.
+    coupled = (
+        abs(meter.before.phasors[CURRENTS].sum())
+        > np.abs(meter.load.phasors[CURRENTS]).max() + meter.before.sigmas[CURRENTS].max()
+    )
+    shared = (coupled and meter.load is not meter.before) or any(s.shared_tower for s in line.path(loop.meter, end))
     earth_error = loop.earth_share * (IMPEDANCE.shared_tower_error if shared else IMPEDANCE.earth_error)
     noise_km = 2 * meter.during.sigmas[VOLTAGES].max() / (abs(loop.ohm_km) * np.linalg.norm(loop.current))
     fraction = math.hypot(IMPEDANCE.phase_loop_error, earth_error, 2 * meter.distortion)
     floor_km = IMPEDANCE.min_uncertain_fraction * path_km
     errors_km = infeed_km, fraction * min(abs(takagi_km), path_km), noise_km, floor_km
-    return Reach(end, place_along(line, loop.meter, end, km), km, math.hypot(*errors_km) + abs(km - takagi_km), path_km)
+    return Reach(
+        end, place_along(line, loop.meter, end, km), km, math.hypot(*errors_km) + abs(km - takagi_km), path_km, lead_rad
+    )
 
 
 def _anywhere(phasors: AlignedPhasors, name: str, kind: str) -> Location:
@@ -194,9 +209,9 @@ def _location(loop: Loop, reach: Reach, kind: str, form: str, referred: bool) ->
         )
         if loop.polarised_by == "residual":
             reason = sentences(reason, Message("The residual current stands in for ΔI."))
-        if form == "auto" and referred:
+        if form == "auto" and reach.lead_rad:
             label = Message("Takagi, corrected for the sources, from {name}", name=name)
-            change *= cmath.rect(1, loop.lead_rad(reach.end, reach.path_km))
+            change *= cmath.rect(1, reach.lead_rad)
             reason = sentences(reason, Message("ΔI is turned to allow for a remote source like the local one."))
         formula = ("d = Im(V·ΔI*) / Im(z₁·I·ΔI*)", Message("{vi}, ΔI = {i}", vi=values, i=polar(change / 1e3, "kA")))
     z1, distance = polar(loop.ohm_km, "Ω/km"), Distance(reach.km)

@@ -17,15 +17,18 @@ class ImpedanceParameters:
     shared_tower_error: float = derived(0.45, "of Z₀: Z₀m is about 0.6 of it, times the other circuit's share of I₀")
     infeed_rad: float = fitted(math.radians(3), "relay-one-ended")
     """How far the remote end's part of the fault current may lead or lag the local one, for a fault at mid-line."""
+    compensated_infeed_rad: float = derived(math.radians(15), "a varistor adds about a quarter of X_C as resistance")
     min_uncertain_fraction: float = fitted(0.02, "dfr-one")
     max_uncertain_fraction: float = fitted(0.3, "relay-one-ended")
     """Of the line. Beyond the greater, the fault's resistance dwarfs the line's reactance."""
     constants_error: float = fitted(0.02, "dfr-both")
     """Of the line: protection transformers, and a line that is not quite uniform."""
     max_ground_mode_shift: float = fitted(0.02, "relay-two-ended")
-    """Of the line: the ground mode is used only where it moves the place by less."""
+    max_ground_mode_misfit: float = fitted(0.0025, "relay-two-ended and dfr-both")
+    """Of the line: the ground mode is used only where it moves the place, and adds to the misfit, by less."""
     max_swing: float = fitted(0.12, "dfr- and hil-: the currents of plain lines stray by under 0.1")
-    usual_compensation: float = derived(0.7, "of the line's reactance: the most that is usually built")
+    compensation: tuple[float, float] = derived((0.25, 0.75), "of the line's reactance: the range that is built")
+    min_compensated_ohm: float = derived(30.0, "capacitors pay only on lines of about 100 km and more")
     min_capacitive_fraction: float = derived(0.05, "of the line: what a voltage transformer's transient can fake")
     min_returned_load: float = derived(0.3, "of the load: an open pole carries none, and a closed one most of it")
     max_misfit_fraction: float = fitted(0.1, "relay-two-ended")

@@ -29,18 +29,13 @@ def from_all_ends(phasors: AlignedPhasors, area: Area) -> Location:
     Δ is fault minus load, γ the propagation constant in 1/km and Zc the surge impedance in ohms. After Johns and
     Jamali, IEE Proceedings C 137(6), 1990; here in phase matrices, section by section.
     """
-    line, meters = phasors.network.line, [phasors.measurement.meter(name) for name in area.meters]
+    line = phasors.network.line
     if compensated := [name for name in area.meters if metered_capacitor_ohm(line, name)]:
         return _past_capacitors(phasors, area, compensated)
     location = _where_voltages_meet(phasors, area)
-    # Under load, a capacitor between the voltage transformers makes good clocks seem to disagree.
-    if phasors.angle_bounds_rad and (sign := capacitors.unentered_sign(phasors, meters)):
-        line_ohm = sum(positive_sequence(phasors.network.series_ohm_km[s.name]).imag * s.length_km for s in area.trunk)
-        fraction = min(capacitors.stated_ohm(meters) / line_ohm or 1.0, IMPEDANCE.usual_compensation)
-        why = Message(
-            "The clocks and the load do not rule out that one lies between the voltage transformers, which would move "
-            "the fault. Enter the line's capacitors."
-        )
+    sign, fraction = capacitors.hidden_between(phasors, area)
+    if sign:
+        why = Message("A capacitor between the voltage transformers would move the fault: enter the line's capacitors.")
         uncertainty_km = math.hypot(location.uncertainty_km or 0, fraction * area.trunk_km / 2)
         return capacitors.with_doubt(replace(location, uncertainty_km=uncertainty_km), sign, why)
     return location
@@ -52,7 +47,7 @@ def _past_capacitors(phasors: AlignedPhasors, area: Area, names: list[str]) -> L
     bypassed, in_service = (_where_voltages_meet(state, area) for state in states)
     if len(names) == 1 and len(area.meters) == 2 and (found := _from_plain_end(phasors, area, names[0], bypassed)):
         return found
-    why = Message("The place if the capacitors stayed in service.")
+    why = Message("The stretch to search if the capacitors stayed in service, wholly or in part.")
     doubt = Message(
         "The records do not show how much of the capacitors at {names} stayed in service.", names=listed(names)
     )
@@ -97,7 +92,7 @@ def _where_voltages_meet(phasors: AlignedPhasors, area: Area) -> Location:
     place, kind = meeting.place, fault_type(meeting.currents, meeting.voltages * phasors.is_superimposed)
     uncertainty_km = math.hypot(
         phasors.noise_bound_km(area, meeting, modes),
-        meeting.misfit_km,
+        2 * meeting.misfit_km,
         IMPEDANCE.constants_error * area.trunk_km,
         _distortion_km(phasors, area, meeting),
     )
@@ -155,7 +150,8 @@ def _meeting(phasors: AlignedPhasors, area: Area) -> tuple[Meeting, Complexes]:
         every = np.eye(3, dtype=np.complex128)
         whole = phasors.flows(area).meet(every)
         off_km = math.hypot(apart_km(phasors.network.line, aerial.place, whole.place), whole.misfit_km)
-        if off_km < IMPEDANCE.max_ground_mode_shift * area.trunk_km:
+        fits = whole.misfit_km < aerial.misfit_km + IMPEDANCE.max_ground_mode_misfit * area.trunk_km
+        if fits and off_km < IMPEDANCE.max_ground_mode_shift * area.trunk_km:
             return whole, every
     return aerial, AERIAL
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes
+from surgelab.algorithms.model.line import Rotation
 from surgelab.algorithms.model.origins import derived
+from surgelab.algorithms.signals.phasors.rotation import sequences
 
 PAIRS = ("AB", "BC", "CA")
 
@@ -44,6 +46,12 @@ def fault_type(currents: Complexes, voltages: Complexes) -> str:
     if earthed:
         return PAIRS[int(np.argmax(between))] + "G"
     return "ABC" if between.min() > SELECTION.min_three_phase_ratio * between.max() else PAIRS[int(np.argmax(between))]
+
+
+def earthed_phase(currents: Complexes, rotation: Rotation) -> str:
+    """The single-phase type whose negative sequence is in phase with the zero sequence. No load enters either."""
+    parts = [sequences(np.roll(currents, -k), rotation) for k in range(3)]
+    return "ABC"[int(np.argmax([(negative * zero.conjugate()).real for zero, _, negative in parts]))] + "G"
 
 
 def is_single_phase(kind: str) -> bool:

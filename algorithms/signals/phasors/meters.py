@@ -101,7 +101,7 @@ class Measurement:
     warnings: tuple[str, ...] = ()
     episode: Episode | None = None
     swing: float = 0.0
-    """How far the fault's current strays within `steady_s`, as a fraction of itself, where it never settles."""
+    """How far the fault's current strays in its first cycles, as a fraction of itself, where it does not soon settle."""
     has_reference: bool = True
     """`before` is of the same network as `during`, but for the fault: not so if it was dead, or faulted already."""
 
@@ -249,6 +249,9 @@ def _read(waves: Waveforms, frequency_hz: float, onset_s: float, start_s: float,
 
 def _over(meter: Meter, frequency_hz: float, start_s: float, cycles: int) -> Meter:
     during = _read(meter.waves, frequency_hz, meter.onset_s, start_s, cycles)
+    # A slow swing is no distortion: dynamic phasors allow for it, and within one cycle it hardly shows.
+    each = fit(meter.waves, frequency_hz, meter.onset_s + start_s + np.arange(cycles) / frequency_hz, 1, meter.onset_s)
+    during = replace(during, distortion=np.minimum(during.distortion, each.distortion.mean(axis=0)))
     dynamic = dynamic_phasors(meter.waves, frequency_hz, meter.onset_s + start_s, cycles, meter.onset_s)
     return replace(meter, during=during, dynamic_during=dynamic)
 

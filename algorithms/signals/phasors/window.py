@@ -34,7 +34,7 @@ class Stretch:
     begin: float
     end: float
     swing: float = 0.0
-    """How far the one-cycle phasors stray from their mean, as a fraction of it, where no steady stretch is found."""
+    """How far the one-cycle phasors stray from their mean, as a fraction of it, where they do not soon settle."""
 
 
 def fault_stretch(
@@ -55,11 +55,12 @@ def fault_stretch(
         return None
     begin, stop = stage
     first, last = _steady_run(changes[begin:stop], noise)
-    if last - first >= min(STEPS_A_CYCLE, stop - begin - 1 - STEPS_A_CYCLE // 2):
-        return Stretch((begin + first) / STEPS_A_CYCLE, (begin + last) / STEPS_A_CYCLE + 1)
     early = changes[begin : min(stop, begin + round((WINDOW.swinging_cycles - 1) * STEPS_A_CYCLE) + 1)]
-    swing = np.linalg.norm(early - early.mean(axis=0), axis=1).max() / np.linalg.norm(early.mean(axis=0))
-    return Stretch(begin / STEPS_A_CYCLE, (begin + len(early) - 1) / STEPS_A_CYCLE + 1, float(swing))
+    swing = float(np.linalg.norm(early - early.mean(axis=0), axis=1).max() / np.linalg.norm(early.mean(axis=0)))
+    prompt = first <= WINDOW.min_stretch_cycles * STEPS_A_CYCLE
+    if last - first >= (min(STEPS_A_CYCLE, stop - begin - 1 - STEPS_A_CYCLE // 2) if prompt else 2 * STEPS_A_CYCLE):
+        return Stretch((begin + first) / STEPS_A_CYCLE, (begin + last) / STEPS_A_CYCLE + 1, 0.0 if prompt else swing)
+    return Stretch(begin / STEPS_A_CYCLE, (begin + len(early) - 1) / STEPS_A_CYCLE + 1, swing)
 
 
 def _uninterrupted(changes: Complexes, load: Complexes) -> int:
