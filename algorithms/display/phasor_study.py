@@ -58,7 +58,8 @@ def study(solution: Solution, track: DistanceTrack | None = None, progress: Prog
     found = PhasorStudy(refusal=solution.refusal)
     try:
         nominal_hz = solution.signals[0].frequency_hz
-        found = replace(found, measurement=measure(solution.signals, nominal_hz, settings.phasor_window_s))
+        episode = None if solution.chosen is None else solution.findings.episodes[solution.chosen]
+        found = replace(found, measurement=measure(solution.signals, nominal_hz, settings.phasor_window_s, episode))
         if evidence is None:
             return found
         on_feeder = method_traits(settings.method).on_feeder or (

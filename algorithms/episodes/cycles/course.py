@@ -8,7 +8,7 @@ import numpy as np
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit, sampled_at
-from surgelab.algorithms.signals.phasors.onset import INCEPTION, STEPS_A_CYCLE, Onset
+from surgelab.algorithms.signals.phasors.onset import INCEPTION, STEPS_A_CYCLE, Onset, cycle_difference, quiet_level
 
 CYCLE = STEPS_A_CYCLE
 """Time is counted in steps, and window k is the cycle that starts at step k."""
@@ -92,6 +92,9 @@ class Course:
         changes = np.linalg.norm(currents[CYCLE:] - currents[:-CYCLE], axis=1)
         # Of three phases' differences, that quantile is about the r.m.s. error of one phasor.
         noise_a = CYCLES.noise_sigmas * np.quantile(changes, INCEPTION.quiet_quantile)
+        # A record with under two steady cycles shows its noise only from sample to sample.
+        period = self.waves.rate_hz / self.axis.frequency_hz
+        noise_a = min(noise_a, 2 * quiet_level(cycle_difference(self.waves.values[CURRENTS], period), period))
         return float(noise_a + INCEPTION.min_range_fraction * np.abs(currents).max())
 
     @cached_property
@@ -100,6 +103,14 @@ class Course:
         volts = np.abs(self.phasors[:, VOLTAGES]).max(axis=1)
         begin = int(np.argmax(volts >= 0.25 * volts.max()))
         return float(volts[0 if begin == 0 else min(begin + CYCLE, len(volts) - 1)])
+
+    @property
+    def first_load_a(self) -> float:
+        return float(np.abs(self.phasors[self.first, CURRENTS]).max())
+
+    @property
+    def was_loaded(self) -> bool:
+        return self.first_load_a > 2 * self.noise_a
 
     def window_before(self, step: float) -> int:
         return int(np.clip(int(step) - CYCLE - 1, self.first, self.last))

@@ -15,7 +15,7 @@ from surgelab.algorithms.model.episode import Stage
 from surgelab.algorithms.signals.phasors.fault_type import fault_type
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import MEASURING
-from surgelab.algorithms.signals.phasors.onset import runs_of
+from surgelab.algorithms.signals.phasors.onset import INCEPTION, runs_of
 from surgelab.algorithms.signals.phasors.window import WINDOW
 
 
@@ -116,7 +116,8 @@ def lost_until(differential: Differential, span: Span) -> float | None:
 def _evolutions(course: Course, changes: Complexes, first: int, kind: str, *, exact: bool) -> Iterator[Stage]:
     """`changes` are the fault's voltages and currents in each window from `first` until a breaker opens.
 
-    Unless they are `exact`ly the fault's own, other phases count only after a sudden change: swings mimic them.
+    Unless they are `exact`ly the fault's own, a phase counts only if it suddenly carries fault current: swings, and
+    the far breaker's opening, change the pattern too.
     """
     kinds = [fault_type(row[CURRENTS], row[VOLTAGES]) for row in changes[: WINDOW.followed_cycles * CYCLE]]
     for k in range(1, len(kinds) - CYCLE // 4):
@@ -125,7 +126,9 @@ def _evolutions(course: Course, changes: Complexes, first: int, kind: str, *, ex
             continue
         # The type settles once the window is nearly all past the change.
         onsets = [step for step in _steps_after(course, first + max(k - CYCLE, 0)) if step < first + k + CYCLE]
-        if onsets or exact:
+        amperes = np.abs(course.phasors[first + k, CURRENTS])
+        carries = min(amperes["ABC".index(phase)] for phase in kinds[k].removesuffix("G")) > amperes.max() / 2
+        if exact or (onsets and carries):
             kind = kinds[k]
             yield Stage("evolution", course.name, course.time_s(min(onsets, default=first + k + CYCLE / 2)), kind)
 
@@ -150,7 +153,8 @@ def _reclosing_step(seen: Symptoms, cleared: float) -> float | None:
     course, poles = seen.course, opened_poles(seen, cleared)
     for step in _steps_after(course, cleared + CYCLES.wake_cycles * CYCLE) if poles.any() else ():
         before, after = (np.abs(state[CURRENTS])[poles] for state in (course.before(step), course.after(step)))
-        if (after > 3 * before + 2 * course.noise_a).any():
+        idle_a = 2 * course.noise_a + CYCLES.max_open_fraction * seen.load_a
+        if ((before < idle_a) & (after > np.maximum(INCEPTION.min_jump * before, idle_a))).any():
             return step
     return None
 

@@ -99,10 +99,7 @@ class Symptoms:
     @property
     def stays_open(self) -> bool:
         """Next to no current flows, before or after: all that changes is the dead line's own ringing, or the bus."""
-        idle_a = (
-            2 * self.course.noise_a
-            + CYCLES.max_open_fraction * np.abs(self.course.phasors[self.course.first, CURRENTS]).max()
-        )
+        idle_a = 2 * self.course.noise_a + CYCLES.max_open_fraction * self.course.first_load_a
         return self.course.has_currents and max(self.load_a, self.peak_a) <= idle_a and not self.energised
 
     @property
@@ -113,7 +110,7 @@ class Symptoms:
         before, after = (
             np.abs([v, (v - np.roll(v, 1)) / np.sqrt(3)]) for v in (self.before[VOLTAGES], self.after[VOLTAGES])
         )
-        return float((before - after).max() / self.course.live_volts)
+        return float((np.minimum(before, self.course.live_volts) - after).max() / self.course.live_volts)
 
     @property
     def is_unbalanced(self) -> bool:
@@ -127,7 +124,12 @@ class Symptoms:
         course, count = self.course, self.course.axis.samples_a_cycle
         phase = CURRENTS.start + int(np.argmax(np.abs(self.change[CURRENTS])))
         begin, calm = (course.axis.sample(step) for step in (self.step + CYCLE / 2, course.window_before(self.step)))
-        if self.dip > CYCLES.min_deep_dip or self.is_shorted() or self.step + 2.5 * CYCLE > course.last + CYCLE:
+        if (
+            not self.grows
+            or self.dip > CYCLES.min_deep_dip
+            or self.is_shorted()
+            or self.step + 2.5 * CYCLE > course.last + CYCLE
+        ):
             return False
         load = np.roll(course.samples[phase, calm : calm + count], calm - begin)
         cycles = course.samples[phase, begin : begin + 2 * count].reshape(2, count) - load
@@ -143,12 +145,19 @@ class Symptoms:
             return True
         if self.was_dead.any():
             return self.is_shorted(self.was_dead) or self._feeds_resistance()
-        if self.opened or self.is_inrush:
+        if self.opened or self.is_inrush or (self.stays_open and self.course.was_loaded):
             return False
         if self.is_unbalanced or self._leaks_to_earth():
             return True
         if self.rises:
-            return self.dip > CYCLES.min_dip or self.is_shorted()
+            # Through a resistance, a fault turns the voltage more than it lowers it.
+            volts = self.course.live_volts
+            turned = np.abs(self.change[VOLTAGES]).max() > CYCLES.min_deep_dip * volts
+            return (
+                self.dip > CYCLES.min_dip
+                or self.is_shorted()
+                or bool(turned and volts < CYCLES.max_fault_ohm * self.peak_a)
+            )
         # A voltage also falls when the line's source is switched off, but then no current flows.
         flows = self.peak_a > max(self.course.noise_a, CYCLES.max_open_fraction * self.load_a)
         return self.dip > CYCLES.min_deep_dip and (
@@ -189,7 +198,7 @@ class Symptoms:
 
     def _leaks_to_earth(self) -> bool:
         """On a feeder a fault may draw far less than the load, but loads between phases return nothing by the earth."""
-        if not 0 < self.course.live_volts * np.sqrt(3) < MEASURING.max_feeder_kv * 1e3:
+        if not CYCLES.min_primary_v < self.course.live_volts < MEASURING.max_feeder_kv * 1e3 / np.sqrt(3):
             return False
         added_a = abs(self.after[CURRENTS].sum()) - abs(self.before[CURRENTS].sum())
         least_a = max(

@@ -28,6 +28,8 @@ class Verdict:
 
 def verdict_on(change: Change, differential: Differential | None, *, polarity_proven: bool) -> Verdict:
     seen = change.seen
+    if all(each.step + CYCLES.min_fault_cycles * CYCLE > each.course.last + CYCLE for each in seen):
+        return Verdict("disturbance", "unknown", Message("The records end too soon to show what this change was."))
     if change.turned_ahead:
         doubt = Message(
             "A fault behind {name} seems to be joined by one ahead of it. While both last, one end cannot place it well.",
@@ -52,7 +54,7 @@ def verdict_on(change: Change, differential: Differential | None, *, polarity_pr
         and differential.passes_through(change.step)
     ):
         return _through_current(seen, polarity_proven)
-    return _by_direction(seen)
+    return _by_direction(seen, trusted=polarity_proven or differential is None)
 
 
 def _lost_current(seen: Sequence[Symptoms], differential: Differential, span: Span, polarity_proven: bool) -> Verdict:
@@ -90,7 +92,7 @@ def _through_current(seen: Sequence[Symptoms], polarity_proven: bool) -> Verdict
     return Verdict("fault", "external", sentences(through, where))
 
 
-def _by_direction(seen: Sequence[Symptoms]) -> Verdict:
+def _by_direction(seen: Sequence[Symptoms], *, trusted: bool) -> Verdict:
     """Where some end of the line has no currents. Only a terminal at an end has nothing of the line behind it."""
     line = seen[0].line
     ways = {each: direction(each) for each in seen if line is None or each.course.name in line.ends}
@@ -98,7 +100,9 @@ def _by_direction(seen: Sequence[Symptoms]) -> Verdict:
     behind = next((each for each, way in ways.items() if way == "behind"), None)
     if behind and not any(each.peak_a > CYCLES.min_current_rise * behind.peak_a for each in seen):
         name = behind.course.name
-        if not behind.sudden or ((cleared := clearing_step(behind)) and opened_poles(behind, cleared).any()):
+        if not (trusted and behind.sudden) or (
+            (cleared := clearing_step(behind)) and opened_poles(behind, cleared).any()
+        ):
             doubt = Message(
                 "The fault's current flows out of the line at {name}, but the records also fit one on it. Either the fault "
                 "is behind that terminal, or it is on the line and the currents are wired the other way round.",
@@ -117,8 +121,6 @@ def _by_direction(seen: Sequence[Symptoms]) -> Verdict:
 def _without_fault(seen: Sequence[Symptoms]) -> Verdict:
     for each in seen:
         name = each.course.name
-        if each.step + CYCLES.min_fault_cycles * CYCLE > each.course.last + CYCLE:
-            return Verdict("disturbance", "unknown", Message("The records end too soon to show what this change was."))
         if each.energised:
             return _switching(Message("The dead line is made live at {name}, and draws no fault current.", name=name))
         if each.opened:
@@ -133,9 +135,7 @@ def _without_fault(seen: Sequence[Symptoms]) -> Verdict:
                 Message("The current at {name} is a transformer's inrush, rich in the second harmonic.", name=name)
             )
         if each.is_large and _lasts(each):
-            return _switching(
-                Message("The currents change as with a switched load or branch: evenly, and with no dip.")
-            )
+            return _switching(Message("All three phases change alike, as when a load or a branch is switched."))
     reason = Message("The voltages or currents are disturbed, but no fault current is seen to last for a cycle.")
     return Verdict("disturbance", "unknown", reason)
 

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from surgelab.algorithms.locators.impedance import capacitors
 from surgelab.algorithms.locators.impedance.loop import Loop
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.model.errors import UnsuitedError
-from surgelab.algorithms.model.line import Place
+from surgelab.algorithms.model.line import Place, Section
 from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
 from surgelab.algorithms.model.routes import end_beyond
@@ -109,8 +110,8 @@ def _on_plain_line(phasors: AlignedPhasors, area: Area, loop: Loop, kind: str, f
     line, name = phasors.network.line, loop.meter
     ends = [n for n in line.nodes if n != name and n in nodes_of(area.sections) and n in (*line.ends, *area.meters)]
     reaches = [_reach(phasors, loop, end, form) for end in ends]
-    if any(math.isinf(reach.km) or reach.uncertainty_km > 2 * reach.path_km for reach in reaches):
-        return _anywhere(phasors, name, kind)
+    if any(math.isinf(reach.km) for reach in reaches) or all(r.uncertainty_km > 2 * line.length_km for r in reaches):
+        return _anywhere(area, name, kind)
     on_line = [reach for reach in reaches if reach.may_be_on_line]
     if not on_line and (tees := _fed_junctions(phasors, name, reaches[0].place)):
         return _past_junction(phasors, area, name, tees[0], kind)
@@ -182,15 +183,23 @@ def _reach(phasors: AlignedPhasors, loop: Loop, end: str, form: str) -> Reach:
     )
 
 
-def _anywhere(phasors: AlignedPhasors, name: str, kind: str) -> Location:
+def _anywhere(area: Area, name: str, kind: str) -> Location:
     reason = Message(
         "The fault draws too little current beside the load for {name} alone to place it, or to tell whether it is "
         "on the line. Add the other end's record.",
         name=name,
     )
-    section = phasors.network.line.metered_section(name)
-    half_km = section.length_km / 2
-    return Location("ambiguous", "impedance", section.name, half_km, half_km, kind, reason=reason)
+    return _any_of(area.sections, kind, reason)
+
+
+def _any_of(sections: Sequence[Section], kind: str, reason: str) -> Location:
+    whole_km = sum(section.length_km for section in sections)
+    longest_first = sorted(sections, key=lambda section: -section.length_km)
+    best, *rivals = (
+        Candidate(s.name, s.length_km / 2, s.length_km / 2, s.length_km / whole_km, reason) for s in longest_first
+    )
+    place = best.section, best.distance_km, best.uncertainty_km
+    return Location("ambiguous", "impedance", *place, kind, reason=reason, candidates=tuple(rivals))
 
 
 def _location(loop: Loop, reach: Reach, kind: str, form: str, referred: bool) -> Location:
@@ -250,9 +259,7 @@ def _past_junction(phasors: AlignedPhasors, area: Area, name: str, junction: str
         name=name,
         junction=junction,
     )
-    best, *rivals = (Candidate(s.name, s.length_km / 2, s.length_km / 2, 1 / len(branches), reason) for s in branches)
-    place = best.section, best.distance_km, best.uncertainty_km
-    return Location("ambiguous", "impedance", *place, kind, reason=reason, candidates=tuple(rivals))
+    return _any_of(branches, kind, reason)
 
 
 def _load_returns(phasors: AlignedPhasors, name: str) -> bool:

@@ -287,7 +287,9 @@ def _with_window(
     begin_s, end_s = stretch.begin * cycle_s, stretch.end * cycle_s
     if window_s is None:
         # The first cycle holds the most ringing and offset, so it is left out where the fault lasts long enough.
-        cycles = int(np.clip(stretch.end - stretch.begin - WINDOW.guard_cycles, 1, MEASURING.max_window_cycles))
+        length = stretch.end - stretch.begin
+        spare = 0.5 if length > WINDOW.swinging_cycles else WINDOW.guard_cycles
+        cycles = int(np.clip(length - spare, 1, MEASURING.max_window_cycles))
         start_s = min(begin_s + cycle_s, end_s - cycles * cycle_s)
     else:
         start_s = float(np.clip(window_s, 0.0, measurement.last_start_s))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit, sampled_at
 
@@ -52,15 +52,24 @@ def measured_frequency_hz(waves: Waveforms, guess_hz: float, until_s: float, fro
     frequency_hz, until_s = guess_hz, min(until_s, begin_s + INCEPTION.frequency_cycles / guess_hz)
     for _ in range(3):
         starts_s = np.arange(begin_s, until_s - 1 / frequency_hz, 0.25 / frequency_hz)
-        if (lag := min(len(starts_s) - 1, 4)) < 1:
+        if len(starts_s) < 2:
             break
-        phasors = fit(waves, frequency_hz, starts_s, 1, 0.0).phasors[:, rows]
-        advances = (phasors[lag:] * phasors[:-lag].conj()).sum(axis=1)
-        unsteady = np.linalg.norm(phasors[lag:] - phasors[:-lag] * np.exp(1j * np.angle(advances))[:, None], axis=1)
-        steady = unsteady <= INCEPTION.min_jump * np.quantile(unsteady, INCEPTION.quiet_quantile)
-        frequency_hz *= 1 + float(np.median(np.angle(advances[steady]))) / (lag * np.pi / 2)
+        frequency_hz *= 1 + _slip(fit(waves, frequency_hz, starts_s, 1, 0.0).phasors[:, rows])
         frequency_hz = float(np.clip(frequency_hz, 0.75 * guess_hz, 1.25 * guess_hz))
     return frequency_hz
+
+
+def _slip(phasors: Complexes) -> float:
+    """The relative error in frequency, from windows a quarter of a cycle apart, over the longest steady lag."""
+    slip, least = 0.0, np.inf
+    for lag in (lag for lag in (1, 2, 4) if lag < len(phasors)):
+        angles = np.angle((phasors[lag:] * phasors[:-lag].conj()).sum(axis=1))
+        unsteady = np.linalg.norm(phasors[lag:] - phasors[:-lag] * np.exp(1j * angles)[:, None], axis=1)
+        quiet = np.quantile(unsteady, INCEPTION.quiet_quantile, method="lower")
+        if quiet > INCEPTION.min_jump * least + INCEPTION.min_range_fraction * np.abs(phasors).max():
+            break
+        slip, least = float(np.median(angles[unsteady <= INCEPTION.min_jump * quiet])) / (lag * np.pi / 2), quiet
+    return slip
 
 
 def find_onsets(waves: Waveforms, frequency_hz: float) -> list[Onset]:
@@ -95,6 +104,13 @@ def cycle_difference(values: Floats, period: float) -> Floats:
     return values[:, later] - sampled_at(values, later - period, period)
 
 
+def quiet_level(difference: Floats, period: float) -> float:
+    """The r.m.s. of all the rows together, in the quietest quarters of a cycle."""
+    quarter, squares = max(round(period) // 4, 3), (difference**2).sum(axis=0)
+    quarters = squares[: len(squares) // quarter * quarter].reshape(-1, quarter).mean(axis=1)
+    return float(np.sqrt(np.quantile(quarters, INCEPTION.quiet_quantile, method="lower")))
+
+
 def _departures(values: Floats, period: float) -> Iterator[tuple[int, float]]:
     """The first sample of each, and its size."""
     cycle, quarter = round(period), max(round(period) // 4, 3)
@@ -102,8 +118,7 @@ def _departures(values: Floats, period: float) -> Iterator[tuple[int, float]]:
     size = np.linalg.norm(difference, axis=0)
     if len(size) < 2 * quarter or not size.any():
         return
-    quarters = np.sqrt((size[: len(size) // quarter * quarter].reshape(-1, quarter) ** 2).mean(axis=1))
-    noise = float(np.quantile(quarters, INCEPTION.quiet_quantile, method="lower"))
+    noise = quiet_level(difference, period)
 
     # The fundamental of the difference finds a change that single samples would lose in noise.
     turned = np.cumsum(difference * np.exp(-2j * np.pi * np.arange(len(size)) / period), axis=1)

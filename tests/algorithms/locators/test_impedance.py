@@ -148,7 +148,9 @@ def test_a_resistance_that_dwarfs_the_line_is_not_called_external():
 def test_a_fault_that_the_load_outweighs_is_not_called_external():
     ends = (Terminal("A", source=Source(69, 3000, 6, -8)), Terminal("B", source=Source(69, 1200, 20, -3)))
     line = replace(LINE, sections=(replace(LINE.sections[0], length_km=7.0),), terminals=ends)
-    assert "other end's record" in solved(line, only(relay_records(6.0, "AG", 74.0, line), "A")).refusal
+    location = solved(line, only(relay_records(6.0, "AG", 74.0, line), "A")).location
+    assert (location.status, location.distance_km, location.uncertainty_km) == ("ambiguous", 3.5, 3.5)
+    assert "other end's record" in location.reason
 
 
 def test_a_short_prefault_gives_the_true_frequency():
@@ -175,7 +177,7 @@ def test_all_voltages_rising_is_no_fault():
 @pytest.mark.parametrize(
     ("name", "status", "kind"),
     [
-        ("oscilografia/HR_13360.CFG", "located", "CAG"),
+        ("oscilografia/HR_13360.CFG", "ambiguous", "CAG"),
         ("tieugene/h1_h.cfg", "located", "CG"),
         ("ijlyttle/keating_1999.CFG", "no_event", None),
     ],

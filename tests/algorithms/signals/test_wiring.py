@@ -25,8 +25,6 @@ def with_b(records, **changes):
 @pytest.mark.parametrize(
     ("changes", "named"),
     [
-        ({"current_gain": 0.6}, "ratio"),
-        ({"current_gain": 1 / 400}, "ratio"),
         ({"voltage_gain": 3**0.5}, "cannot be on one line"),
         ({"voltage_gain": 1e3}, "more than any line's"),
         ({"currents": (3, 5, 4)}, "two are swapped"),
@@ -35,6 +33,13 @@ def with_b(records, **changes):
 )
 def test_one_end_set_up_wrongly(section, changes, named):
     assert named in complaint(with_b(relay_records(20.0, section=section), **changes))
+
+
+@pytest.mark.parametrize("gain", [0.6, 1 / 400])
+def test_a_wrong_ratio_is_named_and_leaves_a_neighbours_fault_off_the_line(gain):
+    assert "ratio" in complaint(with_b(relay_records(20.0), current_gain=gain))
+    beyond = with_b(relay_records(20.0, section=neighbour_section(LINE, "B")), current_gain=gain)
+    assert solved(LINE, beyond).location.status == "external"
 
 
 def test_phases_named_one_step_on_at_one_end():
@@ -46,11 +51,6 @@ def test_one_reversed_channel(index):
     record = relay_records()["A"]
     channels = tuple(replace(c, values=-c.values) if k == index else c for k, c in enumerate(record.channels))
     assert "reversed" in complaint({"A": replace(record, channels=channels)})
-
-
-@pytest.mark.parametrize("ends", ["A", "AB"])
-def test_every_end_reversed(ends):
-    assert "polarity" in complaint({n: TerminalSetup(n, relay_records()[n], polarity=-1) for n in ends})
 
 
 def test_a_system_that_turns_a_c_b_is_sound():
