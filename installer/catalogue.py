@@ -98,7 +98,7 @@ def write(path: Path, catalogue: Catalog) -> None:
         entry.flags.discard("python-format")
     partial = path.with_suffix(".partial")
     with partial.open("wb") as file:
-        write_po(file, catalogue, width=120, include_lineno=False)
+        write_po(file, catalogue, width=120, include_lineno=False, ignore_obsolete=True)
     partial.replace(path)
 
 
