@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLineEdit, QToolTip, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QToolTip, QWidget
 
 from surgelab.algorithms.display.text import language, tr
 from surgelab.widgets.controls import plain_tip, set_flag
@@ -134,6 +134,14 @@ class NumberField(Field):
 
     def written(self, value: float) -> str:
         return language().number(f"{value:.7g}")
+
+
+class NumberSpinBox(QDoubleSpinBox):
+    """Takes either decimal mark, where Qt's own takes only the language's."""
+
+    def validate(self, text: str, position: int) -> object:
+        mark = self.locale().decimalPoint()
+        return super().validate(text.replace(",", mark).replace(".", mark), position)
 
 
 def finish_typing(parent: QWidget) -> bool:

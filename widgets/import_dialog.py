@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.record import Channel
 from surgelab.widgets.controls import Choice, Text, column, plain_tip, row
 from surgelab.widgets.fields import NumberField
@@ -151,7 +151,11 @@ class ImportDialog(QDialog):
             name.setToolTip(plain_tip(" · ".join(filter(None, (channel.name, channel.circuit)))))
             table.setItem(k, _NAME, name)
             table.setItem(
-                k, _VALUES, QTableWidgetItem("    ".join(f"{v + 0:.5g}" for v in channel.values[:PREVIEW_VALUES]))
+                k,
+                _VALUES,
+                QTableWidgetItem(
+                    "    ".join(language().number(f"{v + 0:.5g}") for v in channel.values[:PREVIEW_VALUES])
+                ),
             )
             if channel.unit:
                 table.setItem(k, _UNIT, QTableWidgetItem(channel.unit))

@@ -10,7 +10,7 @@ import numpy as np
 from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.answers import describe_uncertainty, location_json
 from surgelab.algorithms.display.clusters import find_clusters
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import DetectorSettings, Settings
 from surgelab.algorithms.model.errors import InputError
@@ -34,9 +34,7 @@ ORDERS = ("time", "place", "status", "name")
 
 @click.command("folder")
 @click.argument("folder", type=click.Path(path_type=Path))
-@click.option(
-    "--line", type=FILE, help="The line file.  [default: a line.toml, the library, or the settings]"
-)
+@click.option("--line", type=FILE, help="The line file.  [default: a line.toml, the library, or the settings]")
 @click.option("--length", type=click.FloatRange(0, min_open=True), metavar="KM", help="A plain line's length.")
 @library_option
 @click.option("--station", "stations", multiple=True, metavar="A=NAME", help="A terminal's station in its records.")
@@ -126,4 +124,5 @@ def _strips(line: Line, locations: Sequence[Location], unit: DistanceUnit) -> It
         if along_km := [km for place in places if (km := chain.position_km(place)) is not None]:
             counts, _ = np.histogram(np.clip(along_km, 0, chain.length_km), STRIP_COLUMNS, (0, chain.length_km))
             strip = "".join("-" if count == 0 else str(count) if count < 10 else "#" for count in counts)
-            yield f"  {chain.nodes[0]} |{strip}| {chain.nodes[-1]}  {unit.text(chain.length_km, 'g')}"
+            length = language().number(unit.text(chain.length_km, "g"))
+            yield f"  {chain.nodes[0]} |{strip}| {chain.nodes[-1]}  {length}"

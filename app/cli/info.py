@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from surgelab.algorithms.display.header_facts import header_facts
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
@@ -98,7 +98,10 @@ def _readable(record: Record, about: dict[str, Any]) -> str:
     if record.channels:
         rows = [(tr("No."), tr("Channel"), tr("Unit"), tr("Min"), tr("Max"), "")]
         for number, channel in enumerate(about["channels"], 1):
-            low, high = (tr("missing") if channel[key] is None else f"{channel[key]:.6g}" for key in ("min", "max"))
+            low, high = (
+                tr("missing") if channel[key] is None else language().number(f"{channel[key]:.6g}")
+                for key in ("min", "max")
+            )
             ratio = channel["secondary"] and channel["ratio"]
             side = tr("secondary, ratio {ratio:g}", ratio=ratio) if ratio else ""
             rows.append((str(number), channel["name"], channel["unit"], low, high, side))

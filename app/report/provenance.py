@@ -6,7 +6,7 @@ from datetime import datetime
 
 from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.prediction import solved_line
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.locators.registry import METHODS
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.line import Line, Section
@@ -104,14 +104,16 @@ def _terminal(solution: Solution, setup: TerminalSetup, unit: DistanceUnit) -> d
         tr("Clock error, found"): tr("{us:.3f} µs", us=errors_us[setup.name]) if setup.name in errors_us else "",
         **_reading(solution.at(setup.name)),
         tr("Secondary delay"): tr("{us:g} µs", us=terminal.delay_us) if terminal else "",
-        tr("Neighbouring lines"): ", ".join(unit.text(km, "g") for km in terminal.neighbours_km) if terminal else "",
+        tr("Neighbouring lines"): _lengths(terminal.neighbours_km, unit) if terminal else "",
     }
 
 
 def _reading(signals: Signals) -> dict[str, str]:
     setup, trace, magnetic = signals.setup, signals.trace, signals.phases.quantity == "magnetic"
     unit = trace_unit(signals)
-    sensor, *conductors = (f"({x:g}, {y:g})" for x, y in (setup.sensor.position_m, *setup.sensor.conductors_m))
+    sensor, *conductors = (
+        tr("({x:g}, {y:g})", x=x, y=y) for x, y in (setup.sensor.position_m, *setup.sensor.conductors_m)
+    )
     phases, level = ", ".join(conductors), unit.text(trace.threshold)
     threshold = (
         tr("{level}, automatic", level=level) if setup.threshold is None else tr("{level}, by hand", level=level)
@@ -137,8 +139,8 @@ def _line(line: Line, solved: Line, unit: DistanceUnit) -> Iterator[Block]:
     rows = tuple(
         (
             section.name,
-            section.kind,
-            unit.text(section.length_km, ".6g"),
+            tr("cable") if section.kind == "cable" else tr("overhead"),
+            _lengths([section.length_km], unit),
             _speed(describe_speed(used.speed_km_s()), section.v1_km_s, used.v1_km_s),
             _speed(Message("{speed:,.0f}", speed=Distance(used.speed_km_s("ground"), "/s")), section.v0_km_s),
             str(len(section.towers) or "–"),
@@ -151,6 +153,10 @@ def _line(line: Line, solved: Line, unit: DistanceUnit) -> Iterator[Block]:
     if constants:
         sets = (tr("Set {number}: {text}", number=number, text=text) for text, number in constants.items())
         yield Paragraph("\n".join(sets), muted=True)
+
+
+def _lengths(lengths_km: Iterable[float], unit: DistanceUnit) -> str:
+    return ", ".join(language().number(unit.text(km, "g")) for km in lengths_km)
 
 
 def _speed(text: str, given_km_s: float | None, used_km_s: float | None = None) -> str:

@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, QObject, Signal
 
 from surgelab.algorithms.display.answers import describe_uncertainty
 from surgelab.algorithms.display.clusters import find_clusters
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import CancelledError, InputError, Progress
 from surgelab.algorithms.model.line import Line, plain_line
@@ -202,7 +202,9 @@ class FolderDialog(QObject):
         view.fit_columns()
         view.save.setEnabled(bool(self.events))
         view.tally.setText(render(sentences(outcome, summary.tally(self.events) if self.events else "")))
-        view.shown_line.set_items((line.name or self._unit.text(line.length_km, "g"), line) for line in lines)
+        view.shown_line.set_items(
+            (line.name or language().number(self._unit.text(line.length_km, "g")), line) for line in lines
+        )
         self._show_line(max(lines, key=lambda line: len(lines[line]), default=None))
         if self.events and view.line_source.value == "folder" and not any(event.line for event in self.events):
             self._offer_lines("open" if self._host.analysis and self._host.analysis.line else "length")

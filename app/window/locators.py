@@ -63,7 +63,7 @@ class LocatorTabs(LazyTabs):
             self.add(name, title, shown)
         host.on_opened(self._forget_study)
         tip = tr("Computes the field at a sensor under the line from the phase currents, and locates from it")
-        host.add_action("analysis", tr("Locate from the magnetic &field"), self.use_field, tip=tip)
+        host.add_action("analysis", tr("Locate from the &magnetic field"), self.use_field, tip=tip)
         tip = tr("Trains on faults simulated for this line and sampling rate, and locates with the network")
         host.add_action("analysis", tr("&Train the neural network"), self.train, tip=tip)
 

@@ -5,7 +5,7 @@ import re
 from functools import partial
 from typing import Any
 
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.widgets.fields import Field, NumberField
 from surgelab.widgets.line_editor.draft import Draft
 from surgelab.widgets.line_editor.sheet import Sheet
@@ -25,7 +25,7 @@ class LengthsField(Field):
         return lengths
 
     def written(self, value: tuple[float, ...]) -> str:
-        return "; ".join(f"{length:.7g}" for length in value)
+        return language().number("; ".join(f"{length:.7g}" for length in value))
 
 
 class NodeSheet(Sheet):

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton
 
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.line import Section
 from surgelab.widgets.controls import Choice, link, plain_tip
 from surgelab.widgets.fields import Field, NumberField, finish_typing
@@ -71,7 +71,8 @@ class SectionSheet(Sheet):
         for key, typical in (("v1_km_s", section.speed_km_s()), ("v0_km_s", section.speed_km_s("ground"))):
             fields[key].set_unit(draft.speed_unit)
             fields[key].set_value(draft.shown_speed(section, getattr(section, key)))
-            fields[key].setPlaceholderText(f"≈ {shown:.6g}" if (shown := draft.shown_speed(section, typical)) else "")
+            shown = draft.shown_speed(section, typical)
+            fields[key].setPlaceholderText(language().number(f"≈ {shown:.6g}") if shown else "")
             fields[key].setEnabled(draft.speed_form != "time" or section.length_km > 0)
 
     def reshape(self, change: Callable[[int], object], index: int) -> None:

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSignalBlocker, Qt
 from PySide6.QtWidgets import QGridLayout
 
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.analysis import Point
 from surgelab.algorithms.model.messages import sentences
 from surgelab.algorithms.signals.circuits import find_sets
@@ -42,7 +42,8 @@ class FieldPage(Page):
         self.plot.addItem(self.image)
         self.scale = pg.ColorBarItem(DECADES, width=14, colorMap=pg.colormap.get("cividis"), interactive=False)
         self.scale.setImageItem(self.image, insert_in=self.plot.plotItem)
-        self.scale.axis.setTicks([[(power, f"{10.0**power:g}") for power in np.arange(DECADES[0], DECADES[1] + 1)]])
+        powers = np.arange(DECADES[0], DECADES[1] + 1)
+        self.scale.axis.setTicks([[(power, language().number(f"{10.0**power:g}")) for power in powers]])
 
         names = (tr("Sensor"), "A", "B", "C")
         self.handles = [self._handle(index, name) for index, name in enumerate(names)]

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from surgelab.algorithms.detectors import DC_LEARNING_HZ, DETECTORS, PREDICTORS
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.signals.values import Signals
@@ -117,7 +117,7 @@ class PredictionPage(Page):
         if not self.threshold.moving:
             self.threshold.setValue(np.log10(trace.threshold))
         self.value.set_value(signals.setup.threshold)
-        self.value.setPlaceholderText(f"{trace.threshold:.3g}")
+        self.value.setPlaceholderText(language().number(f"{trace.threshold:.3g}"))
 
     @staticmethod
     def _curve(plot: ThemedPlot, start_s: float, step_s: float, values: Floats, colour: str) -> None:

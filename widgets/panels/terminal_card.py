@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFrame, QMenu, QToolButton, QWidget
 
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.analysis import Quantity, TerminalSetup
 from surgelab.algorithms.model.header_line import station_at
 from surgelab.algorithms.model.record import Record, format_stamp
@@ -92,6 +92,7 @@ class TerminalCard(QFrame):
         record = setup.record
         self.file.say(record.name or tr("Unnamed record"), "plain" if setup.enabled else "muted")
         rate = f"{record.rate_hz / 1e6:.4g} MHz" if record.rate_hz >= 1e6 else f"{record.rate_hz / 1e3:.4g} kHz"
+        rate = language().number(rate)
         named = (station := station_at(setup)) not in ("", self.node)
         self.station.say(station if named else rate, "plain" if named and setup.enabled else "muted")
         start = format_stamp(record.clock.start_ns) if record.clock.start_ns and not record.clock.simulated else ""

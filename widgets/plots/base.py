@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication
 from PySide6.QtWidgets import QBoxLayout, QLayout, QMenu, QWidget
 
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.widgets.controls import column, row
 from surgelab.widgets.plots.pictures import image_of, save_requests
 from surgelab.widgets.theme import colours
@@ -64,11 +64,17 @@ class _LaidOutLegend(pg.LegendItem):
         """The plot's layout places it; pyqtgraph's own would jump to the top left whenever it is filled again."""
 
 
+class _NumberAxis(pg.AxisItem):
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [language().number(text) for text in super().tickStrings(values, scale, spacing)]
+
+
 class ThemedPlot(_Themed, pg.PlotWidget):
     """One plot with axes. Legends and `pg.TextItem(html=…)` render HTML: give them `html.escape`d text."""
 
-    def __init__(self, parent: QWidget | None = None, *, name: str = "", **plot_options: object) -> None:
-        super().__init__(parent, enableMenu=False, **plot_options)
+    def __init__(self, parent: QWidget | None = None, *, name: str = "", bottom: pg.AxisItem | None = None) -> None:
+        axes = {"left": _NumberAxis("left"), "bottom": bottom or _NumberAxis("bottom")}
+        super().__init__(parent, enableMenu=False, axisItems=axes)
         self.setAccessibleName(name)
         self.plotItem.setContentsMargins(4, 8, 10, 2)
         for side in ("left", "bottom"):

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QInputDialog, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QInputDialog, QWidget
 
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Note
 from surgelab.algorithms.model.location import Wavefront
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Choice, dialog_buttons
+from surgelab.widgets.fields import NumberSpinBox
 from surgelab.widgets.plots import editing
 from surgelab.widgets.plots.flags import cursor_name
 from surgelab.widgets.plots.plot_model import PlotModel
@@ -25,7 +26,7 @@ class CursorDialog(QDialog):
         self.terminal = Choice(tr("Terminal"), [(s.name, s.name) for s in solution.signals])
         self.role = Choice(tr("Role"), tip=tr("What the front is taken to be. A marker only measures."))
         self.role.setMinimumContentsLength(18)
-        self.on_plot, self.in_record = (QDoubleSpinBox(decimals=3, suffix=" µs") for _ in range(2))
+        self.on_plot, self.in_record = (NumberSpinBox(decimals=3, suffix=" µs") for _ in range(2))
         form = QFormLayout(self)
         form.addRow(tr("&Terminal"), self.terminal)
         form.addRow(tr("&Role"), self.role)
@@ -83,7 +84,7 @@ def ask_note(parent: QWidget, model: PlotModel, index: int, note: Note) -> None:
     dialog.open()
 
 
-def _show(field: QDoubleSpinBox, value: float) -> None:
+def _show(field: NumberSpinBox, value: float) -> None:
     # Setting a field to its own value would reformat what is being typed in it.
     if field.value() != value:
         with QSignalBlocker(field):

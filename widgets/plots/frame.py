@@ -8,7 +8,7 @@ from PySide6.QtGui import QFontMetricsF
 from surgelab.algorithms.display.episodes import episode_span
 from surgelab.algorithms.display.labels import spread
 from surgelab.algorithms.display.scale import Scale
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.episode import KIND_NAMES
 from surgelab.widgets.plots.curves import Outline
 from surgelab.widgets.plots.plot_model import PlotModel
@@ -216,7 +216,7 @@ def _strip(model: PlotModel, row: Row, area: QRectF, time: Scale, metrics: QFont
     parts = [(palette.muted, f"{row.title} [{unit}]" if unit else row.title)]
     parts += [(curve.colour, curve.name) for curve in reversed(row.curves) if curve.name]
     if magnified > 1.01:
-        parts.append((palette.warning, f"×{magnified:.3g}"))
+        parts.append((palette.warning, language().number(f"×{magnified:.3g}")))
     if clipped:
         parts.append((palette.warning, tr("● clipped")))
     captions: list[Caption] = []

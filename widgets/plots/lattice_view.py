@@ -7,15 +7,16 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDoubleSpinBox, QLabel, QSlider, QWidget
+from PySide6.QtWidgets import QLabel, QSlider, QWidget
 
 from surgelab.algorithms.display.prediction import NO_TRIAL, Trial, main_section, predict, with_predicted_cursors
-from surgelab.algorithms.display.text import tr
+from surgelab.algorithms.display.text import language, tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.line import LIGHT_KM_S, TYPICAL_SPEED_KM_S, Place
 from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Choice, ShortText, link, plain_tip, row
+from surgelab.widgets.fields import NumberSpinBox
 from surgelab.widgets.plots.base import between_bars
 from surgelab.widgets.plots.lattice_canvas import LatticeCanvas
 from surgelab.widgets.plots.lattice_scene import LatticeScene
@@ -39,9 +40,9 @@ class LatticeView(QWidget):
         self.canvas = LatticeCanvas()
         self.section = Choice(tr("Section"), tip=tr("The section that the trial fault is on"))
         self.section.setMaximumWidth(120)
-        self.distance = QDoubleSpinBox(decimals=2, singleStep=0.1)
+        self.distance = NumberSpinBox(decimals=2, singleStep=0.1)
         self.distance.setAccessibleName(tr("Trial distance"))
-        self.speed = QDoubleSpinBox(decimals=4, singleStep=0.0005, suffix=" c")
+        self.speed = NumberSpinBox(decimals=4, singleStep=0.0005, suffix=" c")
         self.speed.setRange(0.1, 1.02)
         for box in (self.distance, self.speed):
             box.setKeyboardTracking(False)
@@ -183,7 +184,7 @@ class LatticeView(QWidget):
             self.distance.setValue(place.distance_km / self.unit.km)
             self.distance.setToolTip(plain_tip(tr("The trial fault's distance from {node}", node=section.from_node)))
             self.speed.setValue(fraction)
-            self.speed.setToolTip(plain_tip(f"{main.speed_km_s():,.0f} km/s"))
+            self.speed.setToolTip(plain_tip(language().number(f"{main.speed_km_s():,.0f} km/s")))
             # Wide enough for the power-frequency speed of an overhead line, and for any cable.
             typical, spread = (speed / LIGHT_KM_S for speed in TYPICAL_SPEED_KM_S[main.kind])
             low, high = min(typical - spread - 0.04, fraction), max(min(typical + spread + 0.04, 1.0), fraction)

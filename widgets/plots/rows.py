@@ -15,7 +15,7 @@ from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
 from surgelab.algorithms.display.relay.sequence import TerminalSequence, leading_changes
 from surgelab.algorithms.display.relay.status import status_changes
 from surgelab.algorithms.display.scale import Unit
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.analysis import DetectorSettings
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.model.record import Channel
@@ -280,7 +280,8 @@ class RowMaker:
         if isinstance(trace, str):
             return Row(signals.name, key, trace, (), Unit())
         top_khz = signals.rate_hz / 2**level / 1e3
-        return self._trace_row(signals, key, f"{top_khz / 2:.4g} – {top_khz:.4g} kHz", trace, colours().detector)
+        band = language().number(f"{top_khz / 2:.4g} – {top_khz:.4g} kHz")
+        return self._trace_row(signals, key, band, trace, colours().detector)
 
     def _channel_row(self, signals: Signals, key: str, channel: Channel) -> Row:
         record = signals.setup.record

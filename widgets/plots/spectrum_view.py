@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from surgelab.algorithms.display.scale import TimeSpan, duration_text
 from surgelab.algorithms.display.spectrum import Spectrum, event_and_noise, filter_gains
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.signals.values import Signals
@@ -28,12 +28,16 @@ Spectra = list[tuple[Signals, Spectrum | None, Spectrum | None]]
 """Each terminal, with the spectrum of its event and that of its noise."""
 
 
+def _hertz(hz: float) -> str:
+    return language().number(pg.siFormat(hz, suffix="Hz"))
+
+
 class FrequencyAxis(pg.AxisItem):
     def logTickStrings(self, values: list[float], scale: float, spacing: float | None) -> list[str]:
         """Every tick where there is room, else those at 1, 2 and 5."""
         frequencies_hz = [float(f"{10**value:.4g}") for value in values]
         wide = abs(self.range[1] - self.range[0]) > 1
-        return ["" if wide and f"{hz:e}"[0] not in "125" else pg.siFormat(hz, suffix="Hz") for hz in frequencies_hz]
+        return ["" if wide and f"{hz:e}"[0] not in "125" else _hertz(hz) for hz in frequencies_hz]
 
 
 class SpectrumView(QWidget):
@@ -44,7 +48,7 @@ class SpectrumView(QWidget):
         """Frequencies and decibels, by the name in the legend."""
         self._solution: Solution | None = None
         self._shown_span, self._run = shown_span, run
-        self.plot = ThemedPlot(name=tr("Spectrum"), axisItems={"bottom": FrequencyAxis("bottom")})
+        self.plot = ThemedPlot(name=tr("Spectrum"), bottom=FrequencyAxis("bottom"))
         self.plot.setLogMode(x=True)
         self.plot.showGrid(x=True, y=True, alpha=0.15)
         self.legend = self.plot.legend_below(4)
@@ -149,4 +153,4 @@ class SpectrumView(QWidget):
             for name, (hz, levels_db) in self.curves.items()
             if hz[0] <= at_hz <= hz[-1]
         )
-        self.pointed.setText(GAP.join([pg.siFormat(at_hz, suffix="Hz"), *levels]) if self.curves else "")
+        self.pointed.setText(GAP.join([_hertz(at_hz), *levels]) if self.curves else "")
