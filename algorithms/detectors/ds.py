@@ -32,8 +32,6 @@ def half_taps(window_us: float, rate_hz: float) -> int:
 
 def smoothed_difference(signal: Floats, half: int) -> Floats:
     """Element k is the mean of the `half` samples after k less that of the `half` up to k."""
-    if signal.dtype == np.float32 and len(signal) > 2 * half:
-        return _in_single_precision(signal, half)
     sums = signal - signal[0]
     np.cumsum(sums, out=sums)
     out = np.zeros(len(signal))
@@ -44,21 +42,6 @@ def smoothed_difference(signal: Floats, half: int) -> Floats:
     inner /= half
     if inner.size:
         out[:half], out[-half:] = inner[0], inner[-1]
-    return out
-
-
-def _in_single_precision(signal: Floats, half: int) -> Floats:
-    """A running sum would lose the low digits, so each window is built up from sums of 1, 2, 4, … differences."""
-    out, sums, summed = np.zeros_like(signal), signal[half:] - signal[:-half], 0
-    inner = out[half:-half]
-    for size in (1 << bit for bit in range(half.bit_length())):
-        if size > 1:
-            sums = sums[size // 2 :] + sums[: -(size // 2)]
-        if half & size:
-            inner += sums[1 + summed :][: len(inner)]
-            summed += size
-    inner /= half
-    out[:half], out[-half:] = inner[0], inner[-1]
     return out
 
 

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import reduce
-from operator import iadd
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import DTypeLike
 
 from surgelab.algorithms.detectors import AUTO_WINDOW_US
 from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
 from surgelab.algorithms.model.arrays import Flags, Floats, Integers
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.model.samples import Samples, is_long, stretch
+from surgelab.algorithms.picking.coarse_search import coarse_search
 from surgelab.algorithms.signals import noise
 from surgelab.algorithms.signals.modes import aerial_plane
 from surgelab.algorithms.signals.values import Phases
@@ -55,10 +56,8 @@ TRIGGER = TriggerParameters()
 MIN_WAVE_RATE_HZ = TRIGGER.min_rate_hz
 PIECE_SAMPLES = 15_000
 """A piece this long stays in the processor's cache, so the time taken grows only as the record's length."""
-LONG_PIECE_SAMPLES = 130_000
-"""Long records are scanned side by side, and on shorter pieces the threads would mostly wait for each other."""
-SINGLE_PRECISION_RANGE = (1e-15, 1e10)
-"""Of the noise floor: within it, the squares of both noise and fronts are numbers in single precision."""
+SINGLE_PRECISION_RANGE = (1e-30, 1e25)
+"""Of the noise floor. Within it single precision holds the signal, and rounds a hundred times more finely."""
 MAX_SPIKES = 50
 """Each is looked at by itself, so a record that is all spikes must not take long."""
 
@@ -97,7 +96,10 @@ class Trigger:
 
 @dataclass(frozen=True)
 class _Decimated:
+    """The samples `span` of the channels. Indexes count from its start."""
+
     channels: list[Samples]
+    span: range
     step_s: float
     floor: float
     missing: Flags | None
@@ -107,22 +109,21 @@ class _Decimated:
     def has_modes(self) -> bool:
         return self.bipole or len(self.channels) == 3
 
-    @property
-    def dtype(self) -> type[np.floating]:
-        """Single precision is twice as fast, and rounds a hundred times more finely than `floor`."""
-        least, most = SINGLE_PRECISION_RANGE
-        return np.float32 if is_long(len(self)) and least < self.floor < most else np.float64
-
     def __len__(self) -> int:
-        return len(self.channels[0])
+        return len(self.span)
 
     def part(self, span: slice) -> "_Decimated":
-        missing = None if self.missing is None else self.missing[span]
-        return replace(self, channels=[values[span] for values in self.channels], missing=missing)
+        return replace(self, span=self.span[span], missing=None if self.missing is None else self.missing[span])
+
+    def samples(self, start: int, end: int, dtype: DTypeLike = np.float64) -> list[Floats]:
+        span = self.span[start:end]
+        return [stretch(values, span.start, span.stop, dtype) for values in self.channels]
+
+    def modes(self, start: int, end: int, dtype: DTypeLike = np.float64) -> list[Floats]:
+        return aerial_plane(self.samples(start, end, dtype), bipole=self.bipole)
 
     def steps(self, start: int, end: int, half: int) -> list[Floats]:
-        plane = aerial_plane([stretch(values, start, end, self.dtype) for values in self.channels], bipole=self.bipole)
-        return [smoothed_difference(mode, half) for mode in plane]
+        return [smoothed_difference(mode, half) for mode in self.modes(start, end)]
 
 
 def find_trigger(phases: Phases) -> Trigger:
@@ -136,6 +137,7 @@ def find_trigger(phases: Phases) -> Trigger:
     factor = max(1, int(phases.rate_hz / TRIGGER.scan_rate_hz))
     record = _Decimated(
         [noise.block_means(values, factor) if factor > 1 else values for values in phases.values],
+        range(len(phases.values[0]) // factor),
         factor / phases.rate_hz,
         noise.noise_floor(phases.values),
         None if phases.missing is None else noise.block_means(phases.missing.astype(np.float64), factor) > 0,
@@ -155,14 +157,34 @@ def find_trigger(phases: Phases) -> Trigger:
 
 
 def _scan(record: _Decimated, half: int, *, kink: bool = False) -> Trigger:
-    width_s = 2 * half * record.step_s
-    block = noise.block_samples(width_s, record.step_s)
+    least, most = SINGLE_PRECISION_RANGE
+    if is_long(len(record)) and record.missing is None and not kink and least < record.floor < most:
+        return _scan_long(record, half)
+    magnitude, powers = _magnitude(record, half, kink=kink)
+    return replace(_trigger(record, {0: magnitude}, _sigma(record, [powers]), half), kink=kink)
+
+
+def _scan_long(record: _Decimated, half: int) -> Trigger:
+    """Scans only where the coarse search leaves room for a burst, and takes the noise from parts of the rest."""
+    block = noise.block_samples(2 * half * record.step_s, record.step_s)
+    coarse = coarse_search(partial(record.modes, dtype=np.float32), len(record), record.step_s, half)
+    sigma = _sigma(record, [_magnitude(record.part(part), half)[1] for part in noise.noise_parts(len(record), block)])
+    largest, spans = float(coarse.peaks.max()), None
+    # The largest may turn out to be a spike, and far smaller fronts then count.
+    while spans != (spans := coarse.spans_above(_event_level(sigma, largest), block)):
+        trigger = _trigger(record, {span.start: _magnitude(record.part(span), half)[0] for span in spans}, sigma, half)
+        largest = min(largest, trigger.snr * sigma)
+    return trigger
+
+
+def _magnitude(record: _Decimated, half: int, *, kink: bool = False) -> tuple[Floats, Floats]:
+    """√(α′² + β′²) at each sample, and a row of its blocks' powers for each mode."""
+    block = noise.block_samples(2 * half * record.step_s, record.step_s)
     hidden = None if record.missing is None else noise.widened(record.missing, 2 * half + 1)
     # The trend is carried across a gap from well beyond it, so a record with gaps is taken whole.
-    piece = LONG_PIECE_SAMPLES if is_long(len(record)) else PIECE_SAMPLES
-    piece = block * (piece // block + 1) if hidden is None else len(record)
+    piece = block * (PIECE_SAMPLES // block + 1) if hidden is None else len(record)
     starts = range(0, max(1, len(record) - piece + 1), piece)
-    magnitude, powers = np.empty(len(record), record.dtype), []
+    magnitude, powers = np.empty(len(record)), []
     for start, end in zip(starts, [*starts[1:], len(record)], strict=True):
         before = min(start, 2 * block)
         traces = record.steps(start - before, end + 2 * block, half)
@@ -170,13 +192,32 @@ def _scan(record: _Decimated, half: int, *, kink: bool = False) -> Trigger:
             traces = [smoothed_difference(trace, half) for trace in traces]
         traces = [noise.detrend(trace, block, hidden)[before : before + end - start] for trace in traces]
         powers.append([noise.block_powers(trace, block) for trace in traces])
-        np.sqrt(reduce(iadd, (np.square(trace, out=trace) for trace in traces)), out=magnitude[start:end])
-    sigma = max(*map(noise.noise_of, np.hstack(powers)), record.floor, 1e-300)
+        magnitude[start:end] = np.sqrt(sum(trace * trace for trace in traces))
     magnitude[: 2 * half] = magnitude[-2 * half :] = 0
-    _remove_spikes(magnitude, TRIGGER.onset_snr * sigma, record, half)
+    return magnitude, np.hstack(powers)
+
+
+def _sigma(record: _Decimated, powers: list[Floats]) -> float:
+    return max(*map(noise.noise_of, np.hstack(powers)), record.floor, 1e-300)
+
+
+def _event_level(sigma: float, largest: float) -> float:
+    return max(TRIGGER.event_snr * sigma, TRIGGER.event_fraction * largest)
+
+
+def _trigger(record: _Decimated, magnitudes: dict[int, Floats], sigma: float, half: int) -> Trigger:
+    """From the magnitude in parts of the record, each under its first sample. The rest holds no front."""
+    for start, magnitude in magnitudes.items():
+        _remove_spikes(magnitude, TRIGGER.onset_snr * sigma, record.part(slice(start, start + len(magnitude))), half)
+    largest = max(float(magnitude.max()) for magnitude in magnitudes.values())
     edges = np.arange(0, len(record), TRIGGER.envelope_step_s / record.step_s).astype(np.int64)
-    bursts, envelope = _bursts(magnitude, sigma, record, half), np.maximum.reduceat(magnitude, edges)
-    return Trigger(bursts, width_s * 1e6, float(magnitude.max()) / sigma, kink, envelope)
+    bursts, envelope = [], np.zeros(len(edges))
+    for start, magnitude in magnitudes.items():
+        found = _bursts(magnitude, sigma, _event_level(sigma, largest), record, half)
+        bursts += [replace(burst, onset_s=burst.onset_s + start * record.step_s) for burst in found]
+        within = slice(*np.searchsorted(edges, [start, start + len(magnitude)]))
+        envelope[within] = np.maximum.reduceat(magnitude, edges[within] - start)
+    return Trigger(tuple(bursts), 2 * half * record.step_s * 1e6, largest / sigma, envelope=envelope)
 
 
 def _remove_spikes(magnitude: Floats, floor: float, record: _Decimated, half: int) -> None:
@@ -187,11 +228,13 @@ def _remove_spikes(magnitude: Floats, floor: float, record: _Decimated, half: in
     for start, end in np.column_stack([starts, ends])[ends - starts <= 2 * half][:MAX_SPIKES]:
         if start < 4 * half or end + 4 * half > len(record) or not record.has_modes:
             continue
-        samples = np.array([values[start - 4 * half : end + 4 * half] for values in record.channels])
+        samples = np.array(record.samples(start - 4 * half, end + 4 * half))
         medians = np.median([samples[:, :-2], samples[:, 1:-1], samples[:, 2:]], axis=0)
         worst = np.argmax(np.abs(samples[:, 1:-1] - medians).max(axis=1))
         samples[worst, 1:-1] = medians[worst]
-        steps = np.array(replace(record, channels=list(samples)).steps(0, samples.shape[1], half))
+        steps = np.array(
+            [smoothed_difference(mode, half) for mode in aerial_plane(list(samples), bipole=record.bipole)]
+        )
         left = np.linalg.norm(steps - np.median(steps, axis=1, keepdims=True), axis=0).max()
         if left < max(floor, TRIGGER.spike_fraction * magnitude[start : end + 1].max()):
             magnitude[start - half : end + half + 1] = 0
@@ -212,9 +255,9 @@ def _runs(above: Integers, magnitude: Floats, step_s: float) -> Iterator[tuple[I
         yield run[start:], ringing
 
 
-def _bursts(magnitude: Floats, sigma: float, record: _Decimated, half: int) -> tuple[Burst, ...]:
+def _bursts(magnitude: Floats, sigma: float, level: float, record: _Decimated, half: int) -> tuple[Burst, ...]:
     step_s, factor = record.step_s, 1.0 if record.has_modes else TRIGGER.mixed_mode_factor
-    above = np.flatnonzero(magnitude > max(TRIGGER.event_snr * sigma, TRIGGER.event_fraction * float(magnitude.max())))
+    above = np.flatnonzero(magnitude > level)
     if not above.size:
         return ()
     bursts = []

@@ -6,7 +6,7 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Flags, Floats
 from surgelab.algorithms.model.origins import derived, fitted
-from surgelab.algorithms.model.samples import LazySamples, Samples, bounds_of, pieces
+from surgelab.algorithms.model.samples import LazySamples, Samples, StoredSamples, bounds_of, pieces
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,9 @@ class NoiseParameters:
     quiet_quantile: float = fitted(0.1, "corpus, public/field")
     quiet_ratio: float = fitted(4.0, "corpus, public/field")
     """A block is quiet if its power is within this ratio of that quantile of all the blocks'."""
+    parts: int = derived(16, "with `part_samples`, the r.m.s. of filtered white noise is then known to about 1 %")
+    part_samples: int = derived(8192, "likewise")
+    part_blocks: int = derived(12, "the trend is less sure in a part's first and last block")
 
 
 NOISE = NoiseParameters()
@@ -35,6 +38,9 @@ def block_samples(width_s: float, step_s: float) -> int:
 def block_means(values: Samples, size: int) -> Floats:
     if size == 1:
         return np.asarray(values)
+    if isinstance(values, StoredSamples):
+        blocks = values.stored[: len(values) // size * size].reshape(-1, size)
+        return np.asarray(np.einsum("ij->i", blocks, dtype=np.float64) / size * values.gain + values.offset)
     if isinstance(values, LazySamples):
         return np.concatenate([block_means(values[piece], size) for piece in pieces(len(values), size)])
     return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
@@ -56,7 +62,7 @@ def detrend(values: Floats, block: int, hidden: Flags | None = None) -> Floats:
     medians = (picks[:, (picks.shape[1] - 1) // 2] + picks[:, picks.shape[1] // 2]) / 2
     last = 2 * medians[-1] - medians[-2]
     knots = np.concatenate([[2 * medians[0] - medians[1]], medians, [last, 2 * last - medians[-1]]])
-    baseline = np.diff(knots)[:, None] * (np.arange(block, dtype=values.dtype) / block)
+    baseline = np.diff(knots)[:, None] * (np.arange(block) / block)
     baseline += knots[:-1, None]
     levels = baseline.ravel()[block - block // 2 :][: len(values)]
     return np.subtract(values, levels, out=levels)
@@ -85,6 +91,14 @@ def noise_of(powers: Floats) -> float:
     powers = powers[powers > 0]
     limit = NOISE.quiet_ratio * np.quantile(powers, NOISE.quiet_quantile) if powers.size else 0.0
     return float(np.sqrt(np.mean(powers[powers <= limit]))) if limit else 0.0
+
+
+def noise_parts(samples: int, block: int) -> list[slice]:
+    """Spread evenly over a long record, to stand for its noise; or all of it, where they would overlap."""
+    size = max(NOISE.part_samples, NOISE.part_blocks * block)
+    if size * NOISE.parts > samples:
+        return [slice(0, samples)]
+    return [slice(at, at + size) for at in np.linspace(0, samples - size, NOISE.parts).astype(np.int64).tolist()]
 
 
 def converter_step(values: Samples) -> float:

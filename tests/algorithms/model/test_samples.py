@@ -41,7 +41,7 @@ def test_indexes_bounds_and_means_are_the_arrays(lazy, array):
     assert lazy[indexes[:0]].shape == (0, 3)
     assert (lazy[0], lazy[-1], bounds_of(lazy)) == (array[0], array[-1], (array.min(), array.max()))
     assert np.array_equal(np.asarray(lazy), array)
-    assert np.array_equal(block_means(lazy, 312), block_means(array, 312))
+    assert np.allclose(block_means(lazy, 312), block_means(array, 312))
     for outside in (COUNT, np.array([0, -COUNT - 1])):
         with pytest.raises(IndexError):
             lazy[outside]
