@@ -25,7 +25,10 @@ RESULT_COLUMNS = (
     *("status", "found_section", "found_km", "uncertainty_km", "found_type", "error_km", "error_percent", "wrong"),
     *("published_km", "note"),
 )
-_HEADING = ("series", *READERS, *RESULT_COLUMNS)
+_LAST_VALUES = ("event", "stroke_ka")
+"""These stand after the results, so that programs which count the first release's columns still find them."""
+_FIRST_VALUES = tuple(name for name in READERS if name not in _LAST_VALUES)
+_HEADING = ("series", *_FIRST_VALUES, *RESULT_COLUMNS, *_LAST_VALUES)
 
 
 def shipped_sweeps() -> dict[str, Path]:
@@ -88,7 +91,7 @@ def _row(sweep: Sweep, outcome: Outcome) -> list[object]:
     case, found, error_km = outcome.case, outcome.location, outcome.error_km
     series = sweep.series[case.series]
     scenario = replace(case.scenario, terminals=case.scenario.monitored)
-    values = (scenario.value(name) for name in READERS)
+    values = {name: v if type(v := scenario.value(name)) in (int, float) else value_text(v) for name in READERS}
     results = (
         outcome.status,
         *((found.section, found.distance_km, found.uncertainty_km, found.fault_type) if found else [None] * 4),
@@ -100,8 +103,9 @@ def _row(sweep: Sweep, outcome: Outcome) -> list[object]:
     )
     return [
         series.name,
-        *(value if type(value) in (int, float) else value_text(value) for value in values),
+        *(values[name] for name in _FIRST_VALUES),
         *(round(value, 4) if isinstance(value, float) else "" if value is None else value for value in results),
+        *(values[name] for name in _LAST_VALUES),
     ]
 
 

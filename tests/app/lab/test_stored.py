@@ -36,7 +36,7 @@ def test_a_stored_sweep_runs_the_same_cases(tmp_path):
     sweep = read_sweep(STORED / "sweep.toml")
     write_outcomes(sweep, list(run_sweep(sweep, workers=1)), tmp_path / "again.csv")
     (names, *old), (new_names, *new) = read_rows(STORED / "sweep.csv"), read_rows(tmp_path / "again.csv")
-    assert set(names) <= set(new_names)
+    assert new_names[: len(names)] == names
     for then, now in zip(old, new, strict=True):
         case = dict(zip(names[: names.index("found_km")], then, strict=False))
         assert case.items() <= dict(zip(new_names, now, strict=True)).items()
