@@ -115,11 +115,11 @@ def _by_line(search: Search, records: Iterable[RecordInfo]) -> tuple[dict[Line, 
                 lineless.append(info)
         except InputError as error:
             failed.append(Event(info.path.as_posix(), error=error.message))
-    for info, line in _found_lines(search.library, lineless):
-        if isinstance(line, Line):
-            by_line[line].append(info)
+    for info, found in _found_lines(search.library, lineless):
+        if isinstance(found, Line):
+            by_line[found].append(info)
         else:
-            failed.append(Event(info.path.as_posix(), error=joined(": ", [info.path.name, line])))
+            failed.append(Event(info.path.as_posix(), error=joined(": ", [info.path.name, found])))
     return by_line, failed
 
 

@@ -18,6 +18,9 @@ from surgelab.algorithms.model.record import NS_PER_S, Channel, Clock, Record, p
 from surgelab.formats.loading import Loader
 from surgelab.formats.tabular.timebase import checked_rate
 
+MIN_BLANK_FRAMES = 86
+"""A disk sector of 512 bytes."""
+_FRAME_BYTES = 6
 # Station, line, date and time; microseconds and kHz; three flags and three trigger values.
 _FIRST_LINE = re.compile(rb" *((?:\d{1,9} +){8})(\d{1,6}(?:\.\d*)?) +(\d+\.?\d*)(?: +-?[\d.]+){6} *\r?\n")
 
@@ -63,6 +66,9 @@ def read_all(path: Path, loader: Loader) -> Record:
     rate_hz = checked_rate(float(first[3]) * 1e3)
     # On a DC line the channels are not phases, so they are numbered and not lettered.
     columns = layout.decode(frames).reshape(-1, 3).T
+    # A copy that did not finish leaves zeros, which would make a front. A converter's noise never holds so still.
+    if (blank := (len(frames) - len(frames.rstrip(b"\0"))) // _FRAME_BYTES) >= MIN_BLANK_FRAMES:
+        columns[:, -blank:] = np.nan
     channels = tuple(Channel(f"I{k}", "", values.copy(), circuit=str(line)) for k, values in enumerate(columns, 1))
     record = Record(channels, rate_hz, station=str(station))
     try:

@@ -18,6 +18,8 @@ from surgelab.formats.loading import Loader
 from surgelab.formats.tabular.columns import ColumnTable
 from surgelab.formats.tabular.variables import MAX_DEPTH, OBJECT, Variable, table_of
 
+MAX_PADDING_BYTES = 512
+"""A transfer may fill the file's last block with zeros."""
 _V4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _V5_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _V5_TEXT = {1: "latin-1", 2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16", 18: "utf-32"}
@@ -25,6 +27,7 @@ _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT, _CHAR, _SPARSE, _LAST_NUMERIC = 1, 2, 4, 5, 15
 _COMPLEX = 0x800
 _SHORT = Message("a variable claims more than the file holds: it is damaged or cut short")
+_BLANK = Message("zeros stand where a variable should start: its copy or download may not have finished")
 
 
 def is_mat(head: bytes) -> bool:
@@ -59,6 +62,8 @@ def _v4_variables(data: bytes, order: str) -> Iterator[tuple[str, Variable]]:
     at = 0
     while at + 20 <= len(data):
         code, rows, columns, imaginary, length = struct.unpack_from(order + "5I", data, at)
+        if not length and len(data) - at > MAX_PADDING_BYTES:
+            raise InputError(_BLANK)
         kind = np.dtype(order + _V4_TYPES[code // 10 % 10])
         start = at + 20 + length
         name = data[at + 20 : start].rstrip(b"\0").decode("latin-1")
@@ -79,7 +84,10 @@ class _Version5:
 
     def variables(self, data: memoryview) -> dict[str, Variable]:
         found = {}
+        blank_bytes = 0
         for kind, body in self._elements(data):
+            if (blank_bytes := blank_bytes + 8 * (not kind)) > MAX_PADDING_BYTES:
+                raise InputError(_BLANK)
             for inner, matrix in self._elements(self._inflate(body)) if kind == _COMPRESSED else [(kind, body)]:
                 if inner == _MATRIX:
                     name, value = self._matrix(matrix, 0)

@@ -13,7 +13,7 @@ LIST_KEYS = ("section", *HISTORY_KEYS)
 
 def keyed(line: Line) -> dict[str, Any]:
     """The file's content, with each list of tables as a mapping by what tells its entries apart."""
-    data = {"terminal": {}} | line_to_dict(replace(line, origin=None))
+    data: dict[str, Any] = {"terminal": {}} | line_to_dict(replace(line, origin=None))
     del data["version"]
     data["section"] = {f"{entry['from']}-{entry['to']}": entry for entry in data["section"]}
     for key in HISTORY_KEYS:

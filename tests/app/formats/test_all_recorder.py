@@ -47,3 +47,8 @@ def test_an_impossible_date_costs_only_the_clock(tmp_path):
     record = read(tmp_path / "a.all")
     assert (record.samples, record.clock.start_ns) == (16_384, None)
     assert "unusable" in record.warnings[0]
+
+
+def test_the_zeros_of_an_unfinished_copy_are_missing_values(tmp_path):
+    (tmp_path / "a.all").write_bytes(FIRST_LINE + twelve_bits()[:-6000] + bytes(6000))
+    assert "missing: 1,000 in I1" in read(tmp_path / "a.all").warnings[0]

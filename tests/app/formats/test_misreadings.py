@@ -177,3 +177,12 @@ def test_missing_status_values_are_no_zeros(tmp_path):
 @pytest.mark.parametrize(("lost", "left"), [("IC_ang", "IC_mag"), ("VB_mag", "VB_ang")])
 def test_half_a_phasor_is_told_of(tmp_path, lost, left):
     assert warned(read_as(tmp_path / "pmu.csv", PMU.replace(lost, "spare")), f"left out: {left}.")
+
+
+@pytest.mark.parametrize("version", ["4", "5"])
+def test_a_mat_file_whose_copy_did_not_finish_is_refused(tmp_path, version):
+    scipy.io.savemat(path := tmp_path / "r.mat", dict.fromkeys("tab", np.arange(200) / 1e3), format=version)
+    whole = path.read_bytes()
+    path.write_bytes(whole[: len(whole) * 6 // 10].ljust(len(whole), b"\0"))
+    with pytest.raises(InputError, match="may not have finished"):
+        read(path)

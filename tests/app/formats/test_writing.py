@@ -54,8 +54,9 @@ def test_nothing_is_lost(tmp_path, suffix):
     assert_same(again(tmp_path, RECORD, suffix), RECORD)
 
 
-def test_version_1_of_the_hdf5_record_still_opens():
-    assert_same(read(FIXTURES / "record-1.h5"), RECORD)
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_what_the_first_release_converted_still_opens(suffix):
+    assert_same(read(FIXTURES / f"record-1{suffix}"), RECORD)
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
