@@ -194,9 +194,9 @@ def test_a_shared_tower_is_mentioned_only_where_the_currents_cannot_name_the_cir
 
 def test_band_passed_voltages_that_clip_are_no_dead_line_being_closed():
     def clipped(channel):
-        return replace(channel, values=channel.values.clip(-3, 3))
+        return replace(channel, values=channel.values.clip(-9, 9))
 
-    records = band_passed(records_of(ON_LINE))
+    records = band_passed(band_passed(records_of(ON_LINE, snr_db=45)))
     records = {name: replace(r, channels=tuple(map(clipped, r.channels[:3]))) for name, r in records.items()}
     solution = solve(analysis_of(records))
     assert solution.signals[0].phases.clipped[0].any()
