@@ -11,7 +11,6 @@ import click
 from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.answers import location_json, readable
 from surgelab.algorithms.display.device_answers import describe_device_answers, device_answers_json
-from surgelab.algorithms.display.relay.ends import rotation_text
 from surgelab.algorithms.display.relay.sequence import sequence_json, sequence_lines
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import METHODS
@@ -105,7 +104,7 @@ def command(
         added = {"devices": device_answers_json(solution.analysis), "sequence": sequence_json(solution)}
         click.echo(json.dumps(location_json(*shown) | added))
     else:
-        protection = (*describe_device_answers(solution.analysis), *sequence_lines(solution), rotation_text(solution))
+        protection = (*describe_device_answers(solution.analysis), *sequence_lines(solution))
         click.echo(render(joined("\n  ", [readable(*shown), *protection]), unit))
 
 

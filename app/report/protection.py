@@ -44,7 +44,6 @@ def protection_facts(solution: Solution) -> Iterator[tuple[str, str]]:
     times = ((s.terminal, operations_text(s, sources=False)) for s in sequences(solution))
     lines = (Message("At {node}: {answer}", node=node, answer=text) for node, text in times if text)
     yield Message("Protection"), joined("\n", lines)
-    yield Message("Phase rotation"), rotation_text(solution)
 
 
 def protection(solution: Solution) -> Iterator[Block]:
