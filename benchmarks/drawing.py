@@ -1,27 +1,26 @@
-"""Times the signal plots in the main window, on two terminals of six channels, against stock pyqtgraph.
+"""Times the signal plots in the main window, on two terminals of six channels, against pyqtgraph.
 
-Each size of record runs in a process of its own, so that its peak memory is its own. Needs Linux or macOS.
+That is timed twice: as it comes, and fed from our min/max cache, which shows how much of the gain is the cache's.
+Each size of record runs in a process of its own. --quick leaves out the longer, which needs 4 GB.
 """
 
 import multiprocessing
 import os
-import resource
 import statistics
 import sys
 import tempfile
 import time
-from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from surgelab.algorithms.display.envelope import Envelope
 from surgelab.algorithms.display.scale import TimeSpan
-from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
+from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.line import Line, Section
 from surgelab.algorithms.model.record import Channel, Clock, Record
+from surgelab.algorithms.model.samples import StoredSamples
 from surgelab.widgets.plots.signals_view import SignalsView
 from surgelab.window.main_window import MainWindow
 
@@ -29,6 +28,12 @@ SAMPLES = 1_200_000
 RATE_HZ = 1e6
 SPEED_KM_S = 298_000.0
 FRAMES = 30
+
+
+def stored(values):
+    """As a long 16-bit file is read."""
+    step = np.abs(values).max() / 32000
+    return StoredSamples(np.round(values / step).astype(np.int16), float(step), 0.0)
 
 
 def record(samples, distance_km, seed):
@@ -41,7 +46,7 @@ def record(samples, distance_km, seed):
             values += random.normal(0, size / 500, samples)
             for crossings, share in ((1, 0.5), (3, 0.2)):
                 values[samples // 2 + crossings * travel :] += size * share * (1 if k == 0 else -0.3)
-            channels.append(Channel(letter + phase, unit, values, phase))
+            channels.append(Channel(letter + phase, unit, stored(values), phase))
     return Record(tuple(channels), RATE_HZ, Clock(start_ns=1_800_000_000 * 10**9, error_s=0.0), frequency_hz=60)
 
 
@@ -88,55 +93,54 @@ def journeys(whole):
     }
 
 
-def drag_ms(window, view):
-    flag, port = view.canvas.overlay.flags[0], view.canvas.viewport()
-    start, distances_km = flag.area.center().toPoint(), set()
-
-    def move(pixels):
-        QTest.mouseMove(port, start + QPoint(pixels, 0))
-        distances_km.add(window.solution.location.distance_km)
-
-    QTest.mousePress(port, Qt.MouseButton.LeftButton, pos=start)
-    taken_ms = median_ms(move, range(10, 10 + FRAMES))
-    QTest.mouseRelease(port, Qt.MouseButton.LeftButton, pos=start)
-    assert len(distances_km) > FRAMES / 2, "the distance did not follow the cursor"
-    window.controller.undo()
-    return taken_ms
-
-
-def filter_ms(window):
-    def change(window_us):
-        settings = Settings(detector=DetectorSettings("ds", window_us))
-        before = window.solution
-        window.edit(replace(window.analysis, settings=settings), "Filter")
-        while window.solution is before:
-            QApplication.processEvents()
-            time.sleep(0.001)
-
-    return median_ms(change, (6.0, 8.0, 10.0, 12.0, 14.0))
-
-
-def stock_ms(analysis, size, start_s, spans_by_name, frames):
-    """The same twelve curves in four linked plots, with clip-to-view and peak downsampling."""
+def linked_plots(analysis, size):
+    """Four plots on one time axis, each with the three channels that it is to show."""
     layout, plots = pg.GraphicsLayoutWidget(size=(size.width(), size.height())), []
-    times_s = analysis.terminals[0].record.times_s() + start_s
     for terminal in analysis.terminals:
         for channels in (terminal.record.channels[:3], terminal.record.channels[3:]):
             plot = layout.addPlot(row=len(plots), col=0)
-            plot.setXLink(plots[0] if plots else None)
+            plot.setXLink(plots[0][0] if plots else None)
             # pyqtgraph does not clip while the time axis ranges by itself.
             plot.disableAutoRange("x")
-            plots.append(plot)
-            for channel, colour in zip(channels, "rgb", strict=True):
-                curve = plot.plot(times_s, channel.values, pen=colour, skipFiniteCheck=True)
-                curve.setDownsampling(auto=True, method="peak")
-                curve.setClipToView(True)
+            plots.append((plot, channels))
+    return layout, plots
+
+
+def stock_ms(analysis, size, start_s, spans_by_name, frames):
+    """The same twelve curves, with clip-to-view and peak downsampling."""
+    layout, plots = linked_plots(analysis, size)
+    times_s = analysis.terminals[0].record.times_s() + start_s
+    for plot, channels in plots:
+        for channel, colour in zip(channels, "rgb", strict=True):
+            curve = plot.plot(times_s, channel.samples[:], pen=colour, skipFiniteCheck=True)
+            curve.setDownsampling(auto=True, method="peak")
+            curve.setClipToView(True)
+
+    def look_at(span):
+        plots[0][0].setXRange(span.start_s, span.end_s, padding=0)
+
+    layout.show()
+    return {name: frame_ms(look_at, spans[:: FRAMES // frames]) for name, spans in spans_by_name.items()}
+
+
+def cache_fed_ms(analysis, size, start_s, spans_by_name):
+    """The same plots, given at each frame only the points that our canvas draws."""
+    (layout, plots), curves = linked_plots(analysis, size), {}
+    for plot, channels in plots:
+        for channel, colour in zip(channels, "rgb", strict=True):
+            plot.addItem(curve := pg.PlotCurveItem(pen=colour))
+            curves[curve] = Envelope(channel.samples)
+
+    def look_at(span):
+        first, last = ((time_s - start_s) * RATE_HZ for time_s in (span.start_s, span.end_s))
+        for curve, envelope in curves.items():
+            positions, values = envelope.bins(first, last, round(plots[0][0].vb.width())).outline()
+            curve.setData(start_s + positions / RATE_HZ, values, skipFiniteCheck=True)
+        plots[0][0].setXRange(span.start_s, span.end_s, padding=0)
+
     layout.show()
     QApplication.processEvents()
-    return {
-        name: frame_ms(lambda s: plots[0].setXRange(s.start_s, s.end_s, padding=0), spans[:: FRAMES // frames])
-        for name, spans in spans_by_name.items()
-    }
+    return {name: frame_ms(look_at, spans) for name, spans in spans_by_name.items()}
 
 
 def measure(samples):
@@ -147,35 +151,30 @@ def measure(samples):
     window.open_analysis(event(samples))
     settle(window)
     view = window.findChild(SignalsView)
-    ours = {"Cursor drag to new number": drag_ms(window, view)}
-    settle(window)
-    ours["Filter change to new picture"] = filter_ms(window)
-    settle(window)
     view.model.show_rows(frozenset(("phases", "other-phases")))
     whole = view.model.extent()
     spans_by_name = journeys(whole)
-    ours |= {name: frame_ms(view.model.look_at, spans) for name, spans in spans_by_name.items()}
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    stock = stock_ms(window.analysis, view.canvas.size(), whole.start_s, spans_by_name, 30 if samples == SAMPLES else 5)
+    ours = {name: frame_ms(view.model.look_at, spans) for name, spans in spans_by_name.items()}
+    same = window.analysis, view.canvas.size(), whole.start_s, spans_by_name
+    fed, stock = cache_fed_ms(*same), stock_ms(*same, FRAMES if samples == SAMPLES else 5)
     window.workers.close()
     application.quit()
-    return ours, stock, peak_mb
+    return ours, stock, fed
 
 
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    sizes = (SAMPLES,) if "--quick" in sys.argv else (SAMPLES, 10 * SAMPLES)
     with tempfile.TemporaryDirectory() as home:
         os.environ["SURGELAB_HOME"] = home
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-            (ours, stock, peak_mb), (long, long_stock, long_mb) = pool.map(measure, (SAMPLES, 10 * SAMPLES), 1)
-    print("| 12 channels | 1.2 million samples | Stock pyqtgraph | Times faster | 12 million | Stock | Growth |")
+            results = pool.map(measure, sizes, 1)
+    print("| 12 channels | Samples | A frame | Stock pyqtgraph | Times faster | Fed from the cache | Times faster |")
     print("|---|--:|--:|--:|--:|--:|--:|")
-    for name, taken_ms in ours.items():
-        peer = f"{stock[name]:.1f} ms | {stock[name] / taken_ms:.1f}" if name in stock else " | "
-        long_peer = f"{long_stock[name]:.0f} ms" if name in stock else ""
-        growth = long[name] / taken_ms
-        print(f"| {name} | {taken_ms:.1f} ms | {peer} | {long[name]:.1f} ms | {long_peer} | ×{growth:.1f} |")
-    print(f"| Peak memory | {peak_mb:.0f} MB | | | {long_mb:.0f} MB | | ×{long_mb / peak_mb:.1f} |")
+    for samples, (ours, *peers) in zip(sizes, results, strict=True):
+        for name, taken_ms in ours.items():
+            others = (f"{peer[name]:.1f} ms | {peer[name] / taken_ms:.1f} |" for peer in peers)
+            print(f"| {name} | {samples / 1e6:g} million | {taken_ms:.1f} ms |", *others)
 
 
 if __name__ == "__main__":

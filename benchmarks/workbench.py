@@ -1,11 +1,10 @@
 """Times the window on two terminals of 6 channels × 1.2 million samples, and on ten times as many.
 
 Each run is a fresh process, and every time ends when the window has been painted. Opening is timed once the window has
-loaded its parts, and filter changes are medians of three. --quick leaves out the tenfold run, which needs 4 GB.
+loaded its parts, and each figure is the median of three runs. --quick leaves out the tenfold run, which needs 4 GB.
 """
 
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -14,13 +13,29 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-SAMPLES = 1_200_000
+from long_records import SIZES, child_environment, peak_mb, read_with_numpy, write_event
+from long_records import run as run_alone
+
+TURNS = 3
 FILTERS = {
     "differentiator-smoother": [{"name": "ds", "window_us": us} for us in (8.0, 10.0, 12.0)],
     "wavelet": [{"name": "dwt", "level": level} for level in (1, 2, 3)],
     "undecimated wavelet": [{"name": "modwt", "level": level} for level in (1, 2, 3)],
     "Butterworth": [{"name": "iir", "low_hz": hz} for hz in (5e4, 8e4, 1e5)],
 }
+ROWS = [
+    ("Peer: an empty window with pyqtgraph imported", "window", None),
+    ("Start to welcome page", "start", "window"),
+    ("Peer: numpy reading the files into float32", "numpy", None),
+    ("Open to first picture", "picture", "numpy"),
+    ("Open to located", "open", "numpy"),
+    ("Cursor move to new number", "drag", "numpy"),
+    *((f"Filter change: {name}", name, "numpy") for name in FILTERS),
+    ("Slowest of those, with any import it needs", "slowest", "numpy"),
+    ("First view of the whole record", "whole", "numpy"),
+    ("Filter change with the whole record in view", "whole filter", "numpy"),
+    ("Peak memory", "peak_mb", "numpy_mb"),
+]
 BARE_QT = """
 from PySide6.QtWidgets import QApplication, QMainWindow
 import numpy, pyqtgraph
@@ -32,36 +47,15 @@ print(flush=True)
 """
 
 
-def write_event(folder, samples):
-    """The first example's fault at the end of a long healthy record, as 16-bit COMTRADE."""
-    import numpy as np
+def note_paintings(view, times_s):
+    """Adds the time at which each painting of that class of widget ends."""
+    paint = view.paintEvent
 
-    from surgelab.algorithms.model.record import format_stamp
-    from surgelab.storage.examples import example
+    def paint_and_note(self, event):
+        paint(self, event)
+        times_s.append(time.perf_counter())
 
-    analysis = example("two-ended").load()
-    noise = np.random.default_rng(1)
-    for terminal in analysis.terminals:
-        record = terminal.record
-        healthy = record.samples // 5
-        angles = 2 * np.pi * analysis.line.frequency_hz * np.arange(record.samples - samples, healthy) / record.rate_hz
-        waves = np.column_stack([np.cos(angles), np.sin(angles)])
-        rows = np.zeros(samples, [("number", "<u4"), ("stamp", "<u4"), ("values", "<i2", 6)])
-        rows["number"], rows["stamp"] = np.arange(1, samples + 1), np.arange(samples)
-        lines = [f"{terminal.name},benchmark,2013", "6,6A,0D"]
-        for index, channel in enumerate(record.channels):
-            fit = waves @ np.linalg.lstsq(waves[-healthy:], channel.values[:healthy])[0]
-            values = fit + noise.normal(0, np.std(channel.values[:healthy] - fit[-healthy:]), len(fit))
-            values = np.concatenate([values[:-healthy], channel.values])
-            step = np.abs(values).max() / 32000
-            rows["values"][:, index] = np.round(values / step)
-            named = f"{index + 1},{channel.name},{channel.phase},,{channel.unit}"
-            lines.append(f"{named},{step:.9g},0,0,-32767,32767,1,1,P")
-        stamp = "01/01/2026," + format_stamp(record.clock.start_ns).partition("T")[2]
-        lines += ["50", "1", f"{record.rate_hz:.0f},{samples}", stamp, stamp, "BINARY", "1", "0,0", "0,0"]
-        (folder / f"{terminal.name}.cfg").write_text("\n".join(lines) + "\n")
-        rows.tofile(folder / f"{terminal.name}.dat")
-    (folder / "line.toml").write_bytes((example("two-ended").folder / "line.toml").read_bytes())
+    view.paintEvent = paint_and_note
 
 
 def measure(folder):
@@ -79,6 +73,9 @@ def measure(folder):
     print(flush=True)
 
     from surgelab.algorithms.model.analysis import Cursor, DetectorSettings
+    from surgelab.widgets.plots.record_preview import RecordPreview
+    from surgelab.widgets.plots.signal_canvas import SignalCanvas
+    from surgelab.widgets.plots.signals_view import SignalsView
 
     def settle():
         while window.workers.watched():
@@ -92,43 +89,45 @@ def measure(folder):
         settle()
         return time.perf_counter() - start
 
+    def rest():
+        while not window.workers.idle:
+            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+    def filter_times_s(changes):
+        settings = (replace(window.analysis.settings, detector=DetectorSettings(**change)) for change in changes)
+        analyses = [replace(window.analysis, settings=each) for each in settings]
+        return [timed(lambda a=a: window.edit(a, "filter")) for a in analyses]
+
     # The user takes a few seconds to find the files, in which the window finishes loading.
     window.load_parts()
     window.warm_up()
-    while not window.workers.idle:
-        application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    rest()
+    painted, start = [], time.perf_counter()
+    for view in (RecordPreview, SignalCanvas):
+        note_paintings(view, painted)
     figures = {"open": timed(lambda: window.opening.open([*folder.glob("*.cfg"), folder / "line.toml"]))}
+    figures["picture"] = painted[0] - start
     figures["km"] = window.solution.location.distance_km
     first_s = window.solution.at("A").first.time_s
     drags = (window.analysis.with_cursor(Cursor("A", "first", first_s + step * 1e-6)) for step in range(1, 41))
     figures["drag"] = statistics.median(timed(lambda a=a: window.edit(a, "cursor", dragging=True)) for a in drags)
     window.controller.undo()
     for name, changes in FILTERS.items():
-        settings = (replace(window.analysis.settings, detector=DetectorSettings(**change)) for change in changes)
-        analyses = [replace(window.analysis, settings=each) for each in settings]
-        times_s = [timed(lambda a=a: window.edit(a, "filter")) for a in analyses]
+        times_s = filter_times_s(changes)
         figures[name], figures["slowest"] = statistics.median(times_s), max(figures.get("slowest", 0), *times_s)
+    figures["whole"] = timed(window.findChild(SignalsView).model.zoom_to_record)
+    figures["whole filter"] = statistics.median(filter_times_s(FILTERS["differentiator-smoother"]))
+    window.recovery.write()
+    rest()
     figures["peak_mb"] = peak_mb()
     print(json.dumps(figures), flush=True)
     window.recovery.clear()
     window.workers.close()
 
 
-def peak_mb():
-    if sys.platform == "linux":
-        # Unlike getrusage, this does not inherit the parent's peak.
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    if sys.platform == "darwin":
-        import resource
-
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return float("nan")
-
-
 def run(*arguments, home):
     """The time to the child's first line, and the rest of what it printed."""
-    environment = {"QT_QPA_PLATFORM": "offscreen"} | os.environ | {"SURGELAB_HOME": str(home)}
-    start = time.perf_counter()
+    start, environment = time.perf_counter(), child_environment(home)
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True, env=environment) as child:
         child.stdout.readline()
         return time.perf_counter() - start, child.stdout.read()
@@ -136,28 +135,27 @@ def run(*arguments, home):
 
 def main():
     results = []
-    for samples in (SAMPLES,) if "--quick" in sys.argv else (SAMPLES, 10 * SAMPLES):
-        with tempfile.TemporaryDirectory() as name:
-            write_event(Path(name), samples)
-            peer_s, _ = run("-c", BARE_QT, home=name)
-            start_s, printed = run(__file__, "--measure", name, home=name)
-            results.append(json.loads(printed) | {"start": start_s, "peer": peer_s})
-    one, ten = results[0], results[-1]
-    print("| Step | Target | 1.2 million samples | 12 million | Ratio |\n|---|---|---|---|---|")
-    rows = [
-        ("Start to welcome page", "2000 ms", "start"),
-        ("Peer: an empty window with pyqtgraph imported", "", "peer"),
-        ("Open to located", "1500 ms", "open"),
-        ("Cursor move to new number", "16 ms", "drag"),
-        *((f"Filter change: {name}", "150 ms", name) for name in FILTERS),
-        ("Slowest filter change, with any import it needs", "", "slowest"),
-        ("Peak memory", "600 MB", "peak_mb"),
-    ]
-    for label, target, key in rows:
-        cells = [f"{r[key]:.0f} MB" if key == "peak_mb" else f"{1e3 * r[key]:.0f} ms" for r in (one, ten)]
-        tenfold = f"{cells[1]} | {ten[key] / one[key]:.1f}" if ten is not one else " | "
-        print(f"| {label} | {target} | {cells[0]} | {tenfold} |")
-    print(f"\nLocated at {one['km']:.2f} km.")
+    for samples in SIZES[: 1 if "--quick" in sys.argv else None]:
+        with tempfile.TemporaryDirectory() as folder:
+            write_event(Path(folder), samples)
+            _, *turns = [turn(folder) for _ in range(1 + TURNS)]
+        results.append({key: statistics.median(each[key] for each in turns) for key in turns[0]})
+    print("| Step |", *(f"{samples / 1e6:g} million | Times the peer |" for samples in SIZES[: len(results)]))
+    print("|---|" + "--:|--:|" * len(results))
+    for label, key, peer in ROWS:
+        print(f"| {label} |", *(cells(result, key, peer) for result in results))
+    print(f"\nLocated at {results[-1]['km']:.2f} km.")
+
+
+def turn(folder):
+    (window_s, _), (numpy_s, numpy_mb) = run("-c", BARE_QT, home=folder), run_alone(read_with_numpy, folder)
+    start_s, printed = run(__file__, "--measure", folder, home=folder)
+    return json.loads(printed) | {"start": start_s, "window": window_s, "numpy": numpy_s, "numpy_mb": numpy_mb}
+
+
+def cells(result, key, peer):
+    figure = f"{result[key]:,.0f} MB" if key.endswith("_mb") else f"{1e3 * result[key]:,.0f} ms"
+    return f"{figure} | {result[key] / result[peer]:.2f} |" if peer else f"{figure} | |"
 
 
 if __name__ == "__main__":

@@ -154,7 +154,7 @@ class ImportDialog(QDialog):
                 k,
                 _VALUES,
                 QTableWidgetItem(
-                    "    ".join(language().number(f"{v + 0:.5g}") for v in channel.values[:PREVIEW_VALUES])
+                    "    ".join(language().number(f"{v + 0:.5g}") for v in channel.samples[:PREVIEW_VALUES])
                 ),
             )
             if channel.unit:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surgelab.algorithms.model.arrays import Floats
-from surgelab.algorithms.model.samples import PIECE_SAMPLES, LazySamples
+from surgelab.algorithms.model.samples import PIECE_SAMPLES, ComputedSamples, LazySamples, StoredSamples, is_long
+from surgelab.algorithms.model.threads import side_by_side
 
 Plotted = NDArray[Any] | LazySamples
 """Floats, or for a status channel single bytes."""
@@ -78,12 +79,25 @@ class Envelope:
         source = depth - 1 if depth > 2 else 0
         step = LEVEL_STEP ** (depth - source)
         size = PIECE_SAMPLES // step
-        for at in range(start - start % size, min(stop, len(lows)), size):
-            if (depth, at) not in self._filled:
-                finer = self._bounds(source, at * step, (at + size) * step)
-                lows[at : at + size], highs[at : at + size] = _reduce(*finer, step)
-                self._filled.add((depth, at))
+        firsts = range(start - start % size, min(stop, len(lows)), size)
+        wanted = [at for at in firsts if (depth, at) not in self._filled]
+        reduced = side_by_side(
+            lambda at: self._reduced(source, at * step, step),
+            wanted,
+            worthwhile=isinstance(self.values, ComputedSamples) and is_long(len(wanted) * PIECE_SAMPLES) and not source,
+        )
+        for at, bounds in zip(wanted, reduced, strict=True):
+            lows[at : at + size], highs[at : at + size] = bounds
+            self._filled.add((depth, at))
         return lows[start:stop], highs[start:stop]
+
+    def _reduced(self, depth: int, start: int, step: int) -> tuple[Floats, Floats]:
+        """One piece of that level, in blocks of `step`."""
+        if depth == 0 and isinstance(self.values, StoredSamples):
+            stored = self.values.stored[start : start + PIECE_SAMPLES]
+            one, other = (self.values.scale(bound) for bound in _reduce(stored, stored, step))
+            return (one, other) if self.values.gain > 0 else (other, one)
+        return _reduce(*self._bounds(depth, start, start + PIECE_SAMPLES), step)
 
 
 def _reduce(lows: Floats, highs: Floats, step: int) -> tuple[Floats, Floats]:

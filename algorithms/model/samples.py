@@ -94,13 +94,13 @@ class StoredSamples(LazySamples):
         return len(self.stored)
 
     def between(self, start: int, stop: int, dtype: DTypeLike = np.float64) -> Floats:
-        return self._scaled(self.stored[start:stop], dtype)
+        return self.scale(self.stored[start:stop], dtype)
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
-        return bounds_of(self._scaled(np.array(bounds_of(self.stored)), np.float64))
+        return bounds_of(self.scale(np.array(bounds_of(self.stored))))
 
-    def _scaled(self, stored: NDArray[Any], dtype: DTypeLike) -> Floats:
+    def scale(self, stored: NDArray[Any], dtype: DTypeLike = np.float64) -> Floats:
         values: Floats = stored.astype(dtype)
         values *= self.gain
         if self.offset:

@@ -40,7 +40,7 @@ def block_means(values: Samples, size: int) -> Floats:
         return np.asarray(values)
     if isinstance(values, StoredSamples):
         blocks = values.stored[: len(values) // size * size].reshape(-1, size)
-        return np.asarray(np.einsum("ij->i", blocks, dtype=np.float64) / size * values.gain + values.offset)
+        return values.scale(np.einsum("ij->i", blocks, dtype=np.float64) / size)
     if isinstance(values, LazySamples):
         return np.concatenate([block_means(values[piece], size) for piece in pieces(len(values), size)])
     return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))

@@ -68,7 +68,8 @@ def describe(record: Record) -> dict[str, Any]:
 
 
 def _channel(channel: Channel) -> dict[str, Any]:
-    low, high = float(np.fmin.reduce(channel.values)), float(np.fmax.reduce(channel.values))
+    values = channel.samples[:]
+    low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
     return {
         "name": channel.name,
         "unit": channel.unit,

@@ -15,6 +15,7 @@ import numpy as np
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Clock, Record, SourceFile, StatusChannel
+from surgelab.algorithms.model.samples import pieces
 from surgelab.files.atomic_hdf5 import creating_hdf5
 from surgelab.formats.limits import MAX_CHANNELS, MAX_VALUES, check_bytes, check_shape
 from surgelab.formats.loading import check_file, naming
@@ -123,13 +124,18 @@ def put_record(group: Any, record: Record, compress: bool = True) -> None:
     _put_text(group, "description", json.dumps(description, default=lambda number: number.item()))
     if record.header:
         _put_text(group, "header", header_to_json(record.header))
-    arrays = {f"channels/{k}": channel.values for k, channel in enumerate(record.channels)}
+    arrays = {f"channels/{k}": channel.samples for k, channel in enumerate(record.channels)}
     if record.uneven_times_s is not None:
         arrays["times_s"] = record.uneven_times_s
     # A converter's few distinct values pack best with their bytes left unshuffled.
     packing = {"compression": "gzip", "compression_opts": 1} if compress else {}
     for name, values in arrays.items():
-        group.create_dataset(name, data=values, chunks=(min(len(values), _CHUNK_VALUES),), fletcher32=True, **packing)
+        chunk = min(len(values), _CHUNK_VALUES)
+        dataset = group.create_dataset(
+            name, (len(values),), values[:1].dtype, chunks=(chunk,), fletcher32=True, **packing
+        )
+        for piece in pieces(len(values), chunk):
+            dataset[piece] = values[piece]
     for k, status in enumerate(record.status_channels):
         group.create_dataset(f"status/{k}", data=status.values, compression="gzip", fletcher32=True)
 

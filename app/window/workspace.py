@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter, QStackedWidg
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.samples import is_long
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.storage.saved_answer import SavedAnswer
@@ -126,8 +127,18 @@ class Workspace(QSplitter):
         self._forget_other_methods()
         if method_traits(analysis.settings.method).trained and analysis.model is None:
             self._show_notice(tr("Training a network on simulated faults of this line…"))
+        elif any(is_long(setup.record.samples) for setup in analysis.terminals):
+            self._show_preview(analysis)
         else:
             self._show_notice(tr("Looking for the event…"))
+
+    def _show_preview(self, analysis: Analysis) -> None:
+        from surgelab.widgets.plots.record_preview import RecordPreview  # The plots stay off the start-up path.
+
+        preview = RecordPreview(analysis.terminals, tr("Looking for the event…"))
+        self._centre.setCurrentIndex(self._centre.addWidget(preview))
+        # It holds the records, so it goes as soon as anything takes its place.
+        self._centre.currentChanged.connect(preview.deleteLater)
 
     def _solved(self, solution: Solution) -> None:
         self.result.problem = ""

@@ -60,7 +60,7 @@ def _paint_overview(painter: QPainter, model: PlotModel, frame: Frame) -> None:
         if painter.paintEngine().type() == QPaintEngine.Type.Raster and painter.transform().isIdentity():
             painter.drawPixmap(lane.toAlignedRect().topLeft(), _lane_picture(painter, curve, time, lane))
         else:
-            _paint_lane(painter, curve, time, lane)
+            paint_lane(painter, curve, time, lane, colours().muted)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setPen(painting.pen(palette.aerial))
     painter.setBrush(painting.tint(palette.aerial, 0.2))
@@ -81,12 +81,13 @@ def _paint_episodes(painter: QPainter, model: PlotModel, frame: Frame) -> None:
             painting.badge(painter, colour, tag, mark.words, filled=mark.index == model.solution.chosen)
 
 
-def _paint_lane(painter: QPainter, curve: Curve, time: Scale, lane: QRectF) -> None:
+def paint_lane(painter: QPainter, curve: Curve, time: Scale, lane: QRectF, colour: str) -> None:
+    """The curve, stretched to fill the lane's height."""
     outline = curve.outline(time)
     low, high = outline.bounds() or (0.0, 0.0)
     height = Scale(low, high if high > low else low + 1, lane.bottom() - 1.5, lane.top() + 1.5)
     xs, ys = time.pixel(outline.times_s), height.pixel(outline.values)
-    painting.curve(painter, colours().muted, xs, ys, reduced=outline.reduced)
+    painting.curve(painter, colour, xs, ys, reduced=outline.reduced)
 
 
 def _lane_picture(target: QPainter, curve: Curve, time: Scale, lane: QRectF) -> QPixmap:
@@ -99,7 +100,7 @@ def _lane_picture(target: QPainter, curve: Curve, time: Scale, lane: QRectF) -> 
         picture.fill(Qt.GlobalColor.transparent)
         with QPainter(picture) as painter:
             painter.translate(-box.topLeft())
-            _paint_lane(painter, curve, time, lane)
+            paint_lane(painter, curve, time, lane, colours().muted)
         _lane_pictures[curve] = key, picture
     return _lane_pictures[curve][1]
 

@@ -32,7 +32,8 @@ QUANTITY_TITLES: dict[Quantity, Message] = {
     "magnetic": Message("Magnetic field"),
 }
 
-_traces: WeakKeyDictionary[Signals, CycleTraces] = WeakKeyDictionary()
+_traces: WeakKeyDictionary[Phases, tuple[object, CycleTraces]] = WeakKeyDictionary()
+"""Under the first set of phases, with what else they came from. A change of filter leaves them as they are."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,11 @@ class RelayEnd:
 
     @property
     def traces(self) -> CycleTraces:
-        if self.signals not in _traces:
-            _traces[self.signals] = _follow(self.signals)
-        return _traces[self.signals]
+        first, *others = self.sets.values()
+        inputs = others, self.signals.frequency_hz
+        if first not in _traces or _traces[first][0] != inputs:
+            _traces[first] = inputs, _follow(self.signals)
+        return _traces[first][1]
 
     def index(self, plot_s: float) -> int | None:
         return self.traces.index(plot_s - self.offset_s)

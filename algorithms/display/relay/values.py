@@ -41,7 +41,7 @@ def other_rows(end: RelayEnd, plot_times_s: Sequence[float], *, secondary: bool 
     indexes = [int(abs(times_s - at_s).argmin()) if 0 <= at_s <= record.duration_s else None for at_s in own_s]
     for channel in (channel for channel in record.channels if channel.name not in taken):
         unit = Unit.of(channel.unit, (channel.ratio or 1.0) ** (channel.secondary - secondary))
-        values = (math.nan if k is None else float(channel.values[k]) for k in indexes)
+        values = (math.nan if k is None else float(channel.samples[k]) for k in indexes)
         rows.append(ValueRow(channel.name, tuple((_text(unit, value), "", "") for value in values)))
     return rows
 

@@ -68,7 +68,8 @@ def _encode(record: Record) -> tuple[bytes, bytes]:
         raise InputError(problem)
     gains = [_gain(channel) for channel in record.channels]
     for k, (channel, gain) in enumerate(zip(record.channels, gains, strict=True)):
-        table["analogue"][:, k] = np.where(np.isfinite(channel.values), np.round(channel.values / gain), -(2**31))
+        values = channel.samples[:]
+        table["analogue"][:, k] = np.where(np.isfinite(values), np.round(values / gain), -(2**31))
     if record.status_channels:
         bits = np.packbits([status.values for status in record.status_channels], axis=0, bitorder="little")
         table["status"][:, : len(bits)] = bits.T
@@ -93,7 +94,8 @@ def _encode(record: Record) -> tuple[bytes, bytes]:
 
 
 def _gain(channel: Channel) -> float:
-    peak = float(np.abs(channel.values[np.isfinite(channel.values)]).max(initial=0))
+    values = channel.samples[:]
+    peak = float(np.abs(values[np.isfinite(values)]).max(initial=0))
     return peak / _FULL_SCALE if peak > 1e-290 else 1.0
 
 

@@ -39,7 +39,7 @@ def write_csv(record: Record, path: Path) -> None:
         *(f"{channel.name} ({channel.unit.replace('(', '').replace(')', '')})" for channel in record.channels),
         *(f"{status.name} ({STATUS_UNIT})" for status in record.status_channels),
     ]
-    columns = [np.round(record.times_s(), 12), *(channel.values for channel in record.channels)]
+    columns = [np.round(record.times_s(), 12), *(channel.samples[:] for channel in record.channels)]
     columns += [status.values.astype(np.uint8) for status in record.status_channels]
     with creating_csv(path, _is_own) as file:
         rows = (*_description(record), headings)

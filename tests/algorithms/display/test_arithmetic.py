@@ -7,14 +7,26 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from support.long_records import treat_as_long
 from surgelab.algorithms.display.envelope import Envelope
 from surgelab.algorithms.display.labels import spread
 from surgelab.algorithms.display.scale import Scale, TimeSpan, Unit, duration_text
 from surgelab.algorithms.display.spectrum import spectrum_of
+from surgelab.algorithms.model.samples import ComputedSamples, StoredSamples
 from surgelab.widgets.plots.time_axis import TimeAxis
 
 NOISE = np.random.default_rng(1).normal(size=300_001)
 ENVELOPE = Envelope(NOISE)
+
+
+@pytest.mark.parametrize("columns", [1, 200, 2000, 20_000])
+def test_a_long_signal_has_the_bins_of_its_array_in_whatever_order_it_is_viewed(monkeypatch, columns):
+    treat_as_long(monkeypatch, 100_000)
+    stored = StoredSamples((3000 * NOISE).astype(np.int16), -0.5, 7.0)
+    whole = Envelope(stored[:])
+    for lazy in map(Envelope, (stored, ComputedSamples(len(stored), 9000, stored.between))):
+        for span in ((200_000, 290_000), (0, 310_000)):
+            assert np.array_equal(lazy.bins(*span, columns).outline(), whole.bins(*span, columns).outline())
 
 
 @given(st.floats(-1e4, 3e5), st.floats(1, 4e5), st.integers(1, 2000))
