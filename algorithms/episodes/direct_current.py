@@ -17,7 +17,6 @@ from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.episode import Episode, Findings
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived, fitted
-from surgelab.algorithms.picking.trigger import TRIGGER
 
 _SIMULATED = "simulated bipoles of 200 to 3,000 km, and grid seed 2"
 
@@ -30,6 +29,7 @@ class DirectCurrentParameters:
     max_span_s: float = derived(5e-3, "the converter's control has not yet taken the current away")
     min_level_snr: float = derived(10.0, "a recorder that shows the steady level this clearly passes a fault's too")
     min_level_fraction: float = derived(0.1, "of the fronts: a sensor that blocks the level has only a small offset")
+    max_unbalance: float = derived(0.2, "one pole may run at 70 % of the other's voltage: 0.3 in 1.7")
     fault_remainder: float = fitted(0.2, _SIMULATED)
     """The mean change over the span, against the largest: under 0.11 for strokes, and over 0.3 for faults' currents."""
     fault_sag: float = fitted(0.1, _SIMULATED)
@@ -56,6 +56,12 @@ class _Change:
     quantity: Quantity
     departure: Departure
     onset_s: float
+
+    @property
+    def shows_both_poles(self) -> bool:
+        """Their levels mirror each other, as the offsets of two sensors that block the level do not."""
+        levels = self.departure.load.real
+        return len(levels) == 2 and abs(levels.sum()) < DIRECT_CURRENT.max_unbalance * float(np.ptp(levels))
 
     def lasting(self, span_s: float) -> float:
         """The largest mean change in `max_span_s` within the span, in units of the least that a fault leaves."""
@@ -117,8 +123,7 @@ def _follows_from(cause: Transient, changes: Sequence[_Change], later: Transient
         return not any(c.is_steep_at(later.onsets_s[c.terminal]) for c in changes if c.terminal in later.bursts)
     shared = [(cause.bursts[name], burst) for name, burst in later.bursts.items() if name in cause.bursts]
     larger = any(burst.amplitude > DIRECT_CURRENT.max_reflection_gain * first.amplitude for first, burst in shared)
-    faint = cause.size < TRIGGER.main_fraction * later.size
-    return not (larger or faint)
+    return not larger if shared else later.size < DIRECT_CURRENT.max_reflection_gain * cause.size
 
 
 def _judge(records: EventRecords, matching: Matching, transient: Transient, changes: Sequence[_Change]) -> Episode:
@@ -158,7 +163,7 @@ def _changes(records: EventRecords, matching: Matching, transient: Transient, en
 def _without_lasting_change(episode: Episode, changes: Sequence[_Change]) -> Episode:
     """One pole's record cannot clear the line: a fault on the other pole also leaves it at its level."""
     lasting = max(change.lasting(DIRECT_CURRENT.settling_s) for change in changes)
-    if lasting < DIRECT_CURRENT.surge_margin and any(len(change.departure.load) == 2 for change in changes):
+    if lasting < DIRECT_CURRENT.surge_margin and any(change.shows_both_poles for change in changes):
         reason = Message("Both poles return to their level after the fronts, as after a stroke with no flashover.")
         return replace(episode, kind="surge", reason=reason)
     doubt = Message("What is recorded returns to its level after the fronts: this may be a stroke with no flashover.")

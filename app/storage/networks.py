@@ -55,6 +55,8 @@ def purpose_for(analysis: Analysis) -> tuple[Line, Purpose]:
     setup = next((setup for setup in ticked if setup.voltages or find_sets(setup.record).voltages), None)
     if analysis.line is None or setup is None:
         raise UnsuitedError(Message("Training needs the line, and a ticked terminal whose record has voltages."))
+    if analysis.line.is_dc:
+        raise UnsuitedError(Message("The neural network is for three-phase lines."))
     frequency_hz = analysis.line.frequency_hz or setup.record.frequency_hz or USUAL_FREQUENCY_HZ
     return analysis.line, purpose_of(analysis.line, setup.name, setup.record.rate_hz, frequency_hz)
 

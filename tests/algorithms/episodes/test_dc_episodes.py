@@ -51,8 +51,16 @@ def test_one_pole_cannot_clear_the_line():
     assert_found(answer(dc_event(STROKE, channels="VP")), 170, 0.4, "ambiguous")
 
 
+def with_offset(kilovolts):
+    return with_values(through_capacitor(dc_event(channels="VP VN")), lambda c: c.values + kilovolts * (c.name == "VP"))
+
+
+def test_a_large_offset_is_not_taken_for_healthy_poles():
+    assert_found(answer(with_offset(50)), 170, 0.4, "ambiguous")
+
+
 def test_a_sensor_that_blocks_the_level_cannot_show_a_fault():
-    location = answer(through_capacitor(dc_event(channels="VP VN")))
+    location = answer(with_offset(3.5))
     assert_found(location, 170, 0.4)
     assert location.episode_kind == "disturbance"
     assert any("cannot show" in warning for warning in location.warnings)
@@ -62,6 +70,11 @@ def test_a_fault_after_a_small_stroke_is_an_episode_of_its_own():
     analysis = followed_by(dc_event(Stroke("A-B", 450, "P", -0.5)), dc_event(), 12e-3)
     assert kinds(analysis) == ["surge", "fault"]
     assert_found(answer(analysis), 170, 0.5)
+
+
+def test_a_front_twice_the_strokes_is_no_reflection_of_it():
+    analysis = followed_by(dc_event(replace(STROKE, peak_ka=-0.9)), dc_event(), 12e-3)
+    assert kinds(analysis) == ["surge", "fault"]
 
 
 def test_a_fault_among_a_larger_strokes_reflections_is_not_called_a_surge():

@@ -12,7 +12,7 @@ from support.direct_current import (
     through_capacitor,
     with_values,
 )
-from surgelab.algorithms.locators.direct_current import kind_warning
+from surgelab.algorithms.locators.direct_current import kind_warning, one_ended
 from surgelab.algorithms.locators.direct_current.matching import Reflection
 from surgelab.algorithms.locators.direct_current.ranking import rank
 from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
@@ -47,10 +47,32 @@ def test_the_trace_is_at_rest_before_the_front():
     assert np.abs(before).max() < 0.01 * abs(first.amplitude)
 
 
+def spread(analysis, samples):
+    """A's fronts rise over that many samples more."""
+    taps = np.hanning(samples + 2)[1:-1] / ((samples + 1) / 2)
+    return with_values(analysis, lambda c: np.convolve(np.pad(c.values, (samples - 1, 0), "edge"), taps, "valid"), "A")
+
+
+@pytest.mark.parametrize("channels", ["VP VN", "IP IN", "VP"])
+def test_a_front_spread_over_50_us_is_timed_at_its_toe(channels):
+    assert_found(answer(spread(dc_event(channels=channels, snr_db=90, method="two-ended"), 20)), 170, 1.5)
+
+
 def test_a_chosen_detector_allows_for_the_fronts_spread():
-    analysis = replace(dc_event(*LONG, channels="VP VN"), settings=Settings("two-ended", DetectorSettings("ds")))
-    spread = with_values(analysis, lambda c: np.convolve(np.pad(c.values, (8, 0), "edge"), [1 / 9] * 9, "valid"), "A")
-    assert_found(answer(spread), 2310, 3)
+    analysis = replace(dc_event(channels="VP VN"), settings=Settings("two-ended", DetectorSettings("ds")))
+    signals = solve(spread(analysis, 12)).at("A")
+    late_s = signals.first.time_s - solve(analysis).at("A").first.time_s
+    assert 8e-6 < late_s < 2 * signals.first.sigma_s
+
+
+def test_a_reflection_unlike_the_first_front_is_doubted(monkeypatch):
+    def answer_at(likeness):
+        found = [Reflection(2 * 170 / SPEED_KM_S, -0.4, 100, likeness, 0.5)]
+        monkeypatch.setattr(one_ended, "find_reflections", lambda *_: found)
+        return answer(dc_event(at="A"))
+
+    assert_found(answer_at(0.95), 170, 0.01)
+    assert_found(answer_at(0.86), 170, 0.01, "ambiguous")
 
 
 @pytest.mark.parametrize("sensor", [lambda analysis: analysis, through_capacitor])
