@@ -80,6 +80,9 @@ def timed_at_toe(front: Front, mode: Samples, rate_hz: float, window_s: float) -
     crossing = at - min(1.0, (after - level) / max(after - before, 1e-300))
     time_s = float(start + crossing + 0.5 + half * (1 - level / top)) / rate_hz
     # The slower the rise, the more of it lies hidden under the level.
-    hidden_s, rise_s = window_s * level / top, front.time_s - time_s
+    hidden_s = window_s * level / top
+    # A front that was found by its change of slope goes on rising after its own time.
+    crest = apex + int(np.argmax(np.diff(heights[apex:], append=0.0) <= 0))
+    rise_s = (start + crest) / rate_hz - time_s
     sigma_s = math.hypot(FRONTS.whole_sample_sigma / rate_hz, hidden_s, TOE.rise_weight * rise_s)
     return replace(front, time_s=time_s, sigma_s=sigma_s)

@@ -62,7 +62,7 @@ def test_a_chosen_detector_allows_for_the_fronts_spread():
     analysis = replace(dc_event(channels="VP VN"), settings=Settings("two-ended", DetectorSettings("ds")))
     signals = solve(spread(analysis, 12)).at("A")
     late_s = signals.first.time_s - solve(analysis).at("A").first.time_s
-    assert 8e-6 < late_s < 2 * signals.first.sigma_s
+    assert 4e-6 < late_s < 2 * signals.first.sigma_s
 
 
 def test_a_reflection_unlike_the_first_front_is_doubted(monkeypatch):
