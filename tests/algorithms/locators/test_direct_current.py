@@ -17,6 +17,7 @@ from surgelab.algorithms.locators.direct_current.matching import Reflection
 from surgelab.algorithms.locators.direct_current.ranking import rank
 from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, Settings, TerminalSetup
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line, Section, plain_line
+from surgelab.algorithms.picking.tracing import trace_signals
 from surgelab.algorithms.pipeline import solve
 from surgelab.algorithms.simulation import Fault, Recorder, simulate
 from surgelab.storage.lines import read_line, write_line
@@ -60,9 +61,17 @@ def test_a_front_spread_over_50_us_is_timed_at_its_toe(channels):
 
 def test_a_chosen_detector_allows_for_the_fronts_spread():
     analysis = replace(dc_event(channels="VP VN"), settings=Settings("two-ended", DetectorSettings("ds")))
-    signals = solve(spread(analysis, 12)).at("A")
-    late_s = signals.first.time_s - solve(analysis).at("A").first.time_s
-    assert 4e-6 < late_s < 2 * signals.first.sigma_s
+    slow = spread(analysis, 12)
+    first, as_ac = (solve(replace(slow, line=replace(slow.line, frequency_hz=hz))).at("A").first for hz in (0, 50))
+    assert first.time_s - solve(analysis).at("A").first.time_s < 2 * first.sigma_s
+    assert first.sigma_s > 1.1 * as_ac.sigma_s
+
+
+def test_a_trigger_that_fires_early_still_gives_the_front():
+    solution = solve(dc_event(at="A"))
+    (signals,), (reading,) = solution.signals, solution.readings
+    early = trace_signals(signals.setup, reading, signals.modes, signals.onset_s - 70e-6, signals.detector, 0.0)
+    assert (early.first.time_s, early.doubt) == (pytest.approx(signals.first.time_s, abs=1e-7), "")
 
 
 def test_a_reflection_unlike_the_first_front_is_doubted(monkeypatch):
