@@ -20,13 +20,13 @@ from surgelab.algorithms.signals.evidence import Evidence
 
 
 @dataclass(frozen=True)
-class CrossCheckParameters:
+class DcCheckParameters:
     agreement: float = derived(2.0, "twice a 95 % half-width is four standard errors")
     p_clock_error: float = derived(0.5, "two sure answers disagree, and nothing says which is wrong")
     max_ac_length_km: float = derived(800.0, "a longer AC line is nearly always split by a switching station")
 
 
-CROSS_CHECK = CrossCheckParameters()
+DC_CHECK = DcCheckParameters()
 
 
 def locate(evidence: Evidence, method: Method) -> Location:
@@ -54,7 +54,7 @@ def locate(evidence: Evidence, method: Method) -> Location:
 
 def kind_warning(line: Line) -> str:
     """A sensor's channels do not say that they are a pole's, and an AC line's speeds would misplace the fault."""
-    if line.frequency_hz is None and line.length_km > CROSS_CHECK.max_ac_length_km:
+    if line.frequency_hz is None and line.length_km > DC_CHECK.max_ac_length_km:
         return Message("The line is taken for an AC one, though few are this long. If it is an HVDC line, say so.")
     return ""
 
@@ -69,9 +69,9 @@ def _check_with_reflections(evidence: Evidence, by_clocks: Location, searched: L
     fronts = [replace(front, used=False) for front in searched.wavefronts]
     found = two_ended.from_arrivals(line, evidence.timing, fronts, speed_found(searched))
     assert found.place and searched.place
-    allowed_km = CROSS_CHECK.agreement * math.hypot(found.uncertainty_km or 0, searched.uncertainty_km or 0)
+    allowed_km = DC_CHECK.agreement * math.hypot(found.uncertainty_km or 0, searched.uncertainty_km or 0)
     if apart_km(line, found.place, searched.place) > max(SAME_PLACE_KM, allowed_km):
-        return clocks_against_reflections(line, found, searched, CROSS_CHECK.p_clock_error)
+        return clocks_against_reflections(line, found, searched, DC_CHECK.p_clock_error)
     place = describe_place(line, searched.place)
     detail = Message("Reflections"), Message("{place} ± {km}", place=place, km=Distance(searched.uncertainty_km or 0))
     reason = sentences(found.reason, Message("The reflections agree."))

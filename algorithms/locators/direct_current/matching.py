@@ -16,7 +16,7 @@ _GRID = "grid seeds 2 and 101"
 
 
 @dataclass(frozen=True)
-class Band:
+class TemplateBand:
     """What is matched: the frequencies, and the part of the first front."""
 
     low_hz: float
@@ -27,9 +27,9 @@ class Band:
 
 @dataclass(frozen=True)
 class TemplateParameters:
-    sharp: Band = fitted(Band(20e3, 100e3, 16e-6, 80e-6), _GRID)
+    sharp: TemplateBand = fitted(TemplateBand(20e3, 100e3, 16e-6, 80e-6), _GRID)
     """Above the swings of the DC filters and the ground mode's fronts; below carriers and the sensors' ringing."""
-    spread: Band = fitted(Band(1.5e3, 15e3, 50e-6, 300e-6), "public/all")
+    spread: TemplateBand = fitted(TemplateBand(1.5e3, 15e3, 50e-6, 300e-6), "public/all")
     """Where a real sensor, which rings and clips, shows reflections that have lost their edge."""
     order: int = fitted(3, _GRID)
     """Of the high-pass. The third takes out the ramp of a current through a reactor."""
@@ -62,7 +62,7 @@ class Reflection:
     """Added to the delay's standard error, by a narrow band or by a ground mode that it may be mistaken for."""
 
 
-def find_reflections(signals: Signals, span_s: float, band: Band = TEMPLATES.sharp) -> list[Reflection]:
+def find_reflections(signals: Signals, span_s: float, band: TemplateBand = TEMPLATES.sharp) -> list[Reflection]:
     """The reflections within `span_s` of the first front, in order of time.
 
     Each template is the first front times ρ(s)·e^(−√(sθ)): a converter's reflection, and the skin effect of the
@@ -126,7 +126,7 @@ def _is_clear(found: Reflection) -> bool:
     return large and found.likeness > TEMPLATES.min_likeness
 
 
-def _band_passed(values: Floats, step_s: float, band: Band) -> Floats:
+def _band_passed(values: Floats, step_s: float, band: TemplateBand) -> Floats:
     """Through causal filters, so that nothing of a front comes before it."""
     low, high = (2 * math.pi * hz for hz in (band.low_hz, band.high_hz))
     s = _frequencies(2 * len(values), step_s)

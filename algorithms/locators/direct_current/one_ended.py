@@ -10,7 +10,7 @@ from surgelab.algorithms.locators.direct_current.matching import (
     sharp_ground_lag_s,
     with_spread_reflections,
 )
-from surgelab.algorithms.locators.direct_current.ranking import RANKING, Hypothesis, Match, rank
+from surgelab.algorithms.locators.direct_current.ranking import RANKING, Match, RankedPlace, rank
 from surgelab.algorithms.locators.one_ended import from_reflection
 from surgelab.algorithms.locators.two_ended import first_arrivals
 from surgelab.algorithms.model.errors import UnsuitedError
@@ -78,7 +78,7 @@ def _crossing_sigma_s(line: Line) -> float:
     return travel_sigma_s(line, None, Place(last.name, last.length_km * (end == last.to_node)), [(start, 1.0)])
 
 
-def _doubt(evidence: Evidence, best: Hypothesis, ground_lag_s: float) -> str:
+def _doubt(evidence: Evidence, best: RankedPlace, ground_lag_s: float) -> str:
     if len({section.kind for section in evidence.line.sections}) > 1:
         return Message("The joints between cable and overhead line reflect too, and could pass for the fault.")
     clear = [match for match in best.matches if match.reflection.likeness >= RANKING.clear_likeness]
@@ -105,7 +105,7 @@ def _sigma_s(match: Match) -> float:
     return math.hypot(ONE_ENDED.timing_sigma_s, spread_s, ONE_ENDED.vague_sigma_s * vagueness, reflection.blur_s)
 
 
-def _answer(line: Line, firsts: dict[str, Wavefront], hypothesis: Hypothesis) -> Location:
+def _answer(line: Line, firsts: dict[str, Wavefront], hypothesis: RankedPlace) -> Location:
     """The distance comes from the best-timed of the first reflections."""
     named = [match for match in hypothesis.matches if match.trips == 1] or [hypothesis.seed]
     used = min(named, key=_sigma_s)

@@ -44,7 +44,7 @@ class Match:
 
 
 @dataclass(frozen=True)
-class Hypothesis:
+class RankedPlace:
     seed: Match
     """The reflection that suggested the place."""
     matches: tuple[Match, ...]
@@ -57,7 +57,7 @@ class Hypothesis:
 
 def rank(
     seen: Mapping[str, Sequence[Reflection]], ends: Sequence[str], round_trip_s: float, slack_s: float
-) -> list[Hypothesis]:
+) -> list[RankedPlace]:
     """The places, likeliest first. `slack_s` is how far the whole line's round trip may be from `round_trip_s`.
 
     A converter reflects like an open end and passes nothing on, and a fault inverts what it reflects. So the nth round
@@ -70,8 +70,8 @@ def rank(
                 trips_s = dict.fromkeys(ends, (round_trip_s - reflection.delay_s, slack_s))
                 trips_s[node] = (reflection.delay_s, 0.0)
                 matches = tuple(match for name in seen for match in _matches(name, seen[name], trips_s))
-                found.append(Hypothesis(Match(terminal, node, 1, reflection, 0.0), matches))
-    distinct: list[Hypothesis] = []
+                found.append(RankedPlace(Match(terminal, node, 1, reflection, 0.0), matches))
+    distinct: list[RankedPlace] = []
     for each in sorted(found, key=lambda hypothesis: -hypothesis.score):
         if not any(_same_place(each, kept) for kept in distinct):
             distinct.append(each)
@@ -115,6 +115,6 @@ def _matches(
             yield best
 
 
-def _same_place(one: Hypothesis, other: Hypothesis) -> bool:
+def _same_place(one: RankedPlace, other: RankedPlace) -> bool:
     """The other has already taken this one's reflection for the same thing."""
     return any(replace(match, weight=0.0) == one.seed for match in (other.seed, *other.matches))
