@@ -79,6 +79,11 @@ def method_named(name: str) -> Method:
     return METHODS[name]
 
 
+def method_label(name: str) -> str:
+    """For the reader. A name that is unknown stays as it is."""
+    return METHODS[name].label if name in METHODS else name
+
+
 def method_traits(name: str) -> Method:
     """Like `method_named`, but a name that is unknown, as one saved by a later release may be, has no traits."""
     return METHODS.get(name, METHODS["auto"])

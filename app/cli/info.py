@@ -92,7 +92,8 @@ def _readable(record: Record, about: dict[str, Any]) -> str:
         tr("Clock"): render(about["clock"]),
         **{render(_SET_NAMES[kind]): ", ".join(names) for kind, names in about["phases"].items()},
     }
-    lines = [record.name, *(f"  {label:<9} {text}" for label, text in facts.items() if text)]
+    width = max(9, *map(len, facts))
+    lines = [record.name, *(f"  {label:<{width}} {text}" for label, text in facts.items() if text)]
     if record.header:
         lines.append("  " + tr("The device's header:"))
         lines += [f"    {render(fact)}" for fact in header_facts(record.header)]

@@ -17,6 +17,7 @@ from surgelab.algorithms.display.episodes import (
     outcome_name,
     surge_place,
 )
+from surgelab.algorithms.locators.registry import method_label
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import POLE_FAULT_NAMES, Location
 from surgelab.algorithms.model.messages import Message, Plural, joined, listed, sentences
@@ -134,7 +135,8 @@ def _facts(solution: Solution) -> Iterator[tuple[str, str]]:
     if location:
         yield Message("Fault type"), _fault_text(location.fault_type) if wording.on_line(location) else ""
         terminals = listed(signals.name for signals in solution.signals)
-        yield Message("Method"), Message("{method}, from {terminals}", method=location.method, terminals=terminals)
+        method = method_label(location.method)
+        yield Message("Method"), Message("{method}, from {terminals}", method=method, terminals=terminals)
         yield Message("Correction"), correction_text(location)
     yield from protection_facts(solution)
     yield Message("Line data"), line_origin_text(solution.analysis.line)

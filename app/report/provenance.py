@@ -6,8 +6,9 @@ from datetime import datetime
 
 from surgelab.algorithms.detectors import DETECTORS
 from surgelab.algorithms.display.prediction import solved_line
+from surgelab.algorithms.display.relay.ends import QUANTITY_TITLES
 from surgelab.algorithms.display.text import language, render, tr
-from surgelab.algorithms.locators.registry import METHODS
+from surgelab.algorithms.locators.registry import METHODS, method_label
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.line import Line, Section
 from surgelab.algorithms.model.messages import Distance, Message, joined
@@ -54,7 +55,7 @@ def _settings(solution: Solution) -> Iterator[tuple[str, str]]:
     location, first = solution.location, solution.signals[0] if solution.signals else None
     now = datetime.now().astimezone().isoformat(" ", "seconds")
     yield tr("Made by"), tr("SurgeLab {version}, on {date}", version=VERSION, date=now)
-    yield tr("Method"), _chosen(settings.method, location.method if location else "")
+    yield tr("Method"), _chosen(method_label(settings.method), method_label(location.method if location else ""))
     yield tr("Detector"), _chosen(settings.detector.name, first.trace.detector if first else "")
     if first and (options := DETECTORS[first.detector.name].options):
         yield tr("Filter"), _describe(options, first.detector, first.rate_hz)
@@ -78,7 +79,7 @@ def _describe(options: Iterable[Option], settings: object, rate_hz: float | None
 
 
 def _chosen(asked: str, used: str) -> str:
-    return f"{asked}: {used}" if used and used != asked else asked
+    return render(joined(": ", [asked, used if used != asked else ""]))
 
 
 def _terminal(solution: Solution, setup: TerminalSetup, unit: DistanceUnit) -> dict[str, str]:
@@ -118,8 +119,9 @@ def _reading(signals: Signals) -> dict[str, str]:
     threshold = (
         tr("{level}, automatic", level=level) if setup.threshold is None else tr("{level}, by hand", level=level)
     )
+    asked = QUANTITY_TITLES[setup.quantity] if setup.quantity else tr("Automatic")
     return {
-        tr("Fronts from"): _chosen(setup.quantity or "auto", signals.phases.quantity),
+        tr("Fronts from"): _chosen(asked, QUANTITY_TITLES[signals.phases.quantity]),
         tr("Voltage channels"): ", ".join(signals.voltages.names) if signals.voltages else "",
         tr("Current channels"): ", ".join(signals.currents.names) if signals.currents else "",
         tr("Field sensor, m"): tr("{sensor}; phases {phases}", sensor=sensor, phases=phases) if magnetic else "",

@@ -7,6 +7,7 @@ from surgelab.algorithms.display.episodes import HEADINGS, episode_rows, outcome
 from surgelab.algorithms.display.prediction import predict
 from surgelab.algorithms.display.scale import duration_text
 from surgelab.algorithms.display.text import language
+from surgelab.algorithms.locators.registry import method_label
 from surgelab.algorithms.model.analysis import Note
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Wavefront
@@ -119,10 +120,10 @@ def _results(solution: Solution, line: Line, results: Sequence[MethodResult]) ->
     for result in sorted(results, key=lambda result: result.location is None):
         location, place = result.location, wording.on_line(result.location)
         if location is None:
-            rows.append((result.method, Message("Not suited"), result.refusal, ""))
+            rows.append((method_label(result.method), Message("Not suited"), result.refusal, ""))
             continue
         where = describe_estimate(line, place, location.uncertainty_km) if place else location.reason
         apart = distance_text(apart_km(line, place, answer)) if place and answer else ""
-        rows.append((result.method, outcome_name(location), where, apart))
+        rows.append((method_label(result.method), outcome_name(location), where, apart))
     headings = Message("Method"), Message("Outcome"), Message("Place, or why not"), Message("From the answer")
     return Table(headings, tuple(rows), numeric=(3,))

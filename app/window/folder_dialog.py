@@ -12,6 +12,7 @@ from PySide6.QtCore import QEvent, QObject, Signal
 from surgelab.algorithms.display.answers import describe_uncertainty
 from surgelab.algorithms.display.clusters import find_clusters
 from surgelab.algorithms.display.text import language, render, tr
+from surgelab.algorithms.locators.registry import method_label
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import CancelledError, InputError, Progress
 from surgelab.algorithms.model.line import Line, plain_line
@@ -190,7 +191,7 @@ class FolderDialog(QObject):
             cell(summary.place_text(event, self._unit), along),
             cell(describe_uncertainty(within_km), within_km) if within_km else cell("", math.inf),
             cell(span.name, along) if span else cell(""),
-            *map(cell, (location.fault_type, location.method) if location else ("", "")),
+            *map(cell, (location.fault_type, method_label(location.method)) if location else ("", "")),
             cell(summary.episode_kinds(event)),
             cell(_remarks(event)),
         ]

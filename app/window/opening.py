@@ -51,8 +51,9 @@ class Opening:
     def open_example(self, example: Example) -> None:
         place = {"distance": Distance(example.distance_km), "section": example.section}
         truth = Message("Simulated. The true place is {distance} along {section}.", **place)
-        comment = render(truth, self._window.unit)
-        self._window.run(tr("Opening"), lambda _: replace(example.load(), comment=comment), self._window.open_analysis)
+        title, comment = tr(example.title), render(truth, self._window.unit)
+        opened = self._window.open_analysis
+        self._window.run(tr("Opening"), lambda _: replace(example.load(), title=title, comment=comment), opened)
 
     def open(self, paths: list[Path], node: str | None = None, *, afresh: bool = False) -> None:
         """Records go to `node`, else to the open event's vacant ends if they fit there, else into a new event."""

@@ -1,11 +1,12 @@
 """Setting up a sweep, and its plot and figures."""
 
+import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QLabel, QLineEdit, QProgressBar, QTableWidget, QTableWidgetItem, QWidget
 
-from surgelab.algorithms.display.text import render, tr
+from surgelab.algorithms.display.text import language, render, tr
 from surgelab.algorithms.lab.scenario import READERS, Scenario
 from surgelab.algorithms.lab.sweep import Outcome, Sweep, read_points, summarise, summary_headings, usual_points
 from surgelab.widgets.controls import Choice, Text, column, grid, plain_tip, row
@@ -27,12 +28,18 @@ class AxisRow:
         self.values.setToolTip(plain_tip(tr("Values with commas between them, or a range as first:last:step.")))
 
     def suggest(self, scenario: Scenario) -> None:
-        self.values.setText(usual_points(self.name.value, scenario) if self.name.value else "")
+        text = usual_points(self.name.value, scenario) if self.name.value else ""
+        if language().decimal_comma:
+            text = re.sub(r"(?<=\d)\.(?=\d)", ",", text.replace(",", ";"))
+        self.values.setText(text)
         self.values.setEnabled(bool(self.name.value))
         self.values.setModified(False)
 
     def axis(self) -> tuple[str, tuple[object, ...]]:
-        return self.name.value, read_points(self.name.value, self.values.text())
+        text = self.values.text()
+        if language().decimal_comma:
+            text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(";", ",")
+        return self.name.value, read_points(self.name.value, text)
 
 
 class SweepsPage(QWidget):

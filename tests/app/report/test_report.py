@@ -76,7 +76,7 @@ def test_the_later_pages_hold_all_that_repeats_the_result(tmp_path):
         f"{time_s * 1e6:.3f}",
         "(by hand)",
         "Lattice",
-        "impedance",
+        "Impedance Not suited",
         "Threshold",
         VERSION,
     ):
