@@ -139,7 +139,7 @@ class NumberField(Field):
 class NumberSpinBox(QDoubleSpinBox):
     """Takes either decimal mark, where Qt's own takes only the language's."""
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> Any:
         mark = self.locale().decimalPoint()
         return super().validate(text.replace(",", mark).replace(".", mark), position)
 

@@ -49,6 +49,7 @@ def with_help_translated(command: click.Command) -> click.Command:
     """A copy, since the language may be chosen after the command was declared."""
     command = copy(command)
     command.help, command.params = _translated(command.help), [copy(option) for option in command.params]
+    command.epilog = _translated(command.epilog)
     for option in command.params:
         if isinstance(option, click.Option):
             option.help = _translated(option.help)

@@ -18,7 +18,7 @@ from surgelab.lab.sweeps import check_outcomes_file, read_sweep, run_sweep, ship
 INTERRUPTED = 130
 
 
-@click.command("sweep", epilog=f"Names for --vary and --set: {', '.join(READERS)}.")
+@click.command("sweep", epilog=Message("Names for --vary and --set: {names}.", names=", ".join(READERS)))
 @click.argument("name", required=False, metavar="[NAME | SWEEP.toml]")
 @system_options
 @click.option("--vary", multiple=True, metavar="NAME=VALUES", help="As distance_km=5:115:5 or detector=ds,dwt.")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from surgelab.algorithms.display.text import render
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message, joined
 from surgelab.algorithms.model.record import Record
@@ -50,7 +51,7 @@ class Format:
 
     def file_filter(self, suffixes: Iterable[str]) -> str:
         """For a file dialog, which on Linux tells letter cases apart."""
-        return f"{self.label.replace('&', '')} ({' '.join(f'*{s} *{s.upper()}' for s in suffixes)})"
+        return f"{render(self.label).replace('&', '')} ({' '.join(f'*{s} *{s.upper()}' for s in suffixes)})"
 
 
 def _read_hdf5(path: Path, loader: Loader) -> Record | ColumnTable:
@@ -101,9 +102,11 @@ TEXT = Format("CSV", "CS&V", lambda _: False, _read_text, (), (".csv", ".tsv", "
 _HDF5_WRITERS = dict.fromkeys((".h5", ".hdf5"), _write_hdf5)
 FORMATS = [
     COMTRADE,
-    Format("SEL", "SEL compressed event", _text_with(compressed.SIGNATURE), compressed.read_compressed, (".cev",)),
-    Format("SEL", "SEL event report", _text_with(printed.SIGNATURE), printed.read_printed, (".eve",)),
-    Format(".all", "Wave recorder", all_recorder.is_all, all_recorder.read_all, (".all",)),
+    Format(
+        "SEL", Message("SEL compressed event"), _text_with(compressed.SIGNATURE), compressed.read_compressed, (".cev",)
+    ),
+    Format("SEL", Message("SEL event report"), _text_with(printed.SIGNATURE), printed.read_printed, (".eve",)),
+    Format(".all", Message("Wave recorder"), all_recorder.is_all, all_recorder.read_all, (".all",)),
     Format("ATP", "ATP", atp.is_pl4, atp.read_pl4, (".pl4",), options=_TABLE),
     Format("ATP", "PlotXY", _text_with(r"(?i)^.*(// *ADF file|\s/ac\b)"), atp.read_adf, (".adf",), options=_TABLE),
     PSCAD,
