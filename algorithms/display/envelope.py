@@ -16,8 +16,10 @@ Plotted = NDArray[Any] | LazySamples
 
 # Each stored level is this much shorter than the last: all together add 13 % to the signal's memory.
 LEVEL_STEP = 16
-# A bin is a whole number of stored blocks; with at least this many, it is within an eighth of the width asked for.
+# A bin is a whole number of stored blocks; with at least this many, it is within a fifth of the width asked for.
 BLOCKS_PER_BIN = 4
+# numpy takes about 40 ns to start on each run, so runs up to this long are reduced across, all at once.
+SHORT_STEP = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,8 @@ class Envelope:
         per_column = (stop - start) / max(columns, 1)
         depth = int(math.log(max(per_column / BLOCKS_PER_BIN, 1), LEVEL_STEP))
         block = LEVEL_STEP**depth
-        blocks = max(round(per_column / block), 1)
+        # A bin wider than a column would leave some columns of a dense band blank.
+        blocks = max(math.floor(per_column / block) if depth else round(per_column), 1)
         size = block * blocks
         # Bins start on multiples of their size, so the picture does not shimmer as it is panned.
         first = max(math.floor(start / size), 0)
@@ -103,5 +106,8 @@ class Envelope:
 def _reduce(lows: Floats, highs: Floats, step: int) -> tuple[Floats, Floats]:
     if step == 1 or not len(lows):
         return lows, highs
+    if step <= SHORT_STEP and len(lows) % step == 0:
+        across = np.ascontiguousarray(lows.reshape(-1, step).T)
+        return across.min(axis=0), (across if highs is lows else np.ascontiguousarray(highs.reshape(-1, step).T)).max(0)
     edges = np.arange(0, len(lows), step)
     return np.minimum.reduceat(lows, edges), np.maximum.reduceat(highs, edges)

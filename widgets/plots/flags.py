@@ -11,7 +11,7 @@ from surgelab.algorithms.display.labels import GAP_PX, spread
 from surgelab.algorithms.display.scale import duration_text
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.location import Role, Wavefront
-from surgelab.algorithms.model.messages import joined
+from surgelab.algorithms.model.messages import Message, joined
 from surgelab.widgets.plots.frame import Band
 from surgelab.widgets.plots.plot_model import PlotModel
 
@@ -20,6 +20,15 @@ PADDING_PX = 10
 FURTHEST_PX = 12
 # The wording, from 0 (fullest) to 2 (initials), of the cursors that matter and of the rest, in the order tried.
 WORDINGS = ((0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2))
+ROLE_WORDS: dict[Role, tuple[Message, Message]] = {
+    "first": (Message("first arrival"), Message("1st")),
+    "fault-echo": (Message("fault reflection"), Message("fault")),
+    "far-echo": (Message("far-end reflection"), Message("far")),
+    "junction": (Message("junction reflection"), Message("jct")),
+    "neighbour": (Message("neighbour's reflection"), Message("nbr")),
+    "ground": (Message("ground mode"), Message("gnd")),
+    "marker": (Message("marker"), Message("M")),
+}
 
 
 @dataclass(frozen=True)
@@ -34,15 +43,8 @@ class Flag:
 
 def role_words(role: Role) -> tuple[str, str]:
     """A role's name, and its short form."""
-    return {
-        "first": (tr("first arrival"), tr("1st")),
-        "fault-echo": (tr("fault reflection"), tr("fault")),
-        "far-echo": (tr("far-end reflection"), tr("far")),
-        "junction": (tr("junction reflection"), tr("jct")),
-        "neighbour": (tr("neighbour's reflection"), tr("nbr")),
-        "ground": (tr("ground mode"), tr("gnd")),
-        "marker": (tr("marker"), tr("M")),
-    }[role]
+    name, short = ROLE_WORDS[role]
+    return render(name), render(short)
 
 
 def is_parked(front: Wavefront) -> bool:

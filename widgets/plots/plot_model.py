@@ -71,6 +71,8 @@ class HeldThreshold:
 class PlotModel(QObject):
     redrawn = Signal()
     """The curves or their axes changed."""
+    moved = Signal()
+    """Only the span of time in view changed."""
     marked = Signal()
     """Only what lies over them changed: cursors, notes, predictions or the selection."""
     edited = Signal(Analysis, str, bool)
@@ -172,8 +174,8 @@ class PlotModel(QObject):
         self.redrawn.emit()
 
     def look_at(self, span: TimeSpan) -> None:
-        self.following = False
-        self._set_span(span)
+        self.following, self.span = False, self._allowed(span)
+        self.moved.emit()
 
     def zoom(self, factor: float, about_s: float) -> None:
         self.look_at(self.span.zoomed(factor, about_s, self._shortest_s()))
@@ -302,11 +304,14 @@ class PlotModel(QObject):
         return MIN_SAMPLES_SHOWN * min((curve.step_s for curve in self.overview.values()), default=1e-6)
 
     def _set_span(self, span: TimeSpan) -> None:
+        self.span = self._allowed(span)
+        self.redrawn.emit()
+
+    def _allowed(self, span: TimeSpan) -> TimeSpan:
         shortest_s = self._shortest_s()
         if span.length_s < shortest_s:
             span = TimeSpan(span.middle_s - shortest_s / 2, span.middle_s + shortest_s / 2)
-        self.span = span.within(self.extent())
-        self.redrawn.emit()
+        return span.within(self.extent())
 
 
 def _row_inputs(solution: Solution) -> object:

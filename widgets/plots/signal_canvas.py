@@ -45,6 +45,7 @@ class SignalCanvas(Canvas):
         self.state_bar.hide()
         self.state_bar.valueChanged.connect(self.redraw)
         model.redrawn.connect(self.redraw)
+        model.moved.connect(self.redraw)
         model.marked.connect(self._remark)
         scroll_bar.valueChanged.connect(self.redraw)
 
