@@ -35,7 +35,7 @@ def assemble(config: Config, data: bytes) -> Record:
     channels = tuple(
         _scale(stored[:kept], a, config) for stored, a in zip(rows.analogue, config.analogues, strict=True)
     )
-    status = tuple(map(StatusChannel, config.status_names, (flags[:kept] for flags in rows.status)))
+    status = tuple(StatusChannel(channel.name, channel.values[:kept]) for channel in rows.status)
     config, notes = without_lost_start(rows.numbers, rows.stamps, config)
     base = row_times(rows.numbers[:kept], rows.stamps[:kept], config)
     warnings += (*notes, *base.warnings)

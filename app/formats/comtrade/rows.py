@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surgelab.algorithms.model.arrays import Flags, Floats
+from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
+from surgelab.algorithms.model.record import StatusChannel
 from surgelab.algorithms.model.samples import pieces
 from surgelab.formats.comtrade.aligned import BLOCK_ROWS, aligned_columns
 from surgelab.formats.comtrade.config import BINARY_TYPES, Config
 from surgelab.formats.limits import check_shape
+from surgelab.formats.status import status_channels
 from surgelab.formats.text import decode, marked_encoding
 
 Column = NDArray[Any]
@@ -30,7 +32,7 @@ class Rows:
     numbers: Column
     stamps: Column
     analogue: list[Column]
-    status: list[Flags]
+    status: tuple[StatusChannel, ...]
     warnings: tuple[str, ...] = ()
 
 
@@ -92,9 +94,8 @@ def _binary_rows(data: bytes, config: Config) -> Rows:
         # The break lies somewhere in the last row that still has its number.
         table = table[: aligned - 1]
     bits = np.unpackbits(table["status"].T, axis=0, count=len(config.status_names), bitorder="little")
-    return Rows(
-        table["number"], table["stamp"], _columns(table["analogue"]), list(bits.view(np.bool_)), tuple(warnings)
-    )
+    status = tuple(map(StatusChannel, config.status_names, bits.view(np.bool_)))
+    return Rows(table["number"], table["stamp"], _columns(table["analogue"]), status, tuple(warnings))
 
 
 def _columns(rows: Column) -> list[Column]:
@@ -142,8 +143,8 @@ def _text_rows(data: bytes, config: Config) -> Rows:
     if data[-1:] not in _PADDING and 0 < len(columns[0]) < config.samples and not warnings:
         # The cut may have fallen inside the last number.
         columns = [column[:-1] for column in columns]
-    status = [column > 0 for column in columns[first_status:]]
-    return Rows(columns[0], columns[1], columns[2:first_status], status, tuple(warnings))
+    status, notes = status_channels(zip(config.status_names, columns[first_status:], strict=True))
+    return Rows(columns[0], columns[1], columns[2:first_status], status, (*warnings, *notes))
 
 
 def _points_group_thousands(data: bytes) -> bool:

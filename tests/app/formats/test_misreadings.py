@@ -186,3 +186,12 @@ def test_a_mat_file_whose_copy_did_not_finish_is_refused(tmp_path, version):
     path.write_bytes(whole[: len(whole) * 6 // 10].ljust(len(whole), b"\0"))
     with pytest.raises(InputError, match="may not have finished"):
         read(path)
+
+
+def test_missing_status_values_of_a_text_comtrade_are_not_zeros(tmp_path):
+    rows = [row.split(b",") for row in data().splitlines()]
+    rows[30][5] = b""
+    record = read(pair(tmp_path, dat=b"".join(b",".join(row[:6]) + b",\r\n" for row in rows)))
+    (trip,) = record.status_channels
+    assert trip.values.tolist() == [False] * 20 + [True] * 20
+    assert warned(record, "left out: Open") and warned(record, "the last state is held: Trip")
