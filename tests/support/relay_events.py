@@ -116,7 +116,9 @@ def _fixed_network(grid):
     circuits = [(z1 * km, z0 * km) if used else None for km in (grid.km, far_km) for used in (True, grid.parallel)]
     mvars = [line.terminal(name).shunt_reactor_mvar for name in "AB"]
     reactors = [mvar and ((0.005 + 1j) * 230**2 / mvar,) * 2 for mvar in mvars]
-    for k, ((start, end), ohms) in enumerate(zip(BRANCHES, [*grid.sources, *circuits, *reactors, grid.tap], strict=True)):
+    for k, ((start, end), ohms) in enumerate(
+        zip(BRANCHES, [*grid.sources, *circuits, *reactors, grid.tap], strict=True)
+    ):
         z = _balanced(*(ohms or (1e9 + 0j, 1e9 + 0j)))
         g[_branch(k), _branch(k)], e[_branch(k), _branch(k)] = z.real, z.imag / OMEGA
         for node, sign in ((start, 1), (end, -1)):
@@ -124,7 +126,10 @@ def _fixed_network(grid):
                 g[_at(node), _branch(k)], g[_branch(k), _at(node)] = sign * np.eye(3), -sign * np.eye(3)
     for k, km in ((2, grid.km), (4, far_km)) if grid.parallel else ():
         for one, other in ((k, k + 1), (k + 1, k)):
-            g[_branch(one), _branch(other)], e[_branch(one), _branch(other)] = z0.real * km / 5, z0.imag * km / 5 / OMEGA
+            g[_branch(one), _branch(other)], e[_branch(one), _branch(other)] = (
+                z0.real * km / 5,
+                z0.imag * km / 5 / OMEGA,
+            )
     for node, km in (("A line", grid.km), ("line", section.length_km), ("B line", far_km)):
         e[_at(node), _at(node)] += _balanced(section.c1_nf_km, section.c0_nf_km) * 1e-9 * km / 2
         g[_at(node), _at(node)] += np.eye(3) * 1e-8 * km

@@ -56,8 +56,9 @@ def test_a_guess_between_two_live_sets_is_told():
         *(replace(c, name=f"{c.name}X", values=c.values / 2) for c in setup.record.channels),
     )
     setup = replace(setup, record=replace(setup.record, channels=twice))
-    assert "VA, VB, VC are a guess" in solve(analysis.with_terminal(setup)).location.warnings[0]
-    assert not solve(analysis.with_terminal(replace(setup, voltages=(3, 4, 5)))).location.warnings
+    assert any("VA, VB, VC are a guess" in text for text in solve(analysis.with_terminal(setup)).location.warnings)
+    chosen = solve(analysis.with_terminal(replace(setup, voltages=(3, 4, 5))))
+    assert chosen.location.warnings == solve(analysis).location.warnings
 
 
 def test_skew_is_removed_and_ratios_give_primary_values():

@@ -15,7 +15,7 @@ def opened(monkeypatch):
     """Runs the command up to the window, and gives its outcome and the document it would show."""
     documents = []
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
-    monkeypatch.setattr(start, "run", lambda document, _: documents.append(document) or 0)
+    monkeypatch.setattr(start, "run", lambda document, _, **options: documents.append(document) or 0)
     return lambda *arguments: (CliRunner().invoke(group, list(map(str, arguments))), documents and documents.pop())
 
 
