@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter, QStackedWidg
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.model.analysis import Analysis
-from surgelab.algorithms.model.samples import is_long
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.storage.saved_answer import SavedAnswer
@@ -31,6 +30,8 @@ from surgelab.window.workers import Task, Workers
 USUAL_WIDTHS_PX = [264, 800, 300]
 # The other methods wait for a pause, so that they never slow a drag or a run of filter changes.
 METHODS_PAUSE_MS = 300
+# Shorter records are located within about half a second, so a picture of them meanwhile would only flash by.
+PREVIEW_SAMPLES = 3_000_000
 OTHER_METHODS = "other methods"
 
 
@@ -127,7 +128,7 @@ class Workspace(QSplitter):
         self._forget_other_methods()
         if method_traits(analysis.settings.method).trained and analysis.model is None:
             self._show_notice(tr("Training a network on simulated faults of this line…"))
-        elif any(is_long(setup.record.samples) for setup in analysis.terminals):
+        elif any(setup.record.samples > PREVIEW_SAMPLES for setup in analysis.terminals):
             self._show_preview(analysis)
         else:
             self._show_notice(tr("Looking for the event…"))

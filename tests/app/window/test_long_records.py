@@ -16,6 +16,7 @@ from surgelab.widgets.plots.signals_view import SignalsView
 
 def test_long_records_are_shown_while_they_are_searched_and_never_become_arrays(qtbot, window, monkeypatch, tmp_path):
     treat_as_long(monkeypatch)
+    monkeypatch.setattr("surgelab.window.workspace.PREVIEW_SAMPLES", 100_000)
     analysis, seen, read_terminal = long_event(), threading.Event(), pipeline.read_terminal
     monkeypatch.setattr(pipeline, "read_terminal", lambda setup: seen.wait(PATIENCE_MS / 1e3) and read_terminal(setup))
     window.open_analysis(analysis)
