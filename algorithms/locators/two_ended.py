@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from surgelab.algorithms.detectors.ds import half_taps, smoothed_difference
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line, Place, Section
 from surgelab.algorithms.model.location import Candidate, Location, Wavefront
@@ -12,7 +15,7 @@ from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.model.routes import clamped, describe_place, near_end
 from surgelab.algorithms.model.speeds import Z95, Speed, line_at_speed, speed_remarks, travel_sigma_s
 from surgelab.algorithms.signals.evidence import Evidence, Timing
-from surgelab.algorithms.signals.values import Signals
+from surgelab.algorithms.signals.values import Front, Signals
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,11 @@ class TwoEndedParameters:
     max_scatter: float = fitted(5.0, "corpus, public/field")
     max_residual_s: float = fitted(4e-6, "corpus, public/field")
     """Arrivals that miss every place by this many standard errors, and by this time, do not share one clock."""
+    ringing_window_us: float = derived(4.0, "the shortest window of the automatic detector")
+    clean_tail: float = fitted(0.03, "corpus: what an anti-alias filter and the line leave behind a front")
+    delay_per_tail_s: float = fitted(12e-6, "grid, seed 2")
+    max_delay_sigma_s: float = fitted(0.6e-6, "grid, seed 2")
+    """Transformers and secondary cables that leave a tail behind a front also delay it, each by its own amount."""
 
 
 TWO_ENDED = TwoEndedParameters()
@@ -36,10 +44,24 @@ def two_ended_km(length_km: float, speed_km_s: float, lead_s: float) -> float:
 
 def first_arrivals(signals: Sequence[Signals]) -> tuple[Wavefront, ...]:
     return tuple(
-        Wavefront(s.name, "first", s.first.time_s, sigma_s=s.first.sigma_s, polarity=1 if s.first.amplitude > 0 else -1)
+        Wavefront(s.name, "first", first.time_s, sigma_s=_sigma_s(s, first), polarity=1 if first.amplitude > 0 else -1)
         for s in signals
-        if s.first
+        if (first := s.first)
     )
+
+
+def _sigma_s(signals: Signals, first: Front) -> float:
+    """A first front's timing error, with the unknown delay of the transformers that its ringing gives away."""
+    half = half_taps(max(TWO_ENDED.ringing_window_us, signals.front_window_us), signals.rate_hz)
+    at = round(first.time_s * signals.rate_hz)
+    if signals.kink or not 6 * half <= at < len(signals.modes.aerial) - 8 * half:
+        return first.sigma_s
+    trace = smoothed_difference(signals.modes.aerial[at - 6 * half : at + 8 * half], half)[2 * half :]
+    trace = np.abs(trace - np.median(trace[: 2 * half]))
+    peak = 3 * half + int(np.argmax(trace[3 * half : 5 * half + 1]))
+    tail = math.sqrt(np.mean(trace[peak + 2 * half : peak + 4 * half + 1] ** 2)) / (trace[peak] or 1.0)
+    delay_s = TWO_ENDED.delay_per_tail_s * max(0.0, tail - TWO_ENDED.clean_tail)
+    return math.hypot(first.sigma_s, min(delay_s, TWO_ENDED.max_delay_sigma_s))
 
 
 def timed(firsts: Sequence[Wavefront], timing: Timing) -> list[Wavefront]:

@@ -17,6 +17,8 @@ Z95 = 1.96
 class SpeedParameters:
     given_sigma: float = fitted(0.0005, "corpus, public/field")
     """Even a measured speed shifts by this fraction with the front's bandwidth and the conductors' sag."""
+    untransposed_sigma: float = fitted(0.0015, "grid, seeds 1 and 2")
+    """An untransposed line has two aerial speeds, and the fault's phases decide how much of a front goes at each."""
     unsurveyed_sigma_s: float = fitted(1.4e-6, "corpus, public/field")
     """A line whose speed nobody has measured has not had its secondary cables or uneven sag allowed for either."""
     unusual_spreads: float = fitted(1.5, "corpus, public/field")
@@ -53,6 +55,12 @@ def typical_sigma(kind: Kind, line: Line | None = None) -> float:
     return half_width / middle / Z95
 
 
+def given_sigma(section: Section) -> float:
+    """A speed for each of the two modes describes a transposed line; with the aerial one alone, it may not be."""
+    transposed = section.kind == "cable" or section.is_dc or section.v0_km_s is not None
+    return SPEEDS.given_sigma if transposed else SPEEDS.untransposed_sigma
+
+
 def line_at_speed(line: Line, speed_km_s: float | None, kind: Kind | None = None) -> Line:
     """The line with this aerial speed on the sections that lack one or, given a `kind`, on all of that kind."""
     if speed_km_s is None:
@@ -75,9 +83,9 @@ def travel_sigma_s(line: Line, speed: Speed | None, place: Place, weights: Itera
             unsurveyed_s = math.hypot(unsurveyed_s, weight * SPEEDS.unsurveyed_sigma_s / 2**0.5)
         for section, km in line.route(node, place):
             if section.v1_km_s is not None:
-                sigma = SPEEDS.given_sigma
+                sigma = given_sigma(section)
             elif speed and section.kind == measured_kind(line):
-                sigma = math.hypot(speed.sigma_km_s / speed.km_s, SPEEDS.given_sigma)
+                sigma = math.hypot(speed.sigma_km_s / speed.km_s, given_sigma(section))
             else:
                 sigma = typical_sigma(section.kind, line)
             errors_s[section.kind, section.v1_km_s] += weight * sigma * km / section.speed_km_s()
