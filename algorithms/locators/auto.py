@@ -1,13 +1,12 @@
 """`auto`: picks the method that the records suit, and checks one kind of evidence against another."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.locators import feeder, impedance, reflections, two_ended
 from surgelab.algorithms.locators.causes import clocks_against_reflections
-from surgelab.algorithms.locators.two_ended import TimedArrival
+from surgelab.algorithms.locators.reflections.clock_error import ClockVerdict, weigh_clocks
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Candidate, Location
@@ -23,6 +22,8 @@ from surgelab.algorithms.signals.evidence import Evidence
 class CrossCheckParameters:
     max_p_clock_error: float = fitted(0.3, "all reference sets")
     """A second candidate costs a crew far less than a wrong place does, so this need not reach a half."""
+    sure_of_side: float = fitted(0.9, "grid, seeds 1 and 2")
+    """The probability needed to say on which side of a terminal a fault close to it lies."""
     min_clock_error_us: float = fitted(3.0, "all reference sets")
     """Less is within what the fronts' timing and the secondary cables leave, and is not reported."""
     agreement: float = fitted(1.5, "all reference sets")
@@ -71,7 +72,7 @@ def locate(evidence: Evidence) -> Location:
             errors = tuple(error for error in found.clock_errors_us if abs(error[1]) > CROSS_CHECK.min_clock_error_us)
             return replace(found, reason=sentences(by_clocks.reason, found.reason), clock_errors_us=errors)
         if not reflections.unreliable_reason(evidence):
-            return _check_with_reflections(evidence, by_clocks, arrivals)
+            return _check_with_reflections(evidence, by_clocks)
     return by_clocks
 
 
@@ -85,22 +86,41 @@ def _gap_km(line: Line, one: Location | Candidate, other: Location | Candidate) 
     return apart_km(line, one.place, other.place), math.hypot(one.uncertainty_km or 0, other.uncertainty_km or 0)
 
 
-def _check_with_reflections(evidence: Evidence, by_clocks: Location, arrivals: Sequence[TimedArrival]) -> Location:
+def _check_with_reflections(evidence: Evidence, by_clocks: Location) -> Location:
     """The reflections need no clock, so they confirm the two-ended answer, say nothing, or show a clock's error."""
     line, searched = evidence.line, reflections.locate(evidence)
-    if by_clocks.status == "located" and (agreed := _agreed_answer(evidence, searched, arrivals)):
+    verdict = weigh_clocks(line, reflections.ranking_of(evidence), by_clocks)
+    p_error = verdict.clock_error
+    if p_error < CROSS_CHECK.max_p_clock_error and (settled := _near_terminal(by_clocks, searched, verdict)):
+        return settled
+    if by_clocks.status == "located" and (agreed := _agreed_answer(evidence, searched, p_error)):
         return _confirm(line, agreed, searched)
-    p_clock_error = reflections.p_clock_error(evidence, arrivals)
     warned = replace(by_clocks, warnings=(*by_clocks.warnings, _disagreement(line, searched)))
-    if p_clock_error >= CROSS_CHECK.max_p_clock_error:
-        return clocks_against_reflections(line, warned, searched, p_clock_error)
+    if p_error >= CROSS_CHECK.max_p_clock_error:
+        return clocks_against_reflections(line, warned, searched, p_error)
     if searched.status == "located" and _gap_km(line, by_clocks, searched)[0] > SAME_PLACE_KM:
         return replace(warned, clocks_doubted=True)
     unclear = Message("Reflections"), Message("too unclear to check this")
     return replace(by_clocks, details=(*by_clocks.details, unclear)) if by_clocks.status == "located" else by_clocks
 
 
-def _agreed_answer(evidence: Evidence, searched: Location, arrivals: Sequence[TimedArrival]) -> Location | None:
+def _near_terminal(by_clocks: Location, searched: Location, verdict: ClockVerdict) -> Location | None:
+    """The answer where the reflections put the fault on the other side of a terminal than the clocks alone do."""
+    p_beyond = verdict.beyond_end / (verdict.beyond_end + verdict.on_line)
+    if by_clocks.status == "located" and p_beyond >= CROSS_CHECK.sure_of_side:
+        reason = Message("The later fronts fit a fault at or beyond {end}, which is as near as that.", end=verdict.end)
+        return replace(by_clocks, status="external", reason=sentences(by_clocks.reason, reason))
+    if by_clocks.status == "located" and p_beyond > 1 - CROSS_CHECK.sure_of_side:
+        reason = Message("A fault at or beyond {end} could look the same.", end=verdict.end)
+        reason = sentences(by_clocks.reason, reason)
+        return replace(by_clocks, status="ambiguous", reason=reason, likelihood=verdict.on_line)
+    if by_clocks.status == "external" and p_beyond < 1 - CROSS_CHECK.sure_of_side and searched.place:
+        reason = Message("The first arrivals put the fault close to {end}, on either side.", end=verdict.end)
+        return replace(searched, reason=sentences(reason, searched.reason), clock_errors_us=())
+    return None
+
+
+def _agreed_answer(evidence: Evidence, searched: Location, p_error: float) -> Location | None:
     """The two-ended answer at the speed that the reflections give, if both name one fault."""
     if searched.place is None:
         return None
@@ -108,11 +128,8 @@ def _agreed_answer(evidence: Evidence, searched: Location, arrivals: Sequence[Ti
     refined = two_ended.from_arrivals(evidence.line, evidence.timing, fronts, speed_found(searched) if sure else None)
     apart, allowed = _gap_km(evidence.line, refined, searched)
     # While the clocks are believed, reflections a little way off are the same fault with some delay overlooked.
-    agreed = apart <= max(SAME_PLACE_KM, CROSS_CHECK.agreement * allowed) or (
-        sure
-        and apart <= 2 * SAME_PLACE_KM
-        and reflections.p_clock_error(evidence, arrivals) < CROSS_CHECK.max_p_clock_error
-    )
+    near = sure and apart <= 2 * SAME_PLACE_KM and p_error < CROSS_CHECK.max_p_clock_error
+    agreed = near or apart <= max(SAME_PLACE_KM, CROSS_CHECK.agreement * allowed)
     return refined if agreed and refined.status == "located" else None
 
 

@@ -1,13 +1,12 @@
 """Location from reflections: every place is scored against the fronts it predicts, for any tree and any terminals."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from surgelab.algorithms.locators.reflections import reranking
 from surgelab.algorithms.locators.reflections.answer import answer_for
 from surgelab.algorithms.locators.reflections.observation import Observations, extract_reflections
-from surgelab.algorithms.locators.reflections.scoring import PRIORS
-from surgelab.algorithms.locators.reflections.search import rank
+from surgelab.algorithms.locators.reflections.search import Ranking, fit_train, rank
 from surgelab.algorithms.locators.two_ended import TimedArrival, first_arrivals
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Line
@@ -16,6 +15,7 @@ from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.signals.evidence import Evidence
 
+MAX_RIVALS = 4
 MAX_SECTIONS = 50
 """The work grows with the square of the sections, and takes seconds at this many."""
 
@@ -24,12 +24,17 @@ MAX_SECTIONS = 50
 class ConfidenceParameters:
     """The posterior probability that each kind of answer needs."""
 
+    located_by_weights: float = fitted(0.95, "grid, seeds 1 and 101")
+    located_by_both: float = fitted(0.7, "grid, seeds 1 and 101; public/field")
+    """Real stations leave the weights less sure than simulated ones. This is enough where the search is sure too."""
+    external_by_weights: float = fitted(0.97, "grid, seeds 1 and 101")
+    """The next three are for the lines and records that the weights do not suit."""
     located: float = fitted(0.9, "all reference sets")
     with_unlisted_neighbours: float = fitted(0.99, "all reference sets")
     """Where the reflection of a line that the search does not know of could pass for the fault's."""
     external: float = fitted(0.995, "all reference sets")
     """Calling a fault external leaves a damaged line unpatrolled, and the lines outside are only guessed at."""
-    external_mentioned: float = fitted(0.05, "all reference sets")
+    mentioned: float = fitted(0.05, "all reference sets")
     rival: float = fitted(0.01, "all reference sets")
 
 
@@ -37,36 +42,43 @@ CONFIDENCE = ConfidenceParameters()
 
 
 def locate(evidence: Evidence, arrivals: Sequence[TimedArrival] = (), chosen: int | None = None) -> Location:
-    """The place x with the highest P(x | fronts) ∝ P(x)·P(fronts | x), and how sure that is (docs/methods.md).
+    """The place x with the highest P(x | fronts) ∝ P(x)·P(fronts | x), and how sure that is (docs/reflections.md).
 
     `arrivals` are first arrivals on good clocks, for where they narrow the place down without fixing it.
     `chosen` is the rank of a place that other evidence has singled out.
     """
     observed, unreliable = _observe(evidence), unreliable_reason(evidence)
-    ranking = rank(evidence.line, observed, tuple(arrivals))
+    ranking = ranking_of(evidence, arrivals)
+    top, *others = ranking.hypotheses
     if chosen is not None:
-        return answer_for(evidence, observed, ranking.hypotheses[chosen])
+        return answer_for(evidence, observed, fit_train(evidence.line, observed, ranking.hypotheses[chosen]))
     end, outside = max(ranking.beyond, key=ranking.beyond.__getitem__), sum(ranking.beyond.values())
-    if outside >= CONFIDENCE.external and not unreliable:
+    if outside >= (CONFIDENCE.external_by_weights if ranking.weighted else CONFIDENCE.external) and not unreliable:
         reason = Message("The fronts after the first fit a fault at or beyond {end}, not one on the line.", end=end)
         if ranking.beyond[end] < CONFIDENCE.located * outside:
             reason = Message("The fronts after the first fit a fault outside the line, not one on it.")
         return Location("external", "one-ended", reason=reason, wavefronts=first_arrivals(evidence.signals))
-    top, *others = ranking.hypotheses
-    best, doubts = answer_for(evidence, observed, top), [_doubt(evidence.line, observed, top.likelihood), unreliable]
+    best = answer_for(evidence, observed, fit_train(evidence.line, observed, top))
+    doubts = [_doubt(evidence.line, observed, ranking), unreliable]
     if best.status == "located" and not any(doubts):
         return best
-    if outside >= CONFIDENCE.external_mentioned:
+    if outside >= CONFIDENCE.mentioned:
         doubts.append(Message("A fault at or beyond {end} could look the same.", end=end))
-    listed = [rival for rival in others if rival.likelihood >= CONFIDENCE.rival] or others[:1]
+    if ranking.parallel >= CONFIDENCE.mentioned:
+        doubts.append(Message("If another circuit shares the towers, a fault on that one could look the same."))
+    least = CONFIDENCE.rival * sum(found.likelihood for found in ranking.hypotheses)
+    listed = [rival for rival in others[:MAX_RIVALS] if rival.likelihood >= least] or others[:1]
     rivals = tuple(answer_for(evidence, observed, rival).as_candidate(rival.likelihood) for rival in listed)
     return replace(best, status="ambiguous", reason=sentences(*doubts, best.reason), candidates=rivals)
 
 
-def p_clock_error(evidence: Evidence, arrivals: Sequence[TimedArrival]) -> float:
-    """P(error)·P(fronts | reflections alone) / P(fronts | reflections and clocks), by Bayes's rule."""
-    alone, together = (rank(evidence.line, _observe(evidence), timed) for timed in ((), tuple(arrivals)))
-    return min(1.0, PRIORS.clock_error * (1 - alone.unexplained) * math.exp(alone.log_evidence - together.log_evidence))
+def ranking_of(evidence: Evidence, arrivals: Sequence[TimedArrival] = ()) -> Ranking:
+    """The probability of each place and of each other outcome."""
+    line, observed = evidence.line, _observe(evidence)
+    if arrivals or not reranking.suits(line, observed):
+        return rank(line, observed, tuple(arrivals))
+    ranking = reranking.rerank(line, observed)
+    return ranking.given_on_line() if evidence.episode and evidence.episode.zone == "internal" else ranking
 
 
 def unreliable_reason(evidence: Evidence) -> str:
@@ -80,10 +92,15 @@ def unreliable_reason(evidence: Evidence) -> str:
     return ""
 
 
-def _doubt(line: Line, observed: Observations, likelihood: float) -> str:
-    if likelihood < CONFIDENCE.located:
+def _doubt(line: Line, observed: Observations, ranking: Ranking) -> str:
+    top, needed = ranking.hypotheses[0], CONFIDENCE.located_by_weights if ranking.weighted else CONFIDENCE.located
+    # The search knows nothing of a second circuit, so it cannot vouch against one.
+    if top.searched_likelihood >= needed and ranking.parallel < CONFIDENCE.mentioned:
+        needed = CONFIDENCE.located_by_both
+    if (likelihood := top.likelihood) < needed:
         return Message("This place has only {likelihood:.0%} of the evidence.", likelihood=likelihood)
-    if likelihood < CONFIDENCE.with_unlisted_neighbours and _could_be_a_neighbour(line, observed):
+    unproven = not ranking.weighted and likelihood < CONFIDENCE.with_unlisted_neighbours
+    if unproven and _could_be_a_neighbour(line, observed):
         return Message("Its reflection could be a neighbouring line's; list the terminal's neighbours to rule it out.")
     return ""
 

@@ -83,18 +83,18 @@ def _peak_ratios(pulses: Pulses, delays_s: Floats, mask: Floats) -> Floats:
     amplitudes, times_s, salience = pulses.amplitudes[keep], pulses.delays_s[keep], salience[keep]
     sizes, octave, spread = np.log(np.abs(amplitudes) + 1e-9), np.log(2), LIKELIHOOD.amplitude_spread
     # Clutter is taken to bring peaks of each size, with either sign, as often as this record does, and one more.
-    crowding = _student_t((sizes[:, None] - sizes) / octave) @ salience / octave / 2 + 1 / (CLASSES * octave)
+    crowding = student_t((sizes[:, None] - sizes) / octave) @ salience / octave / 2 + 1 / (CLASSES * octave)
     rarity = np.minimum(1 + (pulses.snr[keep] / LIKELIHOOD.rare_snr) ** 2, LIKELIHOOD.max_rarity)
     # Any amplitude from the lossless one down to the fully attenuated one fits equally.
     shortfall, loss = np.log(np.abs(_AMPLITUDES)) - sizes, times_s / LIKELIHOOD.attenuation_s
-    fit = _student_t((shortfall - np.clip(shortfall, 0, loss)) / spread) / (spread + _student_t(np.zeros(1)) * loss)
+    fit = student_t((shortfall - np.clip(shortfall, 0, loss)) / spread) / (spread + student_t(0.0) * loss)
     weights = salience * rarity / crowding * fit * np.where(amplitudes * _AMPLITUDES > 0, 1.0, LIKELIHOOD.p_outlier)
     sigmas_s = timing_sigma_s(pulses.width_s, times_s)[:, None]
-    density = _student_t(((delays_s - times_s[:, None]) / sigmas_s).astype(np.float32)) / sigmas_s.astype(np.float32)
+    density = student_t(((delays_s - times_s[:, None]) / sigmas_s).astype(np.float32)) / sigmas_s.astype(np.float32)
     return np.asarray(weights.astype(np.float32) @ density * delays_s[-1])
 
 
-def _student_t(deviations: NDArray[np.floating]) -> NDArray[np.floating]:
+def student_t(deviations: NDArray[np.floating] | float) -> NDArray[np.floating]:
     """The density with seven degrees of freedom: a Gaussian that allows for the odd stray."""
     return np.asarray(0.385 / np.square(np.square(1 + deviations**2 / 7)))
 

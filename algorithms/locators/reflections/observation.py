@@ -11,6 +11,12 @@ from surgelab.algorithms.detectors import AUTO_WINDOW_US
 from surgelab.algorithms.locators.reflections.likelihood import log_likelihood_ratios, timing_sigma_s
 from surgelab.algorithms.locators.reflections.paths import horizon_s
 from surgelab.algorithms.locators.reflections.pulses import GroundFront, Pulses, find_pulses, ground_front
+from surgelab.algorithms.locators.reflections.slow_wave import (
+    RoughImpedance,
+    mean_departures,
+    rough_impedance,
+    voltage_departures,
+)
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.line import LIGHT_KM_S, Line
 from surgelab.algorithms.model.origins import derived, fitted
@@ -46,6 +52,22 @@ BUS = BusParameters()
 
 
 @dataclass(frozen=True, eq=False)
+class Waveforms:
+    """The record around the first front, beyond the aerial mode's pulses."""
+
+    steps: Floats
+    """From sample to sample, at the pulses' times: a row each for the aerial, the other aerial and the ground mode."""
+    departures: Floats
+    """`mean_departures`: a row for each of those modes."""
+    voltage_departures: Floats
+    """The same for the aerial voltage beside currents, as fractions of its peak before the fault; else zeros."""
+    impedance: RoughImpedance | None
+    kink: bool
+    clipped: bool
+    one_phase_reference: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Observation:
     terminal: str
     is_current: bool
@@ -60,10 +82,15 @@ class Observation:
     log_ratios: NDArray[np.float32]
     """`log_likelihood_ratios`, by amplitude class and then by delay in steps of `step_s`."""
     ground: GroundFront | None
+    waveforms: Waveforms
 
     @property
     def width_s(self) -> float:
         return self.scales[0].width_s
+
+    @property
+    def three_phases(self) -> bool:
+        return bool(self.waveforms.steps[1:].any())
 
 
 Observations = tuple[Observation, ...]
@@ -110,6 +137,16 @@ def _extract(signals: Signals, line: Line, start_s: float) -> Observation | None
     table_step_s, ratio = float(timing_sigma_s(scales[0].width_s, 0.0)) / 2, signals.wave_ratio or 0.0
     delays_s = np.arange(0, min(span_s, (len(steps) - lead - 4) * step_s), table_step_s)
     mask = _neighbour_mask(line.terminal(signals.name).neighbours_km, delays_s)
+    others = [np.zeros_like(steps) if mode is None else steps_of(mode) for mode in (modes.other_aerial, ground)]
+    waveforms = Waveforms(
+        np.array([steps, *others]) * ~gaps,
+        np.array([mean_departures(signals, mode, start_s) for mode in (modes.aerial, modes.other_aerial, ground)]),
+        voltage_departures(signals, start_s),
+        rough_impedance(signals, start_s),
+        signals.kink,
+        any(flags is not None and flags[part].any() for flags in signals.phases.clipped),
+        len(modes.reference) == 1,
+    )
     return Observation(
         signals.name,
         signals.phases.quantity != "voltage",
@@ -120,7 +157,8 @@ def _extract(signals: Signals, line: Line, start_s: float) -> Observation | None
         scales,
         table_step_s,
         log_likelihood_ratios(scales, delays_s, np.maximum(mask, np.interp(delays_s, scales[0].times_s, gaps))),
-        None if ground is None else ground_front(steps, steps_of(ground), lead, step_s, span_s, modes.reference),
+        None if ground is None else ground_front(steps, others[1], lead, step_s, span_s, modes.reference),
+        waveforms,
     )
 
 

@@ -81,6 +81,7 @@ class _Leg:
     per_km: float
 
 
+@lru_cache(maxsize=64)
 def horizon_s(line: Line, terminal: str) -> float:
     """A little more than the longest round trip from the terminal; later fronts are too weak and many to help."""
     return 2.3 * max(line.travel_between_s(terminal, end) for end in line.ends) + 30e-6

@@ -60,7 +60,7 @@ def find_pulses(steps: Floats, onset: int, step_s: float, blur: float) -> tuple[
     sharpened, scales = _remove_ringing(steps, step_s), []
     for smoothing_s, min_samples in PULSES.scales:
         sigma = blur * max(min_samples, smoothing_s / step_s)
-        train = _smooth(sharpened, sigma)
+        train = smooth(sharpened, sigma)
         zero, amplitude = _first_pulse(train, onset, round(blur * max(2.0, 6e-6 / step_s) + sigma))
         if not amplitude:
             return ()
@@ -68,7 +68,7 @@ def find_pulses(steps: Floats, onset: int, step_s: float, blur: float) -> tuple[
     return tuple(scales)
 
 
-def _smooth(values: Floats, sigma: float) -> Floats:
+def smooth(values: Floats, sigma: float) -> Floats:
     """Convolved with a Gaussian of `sigma` samples."""
     reach = math.ceil(4 * sigma)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
@@ -136,7 +136,7 @@ def ground_front(
 ) -> GroundFront | None:
     """The ground mode's steepest rise after the aerial front. None where the fault sent no clear ground wave."""
     sigma = max(PULSES.scales[0][1], PULSES.ground_scale_s / step_s)
-    aerial, ground = _smooth(aerial, sigma), _smooth(ground, sigma)
+    aerial, ground = smooth(aerial, sigma), smooth(ground, sigma)
     start, end = max(0, onset - math.ceil(4 * sigma) - 2), onset + math.ceil(PULSES.max_ground_lag * span_s / step_s)
     first = np.cumsum(aerial[start : onset + math.ceil(3 * sigma) + 1])
     size = float(first[np.argmax(np.abs(first))])

@@ -53,20 +53,22 @@ def log_sum(values: Floats, axis: int | None = None) -> Floats:
     return np.asarray(np.log(np.sum(np.exp(values - top), axis=axis)) + np.squeeze(top, axis=axis))
 
 
-def log_posterior(stretch: Stretch, observed: Observations, km: Floats, factors: Floats, fronts: int | None) -> Floats:
+def log_posterior(
+    stretch: Stretch, observed: Observations, km: Floats, widths_km: Floats, factors: Floats, fronts: int | None
+) -> Floats:
     """ln[P(place)·Σ P(fault model)·P(buses' signs)·Π Λ(front)], with the ground mode's lag and the wave's direction.
 
     Λ is the likelihood ratio against clutter. There is a row for each factor on the travel times, and a column for each
-    place of an even grid. `fronts` limits those predicted for each terminal to the strongest.
+    cell of `km` and `widths_km`. `fronts` limits those predicted for each terminal to the strongest.
     """
     buses, by_model = _bus_prior(stretch.line, observed), []
     tried = buses > PRIORS.negligible
     for fault, prior in fault_prior(stretch, observed).items():
         expected = {o: paths.arrivals(stretch, fault, o.terminal, o.is_current).only(fronts, tried) for o in observed}
         scores = sum(_score_fronts(stretch.line, o, expected[o], km, factors) for o in observed)
-        by_model.append(log_sum(scores + np.log(buses[tried] * prior), axis=2))
+        by_model.append(scores + np.log(buses[tried] * prior, dtype=np.float32)[:, None, None])
     others = sum(_score_ground_lag(stretch, o, km) + _score_direction(stretch, o) for o in observed)
-    return np.asarray(log_sum(np.array(by_model), axis=0) + others + np.log(_place_prior(stretch, km)))
+    return np.asarray(log_sum(np.concatenate(by_model), axis=0) + others + np.log(_place_prior(stretch, km, widths_km)))
 
 
 def score_arrivals(stretch: Stretch, arrivals: Sequence[TimedArrival], km: Floats, factors: Floats) -> Floats | float:
@@ -107,25 +109,28 @@ def _bus_prior(line: Line, observed: Observations) -> Floats:
     return np.asarray(prior / prior.sum())
 
 
-def _place_prior(stretch: Stretch, km: Floats) -> Floats:
+def _place_prior(stretch: Stretch, km: Floats, widths_km: Floats) -> Floats:
     """Uniform on the line. The nearer an outside fault is, the likelier it is to start this line's recorders."""
-    line, half_km = stretch.line, (km[1] - km[0]) / 2
+    line, half_km = stretch.line, widths_km / 2
     if not stretch.outside:
-        return np.full_like(km, (1 - PRIORS.outside - PRIORS.unexplained) * 2 * half_km / line.length_km)
+        return (1 - PRIORS.outside - PRIORS.unexplained) * widths_km / line.length_km
     start, end = np.log1p(np.sqrt(np.maximum([km - half_km, km + half_km], 0)))
     return np.asarray((end - start) / math.log1p(stretch.section.length_km**0.5) * PRIORS.outside / len(line.ends))
 
 
-def _score_fronts(line: Line, observed: Observation, expected: Arrivals, km: Floats, factors: Floats) -> Floats:
-    """Σ ln Λ over one terminal's predicted fronts: by travel-time factor, place, and choice of the buses' signs."""
-    total = np.zeros((len(factors), len(km), expected.amplitudes.shape[1]))
+def _score_fronts(
+    line: Line, observed: Observation, expected: Arrivals, km: Floats, factors: Floats
+) -> NDArray[np.float32]:
+    """Σ ln Λ over one terminal's predicted fronts: by choice of the buses' signs, travel-time factor, and place."""
+    total = np.zeros((expected.amplitudes.shape[1], len(factors), len(km)), np.float32)
     apart_s, span_s = LIKELIHOOD.resolved_widths * observed.width_s, paths.horizon_s(line, observed.terminal)
     places, delays_s, amplitudes, weights = _merge_unresolved(expected, km, apart_s, span_s)
     columns, table = observed.log_ratios.shape[1], observed.log_ratios.ravel()
     rows, starts = amplitude_classes(amplitudes).T * columns, np.flatnonzero(np.diff(places, prepend=-1))
-    for scores, factor in zip(total, factors, strict=True):
-        at = np.minimum(delays_s * (factor / observed.step_s) + 0.5, columns - 1).astype(np.int32)
-        scores[places[starts]] += np.add.reduceat(table.take(rows + at) * weights, starts, axis=1).T
+    rows, scored = np.ascontiguousarray(rows, np.intp), places[starts]
+    for k, factor in enumerate(factors):
+        at = np.minimum(delays_s * (factor / observed.step_s) + 0.5, columns - 1).astype(np.intp)
+        total[:, k, scored] = np.add.reduceat(table.take(rows + at) * weights, starts, axis=1)
     return total
 
 

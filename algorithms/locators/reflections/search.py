@@ -17,7 +17,7 @@ from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.model.speeds import measured_kind, typical_sigma
 
-MAX_PLACES, MAX_SPEEDS, MAX_HYPOTHESES, MAX_COARSE_FRONTS = 2000, 31, 5, 12
+MAX_PLACES, MAX_SPEEDS, MAX_HYPOTHESES, MAX_COARSE_FRONTS, PLACES_IN_PEAK = 2000, 31, 8, 12, 40
 """Bounds on the work."""
 
 
@@ -51,6 +51,8 @@ class Hypothesis:
     travel_time_factor: float
     """The factor on the line's travel times that fits best."""
     factor_sigma: float
+    searched_likelihood: float = 0.0
+    """What the search alone gave it, where the fitted weights gave `likelihood`."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,17 @@ class Ranking:
     unexplained: float
     log_evidence: float
     """How much better all the places together explain the fronts than clutter does."""
+    parallel: float = 0.0
+    """The probability of a fault on another circuit of the same towers, which only the fitted weights can tell."""
+    weighted: bool = False
+    """The fitted weights gave the probabilities."""
+
+    def given_on_line(self) -> "Ranking":
+        """The probabilities once the currents have shown that the fault is on this line."""
+        total = sum(found.likelihood for found in self.hypotheses) + self.unexplained + 1e-300
+        hypotheses = [replace(found, likelihood=found.likelihood / total) for found in self.hypotheses]
+        beyond, unexplained = dict.fromkeys(self.beyond, 0.0), self.unexplained / total
+        return replace(self, hypotheses=hypotheses, beyond=beyond, unexplained=unexplained, parallel=0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +97,9 @@ def rank(line: Line, observed: Observations, arrivals: tuple[TimedArrival, ...])
     peaks, inside = _posterior_peaks(grids[:count], observed, arrivals, MAX_HYPOTHESES)
     beyond = [_posterior_peaks((grid,), observed, arrivals, 1)[1] for grid in grids[count:]]
     total = float(np.logaddexp.reduce([inside, *beyond, math.log(PRIORS.unexplained)]))
-    best, *others = _merge_close(line, [_hypothesis(peak, total) for peak in peaks], _peak_reach_km(observed))
+    hypotheses = _merge_close(line, [_hypothesis(peak, total) for peak in peaks], _peak_reach_km(observed))
     p_beyond = {end: math.exp(mass - total) for end, mass in zip(line.ends, beyond, strict=True)}
-    return Ranking([_fit_train(line, observed, best), *others], p_beyond, PRIORS.unexplained * math.exp(-total), total)
+    return Ranking(hypotheses, p_beyond, PRIORS.unexplained * math.exp(-total), total)
 
 
 @lru_cache(maxsize=4)
@@ -94,10 +107,10 @@ def _coarse_search(line: Line, observed: Observations) -> tuple[_Grid, ...]:
     """A grid for each section, then one for the line beyond each end."""
     step_km = max(_step_km(observed), line.length_km / MAX_PLACES)
     fastest_km_s = max(section.speed_km_s() for section in line.sections)
-    grids = []
+    grids: list[_Grid] = []
     for stretch in (*(paths.Stretch(line, s) for s in line.sections), *(paths.outside(line, end) for end in line.ends)):
         count = max(3, math.ceil(stretch.section.travel_s() * fastest_km_s / step_km / (3 if stretch.outside else 1)))
-        grids.append(_grid(stretch, observed, np.linspace(0, stretch.section.length_km, count + 1), coarse=True))
+        grids += _grids(stretch, observed, np.linspace([0], [stretch.section.length_km], count + 1).T, coarse=True)
     return tuple(grids)
 
 
@@ -105,23 +118,33 @@ def _posterior_peaks(
     grids: tuple[_Grid, ...], observed: Observations, arrivals: tuple[TimedArrival, ...], count: int
 ) -> tuple[list[_Grid], float]:
     """The highest peaks, scored again on a fine grid; and the log of the whole mass, theirs included."""
-    profiles, peaks = [log_sum(grid.with_clocks(arrivals).log_p, axis=0) for grid in grids], list[_Grid]()
-    while len(peaks) < count and max(profile.max() for profile in profiles) > -np.inf:
+    profiles = [log_sum(grid.with_clocks(arrivals).log_p, axis=0) for grid in grids]
+    edges_km: dict[paths.Stretch, list[Floats]] = {}
+    for _ in range(count):
         grid, profile = max(zip(grids, profiles, strict=True), key=lambda pair: pair[1].max())
+        if profile.max() == -np.inf:
+            break
         for_speed_km = SEARCH.peak_reach[2] * grid.stretch.section.length_km * (len(grid.factors) > 1)
         near = np.abs(grid.km - grid.km[np.argmax(profile)]) <= _peak_reach_km(observed) + for_speed_km
         taken_km, half_km = grid.km[near & (profile > -np.inf)], (grid.km[1] - grid.km[0]) / 2
         profile[near] = -np.inf
-        edges_km = np.linspace(taken_km[0] - half_km, taken_km[-1] + half_km, 61)
-        peaks.append(_grid(grid.stretch, observed, edges_km, coarse=False).with_clocks(arrivals))
+        edges = np.linspace(taken_km[0] - half_km, taken_km[-1] + half_km, PLACES_IN_PEAK + 1)
+        edges_km.setdefault(grid.stretch, []).append(edges)
+    peaks = [
+        peak.with_clocks(arrivals)
+        for stretch, rows in edges_km.items()
+        for peak in _grids(stretch, observed, np.array(rows), coarse=False)
+    ]
     return peaks, float(log_sum(np.concatenate([*profiles, *(peak.log_p.ravel() for peak in peaks)])))
 
 
-def _grid(stretch: paths.Stretch, observed: Observations, edges_km: Floats, *, coarse: bool) -> _Grid:
-    """A coarse grid only has to find the peaks, so where the speed is unknown it saves on speeds and fronts."""
+def _grids(stretch: paths.Stretch, observed: Observations, edges_km: Floats, *, coarse: bool) -> list[_Grid]:
+    """One for each row of edges. A coarse grid only has to find the peaks, so it saves on speeds and fronts."""
     factors, prior = _travel_time_factors(stretch.line, observed, SEARCH.speed_steps[coarse])
-    km, fronts = (edges_km[1:] + edges_km[:-1]) / 2, MAX_COARSE_FRONTS if coarse and len(factors) > 1 else None
-    return _Grid(stretch, km, factors, log_posterior(stretch, observed, km, factors, fronts) + prior[:, None])
+    km, widths_km = (edges_km[:, 1:] + edges_km[:, :-1]) / 2, np.diff(edges_km)
+    fronts = MAX_COARSE_FRONTS if coarse and len(factors) > 1 else None
+    log_p = log_posterior(stretch, observed, km.ravel(), widths_km.ravel(), factors, fronts) + prior[:, None]
+    return [_Grid(stretch, row, factors, part) for row, part in zip(km, np.hsplit(log_p, len(km)), strict=True)]
 
 
 def _step_km(observed: Observations) -> float:
@@ -170,7 +193,7 @@ def _merge_close(line: Line, peaks: list[Hypothesis], reach_km: float) -> list[H
     return sorted(merged, key=lambda peak: -peak.likelihood)
 
 
-def _fit_train(line: Line, observed: Observations, found: Hypothesis) -> Hypothesis:
+def fit_train(line: Line, observed: Observations, found: Hypothesis) -> Hypothesis:
     """A least-squares fit of the whole pulse train near a place, which parts reflections that show as one peak."""
     stretch, at_km = paths.Stretch(line, line.section(found.place.section)), found.place.distance_km
     reach_km, best = 2 * found.sigma_km + 2 * _step_km(observed), SEARCH.min_explained_energy

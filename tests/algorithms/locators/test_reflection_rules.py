@@ -7,7 +7,14 @@ import pytest
 
 from support import locators
 from support.waves import BUSY_LINE, LINE, assert_at, busy, event, located
+from surgelab.algorithms.locators.reflections import reranking
 from surgelab.algorithms.simulation import neighbour_section
+
+
+@pytest.fixture(autouse=True)
+def search_alone(monkeypatch):
+    """As on a tee or a cable. The fitted weights would often make up for a missing rule."""
+    monkeypatch.setattr(reranking, "suits", lambda line, observed: False)
 
 
 def places_km(location):
