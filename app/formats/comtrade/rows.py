@@ -136,7 +136,7 @@ def _text_rows(data: bytes, config: Config) -> Rows:
     if b"\0" in data[:200].rstrip(_PADDING):
         raise InputError(Message("the configuration says ASCII, but the data are binary"))
     warnings: list[str] = []
-    columns = aligned_columns(data, width)
+    columns: list[Column] | None = aligned_columns(data, width)
     if columns is None:
         check_shape(data.count(b"\n"), len(config.analogues), len(config.status_names))
         columns = list(_table(data.rstrip(_PADDING), width, config, warnings).T)
