@@ -50,7 +50,7 @@ def run(*arguments):
 def test_each_example_has_one_wording_of_its_place_and_no_kilometres(name, qtbot, tmp_path):
     terminals = tuple(replace(t, record=replace(t.record, station="")) for t in solved(name).analysis.terminals)
     solution = changed(solved(name), terminals=terminals)
-    if name in ("relay", "feeder"):
+    if name in ("relay", "trip", "feeder"):
         # The phasor methods' formulas still give the line's constants per kilometre.
         solution = replace(solution, location=replace(solution.location, formula=()))
     analysis, location = solution.analysis, solution.location
