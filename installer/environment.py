@@ -17,7 +17,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = ENVIRONMENT / "surgelab-setup.json"
 PINS = ROOT / "installer" / "pins.txt"
-SOURCE_FOLDERS = ("app", "algorithms", "widgets", "resources")
+SOURCE_FOLDERS = ("app", "algorithms", "widgets", "resources", "docs")
 
 
 def set_up(extra: str | None, unsuited: str = "") -> None:

@@ -19,6 +19,8 @@ analysis = Analysis(
     hiddenimports=collect_submodules("surgelab", on_error="raise"),
     datas=[
         *collect_data_files("surgelab.resources"),
+        (str(root / "docs" / "*.md"), "surgelab/docs"),
+        (str(root / "docs" / "images" / "*.png"), "surgelab/docs/images"),
         *((str(font), "font_source_sans_pro/files") for font in fonts),
         # The packages' metadata holds their licences. SurgeLab's own would name the folder it was built in.
         *(entry for entry in copy_metadata("surgelab", recursive=True) if not entry[1].startswith("surgelab-")),

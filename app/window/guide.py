@@ -1,11 +1,34 @@
 """The Help menu's pages."""
 
-from PySide6.QtCore import qVersion
+from PySide6.QtCore import Qt, qVersion
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from surgelab.algorithms.display.text import tr
 from surgelab.version import VERSION
 from surgelab.window import prompts
+
+
+class Manual:
+    """Opens the manual's window, which is built when it is first asked for and keeps its place while closed."""
+
+    def __init__(self, owner: QWidget) -> None:
+        self._owner = owner
+        self.window: QWidget | None = None
+
+    def show(self) -> None:
+        from surgelab.window.manual.manual_window import ManualWindow
+
+        if self.window is None:
+            try:
+                self.window = ManualWindow(self._owner)
+            except OSError as error:
+                prompts.tell(self._owner, tr("The manual's page {path} is missing.", path=error.filename))
+                return
+            self._owner.destroyed.connect(self.window.deleteLater)
+        self.window.setWindowState(self.window.windowState() & ~Qt.WindowState.WindowMinimized)
+        self.window.show()
+        self.window.raise_()
+        self.window.activateWindow()
 
 
 def show_guide(parent: QWidget) -> None:
