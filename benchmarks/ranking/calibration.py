@@ -1,6 +1,6 @@
-"""Draws stated against observed likelihood for docs/accuracy.md: calibration.py FOLDER.
+"""Draws stated against observed likelihood for docs/accuracy.md.
 
-FOLDER is one that ../shared/grid/make.py drew, with a seed that the weights were not fitted on.
+python benchmarks/ranking/calibration.py CACHE      what examples.py kept of events that the weights were not fitted on
 """
 
 import argparse
@@ -8,32 +8,27 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from examples import events_in
+from examples import examples_in
 from matplotlib.figure import Figure
-from networks import SAME_PLACE_KM
 
-from surgelab.algorithms.locators import reflections
-from surgelab.algorithms.model.errors import UnsuitedError
+from surgelab.algorithms.locators.reflections.reranking import apply_weights
+from surgelab.algorithms.model.routes import SAME_PLACE_KM
 from surgelab.algorithms.model.speeds import Z95
-from surgelab.algorithms.pipeline import solve
 
-SETS = ("grid-one", "grid-external-one", "double-own-one", "double-other-one")
-EDGES = (0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 0.99, 1.0001)
+EDGES = (0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.95, 0.99, 1.0001)
 PICTURE = Path(__file__).parents[2] / "docs" / "images" / "calibration.png"
 
 
-def claims(folder):
-    """Each likelihood that the ranking states, of a place or of a fault outside, and whether it was the truth."""
-    for name, analysis, km in events_in(folder, SETS):
-        evidence = solve(analysis).evidence
-        try:
-            ranking = reflections.ranking_of(evidence)
-        except UnsuitedError:
-            continue
-        yield sum(ranking.beyond.values()), name == "grid-external-one"
-        for found in ranking.hypotheses:
-            within_km = max(SAME_PLACE_KM, 2 * found.sigma_km)
-            yield found.likelihood, km is not None and abs(found.place.distance_km - km) < within_km
+def claims(cache):
+    """Each likelihood that one record's ranking states, of a place or of a fault elsewhere, and whether it was true."""
+    for example in examples_in(cache):
+        if len(example["observed"]) == 1:
+            ranking, where = apply_weights(example["line"], example["observed"], example["ranking"]), example["where"]
+            yield sum(ranking.beyond.values()), where == "outside"
+            yield ranking.parallel, where == "parallel"
+            for found in ranking.hypotheses:
+                near = abs(found.place.distance_km - example["km"]) < max(SAME_PLACE_KM, Z95 * found.sigma_km)
+                yield found.likelihood, where == "line" and near
 
 
 def wilson(true, count):
@@ -59,6 +54,6 @@ def draw(stated, true):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    stated, true = np.array(list(claims(parser.parse_args().folder))).T
+    parser.add_argument("cache", type=Path)
+    stated, true = np.array(list(claims(parser.parse_args().cache))).T
     draw(stated, true.astype(bool))

@@ -102,6 +102,13 @@ def keep(path, numbered_events):
             file.flush()
 
 
+def examples_in(cache):
+    for path in sorted(cache.glob("*.pickle")):
+        with path.open("rb") as file:
+            while file.peek(1):
+                yield pickle.load(file)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("cache", type=Path)

@@ -4,10 +4,10 @@ python benchmarks/ranking/fit.py CACHE
 """
 
 import argparse
-import pickle
 from pathlib import Path
 
 import numpy as np
+from examples import examples_in
 from networks import OUTSIDE, deviations_of, fit, logits_of, mean_outputs, softmax, standardise, tabulate
 
 from surgelab.algorithms.locators.reflections.features import describe
@@ -26,12 +26,6 @@ def described(example):
     away = [away_from(line, o.terminal, ranking.hypotheses[0].place) for o in observed]
     values = np.array([list(one.values()) for one in columns], np.float32).mT
     return example | {"names": tuple(columns[0]), "x": values, "away": away}
-
-
-def examples_in(path):
-    with path.open("rb") as file:
-        while file.peek(1):
-            yield described(pickle.load(file))
 
 
 def calibration(outputs, table):
@@ -62,5 +56,4 @@ def write_weights(examples, path):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cache", type=Path)
-    files = sorted(parser.parse_args().cache.glob("*.pickle"))
-    write_weights([example for path in files for example in examples_in(path)], RESOURCES / WEIGHTS_FILE)
+    write_weights(list(map(described, examples_in(parser.parse_args().cache))), RESOURCES / WEIGHTS_FILE)

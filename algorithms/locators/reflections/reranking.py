@@ -57,9 +57,12 @@ def pooling(count: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def rerank(line: Line, observed: Observations) -> Ranking:
+    return apply_weights(line, observed, rank(line, observed, ()))
+
+
+def apply_weights(line: Line, observed: Observations, ranking: Ranking) -> Ranking:
     """P = softmax(β·(search's logits + Σ over terminals of the networks' mean score)), and each place's own error."""
-    ranking, weights = rank(line, observed, ()), load_weights()
-    outputs, scales_km = _outputs(line, observed, ranking), search_scales_km(ranking)
+    weights, outputs, scales_km = load_weights(), _outputs(line, observed, ranking), search_scales_km(ranking)
     scores = np.concatenate([outputs[:, SCORE], pooling(len(outputs)) @ outputs[:, OTHER_OUTCOMES]])
     logits = weights["sharpness"] * (search_logits(ranking) + scores)
     *shares, outside, parallel, unexplained = np.exp(logits - log_sum(logits)).tolist()
