@@ -37,6 +37,8 @@ def build() -> None:
 def try_out() -> None:
     """A bundle that lacks a module or a resource fails here, not at a user's."""
     program = FOLDER / PROGRAMS.get(sys.platform, "surgelab")
+    if not any(FOLDER.rglob("surgelab/docs/README.md")):
+        sys.exit("The bundle lacks the manual.")
     with tempfile.TemporaryDirectory() as scratch:
         shutil.copytree(example("two-ended").folder, scratch, dirs_exist_ok=True)
         event = ["locate", "--line", "line.toml", "A=A.cfg", "B=B.cfg"]
