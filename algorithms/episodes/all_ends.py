@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surgelab.algorithms.episodes.departures import DEPARTURE, running_mean, sizes
-from surgelab.algorithms.episodes.differential import DIFFERENTIAL, Differential, differential_of
+from surgelab.algorithms.episodes.differential import DIFFERENTIAL, WaveDifferential, differential_of
 from surgelab.algorithms.episodes.lightning import began_with_stroke
 from surgelab.algorithms.episodes.polarity import Signs, possible_signs
 from surgelab.algorithms.episodes.window import Window
@@ -28,12 +28,12 @@ class AllEndsParameters:
 ALL_ENDS = AllEndsParameters()
 
 
-def differentials(window: Window, from_load: Signs | None) -> list[Differential]:
+def differentials(window: Window, from_load: Signs | None) -> list[WaveDifferential]:
     """One for each wiring that is possible. Without good clocks, at the alignment that leaves the least current."""
     shifts_s = [0.0] if window.by_clocks else np.linspace(-1, 1, 9) * window.crossing_s
     first = next(iter(window.currents))
 
-    def differential(signs: Signs, shift_s: float) -> Differential:
+    def differential(signs: Signs, shift_s: float) -> WaveDifferential:
         currents = [sign * window.of(window.currents, name, shift_s * (name != first)) for name, sign in signs.items()]
         return differential_of(currents, 2 * window.crossing_s)
 
@@ -77,7 +77,7 @@ def judge_by_differential(episode: Episode, window: Window, from_load: Signs | N
     return replace(episode, zone="external", reason=reason)
 
 
-def _is_back_to_normal(window: Window, found: Differential) -> bool:
+def _is_back_to_normal(window: Window, found: WaveDifferential) -> bool:
     """A fault on another circuit may send next to no current through this one, but it holds the voltages down."""
     sags = []
     for name in window.voltages:

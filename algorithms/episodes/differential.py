@@ -31,7 +31,7 @@ DIFFERENTIAL = DifferentialParameters()
 
 
 @dataclass(frozen=True, eq=False)
-class Differential:
+class WaveDifferential:
     """Of the changes from load, averaged over a round trip, in which the line's own charging all but cancels:
 
     operate = max |⟨Σ Δi⟩|,   restraint = max Σ |⟨Δi⟩|,   peak = max |Σ Δi|,   charge = max |∫Σ Δi dt| / span
@@ -79,14 +79,14 @@ def phases_as_fault_type(by_phase: Floats, earth: float) -> str | None:
     return f"{phases}G" if earthed else phases
 
 
-def differential_of(currents: Sequence[Floats], round_trip_s: float) -> Differential:
+def differential_of(currents: Sequence[Floats], round_trip_s: float) -> WaveDifferential:
     """`currents` holds each terminal's changes from load on one time axis, positive into the line."""
     span_s = max(round_trip_s, DIFFERENTIAL.min_span_s)
     means = np.array([running_mean(values, span_s) for values in currents])
     by_phase = np.abs(means.sum(axis=0)).max(axis=1)
     phase = int(np.argmax(by_phase))
     total = np.sum(currents, axis=0)[phase]
-    return Differential(
+    return WaveDifferential(
         operate=float(by_phase[phase]),
         restraint=float(np.abs(means[:, phase]).sum(axis=0).max()),
         peak=float(np.abs(total).max()),

@@ -11,7 +11,7 @@ from surgelab.algorithms.model.origins import derived, fitted
 
 
 @dataclass(frozen=True)
-class WindowParameters:
+class EpisodeWindowParameters:
     min_s: float = fitted(2e-3, "grid seeds 1 and 2")
     min_crossings: float = derived(3.0, "one for the fronts to arrive, and a round trip to average over")
     usual_s: float = fitted(3.5e-3, "grid seeds 1 and 2")
@@ -21,7 +21,7 @@ class WindowParameters:
     min_load_a: float = derived(30.0, "a band-pass that leaves this much of a line's load leaves a fault's current too")
 
 
-WINDOW = WindowParameters()
+WINDOW = EpisodeWindowParameters()
 
 
 @dataclass(frozen=True, eq=False)

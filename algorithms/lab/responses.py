@@ -16,13 +16,15 @@ LOWEST_HZ = 50.0
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class FilterResponse:
     xs: Floats
     output: Floats
     input: tuple[Floats, Floats] | None = None
 
 
-def filter_responses(settings: DetectorSettings, rate_hz: float) -> tuple[Response, Response, Response]:
+def filter_responses(
+    settings: DetectorSettings, rate_hz: float
+) -> tuple[FilterResponse, FilterResponse, FilterResponse]:
     """The step's and the ramp's against microseconds, then the gain in decibels against hertz.
 
     Raises UnsuitedError for a detector that has no fixed response.
@@ -38,11 +40,11 @@ def filter_responses(settings: DetectorSettings, rate_hz: float) -> tuple[Respon
     return (
         _cut(times_us, step, step_trace, (-half_us, half_us)),
         _cut(times_us, ramp, ramp_trace, (-half_us, half_us)),
-        Response(hertz, gain_db),
+        FilterResponse(hertz, gain_db),
     )
 
 
-def record_response(run: Run, signals: Signals) -> Response:
+def record_response(run: Run, signals: Signals) -> FilterResponse:
     """The aerial mode and its trace, from before the first front to beyond the fault's reflection."""
     aerial = signals.modes.aerial[:]
     times_us = 1e6 * (np.arange(len(aerial)) / signals.rate_hz - run.arrival_s(signals.name))
@@ -51,10 +53,10 @@ def record_response(run: Run, signals: Signals) -> Response:
     before = aerial[times_us < 0][-20:]
     cut = _cut(times_us, aerial - (before.mean() if before.size else 0.0), signals.trace, (-span_us / 3, span_us))
     # A predictor's error is not in the signal's unit.
-    return Response(cut.xs, cut.output) if detector_named(signals.detector.name).predicts else cut
+    return FilterResponse(cut.xs, cut.output) if detector_named(signals.detector.name).predicts else cut
 
 
-def _cut(times_us: Floats, signal: Floats, trace: Trace, span_us: tuple[float, float]) -> Response:
+def _cut(times_us: Floats, signal: Floats, trace: Trace, span_us: tuple[float, float]) -> FilterResponse:
     trace_us = times_us[0] + 1e6 * (trace.start_s + np.arange(len(trace.values)) * trace.step_s)
     given, made = ((times >= span_us[0]) & (times <= span_us[1]) for times in (times_us, trace_us))
-    return Response(trace_us[made], trace.values[made], (times_us[given], signal[given]))
+    return FilterResponse(trace_us[made], trace.values[made], (times_us[given], signal[given]))

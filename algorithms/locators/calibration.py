@@ -28,7 +28,7 @@ CALIBRATION = CalibrationParameters()
 
 
 @dataclass(frozen=True)
-class _Run:
+class _TimedRun:
     """A measured time, and the kilometres of each section, added or taken away, that a wave ran in it."""
 
     time_s: float
@@ -45,7 +45,7 @@ def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], pl
         raise InputError(Message("Give the line's length before calibrating its speed."))
     kind = _calibrated_kind(evidence.line)
 
-    def path_km(run: _Run) -> float:
+    def path_km(run: _TimedRun) -> float:
         return sum(km for section, km in run.legs if section.kind == kind)
 
     runs = list(_runs(evidence, fronts, place))
@@ -96,25 +96,25 @@ def _calibrated_kind(line: Line) -> Kind:
     return measured_kind(line) or max(line.sections, key=lambda section: section.travel_s()).kind
 
 
-def _runs(evidence: Evidence, fronts: tuple[Wavefront, ...], place: Place | None) -> Iterator[_Run]:
+def _runs(evidence: Evidence, fronts: tuple[Wavefront, ...], place: Place | None) -> Iterator[_TimedRun]:
     line = evidence.line
     arrivals = sorted(timed_arrivals(line, evidence.timing, fronts), key=lambda arrival: arrival.time_s)
     for early, late in combinations(arrivals, 2):
         time_s, sigma_s = late.time_s - early.time_s, early.sigma_s + late.sigma_s
         if place is not None:
             back = ((section, -km) for section, km in line.route(early.terminal, place))
-            yield _Run(time_s, sigma_s, (*line.route(late.terminal, place), *back))
+            yield _TimedRun(time_s, sigma_s, (*line.route(late.terminal, place), *back))
         elif early is arrivals[0]:
-            yield _Run(time_s, sigma_s, tuple((s, s.length_km) for s in line.path(early.terminal, late.terminal)))
+            yield _TimedRun(time_s, sigma_s, tuple((s, s.length_km) for s in line.path(early.terminal, late.terminal)))
     firsts = {front.terminal: front for front in fronts if front.role == "first"}
     closed = is_healthy_closing(evidence)
     for later in fronts:
         # A breaker that closes on to the healthy line sends a wave to its far end and back.
         if place is None and closed and later.role == "far-echo" and (first := firsts.get(later.terminal)):
             legs = tuple((s, 2 * s.length_km) for s in line.path(later.terminal, later.node))
-            yield _Run(later.time_s - first.time_s, first.sigma_s + later.sigma_s, legs)
+            yield _TimedRun(later.time_s - first.time_s, first.sigma_s + later.sigma_s, legs)
         if place is not None and later.role in REFLECTION_ROLES and (first := firsts.get(later.terminal)):
             route = line.route(turning_node(line, later, line.section(place.section)), place)
-            yield _Run(
+            yield _TimedRun(
                 later.time_s - first.time_s, first.sigma_s + later.sigma_s, tuple((s, 2 * km) for s, km in route)
             )

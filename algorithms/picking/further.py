@@ -29,7 +29,7 @@ ALIGNMENT_NAMES: dict[Alignment, Message] = {
 
 
 @dataclass(frozen=True)
-class AlignmentParameters:
+class FurtherRecordParameters:
     onset_fraction: float = derived(0.05, "a fault current that starts from zero slope passes it within 1 ms")
     onset_snr: float = derived(8.0, "Gaussian noise stays under 5.5 σ, which is 8 medians of its magnitude")
     quiet_cycles: float = derived(2.0, "a change from the cycle before outlasts its cause by a cycle")
@@ -39,7 +39,7 @@ class AlignmentParameters:
     loose_clock_s: float = derived(2.0, "a device without a satellite clock follows the station's to a second or so")
 
 
-ALIGNMENT = AlignmentParameters()
+ALIGNMENT = FurtherRecordParameters()
 _onsets: WeakKeyDictionary[Record, tuple[float, ...]] = WeakKeyDictionary()
 _fingerprints: WeakKeyDictionary[Record, Fingerprint | None] = WeakKeyDictionary()
 

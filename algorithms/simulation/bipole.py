@@ -18,7 +18,7 @@ from surgelab.algorithms.simulation.network import (
     solve_network,
     unit_response,
 )
-from surgelab.algorithms.simulation.transient import Response, Transient
+from surgelab.algorithms.simulation.transient import Response, TransientSolver
 
 _ASSUMED = "assumed, of the size usual at ±500 kV"
 
@@ -65,7 +65,7 @@ class BipoleNetwork(ModalNetwork):
 
 
 @dataclass(frozen=True, eq=False)
-class ConverterTransient(Transient):
+class ConverterTransient(TransientSolver):
     """An event behind a smoothing reactor L. The line takes k = Z_c/(Z_c + sL) of its current; it sees k·sL + k²·Z."""
 
     @property
@@ -103,12 +103,12 @@ def build_bipole(line: Line, place: Place, losses: Losses) -> ModalNetwork:
     )
 
 
-def solve_bipole(network: ModalNetwork, s: Complexes) -> Transient:
+def solve_bipole(network: ModalNetwork, s: Complexes) -> TransientSolver:
     injected = {node: 1e3 * source.voltage_kv / _feeding_ohm(_STEADY_S) for node, source in network.sources.items()}
     before = solve_network(network, "aerial", _STEADY_S, injected)
     station = network.faulted_station if isinstance(network, BipoleNetwork) else ""
     aerial, ground = (unit_response(network, mode, s, station or FAULT_NODE) for mode in MODES)
-    return (ConverterTransient if station else Transient)(network, s, before, aerial, ground)
+    return (ConverterTransient if station else TransientSolver)(network, s, before, aerial, ground)
 
 
 def _feeding_ohm(s: Complexes) -> Complexes:

@@ -13,7 +13,7 @@ from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.simulation.conductors import MODES
 from surgelab.algorithms.simulation.fault import Fault, check_phase
 from surgelab.algorithms.simulation.network import FAULT_NODE, unit_response
-from surgelab.algorithms.simulation.transient import Response, Transient, in_phases
+from surgelab.algorithms.simulation.transient import Response, TransientSolver, in_phases
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Stroke:
         return 1e3 * self.peak_ka / (math.exp(-CREST_S / STROKE.tail_s) - math.exp(-CREST_S / STROKE.rise_s))
 
 
-def stroke_response(transient: Transient, stroke: Stroke, gain: Complexes | Floats) -> Response:
+def stroke_response(transient: TransientSolver, stroke: Stroke, gain: Complexes | Floats) -> Response:
     """The stroke is a current source. A flashover is a fault, driven by the load flow and the stroke's own voltage.
 
     The insulation gives way as the stroke's voltage reaches its strength, or else at the current's crest. Until then no

@@ -51,7 +51,7 @@ class Response:
 
 
 @dataclass(frozen=True, eq=False)
-class Transient:
+class TransientSolver:
     """All that depends on the event's place alone, which is most of the work."""
 
     network: ModalNetwork
@@ -85,6 +85,6 @@ class Transient:
         return self.response(rotation, -fault.currents(self.load_flow_volts(rotation) * gain, *self.thevenin_ohm))
 
 
-def solve_transient(network: ModalNetwork, s: Complexes) -> Transient:
+def solve_transient(network: ModalNetwork, s: Complexes) -> TransientSolver:
     aerial, ground = unit_response(network, "aerial", s), unit_response(network, "ground", s)
-    return Transient(network, s, load_flow(network), aerial, ground)
+    return TransientSolver(network, s, load_flow(network), aerial, ground)

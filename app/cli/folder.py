@@ -22,7 +22,7 @@ from surgelab.cli.lab_options import FILE, progress_bar
 from surgelab.cli.library import library_option
 from surgelab.cli.miles import miles_option
 from surgelab.folder import summary
-from surgelab.folder.events import Event, Search, locate_folder
+from surgelab.folder.events import Event, FolderSearch, locate_folder
 from surgelab.folder.stations import parse_stations
 from surgelab.report.wording import on_line
 from surgelab.storage.library import Library
@@ -64,7 +64,7 @@ def command(
         named, settings = parse_stations(stations), Settings(method, DetectorSettings(detector))
         chosen = read_line(line) if line else plain_line(length * unit.km) if length else None
         with progress_bar(tr("Locating")) as progress:
-            events = list(locate_folder(Search(folder, chosen, named, settings, library or Library()), progress))
+            events = list(locate_folder(FolderSearch(folder, chosen, named, settings, library or Library()), progress))
     except InputError as error:
         if not as_json:
             raise click.ClickException(render(error.message, unit)) from error

@@ -35,7 +35,7 @@ NO_LINE = Message(
 
 
 @dataclass(frozen=True)
-class Search:
+class FolderSearch:
     folder: Path
     line: Line | None = None
     """For every record. None takes the nearest line.toml up to `folder`; else the library's line; else its settings."""
@@ -75,13 +75,13 @@ class Event:
         return analysis
 
 
-def locate_folder(search: Search, progress: Progress = no_progress) -> Iterator[Event]:
+def locate_folder(search: FolderSearch, progress: Progress = no_progress) -> Iterator[Event]:
     """The events in order of time, then the files that could not be used."""
     events = find_events(search, lambda done: progress(READING_FRACTION * done))
     yield from map_on_cores(_locate, events, lambda done: progress(done + READING_FRACTION * (1 - done)))
 
 
-def find_events(search: Search, progress: Progress = no_progress) -> list[Event]:
+def find_events(search: FolderSearch, progress: Progress = no_progress) -> list[Event]:
     if not search.folder.is_dir():
         raise InputError(Message("{folder}: there is no such folder", folder=str(search.folder)))
     paths = [path.relative_to(search.folder) for path in record_files(search.folder)]
@@ -101,7 +101,7 @@ def find_events(search: Search, progress: Progress = no_progress) -> list[Event]
     return sorted(events, key=lambda event: (not event.time, event.time, event.name)) + failed
 
 
-def _by_line(search: Search, records: Iterable[RecordInfo]) -> tuple[dict[Line, list[RecordInfo]], list[Event]]:
+def _by_line(search: FolderSearch, records: Iterable[RecordInfo]) -> tuple[dict[Line, list[RecordInfo]], list[Event]]:
     """With an error row for each record that is unreadable or has no line."""
     by_line: dict[Line, list[RecordInfo]] = defaultdict(list)
     failed, lineless, read_once = [], [], cache(read_line)
@@ -171,7 +171,7 @@ def _settings_line(length_km: float) -> Line:
     return replace(plain_line(length_km), origin=Origin("settings", ()))
 
 
-def _event(search: Search, line: Line, stations: Mapping[str, str], group: Sequence[RecordInfo]) -> Event:
+def _event(search: FolderSearch, line: Line, stations: Mapping[str, str], group: Sequence[RecordInfo]) -> Event:
     """At each terminal the fastest record is the main one, since it shows the fronts best."""
     best = {s.node: s for s in sorted(group, key=lambda s: s.rate_hz)}
     used = [best[node] for node in line.nodes if node in best]

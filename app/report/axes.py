@@ -11,7 +11,7 @@ from surgelab.algorithms.display.scale import Scale, time_unit
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.samples import Samples
 from surgelab.report.colours import INK, RULE
-from surgelab.report.drawing import Dot, Drawing, Stroke, TextMark, shortened
+from surgelab.report.drawing import Dot, Drawing, Polyline, TextMark, shortened
 
 # About 220 columns an inch: finer than the pen.
 COLUMNS_PER_POINT = 3
@@ -77,7 +77,7 @@ class Axes:
 
     def frame(self) -> None:
         corners = ((self.left, self.top), (self.right, self.top), (self.right, self.bottom), (self.left, self.bottom))
-        self.drawing.add(Stroke((*corners, corners[0]), RULE))
+        self.drawing.add(Polyline((*corners, corners[0]), RULE))
 
     def x_ticks(self, factor: float, unit: str = "") -> None:
         """Grid lines at round values of `value · factor`, numbered where a unit is given."""
@@ -101,7 +101,7 @@ class Axes:
         times_s, values = curve.within(self.xs, int(self.width * COLUMNS_PER_POINT))
         points = tuple(zip(self.across.pixel(times_s).tolist(), self.up.pixel(values).tolist(), strict=True))
         if len(points) > 1:
-            self.drawing.add(Stroke(points, curve.colour, width))
+            self.drawing.add(Polyline(points, curve.colour, width))
         if dots and len(points) < self.width / 2.5:
             self.drawing.add(*(Dot(x, y, 0.6, curve.colour, curve.colour) for x, y in points))
 

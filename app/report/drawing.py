@@ -17,7 +17,7 @@ ANCHOR_FRACTION: dict[Anchor, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
 @dataclass(frozen=True)
-class Stroke:
+class Polyline:
     points: tuple[Point, ...]
     colour: str
     width: float = 0.6
@@ -60,7 +60,7 @@ class TextMark:
         return left, self.y - 0.8 * self.size, left + width, self.y + 0.25 * self.size
 
 
-Mark = Stroke | Box | Dot | TextMark
+Mark = Polyline | Box | Dot | TextMark
 
 
 @dataclass
@@ -74,7 +74,7 @@ class Drawing:
         self.taken += (mark.bounds for mark in marks if isinstance(mark, TextMark))
 
     def line(self, start: Point, end: Point, colour: str, width: float = 0.6, dash: float = 0.0) -> None:
-        self.add(Stroke((start, end), colour, width, dash))
+        self.add(Polyline((start, end), colour, width, dash))
 
     def cross(self, x: float, y: float, arm: float, width: float) -> None:
         for rise in (arm, -arm):

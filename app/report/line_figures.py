@@ -18,7 +18,7 @@ from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import Solution
 from surgelab.report.axes import Axes
 from surgelab.report.colours import BLUE, INK, MUTED, OCHRE, ORANGE, PAPER, PURPLE, UNCERTAINTY_BAND
-from surgelab.report.drawing import WIDTH, Anchor, Box, Dot, Drawing, Point, Stroke, TextMark, flag, shortened
+from surgelab.report.drawing import WIDTH, Anchor, Box, Dot, Drawing, Point, Polyline, TextMark, flag, shortened
 from surgelab.report.wording import on_line
 
 MARGIN = 26.0
@@ -48,7 +48,7 @@ def one_line_diagram(line: Line, location: Location | None, monitored: set[str],
     place = on_line(location)
     if location and place:
         band_km = (place.distance_km + side * (location.uncertainty_km or 0.0) for side in (-1, 1))
-        drawing.add(Stroke(tuple(point(place.section, km) for km in band_km), UNCERTAINTY_BAND, 9))
+        drawing.add(Polyline(tuple(point(place.section, km) for km in band_km), UNCERTAINTY_BAND, 9))
     for section in line.sections:
         colour, width = (OCHRE, 4.0) if section.kind == "cable" else (MUTED, 1.5)
         (x0, y0), (x1, y1) = at[section.from_node], at[section.to_node]
@@ -83,7 +83,7 @@ def _node_dot(spot: Point, monitored: bool, end: bool) -> Dot:
 
 def _surge(drawing: Drawing, spot: Point, distance: str = "") -> None:
     x, y = spot
-    drawing.add(Stroke(tuple((x + dx, y + dy) for dx, dy in (*BOLT, BOLT[0])), OCHRE, 1.1))
+    drawing.add(Polyline(tuple((x + dx, y + dy) for dx, dy in (*BOLT, BOLT[0])), OCHRE, 1.1))
     drawing.taken.append((x - 3.5, y - 16, x + 6, y))
     if distance:
         words = TextMark(0, 0, tr("surge, {distance}", distance=distance), 8.5, OCHRE, bold=True)
@@ -107,10 +107,10 @@ def tower_strip(line: Line, place: Place, uncertainty_km: float, span: TowerSpan
     xs = [scale.pixel(tower.distance_km) for tower in span.covered]
     half = min(4.5, (scale.end - scale.start) / len(xs) / 3)
     for x in xs:
-        drawing.add(Stroke(((x - half, ground), (x, 6), (x + half, ground), (x - half / 2, 20)), MUTED))
+        drawing.add(Polyline(((x - half, ground), (x, 6), (x + half, ground), (x - half / 2, 20)), MUTED))
         drawing.line((x - 1.3 * half, 11), (x + 1.3 * half, 11), MUTED)
     for x0, x1 in pairwise(xs):
-        drawing.add(Stroke(tuple((x0 + (x1 - x0) * k / 12, 11 + _sag(k / 12)) for k in range(13)), INK, 0.6))
+        drawing.add(Polyline(tuple((x0 + (x1 - x0) * k / 12, 11 + _sag(k / 12)) for k in range(13)), INK, 0.6))
     span_km = span.after.distance_km - span.before.distance_km
     drawing.cross(scale.pixel(at_km), 11 + _sag(span.past_km / span_km if span_km else 0.0), 4.2, 2.2)
     for tower in (span.before, span.after, span.covered[0], span.covered[-1], *span.covered):

@@ -6,7 +6,7 @@ from itertools import accumulate, zip_longest
 from surgelab.algorithms.display.text import language, tr
 from surgelab.report import blocks
 from surgelab.report.colours import INK, MUTED, NAVY, PANEL, RULE, WARNING_EDGE, WARNING_FILL
-from surgelab.report.drawing import WIDTH, Box, Stroke, TextMark, shortened
+from surgelab.report.drawing import WIDTH, Box, Polyline, TextMark, shortened
 from surgelab.report.sheet import PdfSheet, reading_anchor
 from surgelab.version import VERSION
 
@@ -113,7 +113,7 @@ class _Pages:
         return LINE_ALLOWANCE * (min(len(block.lines), OPENING_LINES) + 0.5 if isinstance(block, blocks.Callout) else 1)
 
     def _rule(self, colour: str, width: float = 0.5) -> None:
-        self.sheet.stroke(Stroke(((self.left, self.y), (self.left + WIDTH, self.y)), colour, width))
+        self.sheet.stroke(Polyline(((self.left, self.y), (self.left + WIDTH, self.y)), colour, width))
 
     def _band(self, height: float, colours: tuple[str, str] | None) -> None:
         """A strip of a tinted panel with a coloured edge, so that a panel can run over a page."""
@@ -223,5 +223,5 @@ class _Pages:
         for index, (label, value) in enumerate(signature.fields):
             x = self.left + index * step
             self.sheet.put(TextMark(x, self.y - 4, shortened(value, step - 20, 10), 10, INK))
-            self.sheet.stroke(Stroke(((x, self.y), (x + step - 20, self.y)), MUTED, 0.5))
+            self.sheet.stroke(Polyline(((x, self.y), (x + step - 20, self.y)), MUTED, 0.5))
             self.sheet.put(TextMark(x, self.y + 10, label))

@@ -14,7 +14,7 @@ from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.report.axes import Axes, AxesCurve, Range
 from surgelab.report.colours import INK, MUTED, OCHRE, PAPER, PHASE_COLOURS, PURPLE
-from surgelab.report.drawing import WIDTH, Dot, Drawing, Stroke, flag
+from surgelab.report.drawing import WIDTH, Dot, Drawing, Polyline, flag
 from surgelab.report.flags import FLAGS_HEIGHT, CursorFlag, draw_flags
 from surgelab.report.signal_figures import AXIS_HEIGHT, LEFT, TITLE_HEIGHT, FigureRow, plot_row
 
@@ -106,7 +106,7 @@ def _dot(axes: Axes, point: complex, colour: str) -> None:
 def _path(axes: Axes, points: Complexes, colour: str, width: float = 0.6, dash: float = 0.0) -> None:
     for run in runs_inside(points[:: len(points) // MAX_LOCUS_POINTS + 1], axes.xs, axes.ys):
         corners = tuple((axes.across.pixel(point.real), axes.up.pixel(point.imag)) for point in run)
-        axes.drawing.add(Stroke(corners, colour, width, dash))
+        axes.drawing.add(Polyline(corners, colour, width, dash))
 
 
 def runs_inside(points: Complexes, xs: Range, ys: Range) -> Iterator[list[complex]]:

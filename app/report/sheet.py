@@ -9,7 +9,7 @@ from fpdf.enums import Align, MethodReturnValue
 from fpdf.fonts import TTFFont
 
 from surgelab.report import fonts
-from surgelab.report.drawing import ANCHOR_FRACTION, Anchor, Box, Dot, Drawing, Stroke, TextMark
+from surgelab.report.drawing import ANCHOR_FRACTION, Anchor, Box, Dot, Drawing, Polyline, TextMark
 
 ISOLATED_NAME = "\N{FIRST STRONG ISOLATE}.*?\N{POP DIRECTIONAL ISOLATE}"
 FAMILY = "report"
@@ -68,7 +68,7 @@ class PdfSheet(FPDF):
         self.set_fill_color(box.fill)
         self.rect(box.x, box.y, box.width, box.height, style="F")
 
-    def stroke(self, stroke: Stroke) -> None:
+    def stroke(self, stroke: Polyline) -> None:
         style = {"stroke_join_style": "ROUND", "stroke_cap_style": "BUTT" if stroke.dash else "ROUND"}
         dashes = {"dash": stroke.dash, "gap": 0.7 * stroke.dash, "phase": 0}
         with self.local_context(draw_color=stroke.colour, line_width=stroke.width, dash_pattern=dashes, **style):
@@ -77,8 +77,8 @@ class PdfSheet(FPDF):
     def draw(self, drawing: Drawing, left: float, top: float) -> None:
         for mark in drawing.marks:
             match mark:
-                case Stroke(points, colour, width, dash):
-                    self.stroke(Stroke(tuple((left + x, top + y) for x, y in points), colour, width, dash))
+                case Polyline(points, colour, width, dash):
+                    self.stroke(Polyline(tuple((left + x, top + y) for x, y in points), colour, width, dash))
                 case Box(x, y, width, height, fill):
                     self.fill(Box(left + x, top + y, width, height, fill))
                 case Dot(x, y, radius, fill, edge):

@@ -19,7 +19,7 @@ from surgelab.algorithms.model.line import Line, plain_line
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.towers import span_at
 from surgelab.folder import summary
-from surgelab.folder.events import LINE_FILE, Event, Search, locate_folder
+from surgelab.folder.events import LINE_FILE, Event, FolderSearch, locate_folder
 from surgelab.folder.stations import parse_stations
 from surgelab.report import wording
 from surgelab.storage.library import read_library
@@ -138,7 +138,9 @@ class FolderDialog(QObject):
             self._stop.set()
             return
         try:
-            search = Search(self._folder or Path(), self._line(), parse_stations(self.view.stations.text().split(";")))
+            search = FolderSearch(
+                self._folder or Path(), self._line(), parse_stations(self.view.stations.text().split(";"))
+            )
         except InputError as error:
             prompts.tell(self.view, render(error.message, self._unit))
             return
@@ -149,7 +151,7 @@ class FolderDialog(QObject):
         work = partial(self._work, search, library_folder(), stop)
         self._host.run(tr("Locating a folder"), work, lambda _: None)
 
-    def _work(self, search: Search, library: Path, stop: threading.Event, progress: Progress) -> None:
+    def _work(self, search: FolderSearch, library: Path, stop: threading.Event, progress: Progress) -> None:
         """On a worker's thread. What was found before a stop stays in the table."""
 
         def report(fraction: float) -> None:

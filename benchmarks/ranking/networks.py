@@ -18,7 +18,7 @@ OUTSIDE, PARALLEL, NONE = -3, -2, -1
 
 
 @dataclass(frozen=True)
-class Table:
+class ExampleTable:
     """A row for each example, padded to the most hypotheses; `values` and `away` have one for each of its terminals."""
 
     values: np.ndarray
@@ -51,7 +51,7 @@ def tabulate(examples):
         else:
             true[row, OUTSIDE if example["where"] == "outside" else PARALLEL] = True
     away = np.array([[sign] for example in examples for sign in example["away"]], np.float32)
-    return Table(values, away, starts, terminals, logits, pooled, true, errors)
+    return ExampleTable(values, away, starts, terminals, logits, pooled, true, errors)
 
 
 def standardise(table, mean, scale):

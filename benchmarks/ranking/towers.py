@@ -14,7 +14,7 @@ CLARKE = np.array([[0, 1, -1] / np.sqrt(2), [2, -1, -1] / np.sqrt(6), [1, 1, 1] 
 
 
 @dataclass(frozen=True)
-class Tower:
+class TowerGeometry:
     """Metres and ohms. Rows 3 to 5 of `wires`, where there are any, are a second circuit."""
 
     wires: np.ndarray
@@ -75,7 +75,7 @@ def random_tower(draw, kv, circuits):
         turned = draw.random() < 0.7
         wires += [(-x, 2 - y if turned else y) for x, y in wires]
     bundle = draw.choice([1, 1, 2]) if kv < 300 else draw.choice([2, 3, 4])
-    return Tower(
+    return TowerGeometry(
         np.array(wires) * gap + [0, low],
         0.013 ** (1 / bundle) * 0.45 ** (1 - 1 / bundle),
         draw.uniform(0.05, 0.14) / bundle,

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from surgelab.algorithms.display.text import render, tr
-from surgelab.algorithms.lab.responses import Response, filter_responses, record_response
+from surgelab.algorithms.lab.responses import FilterResponse, filter_responses, record_response
 from surgelab.algorithms.lab.run import Run
 from surgelab.algorithms.lab.scenario import Scenario
 from surgelab.algorithms.model.analysis import DetectorSettings
@@ -27,13 +27,13 @@ class ResponsePlot(ThemedPlot):
 
     def __init__(self, name: str, bottom: str, left: str = "") -> None:
         super().__init__(name=name)
-        self.response: Response | None = None
-        self._ghost: Response | None = None
+        self.response: FilterResponse | None = None
+        self._ghost: FilterResponse | None = None
         self.set_labels(bottom, left)
         self.plotItem.showGrid(y=True, alpha=0.15)
         self.theme_changed.connect(self._draw)
 
-    def show_response(self, response: Response | None, remember: bool) -> None:
+    def show_response(self, response: FilterResponse | None, remember: bool) -> None:
         old = self.response
         if not remember:
             self._ghost = None
@@ -110,7 +110,7 @@ class FiltersPage(QWidget):
         earlier, self._shown = self._shown, (scenario.filter, scenario.rate_hz)
         if earlier == self._shown:
             return
-        responses: tuple[Response | None, ...] = (None, None, None)
+        responses: tuple[FilterResponse | None, ...] = (None, None, None)
         try:
             responses = filter_responses(scenario.filter, scenario.rate_hz)
             self.note.say(

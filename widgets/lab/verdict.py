@@ -14,7 +14,7 @@ from surgelab.widgets.controls import Text, column, row, unbroken
 from surgelab.widgets.diagram import LineDiagram
 
 
-class Verdict(QWidget):
+class VerdictPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.diagram = LineDiagram()

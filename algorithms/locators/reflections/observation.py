@@ -52,7 +52,7 @@ BUS = BusParameters()
 
 
 @dataclass(frozen=True, eq=False)
-class Waveforms:
+class FrontWaveforms:
     """The record around the first front, beyond the aerial mode's pulses."""
 
     steps: Floats
@@ -82,7 +82,7 @@ class Observation:
     log_ratios: NDArray[np.float32]
     """`log_likelihood_ratios`, by amplitude class and then by delay in steps of `step_s`."""
     ground: GroundFront | None
-    waveforms: Waveforms
+    waveforms: FrontWaveforms
 
     @property
     def width_s(self) -> float:
@@ -138,7 +138,7 @@ def _extract(signals: Signals, line: Line, start_s: float) -> Observation | None
     delays_s = np.arange(0, min(span_s, (len(steps) - lead - 4) * step_s), table_step_s)
     mask = _neighbour_mask(line.terminal(signals.name).neighbours_km, delays_s)
     others = [np.zeros_like(steps) if mode is None else steps_of(mode) for mode in (modes.other_aerial, ground)]
-    waveforms = Waveforms(
+    waveforms = FrontWaveforms(
         np.array([steps, *others]) * ~gaps,
         np.array([mean_departures(signals, mode, start_s) for mode in (modes.aerial, modes.other_aerial, ground)]),
         voltage_departures(signals, start_s),

@@ -39,7 +39,7 @@ THROUGH_RESISTANCE = FaultModel(LATTICE.resistive_reflection)
 
 
 @dataclass(frozen=True)
-class Stretch:
+class FaultStretch:
     """Where a fault may be: a section of the line, or a line outside it that starts at one of its ends."""
 
     line: Line
@@ -87,12 +87,12 @@ def horizon_s(line: Line, terminal: str) -> float:
     return 2.3 * max(line.travel_between_s(terminal, end) for end in line.ends) + 30e-6
 
 
-def outside(line: Line, end: str) -> Stretch:
+def outside(line: Line, end: str) -> FaultStretch:
     length_km = max(line.terminal(end).neighbours_km, default=max(s.length_km for s in line.sections))
     own = line.metered_section(end)
     # The lines of one station are mostly alike, unless this one leaves it as a cable.
     speeds = (own.v1_km_s, own.v0_km_s) if own.kind == "overhead" else (None, None)
-    return Stretch(line, Section(end, _OUTSIDE, length_km, "overhead", *speeds), outside=True)
+    return FaultStretch(line, Section(end, _OUTSIDE, length_km, "overhead", *speeds), outside=True)
 
 
 def bus_signs(line: Line) -> Floats:
@@ -102,7 +102,7 @@ def bus_signs(line: Line) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def arrivals(stretch: Stretch, fault: FaultModel, terminal: str, is_current: bool) -> Arrivals:
+def arrivals(stretch: FaultStretch, fault: FaultModel, terminal: str, is_current: bool) -> Arrivals:
     """A voltage is the sum of the waves that come and go on the metered section; a current is their difference."""
     seen: dict[_Time, Floats] = {}
     line, metered = stretch.line, stretch.line.metered_section(terminal).name
@@ -114,7 +114,7 @@ def arrivals(stretch: Stretch, fault: FaultModel, terminal: str, is_current: boo
 
 
 @lru_cache(maxsize=32)
-def _aerial_waves(stretch: Stretch, fault: FaultModel) -> list[tuple[_Leg, _Time, _Time, Floats]]:
+def _aerial_waves(stretch: FaultStretch, fault: FaultModel) -> list[tuple[_Leg, _Time, _Time, Floats]]:
     """Bewley's lattice: follows the fault's waves from node to node until they are too faint or too late."""
     line, legs_from = stretch.line, _legs(stretch)
     reflections = dict(zip(line.ends, LATTICE.bus_reflection * bus_signs(line).T, strict=True))
@@ -152,7 +152,7 @@ def _aerial_waves(stretch: Stretch, fault: FaultModel) -> list[tuple[_Leg, _Time
     return followed
 
 
-def _legs(stretch: Stretch) -> dict[str, list[_Leg]]:
+def _legs(stretch: FaultStretch) -> dict[str, list[_Leg]]:
     faulted = stretch.section
     legs = [_Leg(s.from_node, s.to_node, s, s.length_km, 0.0) for s in stretch.line.sections if s != faulted]
     legs.append(_Leg(faulted.from_node, _FAULT, faulted, 0.0, 1.0))

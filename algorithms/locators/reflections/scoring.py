@@ -11,7 +11,7 @@ from surgelab.algorithms.locators.one_ended import GROUND_LAG
 from surgelab.algorithms.locators.reflections import paths
 from surgelab.algorithms.locators.reflections.likelihood import LIKELIHOOD, amplitude_classes
 from surgelab.algorithms.locators.reflections.observation import Observation, Observations
-from surgelab.algorithms.locators.reflections.paths import Arrivals, FaultModel, Stretch
+from surgelab.algorithms.locators.reflections.paths import Arrivals, FaultModel, FaultStretch
 from surgelab.algorithms.locators.two_ended import TimedArrival
 from surgelab.algorithms.model.arrays import Floats, Integers
 from surgelab.algorithms.model.line import Line
@@ -54,7 +54,7 @@ def log_sum(values: Floats, axis: int | None = None) -> Floats:
 
 
 def log_posterior(
-    stretch: Stretch, observed: Observations, km: Floats, widths_km: Floats, factors: Floats, fronts: int | None
+    stretch: FaultStretch, observed: Observations, km: Floats, widths_km: Floats, factors: Floats, fronts: int | None
 ) -> Floats:
     """ln[P(place)·Σ P(fault model)·P(buses' signs)·Π Λ(front)], with the ground mode's lag and the wave's direction.
 
@@ -71,7 +71,9 @@ def log_posterior(
     return np.asarray(log_sum(np.concatenate(by_model), axis=0) + others + np.log(_place_prior(stretch, km, widths_km)))
 
 
-def score_arrivals(stretch: Stretch, arrivals: Sequence[TimedArrival], km: Floats, factors: Floats) -> Floats | float:
+def score_arrivals(
+    stretch: FaultStretch, arrivals: Sequence[TimedArrival], km: Floats, factors: Floats
+) -> Floats | float:
     """ln Λ of the first arrivals on good clocks: Gaussian about one instant of fault, against anywhere in the line."""
     if len(arrivals) < 2:
         return 0.0
@@ -87,7 +89,7 @@ def score_arrivals(stretch: Stretch, arrivals: Sequence[TimedArrival], km: Float
     return np.asarray(np.logaddexp(scores, math.log(PRIORS.clock_error)))
 
 
-def fault_prior(stretch: Stretch, observed: Observations) -> dict[FaultModel, float]:
+def fault_prior(stretch: FaultStretch, observed: Observations) -> dict[FaultModel, float]:
     """How much a fault reflects follows from its type, which one terminal's record sometimes gets wrong."""
     kinds = dict.fromkeys(("AG", "BG", "CG"), 1.0) | dict.fromkeys(("AB", "BC", "CA", "ABC"), PRIORS.wrong_fault_type)
     one_phase = float(np.mean([kinds.get(o.fault_type or "", 0.5) for o in observed]))
@@ -109,7 +111,7 @@ def _bus_prior(line: Line, observed: Observations) -> Floats:
     return np.asarray(prior / prior.sum())
 
 
-def _place_prior(stretch: Stretch, km: Floats, widths_km: Floats) -> Floats:
+def _place_prior(stretch: FaultStretch, km: Floats, widths_km: Floats) -> Floats:
     """Uniform on the line. The nearer an outside fault is, the likelier it is to start this line's recorders."""
     line, half_km = stretch.line, widths_km / 2
     if not stretch.outside:
@@ -153,7 +155,7 @@ def _merge_unresolved(
     return places[starts][later], centres_s[later], amplitudes[later], weights[later].astype(np.float32)
 
 
-def _score_ground_lag(stretch: Stretch, observed: Observation, km: Floats) -> Floats:
+def _score_ground_lag(stretch: FaultStretch, observed: Observation, km: Floats) -> Floats:
     """ln Λ of the ground mode's lag: log-normal about d·(1/v₀ − 1/v₁), unless the front is something else."""
     sections, blur_s = stretch.line.sections, LIKELIHOOD.resolved_widths * observed.width_s
     if observed.ground is None or any(section.kind == "cable" for section in sections):
@@ -164,7 +166,7 @@ def _score_ground_lag(stretch: Stretch, observed: Observation, km: Floats) -> Fl
     return np.asarray(np.log(mistaken + (1 - mistaken) * np.exp(-0.5 * mismatch**2) / spread))
 
 
-def _score_direction(stretch: Stretch, observed: Observation) -> float:
+def _score_direction(stretch: FaultStretch, observed: Observation) -> float:
     """ln Λ of the side, ahead or behind, from which the first wave reached a terminal."""
     line, nodes = stretch.line, {stretch.section.from_node, stretch.section.to_node} & set(stretch.line.nodes)
     ahead = any(line.metered_section(observed.terminal) in line.path(observed.terminal, node) for node in nodes)

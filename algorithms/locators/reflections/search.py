@@ -81,7 +81,7 @@ class Ranking:
 class _Grid:
     """The unnormalised log posterior: a row for each travel-time factor, a column for each place on a stretch."""
 
-    stretch: paths.Stretch
+    stretch: paths.FaultStretch
     km: Floats
     factors: Floats
     log_p: Floats
@@ -108,7 +108,10 @@ def _coarse_search(line: Line, observed: Observations) -> tuple[_Grid, ...]:
     step_km = max(_step_km(observed), line.length_km / MAX_PLACES)
     fastest_km_s = max(section.speed_km_s() for section in line.sections)
     grids: list[_Grid] = []
-    for stretch in (*(paths.Stretch(line, s) for s in line.sections), *(paths.outside(line, end) for end in line.ends)):
+    for stretch in (
+        *(paths.FaultStretch(line, s) for s in line.sections),
+        *(paths.outside(line, end) for end in line.ends),
+    ):
         count = max(3, math.ceil(stretch.section.travel_s() * fastest_km_s / step_km / (3 if stretch.outside else 1)))
         grids += _grids(stretch, observed, np.linspace([0], [stretch.section.length_km], count + 1).T, coarse=True)
     return tuple(grids)
@@ -119,7 +122,7 @@ def _posterior_peaks(
 ) -> tuple[list[_Grid], float]:
     """The highest peaks, scored again on a fine grid; and the log of the whole mass, theirs included."""
     profiles = [log_sum(grid.with_clocks(arrivals).log_p, axis=0) for grid in grids]
-    edges_km: dict[paths.Stretch, list[Floats]] = {}
+    edges_km: dict[paths.FaultStretch, list[Floats]] = {}
     for _ in range(count):
         grid, profile = max(zip(grids, profiles, strict=True), key=lambda pair: pair[1].max())
         if profile.max() == -np.inf:
@@ -138,7 +141,7 @@ def _posterior_peaks(
     return peaks, float(log_sum(np.concatenate([*profiles, *(peak.log_p.ravel() for peak in peaks)])))
 
 
-def _grids(stretch: paths.Stretch, observed: Observations, edges_km: Floats, *, coarse: bool) -> list[_Grid]:
+def _grids(stretch: paths.FaultStretch, observed: Observations, edges_km: Floats, *, coarse: bool) -> list[_Grid]:
     """One for each row of edges. A coarse grid only has to find the peaks, so it saves on speeds and fronts."""
     factors, prior = _travel_time_factors(stretch.line, observed, SEARCH.speed_steps[coarse])
     km, widths_km = (edges_km[:, 1:] + edges_km[:, :-1]) / 2, np.diff(edges_km)
@@ -195,7 +198,7 @@ def _merge_close(line: Line, peaks: list[Hypothesis], reach_km: float) -> list[H
 
 def fit_train(line: Line, observed: Observations, found: Hypothesis) -> Hypothesis:
     """A least-squares fit of the whole pulse train near a place, which parts reflections that show as one peak."""
-    stretch, at_km = paths.Stretch(line, line.section(found.place.section)), found.place.distance_km
+    stretch, at_km = paths.FaultStretch(line, line.section(found.place.section)), found.place.distance_km
     reach_km, best = 2 * found.sigma_km + 2 * _step_km(observed), SEARCH.min_explained_energy
     km = np.linspace(max(0.0, at_km - reach_km), min(at_km + reach_km, stretch.section.length_km), 81)
     for fault in fault_prior(stretch, observed):

@@ -21,7 +21,7 @@ from surgelab.widgets.controls import Choice, Text, column, plain_tip, row, unbr
 from surgelab.widgets.lab.filters_page import FiltersPage
 from surgelab.widgets.lab.parts import button, scrolling
 from surgelab.widgets.lab.scenario_form import FAULT_VALUES, METHOD_VALUES, ScenarioForm
-from surgelab.widgets.lab.verdict import Verdict
+from surgelab.widgets.lab.verdict import VerdictPanel
 from surgelab.widgets.lab.waves_page import WavesPage
 from surgelab.widgets.plots.signals_view import SignalsView
 from surgelab.window import file_dialogs, prompts
@@ -123,7 +123,7 @@ class LabWindow(QMainWindow):
         return self.tabs
 
     def _build_guide(self) -> QWidget:
-        self.verdict, self.reason = Verdict(), Text()
+        self.verdict, self.reason = VerdictPanel(), Text()
         invitation = tr("Drag the fault along the line, or move any slider, and the waves and the answer follow.")
         explore = column(Text(invitation, "muted"), self.reason, None, spacing=10, margin=6)
         self.modes = QTabWidget(documentMode=True)

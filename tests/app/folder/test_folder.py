@@ -14,7 +14,7 @@ from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.record import Clock
 from surgelab.cli import group
 from surgelab.folder import events
-from surgelab.folder.events import Search, find_events, locate_folder
+from surgelab.folder.events import FolderSearch, find_events, locate_folder
 from surgelab.folder.pairing import pair
 from surgelab.folder.record_info import RecordInfo
 from surgelab.folder.stations import assign_nodes
@@ -89,7 +89,7 @@ def test_ends_three_hours_apart_are_located_and_a_copy_is_a_further_record(tmp_p
     copy_record(tmp_path, "A", "one", station="North")
     copy_record(tmp_path, "A", "one again", station="North")
     copy_record(tmp_path, "B", "two", station="South", clock=(",02:46:", ",05:46:"))
-    (event,) = locate_folder(Search(tmp_path, solved().analysis.line, {"A": "North"}))
+    (event,) = locate_folder(FolderSearch(tmp_path, solved().analysis.line, {"A": "North"}))
     assert event.location.distance_km == pytest.approx(solved().location.distance_km)
     assert "Station South was taken to be B." in event.location.warnings
     assert [node for node, _ in event.further] == ["A"]
@@ -98,7 +98,7 @@ def test_ends_three_hours_apart_are_located_and_a_copy_is_a_further_record(tmp_p
 def test_an_unforeseen_failure_stops_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(events, "solve", lambda analysis: 1 / 0 if "21" in analysis.title else solved())
     monkeypatch.setattr(events, "map_on_cores", lambda function, items, progress: map(function, items))
-    found = list(locate_folder(Search(busy_folder(tmp_path))))
+    found = list(locate_folder(FolderSearch(busy_folder(tmp_path))))
     assert [bool(event.location) for event in found] == [False, True, True, False]
     assert "ZeroDivisionError" in found[0].error
 
@@ -121,11 +121,11 @@ def test_the_command_lists_every_event_and_the_cluster(tmp_path):
 def test_an_empty_folder_or_a_missing_line_is_explained(tmp_path):
     assert "no records" in CliRunner().invoke(group, ["folder", str(tmp_path)]).stderr
     copy_record(tmp_path, "A", "A")
-    assert "give a line file or a length" in find_events(Search(tmp_path))[0].error
+    assert "give a line file or a length" in find_events(FolderSearch(tmp_path))[0].error
 
 
 def test_the_field_records_pair_as_their_folders_say(shared):
-    found = find_events(Search(shared / "public" / "field"))
+    found = find_events(FolderSearch(shared / "public" / "field"))
     assert sorted(len(event.records) for event in found) == [1] + [2] * 11
     assert all(len({path.parent for path in event.records.values()}) == 1 for event in found)
 

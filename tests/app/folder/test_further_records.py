@@ -9,7 +9,7 @@ from support.locators import late
 from surgelab.algorithms.model.header import DeviceHeader
 from surgelab.algorithms.model.line import Terminal, plain_line
 from surgelab.cli import group
-from surgelab.folder.events import Search, find_events, locate_folder
+from surgelab.folder.events import FolderSearch, find_events, locate_folder
 from surgelab.storage.lines import write_line
 
 PLAIN = plain_line(140)
@@ -20,7 +20,7 @@ def found(folder, line, *records):
     written(folder, *records)
     return [
         event.error or sorted(item.replace(f"{folder}/", "") for item in event.assignments)
-        for event in find_events(Search(folder, line))
+        for event in find_events(FolderSearch(folder, line))
     ]
 
 
@@ -70,7 +70,7 @@ def test_without_a_line_file_the_relays_settings_give_the_line_and_the_stations(
         return replace(relay(node, name=f"{STATIONS[node]}.h5", station="C1"), header=header)
 
     written(tmp_path, set_for("A"), set_for("B"), named(waves("A"), "fast.cfg", "Elm"), late(waves("B"), 500))
-    event, stray = locate_folder(Search(tmp_path))
+    event, stray = locate_folder(FolderSearch(tmp_path))
     assert (event.stations, len(event.assignments)) == (STATIONS, 3) and "no line.toml" in stray.error
     assert event.location.distance_km == pytest.approx(KM, abs=1.5)
     assert event.load().line.sections[0].r1_ohm_km == pytest.approx(0.06)

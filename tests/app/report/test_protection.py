@@ -17,7 +17,7 @@ from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.report import fonts, write_report
 from surgelab.report.blocks import Figure, Table
 from surgelab.report.content import describe
-from surgelab.report.drawing import Stroke, TextMark
+from surgelab.report.drawing import Polyline, TextMark
 from surgelab.report.relay_figures import runs_inside
 from surgelab.report.sheet import PdfSheet, reading_anchor
 from surgelab.report.signal_figures import terminal_figure
@@ -43,7 +43,7 @@ def test_no_stroke_of_a_cursor_crosses_a_label(solution):
     solution = solution()
     for signals in solution.signals:
         marks = terminal_figure(solution, signals, KILOMETRES).marks
-        stems = [m for m in marks if isinstance(m, Stroke) and len(m.points) == 2 and 0.5 <= m.width <= 0.7]
+        stems = [m for m in marks if isinstance(m, Polyline) and len(m.points) == 2 and 0.5 <= m.width <= 0.7]
         assert len(stems) > 10
         for left, top, right, bottom in (mark.bounds for mark in marks if isinstance(mark, TextMark)):
             frame = (left + 0.1, right - 0.1), (top + 0.1, bottom - 0.1)
@@ -53,7 +53,7 @@ def test_no_stroke_of_a_cursor_crosses_a_label(solution):
 def test_the_lattices_names_lie_clear_of_its_waves():
     figures = (block for block in describe(solved(), KILOMETRES, ()).blocks if isinstance(block, Figure))
     marks = next(figure for figure in figures if figure.caption.startswith("The waves")).drawing.marks
-    xs = [x for mark in marks if isinstance(mark, Stroke) and mark.width > 0.4 for x, _ in mark.points]
+    xs = [x for mark in marks if isinstance(mark, Polyline) and mark.width > 0.4 for x, _ in mark.points]
     names = [mark.bounds for mark in marks if isinstance(mark, TextMark) and "reflection" in mark.text]
     assert names and all(right < min(xs) or left > max(xs) for left, _, right, _ in names)
 

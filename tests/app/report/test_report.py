@@ -20,7 +20,7 @@ from surgelab.report.axes import AxesCurve
 from surgelab.report.blocks import Figure
 from surgelab.report.colours import PURPLE
 from surgelab.report.content import describe
-from surgelab.report.drawing import WIDTH, Stroke
+from surgelab.report.drawing import WIDTH, Polyline
 from surgelab.report.signal_figures import terminal_figure
 from surgelab.storage.examples import example, examples
 from surgelab.version import VERSION
@@ -86,8 +86,8 @@ def test_the_later_pages_hold_all_that_repeats_the_result(tmp_path):
 
 def test_a_cursor_is_drawn_on_its_front():
     marks = terminal_figure(solved(), solved().at("B"), KILOMETRES).marks
-    cursor = next(mark for mark in marks if isinstance(mark, Stroke) and (mark.colour, mark.width) == (PURPLE, 0.7))
-    trace = np.array([mark for mark in marks if isinstance(mark, Stroke) and mark.width == 0.55][-1].points)
+    cursor = next(mark for mark in marks if isinstance(mark, Polyline) and (mark.colour, mark.width) == (PURPLE, 0.7))
+    trace = np.array([mark for mark in marks if isinstance(mark, Polyline) and mark.width == 0.55][-1].points)
     peak = np.argmax(abs(trace[:, 1] - np.median(trace[:, 1])))
     assert trace[peak, 0] == pytest.approx(cursor.points[0][0], abs=2)
 
@@ -210,7 +210,7 @@ def test_every_examples_figures_stay_in_their_frames(name):
     figures = [block.drawing for block in describe(solved(name), KILOMETRES, ()).blocks if isinstance(block, Figure)]
     assert len(figures) > len(solved(name).signals)
     for drawing in figures:
-        points = np.concatenate([mark.points for mark in drawing.marks if isinstance(mark, Stroke)])
+        points = np.concatenate([mark.points for mark in drawing.marks if isinstance(mark, Polyline)])
         assert points.min() >= -0.5
         assert (points.max(axis=0) <= (WIDTH + 0.5, drawing.height + 0.5)).all()
 
