@@ -134,6 +134,11 @@ class Record:
             return float(self.uneven_times_s[-1])
         return max(self.samples - 1, 0) / self.rate_hz
 
+    def nearest_sample(self, time_s: float) -> int:
+        if self.uneven_times_s is not None:
+            return int(np.abs(self.uneven_times_s - time_s).argmin())
+        return min(max(round(time_s * self.rate_hz), 0), self.samples - 1)
+
     def times_s(self) -> Floats:
         if self.uneven_times_s is not None:
             return self.uneven_times_s

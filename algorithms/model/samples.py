@@ -97,8 +97,12 @@ class StoredSamples(LazySamples):
         return self.scale(self.stored[start:stop], dtype)
 
     @cached_property
+    def stored_bounds(self) -> tuple[float, float]:
+        return bounds_of(self.stored)
+
+    @cached_property
     def bounds(self) -> tuple[float, float]:
-        return bounds_of(self.scale(np.array(bounds_of(self.stored))))
+        return bounds_of(self.scale(np.array(self.stored_bounds)))
 
     def scale(self, stored: NDArray[Any], dtype: DTypeLike = np.float64) -> Floats:
         values: Floats = stored.astype(dtype)

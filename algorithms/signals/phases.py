@@ -143,9 +143,13 @@ def _clipped(samples: Samples) -> Flags | None:
     """Samples at an extreme that the signal runs into steeply and then holds, as no natural crest does."""
     if len(samples) < 4:
         return None
-    # The test is the same on any scale.
-    values = samples.stored if isinstance(samples, StoredSamples) else np.asarray(samples)
-    top, bottom = np.fmax.reduce(values), np.fmin.reduce(values)
+    if isinstance(samples, StoredSamples):
+        # The test is the same on any scale.
+        values = samples.stored
+        bottom, top = np.array(samples.stored_bounds, values.dtype)
+    else:
+        values = np.asarray(samples)
+        bottom, top = np.fmin.reduce(values), np.fmax.reduce(values)
     limits = []
     for limit in (top, bottom):
         at = np.flatnonzero(values[1:-2] == limit) + 1

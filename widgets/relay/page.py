@@ -13,13 +13,15 @@ from PySide6.QtWidgets import QLayout, QWidget
 from surgelab.algorithms.display.envelope import Envelope
 from surgelab.algorithms.display.relay.ends import RelayEnd, relay_ends
 from surgelab.algorithms.display.relay.instants import Instant, instants, relay_span, span_with, with_instant
-from surgelab.algorithms.display.scale import TimeSpan, Unit
+from surgelab.algorithms.display.scale import Scale, TimeSpan, Unit
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.analysis import Analysis
+from surgelab.algorithms.model.samples import scaled
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Text, column, plain_tip, row
 from surgelab.widgets.locators.page import Page, clear_except, offer
 from surgelab.widgets.plots.base import ThemedPlot
+from surgelab.widgets.plots.curves import Curve
 from surgelab.widgets.plots.painting import tint
 from surgelab.widgets.theme import colours
 
@@ -41,6 +43,7 @@ class CursorStrip(ThemedPlot):
         self.active = 1
         self._shown: object = None
         self._step_s = 1e-3
+        self._waves: dict[pg.PlotDataItem, Curve] = {}
         self._window = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
         self._window.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
         self.addItem(self._window, ignoreBounds=True)
@@ -50,6 +53,7 @@ class CursorStrip(ThemedPlot):
         self.getAxis("left").setWidth(AXIS_PX)
         self.setToolTip(plain_tip(tr("Drag a cursor, or click to bring it there. The arrow keys move it by a sample.")))
         self.scene().sigMouseClicked.connect(self._clicked)
+        self.plotItem.vb.sigXRangeChanged.connect(self._trim_waves)
 
     def show_end(self, end: RelayEnd, span: TimeSpan, cursors: Sequence[Instant]) -> None:
         if self._shown != (shown := (end.signals, end.offset_s, span, colours())):
@@ -88,15 +92,25 @@ class CursorStrip(ThemedPlot):
         first, last = ((time_s - end.offset_s) * phases.rate_hz for time_s in (span.start_s, span.end_s))
         peak = max(float(np.abs(v[max(int(first), 0) : max(int(last), 0) + 1]).max(initial=0.0)) for v in phases.values)
         factor, unit = Unit.of(phases.unit, phases.to_primary).suited(peak)
-        columns = round(STRIP_COLUMNS * len(phases.values[0]) / (last - first))
-        for values, colour in zip(phases.values, colours().phases, strict=True):
-            positions, drawn = Envelope(values).bins(0, len(values), max(columns, 1)).outline()
-            self.plot(1e3 * (positions / phases.rate_hz + end.offset_s), drawn * factor, pen=colour, antialias=True)
+        self._waves = {
+            self.plot(pen=colour, antialias=True): Curve(
+                "", colour, Envelope(scaled(values, factor)), end.offset_s, 1 / phases.rate_hz
+            )
+            for values, colour in zip(phases.values, colours().phases, strict=True)
+        }
         self.set_labels("", unit)
         self.getAxis("bottom").showLabel(False)
         # The room above the curves is the cursors' names'.
         top = peak * factor or 1.0
         self.setRange(xRange=(1e3 * span.start_s, 1e3 * span.end_s), yRange=(-1.05 * top, 1.55 * top), padding=0)
+        self._trim_waves()
+
+    def _trim_waves(self) -> None:
+        """Gives each curve only what is in view, which of a long record is a small part."""
+        start_ms, end_ms = self.plotItem.vb.viewRange()[0]
+        for item, curve in self._waves.items():
+            outline = curve.outline(Scale(start_ms / 1e3, end_ms / 1e3, 0, STRIP_COLUMNS))
+            item.setData(1e3 * outline.times_s, outline.values)
 
     def _cursor(self, index: int) -> pg.InfiniteLine:
         # The first is usually just left of the second, so their names hang away from each other.

@@ -36,9 +36,8 @@ def value_rows(end: RelayEnd, plot_times_s: Sequence[float], *, secondary: bool 
 def other_rows(end: RelayEnd, plot_times_s: Sequence[float], *, secondary: bool = False) -> list[ValueRow]:
     """The samples of the record's other analogue channels."""
     record, taken = end.signals.setup.record, {name for phases in end.sets.values() for name in phases.names}
-    times_s, rows = record.times_s(), []
-    own_s = [plot_s - end.offset_s for plot_s in plot_times_s]
-    indexes = [int(abs(times_s - at_s).argmin()) if 0 <= at_s <= record.duration_s else None for at_s in own_s]
+    own_s, rows = [plot_s - end.offset_s for plot_s in plot_times_s], []
+    indexes = [record.nearest_sample(at_s) if 0 <= at_s <= record.duration_s else None for at_s in own_s]
     for channel in (channel for channel in record.channels if channel.name not in taken):
         unit = Unit.of(channel.unit, (channel.ratio or 1.0) ** (channel.secondary - secondary))
         values = (math.nan if k is None else float(channel.samples[k]) for k in indexes)

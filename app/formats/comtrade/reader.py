@@ -7,7 +7,7 @@ import numpy as np
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.record import Channel, Record, StatusChannel
-from surgelab.algorithms.model.samples import StoredSamples, bounds_of, is_long
+from surgelab.algorithms.model.samples import StoredSamples, is_long
 from surgelab.formats.comtrade.config import Analogue, Config
 from surgelab.formats.comtrade.rows import Column, read_rows
 from surgelab.formats.comtrade.timing import row_times, without_lost_start
@@ -49,7 +49,7 @@ def assemble(config: Config, data: bytes) -> Record:
 def _scale(stored: Column, analogue: Analogue, config: Config) -> Channel:
     """value = a · stored + b, in the channel's unit, with the multiplier a and offset b of its line in the .cfg."""
     samples = StoredSamples(np.ascontiguousarray(stored), analogue.gain, analogue.offset)
-    low, high = bounds_of(samples.stored)
+    low, high = samples.stored_bounds
     markers = [marker for marker in _missing_markers(stored, analogue, config) if not (marker < low or marker > high)]
     if is_long(len(stored)) and not markers and np.abs(samples.bounds).max() < MAX_MAGNITUDE:
         return replace(analogue.channel, values=samples)

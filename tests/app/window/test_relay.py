@@ -71,6 +71,10 @@ def test_one_cursor_drives_the_values_the_harmonics_and_the_differential(relays)
     assert differential.verdict.text().startswith("Every phase stays below")
 
     strip = differential.strip
+    shown_ms = strip.viewRange()[0]
+    for span_ms in ((-10, 5), shown_ms):
+        strip.setXRange(*span_ms, padding=0)
+        assert strip.listDataItems()[0].xData[[0, -1]] == pytest.approx(span_ms, abs=2)
     point = strip.mapFromScene(strip.plotItem.vb.mapViewToScene(QPointF(-20, 0)))
     QTest.mouseClick(strip.viewport(), Qt.MouseButton.LeftButton, pos=point)
     (marker,) = relays.analysis.cursors
