@@ -13,7 +13,7 @@ from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
 from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.model.routes import SAME_PLACE_KM, apart_km, describe_place
-from surgelab.algorithms.model.speeds import speed_found
+from surgelab.algorithms.model.speeds import measured_kind, speed_found
 from surgelab.algorithms.picking.trigger import MIN_WAVE_RATE_HZ
 from surgelab.algorithms.signals.evidence import Evidence
 
@@ -23,7 +23,7 @@ class CrossCheckParameters:
     max_p_clock_error: float = fitted(0.3, "all reference sets")
     """A second candidate costs a crew far less than a wrong place does, so this need not reach a half."""
     sure_of_side: float = fitted(0.9, "grid, seeds 1 and 2")
-    """The probability needed to say on which side of a terminal a fault close to it lies."""
+    """The probability needed to say on which side of a terminal a fault close to it lies, or on which circuit."""
     min_clock_error_us: float = fitted(3.0, "all reference sets")
     """Less is within what the fronts' timing and the secondary cables leave, and is not reported."""
     agreement: float = fitted(1.5, "all reference sets")
@@ -89,7 +89,11 @@ def _gap_km(line: Line, one: Location | Candidate, other: Location | Candidate) 
 def _check_with_reflections(evidence: Evidence, by_clocks: Location) -> Location:
     """The reflections need no clock, so they confirm the two-ended answer, say nothing, or show a clock's error."""
     line, searched = evidence.line, reflections.locate(evidence)
-    verdict = weigh_clocks(line, reflections.ranking_of(evidence), by_clocks)
+    ranking = reflections.ranking_of(evidence)
+    if by_clocks.status == "located" and ranking.parallel >= CROSS_CHECK.sure_of_side:
+        reason = Message("The later fronts fit a fault at this place on another circuit of the same towers.")
+        return replace(by_clocks, status="ambiguous", reason=sentences(by_clocks.reason, reason))
+    verdict = weigh_clocks(line, ranking, by_clocks)
     p_error = verdict.clock_error
     if p_error < CROSS_CHECK.max_p_clock_error and (settled := _near_terminal(by_clocks, searched, verdict)):
         return settled
@@ -135,6 +139,8 @@ def _agreed_answer(evidence: Evidence, searched: Location, p_error: float) -> Lo
 
 def _confirm(line: Line, found: Location, searched: Location) -> Location:
     apart, allowed = _gap_km(line, found, searched)
+    if searched.status == "located" and apart > (found.uncertainty_km or 0) and measured_kind(line) is None:
+        return _by_reflections(line, found, searched, apart)
     found = replace(found, details=(*found.details, (Message("Reflections"), _place_and_uncertainty(line, searched))))
     if searched.status == "located":
         found = replace(found, uncertainty_km=max(found.uncertainty_km or 0, apart))
@@ -145,6 +151,21 @@ def _confirm(line: Line, found: Location, searched: Location) -> Location:
         apart=Distance(apart),
     )
     return replace(found, uncertainty_km=apart + (searched.uncertainty_km or 0), warnings=(*found.warnings, warning))
+
+
+def _by_reflections(line: Line, by_clocks: Location, searched: Location, apart: float) -> Location:
+    """A terminal's delay moves its first arrival, but cancels between two of its own fronts."""
+    warning = Message(
+        "The reflections are used: the first arrivals put the fault {apart} from here. Check the terminal delays.",
+        apart=Distance(apart),
+    )
+    return replace(
+        searched,
+        uncertainty_km=max(searched.uncertainty_km or 0, apart),
+        details=(*searched.details, (Message("First arrivals"), _place_and_uncertainty(line, by_clocks))),
+        warnings=(*searched.warnings, warning),
+        clock_errors_us=(),
+    )
 
 
 def _disagreement(line: Line, searched: Location) -> Message:

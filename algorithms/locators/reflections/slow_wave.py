@@ -8,6 +8,7 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.origins import derived
+from surgelab.algorithms.model.samples import Samples
 from surgelab.algorithms.signals.channels import unit_of
 from surgelab.algorithms.signals.modes import AERIAL_WEIGHTS, GROUND_WEIGHTS
 from surgelab.algorithms.signals.noise import block_means
@@ -39,7 +40,7 @@ class RoughImpedance:
     peak_volts: float
 
 
-def mean_departures(signals: Signals, mode: Floats | None, start_s: float) -> Floats:
+def mean_departures(signals: Signals, mode: Samples | None, start_s: float) -> Floats:
     """A mode's mean departure from its course before the fault, in each window. Zero where the record has ended."""
     after = np.zeros(0) if mode is None else _split(signals, mode, start_s)[1]
     return np.array([after[start:end].mean() if len(after) >= end else 0.0 for start, end in pairwise(WINDOW_EDGES)])
@@ -86,7 +87,7 @@ def rough_impedance(signals: Signals, start_s: float) -> RoughImpedance | None:
     return RoughImpedance(float(henry) / SLOW_WAVE.henry_per_km, float(residual), peak_volts)
 
 
-def _split(signals: Signals, values: Floats, start_s: float) -> tuple[Floats, Floats]:
+def _split(signals: Signals, values: Samples, start_s: float) -> tuple[Floats, Floats]:
     """Block means after `start_s`: the course that the power frequency would have taken, and the departure from it."""
     size, at = max(1, round(BLOCK_S * signals.rate_hz)), round(start_s * signals.rate_hz)
     before = min(round(BEFORE_S / BLOCK_S), at // size)

@@ -55,6 +55,7 @@ def test_the_relays_tell_a_place_from_its_mirror_image_and_give_the_type():
 def test_a_rival_that_the_relays_favour_takes_the_headline():
     second = reflections.locate(one_end().evidence, chosen=1)
     fronts = replace(fronts_at(0.5, 0.48), candidates=(second.as_candidate(0.48),))
+    fronts = replace(fronts, distance_km=(second.distance_km + 70) % 140)
     found = checked(fronts, rough(second.distance_km, 0.5))
     assert (found.distance_km, found.formula) == (second.distance_km, second.formula) and found.likelihood > 0.95
 

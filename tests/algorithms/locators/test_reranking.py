@@ -158,3 +158,15 @@ def test_an_aerial_speed_alone_allows_for_an_untransposed_line():
     transposed, unknown = (located(replace(analysis, line=line), "two-ended") for line in (LINE, UNLISTED))
     assert_at(unknown, LINE, "A-B", 5, 0.05)
     assert transposed.uncertainty_km < 1.96 * 0.0015 * 45 < unknown.uncertainty_km
+
+
+def test_an_overlooked_terminal_delay_gives_way_to_the_reflections():
+    location = located(shifted(unlisted(30, at="AB"), "B", 2500))
+    assert_at(location, UNLISTED, "A-B", 30, 0.1)
+    assert any("Check the terminal delays" in warning for warning in location.warnings)
+
+
+def test_two_ends_do_not_overrule_reflections_that_fit_the_other_circuit(located_with):
+    location = located_with(unlisted(30, at="AB", only="V"), ranking((30, 0.04), (70, 0.01), parallel=0.95))
+    assert (location.status, location.distance_km) == ("ambiguous", pytest.approx(30, abs=0.1))
+    assert "another circuit" in location.reason
