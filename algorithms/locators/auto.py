@@ -112,7 +112,7 @@ def _near_terminal(by_clocks: Location, searched: Location, verdict: ClockVerdic
     """The answer where the reflections put the fault on the other side of a terminal than the clocks alone do."""
     p_beyond = verdict.beyond_end / (verdict.beyond_end + verdict.on_line)
     if by_clocks.status == "located" and p_beyond >= CROSS_CHECK.sure_of_side:
-        reason = Message("The later fronts fit a fault at or beyond {end}, which is as near as that.", end=verdict.end)
+        reason = Message("That is near the terminal, and later fronts fit a fault at or beyond {end}.", end=verdict.end)
         return replace(by_clocks, status="external", reason=sentences(by_clocks.reason, reason))
     if by_clocks.status == "located" and p_beyond > 1 - CROSS_CHECK.sure_of_side:
         reason = Message("A fault at or beyond {end} could look the same.", end=verdict.end)
