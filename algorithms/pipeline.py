@@ -10,6 +10,7 @@ from surgelab.algorithms.episodes import find_episodes
 from surgelab.algorithms.episodes.choice import main_episode
 from surgelab.algorithms.episodes.records import EventRecords
 from surgelab.algorithms.locators import manual, methods
+from surgelab.algorithms.locators.causes import among_episodes
 from surgelab.algorithms.locators.confirmed import apply_confirmed_faults
 from surgelab.algorithms.locators.episode_checks import held_to_episode
 from surgelab.algorithms.locators.further_records import (
@@ -253,7 +254,7 @@ def _with_cursors(analysis: Analysis, found: Solution) -> Solution:
         else replace(entry, location=_with_line_knowledge(entry.location, analysis))
         for k, entry in enumerate(found.episodes)
     )
-    location = location and replace(location, episodes=episodes)
+    location = location and among_episodes(location, episodes)
     return replace(found, analysis=analysis, location=location, refusal=refusal, wavefronts=fronts, episodes=episodes)
 
 

@@ -116,6 +116,11 @@ def describe_estimate(line: Line, place: Place, uncertainty_km: float | None) ->
     return sentences(describe_place(line, place), describe_uncertainty(uncertainty_km))
 
 
+def likelihood_text(likelihood: float) -> str:
+    """A candidate is never certain, nor ruled out."""
+    return "<1%" if likelihood < 0.01 else ">99%" if likelihood > 0.99 else f"{likelihood:.0%}"
+
+
 def correction_text(location: Location) -> str:
     """Empty where no confirmed fault moved the answer."""
     if not (before := location.correction):

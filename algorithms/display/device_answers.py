@@ -7,7 +7,7 @@ from typing import Any
 from surgelab.algorithms.display.answers import describe_distance
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.header_line import same_length
-from surgelab.algorithms.model.messages import Distance, Message, joined
+from surgelab.algorithms.model.messages import Distance, Message, joined, listed
 from surgelab.algorithms.model.record import Record
 
 
@@ -57,6 +57,15 @@ def device_rows(analysis: Analysis) -> list[DeviceRow]:
         if not header.locations:
             rows.append(DeviceRow(node, record.name, header.fault_type, "", "", "", main=True))
     return rows
+
+
+def main_device_answers(analysis: Analysis) -> Message:
+    """A line for each answer, with the terminals whose devices give it."""
+    nodes: dict[Message, list[str]] = {}
+    for row in filter(lambda row: row.main, device_rows(analysis)):
+        nodes.setdefault(row.answer, []).append(row.node)
+    lines = (Message("At {node}: {answer}", node=listed(dict.fromkeys(at)), answer=text) for text, at in nodes.items())
+    return joined("\n", lines)
 
 
 def describe_device_answers(analysis: Analysis) -> list[Message]:

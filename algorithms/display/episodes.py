@@ -1,9 +1,11 @@
 """The episodes in the words that the window, the report and the folder's table share."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from surgelab.algorithms.display.answers import headline
+from surgelab.algorithms.display.prediction import first_times_s
 from surgelab.algorithms.display.scale import TimeSpan
 from surgelab.algorithms.model.episode import KIND_NAMES, Episode, Stage
 from surgelab.algorithms.model.line import Place
@@ -78,19 +80,31 @@ def stamp_text(clock: Clock, time_s: float = 0.0) -> str:
     return format_stamp(clock.start_ns + round(time_s * NS_PER_S)).replace("T", " ")
 
 
-def episode_stamp(solution: Solution, episode: Episode) -> str:
-    """Its inception: to the microsecond where a front marks it, else to the millisecond.
-
-    All the episodes are read off one clock, the best, since the terminals' may keep different zones.
+def dating_terminal(solution: Solution) -> str | None:
+    """The one whose clock dates the whole event, since the terminals' may keep different zones: the best, then the
+    first to see it. None where no record has a date.
     """
-    trusted, offsets_s = solution.evidence.timing.trusted if solution.evidence else frozenset(), solution.offsets_s
-    firsts_s = {name: time_s + offsets_s[name] for name, time_s in solution.episodes[0].episode.starts_s.items()}
+    timing = solution.evidence.timing if solution.evidence else None
+    trusted = timing.trusted - timing.corrected if timing else frozenset()
     clocks = {s.name: s.setup.record.clock for s in solution.signals if stamp_text(s.setup.record.clock)}
-    if not clocks:
+    firsts_s = solution.episodes[0].episode.starts_s if solution.episodes else first_times_s(solution)
+
+    def rank(name: str) -> tuple[bool, bool, bool, float]:
+        failed, first_s = clocks[name].error_s == math.inf, firsts_s.get(name, 0.0) + solution.offsets_s[name]
+        return name not in firsts_s, name not in trusted, failed, first_s
+
+    return min(clocks, key=rank, default=None)
+
+
+def episode_stamp(solution: Solution, episode: Episode) -> str:
+    """Its inception: to the microsecond where a front marks it, else to the millisecond."""
+    if (name := dating_terminal(solution)) is None:
         return ""
-    name = min(clocks, key=lambda name: (name not in firsts_s, name not in trusted, firsts_s.get(name, 0.0)))
+    offsets_s = solution.offsets_s
     start_s = episode.starts_s.get(name, episode_span(episode, offsets_s).start_s - offsets_s[name])
-    return stamp_text(clocks[name], start_s)[: -3 if name in episode.onsets_s else -6]
+    if episode is chosen_episode(solution) and name in episode.onsets_s:
+        start_s = first_times_s(solution).get(name, start_s)
+    return stamp_text(solution.at(name).setup.record.clock, start_s)[: -3 if name in episode.onsets_s else -6]
 
 
 def episode_span(episode: Episode, offsets_s: Mapping[str, float]) -> TimeSpan:

@@ -48,6 +48,12 @@ def resolves_waves(solution: Solution) -> bool:
     return any(signals.rate_hz >= MIN_WAVE_RATE_HZ for signals in solution.signals)
 
 
+def has_lattice(solution: Solution) -> bool:
+    """A lattice's waves set out from the fault, and a closing's from the breaker."""
+    episode = solution.evidence.episode if solution.evidence else None
+    return solution.analysis.line is not None and resolves_waves(solution) and not (episode and episode.closed_at)
+
+
 def first_times_s(solution: Solution) -> dict[str, float]:
     """Each terminal's, in its own record's time."""
     return {front.terminal: front.time_s for front in solution.wavefronts if front.role == "first"}
@@ -71,10 +77,10 @@ def aerial_speed_km_s(solution: Solution | None) -> float:
 
 
 def predict(solution: Solution, trial: Trial = NO_TRIAL, max_legs: int = MAX_LEGS) -> Prediction | None:
-    """None without a line, a place or a record fast enough to show waves."""
+    """None without a line, a place or a lattice."""
     line, location = solved_line(solution), solution.location
     place = trial.place or (location.timed_place if location else None)
-    if line is None or place is None or not resolves_waves(solution):
+    if line is None or place is None or not has_lattice(solution):
         return None
     line = line_at_speed(line, trial.speed_km_s, main_section(line).kind)
     fault_type = location.fault_type if location else None

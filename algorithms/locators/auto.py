@@ -101,7 +101,8 @@ def _check_with_reflections(evidence: Evidence, by_clocks: Location) -> Location
         return _confirm(line, agreed, searched)
     warned = replace(by_clocks, warnings=(*by_clocks.warnings, _disagreement(line, searched)))
     if p_error >= CROSS_CHECK.max_p_clock_error:
-        return clocks_against_reflections(line, warned, searched, p_error)
+        # The reflections' place becomes a candidate, and needs no warning of its own.
+        return clocks_against_reflections(line, by_clocks if searched.place else warned, searched, p_error)
     if searched.status == "located" and _gap_km(line, by_clocks, searched)[0] > SAME_PLACE_KM:
         return replace(warned, clocks_doubted=True)
     unclear = Message("Reflections"), Message("too unclear to check this")

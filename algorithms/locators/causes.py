@@ -11,8 +11,8 @@ from surgelab.algorithms.locators.one_ended import REFLECTION_ROLES, turning_nod
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.header_line import station_at
 from surgelab.algorithms.model.line import Line
-from surgelab.algorithms.model.location import Location, Wavefront
-from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
+from surgelab.algorithms.model.location import LocatedEpisode, Location, Wavefront
+from surgelab.algorithms.model.messages import Distance, Message, Plural, listed, sentences
 from surgelab.algorithms.model.origins import derived
 from surgelab.algorithms.model.placement import named_node, words
 from surgelab.algorithms.model.routes import SAME_PLACE_KM, apart_km, describe_place
@@ -138,3 +138,23 @@ def _named_after(setup: TerminalSetup, other: TerminalSetup) -> bool:
     name = f" {' '.join(words(setup.record.name))} "
     own, others = (name.find(f" {' '.join(words(s.record.station))} ") for s in (setup, other))
     return others >= 0 and not 0 <= own <= others
+
+
+def among_episodes(location: Location, episodes: Sequence[LocatedEpisode]) -> Location:
+    """An answer that spares the line must not pass for the whole event's, where another episode does not."""
+    location = replace(location, episodes=tuple(episodes))
+    numbers = [
+        str(number)
+        for number, entry in enumerate(episodes, 1)
+        if (found := entry.location)
+        and (found.status == "located" or (found.on_line and entry.episode.zone == "internal"))
+    ]
+    if location.on_line or not numbers:
+        return location
+    caution = Plural(
+        "Episode {numbers} of these records is a fault on this line.",
+        "Episodes {numbers} of these records are faults on this line.",
+        len(numbers),
+        numbers=listed(numbers),
+    )
+    return with_caution(location, caution)

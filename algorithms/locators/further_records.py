@@ -3,15 +3,19 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from surgelab.algorithms.locators.causes import with_caution
 from surgelab.algorithms.locators.registry import method_traits
 from surgelab.algorithms.locators.relay_checks import NO_FAULT, RelayAnswer, with_relays
 from surgelab.algorithms.model.analysis import Analysis, DetectorSettings, TerminalSetup
 from surgelab.algorithms.model.episode import Episode
+from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message, Plural
-from surgelab.algorithms.picking.further import FurtherRecord, has_fronts, relay_setup, simultaneous
+from surgelab.algorithms.model.placement import named_node, station_of
+from surgelab.algorithms.model.record import Record
+from surgelab.algorithms.picking.further import FurtherRecord, has_fronts, may_be_two_ends, relay_setup, simultaneous
 from surgelab.algorithms.signals.evidence import Evidence
 
 Further = Mapping[str, Sequence[FurtherRecord]]
@@ -121,11 +125,18 @@ def _with_other_faults(location: Location, others: Sequence[LocatedEpisode]) -> 
 
 
 def with_alignment_remarks(location: Location, evidence: Evidence, further: Further) -> Location:
-    """Says which further records' clocks were not believed, and beside the headline which may be of another event."""
+    """Says which further records' clocks were not believed, and beside the headline which may not belong."""
     for main, one in ((signals.setup, one) for signals in evidence.signals for one in further[signals.name]):
         names = {"file": one.record.name, "main": main.record.name, "at": main.name}
         if not simultaneous(main.record, one.record):
             caution = Message("At {at}, {file} is stamped at another time than {main}: is it the same event?", **names)
+            location = with_caution(location, caution)
+        elif may_be_two_ends(main.record, one.record) or _name_two_nodes(evidence.line, main.record, one.record):
+            caution = Message(
+                "{main} and {file} are both given for {at}, but may be from two ends. If so, give each to its own "
+                "terminal.",
+                **names,
+            )
             location = with_caution(location, caution)
         elif one.clock_error_s is not None:
             remark = Message(
@@ -135,3 +146,8 @@ def with_alignment_remarks(location: Location, evidence: Evidence, further: Furt
             )
             location = replace(location, warnings=(*location.warnings, remark))
     return location
+
+
+def _name_two_nodes(line: Line, *records: Record) -> bool:
+    stations = {node: line.terminal(node).station for node in line.nodes}
+    return len({named_node(station_of(record), PurePath(record.name), stations) for record in records} - {""}) > 1

@@ -9,7 +9,7 @@ from surgelab.algorithms.locators.episode_checks import held_to_episode
 from surgelab.algorithms.locators.registry import Method, method_named, method_traits
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.location import Location
-from surgelab.algorithms.model.messages import Message, sentences
+from surgelab.algorithms.model.messages import Message, listed, sentences
 from surgelab.algorithms.model.towers import tower_warning
 from surgelab.algorithms.picking.fault_type import fault_type
 from surgelab.algorithms.picking.quality import channel_guesses
@@ -22,21 +22,29 @@ def locate(evidence: Evidence, name: str) -> Location:
     for option in method.options:
         option.checked(option.value_in(evidence.settings))
     location = _place(evidence, method)
-    remarks: list[str] = [
-        Message("{terminal}: {warning}", terminal=signals.name, warning=warning)
-        for signals in evidence.signals
-        for warning in signals.setup.record.warnings
-    ]
+    remarks = _record_warnings(evidence)
     remarks += [guess for signals in evidence.signals for guess in channel_guesses(signals)]
     remarks.append(direct_current.kind_warning(evidence.line))
     if method_traits(location.method).uses != "phasors":
         location = _with_front_checks(location, evidence)
+    elif all(s.name in evidence.timing.trusted and not s.setup.record.clock.simulated for s in evidence.signals):
+        # Phasors need no clocks, but a zone or a rollover that was removed still bears on the event's date.
+        remarks += evidence.timing.warnings
     location = held_to_episode(location, evidence)
     for caution in (evidence.timing.caution, *record_cautions(evidence.line, [s.setup for s in evidence.signals])):
         location = with_caution(location, caution)
     if location.section and location.status != "external":
         remarks.append(tower_warning(evidence.line.section(location.section)))
     return replace(location, warnings=tuple(filter(None, dict.fromkeys([*location.warnings, *remarks]))))
+
+
+def _record_warnings(evidence: Evidence) -> list[str]:
+    """Each once, with the terminals that it is true of."""
+    terminals: dict[str, list[str]] = {}
+    for signals in evidence.signals:
+        for warning in dict.fromkeys(signals.setup.record.warnings):
+            terminals.setdefault(warning, []).append(signals.name)
+    return [Message("{terminal}: {warning}", terminal=listed(at), warning=text) for text, at in terminals.items()]
 
 
 def _place(evidence: Evidence, method: Method) -> Location:

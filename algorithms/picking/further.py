@@ -1,5 +1,6 @@
 """A terminal's further records: which records share a terminal, and how each lies against the main one in time."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -36,6 +37,7 @@ class FurtherRecordParameters:
     relay_delay_s: float = derived(2e-3, "a relay's anti-alias filter, and the time that its samples take to show it")
     front_error_s: float = derived(20e-6, "a trigger's window, and the secondary cables")
     max_clock_error_s: float = derived(0.1, "reclosing takes longer, so within it two onsets are the same one")
+    rate_tolerance: float = derived(0.05, "a relay's sampling follows the grid's frequency, which stays within it")
     loose_clock_s: float = derived(2.0, "a device without a satellite clock follows the station's to a second or so")
 
 
@@ -62,10 +64,29 @@ def measured_alike(one: Record, other: Record) -> bool:
     """Two records, at least one of them a relay's, show the same voltages and currents."""
     if has_fronts(one) and has_fronts(other):
         return False
-    for record in (one, other):
-        if record not in _fingerprints:
-            _fingerprints[record] = fingerprint(record)
-    return same_place(_fingerprints[one], _fingerprints[other])
+    return same_place(_fingerprint(one), _fingerprint(other))
+
+
+def may_be_two_ends(one: Record, other: Record) -> bool:
+    """Of two records that were given for one terminal: what they measured decides, else what made them.
+
+    A line's two ends mostly have like devices, and one terminal's devices mostly differ.
+    """
+    if not (has_fronts(one) and has_fronts(other)) and _fingerprint(one) and _fingerprint(other):
+        return not measured_alike(one, other)
+    if has_fronts(one) != has_fronts(other):
+        return False
+    stations = [words(station_of(record)) for record in (one, other)]
+    if all(stations) and stations[0] != stations[1]:
+        return True
+    like_devices = math.isclose(one.rate_hz, other.rate_hz, rel_tol=ALIGNMENT.rate_tolerance)
+    return like_devices and (one.device == other.device or not all(stations))
+
+
+def _fingerprint(record: Record) -> Fingerprint | None:
+    if record not in _fingerprints:
+        _fingerprints[record] = fingerprint(record)
+    return _fingerprints[record]
 
 
 def same_terminal(one: Record, other: Record) -> bool:

@@ -8,6 +8,7 @@ from surgelab.algorithms.display.answers import (
     describe_uncertainty,
     distance_text,
     headline,
+    likelihood_text,
     line_origin_text,
     named_node,
 )
@@ -69,7 +70,7 @@ def candidates_table(line: Line, location: Location, most: int | None, reasons: 
         span = span_of(line, candidate.place, candidate.uncertainty_km)
         last = joined("; ", (span.text if span else "", candidate.reason if reasons else ""))
         where = describe_place(line, candidate.place), describe_uncertainty(candidate.uncertainty_km)
-        rows.append((str(number), *where, f"{candidate.likelihood:.0%}", last))
+        rows.append((str(number), *where, likelihood_text(candidate.likelihood), last))
     headings = [Message("Candidate"), Message("Place"), Message("Uncertainty"), Message("Likelihood")]
     if any(row[-1] for row in rows):
         headings.append(Message("Why") if reasons else Message("Towers"))

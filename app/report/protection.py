@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from surgelab.algorithms.display.answers import named_node
-from surgelab.algorithms.display.device_answers import device_rows
+from surgelab.algorithms.display.device_answers import device_rows, main_device_answers
 from surgelab.algorithms.display.episodes import milliseconds
 from surgelab.algorithms.display.relay.derived import in_si
 from surgelab.algorithms.display.relay.differential import differential_view
@@ -37,10 +37,7 @@ MAX_ENDS = 3
 
 def protection_facts(solution: Solution) -> Iterator[tuple[str, str]]:
     """For page one."""
-    answers = (
-        Message("At {node}: {answer}", node=r.node, answer=r.answer) for r in device_rows(solution.analysis) if r.main
-    )
-    yield Message("The devices say"), joined("\n", answers)
+    yield Message("The devices say"), main_device_answers(solution.analysis)
     times = ((s.terminal, operations_text(s, sources=False)) for s in sequences(solution))
     lines = (Message("At {node}: {answer}", node=node, answer=text) for node, text in times if text)
     yield Message("Protection"), joined("\n", lines)
@@ -106,7 +103,7 @@ def _sequence(found: Sequence[TerminalSequence]) -> Iterator[Block]:
 
 
 def _values(solution: Solution, end: RelayEnd, span: TimeSpan, cursors: Sequence[Instant]) -> Iterator[Block]:
-    yield Heading(Message("Values at {node}", node=named_node(solution.analysis, end.name)), new_page=True)
+    yield Heading(Message("Values at {node}", node=named_node(solution.analysis, end.name)))
     caption = sentences(angles_text(end), rotation_text(solution))
     yield Figure(traces_figure(end, (span.start_s, span.end_s), cursors), caption)
     for pair in (cursors[k : k + 2] for k in range(0, len(cursors), 2)):

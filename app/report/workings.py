@@ -11,7 +11,7 @@ from surgelab.algorithms.locators.registry import method_label
 from surgelab.algorithms.model.analysis import Note
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Wavefront
-from surgelab.algorithms.model.messages import Message, listed, sentences
+from surgelab.algorithms.model.messages import Message, joined, listed, sentences
 from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.model.units import DistanceUnit
 from surgelab.algorithms.solution import MethodResult, Solution
@@ -50,6 +50,8 @@ def workings(solution: Solution, results: Sequence[MethodResult], unit: Distance
             yield from (Heading(Message("Candidates")), candidates_table(line, location, None, reasons=True))
     if line and results:
         yield from (Heading(Message("What each method says")), _results(solution, line, results))
+        if location and location.correction:
+            yield Paragraph(Message("These places are before the correction from confirmed faults."), muted=True)
     yield from device_answers(solution)
 
 
@@ -116,14 +118,18 @@ def _microseconds(time_s: float) -> str:
 
 
 def _results(solution: Solution, line: Line, results: Sequence[MethodResult]) -> Table:
-    answer, rows = wording.on_line(solution.location), []
-    for result in sorted(results, key=lambda result: result.location is None):
+    """The methods' places are uncorrected, and so are compared with the uncorrected answer."""
+    answer = solution.location.timed_place if solution.location and solution.location.on_line else None
+    rows: list[tuple[str, ...]] = []
+    refusals: dict[str, list[str]] = {}
+    for result in results:
         location, place = result.location, wording.on_line(result.location)
         if location is None:
-            rows.append((method_label(result.method), Message("Not suited"), result.refusal, ""))
+            refusals.setdefault(result.refusal, []).append(method_label(result.method))
             continue
         where = describe_estimate(line, place, location.uncertainty_km) if place else location.reason
         apart = distance_text(apart_km(line, place, answer)) if place and answer else ""
         rows.append((method_label(result.method), outcome_name(location), where, apart))
+    rows += [(joined("\n", methods), Message("Not suited"), why, "") for why, methods in refusals.items()]
     headings = Message("Method"), Message("Outcome"), Message("Place, or why not"), Message("From the answer")
     return Table(headings, tuple(rows), numeric=(3,))

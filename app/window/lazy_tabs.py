@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import column
+from surgelab.widgets.guard import reporting_errors
 from surgelab.window.host import Host
 
 
@@ -53,7 +54,8 @@ class LazyTab(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self.refresh()
+        with reporting_errors():
+            self.refresh()
 
     def refresh(self) -> None:
         solution = self._owner.host.solution

@@ -53,6 +53,7 @@ class MainWindow(QMainWindow):
         self.workspace.set_unit(self.unit)
         self.tabs = self.workspace.tabs
         self.status = Status(self.workers)
+        self.controller.opened_listeners.append(lambda _: self.status.clearMessage())
         self.setStatusBar(self.status)
         self.menus = Menus(self, self.opening, self.saving, self.line_tools)
         self.edit, self.add_tab, self.add_action = self.controller.edit, self.workspace.add_tab, self.menus.add
@@ -196,6 +197,7 @@ class MainWindow(QMainWindow):
         workspace.terminals.further_wanted.connect(self.opening.choose_further)
         workspace.result.copy_wanted.connect(workspace.copy_result)
         workspace.result.confirmation_wanted.connect(tools.confirm)
+        workspace.result.calibration_wanted.connect(tools.calibrate)
         workspace.result.speed_taken.connect(tools.take_speed)
         workspace.result.export.setMenu(self.menus.by_name["export"])
         self.menus.clear_recent_wanted.connect(self.forget_recent)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGraphicsView, QTabWidget
 
-from surgelab.algorithms.display.prediction import resolves_waves
+from surgelab.algorithms.display.prediction import has_lattice
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.analysis import Analysis
 from surgelab.algorithms.model.errors import InputError
@@ -38,7 +38,7 @@ class Plots(QObject):
         self.lattice = LatticeView(lambda: host.analysis)
         self.spectrum = SpectrumView(lambda: self.signals.model.span, host.run)
         host.add_tab(self.signals, Message("Signals"))
-        host.add_tab(self.lattice, Message("Lattice"), lambda s: s.analysis.line is not None and resolves_waves(s))
+        host.add_tab(self.lattice, Message("Lattice"), has_lattice)
         host.add_tab(self.spectrum, Message("Spectrum"))
         host.on_opened(self._opened)
         host.on_solved(self._solved)

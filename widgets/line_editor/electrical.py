@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
+from surgelab.algorithms.display.line_constants import MATRICES, SEQUENCE
 from surgelab.algorithms.display.text import tr
 from surgelab.algorithms.model.line import Section
 from surgelab.algorithms.model.units import DistanceUnit
@@ -14,16 +15,6 @@ from surgelab.widgets.fields import NumberField, finish_typing
 from surgelab.widgets.line_editor.draft import Draft
 from surgelab.widgets.line_editor.listed import ListedImpedanceDialog
 from surgelab.widgets.line_editor.sheet import Sheet
-
-SEQUENCE = {
-    "r1_ohm_km": ("R₁", "Ω"),
-    "l1_mh_km": ("L₁", "mH"),
-    "c1_nf_km": ("C₁", "nF"),
-    "r0_ohm_km": ("R₀", "Ω"),
-    "l0_mh_km": ("L₀", "mH"),
-    "c0_nf_km": ("C₀", "nF"),
-}
-MATRICES = {"r_ohm_km": ("R", "Ω"), "x_ohm_km": ("X", "Ω"), "c_nf_km": ("C", "nF")}
 
 
 class ElectricalSheet(Sheet):

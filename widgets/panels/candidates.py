@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QPushButton
 
-from surgelab.algorithms.display.answers import distance_text
+from surgelab.algorithms.display.answers import distance_text, likelihood_text
 from surgelab.algorithms.display.text import render, tr
 from surgelab.algorithms.model.location import Candidate
 from surgelab.widgets.controls import column, empty, literal, plain_tip
@@ -20,7 +20,8 @@ class CandidateList(Panel):
     def texts(self) -> list[str]:
         # The section comes last, as a long name is cut short.
         return [
-            f"{rank}.  {c.likelihood:.0%}  ·  {render(distance_text(c.distance_km), self.unit)}  {c.section}"
+            f"{rank}.  {likelihood_text(c.likelihood)}  ·  "
+            f"{render(distance_text(c.distance_km), self.unit)}  {c.section}"
             for rank, c in enumerate(self._candidates, start=1)
         ]
 

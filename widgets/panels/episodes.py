@@ -11,6 +11,7 @@ from surgelab.widgets.panels.panel import Panel
 
 Mode = QTreeWidget.SelectionMode
 MAX_ROWS = 4
+LASTED_COLUMN = 3
 
 
 class EpisodeList(Panel):
@@ -56,6 +57,7 @@ class EpisodeList(Panel):
                     table.setCurrentItem(item)
                     # On relay records the plots flag them.
                     self.stages.say(sentence(stages) if resolves_waves(solution) else "")
+        table.setColumnHidden(LASTED_COLUMN, not any(row.duration for row in rows))
         table.setHeaderHidden(len(rows) == 1)
         table.setFocusPolicy(Qt.FocusPolicy.StrongFocus if len(rows) > 1 else Qt.FocusPolicy.NoFocus)
         header_px = 0 if len(rows) == 1 else table.header().sizeHint().height()

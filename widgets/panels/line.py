@@ -59,7 +59,14 @@ class LinePanel(Panel):
         self.length.set_unit(self.unit.name)
         self.length.set_value(line.length_km / self.unit.km if line else None)
         if line:
-            self.speed.say(self._speeds(line, location.speed_km_s if location else None))
+            # A closing's speed is only on offer.
+            refined_km_s = location.speed_km_s if location and location.episode_kind != "switching" else None
+            capacitors = (
+                tr("Series capacitor at {node}: {ohm:.3g} Ω", node=end.name, ohm=end.series_capacitor_ohm)
+                for end in line.terminals
+                if end.series_capacitor_ohm
+            )
+            self.speed.say("\n".join((self._speeds(line, refined_km_s), *capacitors)))
         else:
             self.speed.say("" if plain else tr("Three or more ends: load a line file, or choose Edit."))
 

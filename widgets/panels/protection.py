@@ -1,6 +1,6 @@
 """What the relays said and did, in brief: their own answers beside ours, and their times."""
 
-from surgelab.algorithms.display.device_answers import describe_device_answers, device_rows
+from surgelab.algorithms.display.device_answers import describe_device_answers, main_device_answers
 from surgelab.algorithms.display.episodes import milliseconds
 from surgelab.algorithms.display.relay.ends import rotation_text
 from surgelab.algorithms.display.relay.sequence import MILESTONE_NAMES, operations_text, sequences
@@ -24,10 +24,9 @@ class DeviceAnswers(Panel):
         return self.analysis.terminals, self.analysis.line
 
     def refresh(self) -> None:
-        rows = device_rows(self.analysis)
-        self.setVisible(bool(rows))
-        lines = (Message("At {node}: {answer}", node=row.node, answer=row.answer) for row in rows if row.main)
-        self.answers.setText(unbroken(render(joined("\n", lines), self.unit)))
+        answers = main_device_answers(self.analysis)
+        self.setVisible(bool(answers))
+        self.answers.setText(unbroken(render(answers, self.unit)))
         self.answers.setToolTip(plain_tip(render(joined("\n\n", describe_device_answers(self.analysis)), self.unit)))
 
 

@@ -33,6 +33,7 @@ STATION_LETTERS = 24
 class ResultPanel(Panel):
     copy_wanted = Signal()
     confirmation_wanted = Signal()
+    calibration_wanted = Signal()
     speed_taken = Signal(float, bool)
     """The refined speed, and whether it is also to be written to the line file."""
 
@@ -60,10 +61,13 @@ class ResultPanel(Panel):
         self.correction = Text(tone="accent", scale=0.95)
         tip = tr("Store where the crew found this fault, to correct later answers on the line.")
         self.confirm = link(tr("The fault was found at…"), tip, self.confirmation_wanted.emit)
+        tip = tr("The closing's wave crossed the healthy line and came back, which measures its speed.")
+        self.calibrate = link(tr("Calibrate the speed from it…"), tip, self.calibration_wanted.emit)
+        next_steps = row(self.confirm, self.calibrate, None)
         facts = (self.status, self.distance, self.origin, self.other_ends, self.span, self.correction, self.cautions)
         self.card = card(column(*facts, spacing=1, margin=10))
         title = heading(tr("Result"), self.copy, self.export)
-        why = (self.candidates, self.reason, self.formula, self.warnings, self.offer, row(self.confirm, None))
+        why = (self.candidates, self.reason, self.formula, self.warnings, self.offer, next_steps)
         self.devices = DeviceAnswers()
         self.setLayout(column(column(title, self.card, spacing=3), self.devices, *why, spacing=7))
 
@@ -104,6 +108,7 @@ class ResultPanel(Panel):
             self.speed.say(tr("Keep the reflections' speed, {speed:.4f} c?", speed=speed_km_s / LIGHT_KM_S))
         self.copy.setEnabled(location is not None)
         self.correction.say(unbroken(render(correction_text(location), self.unit)) if location else "")
+        self.calibrate.setVisible(bool(location and location.episode_kind == "switching" and location.speed_km_s))
         self.confirm.setVisible(bool(location and location.on_line and any(w.used for w in location.wavefronts)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -17,6 +17,7 @@ from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Choice, ShortText, link, plain_tip, row
 from surgelab.widgets.fields import NumberSpinBox
+from surgelab.widgets.guard import reporting_errors
 from surgelab.widgets.plots.base import between_bars
 from surgelab.widgets.plots.lattice_canvas import LatticeCanvas
 from surgelab.widgets.plots.lattice_scene import LatticeScene
@@ -103,7 +104,8 @@ class LatticeView(QWidget):
             self.edited.emit(analysis, tr("Use the lattice's trial"), False)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        with reporting_errors():
+            self._refresh()
 
     def _try(self, trial: Trial) -> None:
         self.trial = trial

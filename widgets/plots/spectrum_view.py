@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPen, QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from surgelab.algorithms.display.prediction import resolves_waves
 from surgelab.algorithms.display.scale import TimeSpan, duration_text
 from surgelab.algorithms.display.spectrum import Spectrum, event_and_noise, filter_gains
 from surgelab.algorithms.display.text import language, render, tr
@@ -17,6 +18,7 @@ from surgelab.algorithms.model.errors import InputError, Progress
 from surgelab.algorithms.signals.values import Signals
 from surgelab.algorithms.solution import Solution
 from surgelab.widgets.controls import Choice, ShortText, row
+from surgelab.widgets.guard import reporting_errors
 from surgelab.widgets.plots import painting
 from surgelab.widgets.plots.base import ThemedPlot, between_bars
 from surgelab.widgets.plots.readout import GAP
@@ -75,7 +77,8 @@ class SpectrumView(QWidget):
         self._wipe()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        with reporting_errors():
+            self._refresh()
 
     def _wipe(self) -> None:
         self.curves = {}
@@ -122,7 +125,8 @@ class SpectrumView(QWidget):
         lowest_db = min(float(np.percentile(levels_db, 5)) for _, levels_db in self.curves.values())
         low_hz, high_hz = (f(hz[k] for hz, _ in self.curves.values()) for f, k in ((min, 0), (max, -1)))
         for signals in {(f"{s.rate_hz:.3g}", s.trace.label): s for s, _, _ in spectra}.values():
-            self._draw_response(signals, low_hz)
+            if resolves_waves(self._solution):
+                self._draw_response(signals, low_hz)
         self.plot.setRange(xRange=np.log10([low_hz, high_hz]), yRange=(min(lowest_db - 10, -40), 3), padding=0.01)
 
     def _draw_response(self, signals: Signals, low_hz: float) -> None:

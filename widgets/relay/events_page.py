@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem
+from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem, QWidget
 
 from surgelab.algorithms.display.relay.sequence import (
     MILESTONE_NAMES,
@@ -52,9 +52,12 @@ class EventsPage(Page):
             table.itemActivated.connect(lambda item, _, table=table: self._go_to(table, item))
         tools = row(self.search, None, caption(tr("The selected channel is")), self.role)
         upper = column(heading(tr("Sequence of events")), self.milestones, self.note, spacing=4)
-        lower = column(heading(tr("Status changes")), tools, self.changes, spacing=4)
-        self.setLayout(layout := column(upper, lower, spacing=10, margin=8))
-        layout.setStretch(1, 1)
+        self._lower = QWidget()
+        self._lower.setLayout(column(heading(tr("Status changes")), tools, self.changes, spacing=4))
+        self._stack = column(upper, self._lower, None, spacing=10, margin=8)
+        self._stack.setStretch(1, 1)
+        self.setLayout(self._stack)
+        self._scrolled_for: object = None
 
     def redraw(self) -> None:
         if self.solution is None or not (found := sequences(self.solution)):
@@ -81,9 +84,19 @@ class EventsPage(Page):
         more = tr("Only the first {count:,} changes are listed.", count=len(rows)) if len(changes) > len(rows) else ""
         hint = tr("Double-click a row to see it in the signals.") if rows else tr("No status channel changes.")
         self.note.say(render(sentences(zero_text(found[0]), *map(interruption_text, found), more, hint)))
-        self.search.setEnabled(bool(rows))
+        self._lower.setVisible(bool(rows))
+        self._stack.setStretch(2, not rows)
         self._filter()
         self._show_role()
+        if (shown := (self.solution.findings, self.solution.chosen)) != self._scrolled_for:
+            self._scrolled_for = shown
+            self._scroll_to_inception(1 / hz)
+
+    def _scroll_to_inception(self, cycle_s: float) -> None:
+        """An earlier episode's changes may fill the list's first pages."""
+        listed = zip(self._entries[self.changes], self.changes.items(), strict=True)
+        if first := next((item for entry, item in listed if entry.after_s > -cycle_s), None):
+            self.changes.scrollToItem(first, Listing.ScrollHint.PositionAtTop)
 
     def _selected_name(self) -> str | None:
         index = self.changes.indexOfTopLevelItem(item) if (item := self.changes.currentItem()) else -1

@@ -170,3 +170,25 @@ def test_clocks_that_were_not_believed_are_reported():
 def test_two_relays_of_one_end_given_as_two_ends_are_questioned():
     assert "two devices at one end" in solve(together(A=[relay("A")], B=[backup("A")])).location.cautions[0]
     assert solve(together(A=[relay("A")], B=[backup("B")])).location.cautions == ()
+
+
+def unnamed(record, name):
+    return replace(record, name=name, station="", device="")
+
+
+@pytest.mark.parametrize(
+    ("records", "doubted"),
+    [
+        (lambda: [waves("A"), waves("B")], True),
+        (lambda: [replace(waves("A"), name="1.cfg"), replace(waves("B"), name="2.cfg", device="Other")], True),
+        (lambda: [unnamed(waves("A"), "1.cfg"), unnamed(waves("B"), "2.cfg")], True),
+        (lambda: [unnamed(relay("A"), "1.cfg"), unnamed(relay("B"), "2.cfg")], True),
+        (lambda: [waves("A"), relay("B")], True),
+        (lambda: [waves("A"), replace(waves("A", "I"), device="Other")], False),
+        (lambda: [waves("A"), relay("A", station="Relay 1")], False),
+        (lambda: [relay("A"), backup("A", station="Backup")], False),
+    ],
+)
+def test_two_ends_given_for_one_terminal_are_said_beside_the_headline(records, doubted):
+    cautions = solve(together(A=records())).location.cautions
+    assert any("may be from two ends" in caution for caution in cautions) == doubted

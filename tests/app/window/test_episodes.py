@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from functools import cache
 
@@ -7,18 +8,22 @@ from PySide6.QtTest import QTest
 
 from support.episodes import BEHIND_A, analysis_of, followed_by, records_of
 from support.plots import Hand
-from support.window import shown_km, wait_solved
+from support.window import click, shown_km, wait_solved
 from surgelab.algorithms.display.episodes import episode_rows
+from surgelab.algorithms.display.prediction import Trial, predict
+from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.record import Clock
 from surgelab.algorithms.model.units import KILOMETRES
-from surgelab.algorithms.simulation import Fault, Stroke
+from surgelab.algorithms.simulation import Closing, Fault, Stroke
 from surgelab.folder import summary
 from surgelab.folder.events import Event
 from surgelab.formats.tabular.tables import read_rows
 from surgelab.report.blocks import Answer, Table
 from surgelab.report.content import describe
 from surgelab.report.exports import write_export
+from surgelab.report.wording import event_time
 from surgelab.solving import solve
+from surgelab.widgets.calibration import CalibrationDialog
 
 
 @cache
@@ -79,3 +84,34 @@ def test_a_surge_has_its_place_and_is_never_shown_as_a_fault(qtbot, window, tmp_
     write_export(solution, tmp_path / "result.csv")
     cells = dict(zip(*read_rows(tmp_path / "result.csv"), strict=True))
     assert cells["distance_km"] == "" and float(cells["surge_km"]) == pytest.approx(30, abs=0.3)
+
+
+def test_an_external_episode_says_that_another_is_on_the_line():
+    assert two_faults().location.cautions == ()
+    external = solve(two_faults().analysis.with_episode(0), two_faults()).location
+    assert external.cautions == ("Episode 2 of these records is a fault on this line.",)
+
+
+@pytest.mark.parametrize("failed", "AB")
+def test_the_list_and_the_report_take_one_time_from_the_sound_clock(failed):
+    setup = (analysis := two_faults().analysis).terminal(failed)
+    record = replace(setup.record, clock=replace(setup.record.clock, error_s=math.inf))
+    solution = solve(replace(analysis.with_terminal(replace(setup, record=record)), line=None))
+    stamp, source = event_time(solution)
+    assert stamp == episode_rows(solution)[solution.chosen].began and not source.endswith(failed)
+
+
+def test_a_closing_offers_its_speed_and_has_no_faults_lattice(qtbot, window):
+    window.status.announce("Of the last event")
+    window.open_analysis(analysis_of(records_of(Closing("A")), at="A"))
+    solution, space = wait_solved(qtbot, window), window.workspace
+    assert not window.status.currentMessage() and "reflections" not in space.line.speed.text()
+    assert [window.tabs.tabText(k) for k in range(window.tabs.count()) if window.tabs.isTabVisible(k)] == [
+        "Signals",
+        "Spectrum",
+    ]
+    assert predict(solution, Trial(Place("A-B", 40))) is None
+    click(space.result.calibrate)
+    wait_solved(qtbot, window)
+    speed = window.findChild(CalibrationDialog).speed
+    assert speed.km_s == pytest.approx(solution.analysis.line.sections[0].v1_km_s, rel=3e-3)

@@ -1,4 +1,5 @@
 import json
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -11,6 +12,7 @@ from surgelab.algorithms.display.relay.view_settings import view_settings
 from surgelab.algorithms.model.header import ZoneSetting
 from surgelab.cli import group
 from surgelab.storage.analyses import load_analysis, save_analysis
+from surgelab.widgets.relay.events_page import EventsPage
 from surgelab.widgets.relay.zones_dialog import ZonesDialog
 
 RELAY_TABS = {"Events", "Values", "Harmonics", "R–X", "Differential"}
@@ -117,3 +119,20 @@ def test_two_real_files_dropped_give_a_place_the_relays_answer_and_the_trips(qtb
     assert wait_solved(qtbot, window).location.distance_km == pytest.approx(132.5, abs=10)
     assert "133.34" in window.workspace.result.devices.answers.text()
     assert all(0.5 < float(window.workspace.protection.times["trip", name][:-3]) < 2 for name in "AB")
+
+
+def test_an_error_in_a_tab_that_is_being_shown_is_reported_and_the_window_lives(relays, monkeypatch):
+    errors = []
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "excepthook", lambda kind, *_: errors.append(kind))
+        patch.setattr(EventsPage, "redraw", lambda _: 1 / 0)
+        show_tab(relays, "Events")
+    assert errors == [ZeroDivisionError]
+    show_tab(relays, "Signals")
+    assert rows(show_tab(relays, "Events").page.milestones)
+
+
+def test_a_relays_spectrum_shows_no_filter_of_fronts(qtbot, relays):
+    view = show_tab(relays, "Spectrum")
+    wait_solved(qtbot, relays)
+    assert "A" in view.curves and not any(name.startswith("Filter") for name in view.curves)
