@@ -127,16 +127,26 @@ def cache_fed_ms(analysis, size, start_s, spans_by_name):
     """The same plots, given at each frame only the points that our canvas draws."""
     (layout, plots), curves = linked_plots(analysis, size), {}
     for plot, channels in plots:
-        for channel, colour in zip(channels, "rgb", strict=True):
-            plot.addItem(curve := pg.PlotCurveItem(pen=colour))
-            curves[curve] = Envelope(channel.samples)
+        # Left to range by itself, or to fit its axis to the labels, pyqtgraph paints each frame twice.
+        plot.disableAutoRange()
+        plot.getAxis("left").setWidth(60)
+        curves[plot] = {
+            pg.PlotCurveItem(pen=c): Envelope(each.samples) for each, c in zip(channels, "rgb", strict=True)
+        }
+        for curve in curves[plot]:
+            plot.addItem(curve)
 
     def look_at(span):
         first, last = ((time_s - start_s) * RATE_HZ for time_s in (span.start_s, span.end_s))
-        for curve, envelope in curves.items():
-            positions, values = envelope.bins(first, last, round(plots[0][0].vb.width())).outline()
-            curve.setData(start_s + positions / RATE_HZ, values, skipFiniteCheck=True)
         plots[0][0].setXRange(span.start_s, span.end_s, padding=0)
+        for plot, envelopes in curves.items():
+            bounds = []
+            for curve, envelope in envelopes.items():
+                positions, values = envelope.bins(first, last, round(plot.vb.width())).outline()
+                curve.setData(start_s + positions / RATE_HZ, values, skipFiniteCheck=True)
+                bounds += values.min(), values.max()
+            plot.setYRange(min(bounds), max(bounds))
+            plot.vb.prepareForPaint()
 
     layout.show()
     QApplication.processEvents()

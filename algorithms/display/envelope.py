@@ -52,6 +52,8 @@ class Envelope:
 
     def __init__(self, values: Plotted) -> None:
         self.values = values
+        # A recorder's own numbers are smaller and faster to compare, and only their bounds need scaling.
+        self._samples = values.stored if isinstance(values, StoredSamples) else values
         self._levels: dict[int, tuple[Floats, Floats]] = {}
         self._filled: set[tuple[int, int]] = set()
 
@@ -66,17 +68,19 @@ class Envelope:
         # Bins start on multiples of their size, so the picture does not shimmer as it is panned.
         first = max(math.floor(start / size), 0)
         last = max(math.ceil(stop / size) + 1, 0)
-        lows, highs = self._bounds(depth, first * blocks, last * blocks)
-        return Bins(first * size, size, *_reduce(lows, highs, blocks))
+        lows, highs = _reduce(*self._bounds(depth, first * blocks, last * blocks), blocks)
+        if isinstance(self.values, StoredSamples):
+            lows, highs = map(self.values.scale, (lows, highs) if self.values.gain > 0 else (highs, lows))
+        return Bins(first * size, size, lows, highs)
 
     def _bounds(self, depth: int, start: int, stop: int) -> tuple[Floats, Floats]:
         """Of those blocks of `LEVEL_STEP ** depth` samples."""
         if depth == 0:
-            samples = self.values[start:stop]
+            samples = self._samples[start:stop]
             return samples, samples
         if depth not in self._levels:
-            count = -(-len(self.values) // LEVEL_STEP**depth)
-            self._levels[depth] = np.empty(count), np.empty(count)
+            count, dtype = -(-len(self.values) // LEVEL_STEP**depth), self._samples[:0].dtype
+            self._levels[depth] = np.empty(count, dtype), np.empty(count, dtype)
         lows, highs = self._levels[depth]
         # The first level costs several times what the second does, and a view of a whole record does not need it.
         source = depth - 1 if depth > 2 else 0
@@ -85,7 +89,7 @@ class Envelope:
         firsts = range(start - start % size, min(stop, len(lows)), size)
         wanted = [at for at in firsts if (depth, at) not in self._filled]
         reduced = side_by_side(
-            lambda at: self._reduced(source, at * step, step),
+            lambda at: _reduce(*self._bounds(source, at * step, (at + size) * step), step),
             wanted,
             worthwhile=isinstance(self.values, ComputedSamples) and is_long(len(wanted) * PIECE_SAMPLES) and not source,
         )
@@ -93,14 +97,6 @@ class Envelope:
             lows[at : at + size], highs[at : at + size] = bounds
             self._filled.add((depth, at))
         return lows[start:stop], highs[start:stop]
-
-    def _reduced(self, depth: int, start: int, step: int) -> tuple[Floats, Floats]:
-        """One piece of that level, in blocks of `step`."""
-        if depth == 0 and isinstance(self.values, StoredSamples):
-            stored = self.values.stored[start : start + PIECE_SAMPLES]
-            one, other = (self.values.scale(bound) for bound in _reduce(stored, stored, step))
-            return (one, other) if self.values.gain > 0 else (other, one)
-        return _reduce(*self._bounds(depth, start, start + PIECE_SAMPLES), step)
 
 
 def _reduce(lows: Floats, highs: Floats, step: int) -> tuple[Floats, Floats]:
