@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
 
 from surgelab.algorithms.model.arrays import Floats
 from surgelab.widgets.theme import colours
@@ -96,18 +96,30 @@ def shape(painter: QPainter, colour: str, corners: list[tuple[float, float]], *,
 
 
 def text(painter: QPainter, colour: str, area: QRectF, words: str, align: int = CENTRE) -> None:
-    painter.setPen(tint(colour))
-    painter.drawText(area, align, words)
+    _write(painter, colour, area, _laid_out(painter.font().toString(), words, None), align)
 
 
 def caption(painter: QPainter, colour: str, area: QRectF, words: str) -> None:
     """Centred, and shortened to fit."""
-    text(painter, colour, area, _shortened(QFont(painter.font()), words, area.width() - 2))
+    _write(painter, colour, area, _laid_out(painter.font().toString(), words, area.width() - 2), CENTRE)
 
 
-@lru_cache(maxsize=512)
-def _shortened(font: QFont, words: str, width: float) -> str:
-    return QFontMetricsF(font).elidedText(words, Qt.TextElideMode.ElideMiddle, width)
+def _write(painter: QPainter, colour: str, area: QRectF, label: tuple[QStaticText, float, float], align: int) -> None:
+    static, width, height = label
+    painter.setPen(tint(colour))
+    left = area.left() + (area.width() - width) * (0.0 if align == LEFT else 1.0 if align == RIGHT else 0.5)
+    painter.drawStaticText(QPointF(left, area.top() + (area.height() - height) / 2), static)
+
+
+@lru_cache(maxsize=1024)
+def _laid_out(font_text: str, words: str, room: float | None) -> tuple[QStaticText, float, float]:
+    """With its width and height. Most labels recur from frame to frame, and laying one out costs more than drawing."""
+    (font := QFont()).fromString(font_text)
+    metrics = QFontMetricsF(font)
+    words = words if room is None else metrics.elidedText(words, Qt.TextElideMode.ElideMiddle, room)
+    static = QStaticText(words)
+    static.setTextFormat(Qt.TextFormat.PlainText)
+    return static, metrics.horizontalAdvance(words), metrics.height()
 
 
 def badge(painter: QPainter, colour: str, area: QRectF, words: str, *, filled: bool) -> None:
