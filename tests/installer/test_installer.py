@@ -5,13 +5,14 @@ import subprocess
 import sys
 import tomllib
 
-import environment
 import pytest
 import run
 import system_packages
 
 from support.paths import ROOT
 from surgelab.formats.kinds import FORMATS
+
+environment = pytest.importorskip("environment", reason="an embedded Python has no venv module")
 
 
 @pytest.fixture
