@@ -11,7 +11,7 @@ from surgelab.algorithms.model.episode import KIND_NAMES, Episode, Stage
 from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.location import LocatedEpisode, Location
 from surgelab.algorithms.model.messages import Message, joined
-from surgelab.algorithms.model.record import NS_PER_S, Clock, format_stamp
+from surgelab.algorithms.model.record import NS_PER_S, Clock, Record, format_stamp
 from surgelab.algorithms.solution import Solution
 
 HEADINGS = ("#", Message("Began"), Message("Kind"), Message("Lasted"), Message("Answer"), Message("Stages"))
@@ -88,10 +88,12 @@ def dating_terminal(solution: Solution) -> str | None:
     trusted = timing.trusted - timing.corrected if timing else frozenset()
     clocks = {s.name: s.setup.record.clock for s in solution.signals if stamp_text(s.setup.record.clock)}
     firsts_s = solution.episodes[0].episode.starts_s if solution.episodes else first_times_s(solution)
+    # Where the stamps may be of different events, the date is that of the record that gave the place.
+    placed_by = {front.terminal for front in solution.wavefronts if front.used} if timing and timing.caution else set()
 
-    def rank(name: str) -> tuple[bool, bool, bool, float]:
+    def rank(name: str) -> tuple[bool, bool, bool, bool, float]:
         failed, first_s = clocks[name].error_s == math.inf, firsts_s.get(name, 0.0) + solution.offsets_s[name]
-        return name not in firsts_s, name not in trusted, failed, first_s
+        return name not in firsts_s, name not in trusted, failed, name not in placed_by, first_s
 
     return min(clocks, key=rank, default=None)
 
@@ -115,6 +117,17 @@ def episode_span(episode: Episode, offsets_s: Mapping[str, float]) -> TimeSpan:
 
 def chosen_episode(solution: Solution) -> Episode | None:
     return None if solution.chosen is None else solution.episodes[solution.chosen].episode
+
+
+def covers_episode(solution: Solution, record: Record, offset_s: float) -> bool:
+    """False where the record ended before the episode on show began, or began after it ended.
+
+    `offset_s` is the plot time of its first sample.
+    """
+    if (episode := chosen_episode(solution)) is None:
+        return True
+    span = episode_span(episode, solution.offsets_s)
+    return span.start_s <= offset_s + record.duration_s and (not span.length_s or offset_s <= span.end_s)
 
 
 def describe_stages(episode: Episode) -> Message:

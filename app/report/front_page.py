@@ -14,6 +14,7 @@ from surgelab.algorithms.display.answers import (
 )
 from surgelab.algorithms.display.episodes import (
     chosen_episode,
+    covers_episode,
     milliseconds,
     outcome_name,
     surge_place,
@@ -135,7 +136,10 @@ def _facts(solution: Solution) -> Iterator[tuple[str, str]]:
         yield Message("Episode"), which
     if location:
         yield Message("Fault type"), _fault_text(location.fault_type) if wording.on_line(location) else ""
-        terminals = listed(signals.name for signals in solution.signals)
+        offsets_s = solution.offsets_s
+        terminals = listed(
+            s.name for s in solution.signals if covers_episode(solution, s.setup.record, offsets_s[s.name])
+        )
         method = method_label(location.method)
         yield Message("Method"), Message("{method}, from {terminals}", method=method, terminals=terminals)
         yield Message("Correction"), correction_text(location)

@@ -43,6 +43,8 @@ def event_time(solution: Solution) -> tuple[str, str]:
     clock, episode = solution.at(at).setup.record.clock, chosen_episode(solution)
     if (front_s := first_times_s(solution).get(at, solution.at(at).onset_s)) is not None:
         stamp, source = stamp_text(clock, front_s)[:-3], Message("first arrival at {node}", node=at)
+    elif episode and at not in episode.starts_s:
+        stamp, source = episode_stamp(solution, episode), Message("inception, by the clock at {node}", node=at)
     elif episode:
         stamp, source = episode_stamp(solution, episode), Message("inception at {node}", node=at)
     else:

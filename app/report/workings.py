@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from surgelab.algorithms.display.answers import describe_estimate, distance_text, front_name, named_node
-from surgelab.algorithms.display.episodes import HEADINGS, episode_rows, outcome_name
+from surgelab.algorithms.display.episodes import HEADINGS, covers_episode, episode_rows, outcome_name
 from surgelab.algorithms.display.prediction import predict
 from surgelab.algorithms.display.scale import duration_text
 from surgelab.algorithms.display.text import language
@@ -73,7 +73,10 @@ def _signals(solution: Solution, unit: DistanceUnit, new_page: bool) -> Iterator
     for index, signals in enumerate(solution.signals):
         title = Message("Terminal {node}", node=named_node(solution.analysis, signals.name))
         yield Heading(title, new_page and not index)
-        yield Figure(terminal_figure(solution, signals, unit), caption)
+        if covers_episode(solution, signals.setup.record, solution.offsets_s[signals.name]):
+            yield Figure(terminal_figure(solution, signals, unit), caption)
+        else:
+            yield Paragraph(Message("Its record does not reach this episode."), muted=True)
     if notes := solution.analysis.notes:
         rows = tuple((str(k), n.terminal, n.row, _note_time(solution, n), n.text) for k, n in enumerate(notes, 1))
         headings = Message("Note"), Message("Terminal"), Message("Plot"), Message("On plots"), Message("Text")

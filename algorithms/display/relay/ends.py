@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from surgelab.algorithms.display.episodes import chosen_episode
+from surgelab.algorithms.display.episodes import chosen_episode, covers_episode
 from surgelab.algorithms.display.relay.cycles import CycleTraces, cycle_traces
 from surgelab.algorithms.display.scale import Unit
 from surgelab.algorithms.model.analysis import Quantity
@@ -77,7 +77,7 @@ class RelayEnd:
 
 
 def relay_ends(solution: Solution) -> list[RelayEnd]:
-    """The terminals with enough cycles of three phases."""
+    """The terminals with enough cycles of three phases, and a record of the episode on show."""
     ends, relays = [], solution.by_relays
     if solution.analysis.line and solution.analysis.line.frequency_hz == 0:
         return []
@@ -90,7 +90,7 @@ def relay_ends(solution: Solution) -> list[RelayEnd]:
             ends.append(RelayEnd(theirs, offset_s, _episode_at(relays, name, -offset_s), relays))
         elif _shows_cycles(signals):
             ends.append(RelayEnd(signals, offset_s, chosen_episode(solution), solution))
-    return ends
+    return [end for end in ends if covers_episode(solution, end.signals.setup.record, end.offset_s)]
 
 
 def rotation_text(solution: Solution) -> str:

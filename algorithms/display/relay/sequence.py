@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-from surgelab.algorithms.display.episodes import chosen_episode, stamp_text
+from surgelab.algorithms.display.episodes import chosen_episode, covers_episode, stamp_text
 from surgelab.algorithms.display.relay.ends import relay_ends
 from surgelab.algorithms.display.relay.status import StatusChange, StatusRole, role_by_name, status_changes
 from surgelab.algorithms.display.relay.view_settings import view_settings
@@ -107,7 +107,8 @@ def _sequence(
 
     changes = [entry(None, record, c.time_s, c) for record in shifts_s for c in status_changes(record)]
     changes.sort(key=lambda each: each.time_s)
-    moments_s: dict[MilestoneKind, float | None] = {"inception": inception_s, "trigger": trigger_s}
+    seen = any(covers_episode(solution, record, at_s + solution.offsets_s[name]) for record, at_s in shifts_s.items())
+    moments_s: dict[MilestoneKind, float | None] = {"inception": inception_s if seen else None, "trigger": trigger_s}
     marks = [entry(kind, main, at_s) for kind, at_s in moments_s.items() if at_s is not None]
     episode, record = staged
     own_stages = (stage for stage in (episode.stages if episode else ()) if stage.terminal == name)

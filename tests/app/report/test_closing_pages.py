@@ -8,6 +8,7 @@ from surgelab.algorithms.model.line import Terminal
 from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.report.blocks import Paragraph, Table
 from surgelab.report.content import describe
+from surgelab.report.wording import event_time
 from surgelab.solving import solve
 
 
@@ -53,3 +54,22 @@ def with_late_b(late_s):
 
 def test_no_candidate_is_shown_as_certain():
     assert [likelihood_text(p) for p in (0.0, 0.004, 0.5, 0.996)] == ["<1%", "<1%", "50%", ">99%"]
+
+
+def test_a_record_that_misses_the_episode_gets_no_empty_plots():
+    record = (analysis := relay_event()).terminal("B").record
+    short = tuple(replace(channel, values=channel.values[: record.samples // 6]) for channel in record.channels)
+    report = describe(solve(with_record(analysis, "B", channels=short, status_channels=())), KILOMETRES, ())
+    assert Paragraph("Its record does not reach this episode.", muted=True) in report.blocks
+    assert next(block for block in report.blocks if isinstance(block, Table)).rows.count(
+        ("Method", "Impedance, from A")
+    )
+
+
+def test_records_years_apart_are_dated_by_the_one_that_gave_the_place():
+    clock = (analysis := solved().analysis).terminal("B").record.clock
+    analysis = with_record(analysis, "B", clock=replace(clock, start_ns=clock.start_ns + 10**17))
+    solution = solve(analysis)
+    for at in "AB":
+        fronts = tuple(replace(front, used=front.terminal == at) for front in solution.wavefronts)
+        assert event_time(replace(solution, wavefronts=fronts))[1].endswith(f"at {at}")

@@ -1,15 +1,17 @@
 import json
 import sys
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from support.protection import ZONES, relay_event
+from support.protection import ZONES, relay_event, with_record
 from support.window import click, drop, open_example, pick, show_tab, type_into, wait_solved
 from surgelab.algorithms.display.relay.view_settings import view_settings
 from surgelab.algorithms.model.header import ZoneSetting
+from surgelab.algorithms.model.record import StatusChannel
 from surgelab.cli import group
 from surgelab.storage.analyses import load_analysis, save_analysis
 from surgelab.widgets.relay.events_page import EventsPage
@@ -136,3 +138,15 @@ def test_a_relays_spectrum_shows_no_filter_of_fronts(qtbot, relays):
     view = show_tab(relays, "Spectrum")
     wait_solved(qtbot, relays)
     assert "A" in view.curves and not any(name.startswith("Filter") for name in view.curves)
+
+
+def test_the_status_changes_open_at_the_inception_and_are_hidden_where_there_are_none(qtbot, relays):
+    record = relays.analysis.terminal("A").record
+    early = (np.arange(record.samples) // 4 % 2 == 1) & (np.arange(record.samples) < record.samples // 6)
+    relays.open_analysis(with_record(relays.analysis, "A", status_channels=(StatusChannel("EARLY", early),)))
+    wait_solved(qtbot, relays)
+    page = show_tab(relays, "Events").page
+    qtbot.waitUntil(lambda: page.changes.itemAt(5, 5).text(1) != "EARLY")
+    relays.open_analysis(with_record(relay_event("A"), "A", status_channels=()))
+    wait_solved(qtbot, relays)
+    assert show_tab(relays, "Events").page.milestones.isVisible() and not page.changes.isVisible()

@@ -6,8 +6,8 @@ import pytest
 from support import protection as known
 from support.protection import relay_event, relay_record, solved_relays, with_record
 from surgelab.algorithms.display.device_answers import device_rows
-from surgelab.algorithms.display.relay.ends import rotation_text
-from surgelab.algorithms.display.relay.instants import relay_span
+from surgelab.algorithms.display.relay.ends import relay_ends, rotation_text
+from surgelab.algorithms.display.relay.instants import instants, relay_span
 from surgelab.algorithms.display.relay.sequence import leading_changes, sequence_lines, sequences, zero_text
 from surgelab.algorithms.display.relay.status import MAX_CHANGES, role_by_name, status_changes
 from surgelab.algorithms.display.relay.view_settings import RelayViewSettings, view_settings, with_view_settings
@@ -125,3 +125,13 @@ def test_real_relays_give_their_trips_and_their_rotation(shared):
     }
     assert marks == {"pickup": ("GND DIST Z", 488), "trip": ("TRIP PHASE", 515), "breaker": ("52-5_FECH_", 550)}
     assert "A-C-B" in rotation_text(solution)
+
+
+def test_a_record_that_ended_before_the_episode_has_no_part_in_it():
+    analysis = relay_event()
+    record = analysis.terminal("B").record
+    short = tuple(replace(channel, values=channel.values[: record.samples // 6]) for channel in record.channels)
+    solution = solve(with_record(analysis, "B", channels=short, status_channels=()))
+    assert [end.name for end in relay_ends(solution)] == ["A"]
+    assert [sequence.first("inception") is not None for sequence in sequences(solution)] == [True, False]
+    assert instants(solution)[1].plot_s == pytest.approx(instants(solved_relays("A"))[1].plot_s)
