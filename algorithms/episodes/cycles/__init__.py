@@ -15,15 +15,14 @@ def find_by_cycles(records: EventRecords) -> Findings | None:
 
     The steps: sliding phasors on one axis → polarity → alignment → differential → each change's verdict and stages.
     """
-    courses, line = courses_of(records), records.line
+    courses = courses_of(records)
     if not courses:
         return None
-    bounded = len(courses) > 1 and (line is None or {course.name for course in courses} == set(line.ends))
-    polarity = polarity_of(courses, line, bounded=bounded)
+    polarity = polarity_of(courses)
     courses = [course.reversed() if course.name in polarity.reversed_at else course for course in courses]
-    courses = aligned_by_load(courses, line)
-    differential = Differential(courses, line) if meters_all_ends(courses, line) else None
-    episodes = Search(courses, line, differential, polarity.proven).episodes()
+    courses = aligned_by_load(courses)
+    differential = Differential(courses) if meters_all_ends(courses) else None
+    episodes = Search(courses, differential, polarity).episodes()
     if polarity.doubt:
         episodes = tuple(replace(e, doubt=e.doubt or polarity.doubt) if e.kind == "fault" else e for e in episodes)
     return Findings(episodes, polarity.reversed_at, polarity.warnings)

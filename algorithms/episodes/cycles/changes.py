@@ -9,7 +9,6 @@ from surgelab.algorithms.episodes.cycles.course import CYCLE, Course
 from surgelab.algorithms.episodes.cycles.differential import Differential, Span
 from surgelab.algorithms.episodes.cycles.gradual import gradual_fault
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms, symptoms_at
-from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.signals.phasors.fit import CURRENTS
 from surgelab.algorithms.signals.phasors.onset import INCEPTION
 
@@ -27,30 +26,30 @@ class Change:
     """A fault behind the terminal was joined by one ahead of it."""
 
 
-def changes_of(courses: Sequence[Course], line: Line | None, differential: Differential | None) -> list[Change]:
+def changes_of(courses: Sequence[Course], differential: Differential | None) -> list[Change]:
     """In order of time. A fault on the line needs no sudden start: the current that it takes shows it."""
 
     def change_at(step: float, size: float) -> Change:
-        return Change(step, size, [symptoms_at(course, line, step) for course in courses if course.holds(step)])
+        return Change(step, size, [symptoms_at(course, step) for course in courses if course.holds(step)])
 
     changes = [change_at(step, size) for step, size in _sudden(courses)]
-    if gradual := _gradual(courses, line):
+    if gradual := _gradual(courses):
         changes = [gradual, *(change for change in changes if change.step > gradual.step + CYCLE)]
     for span in differential.spans if differential else ():
         assert differential
         step = differential.inception(span)
         near = [change for change in changes if -CYCLE < change.step - step < CYCLE / 2]
-        if (
-            gradual
-            and gradual in changes
-            and span[0] < min((c.step for c in changes[1:] if c.size > INCEPTION.rise_fraction), default=np.inf) - CYCLE
-        ):
+        if gradual and gradual in changes and span[0] < _first_large_step(changes, gradual) - CYCLE:
             near = [gradual]
         elif span[0] == differential.first:
             continue
         start = max(near, key=lambda change: change.size) if near else change_at(step, 1.0)
         changes = [*(change for change in changes if change not in near), replace(start, span=span)]
     return sorted((change for change in changes if change.seen), key=lambda change: change.step)
+
+
+def _first_large_step(changes: Sequence[Change], besides: Change) -> float:
+    return min((c.step for c in changes if c is not besides and c.size > INCEPTION.rise_fraction), default=np.inf)
 
 
 def _sudden(courses: Sequence[Course]) -> list[tuple[float, float]]:
@@ -64,19 +63,13 @@ def _sudden(courses: Sequence[Course]) -> list[tuple[float, float]]:
     return merged
 
 
-def _gradual(courses: Sequence[Course], line: Line | None) -> Change | None:
-    seen = [each for course in courses if (each := gradual_fault(course, line))]
+def _gradual(courses: Sequence[Course]) -> Change | None:
+    seen = [each for course in courses if (each := gradual_fault(course))]
     if not seen:
         return None
     earlier = any(each.step == each.course.first for each in seen)
     step = max(course.first for course in courses) if earlier else min(each.step for each in seen)
     shown = {each.course.name for each in seen}
-    seen += [
-        replace(symptoms_at(c, line, step), sudden=False) for c in courses if c.name not in shown and step <= c.last
-    ]
-    size = max(
-        float(np.abs(s.change[CURRENTS]).max() / np.abs(s.course.phasors[:, CURRENTS]).max())
-        for s in seen
-        if s.course.has_currents
-    )
+    seen += [replace(symptoms_at(c, step), sudden=False) for c in courses if c.name not in shown and step <= c.last]
+    size = max(each.change_a / np.abs(each.course.phasors[:, CURRENTS]).max() for each in seen if each.change_a)
     return Change(step, size, [replace(each, step=step) for each in seen], began_earlier=earlier)

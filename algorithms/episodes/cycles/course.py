@@ -7,7 +7,9 @@ import numpy as np
 
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
-from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit, sampled_at
+from surgelab.algorithms.model.line import KINDS, Line, Section
+from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, PhasorFit, Waveforms, fit, sampled_at
+from surgelab.algorithms.signals.phasors.network import series_ohm_km
 from surgelab.algorithms.signals.phasors.onset import INCEPTION, STEPS_A_CYCLE, Onset, cycle_difference, quiet_level
 
 CYCLE = STEPS_A_CYCLE
@@ -38,6 +40,7 @@ class Course:
     waves: Waveforms
     onsets: tuple[Onset, ...]
     axis: Axis
+    line: Line | None
     offset_s: float = 0.0
     """Time on the axis, less time in the record."""
     aligned: bool = True
@@ -115,17 +118,35 @@ class Course:
     def window_before(self, step: float) -> int:
         return int(np.clip(int(step) - CYCLE - 1, self.first, self.last))
 
-    def before(self, step: float) -> Complexes:
-        return np.asarray(self.phasors[self.window_before(step)])
+    def fit_at(self, step: float) -> PhasorFit:
+        return fit(self.waves, self.axis.frequency_hz, np.array([self.time_s(step)]), 1, -self.offset_s)
 
     def fitted(self, step: float) -> Complexes:
         """The window that starts at a step, without the error that an offset leaves in `phasors`."""
-        starts_s = np.array([self.time_s(step)])
-        return np.asarray(fit(self.waves, self.axis.frequency_hz, starts_s, 1, -self.offset_s).phasors[0])
+        return np.asarray(self.fit_at(step).phasors[0])
 
-    def after(self, step: float) -> Complexes:
-        """Clear of the first ringing, and over before the fastest breaker opens."""
-        return self.fitted(step + CYCLE / 2)
+    def departures(self, step: float, first_sample: int, cycles: int) -> Floats:
+        """The samples from one on, less those of the cycle before a change at `step`, carried forward."""
+        count, calm = self.axis.samples_a_cycle, self.axis.sample(self.window_before(step))
+        index = np.arange(first_sample, min(first_sample + cycles * count, self.samples.shape[1]))
+        return self.samples[:, index] - self.samples[:, calm + (index - calm) % count]
+
+    def path_ohm(self, end: str) -> complex | None:
+        """The positive sequence to a node. None without a line, or where the record is in secondary values."""
+        if self.line is None or self.live_volts < CYCLES.min_primary_v:
+            return None
+        return sum((section_ohm(section, self.axis.frequency_hz) for section in self.line.path(self.name, end)), 0j)
+
+    @cached_property
+    def line_ohm(self) -> complex | None:
+        """To the furthest end."""
+        return max(filter(None, map(self.path_ohm, self.line.ends if self.line else ())), key=abs, default=None)
+
+    def shorted_phases(self, state: Complexes) -> Flags:
+        """Those of the heaviest whose impedance is within the relays' reach."""
+        volts, amperes = np.abs(state[VOLTAGES]), np.abs(state[CURRENTS])
+        reach_ohm = min(CYCLES.max_fault_lines * abs(self.line_ohm or 0), CYCLES.max_fault_ohm)
+        return np.asarray((volts < reach_ohm * amperes) & (amperes > max(2 * self.noise_a, amperes.max() / 2)))
 
     def open_poles(self, load_a: float) -> Flags:
         """For each window and phase, whether a load of this size has stopped. Never, where it is lost in the noise."""
@@ -135,6 +156,11 @@ class Course:
     def reversed(self) -> "Course":
         values = self.waves.values * np.array([1, 1, 1, -1, -1, -1])[:, None]
         return replace(self, waves=replace(self.waves, values=values))
+
+
+def section_ohm(section: Section, frequency_hz: float) -> complex:
+    typical = 1j * CYCLES.reactance_ohm_km[KINDS.index(section.kind)]
+    return (series_ohm_km(section, frequency_hz)[0] or typical) * section.length_km
 
 
 def sliding_phasors(samples: Floats, axis: Axis) -> Complexes:

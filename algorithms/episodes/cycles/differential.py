@@ -8,9 +8,10 @@ import numpy as np
 
 from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, aerial, unbalance
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
-from surgelab.algorithms.episodes.cycles.timeline import first_live_window
+from surgelab.algorithms.episodes.cycles.symptoms import Symptoms
+from surgelab.algorithms.episodes.cycles.timeline import first_healthy_window
 from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
-from surgelab.algorithms.model.line import KINDS, Line
+from surgelab.algorithms.model.line import KINDS
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit
 from surgelab.algorithms.signals.phasors.onset import runs_of
 
@@ -18,7 +19,8 @@ Span = tuple[int, int]
 """The first of a run of windows, and the one after its last."""
 
 
-def meters_all_ends(courses: Sequence[Course], line: Line | None) -> bool:
+def meters_all_ends(courses: Sequence[Course]) -> bool:
+    line = courses[0].line
     names = {course.name for course in courses if course.has_currents and course.aligned}
     return len(names) == len(courses) > 1 and (line is None or names == set(line.ends))
 
@@ -31,7 +33,6 @@ class Differential:
     """
 
     courses: Sequence[Course]
-    line: Line | None
 
     @property
     def first(self) -> int:
@@ -54,7 +55,8 @@ class Differential:
     def _calm(self) -> int | None:
         """The first window, if the line is live in it."""
         metered = [course for course in self.courses if course.has_voltages]
-        return self.first if metered and first_live_window(metered) is not None else None
+        connected = any(course.was_loaded for course in self.courses)
+        return self.first if connected and metered and first_healthy_window(metered) is not None else None
 
     @cached_property
     def _admittance(self) -> complex:
@@ -80,7 +82,7 @@ class Differential:
     @cached_property
     def allowance_a(self) -> Floats:
         """What a healthy line may seem to lose in noise, and in charging current as its voltage changes."""
-        sections = self.line.sections if self.line else ()
+        sections = line.sections if (line := self.courses[0].line) else ()
         siemens = sum(CYCLES.max_charging_s_km[KINDS.index(s.kind)] * s.length_km for s in sections)
         siemens += abs(self._admittance)
         volts = np.max([np.abs(course.phasors[:, VOLTAGES]) for course in self.courses], axis=0)
@@ -119,10 +121,12 @@ class Differential:
         earlier = max(begin - CYCLE, self.first)
         return earlier + int(np.argmax(self.amperes[earlier:end] >= level / 2)) + CYCLE / 2
 
-    def passes_through(self, step: float) -> bool:
-        """The change that enters at one end leaves at the others."""
-        changes = np.array([aerial((c.after(step) - c.before(step))[CURRENTS]) for c in self.courses])
-        window = int(np.clip(step + CYCLE / 2, self.first, self.last))
+    def passes_through(self, seen: Sequence[Symptoms]) -> bool:
+        """The sudden change that enters at one end leaves at the others."""
+        if len(seen) < len(self.courses) or not seen[0].sudden:
+            return False
+        changes = np.array([aerial(each.change[CURRENTS]) for each in seen])
+        window = int(np.clip(seen[0].step + CYCLE / 2, self.first, self.last))
         lost_a = np.abs(changes.sum(axis=0)).max() - self.allowance_a[window]
         through_a = np.abs(changes).max(axis=1).sum()
         return bool(lost_a < CYCLES.max_through_ratio * through_a and through_a > self.allowance_a[window])

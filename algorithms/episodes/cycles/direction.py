@@ -5,10 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from surgelab.algorithms.episodes.cycles.course import CYCLE, aerial
+from surgelab.algorithms.episodes.cycles.course import CYCLE, aerial, section_ohm
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms
-from surgelab.algorithms.episodes.cycles.timeline import section_ohm
 from surgelab.algorithms.signals.phasors.fault_type import is_weak, loops
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.network import series_ohm_km
@@ -23,16 +22,19 @@ def direction(seen: Symptoms) -> Direction:
     course = seen.course
     if seen.was_dead.any():
         return "ahead"
-    if not course.has_voltages or np.abs(seen.change[CURRENTS]).max() <= course.noise_a:
+    if not course.has_voltages or seen.change_a <= course.noise_a:
         return "unknown"
     source_ohm = stored_ohm(seen)
-    if seen.line is None or seen.line_ohm is None:
+    if seen.course.line is None or seen.course.line_ohm is None:
         moved = np.abs(seen.change[VOLTAGES]).max() > CYCLES.min_dip * course.live_volts
         return "unknown" if not moved else "ahead" if source_ohm > 0 else "behind"
-    line_ohm = section_ohm(seen.line.metered_section(course.name), course.axis.frequency_hz).imag
+    line_ohm = section_ohm(seen.course.line.metered_section(course.name), course.axis.frequency_hz).imag
     if source_ohm > -CYCLES.stiff_source_fraction * line_ohm:
         return "ahead"
-    return "behind" if source_ohm < -CYCLES.min_behind_fraction * line_ohm else "backwards"
+    if source_ohm < -CYCLES.min_behind_fraction * line_ohm:
+        return "behind"
+    # A parallel circuit's fault induces zero sequence in either direction.
+    return "unknown" if is_weak(seen.change[CURRENTS]) else "backwards"
 
 
 def stored_ohm(seen: Symptoms) -> float:
@@ -49,9 +51,7 @@ def stored_ohm(seen: Symptoms) -> float:
         return phasor_ohm
     # A test set's currents start with a jump, whose energy no voltage shows. It is taken from the phasors.
     begin = course.axis.sample(seen.step) + max(round(count * course.axis.frequency_hz / course.waves.rate_hz), 1)
-    index = np.arange(begin, min(begin + count, course.axis.sample(course.last + CYCLE)))
-    calm = course.axis.sample(course.window_before(seen.step))
-    departures = (course.samples[:, index] - course.samples[:, calm + (index - calm) % count]).T
+    departures = course.departures(seen.step, begin, 1).T
     volts, amperes = departures[:, VOLTAGES], departures[:, CURRENTS]
     if not weak:
         amperes = amperes - amperes.mean(axis=1, keepdims=True)
@@ -69,7 +69,7 @@ def turning_step(seen: Symptoms, end: float) -> float | None:
     """
     course, begin, slide = seen.course, int(seen.step) + 1, CYCLE // 2
     changes = course.phasors[begin : int(min(end - CYCLE, course.last)) + 1] - seen.before
-    if seen.line_ohm is None or len(changes) <= CYCLE + slide:
+    if seen.course.line_ohm is None or len(changes) <= CYCLE + slide:
         return None
     voltages, currents = aerial(changes[:, VOLTAGES]), aerial(changes[:, CURRENTS])
     means = [np.lib.stride_tricks.sliding_window_view(x, slide + 1, axis=0).mean(axis=2) for x in (voltages, currents)]
@@ -77,23 +77,23 @@ def turning_step(seen: Symptoms, end: float) -> float | None:
     steady = means[1] + (currents[slide:] - currents[:-slide]) / (2j * np.pi * slide / CYCLE)
     squares = (np.abs(steady) ** 2).sum(axis=1) + course.noise_a**2
     ohms = (means[0] * steady.conj()).sum(axis=1).imag / squares
-    expected = np.minimum(np.maximum.accumulate(ohms), seen.line_ohm.imag)
+    expected = np.minimum(np.maximum.accumulate(ohms), seen.course.line_ohm.imag)
     turned = (ohms < CYCLES.min_turned_fraction * expected) & (squares > np.maximum.accumulate(squares) / 2)
     return next((begin + b + CYCLE / 2 for b, e in runs_of(turned) if b >= slide and e - b >= CYCLE), None)
 
 
 def is_same_place(first: Symptoms, later: Symptoms) -> bool:
     """The two faulted loops' reactances agree, as far as the first one's resistance lets them be compared."""
-    if first.line_ohm is None or not first.course.has_voltages:
+    if first.course.line_ohm is None or not first.course.has_voltages:
         return True
     one, other = (_loop_ohm(replace(each, before=first.before)) for each in (first, later))
-    return abs(one.imag - other.imag) < CYCLES.max_moved_fraction * (first.line_ohm.imag + abs(one.real))
+    return abs(one.imag - other.imag) < CYCLES.max_moved_fraction * (first.course.line_ohm.imag + abs(one.real))
 
 
 def _loop_ohm(seen: Symptoms) -> complex:
     """V / (I + k₀·3I₀), with a usual k₀ = ⅔ where the line gives none."""
-    assert seen.line
-    positive, zero = series_ohm_km(seen.line.metered_section(seen.course.name), seen.course.axis.frequency_hz)
+    assert seen.course.line
+    positive, zero = series_ohm_km(seen.course.line.metered_section(seen.course.name), seen.course.axis.frequency_hz)
     rows, currents = loops(seen.fault_type), seen.after[CURRENTS]
     current = rows @ (currents + (zero / positive - 1 if zero != positive else 2) * currents.mean())
     return complex(np.vdot(current, rows @ seen.after[VOLTAGES]) / (np.vdot(current, current).real or 1.0))

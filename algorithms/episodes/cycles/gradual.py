@@ -8,25 +8,24 @@ from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, unbalance
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms, symptoms_at
 from surgelab.algorithms.model.arrays import Complexes
-from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.onset import first_large
 
 BALANCED = np.exp(-2j * np.pi / 3 * np.arange(3))
 
 
-def gradual_fault(course: Course, line: Line | None) -> Symptoms | None:
+def gradual_fault(course: Course) -> Symptoms | None:
     """Before the record's first large change, which is then usually the trip. Its step is where it first shows."""
     onset = first_large(course.onsets)
     step = course.step_at(onset.time_s) if onset else np.inf
     last = course.window_before(step) if onset else course.last
     if last < course.first or not course.has_currents:
         return None
-    following = symptoms_at(course, line, step) if onset else None
-    return _growing(course, line, last) or _standing(course, line, last, following)
+    following = symptoms_at(course, step) if onset else None
+    return _growing(course, last) or _standing(course, last, following)
 
 
-def _growing(course: Course, line: Line | None, last: int) -> Symptoms | None:
+def _growing(course: Course, last: int) -> Symptoms | None:
     """The unbalance rises steadily, as no wiring error's does."""
     states = course.phasors[course.first : last + 1]
     amperes, load_a = unbalance(states[:, CURRENTS]), float(np.abs(states[:, CURRENTS]).max())
@@ -39,16 +38,16 @@ def _growing(course: Course, line: Line | None, last: int) -> Symptoms | None:
     under_way = amperes[0] > CYCLES.min_unbalance * load_a / 2
     begin = 0 if under_way else int(np.argmax(amperes > amperes[0] + CYCLES.min_growth * growth_a))
     step = course.first + (begin and begin + CYCLE / 2)
-    return Symptoms(course, line, step, states[0], states[-1], sudden=False)
+    return Symptoms(course, step, states[0], states[-1], sudden=False)
 
 
-def _standing(course: Course, line: Line | None, last: int, following: Symptoms | None) -> Symptoms | None:
+def _standing(course: Course, last: int, following: Symptoms | None) -> Symptoms | None:
     """The phase with the most current has the least voltage, or all three are shorted until a breaker opens."""
     state = course.phasors[last]
     volts, amperes = np.abs(state[VOLTAGES]), np.abs(state[CURRENTS])
     if not volts.any() or amperes.max() <= 2 * course.noise_a or (following and following.rises):
         return None
-    seen = Symptoms(course, line, course.first, _healthy(state), state, sudden=False)
+    seen = Symptoms(course, course.first, _healthy(state), state, sudden=False)
     heaviest = int(np.argmax(amperes))
     dipped = volts[heaviest] < (1 - CYCLES.min_deep_dip) * volts.max()
     ends = following is not None and following.peak_a < amperes.max() / CYCLES.min_current_rise
@@ -56,7 +55,7 @@ def _standing(course: Course, line: Line | None, last: int, following: Symptoms 
         # A missing voltage channel is exactly dead, and stays so; a fault leaves something, or is cleared.
         return seen if dipped and (ends or volts[heaviest] > CYCLES.max_open_fraction * volts.max()) else None
     seen = replace(seen, before=state * np.array([1, 1, 1, 0, 0, 0]))
-    return seen if ends and seen.is_shorted() and volts.min() > volts.max() / 2 else None
+    return seen if ends and seen.is_shorted and volts.min() > volts.max() / 2 else None
 
 
 def _healthy(state: Complexes) -> Complexes:

@@ -17,7 +17,9 @@ class CycleParameters:
     min_dip: float = derived(0.03, "switching a load or a capacitor bank is planned to move the voltage by less")
     min_deep_dip: float = cited(0.1, "IEC 61000-4-30: the usual threshold of a voltage dip")
     min_current_rise: float = fitted(1.5, "relay-*")
-    min_unbalance: float = derived(0.1, "of the current: twice what an untransposed line makes of its load")
+    min_unbalance: float = derived(0.067, "of the load: I₂ + I₀ when a tenth of it leaves one phase for earth")
+    max_ringing: float = derived(1.0, "r.m.s. over the change: a fault's ringing is driven by its own dip, and is less")
+    max_lopsided: float = derived(0.8, "of the highest phase: twice a deep dip, since a closing line still rings")
     min_feeder_earth: float = fitted(0.003, "feeder")
     """Of the load current: what unlike sensors make of a change in balanced load."""
     max_fault_lines: float = derived(2.0, "a load's impedance is kept beyond the relays' reach of about two lines")
@@ -39,6 +41,7 @@ class CycleParameters:
     max_sudden_growth: float = derived(0.7, "of the growth, within a cycle: a sudden fault gives all of it")
 
     max_power_imbalance: float = derived(0.15, "two ends seldom share a tap's load so evenly; losses leave far less")
+    max_through_error: float = derived(0.15, "two class 5P transformers, and the line's charging current")
     min_power_factor: float = derived(0.1, "five times what two transformers' phase errors make of charging current")
     stiff_source_fraction: float = derived(0.05, "of the line: what a voltage transformer's transient can fake")
     min_behind_fraction: float = derived(0.6, "a fault behind is fed through the whole line; constants may be wrong")

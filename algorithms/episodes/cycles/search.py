@@ -10,11 +10,11 @@ from surgelab.algorithms.episodes.cycles.course import CYCLE, Course
 from surgelab.algorithms.episodes.cycles.differential import Differential
 from surgelab.algorithms.episodes.cycles.direction import direction, is_same_place, turning_step
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
+from surgelab.algorithms.episodes.cycles.polarity import Polarity
 from surgelab.algorithms.episodes.cycles.stages import fault_history
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms, symptoms_at
 from surgelab.algorithms.episodes.cycles.verdicts import verdict_on
 from surgelab.algorithms.model.episode import Episode
-from surgelab.algorithms.model.line import Line
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,29 +28,28 @@ class Gathered:
 @dataclass(frozen=True, eq=False)
 class Search:
     courses: Sequence[Course]
-    line: Line | None
     differential: Differential | None
-    polarity_proven: bool
+    polarity: Polarity
 
     def episodes(self) -> tuple[Episode, ...]:
         """Changes no larger than load's own comings and goings are left out, unless there is nothing else."""
         found: list[Gathered] = []
-        waiting = changes_of(self.courses, self.line, self.differential)
+        waiting = changes_of(self.courses, self.differential)
         while waiting:
             change = waiting.pop(0)
             if found and _belongs_to(found[-1], change):
                 continue
-            if found:
-                found[-1] = self._cut_at(found[-1], change.step)
+            if found and change.step < found[-1].end:
+                found[-1] = self._gather(found[-1].change, until=change.step)
             found.append(self._gather(change))
-            if turned := self._turned_ahead(found[-1]):
-                later = (each for each in waiting if each.step > turned.step + 2 * CYCLE)
-                waiting = [turned, *later]
+            if turned := self._turned_ahead(found[-1], waiting):
+                waiting = [turned, *(each for each in waiting if each.step > turned.step + 2 * CYCLE)]
         listed = [g.episode for g in found if g.episode.kind == "fault" or any(s.is_large for s in g.change.seen)]
         return tuple(listed or sorted((g.episode for g in found), key=lambda episode: episode.size)[-1:])
 
-    def _gather(self, change: Change) -> Gathered:
-        verdict = verdict_on(change, self.differential, polarity_proven=self.polarity_proven)
+    def _gather(self, change: Change, until: float = np.inf) -> Gathered:
+        """What follows `until` is the next episode's doing."""
+        verdict = verdict_on(change, self.differential, self.polarity, until)
         closing = [each for each in change.seen if each.energised and each.peak_a > each.course.noise_a]
         step_s = self.courses[0].axis.step_s
         episode = Episode(
@@ -67,25 +66,29 @@ class Search:
         if verdict.kind != "fault":
             return Gathered(episode, change, change.step + CYCLE)
         history = fault_history(change, self.differential if verdict.zone == "internal" else None)
-        stages = tuple(s for s in history.stages if verdict.zone != "external" or s.kind != "evolution")
+        by_name = {course.name: course for course in self.courses}
+        own = (s for s in history.stages if by_name[s.terminal].step_at(s.time_s) < until - CYCLE)
+        stages = tuple(s for s in own if verdict.zone != "external" or s.kind != "evolution")
         duration_s = None if history.end is None else (history.end - change.step) * step_s
-        episode = replace(episode, duration_s=duration_s, fault_type=history.fault_type, stages=stages)
+        episode = replace(episode, duration_s=duration_s, fault_type=history.fault_type or None, stages=stages)
         return Gathered(episode, change, np.inf if history.end is None else history.end)
 
-    def _cut_at(self, earlier: Gathered, step: float) -> Gathered:
-        """What seemed to be its spread to other phases is the next episode."""
-        by_name = {course.name: course for course in self.courses}
-        stages = earlier.episode.stages
-        kept = (s for s in stages if s.kind != "evolution" or by_name[s.terminal].step_at(s.time_s) < step - CYCLE)
-        return replace(earlier, episode=replace(earlier.episode, stages=tuple(kept)))
-
-    def _turned_ahead(self, found: Gathered) -> Change | None:
-        if self.differential or found.episode.zone != "external":
-            return None
+    def _turned_ahead(self, found: Gathered, waiting: Sequence[Change]) -> Change | None:
+        """For a fault ahead whose start is lost in the swings of one behind."""
         seen = found.change.seen[0]
+        if (
+            self.differential
+            or found.episode.kind != "fault"
+            or found.change.turned_ahead
+            or direction(seen) != "behind"
+        ):
+            return None
         if (step := turning_step(seen, found.end)) is None:
             return None
-        later = replace(symptoms_at(seen.course, self.line, step), before=seen.before)
+        near = (each for change in waiting if abs(change.step - step) < 2 * CYCLE for each in change.seen)
+        if any(_is_another_fault(found, each) and direction(each) == "ahead" for each in near):
+            return None
+        later = replace(symptoms_at(seen.course, step), before=seen.before)
         return Change(step, found.change.size, [later], turned_ahead=True)
 
 

@@ -9,7 +9,7 @@ from surgelab.algorithms.episodes.cycles.changes import Change
 from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, unbalance
 from surgelab.algorithms.episodes.cycles.differential import Differential, Span
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
-from surgelab.algorithms.episodes.cycles.symptoms import Symptoms
+from surgelab.algorithms.episodes.cycles.symptoms import Symptoms, symptoms_at
 from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
 from surgelab.algorithms.model.episode import Stage
 from surgelab.algorithms.signals.phasors.fault_type import fault_type
@@ -30,7 +30,7 @@ class History:
 def fault_history(change: Change, differential: Differential | None) -> History:
     """With a differential, from the current in the fault itself; else from the terminals that feed it."""
     feeding = [each for each in change.seen if each.shows_fault or each.is_large] or change.seen
-    strongest = max(feeding, key=lambda each: float(np.abs(each.change[CURRENTS]).max()))
+    strongest = max(feeding, key=lambda each: each.change_a)
     course, cleared = strongest.course, {each: clearing_step(each) for each in feeding}
     kind, changes = strongest.fault_type, course.phasors - strongest.before
     end = None if None in cleared.values() else max(step for step in cleared.values() if step is not None)
@@ -66,21 +66,30 @@ def fault_history(change: Change, differential: Differential | None) -> History:
     return History(kind, end, tuple(sorted(stages, key=lambda stage: stage.time_s + offsets_s[stage.terminal])))
 
 
+def is_tripped(seen: Symptoms, until: float) -> bool:
+    """The terminal's poles are open after the fault, and before any other began."""
+    cleared = clearing_step(seen)
+    return cleared is not None and cleared < until and bool(opened_poles(seen, cleared).any())
+
+
 def clearing_step(seen: Symptoms) -> float | None:
     """When the terminal stops feeding the fault: its current is back at the load's, or gone. None if it never is."""
     course, begin = seen.course, int(seen.step)
-    feeds = np.abs(seen.change[CURRENTS]).max() > course.noise_a
+    feeds = seen.change_a > course.noise_a
     rows = CURRENTS if feeds or not course.has_voltages else VOLTAGES
     later, before = course.phasors[begin : course.last + 1, rows], seen.before[rows]
     if len(later) <= CYCLE:
         return None
-    levels = [np.abs(later - before).max(axis=1)] if seen.sudden else []
-    if feeds:
-        faulted = np.abs(seen.change[CURRENTS]) >= np.abs(seen.change[CURRENTS]).max() / 2
-        levels.append(np.abs(later[:, faulted]).max(axis=1))
-    if seen.is_unbalanced and seen.sudden:
-        # The load that returns need not be the one that was.
-        levels.append(np.maximum(unbalance(later) - unbalance(before), np.abs(later).max(axis=1) - 2 * seen.load_a))
+    if seen.sudden:
+        levels = [np.abs(later - before).max(axis=1)]
+        if feeds:
+            levels.append(np.abs(later[:, np.abs(seen.change[CURRENTS]) >= seen.change_a / 2]).max(axis=1))
+        if seen.is_unbalanced:
+            # The load that returns need not be the one that was.
+            heavy = np.abs(later).max(axis=1) - 2 * seen.load_a
+            levels.append(np.maximum(unbalance(later) - unbalance(before), heavy))
+    else:
+        levels = [unbalance(later) if seen.is_unbalanced else np.abs(later).max(axis=1)]
     ends = [end for level in levels if (end := _falls(level)) is not None]
     return _last_current(course, rows, begin + min(ends)) if ends else None
 
@@ -152,7 +161,7 @@ def _reclosing_step(seen: Symptoms, cleared: float) -> float | None:
     """The first sudden change after which an opened pole carries current again."""
     course, poles = seen.course, opened_poles(seen, cleared)
     for step in _steps_after(course, cleared + CYCLES.wake_cycles * CYCLE) if poles.any() else ():
-        before, after = (np.abs(state[CURRENTS])[poles] for state in (course.before(step), course.after(step)))
+        before, after = np.abs([(later := symptoms_at(course, step)).before, later.after])[:, CURRENTS][:, poles]
         idle_a = 2 * course.noise_a + CYCLES.max_open_fraction * seen.load_a
         if ((before < idle_a) & (after > np.maximum(INCEPTION.min_jump * before, idle_a))).any():
             return step

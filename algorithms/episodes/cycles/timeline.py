@@ -10,12 +10,10 @@ import numpy as np
 from surgelab.algorithms.episodes.cycles.course import CYCLE, Axis, Course
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.records import EventRecords
-from surgelab.algorithms.model.line import KINDS, Line, Section
 from surgelab.algorithms.picking.terminal import TerminalReading
 from surgelab.algorithms.signals.phasors.equipment import metered_capacitor_ohm
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, decimated_waveforms
 from surgelab.algorithms.signals.phasors.meters import MEASURING
-from surgelab.algorithms.signals.phasors.network import series_ohm_km
 from surgelab.algorithms.signals.phasors.onset import INCEPTION, find_onsets, first_large, measured_frequency_hz
 
 
@@ -30,7 +28,9 @@ def courses_of(records: EventRecords) -> list[Course]:
     rate_hz = max(each.rate_hz for each in waves.values())
     axis = Axis(hz, 0, int(np.clip(rate_hz / hz // CYCLE, 2, 8)))
     lead, *others = (
-        Course(name, waves[name], tuple(find_onsets(waves[name], hz)), axis, records.timing.offsets_s[name])
+        Course(
+            name, waves[name], tuple(find_onsets(waves[name], hz)), axis, records.line, records.timing.offsets_s[name]
+        )
         for name in names
     )
     courses = [lead, *(_beside(lead, other, records) for other in others)]
@@ -80,17 +80,17 @@ def _large_onsets_s(course: Course) -> list[float]:
     return [onset.time_s + course.offset_s for onset in course.onsets if onset.size >= floor]
 
 
-def aligned_by_load(courses: Sequence[Course], line: Line | None) -> list[Course]:
+def aligned_by_load(courses: Sequence[Course]) -> list[Course]:
     """Moves a record by the angle between V − Z·I/2 from the two ends, where that is more than Z's error explains."""
     lead, moved = courses[0], [courses[0]]
     for other in courses[1:]:
-        window = first_live_window([lead, other])
+        window = first_healthy_window([lead, other])
         if window is None:
             moved.append(other)
             continue
-        ohm = path_ohm(line, lead.name, other.name, lead) or 0j
-        if line and ohm:
-            ohm -= 1j * sum(metered_capacitor_ohm(line, course.name) for course in (lead, other))
+        ohm = lead.path_ohm(other.name) or 0j
+        if lead.line and ohm:
+            ohm -= 1j * sum(metered_capacitor_ohm(lead.line, course.name) for course in (lead, other))
         ours, theirs = (c.phasors[window, VOLTAGES] - ohm / 2 * c.phasors[window, CURRENTS] for c in (lead, other))
         lag_rad = cmath.phase(np.vdot(theirs, ours))
         stands = other.aligned and abs(lag_rad) < CYCLES.max_load_angle_error_rad
@@ -99,23 +99,13 @@ def aligned_by_load(courses: Sequence[Course], line: Line | None) -> list[Course
     return moved
 
 
-def first_live_window(courses: Sequence[Course]) -> int | None:
-    """The first that all the records hold, if each has voltages and the line is live in it."""
+def first_healthy_window(courses: Sequence[Course]) -> int | None:
+    """The first that all the records hold, if each has voltages and the line is then live and not short-circuited."""
     window = max(course.first for course in courses)
-    live = all(
-        window <= c.last and np.abs(c.phasors[window, VOLTAGES]).max() > MEASURING.min_dead_fraction * c.live_volts > 0
-        for c in courses
-    )
-    return window if live else None
 
+    def is_healthy(course: Course) -> bool:
+        volts = np.abs(course.phasors[window, VOLTAGES])
+        live = volts.min() > (1 - CYCLES.min_deep_dip) * volts.max() > MEASURING.min_dead_fraction * course.live_volts
+        return bool(window <= course.last and live and not course.shorted_phases(course.phasors[window]).any())
 
-def path_ohm(line: Line | None, start: str, end: str, course: Course) -> complex | None:
-    """The positive sequence between two nodes. None without a line, or where the record is in secondary values."""
-    if line is None or course.live_volts < CYCLES.min_primary_v:
-        return None
-    return sum((section_ohm(section, course.axis.frequency_hz) for section in line.path(start, end)), 0j)
-
-
-def section_ohm(section: Section, frequency_hz: float) -> complex:
-    typical = 1j * CYCLES.reactance_ohm_km[KINDS.index(section.kind)]
-    return (series_ohm_km(section, frequency_hz)[0] or typical) * section.length_km
+    return window if all(map(is_healthy, courses)) else None

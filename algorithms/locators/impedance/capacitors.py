@@ -15,8 +15,8 @@ from surgelab.algorithms.model.routes import apart_km
 from surgelab.algorithms.signals.phasors.aligned import ALIGNMENT, AlignedPhasors
 from surgelab.algorithms.signals.phasors.areas import Area
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
-from surgelab.algorithms.signals.phasors.network import positive_sequence
 from surgelab.algorithms.signals.phasors.meters import Meter
+from surgelab.algorithms.signals.phasors.network import positive_sequence
 
 
 def are_entered(line: Line) -> bool:
@@ -32,9 +32,11 @@ def swings(phasors: AlignedPhasors) -> bool:
     """On a line too short to be worth compensating, an unsteady current is an arc's."""
     network = phasors.network
     line_ohm = sum(positive_sequence(network.series_ohm_km[s.name]).imag * s.length_km for s in network.line.sections)
-    return (
-        phasors.dynamic and phasors.measurement.swing > IMPEDANCE.max_swing and line_ohm > IMPEDANCE.min_compensated_ohm
+    ringing = max(
+        m.during.distortion[CURRENTS].max() / np.abs(m.change[CURRENTS]).max() for m in phasors.measurement.meters[:1]
     )
+    swing = phasors.measurement.swing - IMPEDANCE.ringing_leak * ringing
+    return bool(phasors.dynamic and swing > IMPEDANCE.max_swing and line_ohm > IMPEDANCE.min_compensated_ohm)
 
 
 def unentered_sign(phasors: AlignedPhasors, meters: Sequence[Meter], *, capacitive: bool = False) -> str:

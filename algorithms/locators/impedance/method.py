@@ -25,6 +25,7 @@ from surgelab.algorithms.signals.phasors.aligned import (
 from surgelab.algorithms.signals.phasors.areas import Area
 from surgelab.algorithms.signals.phasors.fault_type import fault_type
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
+from surgelab.algorithms.signals.phasors.meters import Meter
 
 ONE_ENDED_FORMS = ("reactance", "takagi")
 
@@ -44,7 +45,16 @@ def aligned_phasors_for(evidence: Evidence) -> AlignedPhasors:
 
 
 def locate_in(phasors: AlignedPhasors, form: str) -> Location:
-    location, measurement = locate_once(phasors, form), phasors.measurement
+    location = _with_other_window(phasors, locate_once(phasors, form), form)
+    vague = (location.uncertainty_km or 0) > IMPEDANCE.max_uncertain_fraction * phasors.network.line.length_km
+    if location.status == "located" and vague:
+        warning = Message("The phasors are too rough to say more than which part of the line it is on.")
+        return replace(location, status="ambiguous", warnings=(warning, *location.warnings))
+    return location
+
+
+def _with_other_window(phasors: AlignedPhasors, location: Location, form: str) -> Location:
+    measurement = phasors.measurement
     if location.place is None or location.uncertainty_km is None or measurement.cycles > 1:
         return location
     # A single cycle averages nothing out, so ask how much the answer depends on which cycle it is.
@@ -116,11 +126,25 @@ def _only_source(phasors: AlignedPhasors, area: Area, episode: Episode, form: st
         return episode.closed_at
     if not area.trunk or (form in ONE_ENDED_FORMS and inside):
         return area.meters[0]
+    meters = [phasors.measurement.meter(name) for name in area.meters]
+    strongest = max(meters, key=lambda meter: float(np.linalg.norm(phasors.fault_states[meter.name][CURRENTS])))
+    unaligned = not phasors.is_superimposed and not all(meter.stamps_agree for meter in meters)
+    if unaligned or (len(meters) == 2 and any(_is_off_line(meter, strongest) for meter in meters)):
+        return strongest.name
     if not episode.doubt:
         return ""
     # The ends' currents do not belong together, so the first end that sees a source behind it is used alone.
     ahead = (name for name in area.meters if faulted_loop(phasors, area, name)[0].source_ohm.imag > 0)
     return next(ahead, area.meters[0])
+
+
+def _is_off_line(meter: Meter, strongest: Meter) -> bool:
+    """Its breaker is open and its voltages are the bus's: the line's open end would dip at least as much as any."""
+    idle = (
+        np.abs(meter.during.phasors[CURRENTS]).max()
+        < IMPEDANCE.max_idle_fraction * np.abs(strongest.change[CURRENTS]).max()
+    )
+    return bool(idle and np.linalg.norm(meter.change[VOLTAGES]) < np.linalg.norm(strongest.change[VOLTAGES]))
 
 
 def _through_fault(phasors: AlignedPhasors, area: Area, lost: float) -> Location:

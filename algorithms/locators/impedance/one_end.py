@@ -154,7 +154,7 @@ class Reach:
 
 def _reach(phasors: AlignedPhasors, loop: Loop, end: str, form: str) -> Reach:
     line, meter = loop.network.line, phasors.measurement.meter(loop.meter)
-    path_km = sum(section.length_km for section in line.path(loop.meter, end))
+    episode, path_km = phasors.measurement.episode, sum(s.length_km for s in line.path(loop.meter, end))
     # With no load to compare with the sources are not known, and past a capacitor one says nothing of the other.
     unlike = _is_capacitive(phasors, loop) or capacitors.swings(phasors)
     lead_rad = loop.lead_rad(end, path_km) if phasors.is_superimposed and not unlike else 0.0
@@ -164,7 +164,8 @@ def _reach(phasors: AlignedPhasors, loop: Loop, end: str, form: str) -> Reach:
         return Reach(end, place_along(line, loop.meter, end, path_km), math.inf, math.inf, path_km)
     # The nearer the fault is to the remote source, the more that source's unknown angle counts.
     turn_rad = math.hypot(IMPEDANCE.infeed_rad * (0.5 + float(np.clip(takagi_km / path_km, 0, 1))), lead_rad)
-    turn_rad = max(turn_rad, IMPEDANCE.compensated_infeed_rad * unlike)
+    if unlike or (not phasors.is_superimposed and not (episode and episode.closed_at)):
+        turn_rad = max(turn_rad, IMPEDANCE.unknown_infeed_rad)
     tried_km = (loop.reach_km(end, turn_rad=turn - lead_rad) for turn in (turn_rad, -turn_rad))
     infeed_km = max(abs(tried - takagi_km) for tried in tried_km)
     # Earth current that flows already is another fault's, perhaps on a circuit beside this one.
@@ -278,7 +279,9 @@ def _with_rivals(phasors: AlignedPhasors, location: Location, best: Reach, rival
         warnings.append(Message("Current that joins at {nodes} makes the fault seem further than it is.", nodes=fed))
     line, near_end = phasors.network.line, best.km + best.uncertainty_km > best.path_km
     shared = any(section.shared_tower for section in line.path(name, best.end))
-    may_be_beyond = best.beyond_km or (near_end and (shared or _load_returns(phasors, name)))
+    may_be_beyond = best.km + best.uncertainty_km / 2 > best.path_km or (
+        near_end and (shared or _load_returns(phasors, name))
+    )
     if negative := best.km < -best.uncertainty_km:
         warnings.append(Message("The loop's reactance is negative, as beyond a series capacitor: the place is unsure."))
     if near_end:

@@ -36,7 +36,7 @@ def from_all_ends(phasors: AlignedPhasors, area: Area) -> Location:
     sign, fraction = capacitors.hidden_between(phasors, area)
     if sign:
         why = Message("A capacitor between the voltage transformers would move the fault: enter the line's capacitors.")
-        uncertainty_km = math.hypot(location.uncertainty_km or 0, fraction * area.trunk_km / 2)
+        uncertainty_km = math.hypot(location.uncertainty_km or 0, fraction * area.trunk_km)
         return capacitors.with_doubt(replace(location, uncertainty_km=uncertainty_km), sign, why)
     return location
 

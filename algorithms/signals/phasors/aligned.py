@@ -151,6 +151,8 @@ def aligned_phasors(evidence: Evidence, *, trust_clocks: bool = True, dynamic: b
             rotation = rotations[known] * cmath.rect(1, lag_rad)
             bound_rad += angle_bounds_rad.get(known, 0.0)
             agreed = abs(cmath.phase(rotation)) < bound_rad + ALIGNMENT.transformer_rad
+            # A line that is faulted from the start has no load by which to check its clocks.
+            agreed |= not measurement.has_reference
             rotations[name] = 1
             if not (trust_clocks and agreed and measurement.meter(name).stamps_agree):
                 rotations[name], angle_bounds_rad[name] = rotation, bound_rad

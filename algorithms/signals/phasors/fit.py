@@ -52,6 +52,8 @@ class PhasorFit:
     """The standard error of a phasor's real or imaginary part."""
     distortion: Floats
     """The RMS of all that is neither fundamental nor offset."""
+    harmonics: Floats
+    """The RMS of the fitted harmonics alone, in which saturation shows and the line's ringing does not."""
     invalid: bool = False
     """A single window holds clipped or missing samples."""
 
@@ -123,6 +125,7 @@ def fit(waves: Waveforms, frequency_hz: float, starts_s: Floats, cycles: int, re
     noise = np.sqrt(((residuals - amplitudes * distinct[best]) ** 2).sum(axis=2) / max(count - steady.shape[1] - 2, 1))
     gain = (solver[:2] ** 2).sum() + ((offsets @ solver[:2].T) ** 2).sum(axis=1)[best] / energies[best]
     unwanted = cleaned - terms[..., :2] @ steady[:, :2].T - terms[..., -1:]
+    harmonics = np.sqrt((terms[..., 2:-1] ** 2).sum(axis=2) / 2)
     turn = np.exp(-2j * np.pi * frequency_hz * (waves.start_s + firsts / waves.rate_hz - reference_s))
     phasors = (terms[..., 0] - 1j * terms[..., 1]) * turn[:, None] / np.sqrt(2)
-    return PhasorFit(phasors, noise * np.sqrt(gain) / 2, np.sqrt((unwanted**2).mean(axis=2)))
+    return PhasorFit(phasors, noise * np.sqrt(gain) / 2, np.sqrt((unwanted**2).mean(axis=2)), harmonics)

@@ -16,7 +16,7 @@ from surgelab.algorithms.model.record import NS_PER_S
 from surgelab.algorithms.signals.phasors.dynamic import DynamicPhasors, dynamic_phasors
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, PhasorFit, Waveforms, decimated_waveforms, fit
 from surgelab.algorithms.signals.phasors.onset import INCEPTION, Onset, find_onsets, first_large, measured_frequency_hz
-from surgelab.algorithms.signals.phasors.rotation import rotation_of
+from surgelab.algorithms.signals.phasors.rotation import rotation_of, sequences
 from surgelab.algorithms.signals.phasors.window import WINDOW, Stretch, fault_stretch
 from surgelab.algorithms.signals.values import Signals
 
@@ -65,7 +65,7 @@ class Meter:
     def distortion(self) -> float:
         """As a fraction of the largest fault current: large where its transformer saturates or the recorder clips."""
         phase = int(np.argmax(np.abs(self.during.phasors[CURRENTS]))) + CURRENTS.start
-        return float(self.during.distortion[phase] / max(abs(self.during.phasors[phase]), 1e-9))
+        return float(self.during.harmonics[phase] / max(abs(self.during.phasors[phase]), 1e-9))
 
     @property
     def volts(self) -> float:
@@ -244,14 +244,14 @@ def _read(waves: Waveforms, frequency_hz: float, onset_s: float, start_s: float,
     begin_s = onset_s + start_s
     whole = fit(waves, frequency_hz, np.array([begin_s]), cycles, onset_s)
     invalid = waves.invalid[max(waves.index(begin_s), 0) : waves.index(begin_s + cycles / frequency_hz)]
-    return PhasorFit(whole.phasors[0], whole.sigmas[0], whole.distortion[0], bool(invalid.any()))
+    return PhasorFit(whole.phasors[0], whole.sigmas[0], whole.distortion[0], whole.harmonics[0], bool(invalid.any()))
 
 
 def _over(meter: Meter, frequency_hz: float, start_s: float, cycles: int) -> Meter:
     during = _read(meter.waves, frequency_hz, meter.onset_s, start_s, cycles)
-    # A slow swing is no distortion: dynamic phasors allow for it, and within one cycle it hardly shows.
+    # Saturation comes and goes, so its harmonics would average out over the whole window.
     each = fit(meter.waves, frequency_hz, meter.onset_s + start_s + np.arange(cycles) / frequency_hz, 1, meter.onset_s)
-    during = replace(during, distortion=np.minimum(during.distortion, each.distortion.mean(axis=0)))
+    during = replace(during, harmonics=each.harmonics.mean(axis=0))
     dynamic = dynamic_phasors(meter.waves, frequency_hz, meter.onset_s + start_s, cycles, meter.onset_s)
     return replace(meter, during=during, dynamic_during=dynamic)
 
@@ -288,7 +288,7 @@ def _with_window(
     if window_s is None:
         # The first cycle holds the most ringing and offset, so it is left out where the fault lasts long enough.
         length = stretch.end - stretch.begin
-        spare = 0.5 if length > WINDOW.swinging_cycles else WINDOW.guard_cycles
+        spare = 0.5 if length >= 3 else WINDOW.guard_cycles
         cycles = int(np.clip(length - spare, 1, MEASURING.max_window_cycles))
         start_s = min(begin_s + cycle_s, end_s - cycles * cycle_s)
     else:
@@ -328,7 +328,9 @@ def _stretch(measurement: Measurement, changes: Mapping[str, Sequence[Onset]]) -
 
 
 def _grew(meter: Meter) -> bool:
-    return bool(abs(meter.change[CURRENTS].sum()) > MEASURING.min_growth * abs(meter.during.phasors[CURRENTS].sum()))
+    _, positive, negative = np.abs(sequences(meter.during.phasors[CURRENTS], meter.rotation))
+    grown = abs(sequences(meter.change[CURRENTS], meter.rotation)[2])
+    return bool(grown > MEASURING.min_growth * max(negative, MEASURING.min_event_fraction * positive))
 
 
 def is_feeder(measurement: Measurement) -> bool:

@@ -42,7 +42,7 @@ def measured_frequency_hz(waves: Waveforms, guess_hz: float, until_s: float, fro
     """From the voltages' advance in phase over each cycle, or over as much of one as there is.
 
     It is taken from the first live cycles, since an opened line rings at a frequency of its own. Of those, only the
-    steadiest count.
+    first steady ones count.
     """
     rows = VOLTAGES if waves.values[VOLTAGES].any() else CURRENTS
     first = max(waves.index(from_s), 0)
@@ -60,16 +60,17 @@ def measured_frequency_hz(waves: Waveforms, guess_hz: float, until_s: float, fro
 
 
 def _slip(phasors: Complexes) -> float:
-    """The relative error in frequency, from windows a quarter of a cycle apart, over the longest steady lag."""
-    slip, least = 0.0, np.inf
-    for lag in (lag for lag in (1, 2, 4) if lag < len(phasors)):
+    """The relative error in frequency, from windows a quarter of a cycle apart, over the lag that tells it best."""
+    sizes, estimates = np.linalg.norm(phasors, axis=1), [(np.inf, 0.0)]
+    for lag in (lag for lag in (1, 2, 4, 8) if lag < len(phasors) and sizes.any()):
         angles = np.angle((phasors[lag:] * phasors[:-lag].conj()).sum(axis=1))
-        unsteady = np.linalg.norm(phasors[lag:] - phasors[:-lag] * np.exp(1j * angles)[:, None], axis=1)
-        quiet = np.quantile(unsteady, INCEPTION.quiet_quantile, method="lower")
-        if quiet > INCEPTION.min_jump * least + INCEPTION.min_range_fraction * np.abs(phasors).max():
-            break
-        slip, least = float(np.median(angles[unsteady <= INCEPTION.min_jump * quiet])) / (lag * np.pi / 2), quiet
-    return slip
+        moved = np.linalg.norm(phasors[lag:] - phasors[:-lag] * np.exp(1j * angles)[:, None], axis=1)
+        unsteady = np.where(sizes[lag:] > sizes.max() / 4, moved / sizes.max(), np.inf)
+        quiet = np.quantile(unsteady, INCEPTION.quiet_quantile, method="lower") + INCEPTION.min_range_fraction
+        begin, end = runs_of(unsteady <= INCEPTION.min_jump * quiet)[0]
+        # Windows that overlap share their noise, so they seem steadier than they are.
+        estimates.append((quiet / lag / min(lag, 4), float(np.median(angles[begin:end]) / (lag * np.pi / 2))))
+    return min(estimates)[1]
 
 
 def find_onsets(waves: Waveforms, frequency_hz: float) -> list[Onset]:
@@ -136,8 +137,9 @@ def _departures(values: Floats, period: float) -> Iterator[tuple[int, float]]:
         calm = max(noise, float(np.median(earlier))) if len(earlier) >= quarter else noise
         least = max(INCEPTION.first_sample_sigmas * calm, INCEPTION.first_sample_fraction * size[begin:stop].max())
         above = size[begin:stop] > least
-        # The last window before the change is the one that holds most of it.
-        first = begin + int(np.argmax(above)) if above.any() else begin + int(np.argmax(ahead[begin:end]))
+        # Where no sample stands out, the change starts the last window that still holds all of it.
+        fullest = ahead[begin:stop] >= (1 - INCEPTION.first_sample_fraction) * ahead[begin:stop].max()
+        first = begin + int(np.argmax(above) if above.any() else np.flatnonzero(fullest)[-1])
         yield first + int(period) + 1, float(ahead[begin:stop].max() / level.max())
 
 

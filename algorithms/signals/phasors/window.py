@@ -16,7 +16,7 @@ class WindowParameters:
     followed_cycles: int = derived(30, "half a second, by which protection has cleared most faults")
     guard_cycles: float = derived(0.125, "a stage is timed to about one step of the search")
     min_stretch_cycles: float = derived(1.25, "one cycle, and a quarter to slide it through")
-    swinging_cycles: float = derived(2.5, "two cycles clear of the first ringing, before a gap or a breaker acts")
+    swinging_cycles: float = derived(2.25, "two cycles clear of the first ringing, before a gap or a breaker acts")
     min_stage_fraction: float = derived(0.3, "of the strongest stage's current: a weaker one is placed far worse")
     steady_fraction: float = fitted(0.1, "relay-* and feeder")
     """Of the fault's current: how far a window may stray within a steady stretch."""
