@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+import pytest
 
-from support.locators import LINE
+from support.locators import LINE, solved
 from surgelab.algorithms.model.record import Channel, Clock, Record
 
 HZ, STEPS_A_CYCLE, VOLTS = 50, 128, 230e3 / 3**0.5
@@ -180,3 +181,22 @@ def _run(grid, steps, count):
         if tripping.any() and (zero := tripping & (earlier * flows < 0)).any():
             poles, tripping, solver = poles & ~zero, tripping & ~zero, None
     return np.array(states[2:]), np.array(history)
+
+
+def solved_event(*steps, ends="AB", told=None, **options):
+    """The solution from some ends' records. `told` is the line that the user gives, if not the true one."""
+    records = relay_event(*steps, **options)
+    return solved(told or options.get("grid", PLAIN).line, {name: records[name] for name in ends}, "auto")
+
+
+def story(solution):
+    """Each episode as (kind, zone, fault type, start in ms)."""
+    return [
+        (each.episode.kind, each.episode.zone, each.episode.fault_type, pytest.approx(each.start_s * 1e3, abs=3))
+        for each in solution.episodes
+    ]
+
+
+def placed(location, km=90.0, within_km=1.0):
+    """It is located, near a place, and its uncertainty says so."""
+    return location.status == "located" and abs(location.distance_km - km) <= min(within_km, location.uncertainty_km)

@@ -30,11 +30,16 @@ def changes_of(courses: Sequence[Course], differential: Differential | None) -> 
     """In order of time. A fault on the line needs no sudden start: the current that it takes shows it."""
 
     def change_at(step: float, size: float) -> Change:
-        return Change(step, size, [symptoms_at(course, step) for course in courses if course.holds(step)])
+        early = any(o.early and abs(c.step_at(o.time_s) - step) < CYCLE / 2 for c in courses for o in c.onsets)
+        seen = [symptoms_at(course, step) for course in courses if course.holds(step)]
+        return Change(step, size, seen, began_earlier=early)
 
     changes = [change_at(step, size) for step, size in _sudden(courses)]
     if gradual := _gradual(courses):
-        changes = [gradual, *(change for change in changes if change.step > gradual.step + CYCLE)]
+        changes = [
+            gradual,
+            *(change for change in changes if change.step > gradual.step + CYCLE and not change.began_earlier),
+        ]
     for span in differential.spans if differential else ():
         assert differential
         step = differential.inception(span)

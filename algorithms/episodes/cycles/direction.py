@@ -41,7 +41,8 @@ def stored_ohm(seen: Symptoms) -> float:
     """X = −2ω·mean(∫Δv·Δi dt) / mean(|Δi|²) over the first cycle, in ohms; ωL for a source that is an inductance.
 
     The side without the fault is passive, so it can only take energy in, whatever series capacitors do to its
-    impedance at the power frequency. The aerial modes are used, which no parallel circuit couples to, but at a weak end.
+    impedance at the power frequency. The aerial modes are used, which no parallel circuit couples to,
+    except at a weak end.
     """
     course, count = seen.course, seen.course.axis.samples_a_cycle
     voltages, currents, weak = seen.change[VOLTAGES], seen.change[CURRENTS], is_weak(seen.change[CURRENTS])

@@ -24,6 +24,7 @@ class CycleParameters:
     """Of the load current: what unlike sensors make of a change in balanced load."""
     max_fault_lines: float = derived(2.0, "a load's impedance is kept beyond the relays' reach of about two lines")
     max_fault_ohm: float = derived(120.0, "half a bundled line's surge impedance: twice its natural load")
+    max_change_ohm: float = derived(300.0, "a line's surge impedance: no load is switched in steps of its natural load")
     min_inrush_harmonic: float = derived(0.15, "the second harmonic at which transformer relays usually restrain")
     max_open_fraction: float = fitted(0.1, "relay-*")
     """Of the load current: less flows through an open pole."""

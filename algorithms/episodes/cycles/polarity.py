@@ -8,6 +8,7 @@ import numpy as np
 
 from surgelab.algorithms.episodes.cycles.course import Course, aerial
 from surgelab.algorithms.episodes.cycles.direction import direction, stored_ohm
+from surgelab.algorithms.episodes.cycles.gradual import gradual_fault
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms, symptoms_at
 from surgelab.algorithms.episodes.cycles.timeline import first_healthy_window
@@ -60,6 +61,16 @@ def drop_fits_through_current(seen: Sequence[Symptoms]) -> bool:
     return abs(abs(near_v / near_a - far_v / far_a) / abs(line_ohm) - 1) < CYCLES.max_through_error
 
 
+def lacks_drop(seen: Sequence[Symptoms]) -> bool:
+    """The two ends' impedances differ by far less than the line, through which the current is supposed to pass."""
+    if len(seen) != 2 or not all(each.course.has_voltages for each in seen) or not seen[0].course.line_ohm:
+        return False
+    near, far = (_aerial_size(each, VOLTAGES) / (_aerial_size(each, CURRENTS) or 1.0) for each in seen)
+    # A series capacitor lessens the drop at the power frequency, but not the energy that the line stores.
+    apart_ohm = max(abs(near - far), -sum(map(stored_ohm, seen))) + CYCLES.load_slope * (near + far)
+    return apart_ohm < CYCLES.min_behind_fraction * abs(seen[0].course.line_ohm)
+
+
 def _aerial_size(seen: Symptoms, rows: slice) -> float:
     return float(np.linalg.norm(aerial(seen.change[rows])))
 
@@ -86,11 +97,14 @@ def _from_directions(backwards: Sequence[str]) -> Polarity:
 
 def _balancing_signs(courses: Sequence[Course]) -> list[int] | None:
     """The signs s that make Σ s·P vanish, in the phase that balances best: a fault may be growing on another."""
-    window = first_healthy_window(courses)
-    if window is None:
+    lead, metered = courses[0], [course for course in courses if course.has_voltages]
+    window = first_healthy_window(metered) if metered else None
+    if window is None or not all(course.has_voltages or course.aligned for course in courses):
         return None
-    powers = np.array([c.phasors[window, VOLTAGES] * c.phasors[window, CURRENTS].conj() for c in courses])
-    floors = CYCLES.min_power_factor * np.abs(powers).min(axis=1) + [c.live_volts * c.noise_a for c in courses]
+    # An end with currents alone borrows the first one's voltages, which good clocks allow.
+    voltages = np.array([(course if course.has_voltages else lead).phasors[window, VOLTAGES] for course in courses])
+    powers = voltages * np.array([course.phasors[window, CURRENTS] for course in courses]).conj()
+    floors = CYCLES.min_power_factor * np.abs(powers).min(axis=1) + [lead.live_volts * c.noise_a for c in courses]
     if (np.abs(powers.real).min(axis=1) > floors).sum() < 2:
         return None
     every = [(1, *rest) for rest in product((1, -1), repeat=len(courses) - 1)]
@@ -102,6 +116,8 @@ def _balancing_signs(courses: Sequence[Course]) -> list[int] | None:
 
 
 def _first_fault(courses: Sequence[Course]) -> list[Symptoms]:
+    if all(growing := [gradual_fault(course) for course in courses]):
+        return list(filter(None, growing))
     steps = [course.step_at(onset.time_s) for course in courses if (onset := first_large(course.onsets))]
     if not steps or not all(course.holds(min(steps)) for course in courses):
         return []

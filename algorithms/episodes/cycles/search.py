@@ -120,5 +120,5 @@ def _is_another_fault(earlier: Gathered, seen: Symptoms) -> bool:
 def _start_s(seen: Symptoms) -> float:
     """The terminal's own onset, where it has one at about this step."""
     course = seen.course
-    near = (o.time_s for o in course.onsets if seen.sudden and abs(course.step_at(o.time_s) - seen.step) < CYCLE / 2)
+    near = (o.time_s for o in course.onsets if seen.sudden and abs(course.step_at(o.time_s) - seen.step) < CYCLE / 4)
     return next(near, max(course.time_s(seen.step), 0.0))

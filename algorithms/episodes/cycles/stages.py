@@ -37,12 +37,10 @@ def fault_history(change: Change, differential: Differential | None) -> History:
     if differential and change.span:
         end, lost = lost_until(differential, change.span), differential.currents
         changes = np.hstack([np.zeros_like(lost), lost])
-        typical = (
-            min(int(change.step) + CYCLE // 2, change.span[1] - 1)
-            if strongest.sudden
-            else np.argmax(differential.amperes[: change.span[1]])
-        )
-        kind = fault_type(lost[typical], np.zeros(3, dtype=np.complex128))
+        strongest_window = int(np.argmax(differential.amperes[: change.span[1]]))
+        at_first = np.sum([each.change[CURRENTS] for each in change.seen], axis=0)
+        whole = strongest.sudden and len(change.seen) == len(differential.courses)
+        kind = fault_type(at_first if whole else lost[strongest_window], np.zeros(3, dtype=np.complex128))
         # A terminal's own current may swing low while the fault lasts; only its breaker ends it sooner.
         cleared = {
             s: step if step and (end is None or step < end) and opened_poles(s, step, at_once=True).any() else end

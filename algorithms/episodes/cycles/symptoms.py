@@ -32,10 +32,10 @@ class Symptoms:
             return self._closes_on_short() or self._feeds_resistance() or self._is_lopsided()
         if self.opened or (self.stays_open and self.course.was_loaded) or self._rings() or self.is_inrush:
             return False
-        if self.is_unbalanced or self._leaks_to_earth():
+        if self.is_unbalanced or self._leaks_to_earth() or self._turns_voltage():
             return True
         if self.rises:
-            return self.dip > CYCLES.min_dip or self.is_shorted or self._turns_voltage()
+            return self.dip > CYCLES.min_dip or self.is_shorted
         # A voltage also falls when the line's source is switched off, but then no current flows.
         flows = self.peak_a > max(self.course.noise_a, CYCLES.max_open_fraction * self.load_a)
         return self.dip > CYCLES.min_deep_dip and (flows or self.load_a <= self.course.noise_a)
@@ -145,7 +145,7 @@ class Symptoms:
     def is_inrush(self) -> bool:
         """A core saturates once a cycle, so its current keeps a second harmonic; a fault's offset soon loses it."""
         held = self.step + 1.5 * CYCLE <= self.course.last
-        if not (held and self.grows) or self.dip > CYCLES.min_deep_dip or self.is_shorted:
+        if not (held and (self.grows or self.is_unbalanced)) or self.dip > CYCLES.min_deep_dip or self.is_shorted:
             return False
         phase = CURRENTS.start + int(np.argmax(np.abs(self.change[CURRENTS])))
         cycles = self.course.departures(self.step, self.course.axis.sample(self.step + CYCLE / 2), 2)[phase]
@@ -163,8 +163,10 @@ class Symptoms:
         return bool(np.abs(self.change[VOLTAGES]).max() > fraction * self.course.live_volts)
 
     def _turns_voltage(self) -> bool:
-        """Through a resistance, a heavy fault turns the voltage more than it lowers it."""
-        return self._moves_voltage(CYCLES.min_deep_dip) and self.course.live_volts < CYCLES.max_fault_ohm * self.peak_a
+        """Through a resistance, a fault turns the voltage more than it lowers it, and may cancel an incoming load."""
+        heavy = self.course.live_volts < CYCLES.max_change_ohm * self.change_a
+        flows = self.peak_a > CYCLES.cleared_fraction * self.load_a
+        return self._moves_voltage(CYCLES.min_deep_dip) and heavy and flows
 
     def _leaks_to_earth(self) -> bool:
         """On a feeder a fault may draw far less than the load, but loads between phases return nothing by the earth."""

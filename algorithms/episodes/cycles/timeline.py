@@ -19,6 +19,10 @@ from surgelab.algorithms.signals.phasors.onset import INCEPTION, find_onsets, fi
 
 def courses_of(records: EventRecords) -> list[Course]:
     """Of the terminals whose records hold whole cycles, placed to within a cycle. One with voltages comes first."""
+    # Fronts in the first cycle leave no load to compare with, and time the event better by themselves.
+    mains = (reading.trigger.main for reading in records.readings.values())
+    if any(main and main.onset_s * records.frequency_hz < 1 + 1 / CYCLE for main in mains):
+        return []
     found = {name: _waveforms(reading, records.frequency_hz) for name, reading in records.readings.items()}
     waves = {name: each for name, each in found.items() if each}
     names = sorted(waves, key=lambda name: not waves[name].values[VOLTAGES].any())
@@ -95,8 +99,17 @@ def aligned_by_load(courses: Sequence[Course]) -> list[Course]:
         lag_rad = cmath.phase(np.vdot(theirs, ours))
         stands = other.aligned and abs(lag_rad) < CYCLES.max_load_angle_error_rad
         shift_s = 0.0 if stands else -lag_rad / (2 * math.pi * lead.axis.frequency_hz)
-        moved.append(replace(other, offset_s=other.offset_s + shift_s, aligned=True))
+        other = replace(other, offset_s=other.offset_s + shift_s, aligned=True)
+        moved.append(other if stands else _in_same_cycle(lead, other))
     return moved
+
+
+def _in_same_cycle(lead: Course, other: Course) -> Course:
+    """An angle leaves the cycle open, so the changes that are nearest each other settle it."""
+    cycle_s = 1 / lead.axis.frequency_hz
+    lags = [(one - two) / cycle_s for one in _large_onsets_s(lead) for two in _large_onsets_s(other)]
+    cycles = round(min(lags, key=abs, default=0.0))
+    return replace(other, offset_s=other.offset_s + cycles * cycle_s) if abs(cycles) == 1 else other
 
 
 def first_healthy_window(courses: Sequence[Course]) -> int | None:

@@ -10,7 +10,7 @@ from surgelab.algorithms.episodes.cycles.course import CYCLE
 from surgelab.algorithms.episodes.cycles.differential import Differential, Span
 from surgelab.algorithms.episodes.cycles.direction import direction
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
-from surgelab.algorithms.episodes.cycles.polarity import Polarity, drop_fits_through_current
+from surgelab.algorithms.episodes.cycles.polarity import Polarity, drop_fits_through_current, lacks_drop
 from surgelab.algorithms.episodes.cycles.stages import is_tripped
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms
 from surgelab.algorithms.model.episode import EpisodeKind, Zone
@@ -18,8 +18,8 @@ from surgelab.algorithms.model.messages import Message, listed, sentences
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 
 UNSURE_POLARITY = Message(
-    "The records fit a fault on the line or one beyond it, since the load does not show whether the ends' currents "
-    "have the right polarity."
+    "The records fit a fault on the line or one beyond it, since they do not show whether the ends' currents have the "
+    "right polarity."
 )
 
 
@@ -36,6 +36,9 @@ def verdict_on(change: Change, differential: Differential | None, polarity: Pola
     seen = change.seen
     if all(each.step + (CYCLES.min_fault_cycles - 1) * CYCLE > each.course.last for each in seen):
         return Verdict("disturbance", "unknown", Message("The records end too soon to show what this change was."))
+    if change.began_earlier and seen[0].sudden:
+        reason = Message("The records start less than a cycle before this change, too late to show what it was.")
+        return Verdict("disturbance", "unknown", reason)
     if change.turned_ahead:
         why = Message("A fault behind {name} seems to be joined by one ahead of it.", name=seen[0].course.name)
         return _in_doubt(sentences(why, Message("While both last, one end cannot place it well.")))
@@ -52,11 +55,11 @@ def verdict_on(change: Change, differential: Differential | None, polarity: Pola
 
 
 def _is_fault(change: Change, differential: Differential | None) -> bool:
-    """One end's open pole unbalances the other's currents too, so that counts only where current is lost or rises."""
-    shown = any(each.shows_fault for each in change.seen)
-    if differential and change.span:
-        return shown or differential.is_unbalanced(change.span)
-    return shown and (any(each.rises for each in change.seen) or not any(each.opened for each in change.seen))
+    """One end's open pole unbalances the other's currents too, so that counts only where a current rises."""
+    if any(each.opened for each in change.seen) and not any(each.rises for each in change.seen):
+        return False
+    lost = bool(differential and change.span and differential.is_unbalanced(change.span))
+    return lost or any(each.shows_fault for each in change.seen)
 
 
 def _in_doubt(why: str) -> Verdict:
@@ -78,7 +81,7 @@ def _lost_current(seen: Sequence[Symptoms], differential: Differential, span: Sp
 
 def _through_current(seen: Sequence[Symptoms], polarity: Polarity) -> Verdict:
     behind = [each.course.name for each in seen if direction(each) in ("behind", "backwards")]
-    if not (polarity.proven or drop_fits_through_current(seen)):
+    if lacks_drop(seen) or not (polarity.proven or drop_fits_through_current(seen)):
         return _in_doubt(UNSURE_POLARITY)
     names = listed(each.course.name for each in seen)
     through = Message("The fault's current passes through {names}: none of it stays on this line.", names=names)

@@ -24,7 +24,7 @@ from surgelab.algorithms.signals.phasors.aligned import (
     quality_warnings,
     window_details,
 )
-from surgelab.algorithms.signals.phasors.areas import Area, Meeting, States
+from surgelab.algorithms.signals.phasors.areas import Area, Meeting, States, nodes_of
 from surgelab.algorithms.signals.phasors.fault_type import AERIAL, GROUND, fault_type, is_single_phase
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Measurement, is_feeder, measure
@@ -159,7 +159,9 @@ def _locate_in_area(phasors: AlignedPhasors, area: Area, form: str) -> Location:
         place, formula = published_place(phasors, area, balanced=form == "balanced")
         uncertainty_km += abs(line.distance_km(feeding, place) - fed_km)
 
-    laterals = _laterals_near(line, area, place, uncertainty_km, phase)
+    branches = _laterals_near(line, area, place, uncertainty_km, phase)
+    laterals = [Message("lateral {sections}", sections=", ".join(s.name for s in branch)) for branch in branches]
+    reaches_km = [max(line.distance_km(node, place) for node in nodes_of(branch)) for branch in branches]
     amperes, letter = Message("{amperes:.3g} A", amperes=abs(current)), "ABC"[phase]
     reason = sentences(
         Message("{current} leaves phase {p} for earth in the area {area}.", current=amperes, p=letter, area=area.name),
@@ -168,11 +170,20 @@ def _locate_in_area(phasors: AlignedPhasors, area: Area, form: str) -> Location:
         else Message("The zero-sequence voltages carried from its meters agree here."),
     )
     doubts = _ambiguities(phasors, fault_ohm, uncertainty_km / area.trunk_km, form)
-    patrols = (Message("Patrol {lateral} too: a fault on it appears at its tap.", lateral=name) for name in laterals)
+    patrols = tuple(
+        Message(
+            "Patrol {lateral} too: a fault anywhere on it, up to {reach} from here, appears at its tap.",
+            lateral=name,
+            reach=Distance(km),
+        )
+        for name, km in zip(laterals, reaches_km, strict=True)
+    )
+    on_trunk = (Message("Uncertainty along the trunk"), Message("± {km}", km=Distance(uncertainty_km)))
     details = (
         (Message("Form"), FEEDER_FORM.choices()[form] if FEEDER_FORM.choices else form),
         (Message("Area"), area.name),
         *((LATERAL, lateral) for lateral in laterals),
+        *([on_trunk] if laterals else []),
         (Message("Fault current"), amperes),
         (Message("Fault resistance"), Message("{ohms:.0f} Ω", ohms=max(fault_ohm.real, 0))),
         (Message("1 % of error in Z₀ moves it"), Message("{metres:.0f} m", metres=10 * fed_km)),
@@ -183,12 +194,13 @@ def _locate_in_area(phasors: AlignedPhasors, area: Area, form: str) -> Location:
         METHOD,
         place.section,
         place.distance_km,
-        uncertainty_km,
+        max([uncertainty_km, *reaches_km]),
         letter + "G",
         reason=reason,
         formula=formula,
         details=details,
         warnings=(*doubts, *patrols, *quality_warnings(phasors, area.meters)),
+        cautions=patrols,
     )
 
 
@@ -255,8 +267,8 @@ def _ambiguities(phasors: AlignedPhasors, fault_ohm: complex, uncertain_fraction
     return found
 
 
-def _laterals_near(line: Line, area: Area, place: Place, within_km: float, phase: int) -> list[str]:
-    """Each lateral that carries the phase and is tapped near a place, named by its sections."""
+def _laterals_near(line: Line, area: Area, place: Place, within_km: float, phase: int) -> list[list[Section]]:
+    """The sections of each lateral that carries the phase and is tapped near a place."""
 
     def onward(section: Section, node: str) -> list[Section]:
         if section.x_ohm_km is not None and not section.x_ohm_km[phase][phase]:
@@ -266,4 +278,4 @@ def _laterals_near(line: Line, area: Area, place: Place, within_km: float, phase
 
     taps = sorted(area.taps, key=lambda tap: line.distance_km(tap, place))
     near = [onward(s, tap) for tap in taps if line.distance_km(tap, place) <= within_km for s in area.laterals_at(tap)]
-    return [Message("lateral {sections}", sections=", ".join(s.name for s in branch)) for branch in near if branch]
+    return list(filter(None, near))

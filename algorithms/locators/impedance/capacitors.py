@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from surgelab.algorithms.locators.impedance.loop import Loop
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Candidate, Location
-from surgelab.algorithms.model.messages import Message, sentences
-from surgelab.algorithms.model.routes import apart_km
+from surgelab.algorithms.model.messages import Message, listed, sentences
+from surgelab.algorithms.model.routes import apart_km, end_beyond
 from surgelab.algorithms.signals.phasors.aligned import ALIGNMENT, AlignedPhasors
-from surgelab.algorithms.signals.phasors.areas import Area
+from surgelab.algorithms.signals.phasors.areas import Area, place_along
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import Meter
 from surgelab.algorithms.signals.phasors.network import positive_sequence
@@ -67,7 +68,7 @@ def with_other_state(line: Line, location: Location, other: Location, reason: st
         return location
     same = location.place.section == section.name
     km = (location.place.distance_km + other.place.distance_km) / 2 if same else other.place.distance_km
-    uncertainty_km = min(math.hypot(gap_km / (1 + same), other.uncertainty_km or 0), max(km, section.length_km - km))
+    uncertainty_km = min(gap_km / (1 + same) + (other.uncertainty_km or 0), max(km, section.length_km - km))
     rival = Candidate(section.name, km, uncertainty_km, 1 / (len(location.candidates) + 2), reason)
     return replace(location, status="ambiguous", candidates=(rival, *location.candidates))
 
@@ -91,7 +92,38 @@ def hidden_between(phasors: AlignedPhasors, area: Area) -> tuple[str, float]:
     if sign and fraction + error > least:
         return sign, min(fraction + error, most)
     if least + error < fraction < most:
-        return Message(
-            "The load's angle across the line is less than its reactance gives, unless a clock is out."
-        ), fraction
+        return Message("Unless a clock is out, the load's angle across the line shows a series capacitor."), fraction
     return "", 0.0
+
+
+def is_capacitive(phasors: AlignedPhasors, loop: Loop) -> bool:
+    line_ohm = loop.ohm_km.imag * phasors.network.line.length_km
+    return phasors.is_superimposed and loop.source_ohm.imag < -IMPEDANCE.min_capacitive_fraction * line_ohm
+
+
+def with_any_ahead(phasors: AlignedPhasors, loop: Loop, location: Location) -> Location:
+    """A capacitor shortens the loop of any fault beyond it, so that one off the line can seem to be on it."""
+    line, meter = phasors.network.line, phasors.measurement.meter(loop.meter)
+    if location.place is None:
+        return location
+    if far := [t.name for t in line.terminals if t.series_capacitor_ohm and t.name != loop.meter]:
+        beyond = Message(
+            "From {name}, a fault beyond the capacitor at {far} looks the same.", name=loop.meter, far=listed(far)
+        )
+        return with_doubt(location, beyond)
+    if not (sign := unentered_sign(phasors, [meter], capacitive=is_capacitive(phasors, loop))):
+        return location
+    if ohm := stated_ohm([meter]):
+        km = line.distance_km(loop.meter, location.place) + ohm / loop.ohm_km.imag
+        place = place_along(line, loop.meter, end_beyond(line, loop.meter, line.section(location.place.section)), km)
+        other = replace(location, section=place.section, distance_km=place.distance_km)
+        why = Message(
+            "The stretch to search if the capacitor lies between {name}'s voltage transformer and the fault.",
+            name=loop.meter,
+        )
+        location = with_other_state(line, location, other, why)
+    cure = Message(
+        "A fault beyond one seems nearer than it is, and may be off the line. Enter the line's capacitors, or add the "
+        "other end's record."
+    )
+    return with_doubt(location, sign, cure)

@@ -9,8 +9,12 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.line import Section
+from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors
+from surgelab.algorithms.signals.phasors.areas import Area, inward
+from surgelab.algorithms.signals.phasors.fault_type import fault_type, is_single_phase, is_weak, loops
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.network import PhasorNetwork, positive_sequence, zero_sequence
+from surgelab.algorithms.signals.phasors.onset import INCEPTION
 
 Polarisation = Literal["change", "residual"]
 
@@ -23,6 +27,8 @@ class Loop:
     """Pick the loop from the three phases."""
     total: Complexes
     change: Complexes
+    feeding: Complexes
+    """The state whose currents feed the fault: the change or, where no current flowed before, the whole."""
     drift: Complexes
     """Of the whole currents, as in `DynamicPhasors`."""
     polarised_by: Polarisation = "change"
@@ -76,7 +82,7 @@ class Loop:
 
     def reach_km(self, end: str, *, reactance: bool = False, turn_rad: float = 0.0) -> float:
         """How far towards an end the voltage comes into phase with the fault current. It may lie beyond either."""
-        total, change, run_km = self.total, self.change, 0.0
+        total, change, run_km = self.total, self.feeding, 0.0
         path = self.network.line.path(self.meter, end)
 
         def out_of_phase(section: Section, km: float) -> float:
@@ -97,3 +103,22 @@ class Loop:
         for _ in range(3 if 0 < km < section.length_km else 0):
             km += out_of_phase(section, km) / slope
         return run_km + km
+
+
+def faulted_loop(phasors: AlignedPhasors, area: Area, name: str) -> tuple[Loop, str]:
+    line, episode = phasors.network.line, phasors.measurement.episode
+    total, change = (inward(line, area, name, states[name]) for states in (phasors.totals, phasors.fault_states))
+    sign = 1 if line.metered_section(name) in area.sections else -1
+    meter = phasors.measurement.meter(name)
+    fitted, before = meter.change, meter.before
+    idle = (np.abs(before.phasors) < INCEPTION.noise_sigmas * before.sigmas)[CURRENTS].all()
+    feeding = total if idle else change
+    kind = fault_type(fitted[CURRENTS], fitted[VOLTAGES])
+    if episode and episode.fault_type and (episode.closed_at or episode.began_earlier):
+        kind = episode.fault_type
+    weak = line.terminal(name).weak or is_weak(change[CURRENTS])
+    by_residual = is_single_phase(kind) and (weak or not phasors.is_superimposed)
+    drift = sign * phasors.drifts(superimposed=False)[name]
+    return Loop(
+        phasors.network, name, loops(kind), total, change, feeding, drift, "residual" if by_residual else "change"
+    ), kind

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgelab.algorithms.locators.impedance.one_end import faulted_loop, from_one_end
+from surgelab.algorithms.locators.impedance.loop import faulted_loop
+from surgelab.algorithms.locators.impedance.one_end import from_one_end
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.locators.impedance.two_ends import from_all_ends
 from surgelab.algorithms.locators.registry import IMPEDANCE_FORM
@@ -81,6 +82,8 @@ def locate_once(phasors: AlignedPhasors, form: str) -> Location:
     if not phasors.measurement.disturbed:
         return Location("no_event", "impedance", reason=Message("The voltages and currents hold steady throughout."))
     episode = phasors.measurement.episode
+    if episode and episode.kind == "disturbance" and episode.began_earlier:
+        raise UnsuitedError(episode.reason)
     if episode is None or episode.kind != "fault":
         reason = episode.reason if episode else Message("The records show no fault current.")
         return Location("no_event", "impedance", reason=reason)

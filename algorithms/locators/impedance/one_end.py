@@ -3,22 +3,22 @@
 import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from surgelab.algorithms.locators.impedance import capacitors
-from surgelab.algorithms.locators.impedance.loop import Loop
+from surgelab.algorithms.locators.impedance.loop import Loop, faulted_loop
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
+from surgelab.algorithms.locators.impedance.reach import Reach, reach_towards
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Place, Section
 from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
-from surgelab.algorithms.model.routes import end_beyond
 from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, polar
-from surgelab.algorithms.signals.phasors.areas import Area, inward, nodes_of, place_along
+from surgelab.algorithms.signals.phasors.areas import Area, nodes_of
 from surgelab.algorithms.signals.phasors.equipment import metered_capacitor_ohm
-from surgelab.algorithms.signals.phasors.fault_type import fault_type, is_single_phase, is_weak, loops
+from surgelab.algorithms.signals.phasors.fault_type import is_single_phase
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES
 from surgelab.algorithms.signals.phasors.meters import is_feeder
 from surgelab.algorithms.signals.phasors.network import require_constants
@@ -45,21 +45,7 @@ def from_one_end(phasors: AlignedPhasors, area: Area, name: str, form: str) -> L
         )
         location = capacitors.with_other_state(line, other, location, why) if other.place else location
         location = capacitors.with_doubt(location, doubt) if other.on_line or location.on_line else location
-    return _with_capacitors_ahead(phasors, loop, location)
-
-
-def faulted_loop(phasors: AlignedPhasors, area: Area, name: str) -> tuple[Loop, str]:
-    line, episode = phasors.network.line, phasors.measurement.episode
-    total, change = (inward(line, area, name, states[name]) for states in (phasors.totals, phasors.fault_states))
-    sign = 1 if line.metered_section(name) in area.sections else -1
-    fitted = phasors.measurement.meter(name).change
-    kind = fault_type(fitted[CURRENTS], fitted[VOLTAGES])
-    if episode and episode.fault_type and (episode.closed_at or episode.began_earlier):
-        kind = episode.fault_type
-    weak = line.terminal(name).weak or is_weak(change[CURRENTS])
-    by_residual = is_single_phase(kind) and (weak or not phasors.is_superimposed)
-    drift = sign * phasors.drifts(superimposed=False)[name]
-    return Loop(phasors.network, name, loops(kind), total, change, drift, "residual" if by_residual else "change"), kind
+    return capacitors.with_any_ahead(phasors, loop, location)
 
 
 def _require_source(phasors: AlignedPhasors, loop: Loop) -> None:
@@ -73,43 +59,10 @@ def _require_source(phasors: AlignedPhasors, loop: Loop) -> None:
         raise UnsuitedError(why)
 
 
-def _is_capacitive(phasors: AlignedPhasors, loop: Loop) -> bool:
-    line_ohm = loop.ohm_km.imag * phasors.network.line.length_km
-    return phasors.is_superimposed and loop.source_ohm.imag < -IMPEDANCE.min_capacitive_fraction * line_ohm
-
-
-def _with_capacitors_ahead(phasors: AlignedPhasors, loop: Loop, location: Location) -> Location:
-    """A capacitor shortens the loop of any fault beyond it, so that one off the line can seem to be on it."""
-    line, meter = phasors.network.line, phasors.measurement.meter(loop.meter)
-    if location.place is None:
-        return location
-    if far := [t.name for t in line.terminals if t.series_capacitor_ohm and t.name != loop.meter]:
-        beyond = Message(
-            "From {name}, a fault beyond the capacitor at {far} looks the same.", name=loop.meter, far=listed(far)
-        )
-        return capacitors.with_doubt(location, beyond)
-    if not (sign := capacitors.unentered_sign(phasors, [meter], capacitive=_is_capacitive(phasors, loop))):
-        return location
-    if ohm := capacitors.stated_ohm([meter]):
-        km = line.distance_km(loop.meter, location.place) + ohm / loop.ohm_km.imag
-        place = place_along(line, loop.meter, end_beyond(line, loop.meter, line.section(location.place.section)), km)
-        other = replace(location, section=place.section, distance_km=place.distance_km)
-        why = Message(
-            "The stretch to search if the capacitor lies between {name}'s voltage transformer and the fault.",
-            name=loop.meter,
-        )
-        location = capacitors.with_other_state(line, location, other, why)
-    cure = Message(
-        "A fault beyond one seems nearer than it is, and may be off the line. Enter the line's capacitors, or add the "
-        "other end's record."
-    )
-    return capacitors.with_doubt(location, sign, cure)
-
-
 def _on_plain_line(phasors: AlignedPhasors, area: Area, loop: Loop, kind: str, form: str) -> Location:
     line, name = phasors.network.line, loop.meter
     ends = [n for n in line.nodes if n != name and n in nodes_of(area.sections) and n in (*line.ends, *area.meters)]
-    reaches = [_reach(phasors, loop, end, form) for end in ends]
+    reaches = [reach_towards(phasors, loop, end, form) for end in ends]
     if any(math.isinf(reach.km) for reach in reaches) or all(r.uncertainty_km > 2 * line.length_km for r in reaches):
         return _anywhere(area, name, kind)
     on_line = [reach for reach in reaches if reach.may_be_on_line]
@@ -127,61 +80,6 @@ def _on_plain_line(phasors: AlignedPhasors, area: Area, loop: Loop, kind: str, f
     others = reaches if _fed_junctions(phasors, name, best.place) else on_line
     rivals = list({r.place.section: r for r in others if r.place.section != best.place.section}.values())
     return _with_rivals(phasors, _location(loop, best, kind, form, phasors.is_superimposed), best, rivals, name)
-
-
-@dataclass(frozen=True)
-class Reach:
-    end: str
-    place: Place
-    km: float
-    uncertainty_km: float
-    path_km: float
-    lead_rad: float = 0.0
-
-    @property
-    def beyond_km(self) -> float:
-        return max(self.km - self.path_km, 0.0)
-
-    @property
-    def is_resistive(self) -> bool:
-        return self.uncertainty_km > IMPEDANCE.max_uncertain_fraction * self.path_km
-
-    @property
-    def may_be_on_line(self) -> bool:
-        """Where the resistance dwarfs the line, the guess at the remote source is too weak to clear the line by."""
-        return self.beyond_km <= self.uncertainty_km * (3 if self.is_resistive else 1)
-
-
-def _reach(phasors: AlignedPhasors, loop: Loop, end: str, form: str) -> Reach:
-    line, meter = loop.network.line, phasors.measurement.meter(loop.meter)
-    episode, path_km = phasors.measurement.episode, sum(s.length_km for s in line.path(loop.meter, end))
-    # With no load to compare with the sources are not known, and past a capacitor one says nothing of the other.
-    unlike = _is_capacitive(phasors, loop) or capacitors.swings(phasors)
-    lead_rad = loop.lead_rad(end, path_km) if phasors.is_superimposed and not unlike else 0.0
-    takagi_km = loop.reach_km(end, turn_rad=-lead_rad)
-    km = takagi_km if form == "auto" else loop.reach_km(end, reactance=form == "reactance")
-    if math.isinf(km) or math.isinf(takagi_km):
-        return Reach(end, place_along(line, loop.meter, end, path_km), math.inf, math.inf, path_km)
-    # The nearer the fault is to the remote source, the more that source's unknown angle counts.
-    turn_rad = math.hypot(IMPEDANCE.infeed_rad * (0.5 + float(np.clip(takagi_km / path_km, 0, 1))), lead_rad)
-    if unlike or (not phasors.is_superimposed and not (episode and episode.closed_at)):
-        turn_rad = max(turn_rad, IMPEDANCE.unknown_infeed_rad)
-    tried_km = (loop.reach_km(end, turn_rad=turn - lead_rad) for turn in (turn_rad, -turn_rad))
-    infeed_km = max(abs(tried - takagi_km) for tried in tried_km)
-    # Earth current that flows already is another fault's, perhaps on a circuit beside this one.
-    coupled = (
-        abs(meter.before.phasors[CURRENTS].sum())
-        > np.abs(meter.load.phasors[CURRENTS]).max() + meter.before.sigmas[CURRENTS].max()
-    )
-    shared = (coupled and meter.load is not meter.before) or any(s.shared_tower for s in line.path(loop.meter, end))
-    earth_error = loop.earth_share * (IMPEDANCE.shared_tower_error if shared else IMPEDANCE.earth_error)
-    noise_km = 2 * meter.during.sigmas[VOLTAGES].max() / (abs(loop.ohm_km) * np.linalg.norm(loop.current))
-    fraction = math.hypot(IMPEDANCE.phase_loop_error, earth_error, 2 * meter.distortion)
-    floor_km = IMPEDANCE.min_uncertain_fraction * path_km
-    errors_km = infeed_km, fraction * min(abs(takagi_km), path_km), noise_km, floor_km
-    return Reach(
-        end, place_along(line, loop.meter, end, km), km, math.hypot(*errors_km) + abs(km - takagi_km), path_km, lead_rad
-    )
 
 
 def _anywhere(area: Area, name: str, kind: str) -> Location:
@@ -279,11 +177,11 @@ def _with_rivals(phasors: AlignedPhasors, location: Location, best: Reach, rival
         warnings.append(Message("Current that joins at {nodes} makes the fault seem further than it is.", nodes=fed))
     line, near_end = phasors.network.line, best.km + best.uncertainty_km > best.path_km
     shared = any(section.shared_tower for section in line.path(name, best.end))
-    may_be_beyond = best.km + best.uncertainty_km / 2 > best.path_km or (
-        near_end and (shared or _load_returns(phasors, name))
-    )
+    may_be_beyond = best.may_be_beyond or (near_end and (shared or _load_returns(phasors, name)))
     if negative := best.km < -best.uncertainty_km:
-        warnings.append(Message("The loop's reactance is negative, as beyond a series capacitor: the place is unsure."))
+        warnings.append(
+            Message("The loop's reactance is negative, as beyond a series capacitor or with reversed currents.")
+        )
     if near_end:
         warnings.append(
             Message("From one end, a fault this near {end} cannot be told from one just beyond it.", end=best.end)

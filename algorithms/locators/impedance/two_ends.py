@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from surgelab.algorithms.locators.impedance import capacitors
-from surgelab.algorithms.locators.impedance.one_end import faulted_loop
+from surgelab.algorithms.locators.impedance.loop import faulted_loop
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.line import Place
@@ -35,14 +35,14 @@ def from_all_ends(phasors: AlignedPhasors, area: Area) -> Location:
     location = _where_voltages_meet(phasors, area)
     sign, fraction = capacitors.hidden_between(phasors, area)
     if sign:
-        why = Message("A capacitor between the voltage transformers would move the fault: enter the line's capacitors.")
+        why = Message("One between the voltage transformers would move the fault: enter the line's capacitors.")
         uncertainty_km = math.hypot(location.uncertainty_km or 0, fraction * area.trunk_km)
         return capacitors.with_doubt(replace(location, uncertainty_km=uncertainty_km), sign, why)
     return location
 
 
 def _past_capacitors(phasors: AlignedPhasors, area: Area, names: list[str]) -> Location:
-    """In service or bypassed: the state in which the two sides' voltages agree is the one that the capacitors were in."""
+    """How much of a capacitor its varistor leaves is not known, so it is passed by, or else both extremes are given."""
     states = [replace(phasors, in_service=fraction) for fraction in (0.0, 1.0)]
     bypassed, in_service = (_where_voltages_meet(state, area) for state in states)
     if len(names) == 1 and len(area.meters) == 2 and (found := _from_plain_end(phasors, area, names[0], bypassed)):
@@ -62,7 +62,7 @@ def _from_plain_end(phasors: AlignedPhasors, area: Area, compensated: str, rough
     if is_single_phase(kind) and not all(map(has_earth_return, area.trunk)):
         return None
     lost = np.concatenate([np.zeros(3), phasors.flows(area).lost_currents()])
-    loop = replace(faulted_loop(phasors, area, name)[0], rows=loops(kind), change=lost, polarised_by="change")
+    loop = replace(faulted_loop(phasors, area, name)[0], rows=loops(kind), feeding=lost, polarised_by="change")
     if math.isinf(km := loop.reach_km(compensated)):
         return None
     place = place_along(line, name, compensated, km)

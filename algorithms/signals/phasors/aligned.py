@@ -14,8 +14,9 @@ from surgelab.algorithms.model.messages import Message, Plural
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.phasors.areas import Area, Flows, Meeting, States, areas_of, inward, nodes_of
+from surgelab.algorithms.signals.phasors.dynamic import DynamicPhasors
 from surgelab.algorithms.signals.phasors.equipment import on_line_side
-from surgelab.algorithms.signals.phasors.fit import VOLTAGES
+from surgelab.algorithms.signals.phasors.fit import VOLTAGES, PhasorFit
 from surgelab.algorithms.signals.phasors.meters import Measurement, Meter, measure
 from surgelab.algorithms.signals.phasors.network import PhasorNetwork, require_constants
 from surgelab.algorithms.signals.phasors.rebuild import NOTE
@@ -48,30 +49,23 @@ class AlignedPhasors:
     in_service: float = 1.0
     """The fraction of each series capacitor that is taken to carry the fault's current."""
 
-    def _state(self, meter: Meter, phasors: Complexes, in_service: float = 1.0) -> Complexes:
-        state = on_line_side(self.network.line, meter.name, phasors, meter.volts, in_service)
+    def _state(self, meter: Meter, fitted: PhasorFit, dynamic: DynamicPhasors | None, in_service: float) -> Complexes:
+        phasors, drift = (dynamic.phasors, dynamic.drift) if dynamic and self.dynamic else (fitted.phasors, np.zeros(3))
+        state = on_line_side(self.network.line, meter.name, phasors, meter.volts, in_service, drift + 0j)
         return state * self.rotations[meter.name]
 
     @cached_property
     def loads(self) -> dict[str, Complexes]:
-        return {meter.name: self._state(meter, meter.load.phasors) for meter in self.measurement.meters}
+        return {meter.name: self._state(meter, meter.load, None, 1.0) for meter in self.measurement.meters}
 
     @cached_property
     def totals(self) -> dict[str, Complexes]:
-        return {
-            meter.name: self._state(
-                meter, (meter.dynamic_during if self.dynamic else meter.during).phasors, self.in_service
-            )
-            for meter in self.measurement.meters
-        }
+        return {m.name: self._state(m, m.during, m.dynamic_during, self.in_service) for m in self.measurement.meters}
 
     @cached_property
     def changes(self) -> dict[str, Complexes]:
-        return {
-            meter.name: self.totals[meter.name]
-            - self._state(meter, (meter.dynamic_before if self.dynamic else meter.before).phasors)
-            for meter in self.measurement.meters
-        }
+        meters = self.measurement.meters
+        return {m.name: self.totals[m.name] - self._state(m, m.before, m.dynamic_before, 1.0) for m in meters}
 
     @property
     def is_superimposed(self) -> bool:

@@ -19,12 +19,6 @@ class DynamicPhasors:
     drift: Complexes
     """(dI/dt)/ω of the three currents, in amperes: a reactance X drops X·drift besides jX·I."""
 
-    def __sub__(self, other: "DynamicPhasors") -> "DynamicPhasors":
-        return DynamicPhasors(self.phasors - other.phasors, self.drift - other.drift)
-
-    def __mul__(self, factor: complex) -> "DynamicPhasors":
-        return DynamicPhasors(self.phasors * factor, self.drift * factor)
-
 
 def dynamic_phasors(
     waves: Waveforms, frequency_hz: float, start_s: float, cycles: int, reference_s: float

@@ -31,9 +31,11 @@ class MeasurementParameters:
     min_samples_a_cycle: float = derived(3.9, "relays' shortest reports have 4, at a rate that follows the frequency")
     max_window_cycles: int = fitted(6, "relay-* and feeder")
     max_stamp_error_cycles: float = fitted(0.75, "relay-* and feeder")
+    max_episode_error_cycles: float = derived(0.3, "an episode's starts are aligned to a quarter of a cycle")
     min_event_fraction: float = fitted(0.1, "relay-* and feeder")
     """Of the load: a change that is smaller, and passes within a cycle, is no event."""
     min_dead_fraction: float = derived(0.5, "of the live voltage: the other phases and circuits induce less")
+    max_frequency_drift: float = derived(0.02, "a system sheds load before it falls further; a dead line rings far off")
     min_growth: float = derived(0.2, "of the unbalance: twice what tells a growing fault from a standing one")
     max_feeder_kv: float = cited(52.0, "IEC 62271-200, where medium-voltage switchgear ends")
 
@@ -101,7 +103,7 @@ class Measurement:
     warnings: tuple[str, ...] = ()
     episode: Episode | None = None
     swing: float = 0.0
-    """How far the fault's current strays in its first cycles, as a fraction of itself, where it does not soon settle."""
+    """How far the fault's current strays in its first cycles, as a fraction of itself, unless it soon settles."""
     has_reference: bool = True
     """`before` is of the same network as `during`, but for the fault: not so if it was dead, or faulted already."""
 
@@ -166,7 +168,8 @@ def measure(
     onset_s = starts_s.get(lead, min(lead_waves.end_s, MEASURING.max_window_cycles / frequency_hz))
     frequency_hz = _frequency_near(lead_waves, frequency_hz, onset_s, episode)
 
-    placed, slack_s = {}, MEASURING.max_stamp_error_cycles / frequency_hz
+    placed = {}
+    slack_s = (MEASURING.max_episode_error_cycles if episode else MEASURING.max_stamp_error_cycles) / frequency_hz
     for name in sorted(usable, key=lambda name: name != lead):
         signals, waves = usable[name]
         lag_s = 0.0 if name == lead else _stamp_lag_s(lead_signals, signals)
@@ -203,7 +206,8 @@ def _frequency_near(waves: Waveforms, guess_hz: float, onset_s: float, episode: 
     span_s = INCEPTION.frequency_cycles / guess_hz
     if episode and (episode.closed_at or episode.began_earlier):
         return guess_hz
-    return measured_frequency_hz(waves, guess_hz, onset_s - 0.25 / guess_hz, onset_s - span_s)
+    near_hz = measured_frequency_hz(waves, guess_hz, onset_s - 0.25 / guess_hz, onset_s - span_s)
+    return near_hz if abs(near_hz / guess_hz - 1) < MEASURING.max_frequency_drift else guess_hz
 
 
 def _calm_s(placed: Mapping[str, tuple[Sequence[Onset], float]], frequency_hz: float) -> float:
@@ -302,11 +306,14 @@ def _with_window(
 def _stretch(measurement: Measurement, changes: Mapping[str, Sequence[Onset]]) -> Stretch | None:
     """None where the change is slight and passes within a cycle."""
     hz, meters, episode = measurement.frequency_hz, measurement.meters, measurement.episode
-    load = np.hstack([meter.before.phasors[CURRENTS] for meter in meters])
+    # An end that feeds nothing shows the fault only in its voltages.
+    fed = any(_feeds(meter, hz) for meter in meters)
+    rows = CURRENTS if fed else VOLTAGES
+    load = np.hstack([meter.before.phasors[rows] for meter in meters])
 
     def changes_at(cycles: Floats) -> Complexes:
         fits = [fit(meter.waves, hz, meter.onset_s + cycles / hz, 1, meter.onset_s) for meter in meters]
-        return np.hstack([one.phasors[:, CURRENTS] for one in fits]) - load
+        return np.hstack([one.phasors[:, rows] for one in fits]) - load
 
     end, cuts = measurement.last_start_s * hz + 1, []
     if episode and episode.kind == "fault":
@@ -320,14 +327,23 @@ def _stretch(measurement: Measurement, changes: Mapping[str, Sequence[Onset]]) -
     if episode and episode.began_earlier and end >= 1:
         # A growing fault is strongest just before it is cleared.
         return Stretch(max(end - WINDOW.swinging_cycles, 0.0), end - min(end - 1, WINDOW.guard_cycles))
-    noise_a = INCEPTION.noise_sigmas * float(np.linalg.norm([meter.before.sigmas[CURRENTS] for meter in meters]))
-    stretch = fault_stretch(changes_at, load, noise_a, [cut for cut in cuts if cut < end], end)
+    noise = INCEPTION.noise_sigmas * float(np.linalg.norm([meter.before.sigmas[rows] for meter in meters]))
+    stretch = fault_stretch(changes_at, load, noise, [cut for cut in cuts if cut < end], end)
     if stretch is None and np.abs(changes_at(np.zeros(1))).max() >= MEASURING.min_event_fraction * np.abs(load).max():
         raise UnsuitedError(Message("The disturbance lasts less than a cycle, and phasors need a whole one."))
     return stretch
 
 
+def _feeds(meter: Meter, frequency_hz: float) -> bool:
+    currents = _read(meter.waves, frequency_hz, meter.onset_s, 0.0, 2).phasors[CURRENTS]
+    return bool(np.abs(currents).max() > INCEPTION.noise_sigmas * meter.before.sigmas[CURRENTS].max())
+
+
 def _grew(meter: Meter) -> bool:
+    """The first cycle holds nearly healthy voltages, and much less of the fault's unbalance than the last."""
+    volts = np.abs(meter.before.phasors[VOLTAGES])
+    if volts.min() < (1 - MEASURING.min_event_fraction) * volts.max():
+        return False
     _, positive, negative = np.abs(sequences(meter.during.phasors[CURRENTS], meter.rotation))
     grown = abs(sequences(meter.change[CURRENTS], meter.rotation)[2])
     return bool(grown > MEASURING.min_growth * max(negative, MEASURING.min_event_fraction * positive))

@@ -36,6 +36,8 @@ class Onset:
     time_s: float
     size: float
     """The change in the voltages plus that in the currents, each over its largest value in the record."""
+    early: bool = False
+    """It came within the record's first cycle, and `time_s` is that cycle's end."""
 
 
 def measured_frequency_hz(waves: Waveforms, guess_hz: float, until_s: float, from_s: float = 0.0) -> float:
@@ -90,11 +92,19 @@ def find_onsets(waves: Waveforms, frequency_hz: float) -> list[Onset]:
     for group in groups:
         total = sum(size for _, size in group)
         first = next(index for index, size in group if size >= INCEPTION.first_sample_fraction * total)
-        onsets.append(Onset(waves.time_s(first), total))
+        onsets.append(Onset(waves.time_s(first), total, first <= period * 9 / 8 + 1 and _ends_soon(waves, period)))
     return onsets
 
 
+def _ends_soon(waves: Waveforms, period: float) -> bool:
+    """A change differs from the cycle before for a whole cycle, and for less if the record holds less before it."""
+    rows = VOLTAGES if waves.values[VOLTAGES].any() else CURRENTS
+    sizes = np.linalg.norm(cycle_difference(waves.values[rows, : round(2 * period) + 1], period), axis=0)
+    return bool(sizes[-max(round(period / 3), 1) :].max() < sizes.max() / 3)
+
+
 def first_large(onsets: Sequence[Onset]) -> Onset | None:
+    onsets = [onset for onset in onsets if not onset.early]
     floor = INCEPTION.rise_fraction * max((onset.size for onset in onsets), default=0.0)
     return next((onset for onset in onsets if onset.size >= floor), None)
 

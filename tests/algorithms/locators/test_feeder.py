@@ -35,6 +35,10 @@ def error_km(location):
     return apart_km(loaded("feeder").line, location.place, TAP)
 
 
+def trunk_uncertainty_km(location):
+    return float(dict(location.details)["Uncertainty along the trunk"].split()[1])
+
+
 @pytest.mark.validation
 def test_auto_names_area_phase_and_lateral_in_the_opendss_example():
     location = located(meters(), method="auto")
@@ -46,6 +50,15 @@ def test_auto_names_area_phase_and_lateral_in_the_opendss_example():
         "700 Ω",
     )
     assert (location.section, location.distance_km) == (TAP.section, pytest.approx(TAP.distance_km, abs=0.005))
+
+
+def test_a_fault_at_a_tap_is_as_uncertain_as_the_lateral_is_long():
+    location, lateral = located(meters()), loaded("feeder").line.section("808-810")
+    assert location.uncertainty_km == pytest.approx(lateral.length_km, abs=0.01)
+    assert location.cautions == (
+        "Patrol lateral 808-810 too: a fault anywhere on it, up to 1.77 km from here, appears at its tap.",
+    )
+    assert dict(location.details)["Uncertainty along the trunk"] == "± 0.06 km"
 
 
 @pytest.mark.validation
@@ -101,13 +114,13 @@ def test_noise_widens_the_uncertainty_enough(seed):
     noisy = {n: reshaped(r, lambda v: v + 3e-4 * v.std() * random.standard_normal(len(v))) for n, r in meters().items()}
     location = located(noisy)
     assert location.status == "located"
-    assert error_km(location) < location.uncertainty_km < 0.5
+    assert error_km(location) < trunk_uncertainty_km(location) < 0.5
 
 
 def test_a_wrong_clock_is_replaced_by_the_loads_angle():
     location = located(meters() | {"814": late(meters()["814"], 0.003)})
     assert "814" in dict(location.details)["Angles"]
-    assert error_km(location) < location.uncertainty_km < 0.5
+    assert error_km(location) < trunk_uncertainty_km(location) < 0.5
 
 
 def test_a_wrong_earth_return_shows_in_the_uncertainty():
