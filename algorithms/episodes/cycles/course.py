@@ -81,7 +81,7 @@ class Course:
         times_s = np.arange(axis.steps * axis.samples_a_step) * axis.step_s / axis.samples_a_step - self.offset_s
         positions = (times_s - waves.start_s) * waves.rate_hz
         inside = (positions > -1) & (positions < waves.values.shape[1])
-        return sampled_at(waves.values, positions, waves.rate_hz / axis.frequency_hz) * inside
+        return np.asarray(sampled_at(waves.values, positions, waves.rate_hz / axis.frequency_hz) * inside)
 
     @cached_property
     def phasors(self) -> Complexes:

@@ -14,6 +14,7 @@ from surgelab.algorithms.model.arrays import Complexes, Flags, Floats
 from surgelab.algorithms.model.line import KINDS
 from surgelab.algorithms.signals.phasors.fit import CURRENTS, VOLTAGES, Waveforms, fit
 from surgelab.algorithms.signals.phasors.onset import runs_of
+from surgelab.algorithms.signals.phasors.window import WINDOW
 
 Span = tuple[int, int]
 """The first of a run of windows, and the one after its last."""
@@ -142,7 +143,7 @@ class Differential:
         axis, (begin, end) = self.courses[0].axis, span
         samples = np.asarray(sum(course.samples[CURRENTS] for course in self.courses))
         waves = Waveforms(samples, axis.samples_a_cycle * axis.frequency_hz, 0.0, np.zeros(0, dtype=np.bool_))
-        windows = np.arange(begin, min(end, begin + 12 * CYCLE), 2)
+        windows = np.arange(begin, min(end, begin + WINDOW.followed_cycles * CYCLE), 2, dtype=np.float64)
         found = fit(waves, axis.frequency_hz, windows * axis.step_s, 1, 0.0)
         phase = int(np.argmax(np.abs(found.phasors).max(axis=0)))
         return bool(

@@ -108,7 +108,8 @@ def _in_same_cycle(lead: Course, other: Course) -> Course:
     """An angle leaves the cycle open, so the changes that are nearest each other settle it."""
     cycle_s = 1 / lead.axis.frequency_hz
     lags = [(one - two) / cycle_s for one in _large_onsets_s(lead) for two in _large_onsets_s(other)]
-    cycles = round(min(lags, key=abs, default=0.0))
+    nearest: float = min(lags, key=abs, default=0.0)
+    cycles = round(nearest)
     return replace(other, offset_s=other.offset_s + cycles * cycle_s) if abs(cycles) == 1 else other
 
 

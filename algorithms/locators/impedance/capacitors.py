@@ -1,7 +1,6 @@
 """Series capacitors: what the line, the devices and the records say of them, and what doubt they leave."""
 
 import cmath
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from surgelab.algorithms.locators.impedance.loop import Loop
 from surgelab.algorithms.locators.impedance.parameters import IMPEDANCE
-from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.line import Line, Section
 from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Message, listed, sentences
 from surgelab.algorithms.model.routes import apart_km, end_beyond
@@ -29,13 +28,15 @@ def stated_ohm(meters: Sequence[Meter]) -> float:
     return max(meter.header.series_capacitor_ohm or 0.0 for meter in meters)
 
 
+def _reactance_ohm(phasors: AlignedPhasors, sections: Sequence[Section]) -> float:
+    return sum(positive_sequence(phasors.network.series_ohm_km[s.name]).imag * s.length_km for s in sections)
+
+
 def swings(phasors: AlignedPhasors) -> bool:
     """On a line too short to be worth compensating, an unsteady current is an arc's."""
-    network = phasors.network
-    line_ohm = sum(positive_sequence(network.series_ohm_km[s.name]).imag * s.length_km for s in network.line.sections)
-    ringing = max(
-        m.during.distortion[CURRENTS].max() / np.abs(m.change[CURRENTS]).max() for m in phasors.measurement.meters[:1]
-    )
+    line_ohm = _reactance_ohm(phasors, phasors.network.line.sections)
+    meter = phasors.measurement.meters[0]
+    ringing = meter.during.distortion[CURRENTS].max() / (np.abs(meter.change[CURRENTS]).max() or 1.0)
     swing = phasors.measurement.swing - IMPEDANCE.ringing_leak * ringing
     return bool(phasors.dynamic and swing > IMPEDANCE.max_swing and line_ohm > IMPEDANCE.min_compensated_ohm)
 
@@ -79,10 +80,10 @@ def hidden_between(phasors: AlignedPhasors, area: Area) -> tuple[str, float]:
     With good clocks the load would show one: the angle across the line would be less by X_C·I/V.
     """
     meters, (least, most) = [phasors.measurement.meter(name) for name in area.meters], IMPEDANCE.compensation
-    line_ohm = sum(positive_sequence(phasors.network.series_ohm_km[s.name]).imag * s.length_km for s in area.trunk)
+    line_ohm = _reactance_ohm(phasors, area.trunk)
     if are_entered(phasors.network.line) or line_ohm < IMPEDANCE.min_compensated_ohm or len(meters) > 2:
         return "", 0.0
-    sign, first, second = unentered_sign(phasors, meters), *meters
+    sign, (first, second) = unentered_sign(phasors, meters), meters
     if not (first.stamps_agree and second.stamps_agree):
         return sign, min(stated_ohm(meters) / line_ohm or most, most)
     load = phasors.loads[first.name]

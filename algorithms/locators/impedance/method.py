@@ -112,7 +112,8 @@ def _locate(phasors: AlignedPhasors, episode: Episode, form: str) -> tuple[Locat
         )
         return found, area.meters
     if name := _only_source(phasors, area, episode, form, inside=bool(inside)):
-        return from_one_end(phasors, area, name, form if form in ONE_ENDED_FORMS else "auto"), (name,)
+        found = from_one_end(phasors, area, name, form if form in ONE_ENDED_FORMS else "auto")
+        return replace(found, warnings=(*filter(None, [mismatch]), *found.warnings)), (name,)
     if inside:
         location = from_all_ends(phasors, area)
         if mismatch:

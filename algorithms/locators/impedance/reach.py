@@ -31,8 +31,9 @@ class Reach:
 
     @property
     def may_be_beyond(self) -> bool:
-        """A fault on the far bus is as likely to read this short. All the remote infeed then acts on its resistance."""
-        return self.km + self.uncertainty_km / 2 + self.infeed_km > self.path_km
+        """A fault just past the far end may read this short: the unknown infeed counts in full, the rest by half."""
+        rest_km = math.sqrt(max(self.uncertainty_km**2 - self.infeed_km**2, 0.0))
+        return self.km + self.infeed_km + rest_km / 2 > self.path_km
 
     @property
     def is_resistive(self) -> bool:

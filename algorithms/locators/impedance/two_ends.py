@@ -42,7 +42,7 @@ def from_all_ends(phasors: AlignedPhasors, area: Area) -> Location:
 
 
 def _past_capacitors(phasors: AlignedPhasors, area: Area, names: list[str]) -> Location:
-    """How much of a capacitor its varistor leaves is not known, so it is passed by, or else both extremes are given."""
+    """How much of a capacitor its varistor leaves is not known, so it is passed by, or both extremes are given."""
     states = [replace(phasors, in_service=fraction) for fraction in (0.0, 1.0)]
     bypassed, in_service = (_where_voltages_meet(state, area) for state in states)
     if len(names) == 1 and len(area.meters) == 2 and (found := _from_plain_end(phasors, area, names[0], bypassed)):
@@ -56,12 +56,12 @@ def _past_capacitors(phasors: AlignedPhasors, area: Area, names: list[str]) -> L
 
 
 def _from_plain_end(phasors: AlignedPhasors, area: Area, compensated: str, rough: Location) -> Location | None:
-    """Im(V(d)·I_f*) = 0, with V(d) carried from the end that has no capacitor and I_f the sum of both ends' currents."""
+    """Im(V(d)·I_f*) = 0, with V(d) carried from the end with no capacitor and I_f the sum of both ends' currents."""
     line, kind = phasors.network.line, rough.fault_type or "ABC"
     (name,) = set(area.meters) - {compensated}
     if is_single_phase(kind) and not all(map(has_earth_return, area.trunk)):
         return None
-    lost = np.concatenate([np.zeros(3), phasors.flows(area).lost_currents()])
+    lost = np.concatenate([np.zeros(3, dtype=np.complex128), phasors.flows(area).lost_currents()])
     loop = replace(faulted_loop(phasors, area, name)[0], rows=loops(kind), feeding=lost, polarised_by="change")
     if math.isinf(km := loop.reach_km(compensated)):
         return None

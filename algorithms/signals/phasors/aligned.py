@@ -50,8 +50,8 @@ class AlignedPhasors:
     """The fraction of each series capacitor that is taken to carry the fault's current."""
 
     def _state(self, meter: Meter, fitted: PhasorFit, dynamic: DynamicPhasors | None, in_service: float) -> Complexes:
-        phasors, drift = (dynamic.phasors, dynamic.drift) if dynamic and self.dynamic else (fitted.phasors, np.zeros(3))
-        state = on_line_side(self.network.line, meter.name, phasors, meter.volts, in_service, drift + 0j)
+        phasors, drift = (dynamic.phasors, dynamic.drift) if dynamic and self.dynamic else (fitted.phasors, 0.0)
+        state = on_line_side(self.network.line, meter.name, phasors, meter.volts, in_service, drift)
         return state * self.rotations[meter.name]
 
     @cached_property

@@ -112,7 +112,7 @@ def first_large(onsets: Sequence[Onset]) -> Onset | None:
 def cycle_difference(values: Floats, period: float) -> Floats:
     """Each sample from the second cycle on, less the one a cycle before."""
     later = np.arange(int(period) + 1, values.shape[1])
-    return values[:, later] - sampled_at(values, later - period, period)
+    return np.asarray(values[:, later] - sampled_at(values, np.asarray(later - period, dtype=np.float64), period))
 
 
 def quiet_level(difference: Floats, period: float) -> float:

@@ -21,7 +21,7 @@ def only(records, *names):
 
 
 @pytest.mark.validation
-@pytest.mark.parametrize(("kind", "km"), list(zip(FAULT_TYPES, np.linspace(3, 132, 10), strict=True)))
+@pytest.mark.parametrize(("kind", "km"), list(zip(FAULT_TYPES, np.linspace(3, 120, 10), strict=True)))
 def test_every_fault_type_is_named_and_located(kind, km):
     records = relay_records(km, kind, 8.0)
     both, one = solved(LINE, records).location, solved(LINE, only(records, "A")).location

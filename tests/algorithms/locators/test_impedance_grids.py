@@ -94,6 +94,12 @@ def test_near_the_far_end_a_fault_that_others_clear_may_be_beyond_it():
     assert solved_event(FAULT, Short(0.16, ""), grid=grid, ends="A").location.status == "ambiguous"
 
 
+def test_a_resistive_fault_on_the_far_bus_that_reads_short_is_not_located():
+    grid = Grid(load_deg=-20, sources=((10 + 58j, 10 + 58j), (2 + 26j, 2 + 26j)))
+    location = solved_event(Short(0.08, "CA", 17, "B"), grid=grid, ends="A").location
+    assert (location.status, location.distance_km < 120) == ("ambiguous", True)
+
+
 def test_a_weak_end_takes_the_phase_from_its_voltages():
     location = solved_event(Short(0.08, "CG"), grid=WEAK_B, ends="B").location
     assert (location.fault_type, placed(location)) == ("CG", True)

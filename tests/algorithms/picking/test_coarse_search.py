@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from support.long_records import SAMPLES, treat_as_long
 
+from support.long_records import SAMPLES, treat_as_long
 from surgelab.algorithms.detectors.ds import smoothed_difference
 from surgelab.algorithms.picking.coarse_search import coarse_search
 from surgelab.algorithms.picking.trigger import find_trigger

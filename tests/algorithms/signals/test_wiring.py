@@ -37,7 +37,10 @@ def test_one_end_set_up_wrongly(section, changes, named):
 
 @pytest.mark.parametrize("gain", [0.6, 1 / 400])
 def test_a_wrong_ratio_is_named_and_leaves_a_neighbours_fault_off_the_line(gain):
-    assert "ratio" in complaint(with_b(relay_records(20.0), current_gain=gain))
+    inside = solved(LINE, with_b(relay_records(20.0), current_gain=gain)).location
+    assert "ratio" in inside.warnings[0]
+    # Next to no current is taken for an open breaker, and the other end then places the fault alone.
+    assert inside.status == "ambiguous" if gain > 0.5 else inside.distance_km == pytest.approx(20, abs=0.5)
     beyond = with_b(relay_records(20.0, section=neighbour_section(LINE, "B")), current_gain=gain)
     assert solved(LINE, beyond).location.status == "external"
 

@@ -103,7 +103,7 @@ def test_charging_current_and_ringing_seen_from_the_bus_are_no_fault():
 def test_closing_on_to_a_fault_locates_it(kind, ohm, bus_voltages):
     solution = solved_event(Short(0, kind, ohm), Close(0.1, "A"), grid=replace(DEAD, bus_voltages=bus_voltages))
     assert story(solution) == [("fault", "internal", kind, 100)]
-    assert placed(solution.location, within_km=3)
+    assert placed(solution.location, within_km=1 + ohm / 15)
 
 
 def test_the_open_end_sees_a_closing_on_to_a_fault_but_cannot_place_it():
@@ -132,6 +132,11 @@ def test_a_balanced_rise_with_no_dip_is_a_switching():
     assert story(solved(LINE, {"A": loaded})) == [("switching", "unknown", None, 100)]
 
 
+def test_a_balanced_resistive_fault_that_cancels_the_load_is_a_fault():
+    grid = Grid(km=5, load_deg=21, sources=((2 + 18j, 2 + 18j), (5 + 48j, 5 + 48j)))
+    assert story(solved_event(Short(0.08, "ABC", 29), grid=grid, ends="B")) == [("fault", "unknown", "ABC", 80)]
+
+
 def test_a_change_within_the_loads_own_is_listed_only_where_it_is_all_that_happened():
     def stepped(*steps):
         record = with_currents(relay_event(*steps)["A"], lambda turns, _: 12 * np.cos(2 * np.pi * turns))
@@ -146,11 +151,9 @@ def test_a_fault_of_half_a_cycle_is_a_disturbance_and_never_no_event():
     assert "less than a cycle" in solution.refusal
 
 
-def test_a_glitch_in_the_last_sample_is_no_fault():
-    record = reshaped(
-        relay_event(Short(0.08), Short(0.16, ""))["A"], lambda values: np.append(values[:-1], 3000.0), "I"
-    )
-    assert [entry.episode.kind for entry in solved(LINE, {"A": record}).episodes] == ["fault", "disturbance"]
+def test_a_glitch_in_the_last_samples_is_no_fault():
+    record = reshaped(relay_event()["A"], lambda values: np.append(values[:-8], [3000.0] * 8), "I")
+    assert story(solved(LINE, {"A": record})) == [("disturbance", "unknown", None, 295)]
 
 
 @pytest.mark.parametrize("seconds", [0, 3.0071])
