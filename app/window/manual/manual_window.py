@@ -68,7 +68,11 @@ class ManualWindow(QWidget):
         return False
 
     def _build_contents(self) -> QTreeWidget:
-        tree = QTreeWidget(headerHidden=True, rootIsDecorated=False, itemsExpandable=False, indentation=12)
+        tree = QTreeWidget()
+        tree.setHeaderHidden(True)
+        tree.setRootIsDecorated(False)
+        tree.setItemsExpandable(False)
+        tree.setIndentation(12)
         tree.setAccessibleName(tr("Contents"))
         self._items[CONTENTS] = QTreeWidgetItem(tree, [tr("Contents")])
         for part in manual_parts():
