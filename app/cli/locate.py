@@ -42,8 +42,10 @@ def _declared_options(function: Callable[..., None]) -> Callable[..., None]:
         default = option.blank if option.default is None else option.default
         text = Message("For {names}. {tip}  [default: {default}]", names=names, tip=option.tip, default=default)
         flag, metavar = option.flag or key.replace("_", "-"), option.unit
-        declared = {"cls": DescribedOption, "type": option.kind, "metavar": metavar or None, "description": text}
-        function = click.option(f"--{flag}", key, **declared)(function)
+        declare = click.option(
+            f"--{flag}", key, cls=DescribedOption, type=option.kind, metavar=metavar or None, description=text
+        )
+        function = declare(function)
     return function
 
 

@@ -111,6 +111,9 @@ def _locate(phasors: AlignedPhasors, episode: Episode, form: str) -> tuple[Locat
             "external", "impedance", fault_type=episode.fault_type, reason=episode.reason, warnings=warnings
         )
         return found, area.meters
+    if not through_a:
+        # Where the fault began before the records, their first cycle is what the changes count from.
+        raise UnsuitedError(Message("The records show no fault current."))
     if name := _only_source(phasors, area, episode, form, inside=bool(inside)):
         found = from_one_end(phasors, area, name, form if form in ONE_ENDED_FORMS else "auto")
         return replace(found, warnings=(*filter(None, [mismatch]), *found.warnings)), (name,)
