@@ -69,7 +69,9 @@ def _default_instants(ends: list[RelayEnd]) -> list[Instant]:
     changes_s = [time_s for end in ends for time_s in _changes_s(end) if time_s > WINDOW_CYCLES * cycle_s]
     during_s = min([(WINDOW_CYCLES + SETTLING_CYCLES) * cycle_s, *(s - CLEAR_CYCLES * cycle_s for s in changes_s)])
     return [
-        Instant("1", name, max(-CLEAR_CYCLES * cycle_s, first_s), Message("Before") if first_s <= 0 else Message("Start")),
+        Instant(
+            "1", name, max(-CLEAR_CYCLES * cycle_s, first_s), Message("Before") if first_s <= 0 else Message("Start")
+        ),
         Instant("2", name, min(max(during_s, WINDOW_CYCLES * cycle_s, first_s), last_s), Message("During")),
     ]
 
