@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, aerial, unbalance
+from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, aerial
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms
 from surgelab.algorithms.episodes.cycles.timeline import first_healthy_window
@@ -131,12 +131,6 @@ class Differential:
         lost_a = np.abs(changes.sum(axis=0)).max() - self.allowance_a[window]
         through_a = np.abs(changes).max(axis=1).sum()
         return bool(lost_a < CYCLES.max_through_ratio * through_a and through_a > self.allowance_a[window])
-
-    def is_unbalanced(self, span: Span) -> bool:
-        """It is lost from one phase or two, as no tapped load's current is."""
-        lost = self.currents[span[0] + int(np.argmax(self.amperes[slice(*span)]))]
-        middle = self.currents[sum(span) // 2]
-        return all(unbalance(each) > np.abs(each).max() / 3 for each in (lost, middle)) and not self.is_distorted(span)
 
     def is_distorted(self, span: Span) -> bool:
         """Throughout the span the lost current is pulses, as a saturated transformer's error is."""

@@ -1,12 +1,12 @@
 """Which terminals' currents are wired out of the line: the load proposes, and the fault must bear it out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
+from itertools import islice, product
 
 import numpy as np
 
-from surgelab.algorithms.episodes.cycles.course import Course, aerial
+from surgelab.algorithms.episodes.cycles.course import CYCLE, Course, aerial
 from surgelab.algorithms.episodes.cycles.direction import direction, stored_ohm
 from surgelab.algorithms.episodes.cycles.gradual import gradual_fault
 from surgelab.algorithms.episodes.cycles.parameters import CYCLES
@@ -65,7 +65,11 @@ def lacks_drop(seen: Sequence[Symptoms]) -> bool:
     """The two ends' impedances differ by far less than the line, through which the current is supposed to pass."""
     if len(seen) != 2 or not all(each.course.has_voltages for each in seen) or not seen[0].course.line_ohm:
         return False
-    near, far = (_aerial_size(each, VOLTAGES) / (_aerial_size(each, CURRENTS) or 1.0) for each in seen)
+    # Currents that are still building up in the first cycle show their drop in the next.
+    later = [replace(each, after=each.course.fitted(each.step + 1.5 * CYCLE)) for each in seen]
+    pairs = ([_aerial_size(s, VOLTAGES) / (_aerial_size(s, CURRENTS) or 1.0) for s in ends] for ends in (seen, later))
+    lasting = all(s.change_a > first.change_a for s, first in zip(later, seen, strict=True))
+    near, far = max(islice(pairs, 1 + lasting), key=lambda ohms: abs(ohms[0] - ohms[1]))
     # A series capacitor lessens the drop at the power frequency, but not the energy that the line stores.
     apart_ohm = max(abs(near - far), -sum(map(stored_ohm, seen))) + CYCLES.load_slope * (near + far)
     return apart_ohm < CYCLES.min_behind_fraction * abs(seen[0].course.line_ohm)

@@ -44,6 +44,10 @@ class Symptoms:
     def fault_type(self) -> str:
         currents, voltages = self.change[CURRENTS], self.change[VOLTAGES]
         if self.was_dead.any():
+            watts = (self.after[VOLTAGES] * self.after[CURRENTS].conj()).real
+            # Beside a high resistance's current, the charging current would look like other faulted phases.
+            if not self._closes_on_short() and self._feeds_resistance() and (watts > watts.max() / 2).sum() == 1:
+                return "ABC"[int(np.argmax(watts))] + "G"
             fed = self.peak_a > 2 * self.course.noise_a
             return fault_type(currents, 0 * voltages) if fed else self._lowest_phases()
         # While a fault grows the load drifts too, and only one phase to earth grows slowly.

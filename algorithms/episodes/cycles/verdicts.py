@@ -42,7 +42,7 @@ def verdict_on(change: Change, differential: Differential | None, polarity: Pola
     if change.turned_ahead:
         why = Message("A fault behind {name} seems to be joined by one ahead of it.", name=seen[0].course.name)
         return _in_doubt(sentences(why, Message("While both last, one end cannot place it well.")))
-    if not _is_fault(change, differential):
+    if not _is_fault(change):
         return _without_fault(seen)
     if differential and change.span:
         return _lost_current(seen, differential, change.span, polarity)
@@ -54,12 +54,11 @@ def verdict_on(change: Change, differential: Differential | None, polarity: Pola
     return _by_direction(seen, until, trusted=polarity.proven or differential is None)
 
 
-def _is_fault(change: Change, differential: Differential | None) -> bool:
+def _is_fault(change: Change) -> bool:
     """One end's open pole unbalances the other's currents too, so that counts only where a current rises."""
     if any(each.opened for each in change.seen) and not any(each.rises for each in change.seen):
         return False
-    lost = bool(differential and change.span and differential.is_unbalanced(change.span))
-    return lost or any(each.shows_fault for each in change.seen)
+    return any(each.shows_fault for each in change.seen)
 
 
 def _in_doubt(why: str) -> Verdict:

@@ -87,7 +87,8 @@ def hidden_between(phasors: AlignedPhasors, area: Area) -> tuple[str, float]:
     if not (first.stamps_agree and second.stamps_agree):
         return sign, min(stated_ohm(meters) / line_ohm or most, most)
     load = phasors.loads[first.name]
-    rad_ohm = np.vdot(load[CURRENTS], load[VOLTAGES]).real / np.vdot(load[VOLTAGES], load[VOLTAGES]).real or 1e-12
+    watts = float(np.vdot(load[CURRENTS], load[VOLTAGES]).real)
+    rad_ohm: float = watts / float(np.linalg.norm(load[VOLTAGES])) ** 2 or 1e-12
     turn_rad = cmath.phase(phasors.rotations[second.name] / phasors.rotations[first.name])
     fraction, error = -turn_rad / rad_ohm / line_ohm, ALIGNMENT.transformer_rad / abs(rad_ohm) / line_ohm
     if sign and fraction + error > least:

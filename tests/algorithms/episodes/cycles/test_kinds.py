@@ -106,6 +106,18 @@ def test_closing_on_to_a_fault_locates_it(kind, ohm, bus_voltages):
     assert placed(solution.location, within_km=1 + ohm / 15)
 
 
+def test_closing_on_to_a_high_resistance_shows_in_its_real_power():
+    solution = solved_event(Short(0, "CG", 500), Close(0.1, "A"), grid=DEAD, ends="A")
+    assert story(solution) == [("fault", "unknown", "CG", 100)]
+
+
+@pytest.mark.parametrize(("kv", "kind"), [(20, "fault"), (230, "disturbance")])
+def test_a_small_earth_current_is_a_fault_only_on_a_feeder(kv, kind):
+    record = with_currents(relay_event()["A"], lambda turns, k: 15 * (k == 0) * np.cos(2 * np.pi * turns))
+    solution = solved(LINE, {"A": reshaped(record, lambda volts: volts * kv / 230, "V")})
+    assert [entry.episode.kind for entry in solution.episodes] == [kind]
+
+
 def test_the_open_end_sees_a_closing_on_to_a_fault_but_cannot_place_it():
     solution = solved_event(Short(0, "BG"), Close(0.1, "A"), grid=DEAD, ends="B")
     assert story(solution) == [("fault", "unknown", "BG", 100)]

@@ -97,6 +97,10 @@ def test_a_fault_on_a_neighbour_and_then_one_on_this_line(kind, ends, zone):
     assert placed(solution.location)
 
 
+def test_the_wiring_is_checked_on_the_load_from_before_a_neighbours_fault():
+    assert placed(solved_event(Short(0.06, ohm=0.5, where="A"), Short(0.16, "BC", 1)).location)
+
+
 def test_from_one_end_a_second_fault_elsewhere_ahead_is_no_evolution():
     solution = solved_event(Short(0.06, where="A"), Short(0.14, "ABG"), ends="B")
     assert [entry.location.status for entry in solution.episodes] == ["ambiguous", "located"]
@@ -162,7 +166,7 @@ def test_a_capacitive_source_is_neither_behind_nor_reversed():
     solution = solved_event(Short(0.08, "BC"), grid=grid, ends="B", told=LINE)
     assert (solution.findings.reversed_at, solution.location.status) == (frozenset(), "ambiguous")
     assert solution.location.distance_km == pytest.approx(30, abs=solution.location.uncertainty_km)
-    assert "series capacitor" in solution.location.cautions[0]
+    assert "The source looks capacitive" in solution.location.cautions[0]
 
 
 @pytest.mark.parametrize("seed", range(12))
