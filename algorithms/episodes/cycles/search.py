@@ -15,6 +15,7 @@ from surgelab.algorithms.episodes.cycles.stages import fault_history
 from surgelab.algorithms.episodes.cycles.symptoms import Symptoms, symptoms_at
 from surgelab.algorithms.episodes.cycles.verdicts import verdict_on
 from surgelab.algorithms.model.episode import Episode
+from surgelab.algorithms.signals.phasors.onset import INCEPTION
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,8 @@ def _belongs_to(earlier: Gathered, change: Change) -> bool:
         return not any(each.shows_fault for each in change.seen)
     if earlier.episode.zone == "internal" and change.step < earlier.end + CYCLE:
         return True
-    return not any(_is_another_fault(earlier, each) for each in change.seen)
+    slight = change.size < INCEPTION.rise_fraction * earlier.change.size
+    return slight or not any(_is_another_fault(earlier, each) for each in change.seen)
 
 
 def _is_another_fault(earlier: Gathered, seen: Symptoms) -> bool:

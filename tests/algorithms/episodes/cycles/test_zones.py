@@ -112,6 +112,12 @@ def test_a_fault_ahead_is_found_in_the_swings_of_one_behind(shared):
     assert [entry.location.status for entry in solution.episodes] == ["external", "ambiguous"]
 
 
+def test_a_parallel_circuits_swinging_fault_is_one_external_episode_before_this_lines(shared):
+    folder = shared / "public" / "hil" / "case12-2"
+    solution = solved(read_line(folder / "line.toml"), {name: read(folder / f"{name}.CFG") for name in "AB"}, "auto")
+    assert story(solution) == [("fault", "external", "AG", 43), ("fault", "internal", "AB", 643)]
+
+
 def test_a_fault_ahead_that_builds_up_beside_one_behind_is_not_external():
     growing = (Short(0.1 + k / 200, ohm=3000 * 0.8**k) for k in range(30))
     solution = solved_event(Short(0.06, ohm=60, where="A"), *growing, ends="A", seconds=0.4)
