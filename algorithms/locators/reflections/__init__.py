@@ -13,6 +13,7 @@ from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.origins import fitted
+from surgelab.algorithms.model.speeds import measured_kind
 from surgelab.algorithms.signals.evidence import Evidence
 
 MAX_RIVALS = 4
@@ -27,6 +28,8 @@ class ConfidenceParameters:
     located_by_weights: float = fitted(0.95, "grid, seeds 1 and 101")
     located_by_both: float = fitted(0.7, "grid, seeds 1 and 101; public/field")
     """Real stations leave the weights less sure than simulated ones. This is enough where the search is sure too."""
+    max_off_line: tuple[float, float] = fitted((0.02, 0.08), "grid, seeds 1, 2 and 101; public/field")
+    """The search is a poor judge of other lines, so the weights must leave them less: with a speed, and without."""
     external_by_weights: float = fitted(0.97, "grid, seeds 1 and 101")
     """The next three are for the lines and records that the weights do not suit."""
     located: float = fitted(0.9, "all reference sets")
@@ -94,8 +97,8 @@ def unreliable_reason(evidence: Evidence) -> str:
 
 def _doubt(line: Line, observed: Observations, ranking: Ranking) -> str:
     top, needed = ranking.hypotheses[0], CONFIDENCE.located_by_weights if ranking.weighted else CONFIDENCE.located
-    # The search knows nothing of a second circuit, so it cannot vouch against one.
-    if top.searched_likelihood >= needed and ranking.parallel < CONFIDENCE.mentioned:
+    max_off_line = CONFIDENCE.max_off_line[measured_kind(line) is not None]
+    if top.searched_likelihood >= needed and sum(ranking.beyond.values()) + ranking.parallel < max_off_line:
         needed = CONFIDENCE.located_by_both
     if (likelihood := top.likelihood) < needed:
         return Message("This place has only {likelihood:.0%} of the evidence.", likelihood=likelihood)

@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from support.waves import BUSY_LINE, LINE, assert_at, busy, event, located, overhead, shifted, tee
+from support.waves import BUSY_LINE, LINE, assert_at, busy, event, located, overhead, shifted, tee, without_speeds
 from surgelab.algorithms.locators import reflections
 from surgelab.algorithms.locators.reflections import reranking
 from surgelab.algorithms.locators.reflections.clock_error import weigh_clocks
@@ -99,6 +99,7 @@ def test_the_weights_are_kept_to_what_they_were_fitted_on():
         (ranking((30, 0.8), (70, 0.1), searched=0.99), "located"),
         (ranking((30, 0.6), (70, 0.1), searched=0.99), "ambiguous"),
         (ranking((30, 0.8), (70, 0.1), searched=0.99, parallel=0.1), "ambiguous"),
+        (ranking((30, 0.8), (70, 0.1), searched=0.99, outside=0.04), "ambiguous"),
         (ranking((30, 0.04), (70, 0.01), outside=0.95), "ambiguous"),
     ],
 )
@@ -106,6 +107,11 @@ def test_how_sure_an_answer_must_be(located_with, given, status):
     location = located_with(unlisted(30), given)
     assert (location.status, location.distance_km) == (status, pytest.approx(30, abs=0.2))
     assert ("shares the towers" in location.reason) == bool(given.parallel)
+
+
+def test_without_a_speed_the_search_may_outweigh_more_doubt_of_the_line(located_with):
+    analysis = replace(unlisted(30), line=without_speeds(UNLISTED))
+    assert located_with(analysis, ranking((30, 0.8), (70, 0.1), searched=0.99, outside=0.04)).status == "located"
 
 
 def test_what_the_currents_rule_out_goes_to_the_places_on_the_line(located_with):
