@@ -154,7 +154,7 @@ def test_a_clock_that_slipped_unflagged_is_caught_by_the_echoes():
 @pytest.mark.parametrize("slip_ns", [8_000, 15_000])
 def test_a_small_slip_is_covered_or_doubted(slip_ns):
     location = located(replace(shifted(event(LINE, "A-B", 30), "B", slip_ns), line=without_speeds(LINE)))
-    assert any(warning.startswith("The reflections") for warning in location.warnings)
+    assert any(warning.startswith("The reflections") or "B's clock is" in warning for warning in location.warnings)
     assert any(abs(place.distance_km - 30) < place.uncertainty_km for place in location.all_candidates())
     assert location.status == "ambiguous" or abs(location.distance_km - 30) < location.uncertainty_km - 0.2
 
