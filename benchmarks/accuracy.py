@@ -73,7 +73,7 @@ def main(folders):
     results = {}
     for (case, method), result in zip(tasks, map_on_cores(outcome, tasks, no_progress), strict=True):
         results.setdefault(case["set"], {"": [], "classic": []})[method].append(result)
-    print("| Set | Sure | Median / worst m | `classic` sure | `classic` median / worst m | Published |")
+    print("| Set | Right status | Median / worst m | `classic` right status | `classic` median / worst m | Published |")
     print("|---|--:|--:|--:|--:|---|")
     for name, by_method in results.items():
         print(
