@@ -13,6 +13,7 @@ import time
 
 import numpy as np
 import pyqtgraph as pg
+from clock import now
 from PySide6.QtWidgets import QApplication
 
 from surgelab.algorithms.display.envelope import Envelope
@@ -68,11 +69,11 @@ def median_ms(step, items):
     """Each step is timed until Qt has nothing left to lay out or paint."""
     times_ms = []
     for item in items:
-        start = time.perf_counter()
+        start = now()
         step(item)
         for _ in range(2):
             QApplication.processEvents()
-        times_ms.append((time.perf_counter() - start) * 1e3)
+        times_ms.append((now() - start) * 1e3)
     return statistics.median(times_ms)
 
 

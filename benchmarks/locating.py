@@ -4,10 +4,10 @@ python benchmarks/locating.py
 """
 
 import statistics
-import time
 from dataclasses import replace
 
 import pywt
+from clock import now
 
 from surgelab.algorithms.model.analysis import Analysis, TerminalSetup
 from surgelab.algorithms.model.line import Line, Section
@@ -25,9 +25,9 @@ CASES = (
 
 
 def seconds(work, *arguments):
-    start = time.perf_counter()
+    start = now()
     work(*arguments)
-    return time.perf_counter() - start
+    return now() - start
 
 
 def wavelet_transform(analysis):

@@ -12,8 +12,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from clock import BY_PROCESSOR
+
 SIZES = (1_200_000, 12_000_000)
-TURNS = 5
+TURNS = 1 if "--once" in sys.argv else 5
 ROW = [("number", "<u4"), ("stamp", "<u4"), ("values", "<i2", 6)]
 
 
@@ -84,7 +86,8 @@ def run(work, folder):
     """The seconds that a process takes over the work, and its peak memory."""
     start, command = time.perf_counter(), [sys.executable, __file__, work.__name__, folder]
     done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, env=child_environment(folder))
-    return time.perf_counter() - start, json.loads(done.stdout.splitlines()[-1])
+    processor_s, memory_mb = json.loads(done.stdout.splitlines()[-1])
+    return processor_s if BY_PROCESSOR else time.perf_counter() - start, memory_mb
 
 
 def main():
@@ -99,10 +102,10 @@ def main():
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 1:
+    if not {"locate", "read_with_numpy"} & {*sys.argv}:
         main()
     else:
         try:
             globals()[sys.argv[1]](Path(sys.argv[2]))
         finally:
-            print(json.dumps(peak_mb()))
+            print(json.dumps([time.process_time(), peak_mb()]))

@@ -5,6 +5,7 @@ loaded its parts, and each figure is the median of three runs. --quick leaves ou
 """
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -13,10 +14,11 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from clock import BY_PROCESSOR, now
 from long_records import SIZES, child_environment, peak_mb, read_with_numpy, write_event
 from long_records import run as run_alone
 
-TURNS = 3
+TURNS = 1 if "--once" in sys.argv else 3
 FILTERS = {
     "differentiator-smoother": [{"name": "ds", "window_us": us} for us in (8.0, 10.0, 12.0)],
     "wavelet": [{"name": "dwt", "level": level} for level in (1, 2, 3)],
@@ -38,12 +40,12 @@ ROWS = [
 ]
 BARE_QT = """
 from PySide6.QtWidgets import QApplication, QMainWindow
-import numpy, pyqtgraph
+import numpy, pyqtgraph, time
 application = QApplication([])
 window = QMainWindow()
 window.show()
 application.processEvents()
-print(flush=True)
+print(time.process_time(), flush=True)
 """
 
 
@@ -53,7 +55,7 @@ def note_paintings(view, times_s):
 
     def paint_and_note(self, event):
         paint(self, event)
-        times_s.append(time.perf_counter())
+        times_s.append(now())
 
     view.paintEvent = paint_and_note
 
@@ -70,7 +72,7 @@ def measure(folder):
     window.resize(1366, 730)
     window.show()
     application.processEvents()
-    print(flush=True)
+    print(time.process_time(), flush=True)
 
     from surgelab.algorithms.model.analysis import Cursor, DetectorSettings
     from surgelab.widgets.plots.record_preview import RecordPreview
@@ -84,10 +86,10 @@ def measure(folder):
         application.processEvents()
 
     def timed(act):
-        start = time.perf_counter()
+        start = now()
         act()
         settle()
-        return time.perf_counter() - start
+        return now() - start
 
     def rest():
         while not window.workers.idle:
@@ -102,7 +104,7 @@ def measure(folder):
     window.load_parts()
     window.warm_up()
     rest()
-    painted, start = [], time.perf_counter()
+    painted, start = [], now()
     for view in (RecordPreview, SignalCanvas):
         note_paintings(view, painted)
     figures = {"open": timed(lambda: window.opening.open([*folder.glob("*.cfg"), folder / "line.toml"]))}
@@ -129,16 +131,19 @@ def run(*arguments, home):
     """The time to the child's first line, and the rest of what it printed."""
     start, environment = time.perf_counter(), child_environment(home)
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True, env=environment) as child:
-        child.stdout.readline()
-        return time.perf_counter() - start, child.stdout.read()
+        processor_s = float(child.stdout.readline())
+        return processor_s if BY_PROCESSOR else time.perf_counter() - start, child.stdout.read()
 
 
 def main():
-    results = []
+    results, compiled = [], tempfile.TemporaryDirectory()
+    os.environ.setdefault("PYTHONPYCACHEPREFIX", compiled.name)
     for samples in SIZES[: 1 if "--quick" in sys.argv else None]:
         with tempfile.TemporaryDirectory() as folder:
             write_event(Path(folder), samples)
-            _, *turns = [turn(folder) for _ in range(1 + TURNS)]
+            if not results:
+                turn(folder)  # Compiles the modules.
+            turns = [turn(folder) for _ in range(TURNS)]
         results.append({key: statistics.median(each[key] for each in turns) for key in turns[0]})
     print("| Step |", *(f"{samples / 1e6:g} million | Times the peer |" for samples in SIZES[: len(results)]))
     print("|---|" + "--:|--:|" * len(results))
