@@ -12,7 +12,8 @@ def main_episode(episodes: Sequence[Episode], locations: Sequence[Location | Non
 
     A fault that is sure to be on it comes before an earlier one that only may be.
     Where the records cannot show what is a fault, the first large disturbance stands for it: the breakers that follow
-    a fault may launch larger fronts still, and they start at the terminals.
+    a fault may launch larger fronts still, and they start at the terminals. What only one of several terminals
+    saw gives way to what more did.
     """
     floor = TRIGGER.main_fraction * max(episode.size for episode in episodes)
 
@@ -23,8 +24,10 @@ def main_episode(episodes: Sequence[Episode], locations: Sequence[Location | Non
         if not episode.spares_line and episode.kind == "fault" and (location is None or location.on_line):
             return 3 + (location is None or location.status == "located"), -k
         if not episode.spares_line and episode.size >= floor:
-            return 1 + (location is None or location.status == "located" or (location.on_line and k == first_large)), -k
+            placed = location is None or location.status == "located" or (location.on_line and k == first_large)
+            return 1 + (placed and len(episode.starts_s) >= min(2, witnesses)), -k
         return 0, episode.size + (episode.kind == "fault")
 
-    first_large = next(k for k, episode in enumerate(episodes) if episode.size >= floor)
+    large = [k for k, episode in enumerate(episodes) if episode.size >= floor]
+    first_large, witnesses = large[0], max(len(episodes[k].starts_s) for k in large)
     return max(range(len(episodes)), key=rank)

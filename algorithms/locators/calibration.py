@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+import numpy as np
+
 from surgelab.algorithms.locators import methods
 from surgelab.algorithms.locators.one_ended import REFLECTION_ROLES, turning_node
 from surgelab.algorithms.locators.two_ended import timed_arrivals
@@ -37,7 +39,7 @@ class _TimedRun:
 
 
 def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], place: Place | None) -> Speed:
-    """v = ΔL / Δt in km/s, from the two cursors whose paths differ by the most for their timing errors.
+    """v = Σ w·ΔL² / Σ w·ΔL·Δt in km/s, over each pair of cursors whose paths differ by ΔL, with w = 1/σ² of its Δt.
 
     Sections of another kind keep their speed, and their time is taken off. A place of None is outside the line.
     """
@@ -48,6 +50,9 @@ def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], pl
     def path_km(run: _TimedRun) -> float:
         return sum(km for section, km in run.legs if section.kind == kind)
 
+    def own_time_s(run: _TimedRun) -> float:
+        return run.time_s - sum(km / section.speed_km_s() for section, km in run.legs if section.kind != kind)
+
     runs = list(_runs(evidence, fronts, place))
     if not runs and is_healthy_closing(evidence):
         raise InputError(Message("The breaker's wave was not seen to return from the far end."))
@@ -57,8 +62,11 @@ def calibrate_speed(evidence: Evidence | None, fronts: tuple[Wavefront, ...], pl
             if place
             else Message("Calibrating the speed needs first arrivals at two terminals with good clocks.")
         )
+    # The runs share their first fronts, so together they claim no less error than the best of them.
     run = max(runs, key=lambda run: abs(path_km(run)) / run.sigma_s)
-    time_s = run.time_s - sum(km / section.speed_km_s() for section, km in run.legs if section.kind != kind)
+    weights = [path_km(each) / each.sigma_s**2 for each in runs]
+    pace_s_km = float(np.dot(weights, [*map(own_time_s, runs)]) / (np.dot(weights, [*map(path_km, runs)]) or 1.0))
+    time_s = pace_s_km * path_km(run)
     if run.sigma_s > CALIBRATION.max_sigma_ratio * typical_sigma(kind) * abs(time_s):
         why = Message("The times from that place differ too little to measure a speed; it is too near the middle.")
         raise InputError(why)

@@ -134,7 +134,7 @@ def test_tab_reaches_every_control_in_order_and_each_teaches(qtbot, window):
     assert window.tabs.currentIndex() == 1
     press(window, "F9")
     assert not workspace.left.isVisible()
-    press(window, "F1")
+    action(window, "Quick guide").trigger()
     assert "Drop" in messages(window)[0]
 
 
