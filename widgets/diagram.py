@@ -165,7 +165,7 @@ class LineDiagram(QWidget):
         for section in line.sections:
             stroke, text = self._stroke(section), language().number(self._unit.text(section.length_km, ".5g"))
             if metrics.horizontalAdvance(text) < abs(stroke.dx()) + 8:
-                write(text, stroke.center() + QPointF(0, height / 2 + RING_PX), theme.muted)
+                write(text, stroke.center() + QPointF(0, height / 2 + RING_PX + 2), theme.muted)
             elif len(line.sections) <= 4 and not stroke.dx():
                 x = stroke.x1() + metrics.horizontalAdvance(text) / 2 + 11
                 write(text, QPointF(x, max(stroke.y1(), stroke.y2()) - 3), theme.muted)

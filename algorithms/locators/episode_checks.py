@@ -68,7 +68,7 @@ def _without_fault(location: Location, reason: str, *, keep_place: bool) -> Loca
 def _as_external(location: Location, evidence: Evidence, reason: str) -> Location:
     if location.status == "external":
         return replace(location, reason=sentences(reason, location.reason if location.reason != reason else ""))
-    if location.status == "located" and location.place and location.method == "two-ended":
+    if location.place and location.method == "two-ended" and not (location.candidates or location.likelihood):
         where = describe_place(evidence.line, location.place)
         beside = Message("The fronts began {place}, as when another circuit on the towers faults there.", place=where)
         reason = sentences(reason, beside)

@@ -1,6 +1,7 @@
 """All that the answer took from the line's data."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from surgelab.algorithms.display.answers import describe_distance
 from surgelab.algorithms.display.line_constants import MATRICES, SEQUENCE
@@ -60,7 +61,7 @@ def _sections(line: Line, solved: Line, unit: DistanceUnit) -> Iterator[Block]:
             _speed(describe_speed(used.speed_km_s()), section.v1_km_s, used.v1_km_s),
             _speed(Message("{speed:,.0f}", speed=Distance(used.speed_km_s("ground"), "/s")), section.v0_km_s),
             str(len(section.towers) or "–"),
-            tr("set {number}", number=constants[text]) if (text := _constants(section)) else "–",
+            tr("set {number}", number=constants[text]) if (text := _constants(section, unit)) else "–",
         )
         for section, used in zip(line.sections, solved.sections, strict=True)
     )
@@ -81,10 +82,13 @@ def _speed(text: str, given_km_s: float | None, used_km_s: float | None = None) 
     return text if given_km_s else Message("{speed}, assumed", speed=text)
 
 
-def _constants(section: Section) -> str:
+def _constants(section: Section, length: DistanceUnit) -> str:
     given = ((symbol, getattr(section, key), unit) for key, (symbol, unit) in (SEQUENCE | MATRICES).items())
-    return "; ".join(f"{symbol} = {_numbers(value)} {unit}/km" for symbol, value, unit in given if value is not None)
+    stated = ((symbol, _numbers(value, length.km), unit) for symbol, value, unit in given if value is not None)
+    return "; ".join(f"{symbol} = {text} {unit}/{length.name}" for symbol, text, unit in stated)
 
 
-def _numbers(value: object) -> str:
-    return f"[{'; '.join(map(_numbers, value))}]" if isinstance(value, tuple) else language().number(f"{value:.6g}")
+def _numbers(value: Any, scale: float) -> str:
+    if isinstance(value, tuple):
+        return f"[{'; '.join(_numbers(each, scale) for each in value)}]"
+    return language().number(f"{value * scale:.6g}")

@@ -130,10 +130,12 @@ def drop(window, *paths, on=None):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
     point = on.mapTo(window, on.rect().center()) if on else window.rect().center()
+    held = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     for kind in (QDragEnterEvent, QDropEvent):
-        event = kind(
-            QPointF(point), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-        )
+        try:
+            event = kind(QPointF(point), *held)
+        except TypeError:  # In Qt 6.8 a drag enters at a whole pixel.
+            event = kind(point, *held)
         QCoreApplication.sendEvent(window, event)
         assert event.isAccepted()
 

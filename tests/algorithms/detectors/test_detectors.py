@@ -78,7 +78,7 @@ def test_the_butterworth_filters_are_scipys(low_hz, high_hz, order):
     ("changes", "cause"),
     [
         ({"name": "hilbert"}, "no detector called hilbert"),
-        ({"name": "ds", "window_us": -1}, "above zero"),
+        ({"name": "ds", "window_us": -1}, "from 1e-06 to 100000, not -1"),
         ({"name": "dwt", "wavelet": "db99"}, "no wavelet called db99"),
         ({"name": "modwt", "level": 0}, "level must be"),
         ({"name": "iir", "low_hz": 6e5}, "half the sampling rate"),

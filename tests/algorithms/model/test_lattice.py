@@ -59,7 +59,7 @@ def test_a_tee_adds_the_junction_and_the_third_end():
 
 def test_the_drawn_and_the_scored_lattice_give_the_same_amplitudes():
     drawn = {a.role: a for a in trace_waves(PLAIN, Place("A-B", 35), 2e-3).arrivals if a.node == "A"}
-    scored = paths.arrivals(paths.Stretch(PLAIN, PLAIN.sections[0]), paths.THROUGH_RESISTANCE, "A", False)
+    scored = paths.arrivals(paths.FaultStretch(PLAIN, PLAIN.sections[0]), paths.THROUGH_RESISTANCE, "A", False)
     delays_s = scored.fixed_s + 35 * scored.per_km_s
     for role in ("fault-echo", "far-echo"):
         row = abs(delays_s - (drawn[role].time_s - drawn["first"].time_s)).argmin()

@@ -1,4 +1,5 @@
 import json
+import os
 from dataclasses import replace
 
 import pytest
@@ -19,7 +20,7 @@ NAMED = replace(LINE, terminals=(Terminal("A", station="Elm"), Terminal("B", sta
 def found(folder, line, *records):
     written(folder, *records)
     return [
-        event.error or sorted(item.replace(f"{folder}/", "") for item in event.assignments)
+        event.error or sorted(item.replace(f"{folder}{os.sep}", "").replace(os.sep, "/") for item in event.assignments)
         for event in find_events(FolderSearch(folder, line))
     ]
 

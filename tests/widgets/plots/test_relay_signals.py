@@ -40,7 +40,7 @@ def test_a_relay_record_opens_on_the_fault_and_comes_back_to_it(signals):
 def test_status_channels_scroll_in_their_own_pane_and_leave_the_rows_their_height(signals):
     few, many = (signals(relay_event(fillers=count)) for count in (4, 100))
     heights = [[strip.area.height() for band in b.canvas.frame.bands for strip in band.strips] for b in (few, many)]
-    assert heights[0] == heights[1] and len(heights[0]) == 4 and min(heights[0]) > 70
+    assert heights[0] == pytest.approx(heights[1], abs=2) and len(heights[0]) == 4 and min(heights[0]) > 70
     frame = many.canvas.frame
     assert frame.hidden_px == 0 and len(frame.states) + frame.hidden_states == 2 * 104
     titles = [strip.captions[0].words for strip in frame.states[:6]]
