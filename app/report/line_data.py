@@ -50,9 +50,8 @@ def _confirmed(line: Line) -> Table:
 
 def _sections(line: Line, solved: Line, unit: DistanceUnit) -> Iterator[Block]:
     """With the speeds that the answer was worked out with, which are those of `solved`."""
-    constants = {
-        text: number for number, text in enumerate(dict.fromkeys(filter(None, map(_constants, line.sections))), 1)
-    }
+    texts = dict.fromkeys(_constants(section, unit) for section in line.sections)
+    constants = {text: number for number, text in enumerate(filter(None, texts), 1)}
     rows = tuple(
         (
             section.name,
