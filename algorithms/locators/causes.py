@@ -1,5 +1,6 @@
 """The likeliest cause of an answer that should not be taken as it stands, to be said beside its headline."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -10,7 +11,7 @@ import numpy as np
 from surgelab.algorithms.locators.one_ended import REFLECTION_ROLES, turning_node
 from surgelab.algorithms.model.analysis import TerminalSetup
 from surgelab.algorithms.model.header_line import station_at
-from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.line import Line, Section
 from surgelab.algorithms.model.location import LocatedEpisode, Location, Wavefront
 from surgelab.algorithms.model.messages import Distance, Message, Plural, listed, sentences
 from surgelab.algorithms.model.origins import derived
@@ -63,9 +64,27 @@ def _length_or_clock(line: Line, by_clocks: Location, searched: Location) -> str
     if len(line.sections) > 1 or len(measured_from) != 1:
         return Message("Either a length is wrong, or {clock}.", clock=clock)
     gap_km = searched.place.distance_km - by_clocks.place.distance_km
+    if errors and _length_is_confirmed(searched, section, gap_km):
+        return Message("The reflections fit the line's length, so it seems that {clock}.", clock=clock)
     length_km = section.length_km + (2 * gap_km if section.from_node in measured_from else -2 * gap_km)
     lengths = {"given": Distance(section.length_km), "fitting": Distance(length_km), "clock": clock}
     return Message("Check the length: the records agree on {fitting:.1f}, not {given:.1f}. Or else {clock}.", **lengths)
+
+
+def _length_is_confirmed(searched: Location, section: Section, gap_km: float) -> bool:
+    """Each end has a clear reflection from the place, so the two add up to the length.
+
+    Unless one could be a repeated bounce, on the line that the other reflection and the clocks give.
+    """
+    assert searched.place
+    heard_at = {front.terminal for front in searched.wavefronts if front.role == "fault-echo"}
+    if searched.status != "located" or not heard_at >= {section.from_node, section.to_node}:
+        return False
+    near_km, far_km = searched.place.distance_km, section.length_km - searched.place.distance_km
+    bounces = ((far_km, near_km), (far_km, far_km + 2 * gap_km), (near_km, far_km), (near_km, near_km - 2 * gap_km))
+    return not any(
+        leg_km > 0 and km > leg_km / 2 and abs(math.remainder(km, leg_km)) < SAME_PLACE_KM for km, leg_km in bounces
+    )
 
 
 def with_cursor_cautions(placed: Location, automatic: Location | None, evidence: Evidence) -> Location:

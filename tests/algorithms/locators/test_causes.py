@@ -12,9 +12,10 @@ from surgelab.algorithms.model.record import Record
 from surgelab.algorithms.model.units import KILOMETRES
 from surgelab.algorithms.pipeline import solve
 from surgelab.report.front_page import front_page
+from surgelab.storage.examples import example
 
 
-@pytest.mark.parametrize(("km", "typed_km"), [(20, 110), (82, 110), (20, 91), (82, 91)])
+@pytest.mark.parametrize(("km", "typed_km"), [(20, 110), (82, 110), (20, 91), (82, 91), (35, 105)])
 def test_a_mistyped_length_is_suspected_and_the_likeliest_place_comes_first(km, typed_km):
     analysis = event(BUSY_LINE, "A-B", km, "BC")
     location = solve(replace(analysis, line=replace(BUSY_LINE, sections=(overhead("A", "B", typed_km),)))).location
@@ -24,6 +25,13 @@ def test_a_mistyped_length_is_suspected_and_the_likeliest_place_comes_first(km, 
     ) == pytest.approx(100, abs=0.3)
     likelihoods = [place.likelihood for place in location.all_candidates()]
     assert likelihoods == sorted(likelihoods, reverse=True)
+
+
+def test_a_length_that_the_reflections_add_up_to_is_not_suspected():
+    (caution,) = solve(example("clock").load()).location.cautions
+    assert re.fullmatch(
+        r"The reflections fit the line's length, so it seems that B's clock is 40\.\d µs out\.", caution
+    )
 
 
 def with_reflection_at(km):
