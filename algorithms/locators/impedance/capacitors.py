@@ -41,6 +41,12 @@ def swings(phasors: AlignedPhasors) -> bool:
     return bool(phasors.dynamic and swing > IMPEDANCE.max_swing and line_ohm > IMPEDANCE.min_compensated_ohm)
 
 
+def ring(phasors: AlignedPhasors) -> bool:
+    """The line is known to have capacitors, and the fault's current swings as it does through them."""
+    entered = any(terminal.series_capacitor_ohm for terminal in phasors.network.line.terminals)
+    return bool(entered or stated_ohm(phasors.measurement.meters)) and phasors.measurement.swing > IMPEDANCE.max_swing
+
+
 def unentered_sign(phasors: AlignedPhasors, meters: Sequence[Meter], *, capacitive: bool = False) -> str:
     """Why the line seems to be series-compensated though its file does not say so; empty if nothing suggests it."""
     if are_entered(phasors.network.line):

@@ -24,6 +24,7 @@ class ImpedanceParameters:
     min_uncertain_fraction: float = fitted(0.02, "dfr-one")
     max_uncertain_fraction: float = fitted(0.3, "relay-one-ended")
     """Of the line. Beyond the greater, the fault's resistance dwarfs the line's reactance."""
+    wide_fraction: float = derived(0.05, "of the line: over twice what two ends give at best, so its cause is said")
     constants_error: float = fitted(0.02, "dfr-both")
     """Of the line: protection transformers, and a line that is not quite uniform."""
     max_ground_mode_shift: float = fitted(0.02, "relay-two-ended")

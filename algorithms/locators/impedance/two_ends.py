@@ -90,15 +90,13 @@ def _from_plain_end(phasors: AlignedPhasors, area: Area, compensated: str, rough
 def _where_voltages_meet(phasors: AlignedPhasors, area: Area) -> Location:
     meeting, modes = _meeting(phasors, area)
     place, kind = meeting.place, fault_type(meeting.currents, meeting.voltages * phasors.is_superimposed)
-    uncertainty_km = math.hypot(
-        phasors.noise_bound_km(area, meeting, modes),
-        2 * meeting.misfit_km,
-        IMPEDANCE.constants_error * area.trunk_km,
-        _distortion_km(phasors, area, meeting),
-    )
+    errors_km = _errors_km(phasors, area, meeting, modes)
+    uncertainty_km = math.hypot(*(km for km, _ in errors_km), IMPEDANCE.constants_error * area.trunk_km)
+    largest_km, cause = max(errors_km, key=lambda error: error[0])
     reason = sentences(
         Message("The change in voltage, carried along the line from {names}, agrees here.", names=listed(area.meters)),
         Message("The fault's resistance and the sources do not enter."),
+        cause if largest_km > IMPEDANCE.wide_fraction * area.trunk_km else "",
     )
     rotated = phasors.angle_bounds_rad
     form = Message("distributed line, unsynchronised") if rotated else Message("distributed line, synchronised")
@@ -124,6 +122,20 @@ def _where_voltages_meet(phasors: AlignedPhasors, area: Area) -> Location:
         )
         return replace(location, status="ambiguous", warnings=(warning,))
     return _with_branches(phasors, area, location, place, uncertainty_km)
+
+
+def _errors_km(phasors: AlignedPhasors, area: Area, meeting: Meeting, modes: Complexes) -> list[tuple[float, Message]]:
+    """The event's own parts of the uncertainty, each with what to say where it is the largest."""
+    noise = Message("The uncertainty is wide because the phasors are noisy or poorly aligned for so small a change.")
+    distortion = Message("The uncertainty is wide because a current is distorted, as by a saturated transformer.")
+    misfit = Message("The uncertainty is wide because the voltages from the two sides agree only roughly.")
+    if capacitors.ring(phasors):
+        misfit = Message("The uncertainty is wide because a series capacitor makes the fault's current swing.")
+    return [
+        (phasors.noise_bound_km(area, meeting, modes), noise),
+        (2 * meeting.misfit_km, misfit),
+        (_distortion_km(phasors, area, meeting), distortion),
+    ]
 
 
 def _formula(phasors: AlignedPhasors, area: Area, meeting: Meeting) -> Iterator[str]:

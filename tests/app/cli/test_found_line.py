@@ -73,4 +73,5 @@ def test_two_real_relays_need_nothing_typed(shared):
     answer = json.loads(locate(f"A={folder / 'A.CFG'}", f"B={folder / 'B.CFG'}", "--json").stdout)
     assert answer["distance_km"] == pytest.approx(132.5, abs=8)
     assert [device["fault_type"] for device in answer["devices"]] == ["CG", "CG"]
+    assert "uncertainty is wide because a series capacitor" in answer["reason"]
     assert not any("but the line has" in warning for warning in answer["warnings"])
