@@ -51,8 +51,12 @@ def _place(evidence: Evidence, method: Method) -> Location:
     if evidence.line.is_dc:
         return direct_current.locate(evidence, method)
     episode = evidence.episode
-    if episode and episode.closed_at and episode.onsets_s and method.uses == "anything":
-        return closing.locate(evidence)
+    if episode and episode.closed_at and episode.onsets_s:
+        if method.uses == "anything":
+            return closing.locate(evidence)
+        if method.uses != "phasors" and not episode.spares_line:
+            cause = Message("The waves began at {name}'s breaker as it closed, not at a fault.", name=episode.closed_at)
+            raise UnsuitedError(sentences(cause, Message("Use the automatic method.")))
     try:
         quiet = None if method.uses in ("anything", "phasors") else auto.without_fronts(evidence)
         return quiet or import_module(method.module, __package__).locate(evidence)

@@ -4,6 +4,8 @@ import pytest
 
 from support.episodes import LOADED_LINE, analysis_of, records_of
 from support.waves import V1, assert_at, overhead
+from surgelab.algorithms.locators import methods
+from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Section
 from surgelab.algorithms.pipeline import solve
 from surgelab.algorithms.simulation import Closing, Fault
@@ -55,3 +57,10 @@ def test_closing_on_a_line_with_cable_is_never_sure():
     location = solve(analysis_of(records, at="A", line=line)).location
     assert location.status == "ambiguous"
     assert any(place.section == "A-J" and abs(place.distance_km - 20) < 2 for place in location.all_candidates())
+
+
+@pytest.mark.parametrize("method", ["two-ended", "one-ended", "classic"])
+def test_methods_that_take_the_waves_for_the_faults_own_refuse_a_closing(method):
+    evidence = closed(Fault("A-B", 58, "AG", 8)).evidence
+    with pytest.raises(UnsuitedError, match="began at A's breaker"):
+        methods.locate(evidence, method)
