@@ -19,11 +19,13 @@ from surgelab.algorithms.solution import Solution
 from surgelab.report.axes import Axes
 from surgelab.report.colours import BLUE, INK, MUTED, OCHRE, ORANGE, PAPER, PURPLE, UNCERTAINTY_BAND
 from surgelab.report.drawing import WIDTH, Anchor, Box, Dot, Drawing, Point, Polyline, TextMark, flag, shortened
+from surgelab.report.fonts import text_width
 from surgelab.report.wording import on_line
 
 MARGIN = 26.0
 TICKS_WIDTH, NAMES_WIDTH = 24.0, 92.0
 """The fronts are named in the margins, clear of the waves."""
+NAME_ROW_HEIGHT = 9.0
 LATTICE_HEIGHT = 230.0
 MAX_PANELS = 3
 Offset = tuple[float, float, Anchor]
@@ -186,19 +188,33 @@ def _nodes(
         _fronts(drawing, axes.across.pixel(chain.node_km(node)), shown, (axes.top, axes.bottom), unit)
 
 
+def _name_rows(name: str, *, bold: bool) -> list[str]:
+    """Wrapped to the margin. What is in brackets stays together."""
+    room = NAMES_WIDTH - 10
+    role, bracket, node = name.partition(" (")
+    rows: list[str] = []
+    for word in [*role.split(), *([f"({node}"] if bracket else [])]:
+        if rows and text_width(f"{rows[-1]} {word}", 7.5, bold) <= room:
+            rows[-1] += f" {word}"
+        else:
+            rows.append(word)
+    return [shortened(row, room, 7.5, bold) for row in rows]
+
+
 def _fronts(
     drawing: Drawing, x: float, fronts: list[tuple[float, Wavefront]], ys: tuple[float, float], unit: DistanceUnit
 ) -> None:
     """A terminal between the panels has no margin, and its fronts go by their dots alone."""
     side = -1 if x < TICKS_WIDTH + NAMES_WIDTH + 1 else 1 if x > WIDTH - NAMES_WIDTH - 1 else 0
-    tops = spread([y for y, _ in fronts], [6.0] * len(fronts), ys[0] - 3, ys[1])
-    for (y, front), top in zip(fronts, tops, strict=True):
-        colour, name = ORANGE if front.by_hand else PURPLE, render(front_name(front), unit)
+    names = [_name_rows(render(front_name(front), unit), bold=front.used) for _, front in fronts]
+    heights = [6.0 + NAME_ROW_HEIGHT * (len(rows) - 1) for rows in names]
+    tops = spread([y for y, _ in fronts], heights, ys[0] - 3, ys[1])
+    for (y, front), rows, top in zip(fronts, names, tops, strict=True):
+        colour = ORANGE if front.by_hand else PURPLE
         if side:
             drawing.line((x, y), (x + 7 * side, top + 3), colour, 0.4)
-            drawing.add(
-                flag(x, 8 * side, top + 5.5, shortened(name, NAMES_WIDTH - 10, 7.5, front.used), colour, front.used)
-            )
+            for k, row in enumerate(rows):
+                drawing.add(flag(x, 8 * side, top + 5.5 + k * NAME_ROW_HEIGHT, row, colour, front.used))
     for y, front in sorted(fronts, key=lambda pair: pair[1].used):
         colour = ORANGE if front.by_hand else PURPLE
         drawing.add(Dot(x, y, 2.6, colour if front.used else PAPER, colour))

@@ -11,6 +11,7 @@ import pypdfium2
 import pytest
 
 from support.reports import changed, page_texts, solved, towers_along, with_towers
+from surgelab.algorithms.display.prediction import predict
 from surgelab.algorithms.model.analysis import Cursor, Note
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.location import Candidate, Location
@@ -20,7 +21,8 @@ from surgelab.report.axes import AxesCurve
 from surgelab.report.blocks import Figure
 from surgelab.report.colours import PURPLE
 from surgelab.report.content import describe
-from surgelab.report.drawing import WIDTH, Polyline
+from surgelab.report.drawing import WIDTH, Polyline, TextMark
+from surgelab.report.line_figures import lattice
 from surgelab.report.signal_figures import terminal_figure
 from surgelab.storage.examples import example, examples
 from surgelab.version import VERSION
@@ -228,3 +230,10 @@ def test_the_command_needs_neither_a_screen_nor_qt(tmp_path):
     bare = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
     subprocess.run([sys.executable, "-c", script, *arguments], cwd=example("two-ended").folder, env=bare, check=True)
     assert f"{solved().location.distance_km:.2f} km from A" in page_texts(tmp_path / "out.pdf")[0]
+
+
+def test_the_lattice_names_every_front_in_full():
+    solution = solved("clock")
+    marks = lattice(solution, predict(solution), KILOMETRES).marks
+    words = " ".join(mark.text for mark in marks if isinstance(mark, TextMark))
+    assert "neighbour's reflection (57 km)" in words and "…" not in words
