@@ -112,7 +112,7 @@ def episode_stamp(solution: Solution, episode: Episode) -> str:
 def episode_span(episode: Episode, offsets_s: Mapping[str, float]) -> TimeSpan:
     """In plot time. It has no length where the records do not show its end."""
     start_s = min(time_s + offsets_s[name] for name, time_s in episode.starts_s.items())
-    return TimeSpan(start_s, start_s + (episode.duration_s or 0.0))
+    return TimeSpan(start_s, start_s + (episode.extent_s or 0.0))
 
 
 def chosen_episode(solution: Solution) -> Episode | None:

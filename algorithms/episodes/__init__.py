@@ -51,7 +51,7 @@ def _merged(slow: Sequence[Episode], fast: Sequence[Episode], records: EventReco
             episode = _timed_by(episode, first)
         merged.append(episode)
     for episode in slow:
-        end_s = (episode.duration_s or float("inf")) + 2 * error_s
+        end_s = (episode.extent_s or float("inf")) + 2 * error_s
         hides = episode.zone == "internal"
         left = [f for f in left if not (-error_s <= delay_s(f, episode) <= end_s and (hides or f.zone != "internal"))]
     return tuple(sorted([*merged, *left], key=lambda episode: _shared_s(episode, records)))

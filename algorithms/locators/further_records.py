@@ -63,7 +63,7 @@ class RelayView:
 
 
 def _covers(episode: Episode, due_s: Mapping[str, float], cycle_s: float) -> bool:
-    earliest_s, latest_s = -math.inf if episode.began_earlier else -cycle_s, cycle_s + (episode.duration_s or 0.0)
+    earliest_s, latest_s = -math.inf if episode.began_earlier else -cycle_s, cycle_s + (episode.extent_s or 0.0)
     return any(earliest_s <= due_s[at] - episode.starts_s[at] <= latest_s for at in episode.starts_s.keys() & due_s)
 
 
@@ -94,20 +94,21 @@ def combined_answer(
         together = all(simultaneous(evidence.at(name).setup.record, one.record) for name, one in further.items())
         internal = seen is not None and seen.zone == "internal"
         own = with_relays(own, RelayAnswer(replace(answer, episodes=()), watching, together, internal), evidence)
-        episode = episode and _amended(episode, own, seen.duration_s if seen else None)
+        episode = episode and _amended(episode, own, seen)
     matched = {relays.matching(one, cycle_s) for one in own_episodes}
     missed = [entry for k, entry in enumerate(relays.episodes) if due_s and k not in matched]
     return own and _with_other_faults(own, missed), episode
 
 
-def _amended(episode: Episode, found: Location, duration_s: float | None) -> Episode:
+def _amended(episode: Episode, found: Location, seen: Episode | None) -> Episode:
     """A disturbance becomes what the relays showed it to be."""
     if episode.kind != "disturbance" or found.episode_kind in (None, "disturbance"):
         return episode
     reason = Message("The relay records show the fault.") if found.on_line else NO_FAULT
     zone = "external" if found.status == "external" else episode.zone
     kind = found.episode_kind or episode.kind
-    return replace(episode, kind=kind, zone=zone, reason=reason, duration_s=duration_s, fault_type=found.fault_type)
+    episode = replace(episode, duration_s=seen.duration_s if seen else None, window_s=seen.window_s if seen else None)
+    return replace(episode, kind=kind, zone=zone, reason=reason, fault_type=found.fault_type)
 
 
 def _with_other_faults(location: Location, others: Sequence[LocatedEpisode]) -> Location:

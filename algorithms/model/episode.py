@@ -55,6 +55,13 @@ class Episode:
     """It was under way when the records start, so `starts_s` is only where they first show it."""
     doubt: str = ""
     """Why it may be no fault on this line, whatever place is found for it."""
+    window_s: float | None = None
+    """The stretch that it was judged from, where no end was looked for."""
+
+    @property
+    def extent_s(self) -> float | None:
+        """How much of the records belongs to it. Unlike `duration_s`, this is no measurement to show."""
+        return self.window_s if self.duration_s is None else self.duration_s
 
     @property
     def spares_line(self) -> bool:

@@ -29,7 +29,7 @@ def plot_axis(
     if not arrivals_s:
         return offsets_s, origin_ns, (0.0, max(offsets_s[s.name] + s.setup.record.duration_s for s in signals))
     if episode and not has_fronts:
-        span_s = episode.duration_s or USUAL_FAULT_S
+        span_s = episode.extent_s or USUAL_FAULT_S
         return offsets_s, origin_ns, (-USUAL_FAULT_S / 2, span_s + USUAL_FAULT_S / 2)
     marked_s = [offsets_s[front.terminal] + front.time_s for front in location.wavefronts] if location else []
     crossing_s = line.total_travel_s if line else USUAL_SPAN_S

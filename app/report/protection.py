@@ -125,7 +125,7 @@ def _harmonics(ends: Sequence[RelayEnd], plot_s: float) -> Iterator[Block]:
 def _impedances(solution: Solution, end: RelayEnd, span: TimeSpan, plot_s: float) -> Iterator[Block]:
     view = impedance_view(solution.analysis, end, span)
     # Once the breaker has opened, the loops only wander.
-    until_s = max(plot_s, (end.episode and end.episode.duration_s) or span.end_s)
+    until_s = max(plot_s, (end.episode and end.episode.extent_s) or span.end_s)
     key = Message(
         "Dots and table are at {time}. The line is thick, and reverse zones dashed.", time=milliseconds(plot_s)
     )

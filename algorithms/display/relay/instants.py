@@ -81,7 +81,7 @@ def _changes_s(end: RelayEnd) -> list[float]:
     if end.episode is None:
         return []
     own_s = [stage.time_s + end.offset_s for stage in end.episode.stages if stage.terminal == end.name]
-    return [*own_s, *filter(None, [end.episode.duration_s])]
+    return [*own_s, *filter(None, [end.episode.extent_s])]
 
 
 def relay_span(solution: Solution) -> TimeSpan:
@@ -94,7 +94,7 @@ def relay_span(solution: Solution) -> TimeSpan:
     if not any(end.episode for end in ends):
         return whole
     cycle_s = 1 / ends[0].traces.frequency_hz
-    over_s = [end.episode.duration_s for end in ends if end.episode and end.episode.duration_s]
+    over_s = [end.episode.extent_s for end in ends if end.episode and end.episode.extent_s]
     marks_s = [
         entry.time_s + solution.offsets_s[entry.terminal]
         for sequence in sequences(solution)

@@ -59,10 +59,10 @@ class Search:
             {each.course.name: _start_s(each) for each in change.seen},
             verdict.reason,
             size=change.size,
-            duration_s=CYCLE * step_s,
             closed_at=max(closing, key=lambda each: each.peak_a).course.name if closing else "",
             began_earlier=change.began_earlier,
             doubt=verdict.doubt,
+            window_s=None if verdict.kind == "fault" else CYCLE * step_s,
         )
         if verdict.kind != "fault":
             return Gathered(episode, change, change.step + CYCLE)

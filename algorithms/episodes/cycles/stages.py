@@ -1,6 +1,6 @@
 """How a fault went on: its spread to other phases, its end at each terminal, and the reclosing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,11 +41,7 @@ def fault_history(change: Change, differential: Differential | None) -> History:
         at_first = np.sum([each.change[CURRENTS] for each in change.seen], axis=0)
         whole = strongest.sudden and len(change.seen) == len(differential.courses)
         kind = fault_type(at_first if whole else lost[strongest_window], np.zeros(3, dtype=np.complex128))
-        # A terminal's own current may swing low while the fault lasts; only its breaker ends it sooner.
-        cleared = {
-            s: step if step and (end is None or step < end) and opened_poles(s, step, at_once=True).any() else end
-            for s, step in cleared.items()
-        }
+        end, cleared = _by_breakers(end, cleared)
     first, last = (
         int(change.step) + 1,
         int(min((s for s in cleared.values() if s), default=course.last + CYCLE)) - CYCLE,
@@ -62,6 +58,24 @@ def fault_history(change: Change, differential: Differential | None) -> History:
                 stages.append(Stage("reclosing", seen.course.name, seen.course.time_s(reclosed)))
     offsets_s = {each.course.name: each.course.offset_s for each in feeding}
     return History(kind, end, tuple(sorted(stages, key=lambda stage: stage.time_s + offsets_s[stage.terminal])))
+
+
+def _by_breakers(
+    end: float | None, cleared: Mapping[Symptoms, float | None]
+) -> tuple[float | None, dict[Symptoms, float | None]]:
+    """The fault's end and each terminal's. `end` is the differential's, which is good only to within its window.
+
+    A terminal's own current may swing low while the fault lasts, so its own time counts only if its breaker opened.
+    """
+    opened = {
+        seen: step
+        for seen, step in cleared.items()
+        if step and (end is None or step < end + CYCLE) and opened_poles(seen, step, at_once=True).any()
+    }
+    if end is not None and opened:
+        latest = max(opened.values())
+        end = latest if len(opened) == len(cleared) and latest > end - CYCLE / 2 else max(end, latest)
+    return end, {seen: opened.get(seen, end) for seen in cleared}
 
 
 def is_tripped(seen: Symptoms, until: float) -> bool:
@@ -107,7 +121,9 @@ def _last_current(course: Course, rows: slice, step: float) -> float:
     """A breaker stops a current at its zero, which the samples time better than any window."""
     axis = course.axis
     begin, end = axis.sample(step - CYCLE), axis.sample(min(step + CYCLE, course.last + CYCLE))
-    sizes = np.abs(course.samples[rows, begin:end]).max(axis=0)
+    phases = np.abs(course.samples[rows, begin:end])
+    # The healthy poles stop at zeros of their own, which may come after the fault's.
+    sizes = phases[phases.max(axis=1) >= phases.max() / 2].max(axis=0)
     last = len(sizes) - int(np.argmax(sizes[::-1] > CYCLES.max_open_fraction * sizes.max()))
     return (begin + last) / axis.samples_a_step if len(sizes) - last > axis.samples_a_cycle / 3 else step
 

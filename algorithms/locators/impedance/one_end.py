@@ -164,9 +164,9 @@ def _past_junction(phasors: AlignedPhasors, area: Area, name: str, junction: str
 def _load_returns(phasors: AlignedPhasors, name: str) -> bool:
     """The fault ends and this terminal's breaker stays closed, as when another line's protection clears it."""
     measurement = phasors.measurement
-    if not (measurement.episode and measurement.episode.duration_s):
+    if not (measurement.episode and measurement.episode.extent_s):
         return False
-    meter = measurement.over(measurement.episode.duration_s + 3 / measurement.frequency_hz, 1).meter(name)
+    meter = measurement.over(measurement.episode.extent_s + 3 / measurement.frequency_hz, 1).meter(name)
     before, after = np.abs(meter.before.phasors[CURRENTS]), np.abs(meter.during.phasors[CURRENTS])
     return bool((after > IMPEDANCE.min_returned_load * before + 5 * meter.before.sigmas[CURRENTS]).all())
 

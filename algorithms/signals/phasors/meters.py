@@ -319,7 +319,7 @@ def _stretch(measurement: Measurement, changes: Mapping[str, Sequence[Onset]]) -
     if episode and episode.kind == "fault":
         onsets_s = {meter.name: meter.onset_s for meter in meters}
         stages = [(s.kind, (s.time_s - onsets_s[s.terminal]) * hz) for s in episode.stages if s.terminal in onsets_s]
-        ends = [at for kind, at in stages if kind == "clearing"] + [(episode.duration_s or np.inf) * hz]
+        ends = [at for kind, at in stages if kind == "clearing"] + [(episode.extent_s or np.inf) * hz]
         end, cuts = min(end, min(ends) - WINDOW.guard_cycles), [at for kind, at in stages if kind == "evolution"]
     for meter in meters:
         floor = WINDOW.min_stage_fraction * _size_at(changes[meter.name], meter.onset_s, hz)

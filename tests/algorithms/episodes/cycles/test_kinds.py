@@ -8,6 +8,8 @@ import pytest
 from support.locators import LINE, late, reshaped, solved
 from support.relay_events import Close, Grid, Short, Trip, placed, relay_event, solved_event, story
 from surgelab.algorithms.model.line import Terminal
+from surgelab.algorithms.pipeline import solve
+from surgelab.storage.examples import example
 
 DEAD = Grid(closed="")
 TRIPPED = Short(0.08), Trip(0.14)
@@ -42,6 +44,22 @@ def test_each_end_clears_in_its_own_time_and_the_window_ends_with_the_first():
     assert stages(solution) == {("clearing", "A"): 128, ("clearing", "B"): 209}
     assert solution.episodes[0].episode.duration_s == pytest.approx(0.129, abs=0.004)
     assert placed(solution.location)
+
+
+@pytest.mark.parametrize("ends", ["AB", "A", "B"])
+def test_a_terminal_clears_when_its_own_faulted_pole_stops_whoever_else_recorded(ends):
+    analysis = example("trip").load()
+    (entry,) = solve(replace(analysis, terminals=tuple(t for t in analysis.terminals if t.name in ends))).episodes
+    true_ms = {end: {"A": 64.9, "B": 55.0}[end] for end in ends}
+    found_ms = {stage.terminal: 1e3 * (stage.time_s - 0.104) for stage in entry.episode.stages}
+    assert found_ms == pytest.approx(true_ms, abs=0.7)
+    assert 1e3 * entry.episode.duration_s == pytest.approx(max(true_ms.values()), abs=0.7)
+
+
+def test_an_episode_whose_end_is_not_looked_for_has_no_duration():
+    (entry,) = solved_event(Close(0.1, "A"), grid=DEAD).episodes
+    assert (entry.episode.kind, entry.episode.duration_s) == ("switching", None)
+    assert entry.episode.extent_s == pytest.approx(0.02, rel=0.01)
 
 
 @pytest.mark.parametrize("ends", ["AB", "A"])
