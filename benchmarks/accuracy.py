@@ -44,7 +44,7 @@ def outcome(task):
     case, method = task
     line, records = case["folder"] / case["line"], parse_assignments(case["records"].split(";"))
     answer, _ = run_job(Job(case["event"], line, records, method or case["method"], case["detector"], case["folder"]))
-    right = answer["status"] == case["status"]
+    right = answer["status"] in case["status"].split("|")
     if case["status"] != "located":
         return right, None
     if answer.get("distance_km") is None:
