@@ -87,7 +87,7 @@ def _constants(section: Section, length: DistanceUnit) -> str:
     return "; ".join(f"{symbol} = {text} {unit}/{length.name}" for symbol, text, unit in stated)
 
 
-def _numbers(value: Any, scale: float) -> str:
+def _numbers(value: Any, scale: float = 1.0) -> str:
     if isinstance(value, tuple):
         return f"[{'; '.join(_numbers(each, scale) for each in value)}]"
     return language().number(f"{value * scale:.6g}")

@@ -37,7 +37,9 @@ def test_an_example_opens_located_with_the_distance_the_largest_text(qtbot, wind
     labels = [label for label in window.findChildren(QLabel) if label.isVisible()]
     assert max(labels, key=lambda label: label.font().pointSizeF()) is result.distance
     assert not window.isWindowModified()
-    assert window.tabs.width() >= 1366 - 16 - max(560, 2 * window.workspace.left.minimumWidth()) and window.size().toTuple() == (1366, 730)
+    assert window.tabs.width() >= 1366 - 16 - max(
+        560, 2 * window.workspace.left.minimumWidth()
+    ) and window.size().toTuple() == (1366, 730)
 
 
 def test_dropping_two_records_and_typing_the_length_is_all_it_takes(qtbot, window, pair):
