@@ -67,9 +67,8 @@ def judge_by_differential(episode: Episode, window: Window, from_load: Signs | N
         reason = Message("The currents do not show whether a fault's current stays in this line.")
         # Transformers are seldom reversed, so their unknown wiring alone is no cause for doubt.
         likely = len(found) > 1 and found[0].is_internal(front_a)
-        return replace(
-            episode, kind="fault" if len(found) > 1 else "disturbance", reason=reason, doubt="" if likely else reason
-        )
+        episode = replace(episode, kind="fault" if len(found) > 1 else "disturbance", struck=began_with_stroke(window))
+        return replace(episode, reason=reason, doubt="" if likely else reason)
     if _is_back_to_normal(window, worst):
         reason = Message("A front of {front:,.0f} A dies away to {lasting:,.0f} A: no fault followed it.", **values)
         return replace(episode, kind="surge", reason=reason)

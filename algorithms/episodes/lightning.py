@@ -23,7 +23,7 @@ LIGHTNING = LightningParameters()
 def began_with_stroke(window: Window) -> bool:
     """A fault's front is a step, which stays. A stroke's is an impulse, which the flashover cuts off."""
     fronts = [(window.currents[name], onset_s) for name, onset_s in window.onsets_s.items() if name in window.currents]
-    return window.has_whole_currents and all(_remainder(*front) < LIGHTNING.max_remainder for front in fronts)
+    return all(_remainder(*front) < LIGHTNING.max_remainder for front in fronts)
 
 
 def _remainder(currents: Departure, onset_s: float) -> float:

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from surgelab.algorithms.episodes.lightning import began_with_stroke
 from surgelab.algorithms.episodes.window import Window
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.line import Line
@@ -99,6 +100,9 @@ def _signs_from_currents(window: Window, line: Line, frequency_hz: float) -> Sig
 def _signs_from_fronts(window: Window) -> Signs | None:
     """Fronts that start between two terminals enter both with the same sign."""
     if not window.by_clocks or len(window.currents) != 2 or not window.currents.keys() <= window.onsets_s.keys():
+        return None
+    # A chopped impulse swings both ways within one step, and its largest swing may have either sign.
+    if began_with_stroke(window):
         return None
     one, other = window.currents
     lead_s = window.onsets_s[one] + window.offsets_s[one] - window.onsets_s[other] - window.offsets_s[other]

@@ -24,6 +24,8 @@ class ClosingParameters:
     min_reflection: float = fitted(0.12, _GRID)
     max_reflection: float = fitted(1.25, _GRID)
     """Over the front that was sent. Anything larger is another pole's wave, or the sent front was mistaken."""
+    min_sure_reflection: float = fitted(0.2, "grid seed 77")
+    """A smaller return may be an earlier pole's, with the fault's own outside the rough range."""
     max_other_mode: float = fitted(0.6, _GRID)
     """An earth fault returns only its own phase's α mode."""
     min_rival: float = fitted(0.38, _GRID)
@@ -86,7 +88,8 @@ def _fault_place(line: Line, name: str, waves: PoleWaves, phase: str, range_km: 
     (gain, best), *others = sorted(found, key=lambda pair: -pair[0])
     rivals = [at.as_candidate(other / (gain + other)) for other, at in others if other > CLOSING.min_rival * gain]
     outdone = any(front.amplitude / sent.amplitude > CLOSING.max_reflection for front in fronts)
-    if not (rivals or outdone) and len(line.ends) == 2 and range_km != (0.0, line.length_km):
+    faint = gain < CLOSING.min_sure_reflection
+    if not (rivals or outdone or faint) and len(line.ends) == 2 and range_km != (0.0, line.length_km):
         return best
     doubt = Message("Another wave could have passed for the fault's reflection.")
     candidates = (*rivals[:1], rough.as_candidate(0.0))

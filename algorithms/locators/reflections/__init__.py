@@ -30,6 +30,7 @@ class ConfidenceParameters:
     """Real stations leave the weights less sure than simulated ones. This is enough where the search is sure too."""
     max_off_line: tuple[float, float] = fitted((0.02, 0.08), "grid, seeds 1, 2 and 101; public/field")
     """The search is a poor judge of other lines, so the weights must leave them less: with a speed, and without."""
+    by_far_end_alone: float = fitted(0.99, "grid, seed 77")
     external_by_weights: float = fitted(0.97, "grid, seeds 1 and 101")
     """The next three are for the lines and records that the weights do not suit."""
     located: float = fitted(0.9, "all reference sets")
@@ -62,7 +63,7 @@ def locate(evidence: Evidence, arrivals: Sequence[TimedArrival] = (), chosen: in
             reason = Message("The fronts after the first fit a fault outside the line, not one on it.")
         return Location("external", "one-ended", reason=reason, wavefronts=first_arrivals(evidence.signals))
     best = answer_for(evidence, observed, fit_train(evidence.line, observed, top))
-    doubts = [_doubt(evidence.line, observed, ranking), unreliable]
+    doubts = [_doubt(evidence.line, observed, ranking) or _far_end_doubt(evidence, best, top.likelihood), unreliable]
     if best.status == "located" and not any(doubts):
         return best
     if outside >= CONFIDENCE.mentioned:
@@ -106,6 +107,14 @@ def _doubt(line: Line, observed: Observations, ranking: Ranking) -> str:
     if unproven and _could_be_a_neighbour(line, observed):
         return Message("Its reflection could be a neighbouring line's; list the terminal's neighbours to rule it out.")
     return ""
+
+
+def _far_end_doubt(evidence: Evidence, best: Location, likelihood: float) -> str:
+    """A fault as far beyond the far end returns a front at the same delay. Only the fault's own reflection differs."""
+    later = {front.role for front in best.wavefronts} & {"fault-echo", "far-echo", "junction"}
+    if later != {"far-echo"} or likelihood >= CONFIDENCE.by_far_end_alone or len(evidence.signals) > 1:
+        return ""
+    return Message("Only the far end's reflection shows this place, and a fault as far beyond that end gives one too.")
 
 
 def _could_be_a_neighbour(line: Line, observed: Observations) -> bool:

@@ -8,6 +8,7 @@ import pytest
 from support.episodes import (
     BEHIND_A,
     LOADED_LINE,
+    RATE_HZ,
     analysis_of,
     band_passed,
     changed,
@@ -201,3 +202,16 @@ def test_band_passed_voltages_that_clip_are_no_dead_line_being_closed():
     solution = solve(analysis_of(records))
     assert solution.signals[0].phases.clipped[0].any()
     assert_at(solution.location, LOADED_LINE, "A-B", 31, 0.3)
+
+
+def test_a_strokes_impulses_do_not_make_an_idle_lines_transformers_seem_reversed():
+    idle = replace(LOADED_LINE, terminals=tuple(replace(t, source=None) for t in LOADED_LINE.terminals))
+    records = dict(records_of(ON_LINE, line=idle))
+    onsets_s = solve(analysis_of(records, only="I")).episodes[0].episode.onsets_s
+    for name, swings in (("A", (1500, -900)), ("B", (900, -1500))):
+        impulse, at = np.zeros(records[name].samples), round(onsets_s[name] * RATE_HZ)
+        impulse[at : at + 12] = np.repeat(swings, 6)
+        channels = (replace(c, values=c.values + impulse) if c.name == "IA" else c for c in records[name].channels)
+        records[name] = replace(records[name], channels=tuple(channels))
+    (entry,) = solve(analysis_of(records, only="I")).episodes
+    assert not entry.episode.spares_line

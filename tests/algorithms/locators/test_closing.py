@@ -4,7 +4,8 @@ import pytest
 
 from support.episodes import LOADED_LINE, analysis_of, records_of
 from support.waves import V1, assert_at, overhead
-from surgelab.algorithms.locators import methods
+from surgelab.algorithms.locators import closing, methods
+from surgelab.algorithms.locators.pole_waves import pole_waves
 from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Section
 from surgelab.algorithms.pipeline import solve
@@ -64,3 +65,16 @@ def test_methods_that_take_the_waves_for_the_faults_own_refuse_a_closing(method)
     evidence = closed(Fault("A-B", 58, "AG", 8)).evidence
     with pytest.raises(UnsuitedError, match="began at A's breaker"):
         methods.locate(evidence, method)
+
+
+def test_a_faint_return_is_only_a_candidate(monkeypatch):
+    def with_faint_returns(*arguments):
+        waves = pole_waves(*arguments)
+        sent = waves.sent["A"]
+        fault = max(f.amplitude / sent.amplitude for f in waves.fronts("A", sent.time_s + 5e-6, sent.time_s + 5e-4))
+        assert fault > 0.2
+        return replace(waves, sent={"A": replace(sent, amplitude=sent.amplitude * fault / 0.16)})
+
+    monkeypatch.setattr(closing, "pole_waves", with_faint_returns)
+    location = closed(Fault("A-B", 58, "AG", 8)).location
+    assert (location.status, location.distance_km) == ("ambiguous", pytest.approx(58, abs=0.3))
