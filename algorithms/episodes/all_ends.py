@@ -9,7 +9,7 @@ from surgelab.algorithms.episodes.differential import DIFFERENTIAL, WaveDifferen
 from surgelab.algorithms.episodes.lightning import began_with_stroke
 from surgelab.algorithms.episodes.polarity import Signs, possible_signs
 from surgelab.algorithms.episodes.window import Window
-from surgelab.algorithms.model.episode import Episode
+from surgelab.algorithms.model.episode import Episode, EpisodeKind
 from surgelab.algorithms.model.messages import Message
 from surgelab.algorithms.model.origins import derived, fitted
 
@@ -21,6 +21,7 @@ class AllEndsParameters:
     """What still flows once the surges have passed, over the first front."""
     max_surge_voltage: float = fitted(0.25, "grid seeds 1 to 3")
     """The voltages' change that is left by then, over their largest."""
+    impulse_charge: float = fitted(0.33, "grid seeds 5 and 78")
     inception_fraction: float = fitted(0.15, "grid seeds 1 and 2")
     max_load_ratio: float = derived(8.0, "no line's ends carry loads so unlike; a ratio or a unit is wrong")
 
@@ -50,30 +51,34 @@ def are_comparable(window: Window) -> bool:
 
 
 def judge_by_differential(episode: Episode, window: Window, from_load: Signs | None) -> Episode:
-    found, front_a = differentials(window, from_load), window.front_a
+    found, front_a, struck = differentials(window, from_load), window.front_a, began_with_stroke(window)
     worst = max(found, key=lambda differential: differential.operate)
     values = {"operate": worst.operate, "lasting": worst.lasting, "front": front_a}
-    if all(differential.is_internal(front_a) for differential in found):
+    # A chopped impulse is tall but brings little charge, so less of it shows that a fault followed.
+    charging_a = front_a * (ALL_ENDS.impulse_charge if struck and window.has_whole_currents else 1.0)
+    if all(differential.is_internal(charging_a) for differential in found):
         reason = Message("{operate:,.0f} A flows into the line and does not leave it.", **values)
-        episode = replace(episode, kind="fault", zone="internal", fault_type=worst.fault_type, reason=reason)
-        return replace(episode, struck=began_with_stroke(window))
+        return replace(
+            episode, kind="fault", zone="internal", fault_type=worst.fault_type, reason=reason, struck=struck
+        )
     lasts = worst.lasting > ALL_ENDS.min_fault_remainder * front_a
     if lasts and all(differential.passes_through for differential in found):
         reason = Message("The fault's current passes through the line: what enters at one end leaves at another.")
         return replace(episode, kind="fault", zone="external", reason=reason)
     if not window.has_whole_currents:
         return episode
-    if not all(differential.passes_through or differential.only_charges(front_a) for differential in found):
-        reason = Message("The currents do not show whether a fault's current stays in this line.")
-        # Transformers are seldom reversed, so their unknown wiring alone is no cause for doubt.
-        likely = len(found) > 1 and found[0].is_internal(front_a)
-        episode = replace(episode, kind="fault" if len(found) > 1 else "disturbance", struck=began_with_stroke(window))
-        return replace(episode, reason=reason, doubt="" if likely else reason)
-    if _is_back_to_normal(window, worst):
+    healthy = all(differential.passes_through or differential.only_charges(front_a) for differential in found)
+    if healthy and _is_back_to_normal(window, worst):
         reason = Message("A front of {front:,.0f} A dies away to {lasting:,.0f} A: no fault followed it.", **values)
         return replace(episode, kind="surge", reason=reason)
-    reason = Message("The line takes no more current than its capacitance holds, so it has no fault.")
-    return replace(episode, zone="external", reason=reason)
+    if healthy and not struck:
+        reason = Message("The line takes no more current than its capacitance holds, so it has no fault.")
+        return replace(episode, zone="external", reason=reason)
+    reason = Message("The currents do not show whether a fault's current stays in this line.")
+    # Transformers are seldom reversed, so their unknown wiring alone is no cause for doubt.
+    likely = len(found) > 1 and found[0].is_internal(front_a) and not struck
+    kind: EpisodeKind = "fault" if len(found) > 1 and not healthy else "disturbance"
+    return replace(episode, kind=kind, reason=reason, doubt="" if likely else reason, struck=struck)
 
 
 def _is_back_to_normal(window: Window, found: WaveDifferential) -> bool:

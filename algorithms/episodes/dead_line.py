@@ -22,7 +22,7 @@ class DeadLineParameters:
     min_mean_s: float = derived(2e-3, "a period of the slowest ringing between a source and the line's capacitance")
     earth_capacitance: float = derived(0.65, "an overhead line's zero-sequence capacitance over its positive")
     max_fault_ohm: float = fitted(450.0, "grid seeds 1 and 2")
-    min_healthy_ohm: float = fitted(600.0, "grid seeds 1 and 2")
+    min_healthy_ohm: float = fitted(700.0, "grid seeds 1, 2, 5 and 78")
     """The system's peak voltage over a phase's mean current."""
     min_load_ohm: float = derived(150.0, "125 MW at 138 kV: three phases that draw less may be feeding a tap")
 

@@ -20,9 +20,10 @@ class DifferentialParameters:
     min_fault_charge: float = fitted(1.0, _GRID)
     max_line_charge: float = fitted(0.45, _GRID)
     """Over what the first front would carry in one span. A healthy line keeps only what its capacitance holds."""
+    max_swing_charge: float = fitted(0.58, "grid seeds 5, 77 and 78")
     max_charging_persistence: float = fitted(0.35, _GRID)
     max_charging_start: float = fitted(0.29, _GRID)
-    """Between those charges, a healthy line shows itself by a current that swings, or that starts late."""
+    """Up to `max_swing_charge`, a healthy line shows itself by a current that swings, or that starts late."""
     min_phase_fraction: float = derived(0.25, "the two phases of a fault carry at least half of each other's current")
     min_earth_fraction: float = derived(0.1, "five times the transformers' errors")
 
@@ -62,7 +63,7 @@ class WaveDifferential:
         """The current swings in and out of the line's capacitance. Behind a band-pass filter, so does a fault's."""
         swings = self.operate < DIFFERENTIAL.max_charging_persistence * self.peak
         doubtful = not (swings or self.start < DIFFERENTIAL.max_charging_start * front_a)
-        return self.charge < (DIFFERENTIAL.max_line_charge if doubtful else DIFFERENTIAL.min_fault_charge) * front_a
+        return self.charge < (DIFFERENTIAL.max_line_charge if doubtful else DIFFERENTIAL.max_swing_charge) * front_a
 
     @property
     def fault_type(self) -> str | None:

@@ -17,6 +17,7 @@ from support.episodes import (
     reversed_at,
 )
 from support.waves import assert_at, shifted, with_clock
+from surgelab.algorithms.episodes import all_ends
 from surgelab.algorithms.pipeline import solve
 from surgelab.algorithms.simulation import Fault, OtherCircuitFault, Stroke
 
@@ -215,3 +216,13 @@ def test_a_strokes_impulses_do_not_make_an_idle_lines_transformers_seem_reversed
         records[name] = replace(records[name], channels=tuple(channels))
     (entry,) = solve(analysis_of(records, only="I")).episodes
     assert not entry.episode.spares_line
+
+
+@pytest.mark.parametrize(("impulse_charge", "status"), [(None, "located"), (1.0, "ambiguous")])
+def test_a_flashover_whose_current_is_small_beside_the_stroke_is_not_dismissed(impulse_charge, status, monkeypatch):
+    if impulse_charge:
+        monkeypatch.setattr(all_ends, "ALL_ENDS", replace(all_ends.ALL_ENDS, impulse_charge=impulse_charge))
+    chopped = followed_by(Stroke("A-B", 64, "A", -4), Stroke("A-B", 64, "A", 3.56), 8e-6)
+    flashover = replace(ON_LINE, distance_km=64, resistance_ohm=1200)
+    location = solve(analysis_of(followed_by(chopped, flashover, 8e-6), only="I")).location
+    assert (location.status, location.distance_km) == (status, pytest.approx(64, abs=0.6))
