@@ -54,20 +54,18 @@ def judge_by_differential(episode: Episode, window: Window, from_load: Signs | N
     found, front_a, struck = differentials(window, from_load), window.front_a, began_with_stroke(window)
     worst = max(found, key=lambda differential: differential.operate)
     values = {"operate": worst.operate, "lasting": worst.lasting, "front": front_a}
-    # A chopped impulse is tall but brings little charge, so less of it shows that a fault followed.
-    charging_a = front_a * (ALL_ENDS.impulse_charge if struck and window.has_whole_currents else 1.0)
-    if all(differential.is_internal(charging_a) for differential in found):
+    if all(_shows_fault(differential, window, struck=struck) for differential in found):
         reason = Message("{operate:,.0f} A flows into the line and does not leave it.", **values)
         return replace(
             episode, kind="fault", zone="internal", fault_type=worst.fault_type, reason=reason, struck=struck
         )
     lasts = worst.lasting > ALL_ENDS.min_fault_remainder * front_a
-    if lasts and all(differential.passes_through for differential in found):
+    if lasts and all(differential.passes_through(front_a) for differential in found):
         reason = Message("The fault's current passes through the line: what enters at one end leaves at another.")
         return replace(episode, kind="fault", zone="external", reason=reason)
     if not window.has_whole_currents:
         return episode
-    healthy = all(differential.passes_through or differential.only_charges(front_a) for differential in found)
+    healthy = all(_shows_none(differential, front_a, struck=struck) for differential in found)
     if healthy and _is_back_to_normal(window, worst):
         reason = Message("A front of {front:,.0f} A dies away to {lasting:,.0f} A: no fault followed it.", **values)
         return replace(episode, kind="surge", reason=reason)
@@ -79,6 +77,20 @@ def judge_by_differential(episode: Episode, window: Window, from_load: Signs | N
     likely = len(found) > 1 and found[0].is_internal(front_a) and not struck
     kind: EpisodeKind = "fault" if len(found) > 1 and not healthy else "disturbance"
     return replace(episode, kind=kind, reason=reason, doubt="" if likely else reason, struck=struck)
+
+
+def _shows_fault(found: WaveDifferential, window: Window, *, struck: bool) -> bool:
+    """A chopped impulse is tall but brings little charge, so less of it shows that a fault followed.
+
+    A bus with no other line also makes an impulse of a whole stroke, whose charge then rings in the line.
+    """
+    if struck and window.has_whole_currents:
+        return found.is_internal(ALL_ENDS.impulse_charge * window.front_a) and not found.rings
+    return found.is_internal(window.front_a)
+
+
+def _shows_none(found: WaveDifferential, front_a: float, *, struck: bool) -> bool:
+    return found.passes_through(front_a) or (found.only_charges(front_a) and not (struck and found.outdoes_stroke))
 
 
 def _is_back_to_normal(window: Window, found: WaveDifferential) -> bool:

@@ -10,6 +10,7 @@ from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.origins import derived, fitted
 
 _GRID = "grid seeds 1 to 3 and 101"
+_STROKES = "grid seeds 79 to 81"
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,9 @@ class DifferentialParameters:
     min_span_s: float = derived(1e-3, "ten times a stroke's tail, and a sixth of a half-cycle")
     internal_slope: float = derived(0.5, "half-way between a fault fed from every end (1) and one beyond (0)")
     external_slope: float = fitted(0.4, _GRID)
+    error_slope: float = derived(0.2, "two current transformers of class 10P, with opposite errors")
+    max_through_charge: float = fitted(1.5, _STROKES)
+    """Above `error_slope`, more charge than this is a fault's, though another fault's current passes through."""
     min_fault_charge: float = fitted(1.0, _GRID)
     max_line_charge: float = fitted(0.45, _GRID)
     """Over what the first front would carry in one span. A healthy line keeps only what its capacitance holds."""
@@ -24,6 +28,10 @@ class DifferentialParameters:
     max_charging_persistence: float = fitted(0.35, _GRID)
     max_charging_start: float = fitted(0.29, _GRID)
     """Up to `max_swing_charge`, a healthy line shows itself by a current that swings, or that starts late."""
+    trend_span_s: float = derived(0.3e-3, "several times a stroke's tail, so that no single front counts")
+    min_ringing_spill: float = fitted(0.12, _STROKES)
+    max_stroke_reversal: float = fitted(0.03, _STROKES)
+    max_stroke_charge_trend: float = fitted(1.3, _STROKES)
     min_phase_fraction: float = derived(0.25, "the two phases of a fault carry at least half of each other's current")
     min_earth_fraction: float = derived(0.1, "five times the transformers' errors")
 
@@ -48,6 +56,13 @@ class WaveDifferential:
     """|⟨Σ Δi⟩| over the first span."""
     lasting: float
     """Σ ‖⟨Δi⟩‖ in the later half of the window: what still flows at the terminals, whether through or in."""
+    trend: float
+    charge_trend: float
+    """Of the current and of its charge: the largest in the window's last quarter over the largest before it."""
+    spill: float
+    """The next phase's charge over this one's."""
+    reversal: float
+    """How far the charge swings past zero, over its largest value."""
     by_phase: Floats
     earth: float
 
@@ -55,12 +70,26 @@ class WaveDifferential:
         stays = self.operate > DIFFERENTIAL.internal_slope * self.restraint
         return stays and self.charge > DIFFERENTIAL.min_fault_charge * front_a
 
+    def passes_through(self, front_a: float) -> bool:
+        holds_charge = self.charge > DIFFERENTIAL.max_through_charge * front_a
+        slope = DIFFERENTIAL.error_slope if holds_charge else DIFFERENTIAL.external_slope
+        return self.operate < slope * self.restraint
+
     @property
-    def passes_through(self) -> bool:
-        return self.operate < DIFFERENTIAL.external_slope * self.restraint
+    def rings(self) -> bool:
+        """The line's capacitance shares a charge among the phases and never gains by it. An arc takes one phase's."""
+        return self.spill > DIFFERENTIAL.min_ringing_spill and self.trend < 1
+
+    @property
+    def outdoes_stroke(self) -> bool:
+        """A passive line gives up a stroke's charge early, and cannot take back more than it gave."""
+        takes_back = self.reversal > DIFFERENTIAL.max_stroke_reversal
+        return takes_back or self.charge_trend > DIFFERENTIAL.max_stroke_charge_trend
 
     def only_charges(self, front_a: float) -> bool:
         """The current swings in and out of the line's capacitance. Behind a band-pass filter, so does a fault's."""
+        if self.trend > 1:
+            return False
         swings = self.operate < DIFFERENTIAL.max_charging_persistence * self.peak
         doubtful = not (swings or self.start < DIFFERENTIAL.max_charging_start * front_a)
         return self.charge < (DIFFERENTIAL.max_line_charge if doubtful else DIFFERENTIAL.max_swing_charge) * front_a
@@ -86,14 +115,25 @@ def differential_of(currents: Sequence[Floats], round_trip_s: float) -> WaveDiff
     means = np.array([running_mean(values, span_s) for values in currents])
     by_phase = np.abs(means.sum(axis=0)).max(axis=1)
     phase = int(np.argmax(by_phase))
-    total = np.sum(currents, axis=0)[phase]
+    totals = np.sum(currents, axis=0)
+    charges = np.cumsum(totals, axis=1) * DEPARTURE.step_s / span_s
+    most = np.abs(charges).max(axis=1)
     return WaveDifferential(
         operate=float(by_phase[phase]),
         restraint=float(np.abs(means[:, phase]).sum(axis=0).max()),
-        peak=float(np.abs(total).max()),
-        charge=float(np.abs(np.cumsum(total)).max()) * DEPARTURE.step_s / span_s,
+        peak=float(np.abs(totals[phase]).max()),
+        charge=float(most[phase]),
         start=abs(float(means[:, phase, 0].sum())),
         lasting=float(sizes(means.transpose(1, 0, 2)).sum(axis=0)[means.shape[2] // 2 :].max()),
+        trend=_trend(running_mean(totals, DIFFERENTIAL.trend_span_s)[phase]),
+        charge_trend=_trend(charges[phase]),
+        spill=float(np.delete(most, phase).max(initial=0.0) / (most[phase] or 1.0)),
+        reversal=float(min(charges[phase].max(), -charges[phase].min()) / (most[phase] or 1.0)),
         by_phase=by_phase,
         earth=float(np.abs(means.sum(axis=(0, 1))).max()),
     )
+
+
+def _trend(values: Floats) -> float:
+    earlier, last = np.split(np.abs(values), [3 * len(values) // 4])
+    return float(last.max() / (earlier.max(initial=0.0) or 1.0))
