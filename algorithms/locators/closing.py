@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass, replace
 
 from surgelab.algorithms.locators.one_ended import from_reflection
+from surgelab.algorithms.locators.pole_returns import RETURNS, PoleReturn, by_delay, returns_to, total_gain
 from surgelab.algorithms.locators.pole_waves import PoleWaves, pole_waves, rough_range_km
 from surgelab.algorithms.model.line import Line
 from surgelab.algorithms.model.location import Location, Role, Wavefront
 from surgelab.algorithms.model.messages import Message, sentences
-from surgelab.algorithms.model.origins import derived, fitted
+from surgelab.algorithms.model.origins import fitted
 from surgelab.algorithms.model.routes import clamped, end_beyond, walk
 from surgelab.algorithms.model.speeds import describe_speed
 from surgelab.algorithms.picking.clocks import CLOCKS, longest_lead_s
 from surgelab.algorithms.signals.evidence import Evidence
-from surgelab.algorithms.signals.modes import PERPENDICULAR
 from surgelab.algorithms.signals.values import Front
 
 _GRID = "grid seeds 1 and 2"
@@ -21,18 +21,12 @@ _GRID = "grid seeds 1 and 2"
 
 @dataclass(frozen=True)
 class ClosingParameters:
-    min_reflection: float = fitted(0.12, _GRID)
-    max_reflection: float = fitted(1.25, _GRID)
-    """Over the front that was sent. Anything larger is another pole's wave, or the sent front was mistaken."""
-    min_sure_reflection: float = fitted(0.2, "grid seed 77")
-    """A smaller return may be an earlier pole's, with the fault's own outside the rough range."""
-    max_other_mode: float = fitted(0.6, _GRID)
-    """An earth fault returns only its own phase's α mode."""
+    min_lone_return: float = fitted(0.2, "grid seeds 77 and 79 to 81")
+    """Over the largest front sent so far. A smaller one may be an earlier pole's."""
     min_rival: float = fitted(0.38, _GRID)
     """Another return of this fraction of the largest leaves the answer open."""
     sent_sigma_s: float = fitted(0.5e-6, _GRID)
     """The source rounds the front that it sends otherwise than the one that returns."""
-    ringing_s: float = derived(5e-6, "within half the filter's window the sent front hides any other")
 
 
 CLOSING = ClosingParameters()
@@ -72,36 +66,43 @@ def _fault_place(line: Line, name: str, waves: PoleWaves, phase: str, range_km: 
     )
     if not phase:
         return rough
-    sent, slack = waves.sent[phase], 1 + CLOCKS.overhead_slack
-    sent = replace(sent, sigma_s=math.hypot(sent.sigma_s, CLOSING.sent_sigma_s))
-    fronts = waves.fronts(phase, sent.time_s + CLOSING.ringing_s, sent.time_s + 2 * slack * line.total_travel_s)
-    found = [
-        (front.amplitude / sent.amplitude, from_reflection(line, _cursor(name, sent, "first"), echo, section.name))
-        for front in fronts
-        if _is_return(waves, phase, front) and (echo := _cursor(name, front, "fault-echo"))
+    slack, narrowed = 1 + CLOCKS.overhead_slack, range_km != (0.0, line.length_km)
+
+    def place_of(found: PoleReturn) -> Location:
+        sent = replace(found.sent, sigma_s=math.hypot(found.sent.sigma_s, CLOSING.sent_sigma_s))
+        cursors = _cursor(name, sent, "first"), _cursor(name, found.back, "fault-echo")
+        return from_reflection(line, *cursors, section.name)
+
+    within_s = 2 * slack * line.total_travel_s
+    returns = [
+        found
+        for pole in (waves.sent if narrowed else [phase])
+        for found in returns_to(waves, pole, phase, within_s)
+        if (place := place_of(found).place) and low_km <= line.distance_km(name, place) <= high_km * slack
     ]
-    found = [
-        (gain, at) for gain, at in found if at.place and low_km <= line.distance_km(name, at.place) <= high_km * slack
-    ]
-    if not found:
+    groups = by_delay(returns, phase)
+    own, repeated = [g for g in groups if g[0].pole == phase], [g for g in groups if len(g) > 1]
+    if not (own or repeated):
         return rough
-    (gain, best), *others = sorted(found, key=lambda pair: -pair[0])
-    rivals = [at.as_candidate(other / (gain + other)) for other, at in others if other > CLOSING.min_rival * gain]
-    outdone = any(front.amplitude / sent.amplitude > CLOSING.max_reflection for front in fronts)
-    faint = gain < CLOSING.min_sure_reflection
-    if not (rivals or outdone or faint) and len(line.ends) == 2 and range_km != (0.0, line.length_km):
+    top, *others = sorted(repeated or own, key=total_gain, reverse=True)
+    # The fault also returns a wave through the slower ground mode, so an aerial one may lie just ahead of the largest.
+    ahead_s = top[0].delay_s * section.speed_km_s("ground") / section.speed_km_s(), top[0].delay_s
+    others += [g for g in groups if ahead_s[0] < g[0].delay_s < ahead_s[1] - RETURNS.same_delay_s]
+    rivals = [g for g in others if total_gain(g) > CLOSING.min_rival * total_gain(top)]
+    rivals += [g for g in own[:1] if g is not top]
+    best = place_of(top[0])
+    if own and not rivals and (repeated or _stands_out(waves, top[0])) and narrowed and len(line.ends) == 2:
         return best
     doubt = Message("Another wave could have passed for the fault's reflection.")
-    candidates = (*rivals[:1], rough.as_candidate(0.0))
+    listed = [place_of(g[0]).as_candidate(total_gain(g) / total_gain(top + g)) for g in rivals[:1]]
+    candidates = (*listed, rough.as_candidate(0.0))
     return replace(best, status="ambiguous", reason=sentences(doubt, best.reason), candidates=candidates)
 
 
-def _is_return(waves: PoleWaves, phase: str, front: Front) -> bool:
-    across = max(waves.peak(PERPENDICULAR[phase], front.time_s, sign) for sign in (1, -1))
-    gain = front.amplitude / waves.sent[phase].amplitude
-    return CLOSING.min_reflection < gain < CLOSING.max_reflection and across < CLOSING.max_other_mode * abs(
-        front.amplitude
-    )
+def _stands_out(waves: PoleWaves, found: PoleReturn) -> bool:
+    """A return that no other pole repeats must be large beside the earlier poles' waves, which are still about."""
+    loudest = max(abs(front.amplitude) for front in waves.sent.values() if front.time_s <= found.sent.time_s)
+    return abs(found.back.amplitude) > CLOSING.min_lone_return * loudest
 
 
 def _travel_time(line: Line, name: str, waves: PoleWaves) -> Location:
@@ -112,7 +113,7 @@ def _travel_time(line: Line, name: str, waves: PoleWaves) -> Location:
     end, (phase, sent) = next(end for end in line.ends if end != name), next(iter(waves.sent.items()))
     trip_s, latest_s = 2 * line.total_travel_s, 2 * longest_lead_s(line, name, end)
     fronts = waves.fronts(phase, sent.time_s + 2 * trip_s - latest_s, sent.time_s + latest_s)
-    returns = [front for front in fronts if -front.amplitude / sent.amplitude > CLOSING.min_reflection]
+    returns = [front for front in fronts if -front.amplitude / sent.amplitude > RETURNS.min_gain]
     if not returns:
         return healthy
     largest = max(abs(front.amplitude) for front in returns)
