@@ -143,8 +143,8 @@ def _confirm(line: Line, found: Location, searched: Location) -> Location:
     if searched.status == "located" and apart > (found.uncertainty_km or 0) and measured_kind(line) is None:
         return _by_reflections(line, found, searched, apart)
     found = replace(found, details=(*found.details, (Message("Reflections"), _place_and_uncertainty(line, searched))))
-    if searched.status == "located":
-        found = replace(found, uncertainty_km=max(found.uncertainty_km or 0, apart))
+    if searched.status == "located" and apart > (found.uncertainty_km or 0):
+        found = replace(found, uncertainty_km=math.hypot(apart, searched.uncertainty_km or 0))
     if apart <= allowed or searched.status != "located":
         return replace(found, reason=sentences(found.reason, Message("The reflections agree.")))
     warning = Message(

@@ -9,7 +9,7 @@ from surgelab.algorithms.locators.reflections.observation import Observations, e
 from surgelab.algorithms.locators.reflections.search import Ranking, fit_train, rank
 from surgelab.algorithms.locators.two_ended import TimedArrival, first_arrivals
 from surgelab.algorithms.model.errors import UnsuitedError
-from surgelab.algorithms.model.line import Line
+from surgelab.algorithms.model.line import LIGHT_KM_S, Line
 from surgelab.algorithms.model.location import Location
 from surgelab.algorithms.model.messages import Message, sentences
 from surgelab.algorithms.model.origins import fitted
@@ -63,7 +63,8 @@ def locate(evidence: Evidence, arrivals: Sequence[TimedArrival] = (), chosen: in
             reason = Message("The fronts after the first fit a fault outside the line, not one on it.")
         return Location("external", "one-ended", reason=reason, wavefronts=first_arrivals(evidence.signals))
     best = answer_for(evidence, observed, fit_train(evidence.line, observed, top))
-    doubts = [_doubt(evidence.line, observed, ranking) or _far_end_doubt(evidence, best, top.likelihood), unreliable]
+    doubt = _doubt(evidence.line, observed, ranking) or _far_end_doubt(evidence, best, top.likelihood)
+    doubts = [doubt or _speed_doubt(evidence, best), unreliable]
     if best.status == "located" and not any(doubts):
         return best
     if outside >= CONFIDENCE.mentioned:
@@ -115,6 +116,13 @@ def _far_end_doubt(evidence: Evidence, best: Location, likelihood: float) -> str
     if later != {"far-echo"} or likelihood >= CONFIDENCE.by_far_end_alone or len(evidence.signals) > 1:
         return ""
     return Message("Only the far end's reflection shows this place, and a fault as far beyond that end gives one too.")
+
+
+def _speed_doubt(evidence: Evidence, best: Location) -> str:
+    """Two neighbours' reflections can add up to nearly the line's round trip. Good clocks would show that up."""
+    if (best.speed_km_s or 0) <= LIGHT_KM_S or len(evidence.timing.trusted) > 1:
+        return ""
+    return Message("These fronts would have outrun light: the line is shorter than given, or they are other lines'.")
 
 
 def _could_be_a_neighbour(line: Line, observed: Observations) -> bool:

@@ -5,8 +5,20 @@ from functools import cache
 
 import pytest
 
-from support.waves import BUSY_LINE, LINE, assert_at, busy, event, located, overhead, shifted, tee, without_speeds
-from surgelab.algorithms.locators import reflections
+from support.waves import (
+    BUSY_LINE,
+    LINE,
+    assert_at,
+    busy,
+    event,
+    located,
+    overhead,
+    shifted,
+    tee,
+    with_clock,
+    without_speeds,
+)
+from surgelab.algorithms.locators import auto, reflections
 from surgelab.algorithms.locators.reflections import reranking
 from surgelab.algorithms.locators.reflections.clock_error import weigh_clocks
 from surgelab.algorithms.locators.reflections.features import describe
@@ -170,6 +182,22 @@ def test_an_overlooked_terminal_delay_gives_way_to_the_reflections():
     location = located(shifted(unlisted(30, at="AB"), "B", 2500))
     assert_at(location, UNLISTED, "A-B", 30, 0.1)
     assert any("Check the terminal delays" in warning for warning in location.warnings)
+
+
+@pytest.mark.parametrize(("length_km", "clocked"), [(100, False), (101.7, False), (101.7, True)])
+def test_reflections_that_would_have_outrun_light_need_clocks_to_bear_them_out(length_km, clocked):
+    analysis = replace(unlisted(30, at="AB"), line=Line((Section("A", "B", length_km),), frequency_hz=60))
+    location = located(analysis if clocked else with_clock(analysis, "B", start_ns=None))
+    doubted = length_km > 100 and not clocked
+    assert (location.status, "outrun light" in location.reason) == ("ambiguous" if doubted else "located", doubted)
+    assert location.distance_km == pytest.approx(0.3 * length_km, abs=0.2)
+
+
+def test_an_uncertainty_that_is_widened_to_the_reflections_takes_in_their_own():
+    line = without_speeds(UNLISTED)
+    by_clocks = Location("located", "two-ended", "A-B", 50.0, 2.6)
+    confirmed = auto._confirm(line, by_clocks, Location("located", "one-ended", "A-B", 47.35, 0.7))
+    assert confirmed.uncertainty_km == pytest.approx((2.65**2 + 0.7**2) ** 0.5)
 
 
 def test_two_ends_do_not_overrule_reflections_that_fit_the_other_circuit(located_with):
