@@ -14,7 +14,7 @@ _GRID = "grid seeds 1 and 2"
 @dataclass(frozen=True)
 class PoleReturnParameters:
     min_gain: float = fitted(0.12, _GRID)
-    max_gain: float = fitted(1.25, _GRID)
+    max_gain: float = derived(2.0, "a stiff bus doubles the current wave that a solid fault returns")
     """Over the front that was sent. Anything larger is another pole's wave, or the sent front was mistaken."""
     max_other_mode: float = fitted(0.6, _GRID)
     """An earth fault returns only its own phase's α mode."""
