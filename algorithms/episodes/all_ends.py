@@ -82,11 +82,10 @@ def judge_by_differential(episode: Episode, window: Window, from_load: Signs | N
 def _shows_fault(found: WaveDifferential, window: Window, *, struck: bool) -> bool:
     """A chopped impulse is tall but brings little charge, so less of it shows that a fault followed.
 
-    A bus with no other line also makes an impulse of a whole stroke, whose charge then rings in the line.
+    A bus with no other line shows only a small front of a whole stroke, whose charge then rings in the line.
     """
-    if struck and window.has_whole_currents:
-        return found.is_internal(ALL_ENDS.impulse_charge * window.front_a) and not found.rings
-    return found.is_internal(window.front_a)
+    fraction = ALL_ENDS.impulse_charge if struck and window.has_whole_currents else 1.0
+    return found.is_internal(fraction * window.front_a) and not found.rings(window.front_a)
 
 
 def _shows_none(found: WaveDifferential, front_a: float, *, struck: bool) -> bool:

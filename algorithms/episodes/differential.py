@@ -10,7 +10,7 @@ from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.origins import derived, fitted
 
 _GRID = "grid seeds 1 to 3 and 101"
-_STROKES = "grid seeds 79 to 81"
+_STROKES = "grid seeds 79 to 83"
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class DifferentialParameters:
     max_charging_start: float = fitted(0.29, _GRID)
     """Up to `max_swing_charge`, a healthy line shows itself by a current that swings, or that starts late."""
     trend_span_s: float = derived(0.3e-3, "several times a stroke's tail, so that no single front counts")
+    max_ringing_charge: float = fitted(2.5, _STROKES)
     min_ringing_spill: float = fitted(0.12, _STROKES)
     max_stroke_reversal: float = fitted(0.03, _STROKES)
     max_stroke_charge_trend: float = fitted(1.3, _STROKES)
@@ -75,10 +76,10 @@ class WaveDifferential:
         slope = DIFFERENTIAL.error_slope if holds_charge else DIFFERENTIAL.external_slope
         return self.operate < slope * self.restraint
 
-    @property
-    def rings(self) -> bool:
+    def rings(self, front_a: float) -> bool:
         """The line's capacitance shares a charge among the phases and never gains by it. An arc takes one phase's."""
-        return self.spill > DIFFERENTIAL.min_ringing_spill and self.trend < 1
+        small = self.charge < DIFFERENTIAL.max_ringing_charge * front_a
+        return small and self.spill > DIFFERENTIAL.min_ringing_spill and self.trend < 1
 
     @property
     def outdoes_stroke(self) -> bool:

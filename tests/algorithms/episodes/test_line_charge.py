@@ -36,14 +36,15 @@ def is_doubted(episode):
 
 def test_a_strokes_charge_that_rings_in_every_phase_is_not_taken_for_a_flashover():
     def swing(ms):
-        return impulse(ms, 300) + 400 * np.sin(np.pi * ms / 1.5) * np.exp(-ms / 4)
+        return impulse(ms, 600) + 400 * np.sin(np.pi * ms / 1.5) * np.exp(-ms / 4)
 
     assert episode_of(swing).zone == "internal"
     assert is_doubted(episode_of(swing, spill=0.25))
 
 
-def test_a_flashover_of_two_phases_is_not_taken_for_ringing():
-    assert episode_of(lambda ms: impulse(ms, 1000) + 600 * ms, spill=0.8).zone == "internal"
+def test_a_fault_of_two_phases_that_grows_or_is_large_is_not_taken_for_ringing():
+    assert episode_of(lambda ms: impulse(ms, 3000) + 300 * ms, spill=0.8).zone == "internal"
+    assert episode_of(lambda ms: impulse(ms, 300) + 3000 * np.sin(np.pi * ms / 3.6), spill=0.8).zone == "internal"
 
 
 @pytest.mark.parametrize(("later_a", "from_ms", "to_ms"), [(-130, 0.8, 2.0), (120, 2.6, 5.0)])
