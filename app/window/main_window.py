@@ -1,5 +1,6 @@
 """The main window: the welcome page or the open event, and the host of the parts that add to it."""
 
+import gc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -134,7 +135,8 @@ class MainWindow(QMainWindow):
 
     def warm_up(self) -> None:
         """Imports the solver while the user is still choosing files."""
-        self.workers.submit(Task("warm-up", import_solver, lambda _: None, self.show_error, quiet=True))
+        # The imports leave a full collection due, which would otherwise hold up the first answer.
+        self.workers.submit(Task("warm-up", import_solver, lambda _: gc.collect(), self.show_error, quiet=True))
 
     def set_miles(self, miles: bool) -> None:
         if miles == self.miles:

@@ -18,6 +18,6 @@ def install_parts(host: Host) -> Iterator[None]:
 
 
 def import_solver(progress: Progress) -> None:
-    for name in ("surgelab.solving", "surgelab.storage.analyses", "pywt"):
+    for name in ("surgelab.solving", "surgelab.storage.analyses", "pywt", "numpy.ma"):
         progress(0.0)
         importlib.import_module(name)
