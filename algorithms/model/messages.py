@@ -36,6 +36,14 @@ class Distance:
     """`/s` for a speed."""
 
 
+@dataclass(frozen=True)
+class PerDistance:
+    """A parameter such as ohms for each kilometre, which is written for each of the reader's unit."""
+
+    per_km: float
+    symbol: str
+
+
 class Message(str):
     """The English text, in kilometres, which remembers how it was made and so can be rendered in any other way.
 
@@ -105,6 +113,8 @@ def _filled(
     def written(value: object, form: str) -> str:
         if isinstance(value, Distance):
             return f"{language.number(format(value.km / unit.km, form or '.2f'))} {unit.name}{value.per}"
+        if isinstance(value, PerDistance):
+            return f"{language.number(format(value.per_km * unit.km, form))} {value.symbol}/{unit.name}"
         if isinstance(value, Message):
             return format(value.render(language, unit) if shown else str(value), form)
         if isinstance(value, str) and shown:

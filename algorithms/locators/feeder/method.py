@@ -21,6 +21,7 @@ from surgelab.algorithms.signals.phasors.aligned import (
     aligned_phasors,
     in_steady_stretch,
     polar,
+    polar_per_km,
     quality_warnings,
     window_details,
 )
@@ -233,7 +234,7 @@ def _upstream(line: Line, area: Area, place: Place) -> Place:
 def _formula(phasors: AlignedPhasors, area: Area, meeting: Meeting) -> tuple[str, ...]:
     section = phasors.network.line.section(meeting.place.section)
     start, end = (polar(side[VOLTAGES].mean(), "V") for side in phasors.flows(area).sides(section, 0.0))
-    drop = polar((phasors.network.series_ohm_km[section.name] @ meeting.currents).mean(), "V/km")
+    drop = polar_per_km((phasors.network.series_ohm_km[section.name] @ meeting.currents).mean(), "V")
     node, distance = section.from_node, Distance(meeting.place.distance_km)
     return (
         Message("d = (V₀′ − V₀″) / (z·I_f)₀, with V₀′ and V₀″ carried to {node} from either side", node=node),

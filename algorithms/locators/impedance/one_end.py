@@ -15,7 +15,7 @@ from surgelab.algorithms.model.errors import UnsuitedError
 from surgelab.algorithms.model.line import Place, Section
 from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
-from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, polar
+from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, polar, polar_per_km
 from surgelab.algorithms.signals.phasors.areas import Area, nodes_of
 from surgelab.algorithms.signals.phasors.equipment import metered_capacitor_ohm
 from surgelab.algorithms.signals.phasors.fault_type import is_single_phase
@@ -122,7 +122,7 @@ def _location(loop: Loop, reach: Reach, kind: str, form: str, referred: bool) ->
             change *= cmath.rect(1, reach.lead_rad)
             reason = sentences(reason, Message("ΔI is turned to allow for a remote source like the local one."))
         formula = ("d = Im(V·ΔI*) / Im(z₁·I·ΔI*)", Message("{vi}, ΔI = {i}", vi=values, i=polar(change / 1e3, "kA")))
-    z1, distance = polar(loop.ohm_km, "Ω/km"), Distance(reach.km)
+    z1, distance = polar_per_km(loop.ohm_km, "Ω"), Distance(reach.km)
     result = Message("z₁ = {z1}, with the line's charging: d = {d} from {name}", z1=z1, d=distance, name=name)
     return Location(
         "located",

@@ -14,7 +14,7 @@ from surgelab.algorithms.model.line import Place
 from surgelab.algorithms.model.location import Candidate, Location
 from surgelab.algorithms.model.messages import Distance, Message, listed, sentences
 from surgelab.algorithms.model.routes import apart_km
-from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, polar
+from surgelab.algorithms.signals.phasors.aligned import AlignedPhasors, polar, polar_per_km
 from surgelab.algorithms.signals.phasors.areas import Area, Meeting, place_along
 from surgelab.algorithms.signals.phasors.equipment import metered_capacitor_ohm
 from surgelab.algorithms.signals.phasors.fault_type import AERIAL, fault_type, is_single_phase, loops
@@ -146,7 +146,7 @@ def _formula(phasors: AlignedPhasors, area: Area, meeting: Meeting) -> Iterator[
     for node in (near, far):
         kv, ka = phasors.flows(area).entering(section, node)[0].reshape(2, 3) @ mode / 1e3
         yield Message("ΔV_{node} = {v}, ΔI_{node} = {i}", node=node, v=polar(kv, "kV"), i=polar(ka, "kA"))
-    z1 = polar(positive_sequence(phasors.network.series_ohm_km[section.name]), "Ω/km")
+    z1 = polar_per_km(positive_sequence(phasors.network.series_ohm_km[section.name]), "Ω")
     length, distance = Distance(section.length_km), Distance(meeting.place.distance_km)
     yield Message("γ·Zc = {z1}, L = {length:g}: d = {distance}", z1=z1, length=length, distance=distance)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from surgelab.algorithms.model.arrays import Complexes
 from surgelab.algorithms.model.line import Place
-from surgelab.algorithms.model.messages import Message, Plural
+from surgelab.algorithms.model.messages import Message, PerDistance, Plural
 from surgelab.algorithms.model.origins import derived, fitted
 from surgelab.algorithms.signals.evidence import Evidence
 from surgelab.algorithms.signals.phasors.areas import Area, Flows, Meeting, States, areas_of, inward, nodes_of
@@ -222,6 +222,13 @@ def window_details(phasors: AlignedPhasors) -> list[tuple[str, str]]:
 
 
 def polar(value: complex, unit: str) -> Message:
+    return Message("{magnitude:.4g} {unit} ∠{angle}", magnitude=abs(value), unit=unit, angle=_angle(value))
+
+
+def polar_per_km(value: complex, unit: str) -> Message:
+    return Message("{magnitude:.4g} ∠{angle}", magnitude=PerDistance(abs(value), unit), angle=_angle(value))
+
+
+def _angle(value: complex) -> Message:
     degrees = round(math.degrees(cmath.phase(value)), 1)
-    angle = Message("−{angle:.1f}°", angle=-degrees) if degrees < 0 else Message("{angle:z.1f}°", angle=degrees)
-    return Message("{magnitude:.4g} {unit} ∠{angle}", magnitude=abs(value), unit=unit, angle=angle)
+    return Message("−{angle:.1f}°", angle=-degrees) if degrees < 0 else Message("{angle:z.1f}°", angle=degrees)

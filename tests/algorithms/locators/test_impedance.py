@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ from support.locators import LINE, TEE, late, loaded, relay_records, reshaped, s
 from surgelab.algorithms.model.errors import InputError
 from surgelab.algorithms.model.line import Line, Section, Source, Terminal, plain_line
 from surgelab.algorithms.model.location import FAULT_TYPES
+from surgelab.algorithms.model.units import MILES
 from surgelab.algorithms.simulation import neighbour_section
 from surgelab.formats import read
 from surgelab.solving import solve
@@ -34,6 +36,14 @@ def test_auto_takes_phasors_from_the_untransposed_example():
     location = solve(loaded("relay")).location
     assert (location.method, location.fault_type) == ("impedance", "BG")
     assert location.distance_km == pytest.approx(81.835, abs=0.3)
+
+
+@pytest.mark.parametrize("names", ["A", "AB"])
+def test_a_formula_in_miles_gives_the_lines_impedance_for_a_mile(names):
+    last = solved(LINE, only(relay_records(), *names)).location.formula[-1]
+    per_km = float(re.search(r"([\d.]+) Ω/km", last)[1])
+    per_mile = float(re.search(r"([\d.]+) Ω/mi", last.render(unit=MILES))[1])
+    assert per_mile == pytest.approx(1.609344 * per_km, rel=1e-3)
 
 
 def test_a_line_read_twice_gives_the_same_place():
