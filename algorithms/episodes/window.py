@@ -57,8 +57,9 @@ class Window:
         return any(i.load_size > max(floor_a, WINDOW.min_load_snr * i.noise) for i in self.currents.values())
 
     def of(self, departures: Mapping[str, Departure], name: str, shift_s: float = 0.0) -> Floats:
-        """A terminal's values at each step of the window, as far as every current's record goes."""
-        end_s = min([self.end_s, *(i.end_s + self.offsets_s[other] for other, i in self.currents.items())])
+        """A terminal's values at each step of the window, as far as every current's record goes, or else voltage's."""
+        recorded = self.currents or self.voltages
+        end_s = min([self.end_s, *(each.end_s + self.offsets_s[other] for other, each in recorded.items())])
         shared_s = np.arange(self.start_s - DEPARTURE.guard_s, max(end_s, self.start_s), DEPARTURE.step_s)
         return departures[name].at(shared_s - self.offsets_s[name] + shift_s)
 

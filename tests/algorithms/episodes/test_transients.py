@@ -205,6 +205,18 @@ def test_band_passed_voltages_that_clip_are_no_dead_line_being_closed():
     assert_at(solution.location, LOADED_LINE, "A-B", 31, 0.3)
 
 
+def test_band_passed_voltages_that_end_on_a_front_are_no_dead_line_being_closed():
+    def ending_on_a_front(values):
+        values = values[: round(4.5e-3 * RATE_HZ)].copy()
+        values[-10:] = np.abs(values).max() / 2 * np.linspace(0.9, 1, 10)
+        return values
+
+    records = {name: changed(record, ending_on_a_front) for name, record in band_passed(records_of(ON_LINE)).items()}
+    solution = solve(analysis_of(records, only="V"))
+    assert not solution.episodes[0].episode.closed_at
+    assert_at(solution.location, LOADED_LINE, "A-B", 31, 0.3)
+
+
 def test_a_strokes_impulses_do_not_make_an_idle_lines_transformers_seem_reversed():
     idle = replace(LOADED_LINE, terminals=tuple(replace(t, source=None) for t in LOADED_LINE.terminals))
     records = dict(records_of(ON_LINE, line=idle))
