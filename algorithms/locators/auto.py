@@ -140,7 +140,7 @@ def _agreed_answer(evidence: Evidence, searched: Location, p_error: float) -> Lo
 
 def _confirm(line: Line, found: Location, searched: Location) -> Location:
     apart, allowed = _gap_km(line, found, searched)
-    if searched.status == "located" and apart > (found.uncertainty_km or 0) and measured_kind(line) is None:
+    if searched.status == "located" and apart > allowed and measured_kind(line) is None:
         return _by_reflections(line, found, searched, apart)
     found = replace(found, details=(*found.details, (Message("Reflections"), _place_and_uncertainty(line, searched))))
     if searched.status == "located" and apart > (found.uncertainty_km or 0):

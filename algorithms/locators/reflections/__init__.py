@@ -27,7 +27,7 @@ class ConfidenceParameters:
 
     located_by_weights: float = fitted(0.95, "grid, seeds 1 and 101")
     located_by_both: float = fitted(0.7, "grid, seeds 1 and 101; public/field")
-    """Real stations leave the weights less sure than simulated ones. This is enough where the search is sure too."""
+    """Real stations leave the weights less sure than simulated ones. One record needs this, if the search is sure."""
     max_off_line: tuple[float, float] = fitted((0.02, 0.08), "grid, seeds 1, 2 and 101; public/field")
     """The search is a poor judge of other lines, so the weights must leave them less: with a speed, and without."""
     by_far_end_alone: float = fitted(0.99, "grid, seed 77")
@@ -100,7 +100,8 @@ def unreliable_reason(evidence: Evidence) -> str:
 def _doubt(line: Line, observed: Observations, ranking: Ranking) -> str:
     top, needed = ranking.hypotheses[0], CONFIDENCE.located_by_weights if ranking.weighted else CONFIDENCE.located
     max_off_line = CONFIDENCE.max_off_line[measured_kind(line) is not None]
-    if top.searched_likelihood >= needed and sum(ranking.beyond.values()) + ranking.parallel < max_off_line:
+    on_line = sum(ranking.beyond.values()) + ranking.parallel < max_off_line
+    if len(observed) == 1 and top.searched_likelihood >= needed and on_line:
         needed = CONFIDENCE.located_by_both
     if (likelihood := top.likelihood) < needed:
         return Message("This place has only {likelihood:.0%} of the evidence.", likelihood=likelihood)

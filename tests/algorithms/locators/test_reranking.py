@@ -121,6 +121,11 @@ def test_how_sure_an_answer_must_be(located_with, given, status):
     assert ("shares the towers" in location.reason) == bool(given.parallel)
 
 
+def test_two_records_without_clocks_are_not_made_sure_by_the_search(located_with):
+    analysis = with_clock(unlisted(30, at="AB"), "B", start_ns=None)
+    assert located_with(analysis, ranking((30, 0.9), (70, 0.1), searched=0.99)).status == "ambiguous"
+
+
 def test_without_a_speed_the_search_may_outweigh_more_doubt_of_the_line(located_with):
     analysis = replace(unlisted(30), line=without_speeds(UNLISTED))
     assert located_with(analysis, ranking((30, 0.8), (70, 0.1), searched=0.99, outside=0.04)).status == "located"
@@ -191,6 +196,13 @@ def test_reflections_that_would_have_outrun_light_need_clocks_to_bear_them_out(l
     doubted = length_km > 100 and not clocked
     assert (location.status, "outrun light" in location.reason) == ("ambiguous" if doubted else "located", doubted)
     assert location.distance_km == pytest.approx(0.3 * length_km, abs=0.2)
+
+
+@pytest.mark.parametrize(("sigma_km", "km"), [(0.6, 50.0), (0.1, 50.5)])
+def test_the_clocks_give_way_only_to_reflections_that_are_sharp_enough_to_differ(sigma_km, km):
+    by_clocks = Location("located", "two-ended", "A-B", 50.0, 0.2)
+    confirmed = auto._confirm(UNLISTED, by_clocks, Location("located", "one-ended", "A-B", 50.5, sigma_km))
+    assert confirmed.distance_km == km
 
 
 def test_an_uncertainty_that_is_widened_to_the_reflections_takes_in_their_own():
