@@ -221,7 +221,8 @@ def _first_front(observed: Observation, _: _Delays) -> Columns:
     yield "fine width", np.log(fine.width_s)
     yield "coarse width", np.log(coarse.width_s)
     yield "sampling", np.log(fine.times_s[1] - fine.times_s[0])
-    yield "noise", np.log(np.std(coarse.train[coarse.times_s < -4 * coarse.width_s]) + 1e-3)
+    quiet = coarse.train[coarse.times_s < -4 * coarse.width_s]
+    yield "noise", np.log(quiet.std() + 1e-3) if quiet.size else 0.0
     yield "current", observed.is_current
     yield "open bus", observed.p_open_bus
     yield "direction", observed.direction

@@ -64,6 +64,13 @@ def test_the_weights_were_fitted_on_todays_features():
     assert list(columns) == reranking.load_weights()["names"].tolist()
 
 
+def test_a_front_too_wide_to_leave_any_quiet_before_it_counts_as_noisy():
+    (observed,) = observed_in(unlisted(30))
+    fine, coarse = observed.scales
+    wide = replace(observed, scales=(fine, replace(coarse, width_s=-coarse.times_s[0])))
+    assert not describe(UNLISTED, wide, rank(UNLISTED, (observed,), ()), 1)["noise"].any()
+
+
 def test_the_probabilities_add_up():
     found = reranking.rerank(UNLISTED, observed_in(unlisted(30)))
     places = sum(hypothesis.likelihood for hypothesis in found.hypotheses)
