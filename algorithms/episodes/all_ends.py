@@ -89,7 +89,11 @@ def _shows_fault(found: WaveDifferential, window: Window, *, struck: bool) -> bo
 
 
 def _shows_none(found: WaveDifferential, front_a: float, *, struck: bool) -> bool:
-    return found.passes_through(front_a) or (found.only_charges(front_a) and not (struck and found.outdoes_stroke))
+    if found.passes_through(front_a):
+        return True
+    if struck or not found.is_shared:
+        return found.only_charges(front_a) and not found.outdoes_stroke
+    return found.only_charges(front_a)
 
 
 def _is_back_to_normal(window: Window, found: WaveDifferential) -> bool:

@@ -10,7 +10,7 @@ from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.origins import derived, fitted
 
 _GRID = "grid seeds 1 to 3 and 101"
-_STROKES = "grid seeds 79 to 83"
+_STROKES = "grid seeds 79 to 86"
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class DifferentialParameters:
     """Up to `max_swing_charge`, a healthy line shows itself by a current that swings, or that starts late."""
     trend_span_s: float = derived(0.3e-3, "several times a stroke's tail, so that no single front counts")
     max_ringing_charge: float = fitted(2.5, _STROKES)
-    min_ringing_spill: float = fitted(0.12, _STROKES)
+    min_shared_spill: float = fitted(0.1, _STROKES)
     max_stroke_reversal: float = fitted(0.03, _STROKES)
     max_stroke_charge_trend: float = fitted(1.3, _STROKES)
     min_phase_fraction: float = derived(0.25, "the two phases of a fault carry at least half of each other's current")
@@ -76,10 +76,14 @@ class WaveDifferential:
         slope = DIFFERENTIAL.error_slope if holds_charge else DIFFERENTIAL.external_slope
         return self.operate < slope * self.restraint
 
+    @property
+    def is_shared(self) -> bool:
+        """The line's capacitance shares a charge among the phases. An arc or a stroke takes one phase's alone."""
+        return self.spill > DIFFERENTIAL.min_shared_spill
+
     def rings(self, front_a: float) -> bool:
-        """The line's capacitance shares a charge among the phases and never gains by it. An arc takes one phase's."""
         small = self.charge < DIFFERENTIAL.max_ringing_charge * front_a
-        return small and self.spill > DIFFERENTIAL.min_ringing_spill and self.trend < 1
+        return small and self.is_shared and self.trend < 1
 
     @property
     def outdoes_stroke(self) -> bool:

@@ -53,7 +53,15 @@ def test_a_line_that_takes_back_or_gives_more_than_the_strokes_charge_is_not_cle
         return impulse(ms, 4000) + 300 * np.exp(-ms / 0.2)
 
     assert episode_of(stroke).kind == "surge"
-    assert is_doubted(episode_of(lambda ms: stroke(ms) + later_a * (from_ms < ms) * (ms < to_ms)))
+    assert is_doubted(episode_of(lambda ms: stroke(ms) + later_a * (from_ms < ms) * (ms < to_ms), spill=0.2))
+
+
+def test_a_charge_that_swings_past_zero_is_the_lines_own_only_if_the_phases_share_it():
+    def swing(ms):
+        return 1000 * np.exp(-ms / 0.1) - 130 * (ms > 0.8) * (ms < 2.0)
+
+    assert episode_of(swing, spill=0.2).spares_line
+    assert is_doubted(episode_of(swing))
 
 
 def test_a_current_that_grows_again_is_not_the_lines_charging():
