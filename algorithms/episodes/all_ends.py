@@ -97,7 +97,12 @@ def _shows_none(found: WaveDifferential, front_a: float, *, struck: bool) -> boo
 
 
 def _is_back_to_normal(window: Window, found: WaveDifferential) -> bool:
-    """A fault on another circuit may send next to no current through this one, but it holds the voltages down."""
+    """A fault on another circuit may send next to no current through this one, but it holds the voltages down.
+
+    The charge that it draws also swings past zero, as that of a stroke to this line cannot.
+    """
+    if found.outdoes_stroke and not found.passes_through(window.front_a):
+        return False
     sags = []
     for name in window.voltages:
         means = sizes(

@@ -10,7 +10,7 @@ from surgelab.algorithms.model.arrays import Floats
 from surgelab.algorithms.model.origins import derived, fitted
 
 _GRID = "grid seeds 1 to 3 and 101"
-_STROKES = "grid seeds 79 to 86"
+_STROKES = "grid seeds 79 to 87"
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,7 @@ class DifferentialParameters:
     min_fault_charge: float = fitted(1.0, _GRID)
     max_line_charge: float = fitted(0.45, _GRID)
     """Over what the first front would carry in one span. A healthy line keeps only what its capacitance holds."""
-    max_swing_charge: float = fitted(0.58, "grid seeds 5, 77 and 78")
-    max_charging_persistence: float = fitted(0.35, _GRID)
-    max_charging_start: float = fitted(0.29, _GRID)
-    """Up to `max_swing_charge`, a healthy line shows itself by a current that swings, or that starts late."""
+    max_shared_charge: float = fitted(0.8, _STROKES)
     trend_span_s: float = derived(0.3e-3, "several times a stroke's tail, so that no single front counts")
     max_ringing_charge: float = fitted(2.5, _STROKES)
     min_shared_spill: float = fitted(0.1, _STROKES)
@@ -44,17 +41,14 @@ DIFFERENTIAL = DifferentialParameters()
 class WaveDifferential:
     """Of the changes from load, averaged over a round trip, in which the line's own charging all but cancels:
 
-    operate = max |⟨Σ Δi⟩|,   restraint = max Σ |⟨Δi⟩|,   peak = max |Σ Δi|,   charge = max |∫Σ Δi dt| / span
+    operate = max |⟨Σ Δi⟩|,   restraint = max Σ |⟨Δi⟩|,   charge = max |∫Σ Δi dt| / span
 
     All are in amperes, in the phase that operates most.
     """
 
     operate: float
     restraint: float
-    peak: float
     charge: float
-    start: float
-    """|⟨Σ Δi⟩| over the first span."""
     lasting: float
     """Σ ‖⟨Δi⟩‖ in the later half of the window: what still flows at the terminals, whether through or in."""
     trend: float
@@ -93,11 +87,8 @@ class WaveDifferential:
 
     def only_charges(self, front_a: float) -> bool:
         """The current swings in and out of the line's capacitance. Behind a band-pass filter, so does a fault's."""
-        if self.trend > 1:
-            return False
-        swings = self.operate < DIFFERENTIAL.max_charging_persistence * self.peak
-        doubtful = not (swings or self.start < DIFFERENTIAL.max_charging_start * front_a)
-        return self.charge < (DIFFERENTIAL.max_line_charge if doubtful else DIFFERENTIAL.max_swing_charge) * front_a
+        most = DIFFERENTIAL.max_shared_charge if self.is_shared else DIFFERENTIAL.max_line_charge
+        return self.trend <= 1 and self.charge < most * front_a
 
     @property
     def fault_type(self) -> str | None:
@@ -126,9 +117,7 @@ def differential_of(currents: Sequence[Floats], round_trip_s: float) -> WaveDiff
     return WaveDifferential(
         operate=float(by_phase[phase]),
         restraint=float(np.abs(means[:, phase]).sum(axis=0).max()),
-        peak=float(np.abs(totals[phase]).max()),
         charge=float(most[phase]),
-        start=abs(float(means[:, phase, 0].sum())),
         lasting=float(sizes(means.transpose(1, 0, 2)).sum(axis=0)[means.shape[2] // 2 :].max()),
         trend=_trend(running_mean(totals, DIFFERENTIAL.trend_span_s)[phase]),
         charge_trend=_trend(charges[phase]),

@@ -60,8 +60,16 @@ def test_a_charge_that_swings_past_zero_is_the_lines_own_only_if_the_phases_shar
     def swing(ms):
         return 1000 * np.exp(-ms / 0.1) - 130 * (ms > 0.8) * (ms < 2.0)
 
-    assert episode_of(swing, spill=0.2).spares_line
+    assert episode_of(swing, spill=0.2).zone == "external"
     assert is_doubted(episode_of(swing))
+
+
+def test_a_line_may_hold_more_charge_where_the_phases_share_it():
+    def front(ms):
+        return 1000 * np.exp(-ms / 0.32)
+
+    assert episode_of(front, spill=0.2).spares_line
+    assert is_doubted(episode_of(front))
 
 
 def test_a_current_that_grows_again_is_not_the_lines_charging():
