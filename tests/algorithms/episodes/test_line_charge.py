@@ -58,7 +58,7 @@ def test_a_line_that_takes_back_or_gives_more_than_the_strokes_charge_is_not_cle
 
 def test_a_charge_that_swings_past_zero_is_the_lines_own_only_if_the_phases_share_it():
     def swing(ms):
-        return 1000 * np.exp(-ms / 0.1) - 130 * (ms > 0.8) * (ms < 2.0)
+        return 1000 * np.exp(-ms / 0.1) - 200 * (ms > 0.4) * (ms < 1.1)
 
     assert episode_of(swing, spill=0.2).zone == "external"
     assert is_doubted(episode_of(swing))
@@ -77,7 +77,7 @@ def test_a_current_that_grows_again_is_not_the_lines_charging():
         return 1000 * np.exp(-ms / 0.15)
 
     assert episode_of(front).spares_line
-    assert is_doubted(episode_of(lambda ms: front(ms) - 1500 * np.maximum(ms - 2.8, 0)))
+    assert is_doubted(episode_of(lambda ms: front(ms) - 1500 * np.maximum(ms - 2.8, 0), spill=0.2))
 
 
 def test_a_current_that_passes_through_does_not_hide_one_that_stays():

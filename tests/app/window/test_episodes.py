@@ -103,7 +103,7 @@ def test_the_list_and_the_report_take_one_time_from_the_sound_clock(failed):
 
 def test_a_closing_offers_its_speed_and_has_no_faults_lattice(qtbot, window):
     window.status.announce("Of the last event")
-    window.open_analysis(analysis_of(records_of(Closing("A")), at="A"))
+    window.open_analysis(analysis_of(records_of(Closing("A"), 10e-3), at="A"))
     solution, space = wait_solved(qtbot, window), window.workspace
     assert not window.status.currentMessage() and "reflections" not in space.line.speed.text()
     assert [window.tabs.tabText(k) for k in range(window.tabs.count()) if window.tabs.isTabVisible(k)] == [
