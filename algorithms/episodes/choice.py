@@ -20,12 +20,12 @@ def main_episode(episodes: Sequence[Episode], locations: Sequence[Location | Non
     def rank(k: int) -> tuple[int, float]:
         episode, location = episodes[k], locations[k]
         if episode.kind == "fault" and episode.zone == "internal":
-            return 5, -k
+            return 6, -k
         if not episode.spares_line and episode.kind == "fault" and (location is None or location.on_line):
-            return 3 + (location is None or location.status == "located"), -k
+            return 4 + (location is None or location.status == "located"), -k
         if not episode.spares_line and episode.size >= floor:
             placed = location is None or location.status == "located" or (location.on_line and k == first_large)
-            return 1 + (placed and len(episode.starts_s) >= min(2, witnesses)), -k
+            return (2 + placed if len(episode.starts_s) >= min(2, witnesses) else 1), -k
         return 0, episode.size + (episode.kind == "fault")
 
     large = [k for k, episode in enumerate(episodes) if episode.size >= floor]

@@ -20,3 +20,13 @@ def test_the_answer_is_about_the_first_fault_on_the_line_or_else_the_largest_epi
     rows = [event.split() for event in events]
     episodes = [Episode(kind, zone, {"A": k}, size=float(size)) for k, (kind, zone, size, _) in enumerate(rows)]
     assert main_episode(episodes, [Location(status, "auto", "A-B", 1.0) for *_, status in rows]) == main
+
+
+def test_of_two_doubtful_disturbances_the_one_that_both_ends_saw_is_the_answer():
+    episodes = [
+        Episode("fault", "external", {"A": 0, "B": 0}, size=9.0),
+        Episode("disturbance", "unknown", {"A": 1}, size=5.0),
+        Episode("disturbance", "unknown", {"A": 2, "B": 2}, size=5.0),
+    ]
+    locations = [Location(status, "auto", "A-B", 1.0) for status in ("external", "ambiguous", "ambiguous")]
+    assert main_episode(episodes, locations) == 2
