@@ -89,11 +89,9 @@ def _shows_fault(found: WaveDifferential, window: Window, *, struck: bool) -> bo
 
 
 def _shows_none(found: WaveDifferential, front_a: float, *, struck: bool) -> bool:
-    if found.passes_through(front_a):
-        return True
-    if struck or not found.is_shared:
-        return found.only_charges(front_a) and not found.outdoes_stroke
-    return found.only_charges(front_a)
+    must_be_stroke = struck or not found.is_shared
+    charging = found.only_charges(front_a) and not (must_be_stroke and found.outdoes_stroke)
+    return found.passes_through(front_a) or charging
 
 
 def _is_back_to_normal(window: Window, found: WaveDifferential) -> bool:

@@ -60,13 +60,14 @@ def _fault_place(line: Line, name: str, waves: PoleWaves, phase: str, range_km: 
     section, (low_km, high_km) = line.metered_section(name), range_km
     middle = clamped(line, walk(line, name, end_beyond(line, name, section), (low_km + high_km) / 2, lambda _: 1.0))
     anywhere = Message("A fault could be anywhere on the line.")
-    reason = anywhere if range_km == (0.0, line.length_km) else Message("The fault's current gives this rough place.")
+    narrowed = range_km != (0.0, line.length_km)
+    reason = Message("The fault's current gives this rough place.") if narrowed else anywhere
     rough = Location(
         "ambiguous", "one-ended", middle.section, middle.distance_km, (high_km - low_km) / 2, reason=reason
     )
     if not phase:
         return rough
-    slack, narrowed = 1 + CLOCKS.overhead_slack, range_km != (0.0, line.length_km)
+    slack = 1 + CLOCKS.overhead_slack
 
     def place_of(found: PoleReturn) -> Location:
         sent = replace(found.sent, sigma_s=math.hypot(found.sent.sigma_s, CLOSING.sent_sigma_s))
@@ -86,8 +87,8 @@ def _fault_place(line: Line, name: str, waves: PoleWaves, phase: str, range_km: 
         return rough
     top, *others = sorted(repeated or own, key=total_gain, reverse=True)
     # The fault also returns a wave through the slower ground mode, so an aerial one may lie just ahead of the largest.
-    ahead_s = top[0].delay_s * section.speed_km_s("ground") / section.speed_km_s(), top[0].delay_s
-    others += [g for g in groups if ahead_s[0] < g[0].delay_s < ahead_s[1] - RETURNS.same_delay_s]
+    earliest_s = top[0].delay_s * section.speed_km_s("ground") / section.speed_km_s()
+    others += [g for g in groups if earliest_s < g[0].delay_s < top[0].delay_s - RETURNS.same_delay_s]
     rivals = [g for g in others if total_gain(g) > CLOSING.min_rival * total_gain(top)]
     rivals += [g for g in own[:1] if g is not top]
     best = place_of(top[0])

@@ -45,7 +45,7 @@ def returns_to(waves: PoleWaves, pole: str, faulted: str, within_s: float) -> It
     sent = waves.sent[pole]
     incident = sent.amplitude * (1.0 if pole == faulted else -0.5)
     for back in waves.fronts(faulted, sent.time_s + RETURNS.ringing_s, sent.time_s + within_s):
-        across = max(waves.peak(PERPENDICULAR[faulted], back.time_s, sign) for sign in (1, -1))
+        across = waves.peak(PERPENDICULAR[faulted], back.time_s)
         gain = back.amplitude / incident
         if RETURNS.min_gain < gain < RETURNS.max_gain and across < RETURNS.max_other_mode * abs(back.amplitude):
             yield PoleReturn(pole, sent, back, gain)
@@ -55,15 +55,16 @@ def by_delay(returns: Iterable[PoleReturn], faulted: str) -> list[list[PoleRetur
     """The returns that share a delay, one for each pole. The faulted pole's come first, and the largest of them."""
     groups: list[list[PoleReturn]] = []
     for found in sorted(returns, key=lambda each: (each.pole != faulted, -each.gain)):
-        for group in groups:
-            if abs(group[0].delay_s - found.delay_s) < RETURNS.same_delay_s and all(
-                r.pole != found.pole for r in group
-            ):
-                group.append(found)
-                break
+        if group := next((group for group in groups if _repeats(found, group)), None):
+            group.append(found)
         else:
             groups.append([found])
     return groups
+
+
+def _repeats(found: PoleReturn, group: list[PoleReturn]) -> bool:
+    same_delay = abs(group[0].delay_s - found.delay_s) < RETURNS.same_delay_s
+    return same_delay and all(each.pole != found.pole for each in group)
 
 
 def total_gain(group: Iterable[PoleReturn]) -> float:

@@ -47,13 +47,13 @@ class PoleWaves:
     sent: dict[str, Front]
     """By phase, in its own α mode and in order of closing."""
 
-    def peak(self, mode: str, time_s: float, sign: float) -> float:
-        """The trace's largest value of that sign within a front's width of the time."""
+    def peak(self, mode: str, time_s: float) -> float:
+        """The trace's largest size within a front's width of the time."""
         trace = self.traces[mode]
         near = trace.values[
             index_at(trace, time_s - trace.width_s / 2) : index_at(trace, time_s + trace.width_s / 2) + 1
         ]
-        return float(np.max(np.sign(sign) * near))
+        return float(np.abs(near).max())
 
     def fronts(self, phase: str, start_s: float, end_s: float) -> list[Front]:
         return find_fronts(self.traces[phase], POLE_WAVES.min_snr * self.traces[phase].noise, start_s, end_s)
@@ -101,8 +101,7 @@ def _flows(amperes: list[Floats], quiet: int, span: int) -> Floats:
 
 
 def _leads(waves: PoleWaves, phase: str, front: Front) -> bool:
-    others = (waves.peak(other, front.time_s, sign) for other in "ABC" if other != phase for sign in (1, -1))
-    return abs(front.amplitude) > max(others)
+    return abs(front.amplitude) > max(waves.peak(other, front.time_s) for other in "ABC" if other != phase)
 
 
 def rough_range_km(signals: Signals, onset_s: float, line: Line, phase: str) -> tuple[float, float]:

@@ -18,6 +18,7 @@ def install_parts(host: Host) -> Iterator[None]:
 
 
 def import_solver(progress: Progress) -> None:
+    # numpy imports numpy.ma only at its first median, which would be in the first event.
     for name in ("surgelab.solving", "surgelab.storage.analyses", "pywt", "numpy.ma"):
         progress(0.0)
         importlib.import_module(name)

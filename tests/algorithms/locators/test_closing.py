@@ -112,25 +112,25 @@ def test_a_lone_return_is_only_a_candidate_after_a_far_larger_pole(size, status,
     assert (location.status, location.distance_km) == (status, pytest.approx(58, abs=0.3))
 
 
-def test_a_return_larger_than_the_sent_front_is_not_passed_over_for_its_second_trip(monkeypatch):
-    def with_a_stiff_bus(*arguments):
+def with_gain(monkeypatch, gain, within_s):
+    """Scales pole A's sent front so that its largest return has this gain."""
+
+    def scaled_waves(*arguments):
         waves = pole_waves(*arguments)
         sent = waves.sent["A"]
-        fault = max(f.amplitude / sent.amplitude for f in waves.fronts("A", sent.time_s + 5e-6, sent.time_s + 1e-4))
-        return replace(waves, sent={"A": replace(sent, amplitude=sent.amplitude * fault / 1.5)})
+        fault = max(f.amplitude / sent.amplitude for f in waves.fronts("A", sent.time_s + 5e-6, sent.time_s + within_s))
+        assert fault > 0.2
+        return replace(waves, sent={"A": replace(sent, amplitude=sent.amplitude * fault / gain)})
 
-    monkeypatch.setattr(closing, "pole_waves", with_a_stiff_bus)
+    monkeypatch.setattr(closing, "pole_waves", scaled_waves)
+
+
+def test_a_return_larger_than_the_sent_front_is_not_passed_over_for_its_second_trip(monkeypatch):
+    with_gain(monkeypatch, 1.5, 1e-4)
     assert closed(Fault("A-B", 3, "AG", 2)).location.distance_km == pytest.approx(3, abs=0.3)
 
 
 def test_a_faint_return_is_only_a_candidate(monkeypatch):
-    def with_faint_returns(*arguments):
-        waves = pole_waves(*arguments)
-        sent = waves.sent["A"]
-        fault = max(f.amplitude / sent.amplitude for f in waves.fronts("A", sent.time_s + 5e-6, sent.time_s + 5e-4))
-        assert fault > 0.2
-        return replace(waves, sent={"A": replace(sent, amplitude=sent.amplitude * fault / 0.16)})
-
-    monkeypatch.setattr(closing, "pole_waves", with_faint_returns)
+    with_gain(monkeypatch, 0.16, 5e-4)
     location = closed(Fault("A-B", 58, "AG", 8)).location
     assert (location.status, location.distance_km) == ("ambiguous", pytest.approx(58, abs=0.3))
